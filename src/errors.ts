@@ -1,0 +1,42 @@
+export type ErrorCode =
+  | 'usage'
+  | 'unsupported'
+  | 'closed'
+  | 'no-device'
+  | 'no-permission'
+  | 'busy'
+  | 'native-module'
+  | 'link-silent'
+  | 'link-garbled'
+  | 'link-lost'
+  | 'health-test'
+  | 'device-status'
+  | 'output';
+
+/** Every failure that getrnd expects. `code` is stable; `message` and `hint` are for people. */
+export class GetrndError extends Error {
+  override readonly name = 'GetrndError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** The next step for the user. */
+    readonly hint?: string,
+    options?: { cause?: unknown },
+  ) {
+    super(message, options);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GetrndError {
+  return error instanceof GetrndError && codes.includes(error.code);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `ENOENT`-style code of an error from the operating system. */
+export function errnoOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}

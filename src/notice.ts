@@ -1,0 +1,12 @@
+/** Something to tell the user that does not end the job. It never holds random bytes. */
+export interface Notice {
+  kind: 'emulator' | 'warning' | 'alarm' | 'retry' | 'trace';
+  message: string;
+}
+
+export type Notify = (notice: Notice) => void;
+
+/** With no listener, what must not go unseen still reaches stderr. */
+export const notifyProcess: Notify = ({ kind, message }) => {
+  if (kind !== 'trace' && kind !== 'retry') process.emitWarning(message, 'GetrndWarning');
+};

@@ -1,0 +1,49 @@
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { UsbFacts } from './candidate.js';
+
+/** Linux. serialport's own listing needs udev, which containers and small systems lack. */
+export function readSysfs(root = '/'): UsbFacts[] {
+  const bus = join(root, 'sys/bus/usb/devices');
+  const entries = list(bus);
+  return entries
+    .filter((entry) => /^\d+-[\d.]+$/.test(entry))
+    .map((address) => {
+      const attribute = (name: string): string | undefined =>
+        unlessGone(() => readFileSync(join(bus, address, name), 'utf8').trim());
+      const interfaces = entries
+        .filter((entry) => entry.startsWith(`${address}:`))
+        .map((entry) => join(bus, entry));
+      const tty = interfaces.flatMap(ttysOf)[0];
+      const first = interfaces.find((path) => path.endsWith('.0'));
+      return {
+        vendorId: parseInt(attribute('idVendor') ?? '', 16),
+        productId: parseInt(attribute('idProduct') ?? '', 16),
+        address,
+        port: tty && join(root, 'dev', tty),
+        driver: first && unlessGone(() => basename(readlinkSync(join(first, 'driver')))),
+        manufacturer: attribute('manufacturer'),
+        product: attribute('product'),
+        usbSerial: attribute('serial'),
+      };
+    });
+}
+
+/** cdc_acm puts its port under `tty/`; ftdi_sio puts it in the interface's own folder. */
+function ttysOf(usbInterface: string): string[] {
+  const names = [...list(join(usbInterface, 'tty')), ...list(usbInterface)];
+  return names.filter((name) => /^tty[A-Z]+\d+$/.test(name));
+}
+
+function list(folder: string): string[] {
+  return unlessGone(() => readdirSync(folder)) ?? [];
+}
+
+/** Attributes are optional, and a device can leave between two reads. */
+function unlessGone<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,67 @@
+/** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
+const CAPACITY = 1 << 20;
+
+interface Waiter {
+  wanted: number;
+  timer: NodeJS.Timeout;
+  resolve: (bytes: Uint8Array) => void;
+  reject: (error: Error) => void;
+}
+
+/** Turns bytes that arrive when they like into `Transport.read`. */
+export class Inbox {
+  #chunks: Uint8Array[] = [];
+  #size = 0;
+  #waiter: Waiter | undefined;
+  #failure: Error | undefined;
+
+  /** How many more bytes the waiting read wants; 0 when none waits. */
+  get missing(): number {
+    return this.#waiter === undefined ? 0 : this.#waiter.wanted - this.#size;
+  }
+
+  put(chunk: Uint8Array): void {
+    if (this.#failure !== undefined || this.#size >= CAPACITY) return;
+    this.#chunks.push(chunk);
+    this.#size += chunk.length;
+    if (this.missing <= 0) this.#release()?.resolve(this.#empty());
+  }
+
+  /** Ends the link. The first cause is the one reported. */
+  fail(error: Error): void {
+    this.#failure ??= error;
+    this.#release()?.reject(this.#failure);
+  }
+
+  throwIfFailed(): void {
+    if (this.#failure !== undefined) throw this.#failure;
+  }
+
+  async take(wanted: number, timeoutMs: number): Promise<Uint8Array> {
+    this.throwIfFailed();
+    if (this.#waiter !== undefined) throw new Error('two reads at once on one transport');
+    if (this.#size >= wanted) return this.#empty();
+    return new Promise((resolve, reject) => {
+      const expire = (): void => {
+        if (this.#waiter?.timer === timer) this.#release()?.resolve(this.#empty());
+      };
+      // After a stall, timers run before I/O is polled: let what came meanwhile in first.
+      const timer = setTimeout(() => setImmediate(expire), timeoutMs);
+      this.#waiter = { wanted, timer, resolve, reject };
+    });
+  }
+
+  #release(): Waiter | undefined {
+    const waiter = this.#waiter;
+    this.#waiter = undefined;
+    clearTimeout(waiter?.timer);
+    return waiter;
+  }
+
+  #empty(): Uint8Array {
+    const bytes = Buffer.concat(this.#chunks, this.#size);
+    this.#chunks = [];
+    this.#size = 0;
+    return bytes;
+  }
+}

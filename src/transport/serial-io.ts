@@ -1,0 +1,64 @@
+import { closeSync, constants, openSync, writeSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+import { ReadStream } from 'node:tty';
+import type { SerialPort } from 'serialport';
+import { errnoOf } from '../errors.js';
+import { WRITE_TIMEOUT_MS } from './transport.js';
+
+export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
+
+export interface SerialEvents {
+  data: (chunk: Uint8Array) => void;
+  lost: (cause?: unknown) => void;
+}
+
+export interface SerialIo {
+  write(bytes: Uint8Array): void | Promise<void>;
+  stop(): void;
+}
+
+/** Moves bytes on a port that serialport's binding has opened, set up and locked. */
+export type StartSerialIo = (port: BindingPort, path: string, events: SerialEvents) => SerialIo;
+
+/**
+ * Unix. The binding's own read retries a zero-byte read for ever after an unplug, and makes a
+ * thread-pool trip a chunk, so a second descriptor is read instead.
+ */
+export const startDescriptorIo: StartSerialIo = (port, path, events) => {
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
+  const input = new ReadStream(fd);
+  // Where it can, libuv reopens a terminal and leaves the first descriptor to us.
+  if ((input as unknown as { _handle: { fd: number } })._handle.fd !== fd) closeSync(fd);
+  input.on('data', events.data).on('end', events.lost).on('error', events.lost);
+  return {
+    write(bytes) {
+      try {
+        writeSync(port.fd!, bytes);
+      } catch (error) {
+        if (errnoOf(error) !== 'EAGAIN') throw error;
+      }
+    },
+    stop: () => void input.destroy(),
+  };
+};
+
+/** Windows, where only the binding can read the port's handle. */
+export const startBindingIo: StartSerialIo = (port, _path, events) => {
+  const pump = async (): Promise<void> => {
+    const buffer = Buffer.alloc(65_536);
+    while (port.isOpen) {
+      const { bytesRead } = await port.read(buffer, 0, buffer.length);
+      if (bytesRead > 0) events.data(Buffer.from(buffer.subarray(0, bytesRead)));
+      else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.
+    }
+  };
+  pump().catch(events.lost);
+  return {
+    write: (bytes) =>
+      Promise.race([
+        port.write(Buffer.from(bytes)),
+        delay(WRITE_TIMEOUT_MS, undefined, { ref: false }),
+      ]),
+    stop: () => undefined, // Closing the port ends the pump.
+  };
+};

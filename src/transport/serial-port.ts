@@ -1,0 +1,96 @@
+import { statSync } from 'node:fs';
+import { errnoOf, GetrndError, messageOf } from '../errors.js';
+import { Inbox } from './inbox.js';
+import { loadSerialPort } from './native.js';
+import { lockHolder } from './port-lock.js';
+import { startBindingIo, startDescriptorIo } from './serial-io.js';
+import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
+import { busyError, closedError, lostError, type Transport } from './transport.js';
+
+/** The FT232R's top rate; a TL's 2 Mbit/s needs at least 2,500,000. CDC-ACM ignores it. */
+const DEFAULT_BAUD = 3_000_000;
+const STANDARD_BAUD = 115_200;
+const BITS_PER_FRAME = 10;
+const WINDOWS = process.platform === 'win32';
+
+export async function openSerialPort(
+  path: string,
+  baud?: number,
+  startIo: StartSerialIo = WINDOWS ? startBindingIo : startDescriptorIo,
+): Promise<Transport> {
+  const port = await openLocked(path, baud);
+  const inbox = new Inbox();
+  const lost = (cause?: unknown): void => inbox.fail(lostError(path, cause));
+  let io: SerialIo;
+  try {
+    io = startIo(port, path, { data: (chunk) => inbox.put(chunk), lost });
+  } catch (error) {
+    await release(port);
+    throw openError(path, error);
+  }
+  let closing: Promise<void> | undefined;
+  return {
+    kind: 'serial',
+    name: path,
+    maxBytesPerSecond: (baud ?? DEFAULT_BAUD) / BITS_PER_FRAME,
+    read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
+    async write(bytes) {
+      inbox.throwIfFailed();
+      try {
+        await io.write(bytes);
+      } catch (error) {
+        lost(error);
+        inbox.throwIfFailed();
+      }
+    },
+    close() {
+      inbox.fail(closedError(path));
+      io.stop();
+      return (closing ??= release(port));
+    },
+  };
+}
+
+async function openLocked(path: string, baud: number | undefined): Promise<BindingPort> {
+  // The binding sets the line before it takes the lock, so leave a port known to be held alone.
+  const holder = lockHolder(path);
+  if (holder !== undefined) throw busyError(path, holder);
+  const { binding } = await loadSerialPort();
+  const open = (baudRate: number): Promise<BindingPort> =>
+    binding.open({ path: WINDOWS ? path.replace(/^\\\\\.\\/, '') : path, baudRate, lock: true });
+  try {
+    if (!WINDOWS && !statSync(path).isCharacterDevice()) throw new Error('not a tty');
+    return await open(baud ?? DEFAULT_BAUD).catch((error: unknown) => {
+      // macOS refuses a non-standard rate on ports that have no rate at all.
+      if (baud === undefined && messageOf(error).includes('IOSSIOSPEED'))
+        return open(STANDARD_BAUD);
+      throw error;
+    });
+  } catch (error) {
+    throw openError(path, error);
+  }
+}
+
+async function release(port: BindingPort): Promise<void> {
+  // Unsent output would hold close() for 30 s. Both calls fail on a port that is already gone.
+  await port.flush().catch(() => undefined);
+  await port.close().catch(() => undefined);
+}
+
+/** The binding's errors differ only by message. */
+function openError(path: string, cause: unknown): GetrndError {
+  const reason = messageOf(cause).replace(path, '');
+  // Windows says "Access denied" of a port that is open elsewhere.
+  if (/cannot lock port|resource busy|access denied/i.test(reason)) return busyError(path);
+  if (/permission denied|not permitted/i.test(reason)) {
+    const hint = `Join the group that owns the port (often dialout or uucp), then log in again.`;
+    return new GetrndError('no-permission', `${path}: permission denied`, hint, { cause });
+  }
+  let problem = `cannot be opened (${messageOf(cause)})`;
+  if (errnoOf(cause) === 'ENOENT' || /no such|not found/i.test(reason)) problem = 'does not exist';
+  if (/not a tty|inappropriate ioctl|invalid argument setting/i.test(reason)) {
+    problem = 'is not a serial port';
+  }
+  const hint = 'Run "getrnd list" to see the devices that are plugged in.';
+  return new GetrndError('no-device', `${path} ${problem}`, hint, { cause });
+}

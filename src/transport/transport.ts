@@ -1,0 +1,47 @@
+import { GetrndError, messageOf } from '../errors.js';
+
+export type TransportKind = 'serial' | 'usb-bulk' | 'ftdi-usb' | 'emulator';
+
+/** The longest that `write` waits for the device to take a command. */
+export const WRITE_TIMEOUT_MS = 1000;
+
+/**
+ * An open, exclusively held byte link to one device.
+ *
+ * Once the device is gone, `read` rejects with `link-lost`. After `close`, both `read` and `write`
+ * reject with `closed`, a read that was waiting included.
+ */
+export interface Transport {
+  readonly kind: TransportKind;
+  /** The port, as the user would name it. */
+  readonly name: string;
+  /** Set where a baud rate may be what limits the link. */
+  readonly maxBytesPerSecond?: number;
+
+  /** Sends the bytes in one piece. What the device will not take is dropped, as if ignored. */
+  write(bytes: Uint8Array): Promise<void>;
+
+  /**
+   * Waits for `wanted` bytes or `timeoutMs`, then resolves with all that has arrived, in order:
+   * perhaps more, fewer or none. The caller owns the result. One read at a time.
+   */
+  read(wanted: number, timeoutMs: number): Promise<Uint8Array>;
+
+  /** Frees the device for other programs. Never rejects, and may be called again. */
+  close(): Promise<void>;
+}
+
+export function lostError(name: string, cause?: unknown): GetrndError {
+  const detail = cause === undefined ? '' : ` (${messageOf(cause)})`;
+  const message = `${name}: the device was unplugged or its link went down${detail}`;
+  return new GetrndError('link-lost', message, 'Check the cable and try again.', { cause });
+}
+
+export function closedError(name: string): GetrndError {
+  return new GetrndError('closed', `${name}: the device has been closed`);
+}
+
+export function busyError(name: string, holder = 'another program'): GetrndError {
+  const hint = 'A device has one owner at a time. Stop that one, or choose another with -d.';
+  return new GetrndError('busy', `${name} is busy: ${holder} is using it`, hint);
+}

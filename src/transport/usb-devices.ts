@@ -1,0 +1,42 @@
+import { loadUsb } from './native.js';
+
+export interface UsbEndpoint {
+  endpointNumber: number;
+  direction: string;
+  type: string;
+  packetSize: number;
+}
+
+/** What we use of a `usb` device. Its own types leave out the time-out argument. */
+export interface UsbDevice {
+  vendorId: number;
+  productId: number;
+  bus: string;
+  ports: number[];
+  manufacturerName: string | null;
+  productName: string | null;
+  serialNumber: string | null;
+  configuration?: {
+    interfaces: { interfaceNumber: number; alternate: { endpoints: UsbEndpoint[] } }[];
+  };
+  open(): Promise<void>;
+  close(): Promise<void>;
+  selectConfiguration(value: number): Promise<void>;
+  claimInterface(index: number): Promise<void>;
+  releaseInterface(index: number): Promise<void>;
+  detachKernelDriver(index: number): Promise<void>;
+  attachKernelDriver(index: number): Promise<void>;
+  transferIn(endpoint: number, length: number, timeoutMs: number): Promise<{ data?: DataView }>;
+  transferOut(endpoint: number, bytes: Uint8Array, timeoutMs: number): Promise<unknown>;
+}
+
+export async function listUsbDevices(): Promise<UsbDevice[]> {
+  const usb = await loadUsb();
+  // Listing rejects on a host with no USB.
+  return (await usb.getDevices().catch(() => [])) as unknown as UsbDevice[];
+}
+
+/** BUS-PORT as Linux writes it, such as `1-4.2`. */
+export function addressOf({ bus, ports }: UsbDevice): string {
+  return `${bus.replace(/^0+(?=\d+$)/, '')}-${ports.join('.')}`;
+}

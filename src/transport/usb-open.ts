@@ -1,0 +1,94 @@
+import { GetrndError, messageOf } from '../errors.js';
+import type { Candidate } from './discovery/candidate.js';
+import { lockHolder } from './port-lock.js';
+import { busyError, type Transport } from './transport.js';
+import { addressOf, listUsbDevices, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
+import { ftdiFraming, plainFraming } from './usb-framing.js';
+import { UsbLink, type ClaimedInterface } from './usb-link.js';
+
+const INTERFACE = 0;
+
+/** Opens a bulk SwiftRNG or an FTDI chip directly, with no serial port between. */
+export async function openUsb(candidate: Candidate): Promise<Transport> {
+  const name = `usb:${candidate.address}`;
+  const ftdi = candidate.link === 'ftdi';
+  const detach = ftdi && candidate.driver === 'ftdi_sio';
+  if (candidate.driver !== undefined && !detach) {
+    const program = candidate.driver === 'usbfs';
+    throw busyError(name, program ? undefined : `the kernel driver ${candidate.driver}`);
+  }
+  // Detaching the driver would pull the serial port from under its owner.
+  const holder = candidate.port === undefined ? undefined : lockHolder(candidate.port);
+  if (holder !== undefined) throw busyError(name, holder);
+
+  const device = (await listUsbDevices()).find(
+    (found) =>
+      addressOf(found) === candidate.address &&
+      found.vendorId === candidate.vendorId &&
+      found.productId === candidate.productId,
+  );
+  try {
+    if (device === undefined) throw new Error('it is not on the bus');
+    const claimed = await claim(device, detach);
+    return ftdi
+      ? new UsbLink('ftdi-usb', name, claimed, ftdiFraming)
+      : new UsbLink('usb-bulk', name, claimed, plainFraming);
+  } catch (error) {
+    throw openError(name, error);
+  }
+}
+
+async function claim(device: UsbDevice, detach: boolean): Promise<ClaimedInterface> {
+  const undoSteps: (() => Promise<void>)[] = [];
+  const release = async (): Promise<void> => {
+    // Each step fails on a device that is gone, and the later ones must still be tried.
+    for (const undo of undoSteps.toReversed()) await undo().catch(() => undefined);
+  };
+  try {
+    await device.open();
+    undoSteps.push(() => device.close());
+    const endpoints = await bulkEndpoints(device);
+    if (detach) {
+      await device.detachKernelDriver(INTERFACE);
+      undoSteps.push(() => device.attachKernelDriver(INTERFACE));
+    }
+    await device.claimInterface(INTERFACE);
+    undoSteps.push(() => device.releaseInterface(INTERFACE));
+    return { device, ...endpoints, release };
+  } catch (error) {
+    await release();
+    throw error;
+  }
+}
+
+async function bulkEndpoints(
+  device: UsbDevice,
+): Promise<{ input: UsbEndpoint; output: UsbEndpoint }> {
+  let configuration: UsbDevice['configuration'];
+  try {
+    configuration = device.configuration;
+  } catch {
+    // macOS leaves a device that has no driver unconfigured.
+    await device.selectConfiguration(1);
+    configuration = device.configuration;
+  }
+  const endpoints = configuration?.interfaces
+    .find(({ interfaceNumber }) => interfaceNumber === INTERFACE)
+    ?.alternate.endpoints.filter(({ type }) => type === 'bulk');
+  const input = endpoints?.find(({ direction }) => direction === 'in');
+  const output = endpoints?.find(({ direction }) => direction === 'out');
+  if (input === undefined || output === undefined) throw new Error('it has no bulk endpoints');
+  return { input, output };
+}
+
+/** The library's errors differ only by message. */
+function openError(name: string, cause: unknown): GetrndError {
+  const reason = messageOf(cause);
+  if (/busy|exclusive access/i.test(reason)) return busyError(name);
+  if (/permission|access.*denied|errno 13\b/i.test(reason)) {
+    const hint = 'Direct USB needs write access to the device; on Linux, a udev rule or root.';
+    return new GetrndError('no-permission', `${name}: permission denied`, hint, { cause });
+  }
+  const hint = 'Plug the device in again. On Windows, direct USB needs the WinUSB driver.';
+  return new GetrndError('no-device', `${name} cannot be opened: ${reason}`, hint, { cause });
+}
