@@ -1,0 +1,26 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesHolding } from '../claim.js';
+import type { Algorithm } from './algorithm.js';
+
+const OUTPUT_LENGTH = 32;
+const SURPLUS_BITS = 64;
+
+/** Plain SHA-256 of 64 more claimed bits than it gives out. The only one that compresses. */
+export const fullEntropy: Algorithm = {
+  create(minEntropy) {
+    const inputLength = bytesHolding(8 * OUTPUT_LENGTH + SURPLUS_BITS, minEntropy);
+    return {
+      inputLength,
+      convert(blocks) {
+        const count = blocks.length / inputLength;
+        const output = new Uint8Array(count * OUTPUT_LENGTH);
+        for (let index = 0; index < count; index++) {
+          const input = blocks.subarray(index * inputLength, (index + 1) * inputLength);
+          output.set(sha256(input), index * OUTPUT_LENGTH);
+        }
+        return output;
+      },
+    };
+  },
+  knownAnswer: '8ebfeb2e3a159e9f39ad7cc040e6678dade70d4f59a67d529fa76af301ab2946',
+};

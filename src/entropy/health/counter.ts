@@ -1,0 +1,30 @@
+import type { Check } from './check.js';
+import { criticalCount } from './cutoffs.js';
+
+/** A multiple of every usual counter width: 1, 2, 3, 4 and 8 bytes. */
+const LAG = 24;
+/** Shares no factor with those widths, so every byte of a counter gets sampled. */
+const STRIDE = 13;
+const ALPHA = 2 ** -60;
+
+/**
+ * Bytes that go up or down in fixed steps. A wide counter is neither even nor periodic in a reply.
+ *
+ * False alarms: any guess at the next byte is right with probability at most 2^−H, so the hits are
+ * bounded by a binomial, and its cutoff is set for 2^−60 a reply.
+ */
+export function counter(minEntropy: number): Check {
+  const cutoffs = new Map<number, number>();
+  return (reply) => {
+    let guesses = 0;
+    let hits = 0;
+    for (let index = 2 * LAG; index < reply.length; index += STRIDE) {
+      guesses++;
+      if (((2 * reply[index - LAG]! - reply[index - 2 * LAG]!) & 0xff) === reply[index]) hits++;
+    }
+    if (!cutoffs.has(guesses))
+      cutoffs.set(guesses, criticalCount(guesses, 2 ** -minEntropy, ALPHA));
+    if (hits <= cutoffs.get(guesses)!) return undefined;
+    return { test: 'counter', detail: `${hits} of ${guesses} sampled bytes follow a fixed step` };
+  };
+}

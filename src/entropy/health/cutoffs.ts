@@ -1,0 +1,27 @@
+import { bytesHolding } from '../claim.js';
+
+/** SP 800-90B §4.4.1. */
+export function repetitionCutoff(minEntropy: number, alpha: number): number {
+  return 1 + bytesHolding(-Math.log2(alpha), minEntropy);
+}
+
+/**
+ * SP 800-90B §4.4.2. The standard's own formula is sometimes one lower, because it overlooks that
+ * the window's first byte always counts.
+ */
+export function proportionCutoff(minEntropy: number, alpha: number, window: number): number {
+  return 2 + criticalCount(window - 1, 2 ** -minEntropy, alpha);
+}
+
+/** The smallest k with P(Binomial(trials, p) > k) ≤ alpha. */
+export function criticalCount(trials: number, p: number, alpha: number): number {
+  // Summed from the top, since 1 − 2^−60 is 1 in a double; in logarithms, since p^trials is 0.
+  let logTerm = trials * Math.log(p);
+  let tail = 0;
+  for (let k = trials; k > 0; k--) {
+    tail += Math.exp(logTerm);
+    if (tail > alpha) return k;
+    logTerm += Math.log((k / (trials - k + 1)) * ((1 - p) / p));
+  }
+  return 0;
+}

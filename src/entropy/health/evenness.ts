@@ -1,0 +1,23 @@
+import type { Check } from './check.js';
+
+/** Random bytes score about 255. */
+export const LOWEST_CHI_SQUARE = 100;
+
+/**
+ * A histogram far too flat to be random. Only the lower tail counts: healthy is not even.
+ *
+ * False alarms: under 2^−48 a reply for a uniform source, and fewer for any uneven one.
+ */
+export function evenness(): Check {
+  const counts = new Uint32Array(256);
+  return (reply) => {
+    counts.fill(0);
+    for (let index = 0; index < reply.length; index++) counts[reply[index]!]!++;
+    const expected = reply.length / 256;
+    let chiSquare = 0;
+    for (const count of counts) chiSquare += (count - expected) ** 2 / expected;
+    if (chiSquare >= LOWEST_CHI_SQUARE) return undefined;
+    const detail = `far too even to be random, chi-square ${chiSquare.toFixed(1)} where about 255 is normal`;
+    return { test: 'evenness', detail };
+  };
+}

@@ -1,0 +1,25 @@
+import type { Cutoffs, TieredTest } from './check.js';
+
+/** SP 800-90B §4.4.1. */
+export function repetitionCount({ alarm, failure }: Cutoffs): TieredTest {
+  const state = { value: -1, run: 0 };
+  return (bytes) => {
+    let { value, run } = state;
+    let worst = 0;
+    for (let index = 0; index < bytes.length; index++) {
+      const byte = bytes[index]!;
+      if (byte !== value) {
+        value = byte;
+        run = 1;
+      } else if (++run === alarm || run >= failure) {
+        // `===`: a run that goes on into the next reply is still one alarm.
+        worst = Math.max(worst, run);
+      }
+    }
+    state.value = value;
+    state.run = run;
+    if (worst === 0) return undefined;
+    const tier = worst >= failure ? 'failure' : 'alarm';
+    return { tier, test: 'repetition count', detail: `a run of ${worst} or more equal bytes` };
+  };
+}

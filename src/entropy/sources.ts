@@ -1,0 +1,17 @@
+export const SOURCE_NAMES = [
+  'combined',
+  'raw',
+  'device-sha1',
+  'device-sha256',
+  'device-sha512',
+  'device-hmac',
+  'noise1',
+  'noise2',
+] as const;
+
+export type SourceName = (typeof SOURCE_NAMES)[number];
+
+/** These exist to be assessed, and dropping their odd stretches would flatter the result. */
+export function isUnfiltered(source: SourceName): boolean {
+  return source === 'raw' || source === 'noise1' || source === 'noise2';
+}
