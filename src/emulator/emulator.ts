@@ -1,0 +1,117 @@
+import { faultsAt, type FaultName } from './faults.js';
+import { fileNoise, generatedNoise, keystream, type Noise } from './noise.js';
+import type { Protocol, Response } from './protocol.js';
+import { Sender } from './sender.js';
+import type { EmulatorSettings } from './settings.js';
+import { SOURCE_FAULTS } from './source-faults.js';
+import { SwiftRngProtocol } from './swiftrng-protocol.js';
+import { TlProtocol } from './tl-protocol.js';
+
+const PROTOCOLS = { tl: TlProtocol, swiftrng: SwiftRngProtocol };
+
+const SLOW_START_MS = 5000;
+const LATE_REPLY_MS = 3000;
+const OLD_REPLY_LENGTH = 16_000;
+const BAD_STATUS = 7;
+
+export interface Wire {
+  write: (bytes: Buffer) => void;
+  unplug: () => void;
+  warn: (message: string) => void;
+}
+
+/** One emulated device: a family's protocol, its noise, and the faults that were asked for. */
+export class Emulator {
+  readonly #protocol: Protocol;
+  readonly #noise: Noise;
+  readonly #sender: Sender;
+  readonly #junk: (length: number) => Buffer;
+  #awakeAtMs = 0;
+  #dataReplies = 0;
+  #previousData: Buffer | undefined;
+
+  constructor(
+    private readonly settings: EmulatorSettings,
+    private readonly wire: Wire,
+  ) {
+    const { seed, noiseFile, model } = settings;
+    // The host knows an emulator by how its serial number begins.
+    const serial = `EMULATOR${keystream(seed, 'serial')(15).toString('hex').toUpperCase()}`;
+    this.#protocol = new PROTOCOLS[model.family](settings, serial);
+    const onEnd = (): void => wire.warn(`the noise file ${noiseFile} is used up: no more data`);
+    this.#noise = noiseFile === undefined ? generatedNoise(seed) : fileNoise(noiseFile, onEnd);
+    this.#sender = new Sender(wire.write, seed);
+    this.#junk = keystream(seed, 'junk');
+  }
+
+  powerUp(): void {
+    const faults = faultsAt(this.settings.faults, 0);
+    if (faults.has('slow-start')) this.#awakeAtMs = performance.now() + SLOW_START_MS;
+    if (faults.has('old-reply')) {
+      this.wire.write(Buffer.concat([this.#junk(OLD_REPLY_LENGTH), Buffer.of(0)]));
+    }
+  }
+
+  /** Nothing says that a device queues commands, so a byte that comes during a reply is lost. */
+  receive(byte: number, nowMs: number): void {
+    if (nowMs < this.#awakeAtMs || this.#sender.busy) return;
+    const response = this.#protocol.receive(byte, nowMs);
+    if (response !== undefined) this.#respond(response);
+  }
+
+  idle(): Promise<void> {
+    return this.#sender.idle();
+  }
+
+  powerDown(): void {
+    this.#awakeAtMs = Infinity;
+    this.#sender.stop();
+    this.#noise.close();
+  }
+
+  #respond(response: Response): void {
+    if (response.kind === 'text') return this.#sender.send(Buffer.from(response.text), {});
+    const isData = response.kind === 'noise';
+    if (isData) this.#dataReplies++;
+    // A one-time fault belongs to its data reply, not to the commands that follow that.
+    const schedule = this.settings.faults.filter(({ last }) => isData || last === Infinity);
+    const faults = faultsAt(schedule, this.#dataReplies);
+    const data = isData ? this.#drawData(response, faults) : response.bytes;
+    if (data === undefined || faults.has('silence') || faults.has('skipped-reply')) return;
+
+    const reply = this.#frame(data, faults);
+    if (faults.has('unplug')) {
+      this.wire.write(reply.subarray(0, reply.length >> 1));
+      this.powerDown();
+      return this.wire.unplug();
+    }
+    this.#sender.send(reply, {
+      bitsPerSecond: isData && this.settings.pace ? response.bitsPerSecond : undefined,
+      delayMs: faults.has('late-reply') ? LATE_REPLY_MS : 0,
+      ragged: faults.has('ragged'),
+    });
+  }
+
+  #drawData(
+    { length, bias }: Extract<Response, { kind: 'noise' }>,
+    faults: Set<FaultName>,
+  ): Buffer | undefined {
+    const data = this.#noise.draw(length, faults.has('uneven') ? 'none' : bias);
+    if (data === undefined) return undefined;
+    const context = { previous: this.#previousData, alarmRun: bias === 'strong' ? 31 : 9 };
+    for (const fault of faults) SOURCE_FAULTS[fault]?.(data, context);
+    return (this.#previousData = data);
+  }
+
+  #frame(data: Buffer, faults: Set<FaultName>): Buffer {
+    if (faults.has('garbled')) return this.#junk(data.length + 4);
+    const bad = faults.has('bad-status') || faults.has('lasting-bad-status');
+    const middle = data.length >> 1;
+    return Buffer.concat([
+      data.subarray(0, middle),
+      this.#junk(faults.has('extra-byte') ? 1 : 0),
+      data.subarray(faults.has('lost-byte') ? middle + 1 : middle),
+      Buffer.of(bad ? BAD_STATUS : 0),
+    ]);
+  }
+}

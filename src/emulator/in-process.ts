@@ -1,0 +1,55 @@
+import { GetrndError } from '../errors.js';
+import type { Notify } from '../notice.js';
+import { Inbox } from '../transport/inbox.js';
+import { closedError, lostError, type Transport } from '../transport/transport.js';
+import { Emulator } from './emulator.js';
+import { resolveEmulatorSettings, type EmulatorFlags } from './settings.js';
+
+const DEFAULT_MODEL = 'swiftrng-pro';
+
+/** `emulator[:MODEL][,SETTING…]`, where a setting is a flag of `emulate`: `pace`, `seed=1`. */
+export function openEmulator(selector: string, notify: Notify): Transport {
+  const [head, ...settings] = selector.split(',') as [string, ...string[]];
+  const model = head.includes(':') ? head.slice(head.indexOf(':') + 1) : DEFAULT_MODEL;
+  const name = `emulator:${model.toLowerCase()}`;
+  const inbox = new Inbox();
+  const emulator = new Emulator(resolveEmulatorSettings(model, toFlags(settings)), {
+    // A turn of the event loop for each reply, as on a real link, lets signals and timers in.
+    write: (bytes) => void setImmediate(() => inbox.put(bytes)),
+    unplug: () => void setImmediate(() => inbox.fail(lostError(name))),
+    warn: (message) => notify({ kind: 'warning', message }),
+  });
+  emulator.powerUp();
+  return {
+    kind: 'emulator',
+    name,
+    read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
+    write: (bytes) =>
+      new Promise((resolve) => {
+        inbox.throwIfFailed();
+        const nowMs = performance.now();
+        for (const byte of bytes) emulator.receive(byte, nowMs);
+        resolve();
+      }),
+    close() {
+      inbox.fail(closedError(name));
+      emulator.powerDown();
+      return Promise.resolve();
+    },
+  };
+}
+
+function toFlags(settings: string[]): EmulatorFlags {
+  const flags: EmulatorFlags = {};
+  for (const setting of settings) {
+    const [, key, value] = /^(firmware|seed|noise|profile|fault)=(.+)$/.exec(setting) ?? [];
+    if (setting === 'pace') flags.pace = true;
+    else if (key === 'fault') (flags.fault ??= []).push(value!);
+    else if (key !== undefined) flags[key as 'firmware' | 'seed' | 'noise' | 'profile'] = value;
+    else {
+      const hint = 'Choose pace, firmware=V, seed=TEXT, noise=FILE, profile=N or fault=NAME.';
+      throw new GetrndError('usage', `the emulator has no setting "${setting}"`, hint);
+    }
+  }
+  return flags;
+}

@@ -1,0 +1,75 @@
+import { createCipheriv, createHash, randomBytes } from 'node:crypto';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { GetrndError, messageOf } from '../errors.js';
+
+/** How far from even a source's bytes are. */
+export type Bias = 'none' | 'slight' | 'visible' | 'strong';
+
+export interface Noise {
+  /** Undefined once a noise file has too little left: it is never played twice. */
+  draw(length: number, bias: Bias): Buffer | undefined;
+  close(): void;
+}
+
+/** How many byte values never occur. Others take their place, and so are twice as likely. */
+const MISSING_VALUES: Record<Bias, number> = { none: 0, slight: 4, visible: 64, strong: 224 };
+
+/** The same seed gives the same bytes. */
+export function keystream(seed: string | undefined, purpose: string): (length: number) => Buffer {
+  const key = createHash('sha256')
+    .update(`${purpose}:`)
+    .update(seed ?? randomBytes(32));
+  const cipher = createCipheriv('aes-256-ctr', key.digest(), Buffer.alloc(16));
+  return (length) => cipher.update(Buffer.alloc(length));
+}
+
+/** Folds even bytes onto `values` of the 256, scattered so that no bit is left constant. */
+export function narrow(bytes: Buffer, values: number): Buffer {
+  const table = Uint8Array.from({ length: 256 }, (_, byte) => (byte % values) * 167 + 13);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = table[bytes[index]!]!;
+  return bytes;
+}
+
+export function generatedNoise(seed: string | undefined): Noise {
+  const next = keystream(seed, 'noise');
+  return {
+    draw: (length, bias) =>
+      bias === 'none' ? next(length) : narrow(next(length), 256 - MISSING_VALUES[bias]),
+    close: () => undefined,
+  };
+}
+
+/** The file's bytes as they are, for every source. */
+export function fileNoise(path: string, onEnd: () => void): Noise {
+  let fd: number | undefined;
+  const close = (): void => {
+    if (fd !== undefined) closeSync(fd);
+    fd = undefined;
+  };
+  try {
+    fd = openSync(path, 'r');
+    const stats = fstatSync(fd);
+    if (stats.isDirectory()) throw new Error('it is a folder');
+    if (stats.isFile() && stats.size === 0) throw new Error('it is empty');
+  } catch (cause) {
+    close();
+    throw new GetrndError('usage', `cannot use ${path} as noise: ${messageOf(cause)}`);
+  }
+  return {
+    draw(length) {
+      if (fd === undefined) return undefined;
+      const bytes = Buffer.alloc(length);
+      for (let filled = 0; filled < length;) {
+        const count = readSync(fd, bytes, filled, length - filled, null);
+        if (count === 0) {
+          close();
+          onEnd();
+          return undefined;
+        }
+        filled += count;
+      }
+      return bytes;
+    },
+    close,
+  };
+}

@@ -1,0 +1,56 @@
+import { GetrndError } from '../errors.js';
+import { parseFault, type ScheduledFault } from './faults.js';
+import { MODEL_NAMES, MODELS, type Model } from './models.js';
+
+/** As the user typed them, on `emulate` or after `-d emulator:MODEL,`. */
+export interface EmulatorFlags {
+  firmware?: string;
+  seed?: string;
+  noise?: string;
+  profile?: string;
+  pace?: boolean;
+  fault?: string[];
+}
+
+export interface EmulatorSettings {
+  model: Model;
+  firmware: string;
+  profile: number;
+  seed: string | undefined;
+  noiseFile: string | undefined;
+  pace: boolean;
+  faults: ScheduledFault[];
+}
+
+export function resolveEmulatorSettings(modelName: string, flags: EmulatorFlags): EmulatorSettings {
+  const key = modelName.toLowerCase();
+  if (!MODEL_NAMES.includes(key)) {
+    const message = `there is no emulated model "${modelName}"`;
+    throw new GetrndError('usage', message, `Choose ${MODEL_NAMES.join(', ')}.`);
+  }
+  const model: Model = MODELS[key as keyof typeof MODELS];
+  return {
+    model,
+    firmware: firmwareOf(model, flags.firmware ?? model.firmware),
+    profile: profileOf(model, flags.profile),
+    seed: flags.seed,
+    noiseFile: flags.noise,
+    pace: flags.pace ?? false,
+    faults: (flags.fault ?? []).map(parseFault),
+  };
+}
+
+function firmwareOf({ family }: Model, text: string): string {
+  const number = /^v?(\d\.\d)$/i.exec(text)?.[1];
+  if (number === undefined) {
+    throw new GetrndError('usage', `"${text}" is not a firmware version`, 'Write it as 1.2.');
+  }
+  return family === 'tl' ? number : `V${number}`;
+}
+
+function profileOf({ family, name }: Model, text: string | undefined): number {
+  const profiles = family === 'tl' ? '12345' : name === 'SwiftRNG' ? '0123456789' : '';
+  if (text === undefined) return family === 'tl' ? 5 : 9;
+  if (text.length === 1 && profiles.includes(text)) return Number(text);
+  throw new GetrndError('usage', `the emulated ${name.trim()} has no power profile "${text}"`);
+}
