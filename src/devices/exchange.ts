@@ -1,0 +1,114 @@
+import { GetrndError } from '../errors.js';
+import type { Notify } from '../notice.js';
+import type { Transport } from '../transport/transport.js';
+import type { Command } from './command.js';
+import { Line, LINK_HINT } from './line.js';
+import { describeReply, faultOf, payloadOf, type Reply } from './reply.js';
+
+/** With one more deadline and drain, a dead link is reported within 15 s. */
+const PATIENCE_MS = 9000;
+/** Well-framed replies with a bad status, none sound between, that make the device's verdict. */
+const BAD_STATUSES_FOR_VERDICT = 3;
+
+/** Request and reply for both families: deadlines, draining, resynchronising and retries. */
+export class Exchange {
+  readonly line: Line;
+  #retries = 0;
+  #lastProgressMs = 0;
+  #badStatuses = 0;
+  #lastHeard: Reply | undefined;
+  #landmark: Reply | undefined;
+
+  constructor(
+    readonly transport: Transport,
+    private readonly notify: Notify,
+  ) {
+    this.line = new Line(transport);
+  }
+
+  get retries(): number {
+    return this.#retries;
+  }
+
+  /** A reply that never changes. Asking for it again proves that the link is back in step. */
+  setLandmark(reply: Reply): void {
+    this.#landmark = reply;
+  }
+
+  /** One command, asked until its reply is sound. */
+  async request(command: Command): Promise<Uint8Array> {
+    for (;;) {
+      const reply = await this.attempt(command, { awaitQuiet: true });
+      if (reply.fault === undefined) {
+        this.markProgress();
+        return payloadOf(reply);
+      }
+      await this.recover(reply);
+    }
+  }
+
+  /**
+   * Asks once. After a spoiled reply the line has been drained. `awaitQuiet` drains after one that
+   * looks sound too, which proves that nothing trails it.
+   */
+  async attempt(command: Command, { awaitQuiet }: { awaitQuiet: boolean }): Promise<Reply> {
+    const start = performance.now();
+    await this.line.send(command.bytes);
+    const wanted = command.lengths[0] + 1;
+    let received = await this.line.collect(wanted, command.timeoutMs);
+    const elapsedMs = performance.now() - start;
+    const late = received.length < wanted;
+    if (awaitQuiet || faultOf(command, received, late) !== undefined) {
+      received = Buffer.concat([received, await this.line.drain()]);
+    }
+    const reply = { command, received, fault: faultOf(command, received, late) };
+    const message = `${this.transport.name}: ${describeReply(reply)}, ${elapsedMs.toFixed(1)} ms`;
+    this.notify({ kind: 'trace', message });
+    return reply;
+  }
+
+  /** Call when a reply has been accepted: the link's troubles so far are forgiven. */
+  markProgress(): void {
+    this.#lastProgressMs = this.line.clockMs;
+    this.#badStatuses = 0;
+    this.#lastHeard = undefined;
+  }
+
+  /** After a spoiled reply: brings the link back in step for another try, or gives up. */
+  async recover(spoiled: Reply, patienceMs = PATIENCE_MS): Promise<void> {
+    this.#countRetry(spoiled, patienceMs);
+    // A quiet line is not enough: a very late reply would pass for the answer to the next command.
+    while (this.#landmark !== undefined) {
+      const reply = await this.attempt(this.#landmark.command, { awaitQuiet: false });
+      const same = Buffer.compare(reply.received, this.#landmark.received) === 0;
+      if (same || reply.fault === 'status') return;
+      this.#countRetry(reply, patienceMs);
+    }
+  }
+
+  #countRetry(spoiled: Reply, patienceMs: number): void {
+    const { name } = this.transport;
+    if (spoiled.fault !== 'silent') this.#lastHeard = spoiled;
+    if (spoiled.fault === 'status' && ++this.#badStatuses >= BAD_STATUSES_FOR_VERDICT) {
+      throw new GetrndError(
+        'device-status',
+        `${name}: the device reports a fault: status ${spoiled.received.at(-1)}`,
+        'Unplug it and plug it in again. If the status returns, do not use the device.',
+      );
+    }
+    if (this.line.clockMs - this.#lastProgressMs >= patienceMs) throw this.#linkError(spoiled);
+    this.#retries++;
+    this.notify({ kind: 'retry', message: `${name}: ${describeReply(spoiled)}; asking again` });
+  }
+
+  #linkError(last: Reply): GetrndError {
+    const { name } = this.transport;
+    if (last.fault !== 'silent') {
+      const message = `${name}: the link is garbled: ${describeReply(last)}`;
+      return new GetrndError('link-garbled', message, LINK_HINT);
+    }
+    const before = this.#lastHeard ? `; before that, ${describeReply(this.#lastHeard)}` : '';
+    const message = `${name}: the device is silent: ${describeReply(last)}${before}`;
+    return new GetrndError('link-silent', message, LINK_HINT);
+  }
+}

@@ -1,0 +1,65 @@
+import { GetrndError } from '../errors.js';
+import { WRITE_TIMEOUT_MS, type Transport } from '../transport/transport.js';
+
+/** A TL drops a half-sent command after 90 ms, so a line this quiet is at rest. */
+const QUIET_MS = 100;
+/** Waits are cut into slices, and no slice counts for more than it asked for. */
+const SLICE_MS = 50;
+// Room for two of the longest replies, and time for one at a TL's slowest.
+const DRAIN_MAX_BYTES = 2 * 65_536;
+const DRAIN_MAX_MS = 3500;
+
+export const LINK_HINT =
+  'Plug the device in again, and check that no other program writes to its port. ' +
+  'If it persists, report the output of --verbose.';
+
+/** Timed reads and writes, on a clock that stops while the host is blocked or suspended. */
+export class Line {
+  #clockMs = 0;
+
+  constructor(readonly transport: Transport) {}
+
+  /** The time spent waiting for the device so far. */
+  get clockMs(): number {
+    return this.#clockMs;
+  }
+
+  send(bytes: Uint8Array): Promise<void> {
+    return this.#timed(WRITE_TIMEOUT_MS, () => this.transport.write(bytes));
+  }
+
+  /** All that has arrived once there are `wanted` bytes or the time is up. */
+  async collect(wanted: number, timeoutMs: number): Promise<Uint8Array> {
+    const deadline = this.#clockMs + timeoutMs;
+    const parts: Uint8Array[] = [];
+    let missing = wanted;
+    while (missing > 0 && this.#clockMs < deadline) {
+      const sliceMs = Math.min(SLICE_MS, Math.ceil(deadline - this.#clockMs));
+      const part = await this.#timed(sliceMs, () => this.transport.read(missing, sliceMs));
+      parts.push(part);
+      missing -= part.length;
+    }
+    return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+  }
+
+  /** Reads until the line is quiet, and returns what was still coming. */
+  async drain(): Promise<Uint8Array> {
+    const deadline = this.#clockMs + DRAIN_MAX_MS;
+    const parts: Uint8Array[] = [];
+    for (let total = 0; total <= DRAIN_MAX_BYTES && this.#clockMs < deadline;) {
+      const part = await this.collect(1, QUIET_MS);
+      if (part.length === 0) return Buffer.concat(parts);
+      parts.push(part);
+      total += part.length;
+    }
+    const message = `${this.transport.name}: the link is garbled: it keeps sending bytes unasked`;
+    throw new GetrndError('link-garbled', message, LINK_HINT);
+  }
+
+  async #timed<T>(mostMs: number, wait: () => Promise<T>): Promise<T> {
+    const start = performance.now();
+    const result = await wait();
+    this.#clockMs += Math.min(performance.now() - start, mostMs);
+    return result;
+  }
+}

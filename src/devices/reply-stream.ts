@@ -1,0 +1,54 @@
+import type { Command } from './command.js';
+import type { Exchange } from './exchange.js';
+import { payloadOf, type Reply } from './reply.js';
+
+/** A source stuck at zero vouches for nothing, and must still reach the health tests. */
+const MOST_HELD = 3;
+
+/**
+ * The sound replies to one command, asked again and again. It has the exchange to itself until it
+ * is ended.
+ *
+ * One time in 256, a stray byte pushes a random zero into the status position, and the reply looks
+ * sound while its last byte is still on the way. So a reply is held until the line has gone quiet,
+ * or a later reply shows that nothing was left over.
+ */
+export async function* streamReplies(
+  exchange: Exchange,
+  command: Command,
+): AsyncGenerator<Uint8Array, never> {
+  const held: Uint8Array[] = [];
+  let awaitQuiet = false;
+  let asked = exchange.attempt(command, { awaitQuiet });
+  const askAgain = (quiet: boolean): void => {
+    awaitQuiet = quiet;
+    asked = exchange.attempt(command, { awaitQuiet });
+    asked.catch(() => undefined); // Thrown where it is awaited, however late that is.
+  };
+  try {
+    for (;;) {
+      const reply = await asked;
+      if (reply.fault !== undefined) {
+        const earlier = held.splice(0);
+        if (vouchesForEarlier(reply)) yield* earlier;
+        await exchange.recover(reply);
+        askAgain(true);
+        continue;
+      }
+      const cleared = awaitQuiet || vouchesForEarlier(reply) ? held.splice(0) : [];
+      (awaitQuiet ? cleared : held).push(payloadOf(reply));
+      exchange.markProgress();
+      // The device works on the next reply while the caller checks these.
+      askAgain(held.length >= MOST_HELD);
+      yield* cleared;
+    }
+  } finally {
+    // Leave the line at rest for the next command.
+    await asked.then(() => exchange.line.drain()).catch(() => undefined);
+  }
+}
+
+/** Leftovers make the next reply too long; a single one is a status byte, and so a leading zero. */
+function vouchesForEarlier({ fault, received }: Reply): boolean {
+  return fault !== 'long' && received[0] !== 0;
+}

@@ -1,0 +1,35 @@
+import { letterOf, type Command } from './command.js';
+
+export type Fault = 'silent' | 'short' | 'late' | 'long' | 'status';
+
+export interface Reply {
+  command: Command;
+  /** Everything that came, the status byte included. */
+  received: Uint8Array;
+  /** Absent for a sound reply. */
+  fault?: Fault;
+}
+
+export function faultOf(command: Command, received: Uint8Array, late: boolean): Fault | undefined {
+  const length = received.length - 1;
+  if (length < 0) return 'silent';
+  if (!command.lengths.includes(length)) return length < command.lengths[0] ? 'short' : 'long';
+  if (late) return 'late';
+  return received[length] === 0 ? undefined : 'status';
+}
+
+export function payloadOf({ received }: Reply): Uint8Array {
+  return received.subarray(0, -1);
+}
+
+/** Lengths and the status only. The last byte of a misframed reply may be random, so it stays out. */
+export function describeReply({ command, received, fault }: Reply): string {
+  const subject = `reply to "${letterOf(command)}"`;
+  if (fault === 'silent') return `no ${subject}`;
+  if (fault === 'short' || fault === 'long') {
+    const expected = command.lengths.map((length) => length + 1).join(' or ');
+    return `${subject} had ${received.length} bytes, expected ${expected}`;
+  }
+  if (fault === 'late') return `${subject} came late`;
+  return `${subject} had ${received.length - 1} bytes and status ${received.at(-1)}`;
+}

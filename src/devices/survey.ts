@@ -1,0 +1,79 @@
+import { GetrndError } from '../errors.js';
+import { printable } from '../printable.js';
+import type { Candidate } from '../transport/discovery/candidate.js';
+import { findCandidates } from '../transport/discovery/find.js';
+import { connectCandidate, portOf, type Connection, type ConnectOptions } from './connection.js';
+import { selectDevice } from './select.js';
+
+export type DeviceState = 'ready' | 'busy' | 'no permission' | 'unidentified' | 'failed';
+
+export interface ListedDevice {
+  /** Selects the device while the same ones stay plugged in. Null for one that was named. */
+  number: number | null;
+  model: string | null;
+  version: string | null;
+  /** The device's own; where it could not be asked, its USB string. */
+  serial: string | null;
+  port: string;
+  state: DeviceState;
+  /** Why it is not ready. */
+  problem: string | null;
+  emulated: boolean;
+}
+
+/** Every candidate, asked what it is where that is allowed. */
+export async function surveyDevices(options: ConnectOptions): Promise<ListedDevice[]> {
+  options.signal?.throwIfAborted();
+  const candidates = await findCandidates();
+  // Settled, not raced, so that every port is closed again before an abort is reported.
+  const rows = await Promise.allSettled(
+    candidates.map((candidate, number) => surveyCandidate(candidate, number, options)),
+  );
+  return rows.map((row) => {
+    if (row.status === 'rejected') throw row.reason;
+    return row.value;
+  });
+}
+
+export async function surveyNamed(
+  selector: string,
+  options: ConnectOptions,
+): Promise<ListedDevice> {
+  return readyRow(await selectDevice(selector, options), null);
+}
+
+async function surveyCandidate(
+  candidate: Candidate,
+  number: number,
+  options: ConnectOptions,
+): Promise<ListedDevice> {
+  const row = (state: DeviceState, problem: string): ListedDevice => ({
+    number,
+    model: null,
+    version: null,
+    serial: candidate.usbSerial === undefined ? null : printable(candidate.usbSerial),
+    port: portOf(candidate),
+    state,
+    problem,
+    emulated: false,
+  });
+  if (!candidate.identified && !options.probe) {
+    const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. --probe asks it.`;
+    return row('unidentified', problem);
+  }
+  try {
+    return await readyRow(await connectCandidate(candidate, options), number);
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    const problem = `${error.message}. ${error.hint ?? ''}`.trim();
+    if (error.code === 'busy') return row('busy', problem);
+    if (error.code === 'no-permission') return row('no permission', problem);
+    return row(candidate.identified ? 'failed' : 'unidentified', problem);
+  }
+}
+
+async function readyRow(connection: Connection, number: number | null): Promise<ListedDevice> {
+  const { transport, identity, emulated } = connection;
+  await transport.close();
+  return { number, ...identity, port: transport.name, state: 'ready', problem: null, emulated };
+}

@@ -1,0 +1,77 @@
+import { GetrndError } from '../errors.js';
+import { command, littleEndianWords, type Command } from './command.js';
+import type { Driver, Family, Identity } from './driver.js';
+import type { Exchange } from './exchange.js';
+import { checkProfile } from './profiles.js';
+
+const BLOCK_SIZE = 16_000;
+/** Assumed: 1 Mbit/s at the slowest profile, and the time that the built-in diagnostics take. */
+const BLOCK_MS = 128;
+const DIAGNOSTICS_MS = 2500;
+const HISTOGRAM_BINS = 256;
+
+/** Newest first. A version that cannot be read gets the last row, the most cautious. */
+const GENERATIONS = [
+  { from: 2.0, minEntropy: 7, hashByDefault: false, noiseSources: true, diagnostics: true },
+  { from: 1.2, minEntropy: 6, hashByDefault: true, noiseSources: true, diagnostics: false },
+  { from: 0.0, minEntropy: 4, hashByDefault: true, noiseSources: false, diagnostics: false },
+] as const;
+
+export class SwiftRngDriver implements Driver {
+  readonly sources: Driver['sources'];
+  readonly profiles: readonly number[];
+  readonly profileAppliesAtOnce = true;
+  readonly #generation: (typeof GENERATIONS)[number];
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly identity: Identity,
+  ) {
+    const version = Number(/^[a-z](\d+(?:\.\d+)?)$/i.exec(identity.version)?.[1] ?? 0);
+    this.#generation = GENERATIONS.find(({ from }) => version >= from)!;
+    const { minEntropy, hashByDefault, noiseSources } = this.#generation;
+    this.sources = {
+      combined: { command: block('x'), minEntropy, hashByDefault },
+      ...(noiseSources && {
+        noise1: { command: block('<'), minEntropy: 4 },
+        noise2: { command: block('>'), minEntropy: 4 },
+      }),
+    };
+    this.profiles = identity.model === 'SwiftRNG' ? [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] : [];
+  }
+
+  async setProfile(profile: number): Promise<void> {
+    checkProfile(this.identity.model, this.profiles, profile);
+    await this.exchange.request(command(String(profile), 0));
+  }
+
+  /** The device's own count of each byte value, for each of its two noise sources. */
+  async histograms(): Promise<[Uint16Array, Uint16Array]> {
+    if (!this.#generation.noiseSources) throw this.#tooOld('histograms', '1.2');
+    const request = command('f', 2 * 2 * HISTOGRAM_BINS, { workMs: 2 * BLOCK_MS });
+    const bins = littleEndianWords(await this.exchange.request(request));
+    return [bins.slice(0, HISTOGRAM_BINS), bins.slice(HISTOGRAM_BINS)];
+  }
+
+  /** Rejects with `device-status` when the device fails them. */
+  async runDiagnostics(): Promise<void> {
+    if (!this.#generation.diagnostics) throw this.#tooOld('built-in diagnostics', '2.0');
+    await this.exchange.request(command('d', 0, { workMs: DIAGNOSTICS_MS }));
+  }
+
+  #tooOld(feature: string, needed: string): GetrndError {
+    const { model, version } = this.identity;
+    const message = `the ${model} ${version} has no ${feature}: they need version ${needed}`;
+    return new GetrndError('unsupported', message);
+  }
+}
+
+function block(letter: string): Command {
+  return command(letter, BLOCK_SIZE, { workMs: BLOCK_MS });
+}
+
+export const swiftRngFamily: Family = {
+  name: 'swiftrng',
+  lengths: { model: 8, version: 4, serial: 15 },
+  createDriver: (exchange, identity) => new SwiftRngDriver(exchange, identity),
+};

@@ -1,0 +1,98 @@
+import { GetrndError } from '../errors.js';
+import type { Transport } from '../transport/transport.js';
+import { command, littleEndianWords, type Command } from './command.js';
+import type { Driver, Family, Identity } from './driver.js';
+import type { Exchange } from './exchange.js';
+import { checkProfile } from './profiles.js';
+
+// In kbit/s at profile 5. The spec gives no rate for SHA-256; it is assumed to be the slowest one.
+const FULL_RATE = { plain: 2000, sha1: 830, sha256: 432, sha512: 872, hmac: 432 };
+/** Profile 1 against profile 5. Hashing is assumed to slow down by as much. */
+const SLOWEST_SHARE = 616 / 2000;
+/** No byte of these counts is a command, so a request whose letter is lost does no harm. */
+const BLOCK_SIZES = [50_000, 16_000, 4096] as const;
+const MAX_PERMUTATION = 12_000;
+/** Assumed: the noise that shuffling takes for each number, and the time to store a profile. */
+const NOISE_BYTES_PER_NUMBER = 8;
+const STORE_PROFILE_MS = 1000;
+
+export class TlDriver implements Driver {
+  readonly sources: Driver['sources'];
+  readonly profiles = [1, 2, 3, 4, 5];
+  readonly profileAppliesAtOnce = false;
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly identity: Identity,
+  ) {
+    this.sources = {
+      combined: { command: this.#block('x', FULL_RATE.plain), minEntropy: 6, hashByDefault: true },
+      raw: { command: this.#block('r', FULL_RATE.plain), minEntropy: 1 },
+      'device-sha1': { command: this.#block('1', FULL_RATE.sha1), minEntropy: 7 },
+      'device-sha256': { command: this.#block('2', FULL_RATE.sha256), minEntropy: 7 },
+      'device-sha512': { command: this.#block('3', FULL_RATE.sha512), minEntropy: 7 },
+      'device-hmac': { command: this.#block('h', FULL_RATE.hmac), minEntropy: 7 },
+    };
+  }
+
+  async getProfile(): Promise<number> {
+    const [digit] = await this.exchange.request(command('p', 1));
+    const profile = Number(String.fromCharCode(digit!));
+    if (!this.profiles.includes(profile)) throw this.#nonsense(`byte ${digit} as its profile`);
+    return profile;
+  }
+
+  async setProfile(profile: number): Promise<void> {
+    checkProfile(this.identity.model, this.profiles, profile);
+    await this.exchange.request(command('w', 0, { argument: [profile], workMs: STORE_PROFILE_MS }));
+  }
+
+  /** The numbers 1 to `count`, shuffled by the device. */
+  async permutation(count: number): Promise<Uint16Array> {
+    if (!Number.isInteger(count) || count < 1 || count > MAX_PERMUTATION) {
+      const message = `a TL shuffles 1 to ${MAX_PERMUTATION} numbers, not ${count}`;
+      throw new GetrndError('usage', message);
+    }
+    const workMs = (1000 * count * NOISE_BYTES_PER_NUMBER) / this.#slowest(FULL_RATE.plain);
+    const request = command('l', 2 * count, { argument: littleEndian(count), workMs });
+    const numbers = littleEndianWords(await this.exchange.request(request));
+    if (!numbers.toSorted().every((number, index) => number === index + 1)) {
+      throw this.#nonsense(`something other than a permutation of 1 to ${count}`);
+    }
+    return numbers;
+  }
+
+  /** Opens the device's console. It answers no command until the user leaves through its menu. */
+  async enterConsole(): Promise<Pick<Transport, 'read' | 'write'>> {
+    await this.exchange.line.send(command('u', 0).bytes);
+    return this.exchange.transport;
+  }
+
+  /** The largest block that takes at most a second, which keeps every deadline short. */
+  #block(letter: string, fullKbits: number): Command {
+    const rate = this.#slowest(fullKbits);
+    const size = BLOCK_SIZES.find((size) => size <= rate) ?? BLOCK_SIZES[2];
+    return command(letter, size, { argument: littleEndian(size), workMs: (1000 * size) / rate });
+  }
+
+  /** In bytes a second. */
+  #slowest(fullKbits: number): number {
+    const link = this.exchange.transport.maxBytesPerSecond ?? Infinity;
+    return Math.min((fullKbits * SLOWEST_SHARE * 1000) / 8, link);
+  }
+
+  #nonsense(what: string): GetrndError {
+    const message = `${this.exchange.transport.name}: the device sent ${what}`;
+    return new GetrndError('link-garbled', message, 'Plug the device in again.');
+  }
+}
+
+function littleEndian(count: number): number[] {
+  return [count & 0xff, count >> 8];
+}
+
+export const tlFamily: Family = {
+  name: 'tl',
+  lengths: { model: 6, version: 3, serial: 30 },
+  createDriver: (exchange, identity) => new TlDriver(exchange, identity),
+};
