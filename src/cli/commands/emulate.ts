@@ -1,0 +1,34 @@
+import { LASTING_FAULTS, ONE_TIME_FAULTS, START_FAULTS } from '../../emulator/faults.js';
+import { MODEL_NAMES } from '../../emulator/models.js';
+import type { EmulatorFlags } from '../../emulator/settings.js';
+import { examples, repeatable } from '../arguments.js';
+import type { DefineCommand } from '../context.js';
+
+export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
+  const faults = [...ONE_TIME_FAULTS, ...LASTING_FAULTS, ...START_FAULTS].join(', ');
+  program
+    .command('emulate')
+    .description("speak a device's protocol on stdin and stdout, with software noise")
+    .argument('<model>', MODEL_NAMES.join(', '))
+    .option('--pace', "keep to the real device's rate")
+    .option('--profile <n>', 'the power profile at start')
+    .option('--firmware <version>', 'such as 1.1; it decides what a SwiftRNG can do')
+    .option('--seed <text>', 'the same seed gives the same bytes')
+    .option('--noise <file>', "play this file's bytes, once, as the noise")
+    .option('--fault <name[@reply]>', `may be repeated: ${faults}`, repeatable)
+    .addHelpText(
+      'after',
+      examples(
+        'printf m | getrnd emulate tl200 | od -c',
+        'socat pty,raw,echo=0,link=rng exec:"getrnd emulate tl200 --pace --fault lost-byte@3"',
+      ),
+    )
+    .action(async (model: string, flags: EmulatorFlags) => {
+      const { resolveEmulatorSettings } = await import('../../emulator/settings.js');
+      const { emulateOnStreams } = await import('../../emulator/on-streams.js');
+      const settings = resolveEmulatorSettings(model, flags);
+      const streams = { input: process.stdin, output: process.stdout };
+      await emulateOnStreams(settings, streams, { notify: reporter.notify, signal });
+      process.stdin.destroy();
+    });
+};

@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import type { DeviceInfo } from '../../index.js';
+import { examples } from '../arguments.js';
+import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+
+/** `info`, and `model` and `serial`, which each print one of its fields. */
+export const defineInfo: DefineCommand = (program, context) => {
+  const readInfo = (flags: GlobalFlags): Promise<DeviceInfo> =>
+    withDevice(deviceOptions(flags, context), (device) => device.info);
+
+  program
+    .command('info')
+    .description('show what a device is and what it can do')
+    .addHelpText('after', examples('getrnd info', 'getrnd info -d /dev/ttyACM0 --json'))
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<GlobalFlags>();
+      const { printJson, printLines, table } = await import('../print.js');
+      const info = await readInfo(flags);
+      if (flags.json) return printJson(info);
+      await printLines(
+        table([
+          ['Model', info.emulated ? `${info.model} (emulated)` : info.model],
+          ['Version', info.version],
+          ['Serial', info.serial],
+          ['Family', info.family],
+          ['Port', info.port],
+          ['Transport', info.transport],
+          ['Sources', info.sources.join(', ')],
+          ['Profiles', info.profiles.join(', ') || 'none'],
+        ]),
+      );
+    });
+
+  const fields = [
+    ['model', 'model'],
+    ['serial', 'serial number'],
+  ] as const;
+  for (const [field, title] of fields) {
+    program
+      .command(field)
+      .description(`print the ${title} alone, for scripts`)
+      .addHelpText('after', examples(`getrnd ${field}`, `getrnd ${field} -d 1`))
+      .action(async (_: unknown, command: Command) => {
+        const flags = command.optsWithGlobals<GlobalFlags>();
+        const { printJson, printLines } = await import('../print.js');
+        const { [field]: value, emulated } = await readInfo(flags);
+        await (flags.json ? printJson({ [field]: value, emulated }) : printLines([value]));
+      });
+  }
+};

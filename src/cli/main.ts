@@ -1,0 +1,39 @@
+import { CommanderError } from 'commander';
+import { GetrndError, messageOf } from '../errors.js';
+import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
+import { createProgram } from './program.js';
+import { Reporter } from './reporter.js';
+import { abortOnSignals, type Interrupted } from './signals.js';
+
+const reporter = new Reporter();
+const signal = abortOnSignals();
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;
+  if (error instanceof GetrndError) {
+    reporter.error(error.message, error.hint);
+    return EXIT_CODES[error.code];
+  }
+  if (signal.aborted) {
+    const { message, exitCode } = signal.reason as Interrupted;
+    reporter.say(message);
+    return exitCode;
+  }
+  const hint = 'This is a bug in getrnd. Please report it, with the output of --verbose.';
+  reporter.error(messageOf(error), hint);
+  for (const message of (error as Error | undefined)?.stack?.split('\n') ?? []) {
+    reporter.notify({ kind: 'trace', message });
+  }
+  return EXIT_BUG;
+}
+
+// A reader that leaves early is no reason to crash. Data writes get their errors by callback.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+process.on('uncaughtException', (error) => process.exit(report(error)));
+
+process.exitCode = await createProgram({ reporter, signal })
+  .parseAsync()
+  .then(() => 0, report);
+// A write that a stalled reader never takes must not keep a stopped command alive.
+if (signal.aborted) process.exit();
+signal.addEventListener('abort', () => process.exit());

@@ -1,0 +1,48 @@
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { printable } from '../printable.js';
+import { decimal, examples, repeatable } from './arguments.js';
+import { defineDownload } from './commands/download.js';
+import { defineEmulate } from './commands/emulate.js';
+import { defineInfo } from './commands/info.js';
+import { defineList } from './commands/list.js';
+import type { Context, DefineCommand } from './context.js';
+import type { Verbosity } from './reporter.js';
+
+const COMMANDS: DefineCommand[] = [defineList, defineInfo, defineDownload, defineEmulate];
+
+export function createProgram(context: Context): Command {
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const program = new Command('getrnd')
+    .description('Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators.')
+    .version(version)
+    .option(
+      '-d, --device <device>',
+      'a number from "list", a serial number, a port, usb:BUS-PORT or emulator[:MODEL] ' +
+        '(default: $GETRND_DEVICE, or the first free device)',
+      repeatable,
+    )
+    .option('--probe', 'also ask ports whose USB strings name no generator')
+    .option('--baud <rate>', 'for a TL on a serial port (default: 3000000)', decimal('--baud'))
+    .option('--json', 'print one JSON document')
+    .option('-q, --quiet', 'no progress, summary or colour; warnings stay')
+    .option('--verbose', 'trace commands, lengths, status bytes and timings')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
+    })
+    .showHelpAfterError('Add --help to see the usage.')
+    .exitOverride()
+    .hook('preAction', (root) => void (context.reporter.verbosity = root.opts<Verbosity>()))
+    .addHelpText(
+      'after',
+      examples(
+        'getrnd list',
+        'getrnd download -n 10MB -o file.bin',
+        'getrnd download | dieharder -g 200 -a',
+        'getrnd download -d emulator -n 32 --format hex    # no hardware needed',
+      ),
+    );
+  for (const define of COMMANDS) define(program, context);
+  return program;
+}

@@ -1,0 +1,43 @@
+import { GetrndError } from '../errors.js';
+
+const SIZE =
+  /^(?<whole>\d+(?:_\d+)*|[1-9]\d{0,2}(?:,\d{3})+|(?=\.\d))(?:\.(?<fraction>\d+))?(?:e(?<exponent>[+-]?\d{1,2}))?\s*(?:(?<prefix>[kmgt])(?<suffix>b|ib)?|b)?$/i;
+
+/** As in coreutils: kB, MB, GB and TB are powers of 1000; K, M, G, T and KiB to TiB of 1024. */
+export function parseSize(text: string): number {
+  const refuse = (problem: string): never => {
+    const hint = 'Write it as 4096, 10MB, 1.5GiB or 1e6.';
+    throw new GetrndError('usage', `the size "${text}" ${problem}`, hint);
+  };
+  const parts = SIZE.exec(text.trim())?.groups ?? refuse('cannot be read');
+  const { whole = '', fraction = '', exponent = '0', prefix, suffix } = parts;
+  const base = suffix?.toLowerCase() === 'b' ? 1000n : 1024n;
+  const unit = base ** BigInt(prefix ? 1 + 'kmgt'.indexOf(prefix.toLowerCase()) : 0);
+
+  // In integers, since 1.1 × 1000 is not 1100 in a double.
+  const shift = BigInt(Number(exponent) - fraction.length);
+  const digits = BigInt(whole.replace(/[_,]/g, '') + fraction);
+  const scaled = digits * unit * 10n ** (shift > 0n ? shift : 0n);
+  const divisor = 10n ** (shift < 0n ? -shift : 0n);
+  if (scaled % divisor !== 0n) refuse('is not a whole number of bytes');
+  const bytes = scaled / divisor;
+  if (bytes > Number.MAX_SAFE_INTEGER)
+    refuse(`is over the limit, ${Number.MAX_SAFE_INTEGER} bytes`);
+  return Number(bytes);
+}
+
+export function formatSize(bytes: number): string {
+  const units = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
+  let power = 0;
+  while (bytes / 1000 ** power >= 999.5 && power < units.length - 1) power++;
+  const value = power === 0 ? Math.round(bytes) : (bytes / 1000 ** power).toPrecision(3);
+  return `${value} ${units[power]}`;
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
+}

@@ -1,0 +1,15 @@
+import { skipsDiscovery } from '../devices/select.js';
+import { surveyDevices, surveyNamed, type ListedDevice } from '../devices/survey.js';
+import { notifyProcess } from '../notice.js';
+import { checkOptions, type ListOptions } from './options.js';
+
+/** The generators that are plugged in. A port or emulator named in `device` is added at the end. */
+export async function listDevices(options: ListOptions = {}): Promise<ListedDevice[]> {
+  checkOptions(options);
+  const connectOptions = { ...options, notify: options.onNotice ?? notifyProcess };
+  const listed = await surveyDevices(connectOptions);
+  const named = options.device?.toString();
+  if (named === undefined || !skipsDiscovery(named)) return listed;
+  if (listed.some(({ port }) => port === named)) return listed;
+  return [...listed, await surveyNamed(named, connectOptions)];
+}

@@ -1,0 +1,59 @@
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
+import { isatty } from 'node:tty';
+import { errnoOf } from '../errors.js';
+import { writeFully, type Sink } from './sink.js';
+
+const FIFO_POLL_MS = 50;
+
+export function openStdout(): Sink {
+  // For a file, process.stdout overlooks a short write, and with it a full disk.
+  if (fstatSync(1).isFile()) return sinkOf((bytes) => writeFully(1, bytes));
+  return streamSink(process.stdout);
+}
+
+/** Waits for a reader. A blocking open would do so in a thread that no signal can free. */
+export async function openFifo(path: string, signal: AbortSignal): Promise<Sink> {
+  for (;;) {
+    try {
+      const fd = openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
+      const socket = new Socket({ fd, readable: false, writable: true });
+      return streamSink(socket, () => socket.destroy());
+    } catch (error) {
+      if (errnoOf(error) !== 'ENXIO') throw error;
+    }
+    await delay(FIFO_POLL_MS);
+    signal.throwIfAborted();
+  }
+}
+
+/** A device node, or a file that is already open and named by its descriptor. */
+export function openNode(path: string, refuseTerminal: () => void): Sink {
+  const append = /^\/(dev|proc\/self)\/fd\//.test(path) ? constants.O_APPEND : 0;
+  const fd = openSync(path, constants.O_WRONLY | constants.O_NOCTTY | append);
+  try {
+    if (isatty(fd)) refuseTerminal();
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+  return sinkOf(
+    (bytes) => writeFully(fd, bytes),
+    () => closeSync(fd),
+  );
+}
+
+function streamSink(stream: Writable, close?: () => void): Sink {
+  stream.on('error', () => undefined); // Each write's callback gets the error too.
+  const write = (bytes: Buffer): Promise<void> =>
+    new Promise((resolve, reject) => {
+      stream.write(bytes, (error) => (error ? reject(error) : resolve()));
+    });
+  return sinkOf(write, close);
+}
+
+function sinkOf(write: Sink['write'], close?: () => void): Sink {
+  return { write, commit: () => close?.(), abandon: () => void close?.() };
+}

@@ -1,0 +1,37 @@
+import { writeSync } from 'node:fs';
+import { getSystemErrorMap } from 'node:util';
+import { errnoOf, GetrndError, messageOf } from '../errors.js';
+
+/** Where the bytes go. Its errors are the operating system's; `outputError` words them. */
+export interface Sink {
+  /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
+  write(bytes: Buffer): void | Promise<void>;
+  /** The output is whole. */
+  commit(): void;
+  /** The output is not whole. Returns the name of the file that keeps what was written. */
+  abandon(): string | undefined;
+}
+
+/** A write to a filling disk can be short, which is no error until the next one. */
+export function writeFully(fd: number, bytes: Buffer): void {
+  for (let written = 0; written < bytes.length;) written += writeSync(fd, bytes, written);
+}
+
+export function isClosedPipe(error: unknown): boolean {
+  // Windows says EOF; a socket that is closed with unread data says ECONNRESET.
+  return ['EPIPE', 'EOF', 'ECONNRESET'].includes(errnoOf(error) ?? '');
+}
+
+const HINTS: Record<string, string> = {
+  ENOENT: 'Create its folder first.',
+  ENOSPC: 'Free some space, or write to another disk.',
+  EACCES: 'Choose a place that you may write to.',
+};
+
+export function outputError(name: string, cause: unknown): GetrndError {
+  if (cause instanceof GetrndError) return cause;
+  const { errno } = cause as NodeJS.ErrnoException;
+  const reason = getSystemErrorMap().get(errno ?? 0)?.[1] ?? messageOf(cause);
+  const hint = HINTS[errnoOf(cause) ?? ''] ?? 'Choose another output with -o.';
+  return new GetrndError('output', `cannot write ${name}: ${reason}`, hint, { cause });
+}
