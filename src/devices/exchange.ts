@@ -6,7 +6,7 @@ import { Line, LINK_HINT } from './line.js';
 import { describeReply, faultOf, payloadOf, type Reply } from './reply.js';
 
 /** With one more deadline and drain, a dead link is reported within 15 s. */
-const PATIENCE_MS = 9000;
+const PATIENCE_MS = 8000;
 /** Well-framed replies with a bad status, none sound between, that make the device's verdict. */
 const BAD_STATUSES_FOR_VERDICT = 3;
 

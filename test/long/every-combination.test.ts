@@ -1,0 +1,10 @@
+import { describe } from 'vitest';
+import { boundarySizes, CONDITIONERS, expectExact, SOURCES } from '../support/exact.js';
+import { test } from '../support/test.js';
+
+describe.concurrent.each(SOURCES)('$model $source', (spec) => {
+  test.for(CONDITIONERS)('%s is exact at every boundary', async (name, { plug }) => {
+    const rig = await plug(spec.model);
+    for (const size of boundarySizes(spec, name)) await expectExact(rig, spec, name, size);
+  });
+});

@@ -1,0 +1,16 @@
+import { Emulator } from '../../src/emulator/emulator.js';
+import { keystream, narrow } from '../../src/emulator/noise.js';
+import { resolveEmulatorSettings } from '../../src/emulator/settings.js';
+
+/** What a TL with seed 1 sends for `x`. */
+export const TL_NOISE = narrow(keystream('1', 'noise')(100_000), 252);
+
+/** An emulator with no link: call what it returns with the host's bytes. */
+export function bareEmulator(model: string, write: (bytes: Buffer) => void, flags = {}) {
+  const settings = resolveEmulatorSettings(model, { seed: '1', ...flags });
+  const emulator = new Emulator(settings, { write, unplug() {}, warn() {} });
+  emulator.powerUp();
+  return (bytes: Uint8Array, nowMs = performance.now()) => {
+    for (const byte of bytes) emulator.receive(byte, nowMs);
+  };
+}
