@@ -1,6 +1,6 @@
 // Builds dist/. npm runs this on `npm ci`, `npm pack` and an install from a git URL.
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 
 const COMPILER = 'node_modules/typescript/bin/tsc';
 
@@ -19,3 +19,4 @@ if (!existsSync(COMPILER)) {
 }
 rmSync('dist', { recursive: true, force: true });
 runNode(COMPILER);
+writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));

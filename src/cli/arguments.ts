@@ -1,3 +1,4 @@
+import { Option } from 'commander';
 import { GetrndError } from '../errors.js';
 
 /** A parser for commander. The library checks the range. */
@@ -15,4 +16,27 @@ export function repeatable(value: string, earlier: string[] | undefined): string
 /** The text that follows a command's help. */
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}
+
+/** Signed, and written as `-5`, `1e6`, `1_000` or `1,000`. */
+export function integer(flag: string): (text: string) => number {
+  return (text) => {
+    const plain = /^[+-]?(\d+(_\d+)*(e\d{1,2})?|[1-9]\d{0,2}(,\d{3})+)$/i.test(text);
+    const value = plain ? Number(text.replace(/[_,]/g, '')) + 0 : NaN;
+    if (Number.isSafeInteger(value)) return value;
+    throw new GetrndError(
+      'usage',
+      `${flag} takes a whole number within ±(2^53 − 1), not "${text}"`,
+    );
+  };
+}
+
+export function minEntropyOption(): Option {
+  const help = 'the bits a byte to claim for the source, 0.1 to 8';
+  return new Option('--min-entropy <bits>', help).argParser(decimal('--min-entropy'));
+}
+
+/** Set by the translation of the vendor's flags. */
+export function asSwrngOption(): Option {
+  return new Option('--as-swrng').hideHelp();
 }

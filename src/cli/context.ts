@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
 import { GetrndError } from '../errors.js';
-import type { Device, ListOptions, OpenOptions } from '../index.js';
+import type { Device, ListOptions } from '../index.js';
+import type { InternalOptions } from '../library/options.js';
+import type { Tap } from '../library/tap.js';
 import type { Reporter, Verbosity } from './reporter.js';
+
+/** How long a job may go on using the device after a signal. */
+const TIDY_UP_MS = 1000;
 
 export interface Context {
   reporter: Reporter;
@@ -18,22 +23,40 @@ export interface GlobalFlags extends Verbosity {
   json?: boolean;
 }
 
-export function deviceOptions(flags: GlobalFlags, { reporter, signal }: Context): ListOptions {
-  const [device = process.env.GETRND_DEVICE || undefined, ...others] = flags.device ?? [];
-  if (others.length > 0) throw new GetrndError('usage', '-d can be given only once');
-  return { device, probe: flags.probe, baud: flags.baud, signal, onNotice: reporter.notify };
+export function namedDevices(flags: GlobalFlags): string[] {
+  return flags.device ?? (process.env.GETRND_DEVICE ? [process.env.GETRND_DEVICE] : []);
+}
+
+/** For a command that takes one device. */
+export function deviceOptions(flags: GlobalFlags, context: Context): ListOptions {
+  const [device, ...others] = namedDevices(flags);
+  if (others.length > 0) throw new GetrndError('usage', 'this command takes -d only once');
+  return { device, ...linkOptions(flags, context) };
+}
+
+export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): ListOptions {
+  return { probe: flags.probe, baud: flags.baud, signal, onNotice: reporter.notify };
 }
 
 /** Runs `job` on the open device, and closes it on every way out. */
 export async function withDevice<T>(
-  options: OpenOptions,
-  job: (device: Device) => T | Promise<T>,
+  options: InternalOptions,
+  job: (device: Device, tap: Tap) => T | Promise<T>,
 ): Promise<T> {
-  const { openDevice } = await import('../index.js');
-  const device = await openDevice(options);
+  const { openTap } = await import('../library/open-tap.js');
+  const { deviceOn } = await import('../library/open-device.js');
+  const tap = await openTap(options);
+  const device = deviceOn(tap);
+  // Closing rejects whatever the job is still waiting for, so no job can sit out a signal.
+  const close = (): void => void setTimeout(() => void device.close(), TIDY_UP_MS);
+  options.signal?.addEventListener('abort', close);
   try {
-    return await job(device);
+    return await job(device, tap);
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw error;
   } finally {
+    options.signal?.removeEventListener('abort', close);
     await device.close();
   }
 }

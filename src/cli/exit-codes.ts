@@ -17,3 +17,15 @@ export const EXIT_CODES: Record<ErrorCode, number> = {
   'device-status': 5,
   output: 6,
 };
+
+export const EXIT_MEANINGS = {
+  0: 'Done, which includes a reader closing the pipe.',
+  1: 'A bug in getrnd.',
+  2: 'Bad usage or unusable input, or this device cannot do that.',
+  3: 'No usable device: absent, permission denied or busy.',
+  4: 'The link failed: silent, garbled or unplugged.',
+  5: "The randomness failed: a health test, the device's status, or a verdict.",
+  6: 'The output could not be written.',
+  130: 'Stopped by SIGINT.',
+  143: 'Stopped by SIGTERM.',
+};

@@ -4,6 +4,7 @@ import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
 import { Reporter } from './reporter.js';
 import { abortOnSignals, type Interrupted } from './signals.js';
+import { translateVendorFlags } from './vendor-flags.js';
 
 const reporter = new Reporter();
 const signal = abortOnSignals();
@@ -31,9 +32,12 @@ function report(error: unknown): number {
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 process.on('uncaughtException', (error) => process.exit(report(error)));
 
-process.exitCode = await createProgram({ reporter, signal })
-  .parseAsync()
-  .then(() => 0, report);
+try {
+  const args = translateVendorFlags(process.argv.slice(2));
+  await createProgram({ reporter, signal }).parseAsync(args, { from: 'user' });
+} catch (error) {
+  process.exitCode = report(error);
+}
 // A write that a stalled reader never takes must not keep a stopped command alive.
 if (signal.aborted) process.exit();
 signal.addEventListener('abort', () => process.exit());

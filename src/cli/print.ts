@@ -1,13 +1,14 @@
+import { abortable } from '../abortable.js';
 import { openStdout } from '../output/in-place.js';
-import { isClosedPipe, outputError } from '../output/sink.js';
+import { isClosedPipe, outputError, type Sink } from '../output/sink.js';
 import { printable } from '../printable.js';
 
-export function printLines(lines: string[]): Promise<void> {
-  return print(lines.map((line) => `${printable(line)}\n`).join(''));
+export async function printLines(lines: string[]): Promise<void> {
+  await print(lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
-export function printJson(value: unknown): Promise<void> {
-  return print(`${toJson(value, 2)}\n`);
+export async function printJson(value: unknown): Promise<void> {
+  await print(`${toJson(value, 2)}\n`);
 }
 
 /** JSON escapes only the lowest control characters; a terminal obeys more. */
@@ -28,10 +29,16 @@ export function table(rows: string[][]): string[] {
   );
 }
 
-async function print(text: string): Promise<void> {
+let stdout: Sink | undefined;
+
+/** False once the reader has closed the pipe. `signal` ends the wait for one that has stalled. */
+export async function print(text: string | Uint8Array, signal?: AbortSignal): Promise<boolean> {
   try {
-    await openStdout().write(Buffer.from(text));
+    await abortable(Promise.resolve((stdout ??= openStdout()).write(Buffer.from(text))), signal);
+    return true;
   } catch (error) {
-    if (!isClosedPipe(error)) throw outputError('stdout', error);
+    signal?.throwIfAborted();
+    if (isClosedPipe(error)) return false;
+    throw outputError('stdout', error);
   }
 }

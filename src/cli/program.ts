@@ -2,14 +2,33 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { printable } from '../printable.js';
 import { decimal, examples, repeatable } from './arguments.js';
+import { defineDiagnose } from './commands/diagnose.js';
+import { defineDoctor } from './commands/doctor.js';
 import { defineDownload } from './commands/download.js';
 import { defineEmulate } from './commands/emulate.js';
 import { defineInfo } from './commands/info.js';
+import { defineInteractive } from './commands/interactive.js';
 import { defineList } from './commands/list.js';
+import { defineProfile } from './commands/profile.js';
+import { defineReference } from './commands/reference.js';
+import { defineSeed } from './commands/seed.js';
+import { defineSequence } from './commands/sequence.js';
 import type { Context, DefineCommand } from './context.js';
 import type { Verbosity } from './reporter.js';
 
-const COMMANDS: DefineCommand[] = [defineList, defineInfo, defineDownload, defineEmulate];
+const COMMANDS: DefineCommand[] = [
+  defineList,
+  defineInfo,
+  defineDownload,
+  defineProfile,
+  defineInteractive,
+  defineSequence,
+  defineSeed,
+  defineDiagnose,
+  defineDoctor,
+  defineEmulate,
+  defineReference,
+];
 
 export function createProgram(context: Context): Command {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -40,6 +59,7 @@ export function createProgram(context: Context): Command {
         'getrnd list',
         'getrnd download -n 10MB -o file.bin',
         'getrnd download | dieharder -g 200 -a',
+        'getrnd -dd -fn file.bin -nb 1000000               # the flags of swrng work too',
         'getrnd download -d emulator -n 32 --format hex    # no hardware needed',
       ),
     );

@@ -2,12 +2,12 @@ import { abortable } from '../abortable.js';
 import { GetrndError, hasCode } from '../errors.js';
 import type { Notify } from '../notice.js';
 import type { Candidate } from '../transport/discovery/candidate.js';
-import { openSerialPort } from '../transport/serial-port.js';
 import type { Transport } from '../transport/transport.js';
 import { openUsb } from '../transport/usb-open.js';
 import type { Driver, FamilyName, Identity } from './driver.js';
 import { Exchange } from './exchange.js';
 import { identify } from './identify.js';
+import { openLocation } from './locate.js';
 
 /** The device is powered up by the time its serial port has been given up on. */
 const SECOND_ROUTE_PATIENCE_MS = 2000;
@@ -29,6 +29,8 @@ export interface ConnectOptions {
   baud?: number;
   /** Also ask unidentified ports. */
   probe?: boolean;
+  /** With no selector, refuse to choose among several. */
+  onlyDevice?: boolean;
   signal?: AbortSignal;
 }
 
@@ -58,25 +60,16 @@ export async function connect(
   }
 }
 
-export function portOf({ port, address }: Candidate): string {
-  return port ?? `usb:${address}`;
-}
-
 /** Writes to the candidate: the caller has made sure that it may. */
 export async function connectCandidate(
   candidate: Candidate,
   options: ConnectOptions,
 ): Promise<Connection> {
-  if (candidate.port === undefined) {
-    if (candidate.link !== 'cdc') return connect(await openUsb(candidate), options);
-    const message = `${portOf(candidate)} has no serial port`;
-    throw new GetrndError('no-device', message, 'On Linux, load its driver: modprobe cdc_acm');
-  }
   try {
-    return await connect(await openSerialPort(candidate.port, options.baud), options);
+    return await connect(await openLocation({ kind: 'candidate', candidate }, options), options);
   } catch (error) {
-    const isTl = candidate.link === 'ftdi' && candidate.identified;
-    if (!isTl || candidate.address === undefined) throw error;
+    const { link, identified, port, address } = candidate;
+    if (link !== 'ftdi' || !identified || port === undefined || address === undefined) throw error;
     if (!hasCode(error, 'link-silent', 'link-garbled')) throw error;
     return connectDirectlyAfter(error, candidate, options);
   }

@@ -1,4 +1,4 @@
-import type { SourceName } from '../entropy/sources.js';
+import type { Claim, SourceName } from '../entropy/sources.js';
 import type { Command } from './command.js';
 import type { Exchange } from './exchange.js';
 
@@ -10,21 +10,15 @@ export interface Identity {
   serial: string;
 }
 
-export interface SourceSpec {
+export interface SourceSpec extends Claim {
   /** Fetches one block. */
   command: Command;
-  /** The min-entropy that we claim, in bits a byte. */
-  minEntropy: number;
-  /** Whether `auto` conditions it. */
-  hashByDefault?: boolean;
 }
 
 export interface Driver {
   readonly sources: Partial<Record<SourceName, SourceSpec>>;
   /** The power profiles that can be set; empty where there are none. */
   readonly profiles: readonly number[];
-  /** False where a stored profile waits for a power cycle. */
-  readonly profileAppliesAtOnce: boolean;
   setProfile(profile: number): Promise<void>;
 }
 

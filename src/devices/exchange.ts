@@ -90,6 +90,7 @@ export class Exchange {
     const { name } = this.transport;
     if (spoiled.fault !== 'silent') this.#lastHeard = spoiled;
     if (spoiled.fault === 'status' && ++this.#badStatuses >= BAD_STATUSES_FOR_VERDICT) {
+      this.markProgress(); // The link is fine, and a diagnosis goes on to its next command.
       throw new GetrndError(
         'device-status',
         `${name}: the device reports a fault: status ${spoiled.received.at(-1)}`,
@@ -109,6 +110,7 @@ export class Exchange {
     }
     const before = this.#lastHeard ? `; before that, ${describeReply(this.#lastHeard)}` : '';
     const message = `${name}: the device is silent: ${describeReply(last)}${before}`;
-    return new GetrndError('link-silent', message, LINK_HINT);
+    const inConsole = 'A TL whose console is open answers nothing: see "interactive --attach". ';
+    return new GetrndError('link-silent', message, (this.#landmark ? '' : inConsole) + LINK_HINT);
   }
 }

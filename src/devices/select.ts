@@ -1,22 +1,8 @@
-import { existsSync } from 'node:fs';
 import { GetrndError, hasCode } from '../errors.js';
 import type { Candidate } from '../transport/discovery/candidate.js';
-import { findCandidates } from '../transport/discovery/find.js';
-import { openSerialPort } from '../transport/serial-port.js';
-import { openUsb } from '../transport/usb-open.js';
-import { connect, connectCandidate, portOf } from './connection.js';
-import type { Connection, ConnectOptions } from './connection.js';
-
-const LIST_HINT = 'Run "getrnd list" to see the devices that are plugged in.';
-
-export function namesEmulator(selector: string): boolean {
-  return /^emulator($|[:,])/i.test(selector);
-}
-
-/** Whether the selector is enough to open the device, with no discovery. */
-export function skipsDiscovery(selector: string): boolean {
-  return namesEmulator(selector) || /[/\\]|^COM\d+$/i.test(selector);
-}
+import type { Transport } from '../transport/transport.js';
+import { connect, connectCandidate, type Connection, type ConnectOptions } from './connection.js';
+import { isSameSerial, LIST_HINT, locate, openLocation, portOf, type Location } from './locate.js';
 
 /** Opens the device that `selector` names, or with none the first free one. */
 export async function selectDevice(
@@ -24,43 +10,64 @@ export async function selectDevice(
   options: ConnectOptions,
 ): Promise<Connection> {
   options.signal?.throwIfAborted();
-  if (selector === undefined) return firstFree(await findCandidates(), options);
-  if (selector.trim() === '') throw new GetrndError('usage', 'the device name is empty', LIST_HINT);
-  if (namesEmulator(selector)) {
-    const { openEmulator } = await import('../emulator/in-process.js');
-    return connect(openEmulator(selector, options.notify), options);
-  }
-  if (skipsDiscovery(selector) || isPortInWorkingFolder(selector)) {
-    return connect(await openSerialPort(selector, options.baud), options);
-  }
-  const candidates = await findCandidates();
-  if (selector.startsWith('usb:')) return atAddress(selector, candidates, options);
-  if (/^\d{1,3}$/.test(selector)) {
-    const candidate = candidates[Number(selector)];
-    if (candidate !== undefined) return connectCandidate(candidate, options);
-    throw new GetrndError('no-device', `there is no device number ${selector}`, LIST_HINT);
-  }
-  return withSerial(selector, candidates, options);
+  return connectAt(await locate(selector), options);
 }
 
-function isPortInWorkingFolder(selector: string): boolean {
-  return !/^\d+$/.test(selector) && existsSync(selector);
+export async function connectAt(location: Location, options: ConnectOptions): Promise<Connection> {
+  if (location.kind === 'candidate') return connectCandidate(location.candidate, options);
+  if (location.kind !== 'search') return connect(await openLocation(location, options), options);
+  const { candidates, serial } = location;
+  return serial === undefined
+    ? firstFree(candidates, options)
+    : withSerial(serial, candidates, options);
 }
 
-async function atAddress(
-  selector: string,
-  candidates: Candidate[],
+/** Opens a TL's link without asking it anything, for a console that is already open. */
+export async function attachToTl(
+  selector: string | undefined,
   options: ConnectOptions,
-): Promise<Connection> {
-  const candidate = candidates.find(({ address }) => `usb:${address}` === selector);
-  if (candidate === undefined) {
-    throw new GetrndError('no-device', `there is no generator at ${selector}`, LIST_HINT);
+): Promise<Transport> {
+  let location = await locate(selector);
+  if (location.kind === 'search') {
+    if (location.serial !== undefined) {
+      const message = `a device in its console cannot be asked whether it is "${location.serial}"`;
+      throw new GetrndError('usage', message, 'Name it by its number or port.');
+    }
+    const tls = location.candidates.filter(({ link, identified }) => link === 'ftdi' && identified);
+    refuseToGuess(tls);
+    if (tls[0] === undefined) throw new GetrndError('no-device', 'no TL found', LIST_HINT);
+    location = { kind: 'candidate', candidate: tls[0] };
   }
-  if (candidate.link === 'cdc') return connectCandidate(candidate, options);
-  return connect(await openUsb(candidate), options);
+  if ('candidate' in location && location.candidate.link !== 'ftdi') {
+    throw new GetrndError('unsupported', 'only a TL has a console to attach to');
+  }
+  return openLocation(location, options);
+}
+
+export function mayAsk(candidates: Candidate[], { probe }: { probe?: boolean }): Candidate[] {
+  return candidates.filter(({ identified }) => identified || probe);
+}
+
+export function noDeviceError(
+  candidates: Candidate[],
+  { probe }: { probe?: boolean },
+): GetrndError {
+  const unasked = probe ? [] : candidates.filter(({ identified }) => !identified).map(portOf);
+  const hint =
+    unasked.length > 0
+      ? `Not asked, since unidentified: ${unasked.join(', ')}. If one is a generator, name it with -d.`
+      : 'Plug one in, or run "getrnd doctor". To try getrnd without one, add "-d emulator".';
+  return new GetrndError('no-device', 'no device found', hint);
+}
+
+function refuseToGuess(candidates: Candidate[]): void {
+  if (candidates.length <= 1) return;
+  const message = `this changes a device, and there are several: ${candidates.map(portOf).join(', ')}`;
+  throw new GetrndError('usage', message, 'Choose one with -d.');
 }
 
 async function firstFree(candidates: Candidate[], options: ConnectOptions): Promise<Connection> {
+  if (options.onlyDevice) refuseToGuess(mayAsk(candidates, options));
   const refusals: GetrndError[] = [];
   for (const candidate of mayAsk(candidates, options)) {
     try {
@@ -73,13 +80,7 @@ async function firstFree(candidates: Candidate[], options: ConnectOptions): Prom
       else if (!stranger) throw error;
     }
   }
-  if (refusals[0] !== undefined) throw refusals[0];
-  const unasked = options.probe ? [] : candidates.map(portOf);
-  const hint =
-    unasked.length > 0
-      ? `Not asked, since unidentified: ${unasked.join(', ')}. If one is a generator, name it with -d.`
-      : 'Plug one in and run "getrnd list". To try getrnd without one, add "-d emulator".';
-  throw new GetrndError('no-device', 'no device found', hint);
+  throw refusals[0] ?? noDeviceError(candidates, options);
 }
 
 async function withSerial(
@@ -87,16 +88,11 @@ async function withSerial(
   candidates: Candidate[],
   options: ConnectOptions,
 ): Promise<Connection> {
-  const matches = (text?: string): boolean => text?.toUpperCase() === serial.toUpperCase();
-  const named = candidates.find(({ usbSerial }) => matches(usbSerial));
-  if (named !== undefined) return connectCandidate(named, options);
-
-  // A device's own serial number may differ from its USB string, so each has to be asked.
   let unasked: GetrndError | undefined;
   for (const candidate of mayAsk(candidates, options)) {
     try {
       const connection = await connectCandidate(candidate, options);
-      if (matches(connection.identity.serial)) return connection;
+      if (isSameSerial(connection.identity.serial, serial)) return connection;
       await connection.transport.close();
     } catch (error) {
       if (!(error instanceof GetrndError)) throw error;
@@ -106,8 +102,4 @@ async function withSerial(
   const message = `no device answered with the serial number "${serial}"`;
   if (unasked === undefined) throw new GetrndError('no-device', message, LIST_HINT);
   throw new GetrndError(unasked.code, `${message}; ${unasked.message}`, unasked.hint);
-}
-
-function mayAsk(candidates: Candidate[], { probe }: ConnectOptions): Candidate[] {
-  return candidates.filter(({ identified }) => identified || probe);
 }

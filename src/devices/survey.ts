@@ -2,7 +2,8 @@ import { GetrndError } from '../errors.js';
 import { printable } from '../printable.js';
 import type { Candidate } from '../transport/discovery/candidate.js';
 import { findCandidates } from '../transport/discovery/find.js';
-import { connectCandidate, portOf, type Connection, type ConnectOptions } from './connection.js';
+import { connectCandidate, type Connection, type ConnectOptions } from './connection.js';
+import { portOf } from './locate.js';
 import { selectDevice } from './select.js';
 
 export type DeviceState = 'ready' | 'busy' | 'no permission' | 'unidentified' | 'failed';

@@ -20,7 +20,6 @@ const GENERATIONS = [
 export class SwiftRngDriver implements Driver {
   readonly sources: Driver['sources'];
   readonly profiles: readonly number[];
-  readonly profileAppliesAtOnce = true;
   readonly #generation: (typeof GENERATIONS)[number];
 
   constructor(
@@ -31,7 +30,7 @@ export class SwiftRngDriver implements Driver {
     this.#generation = GENERATIONS.find(({ from }) => version >= from)!;
     const { minEntropy, hashByDefault, noiseSources } = this.#generation;
     this.sources = {
-      combined: { command: block('x'), minEntropy, hashByDefault },
+      combined: { command: block('x'), minEntropy, hashByDefault, visiblyBiased: version < 1.2 },
       ...(noiseSources && {
         noise1: { command: block('<'), minEntropy: 4 },
         noise2: { command: block('>'), minEntropy: 4 },

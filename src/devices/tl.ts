@@ -1,25 +1,29 @@
+import { healthFailure } from '../entropy/screen.js';
 import { GetrndError } from '../errors.js';
 import type { Transport } from '../transport/transport.js';
 import { command, littleEndianWords, type Command } from './command.js';
 import type { Driver, Family, Identity } from './driver.js';
 import type { Exchange } from './exchange.js';
-import { checkProfile } from './profiles.js';
+import { LINK_HINT } from './line.js';
+import { checkProfile, TL_PROFILES } from './profiles.js';
 
 // In kbit/s at profile 5. The spec gives no rate for SHA-256; it is assumed to be the slowest one.
 const FULL_RATE = { plain: 2000, sha1: 830, sha256: 432, sha512: 872, hmac: 432 };
 /** Profile 1 against profile 5. Hashing is assumed to slow down by as much. */
-const SLOWEST_SHARE = 616 / 2000;
+const SLOWEST_SHARE = TL_PROFILES[1]!.kilobitsPerSecond / FULL_RATE.plain;
 /** No byte of these counts is a command, so a request whose letter is lost does no harm. */
 const BLOCK_SIZES = [50_000, 16_000, 4096] as const;
 const MAX_PERMUTATION = 12_000;
+/** 20! is above 2^61, so from here on a given order does not come up by chance. */
+const TELLTALE_PERMUTATION = 20;
 /** Assumed: the noise that shuffling takes for each number, and the time to store a profile. */
 const NOISE_BYTES_PER_NUMBER = 8;
 const STORE_PROFILE_MS = 1000;
 
 export class TlDriver implements Driver {
   readonly sources: Driver['sources'];
-  readonly profiles = [1, 2, 3, 4, 5];
-  readonly profileAppliesAtOnce = false;
+  readonly profiles = Object.keys(TL_PROFILES).map(Number);
+  #lastPermutation: Uint16Array | undefined;
 
   constructor(
     private readonly exchange: Exchange,
@@ -38,8 +42,9 @@ export class TlDriver implements Driver {
   async getProfile(): Promise<number> {
     const [digit] = await this.exchange.request(command('p', 1));
     const profile = Number(String.fromCharCode(digit!));
-    if (!this.profiles.includes(profile)) throw this.#nonsense(`byte ${digit} as its profile`);
-    return profile;
+    if (this.profiles.includes(profile)) return profile;
+    const message = `${this.exchange.transport.name}: the device sent byte ${digit} as its profile`;
+    throw new GetrndError('link-garbled', message, LINK_HINT);
   }
 
   async setProfile(profile: number): Promise<void> {
@@ -49,17 +54,22 @@ export class TlDriver implements Driver {
 
   /** The numbers 1 to `count`, shuffled by the device. */
   async permutation(count: number): Promise<Uint16Array> {
-    if (!Number.isInteger(count) || count < 1 || count > MAX_PERMUTATION) {
-      const message = `a TL shuffles 1 to ${MAX_PERMUTATION} numbers, not ${count}`;
-      throw new GetrndError('usage', message);
-    }
+    checkPermutationSize(count);
     const workMs = (1000 * count * NOISE_BYTES_PER_NUMBER) / this.#slowest(FULL_RATE.plain);
     const request = command('l', 2 * count, { argument: littleEndian(count), workMs });
     const numbers = littleEndianWords(await this.exchange.request(request));
+    const fail = (what: string): GetrndError =>
+      healthFailure(`${this.exchange.transport.name}: the device's shuffle ${what}`);
     if (!numbers.toSorted().every((number, index) => number === index + 1)) {
-      throw this.#nonsense(`something other than a permutation of 1 to ${count}`);
+      throw fail(`is not a permutation of 1 to ${count}`);
     }
-    return numbers;
+    const follows = (order?: Uint16Array): boolean =>
+      numbers.every((number, at) => number === order?.[at]);
+    if (count >= TELLTALE_PERMUTATION) {
+      if (follows(numbers.toSorted())) throw fail('left the numbers in order');
+      if (follows(this.#lastPermutation)) throw fail('repeats the one before');
+    }
+    return (this.#lastPermutation = numbers);
   }
 
   /** Opens the device's console. It answers no command until the user leaves through its menu. */
@@ -80,11 +90,11 @@ export class TlDriver implements Driver {
     const link = this.exchange.transport.maxBytesPerSecond ?? Infinity;
     return Math.min((fullKbits * SLOWEST_SHARE * 1000) / 8, link);
   }
+}
 
-  #nonsense(what: string): GetrndError {
-    const message = `${this.exchange.transport.name}: the device sent ${what}`;
-    return new GetrndError('link-garbled', message, 'Plug the device in again.');
-  }
+export function checkPermutationSize(count: number): void {
+  if (Number.isInteger(count) && count >= 1 && count <= MAX_PERMUTATION) return;
+  throw new GetrndError('usage', `a TL shuffles 1 to ${MAX_PERMUTATION} numbers, not ${count}`);
 }
 
 function littleEndian(count: number): number[] {

@@ -36,8 +36,12 @@ export class Emulator {
   ) {
     const { seed, noiseFile, model } = settings;
     // The host knows an emulator by how its serial number begins.
-    const serial = `EMULATOR${keystream(seed, 'serial')(15).toString('hex').toUpperCase()}`;
-    this.#protocol = new PROTOCOLS[model.family](settings, serial);
+    this.#protocol = new PROTOCOLS[model.family]({
+      settings,
+      serial: `EMULATOR${settings.serial}`,
+      suffers: (fault) => faultsAt(settings.faults, this.#dataReplies).has(fault),
+      say: (text) => wire.write(Buffer.from(text)),
+    });
     const onEnd = (): void => wire.warn(`the noise file ${noiseFile} is used up: no more data`);
     this.#noise = noiseFile === undefined ? generatedNoise(seed) : fileNoise(noiseFile, onEnd);
     this.#sender = new Sender(wire.write, seed);
@@ -65,12 +69,12 @@ export class Emulator {
 
   powerDown(): void {
     this.#awakeAtMs = Infinity;
+    this.#protocol.stop?.();
     this.#sender.stop();
     this.#noise.close();
   }
 
   #respond(response: Response): void {
-    if (response.kind === 'text') return this.#sender.send(Buffer.from(response.text), {});
     const isData = response.kind === 'noise';
     if (isData) this.#dataReplies++;
     // A one-time fault belongs to its data reply, not to the commands that follow that.
@@ -79,6 +83,7 @@ export class Emulator {
     const data = isData ? this.#drawData(response, faults) : response.bytes;
     if (data === undefined || faults.has('silence') || faults.has('skipped-reply')) return;
 
+    if (!isData && response.failed) faults.add('bad-status');
     const reply = this.#frame(data, faults);
     if (faults.has('unplug')) {
       this.wire.write(reply.subarray(0, reply.length >> 1));
@@ -93,11 +98,12 @@ export class Emulator {
   }
 
   #drawData(
-    { length, bias }: Extract<Response, { kind: 'noise' }>,
+    { length, bias, dead }: Extract<Response, { kind: 'noise' }>,
     faults: Set<FaultName>,
   ): Buffer | undefined {
     const data = this.#noise.draw(length, faults.has('uneven') ? 'none' : bias);
     if (data === undefined) return undefined;
+    if (dead) data.fill(0);
     const context = { previous: this.#previousData, alarmRun: bias === 'strong' ? 31 : 9 };
     for (const fault of faults) SOURCE_FAULTS[fault]?.(data, context);
     return (this.#previousData = data);

@@ -24,6 +24,9 @@ export const LASTING_FAULTS = [
   'counter',
   'looping-packet',
   'uneven',
+  'dead-noise1',
+  'dead-noise2',
+  'bad-shuffle',
 ] as const;
 
 export const START_FAULTS = ['old-reply', 'slow-start'] as const;
@@ -42,7 +45,7 @@ export interface ScheduledFault {
 
 /** `NAME` or `NAME@REPLY`. */
 export function parseFault(text: string): ScheduledFault {
-  const [, name, reply] = /^([a-z-]+)(?:@([1-9]\d{0,14}))?$/.exec(text) ?? [];
+  const [, name, reply] = /^([a-z\d-]+)(?:@([1-9]\d{0,14}))?$/.exec(text) ?? [];
   const among = (names: readonly FaultName[]): FaultName | undefined =>
     names.find((known) => known === name);
   const once = among(ONE_TIME_FAULTS);

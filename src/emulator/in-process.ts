@@ -23,6 +23,7 @@ export function openEmulator(selector: string, notify: Notify): Transport {
   return {
     kind: 'emulator',
     name,
+    ended: inbox.ended,
     read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
     write: (bytes) =>
       new Promise((resolve) => {
@@ -42,12 +43,14 @@ export function openEmulator(selector: string, notify: Notify): Transport {
 function toFlags(settings: string[]): EmulatorFlags {
   const flags: EmulatorFlags = {};
   for (const setting of settings) {
-    const [, key, value] = /^(firmware|seed|noise|profile|fault)=(.+)$/.exec(setting) ?? [];
+    const [, key, value] = /^(firmware|seed|serial|noise|profile|fault)=(.+)$/.exec(setting) ?? [];
     if (setting === 'pace') flags.pace = true;
     else if (key === 'fault') (flags.fault ??= []).push(value!);
-    else if (key !== undefined) flags[key as 'firmware' | 'seed' | 'noise' | 'profile'] = value;
+    else if (key !== undefined)
+      flags[key as Exclude<keyof EmulatorFlags, 'pace' | 'fault'>] = value;
     else {
-      const hint = 'Choose pace, firmware=V, seed=TEXT, noise=FILE, profile=N or fault=NAME.';
+      const hint =
+        'Choose pace, firmware=V, seed=TEXT, serial=TEXT, noise=FILE, profile=N or fault=NAME.';
       throw new GetrndError('usage', `the emulator has no setting "${setting}"`, hint);
     }
   }

@@ -12,7 +12,7 @@ export interface Noise {
 }
 
 /** How many byte values never occur. Others take their place, and so are twice as likely. */
-const MISSING_VALUES: Record<Bias, number> = { none: 0, slight: 4, visible: 64, strong: 224 };
+const MISSING_VALUES: Record<Bias, number> = { none: 0, slight: 1, visible: 64, strong: 224 };
 
 /** The same seed gives the same bytes. */
 export function keystream(seed: string | undefined, purpose: string): (length: number) => Buffer {

@@ -1,16 +1,26 @@
+import type { FaultName } from './faults.js';
 import type { Bias } from './noise.js';
+import type { EmulatorSettings } from './settings.js';
 
 export type Response =
   /** A data reply: the kind that faults are counted in. */
-  | { kind: 'noise'; length: number; bias: Bias; bitsPerSecond: number }
-  | { kind: 'bytes'; bytes: Buffer }
-  /** Console output, which has no status byte. */
-  | { kind: 'text'; text: string };
+  | { kind: 'noise'; length: number; bias: Bias; bitsPerSecond: number; dead?: boolean }
+  | { kind: 'bytes'; bytes: Buffer; failed?: boolean };
 
 /** The device's side of one family's protocol. */
 export interface Protocol {
   /** Takes one byte from the host. What the spec does not list gets no response. */
   receive(byte: number, nowMs: number): Response | undefined;
+  stop?(): void;
+}
+
+export interface Surroundings {
+  settings: EmulatorSettings;
+  serial: string;
+  /** Whether a lasting fault is at work now. */
+  suffers: (fault: FaultName) => boolean;
+  /** Console output, which has no status byte. */
+  say: (text: string) => void;
 }
 
 export const DONE: Response = { kind: 'bytes', bytes: Buffer.alloc(0) };

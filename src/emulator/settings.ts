@@ -6,6 +6,7 @@ import { MODEL_NAMES, MODELS, type Model } from './models.js';
 export interface EmulatorFlags {
   firmware?: string;
   seed?: string;
+  serial?: string;
   noise?: string;
   profile?: string;
   pace?: boolean;
@@ -16,6 +17,8 @@ export interface EmulatorSettings {
   model: Model;
   firmware: string;
   profile: number;
+  /** What follows "EMULATOR" in the serial number. */
+  serial: string;
   seed: string | undefined;
   noiseFile: string | undefined;
   pace: boolean;
@@ -33,6 +36,7 @@ export function resolveEmulatorSettings(modelName: string, flags: EmulatorFlags)
     model,
     firmware: firmwareOf(model, flags.firmware ?? model.firmware),
     profile: profileOf(model, flags.profile),
+    serial: serialOf(flags.serial ?? String(MODEL_NAMES.indexOf(key) + 1)),
     seed: flags.seed,
     noiseFile: flags.noise,
     pace: flags.pace ?? false,
@@ -46,6 +50,11 @@ function firmwareOf({ family }: Model, text: string): string {
     throw new GetrndError('usage', `"${text}" is not a firmware version`, 'Write it as 1.2.');
   }
   return family === 'tl' ? number : `V${number}`;
+}
+
+function serialOf(text: string): string {
+  if (/^[a-z\d]{1,7}$/i.test(text)) return text;
+  throw new GetrndError('usage', `the serial number takes 1 to 7 letters or digits, not "${text}"`);
 }
 
 function profileOf({ family, name }: Model, text: string | undefined): number {

@@ -1,6 +1,12 @@
 import { keystream, type Bias } from './noise.js';
-import { DONE, padded, words, type Protocol, type Response } from './protocol.js';
-import type { EmulatorSettings } from './settings.js';
+import {
+  DONE,
+  padded,
+  words,
+  type Protocol,
+  type Response,
+  type Surroundings,
+} from './protocol.js';
 
 const REPLY_LENGTH = 16_000;
 
@@ -9,18 +15,17 @@ export class SwiftRngProtocol implements Protocol {
   readonly #version: number;
   #profile: number;
 
-  constructor(
-    private readonly settings: EmulatorSettings,
-    private readonly serial: string,
-  ) {
+  constructor(private readonly around: Surroundings) {
+    const { settings } = around;
     this.#histogramNoise = keystream(settings.seed, 'histogram');
     this.#version = Number(settings.firmware.slice(1));
     this.#profile = settings.profile;
   }
 
   receive(byte: number): Response | undefined {
-    const { model, firmware } = this.settings;
+    const { model, firmware } = this.around.settings;
     const version = this.#version;
+    const dead = [this.around.suffers('dead-noise1'), this.around.suffers('dead-noise2')];
     const letter = String.fromCharCode(byte);
     switch (letter) {
       case 'm':
@@ -28,16 +33,18 @@ export class SwiftRngProtocol implements Protocol {
       case 'v':
         return padded(firmware, 4);
       case 's':
-        return padded(this.serial, 15);
+        return padded(this.around.serial, 15);
       case 'x':
         return this.#noise(version >= 2 ? 'none' : version >= 1.2 ? 'slight' : 'visible');
       case '<':
       case '>':
-        return version >= 1.2 ? this.#noise('none') : undefined;
+        return version >= 1.2 ? this.#noise('none', dead[letter === '<' ? 0 : 1]) : undefined;
       case 'f':
-        return version >= 1.2 ? words([...this.#histogram(), ...this.#histogram()]) : undefined;
+        return version >= 1.2 ? words(dead.flatMap((is) => this.#histogram(is))) : undefined;
       case 'd':
-        return version >= 2 ? DONE : undefined;
+        return version >= 2
+          ? { kind: 'bytes', bytes: Buffer.alloc(0), failed: dead.includes(true) }
+          : undefined;
       default:
         if (!/\d/.test(letter) || model.name !== 'SwiftRNG') return undefined;
         this.#profile = Number(letter);
@@ -45,15 +52,15 @@ export class SwiftRngProtocol implements Protocol {
     }
   }
 
-  #noise(bias: Bias): Response {
+  #noise(bias: Bias, dead?: boolean): Response {
     // Assumed: each profile adds a tenth of the full rate.
-    const bitsPerSecond = (this.settings.model.bitsPerSecond * (this.#profile + 1)) / 10;
-    return { kind: 'noise', length: REPLY_LENGTH, bias, bitsPerSecond };
+    const bitsPerSecond = (this.around.settings.model.bitsPerSecond * (this.#profile + 1)) / 10;
+    return { kind: 'noise', length: REPLY_LENGTH, bias, bitsPerSecond, dead };
   }
 
-  #histogram(): Uint16Array {
-    const bins = new Uint16Array(256);
-    for (const byte of this.#histogramNoise(REPLY_LENGTH)) bins[byte]!++;
+  #histogram(dead: boolean): number[] {
+    const bins = new Array<number>(256).fill(0);
+    for (const byte of this.#histogramNoise(REPLY_LENGTH)) bins[dead ? 0 : byte]!++;
     return bins;
   }
 }

@@ -1,6 +1,13 @@
 import { keystream, type Bias } from './noise.js';
-import { DONE, padded, words, type Protocol, type Response } from './protocol.js';
-import type { EmulatorSettings } from './settings.js';
+import {
+  DONE,
+  padded,
+  words,
+  type Protocol,
+  type Response,
+  type Surroundings,
+} from './protocol.js';
+import { TlConsole } from './tl-console.js';
 
 const LONGEST_GAP_MS = 90;
 const KBITS_BY_PROFILE = [NaN, 616, 1080, 1460, 1700, 2000];
@@ -20,17 +27,16 @@ export class TlProtocol implements Protocol {
   readonly #shuffleNoise: (length: number) => Buffer;
   #command: number[] = [];
   #lastByteMs = 0;
-  #inConsole = false;
+  readonly #console: TlConsole;
 
-  constructor(
-    private readonly settings: EmulatorSettings,
-    private readonly serial: string,
-  ) {
+  constructor(private readonly around: Surroundings) {
+    const { settings } = around;
     this.#shuffleNoise = keystream(settings.seed, 'shuffle');
+    this.#console = new TlConsole(around);
   }
 
   receive(byte: number, nowMs: number): Response | undefined {
-    if (this.#inConsole) return this.#console(byte);
+    if (this.#console.isOpen) return void this.#console.receive(String.fromCharCode(byte));
     if (nowMs - this.#lastByteMs > LONGEST_GAP_MS) this.#command = [];
     this.#lastByteMs = nowMs;
     this.#command.push(byte);
@@ -42,8 +48,12 @@ export class TlProtocol implements Protocol {
     return this.#run(letter, low + 256 * high);
   }
 
+  stop(): void {
+    this.#console.close();
+  }
+
   #run(letter: string, argument: number): Response | undefined {
-    const { model, firmware, profile } = this.settings;
+    const { model, firmware, profile } = this.around.settings;
     const download = DOWNLOADS[letter];
     if (download !== undefined) {
       if (argument < 1 || argument > download.most) return undefined;
@@ -56,7 +66,7 @@ export class TlProtocol implements Protocol {
       case 'v':
         return padded(firmware, 3);
       case 's':
-        return padded(this.serial, 30);
+        return padded(this.around.serial, 30);
       case 'p':
         return padded(String(profile), 1);
       case 'w':
@@ -65,23 +75,18 @@ export class TlProtocol implements Protocol {
       case 'l':
         return argument >= 1 && argument <= MAX_PERMUTATION ? this.#shuffle(argument) : undefined;
       case 'u':
-        this.#inConsole = true;
-        return { kind: 'text', text: 'Emulated console. Press 0 to leave.\r\n' };
+        return void this.#console.open();
       default:
         return undefined;
     }
-  }
-
-  #console(byte: number): Response | undefined {
-    if (String.fromCharCode(byte) !== '0') return undefined;
-    this.#inConsole = false;
-    return { kind: 'text', text: 'Bye.\r\n' };
   }
 
   #shuffle(count: number): Response {
     const noise = this.#shuffleNoise(6 * count);
     const key = (number: number): number => noise.readUIntLE(6 * (number - 1), 6);
     const numbers = Array.from({ length: count }, (_, index) => index + 1);
-    return words(numbers.sort((a, b) => key(a) - key(b)));
+    numbers.sort((a, b) => key(a) - key(b));
+    if (this.around.suffers('bad-shuffle')) numbers[0] = numbers[1] ?? 0;
+    return words(numbers);
   }
 }

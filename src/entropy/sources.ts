@@ -15,3 +15,13 @@ export type SourceName = (typeof SOURCE_NAMES)[number];
 export function isUnfiltered(source: SourceName): boolean {
   return source === 'raw' || source === 'noise1' || source === 'noise2';
 }
+
+/** What we take a device's source to be. */
+export interface Claim {
+  /** In bits a byte. */
+  minEntropy: number;
+  /** Whether `auto` conditions it. */
+  hashByDefault?: boolean;
+  /** So much so that the vendor never gives its bytes out unhashed. */
+  visiblyBiased?: boolean;
+}

@@ -1,20 +1,27 @@
-import type { Connection } from '../devices/connection.js';
 import { hasCode, type GetrndError } from '../errors.js';
+import type { DeviceInfo } from './device.js';
 
 // A failure of the randomness is permanent for that device in this process, reopened or not.
 const failures = new Map<string, GetrndError>();
 
-export function rememberIfFailed(connection: Connection, error: unknown): void {
-  // Each in-process emulator is a new device, whatever its serial number.
-  if (connection.transport.kind === 'emulator') return;
-  if (hasCode(error, 'health-test', 'device-status')) failures.set(keyOf(connection), error);
+export function isRandomnessFailure(error: unknown): error is GetrndError {
+  return hasCode(error, 'health-test', 'device-status');
 }
 
-export function throwIfFailedBefore(connection: Connection): void {
-  const failure = failures.get(keyOf(connection));
-  if (failure !== undefined && connection.transport.kind !== 'emulator') throw failure;
+export function rememberIfFailed(info: DeviceInfo, error: unknown): void {
+  if (isRandomnessFailure(error) && isLasting(info)) failures.set(keyOf(info), error);
 }
 
-function keyOf({ identity, transport }: Connection): string {
-  return `${identity.model}\n${identity.serial || transport.name}`;
+export function throwIfFailedBefore(info: DeviceInfo): void {
+  const failure = failures.get(keyOf(info));
+  if (failure !== undefined && isLasting(info)) throw failure;
+}
+
+/** Each in-process emulator is a new device, whatever its serial number. */
+function isLasting({ transport }: DeviceInfo): boolean {
+  return transport !== 'emulator';
+}
+
+function keyOf({ model, serial, port }: DeviceInfo): string {
+  return `${model}\n${serial || port}`;
 }

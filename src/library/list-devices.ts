@@ -1,4 +1,4 @@
-import { skipsDiscovery } from '../devices/select.js';
+import { canonicalPort, namesEmulator, namesPort } from '../devices/locate.js';
 import { surveyDevices, surveyNamed, type ListedDevice } from '../devices/survey.js';
 import { notifyProcess } from '../notice.js';
 import { checkOptions, type ListOptions } from './options.js';
@@ -9,7 +9,7 @@ export async function listDevices(options: ListOptions = {}): Promise<ListedDevi
   const connectOptions = { ...options, notify: options.onNotice ?? notifyProcess };
   const listed = await surveyDevices(connectOptions);
   const named = options.device?.toString();
-  if (named === undefined || !skipsDiscovery(named)) return listed;
-  if (listed.some(({ port }) => port === named)) return listed;
+  if (named === undefined || !(namesEmulator(named) || namesPort(named))) return listed;
+  if (listed.some(({ port }) => canonicalPort(port) === canonicalPort(named))) return listed;
   return [...listed, await surveyNamed(named, connectOptions)];
 }

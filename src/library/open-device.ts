@@ -1,119 +1,91 @@
-import { Readable } from 'node:stream';
 import { abortable } from '../abortable.js';
-import type { Connection } from '../devices/connection.js';
-import { streamReplies } from '../devices/reply-stream.js';
-import { selectDevice } from '../devices/select.js';
-import { Conditioner } from '../entropy/conditioners/conditioner.js';
-import { Dispenser } from '../entropy/dispenser.js';
-import { HealthMonitor } from '../entropy/health/monitor.js';
-import { Pipeline } from '../entropy/pipeline.js';
-import { isUnfiltered, type SourceName } from '../entropy/sources.js';
+import { checkPermutationSize, TlDriver } from '../devices/tl.js';
+import { bytesHolding } from '../entropy/claim.js';
+import { healthFailure } from '../entropy/screen.js';
+import { checkSeedBits, deriveSeed, MAX_SEED_BITS, seedSelfTest } from '../entropy/seed.js';
+import { drawSequence, resolveRange, type Range } from '../entropy/sequence.js';
+import { isUnfiltered } from '../entropy/sources.js';
 import { GetrndError } from '../errors.js';
-import { notifyProcess, type Notify } from '../notice.js';
 import { closedError } from '../transport/transport.js';
-import type { Device, DeviceInfo } from './device.js';
-import { rememberIfFailed, throwIfFailedBefore } from './failed-devices.js';
-import { checkInteger, checkOptions, type OpenOptions } from './options.js';
-import { resolveSettings, warningsAbout } from './source-settings.js';
-
-const MAX_READ = 2 ** 30;
+import type { Device } from './device.js';
+import { isRandomnessFailure } from './failed-devices.js';
+import { openTap } from './open-tap.js';
+import type { OpenOptions } from './options.js';
+import { readingFrom } from './reading.js';
+import type { Tap } from './tap.js';
 
 /** Opens the named device, or the first free one. The emulator is used only when named. */
 export async function openDevice(options: OpenOptions = {}): Promise<Device> {
-  checkOptions(options);
-  const notify = options.onNotice ?? notifyProcess;
-  const connection = await selectDevice(options.device?.toString(), { ...options, notify });
-  try {
-    throwIfFailedBefore(connection);
-    const device = createDevice(connection, options, notify);
-    if (options.profile !== undefined) {
-      await abortable(applyProfile(connection, options.profile), options.signal);
-    }
-    return device;
-  } catch (error) {
-    rememberIfFailed(connection, error);
-    await connection.transport.close();
-    throw error;
-  }
+  return deviceOn(await openTap(options));
 }
 
-async function applyProfile({ driver, identity }: Connection, profile: number): Promise<void> {
-  if (!driver.profileAppliesAtOnce) {
-    const message = `a download cannot set the ${identity.model}'s profile: it applies only after a power cycle`;
-    throw new GetrndError('unsupported', message);
-  }
-  await driver.setProfile(profile);
-}
-
-function createDevice(connection: Connection, options: OpenOptions, notify: Notify): Device {
-  const { transport, exchange, driver } = connection;
-  const settings = resolveSettings(connection, options);
-  for (const message of warningsAbout(connection, settings)) notify({ kind: 'warning', message });
-
-  const { source, minEntropy } = settings;
-  const health = typeof options.healthTests === 'object' ? options.healthTests : {};
-  const pipeline = new Pipeline(
-    transport.name,
-    settings.healthTests ? new HealthMonitor(minEntropy, isUnfiltered(source), health) : undefined,
-    new Conditioner(settings.conditioner, minEntropy),
-    notify,
-  );
-  const replies = streamReplies(exchange, driver.sources[source]!.command);
-  const dispenser = new Dispenser(async () => {
-    try {
-      return pipeline.process((await replies.next()).value);
-    } catch (error) {
-      rememberIfFailed(connection, error);
+export function deviceOn(tap: Tap): Device {
+  const { origin, settings } = tap;
+  const { info } = origin;
+  /** A verdict of the device, from whatever command, stops its bytes too. */
+  const control: typeof origin.control = (job) =>
+    origin.control(job).catch((error: unknown) => {
+      if (isRandomnessFailure(error)) tap.fail(error);
       throw error;
-    }
-  });
+    });
+  const asTl = <T>(lack: string, job: (driver: TlDriver) => Promise<T>): Promise<T> =>
+    control(({ driver }) => {
+      if (driver instanceof TlDriver) return job(driver);
+      throw new GetrndError('unsupported', `the ${info.model} ${lack}`);
+    });
+  const requireFiltered = (what: string): void => {
+    if (settings.healthTests && !isUnfiltered(settings.source)) return;
+    throw new GetrndError('usage', `${what} needs the health tests on, and a filtered source`);
+  };
+  const shuffleOnDevice = async ({ min, max, count }: Range): Promise<number[]> => {
+    const size = max - min + 1;
+    const lack = 'cannot shuffle on the device: only a TL can';
+    await asTl(lack, () => Promise.resolve(checkPermutationSize(size)));
+    await tap.outlet('none').read(1); // A permutation cannot be health-tested, but its source can.
+    const numbers = await asTl(lack, (driver) => driver.permutation(size));
+    return Array.from(numbers.subarray(0, count), (number) => min + (number - 1));
+  };
 
   return {
-    info: infoOf(connection),
+    info,
     settings,
     get stats() {
-      return { alarms: pipeline.alarms, retries: exchange.retries };
+      return { alarms: tap.alarms, retries: origin.retries };
     },
-    async read(count, { signal } = {}) {
-      checkInteger('the byte count', count, 0, MAX_READ);
-      return dispenser.read(count, signal);
+    ...readingFrom(tap.outlet(settings.conditioner)),
+
+    async seed({ bits = MAX_SEED_BITS, signal } = {}) {
+      checkSeedBits(bits);
+      requireFiltered('a seed');
+      seedSelfTest();
+      const samples = await tap
+        .outlet('none')
+        .read(bytesHolding(bits, settings.minEntropy), signal);
+      return deriveSeed(samples, bits);
     },
-    stream({ bytes, signal } = {}) {
-      if (bytes !== undefined) checkInteger('the byte count', bytes, 0, Number.MAX_SAFE_INTEGER);
-      return toReadable(dispenser, bytes ?? Infinity, signal);
+    async sequence({ onDevice, signal, ...wanted }) {
+      const range = resolveRange(wanted);
+      requireFiltered('a sequence');
+      if (onDevice) return abortable(shuffleOnDevice(range), signal);
+      // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
+      return drawSequence(range, (count) => tap.outlet('full-entropy').read(count, signal));
+    },
+    getProfile() {
+      const lack =
+        info.profiles.length > 0 ? 'cannot report its power profile' : 'has no power profiles';
+      return asTl(lack, (driver) => driver.getProfile());
+    },
+    setProfile: (profile) => control(({ driver }) => driver.setProfile(profile)),
+    async diagnose(options = {}) {
+      const { diagnose } = await import('../diagnosis/diagnose.js');
+      const diagnosis = await diagnose(origin, settings.minEntropy, options);
+      if (diagnosis.verdict === 'fail')
+        tap.fail(healthFailure(`${info.port} failed its diagnosis`));
+      return diagnosis;
     },
     close() {
-      dispenser.fail(closedError(transport.name));
-      return transport.close();
+      tap.fail(closedError(info.port));
+      return origin.close();
     },
-  };
-}
-
-function toReadable(dispenser: Dispenser, bytes: number, signal?: AbortSignal): Readable {
-  let left = bytes;
-  return new Readable({
-    signal,
-    read() {
-      if (left === 0) return void this.push(null);
-      dispenser.readSome(left).then(
-        (chunk) => {
-          left -= chunk.length;
-          this.push(chunk);
-        },
-        (error: Error) => this.destroy(error),
-      );
-    },
-  });
-}
-
-function infoOf({ identity, family, transport, emulated, driver }: Connection): DeviceInfo {
-  return {
-    ...identity,
-    family,
-    transport: transport.kind,
-    port: transport.name,
-    emulated,
-    sources: Object.keys(driver.sources) as SourceName[],
-    profiles: [...driver.profiles],
   };
 }

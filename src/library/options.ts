@@ -29,6 +29,16 @@ export interface OpenOptions extends ListOptions {
   healthTests?: boolean | HealthSettings;
   /** The SwiftRNG power profile to set first. */
   profile?: number;
+  /** With no `device`, refuse to choose among several. Default: true if `profile` is set. */
+  onlyDevice?: boolean;
+}
+
+/** Not part of the public surface. */
+export interface InternalOptions extends OpenOptions {
+  /** The vendor's rules: no profile where there is none to set, and no unhashed old SwiftRNG. */
+  asSwrng?: boolean;
+  /** Sees every reply that did not fail, start-up ones included, and may throw. */
+  inspectReply?: (reply: Uint8Array) => void;
 }
 
 const BAUD_RANGE = [38_400, 12_000_000] as const;

@@ -1,34 +1,32 @@
-import type { Connection } from '../devices/connection.js';
 import { GetrndError } from '../errors.js';
 import type { DeviceSettings } from './device.js';
-import type { OpenOptions } from './options.js';
+import type { InternalOptions } from './options.js';
+import type { Origin } from './origin.js';
 
 /** Fills in this device's defaults, or says what it cannot do. */
-export function resolveSettings(
-  { driver, identity }: Connection,
-  { source = 'combined', condition = 'auto', minEntropy, healthTests }: OpenOptions,
-): DeviceSettings {
-  const spec = driver.sources[source];
-  if (spec === undefined) {
-    const message = `the ${identity.model} ${identity.version} has no source "${source}"`;
-    throw new GetrndError(
-      'unsupported',
-      message,
-      `It has ${Object.keys(driver.sources).join(', ')}.`,
-    );
+export function resolveSettings(origin: Origin, options: InternalOptions): DeviceSettings {
+  const { source = 'combined', condition = 'auto', minEntropy, healthTests } = options;
+  const { model, version, sources } = origin.info;
+  const claim = origin.claimOf(source);
+  if (claim === undefined) {
+    const message = `the ${model} ${version} has no source "${source}"`;
+    throw new GetrndError('unsupported', message, `It has ${sources.join(', ')}.`);
   }
-  const automatic = spec.hashByDefault ? 'sha256' : 'none';
+  if (options.asSwrng && condition === 'none' && claim.visiblyBiased) {
+    const message = `post-processing cannot be disabled on the ${model} ${version}: that needs version 1.2`;
+    throw new GetrndError('unsupported', message);
+  }
+  const automatic = claim.hashByDefault ? 'sha256' : 'none';
   return {
     source,
     conditioner: condition === 'auto' ? automatic : condition,
-    minEntropy: minEntropy ?? spec.minEntropy,
+    minEntropy: minEntropy ?? claim.minEntropy,
     healthTests: healthTests !== false,
   };
 }
 
 /** What a user should know before making keys with these settings. */
-export function warningsAbout({ driver }: Connection, settings: DeviceSettings): string[] {
-  const spec = driver.sources[settings.source]!;
+export function warningsAbout(origin: Origin, settings: DeviceSettings): string[] {
   const warnings: string[] = [];
   if (!settings.healthTests) {
     warnings.push('the health tests are off: a broken device will not be noticed');
@@ -36,7 +34,7 @@ export function warningsAbout({ driver }: Connection, settings: DeviceSettings):
   if (settings.conditioner === 'xorshift64') {
     warnings.push('xorshift64 is reversible: do not make keys from its output');
   }
-  if (settings.conditioner === 'none' && spec.hashByDefault) {
+  if (settings.conditioner === 'none' && origin.claimOf(settings.source)!.hashByDefault) {
     warnings.push('this source is biased until it is hashed: do not make keys from these bytes');
   }
   return warnings;

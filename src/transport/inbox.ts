@@ -14,6 +14,8 @@ export class Inbox {
   #size = 0;
   #waiter: Waiter | undefined;
   #failure: Error | undefined;
+  #end!: (error: Error) => void;
+  readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
 
   /** How many more bytes the waiting read wants; 0 when none waits. */
   get missing(): number {
@@ -30,6 +32,7 @@ export class Inbox {
   /** Ends the link. The first cause is the one reported. */
   fail(error: Error): void {
     this.#failure ??= error;
+    this.#end(error);
     this.#release()?.reject(this.#failure);
   }
 

@@ -32,6 +32,7 @@ export async function openSerialPort(
   return {
     kind: 'serial',
     name: path,
+    ended: inbox.ended,
     maxBytesPerSecond: (baud ?? DEFAULT_BAUD) / BITS_PER_FRAME,
     read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
     async write(bytes) {
@@ -83,7 +84,7 @@ function openError(path: string, cause: unknown): GetrndError {
   // Windows says "Access denied" of a port that is open elsewhere.
   if (/cannot lock port|resource busy|access denied/i.test(reason)) return busyError(path);
   if (/permission denied|not permitted/i.test(reason)) {
-    const hint = `Join the group that owns the port (often dialout or uucp), then log in again.`;
+    const hint = 'Join the group that owns the port. "getrnd doctor" shows how.';
     return new GetrndError('no-permission', `${path}: permission denied`, hint, { cause });
   }
   let problem = `cannot be opened (${messageOf(cause)})`;

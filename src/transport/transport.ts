@@ -17,6 +17,9 @@ export interface Transport {
   readonly name: string;
   /** Set where a baud rate may be what limits the link. */
   readonly maxBytesPerSecond?: number;
+  readonly chipId?: string;
+  /** Resolves with `link-lost` or `closed`. Direct USB learns of an unplug only when it is used. */
+  readonly ended: Promise<Error>;
 
   /** Sends the bytes in one piece. What the device will not take is dropped, as if ignored. */
   write(bytes: Uint8Array): Promise<void>;

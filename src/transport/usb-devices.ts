@@ -26,6 +26,7 @@ export interface UsbDevice {
   releaseInterface(index: number): Promise<void>;
   detachKernelDriver(index: number): Promise<void>;
   attachKernelDriver(index: number): Promise<void>;
+  controlTransferIn(setup: object, length: number, timeoutMs: number): Promise<{ data?: DataView }>;
   transferIn(endpoint: number, length: number, timeoutMs: number): Promise<{ data?: DataView }>;
   transferOut(endpoint: number, bytes: Uint8Array, timeoutMs: number): Promise<unknown>;
 }

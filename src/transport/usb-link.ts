@@ -21,6 +21,7 @@ export interface ClaimedInterface {
 /** A transport over a pair of bulk endpoints. */
 export class UsbLink implements Transport {
   readonly #inbox = new Inbox();
+  readonly ended = this.#inbox.ended;
   #reading: Promise<void> | undefined;
   #writing: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
@@ -30,6 +31,7 @@ export class UsbLink implements Transport {
     readonly name: string,
     private readonly claimed: ClaimedInterface,
     private readonly framing: UsbFraming,
+    readonly chipId?: string,
   ) {}
 
   async write(bytes: Uint8Array): Promise<void> {

@@ -1,5 +1,6 @@
 import { GetrndError, messageOf } from '../errors.js';
 import type { Candidate } from './discovery/candidate.js';
+import { readChipId } from './ftdi-chip-id.js';
 import { lockHolder } from './port-lock.js';
 import { busyError, type Transport } from './transport.js';
 import { addressOf, listUsbDevices, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
@@ -31,7 +32,7 @@ export async function openUsb(candidate: Candidate): Promise<Transport> {
     if (device === undefined) throw new Error('it is not on the bus');
     const claimed = await claim(device, detach);
     return ftdi
-      ? new UsbLink('ftdi-usb', name, claimed, ftdiFraming)
+      ? new UsbLink('ftdi-usb', name, claimed, ftdiFraming, await readChipId(device))
       : new UsbLink('usb-bulk', name, claimed, plainFraming);
   } catch (error) {
     throw openError(name, error);
@@ -86,7 +87,7 @@ function openError(name: string, cause: unknown): GetrndError {
   const reason = messageOf(cause);
   if (/busy|exclusive access/i.test(reason)) return busyError(name);
   if (/permission|access.*denied|errno 13\b/i.test(reason)) {
-    const hint = 'Direct USB needs write access to the device; on Linux, a udev rule or root.';
+    const hint = 'Direct USB needs write access to the device; "getrnd doctor" shows how.';
     return new GetrndError('no-permission', `${name}: permission denied`, hint, { cause });
   }
   const hint = 'Plug the device in again. On Windows, direct USB needs the WinUSB driver.';

@@ -67,6 +67,7 @@ test('from a git URL, globally', async ({ folder, plug }) => {
     `npm install -g --install-links --prefix global git+file://${repo} && rm -rf repo`,
     folder,
   );
+  expect(existsSync(join(folder, 'global/share/man/man1/getrnd.1'))).toBe(true);
   const { path } = await plug('swiftrng');
   expect(
     await run(`global/bin/getrnd download -d ${path} -n 16 --format hex`, folder),

@@ -3,8 +3,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
-import { openPty } from '../support/pty.js';
 import { getrnd, shell, start, summaryOf, until } from '../support/run.js';
+import { onTerminal } from '../support/terminal.js';
 import { test } from '../support/test.js';
 
 const sizeOf = (path: string) => fs.statSync(path, { throwIfNoEntry: false })?.size ?? 0;
@@ -163,32 +163,22 @@ describe.concurrent('output', () => {
 });
 
 describe.concurrent('on a terminal', () => {
-  async function onTerminal(args: string[], env = {}) {
-    let screen = '';
-    const pty = openPty((bytes) => (screen += bytes));
-    const stdio = ['ignore', pty.slave, pty.slave];
-    const options = { stdio, env: { ...process.env, TERM: 'xterm', ...env } };
-    const { code } = await start(['download', ...args], options).done;
-    fs.writeSync(pty.slave, 'END');
-    await until(() => screen.endsWith('END'));
-    pty.close();
-    return { code, screen };
-  }
+  const download = (args: string[], env = {}) => onTerminal(['download', ...args], env).finish();
   const slow = ['-d', 'emulator:tl200,pace', '-n', '300kB', '-o', '/dev/null'];
 
   test('binary is refused', async () => {
-    const { code, screen } = await onTerminal(['-d', 'emulator', '-n', '10']);
+    const { code, screen } = await download(['-d', 'emulator', '-n', '10']);
     expect([code, screen]).toEqual([2, expect.stringContaining('--format hex')]);
   });
 
   test('a long download shows a bar with the rate and the time left', async () => {
-    const { screen } = await onTerminal(slow);
+    const { screen } = await download(slow);
     expect(screen).toMatch(/\[#+-+\] .* of 300 kB, .*B\/s, [\d.]+ s left/);
     expect(screen).toContain('\x1b[33m');
   });
 
   test('NO_COLOR and --quiet are honoured', async () => {
-    expect((await onTerminal(slow, { NO_COLOR: '1' })).screen).not.toContain('\x1b[33m');
-    expect((await onTerminal([...slow, '--quiet'])).screen).not.toContain('\x1b');
+    expect((await download(slow, { NO_COLOR: '1' })).screen).not.toContain('\x1b[33m');
+    expect((await download([...slow, '--quiet'])).screen).not.toContain('\x1b');
   });
 });

@@ -74,6 +74,14 @@ describe('on a host with a stranger, a TL200 and a SwiftRNG', () => {
     expect(stranger.letters()).toBe('');
   });
 
+  test('a job that changes a device refuses to guess', async ({ folder, plug }) => {
+    await plugAll(folder, plug);
+    for (const options of [{ onlyDevice: true }, { profile: 3 }]) {
+      await expect(infoOf(options)).rejects.toMatchObject({ code: 'usage' });
+    }
+    expect((await infoOf({ device: 1, profile: 3 })).model).toBe('SwiftRNG');
+  });
+
   test('the stranger is asked when it is named or probed', async ({ folder, plug }) => {
     await plugAll(folder, plug);
     expect((await infoOf({ device: 2 })).model).toBe('TL100');
@@ -125,6 +133,10 @@ test('a TL that is silent on its serial port is tried over direct USB', async ({
   const { path } = await plug('tl200', '--fault', 'silence');
   const entry = { ids: '0403:6001', product: 'TL200', driver: 'ftdi_sio' };
   addToSysfs((host.root = folder), '1-4.2', { ...entry, tty: ['ttyUSB0', path] });
-  expect(await infoOf()).toMatchObject({ model: 'TL200', transport: 'ftdi-usb' });
+  expect(await infoOf()).toMatchObject({
+    model: 'TL200',
+    transport: 'ftdi-usb',
+    chipId: 'A7B0D7D1',
+  });
   expect(calls).toContain('attach');
 });

@@ -30,6 +30,9 @@ export function fakeUsbDevice(link: 'bulk' | 'ftdi', onData: (bytes: Buffer) => 
     releaseInterface: step('release'),
     detachKernelDriver: step('detach'),
     attachKernelDriver: step('attach'),
+    controlTransferIn: async ({ index }) => ({
+      data: new DataView(Uint8Array.from(index === 0x43 ? [0x01, 0x02] : [0x80, 0x00]).buffer),
+    }),
     async transferOut(endpoint: number, bytes: Uint8Array) {
       if (state.gone) throw new Error('transferOut error: Disconnected');
       if (endpoint !== endpoints[1].endpointNumber) throw new Error('endpoint not found');

@@ -3,7 +3,7 @@ import { keystream, narrow } from '../../src/emulator/noise.js';
 import { resolveEmulatorSettings } from '../../src/emulator/settings.js';
 
 /** What a TL with seed 1 sends for `x`. */
-export const TL_NOISE = narrow(keystream('1', 'noise')(100_000), 252);
+export const TL_NOISE = narrow(keystream('1', 'noise')(100_000), 255);
 
 /** An emulator with no link: call what it returns with the host's bytes. */
 export function bareEmulator(model: string, write: (bytes: Buffer) => void, flags = {}) {

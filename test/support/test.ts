@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { test as base } from 'vitest';
 import type { Rig } from './rig.js';
 
+let serials = 0;
+
 type Plug = (model: string, ...flags: string[]) => Promise<Rig>;
 
 /** vitest's `test`, with a scratch folder and emulators that are unplugged afterwards. */
@@ -18,7 +20,7 @@ export const test = base.extend<{ folder: string; plug: Plug }>({
     const rigs: Rig[] = [];
     await use(async (model, ...flags) => {
       const seed = `${task.name}/${rigs.length}`;
-      rigs.push(await plugEmulator(model, '--seed', seed, ...flags));
+      rigs.push(await plugEmulator(model, '--seed', seed, '--serial', String(++serials), ...flags));
       return rigs.at(-1)!;
     });
     for (const rig of rigs) rig.unplug();

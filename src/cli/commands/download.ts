@@ -4,7 +4,7 @@ import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
 import { SOURCE_NAMES } from '../../entropy/sources.js';
 import type { Device, OpenOptions } from '../../index.js';
 import { FORMATS, type FormatName } from '../../output/formats.js';
-import { decimal, examples } from '../arguments.js';
+import { asSwrngOption, decimal, examples, minEntropyOption } from '../arguments.js';
 import { deviceOptions, withDevice } from '../context.js';
 import type { Context, DefineCommand, GlobalFlags } from '../context.js';
 import { formatDuration, formatSize, parseSize } from '../sizes.js';
@@ -16,6 +16,7 @@ interface DownloadFlags extends GlobalFlags, SourceFlags {
   output?: string;
   format: FormatName;
   healthTests: boolean;
+  asSwrng?: boolean;
 }
 
 export const defineDownload: DefineCommand = (program, context) => {
@@ -35,7 +36,8 @@ export const defineDownload: DefineCommand = (program, context) => {
         ['auto', ...CONDITIONER_NAMES],
       ),
     )
-    .option('--min-entropy <bits>', 'bits a byte to claim, 0.1 to 8', decimal('--min-entropy'))
+    .addOption(minEntropyOption())
+    .addOption(asSwrngOption())
     .option('--no-health-tests', 'pass the bytes on untested')
     .option('--profile <n>', 'SwiftRNG: set this power profile first, 0 to 9', decimal('--profile'))
     .addHelpText(
@@ -51,11 +53,11 @@ export const defineDownload: DefineCommand = (program, context) => {
 
 async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
-  const { bytes, source, condition, minEntropy, healthTests, profile } = flags;
+  const { bytes, source, condition, minEntropy, healthTests, profile, asSwrng } = flags;
   const { planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
   const target = planOutput(flags.output, flags.format);
-  const options = { source, condition, minEntropy, healthTests, profile };
+  const options = { source, condition, minEntropy, healthTests, profile, asSwrng };
   // A bar would be drawn into text that is scrolling by.
   const showBar = reporter.isInteractive && !flags.verbose && !(target.isStdout && isatty(1));
   const bars = showBar ? await import('../progress.js') : undefined;

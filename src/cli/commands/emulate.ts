@@ -1,3 +1,4 @@
+import { Argument } from 'commander';
 import { LASTING_FAULTS, ONE_TIME_FAULTS, START_FAULTS } from '../../emulator/faults.js';
 import { MODEL_NAMES } from '../../emulator/models.js';
 import type { EmulatorFlags } from '../../emulator/settings.js';
@@ -9,11 +10,12 @@ export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
   program
     .command('emulate')
     .description("speak a device's protocol on stdin and stdout, with software noise")
-    .argument('<model>', MODEL_NAMES.join(', '))
+    .addArgument(new Argument('<model>', 'what to play').choices(MODEL_NAMES))
     .option('--pace', "keep to the real device's rate")
     .option('--profile <n>', 'the power profile at start')
     .option('--firmware <version>', 'such as 1.1; it decides what a SwiftRNG can do')
     .option('--seed <text>', 'the same seed gives the same bytes')
+    .option('--serial <text>', 'up to 7 characters to follow EMULATOR in the serial number')
     .option('--noise <file>', "play this file's bytes, once, as the noise")
     .option('--fault <name[@reply]>', `may be repeated: ${faults}`, repeatable)
     .addHelpText(

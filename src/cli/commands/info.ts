@@ -14,21 +14,10 @@ export const defineInfo: DefineCommand = (program, context) => {
     .addHelpText('after', examples('getrnd info', 'getrnd info -d /dev/ttyACM0 --json'))
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
-      const { printJson, printLines, table } = await import('../print.js');
+      const { printJson, printLines } = await import('../print.js');
       const info = await readInfo(flags);
-      if (flags.json) return printJson(info);
-      await printLines(
-        table([
-          ['Model', info.emulated ? `${info.model} (emulated)` : info.model],
-          ['Version', info.version],
-          ['Serial', info.serial],
-          ['Family', info.family],
-          ['Port', info.port],
-          ['Transport', info.transport],
-          ['Sources', info.sources.join(', ')],
-          ['Profiles', info.profiles.join(', ') || 'none'],
-        ]),
-      );
+      const { describeInfo } = await import('../views.js');
+      await (flags.json ? printJson(info) : printLines(describeInfo(info)));
     });
 
   const fields = [

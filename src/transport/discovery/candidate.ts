@@ -6,6 +6,8 @@ export interface UsbFacts {
   productId: number;
   /** BUS-PORT. */
   address?: string;
+  /** The file that direct USB opens, on Linux. */
+  node?: string;
   /** Its serial port. */
   port?: string;
   /** The kernel driver bound to interface 0, on Linux. */
@@ -22,7 +24,7 @@ export interface Candidate extends UsbFacts {
   identified: boolean;
 }
 
-const LINKS: Record<string, LinkKind> = {
+export const LINKS: Record<string, LinkKind> = {
   '0403:6001': 'ftdi',
   '1fc9:8110': 'bulk',
   '1fc9:8111': 'cdc',

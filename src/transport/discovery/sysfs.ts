@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { readlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { list, readText, unlessGone } from '../../system-files.js';
 import type { UsbFacts } from './candidate.js';
 
 /** Linux. serialport's own listing needs udev, which containers and small systems lack. */
@@ -10,7 +11,8 @@ export function readSysfs(root = '/'): UsbFacts[] {
     .filter((entry) => /^\d+-[\d.]+$/.test(entry))
     .map((address) => {
       const attribute = (name: string): string | undefined =>
-        unlessGone(() => readFileSync(join(bus, address, name), 'utf8').trim());
+        readText(join(bus, address, name))?.trim();
+      const number = (name: string): string => (attribute(name) ?? '').padStart(3, '0');
       const interfaces = entries
         .filter((entry) => entry.startsWith(`${address}:`))
         .map((entry) => join(bus, entry));
@@ -20,6 +22,7 @@ export function readSysfs(root = '/'): UsbFacts[] {
         vendorId: parseInt(attribute('idVendor') ?? '', 16),
         productId: parseInt(attribute('idProduct') ?? '', 16),
         address,
+        node: join(root, 'dev/bus/usb', number('busnum'), number('devnum')),
         port: tty && join(root, 'dev', tty),
         driver: first && unlessGone(() => basename(readlinkSync(join(first, 'driver')))),
         manufacturer: attribute('manufacturer'),
@@ -33,17 +36,4 @@ export function readSysfs(root = '/'): UsbFacts[] {
 function ttysOf(usbInterface: string): string[] {
   const names = [...list(join(usbInterface, 'tty')), ...list(usbInterface)];
   return names.filter((name) => /^tty[A-Z]+\d+$/.test(name));
-}
-
-function list(folder: string): string[] {
-  return unlessGone(() => readdirSync(folder)) ?? [];
-}
-
-/** Attributes are optional, and a device can leave between two reads. */
-function unlessGone<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,41 +1,34 @@
 import { GetrndError } from '../errors.js';
 import type { Notify } from '../notice.js';
-import type { Conditioner } from './conditioners/conditioner.js';
 import type { HealthMonitor } from './health/monitor.js';
 
 /** Whole replies are thrown away until at least this many bytes have been tested. */
 const START_UP_BYTES = 1024;
-const NOTHING = new Uint8Array(0);
 
-/** Reply → health tests → conditioner. The tests come first, as a hash hides a dead source. */
-export class Pipeline {
+/** Lets a source's sound replies through. It comes before any hash, which hides a dead source. */
+export class Screen {
   #alarms = 0;
-  #startUpBytesLeft = 0;
+  #startUpBytesLeft = START_UP_BYTES;
 
   constructor(
     private readonly deviceName: string,
     /** Absent when the user has turned the tests off. */
     private readonly monitor: HealthMonitor | undefined,
-    private readonly conditioner: Conditioner,
+    /** The conditioners' part of the start-up test. */
+    private readonly selfTest: () => void,
     private readonly notify: Notify,
-  ) {
-    this.#startUp();
-  }
+  ) {}
 
   get alarms(): number {
     return this.#alarms;
   }
 
-  /** The bytes that may go out, perhaps none. After it has thrown, the source is not to be used. */
-  process(reply: Uint8Array): Uint8Array {
-    if (this.monitor === undefined) return this.conditioner.push(reply);
+  /** Whether the reply may go out. After it has thrown, the source is not to be used. */
+  admits(reply: Uint8Array): boolean {
+    if (this.monitor === undefined) return true;
     const verdict = this.monitor.judge(reply);
     if (verdict.outcome === 'failure') {
-      throw new GetrndError(
-        'health-test',
-        `${this.deviceName} failed the ${verdict.test} test: ${verdict.detail}`,
-        'No byte of that reply went out. Plug the device in again; if it fails again, do not use it.',
-      );
+      throw healthFailure(`${this.deviceName} failed the ${verdict.test} test: ${verdict.detail}`);
     }
     if (verdict.outcome === 'alarm') {
       this.#alarms++;
@@ -44,17 +37,19 @@ export class Pipeline {
       const message = `${this.deviceName}: alarm from the ${verdict.test} test: ${verdict.detail}. ${action}.`;
       this.notify({ kind: 'alarm', message });
       if (!unfiltered) {
-        this.#startUp();
-        return NOTHING;
+        this.selfTest();
+        this.#startUpBytesLeft = START_UP_BYTES;
+        return false;
       }
     }
-    if (this.#startUpBytesLeft <= 0) return this.conditioner.push(reply);
+    if (this.#startUpBytesLeft <= 0) return true;
     this.#startUpBytesLeft -= reply.length;
-    return NOTHING;
+    return false;
   }
+}
 
-  #startUp(): void {
-    this.conditioner.selfTest();
-    this.#startUpBytesLeft = START_UP_BYTES;
-  }
+export function healthFailure(message: string): GetrndError {
+  const hint =
+    'No byte of that reply went out. Plug the device in again; if it fails again, do not use it.';
+  return new GetrndError('health-test', message, hint);
 }

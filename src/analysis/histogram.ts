@@ -1,0 +1,26 @@
+export function addToHistogram(counts: Float64Array, bytes: Uint8Array): Float64Array {
+  for (let index = 0; index < bytes.length; index++) counts[bytes[index]!]!++;
+  return counts;
+}
+
+export function histogramOf(bytes: Uint8Array): Float64Array {
+  return addToHistogram(new Float64Array(256), bytes);
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+/** In bits a sample. */
+export function shannonEntropy(counts: Float64Array): number {
+  const total = sum(counts);
+  return sum(counts.map((count) => (count > 0 ? (count / total) * Math.log2(total / count) : 0)));
+}
+
+/** The share of ones in each bit of a byte, from bit 0 up. */
+export function bitShares(counts: Float64Array): number[] {
+  const ones = (bit: number): number => sum(counts.filter((_, value) => (value >> bit) & 1));
+  return Array.from({ length: 8 }, (_, bit) => ones(bit) / sum(counts));
+}

@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { examples, minEntropyOption } from '../arguments.js';
+import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import { parseSize } from '../sizes.js';
+
+interface DiagnoseFlags extends GlobalFlags {
+  bytes?: number;
+  sweep?: boolean;
+  minEntropy?: number;
+}
+
+export const defineDiagnose: DefineCommand = (program, context) => {
+  program
+    .command('diagnose')
+    .description("check a device's self-test, noise sources, health and speed")
+    .option(
+      '-n, --bytes <size>',
+      'the sample, 32kB to 1GB (default: 2 s of it, at most 24MB)',
+      parseSize,
+    )
+    .option('--sweep', 'time each SwiftRNG power profile, and leave the device at 9')
+    .addOption(minEntropyOption())
+    .addHelpText('after', examples('getrnd diagnose', 'getrnd diagnose --sweep --json'))
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<DiagnoseFlags>();
+      const { bytes, sweep, minEntropy } = flags;
+      const { printJson, printLines } = await import('../print.js');
+      const { describeDiagnosis, throwIfDiagnosisFailed } = await import('../views.js');
+      const options = { ...deviceOptions(flags, context), minEntropy, onlyDevice: sweep };
+      const diagnosis = await withDevice(options, (device) =>
+        device.diagnose({ bytes, sweep, signal: context.signal }),
+      );
+      await (flags.json ? printJson(diagnosis) : printLines(describeDiagnosis(diagnosis)));
+      throwIfDiagnosisFailed(diagnosis);
+    });
+};

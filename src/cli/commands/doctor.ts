@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { GetrndError } from '../../errors.js';
+import { examples } from '../arguments.js';
+import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
+
+export const defineDoctor: DefineCommand = (program, context) => {
+  program
+    .command('doctor')
+    .description('explain why a device is missing or will not open; it changes nothing')
+    .option('--udev-rules', 'print rules that give a group and the local seat access')
+    .option('--group <name>', 'the group for those rules (default: dialout, or uucp)')
+    .addHelpText(
+      'after',
+      examples(
+        'getrnd doctor',
+        'getrnd doctor --udev-rules | sudo tee /etc/udev/rules.d/70-getrnd.rules',
+      ),
+    )
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<
+        GlobalFlags & { udevRules?: boolean; group?: string }
+      >();
+      const { doctor, udevRules } = await import('../../index.js');
+      const { print, printJson, printLines } = await import('../print.js');
+      if (flags.udevRules) {
+        const rules = udevRules(flags);
+        return void (await (flags.json ? printJson({ rules }) : print(rules)));
+      }
+      const report = await doctor(deviceOptions(flags, context));
+      const lines = report.findings.flatMap(({ severity, message, fix }) => [
+        `${severity}: ${message}`,
+        ...(fix === null ? [] : [`  fix: ${fix}`]),
+      ]);
+      await (flags.json ? printJson(report) : printLines(lines));
+      if (!report.usable) throw new GetrndError('no-device', 'no usable device');
+    });
+};

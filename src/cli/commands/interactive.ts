@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { examples } from '../arguments.js';
+import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+
+export const defineInteractive: DefineCommand = (program, context) => {
+  program
+    .command('interactive')
+    .description("use a TL's console, or a menu of the same jobs on a SwiftRNG")
+    .option('--attach', 'rejoin a TL console that was left open, sending nothing')
+    .addHelpText(
+      'after',
+      examples('getrnd interactive', 'getrnd interactive --attach -d /dev/ttyUSB0'),
+    )
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<GlobalFlags & { attach?: boolean }>();
+      const options = { ...deviceOptions(flags, context), onlyDevice: true };
+      const { relayConsole } = await import('../console-relay.js');
+      if (flags.attach) {
+        const { attachToTl } = await import('../../devices/select.js');
+        const link = await attachToTl(options.device?.toString(), {
+          ...options,
+          notify: context.reporter.notify,
+        });
+        return relayConsole(link, context, { attached: true }).finally(() => link.close());
+      }
+      const { TlDriver } = await import('../../devices/tl.js');
+      await withDevice(options, async (device, { origin }) => {
+        const link = await origin.control(({ driver }) =>
+          driver instanceof TlDriver ? driver.enterConsole() : undefined,
+        );
+        if (link !== undefined) return relayConsole(link, context, { attached: false });
+        return (await import('../device-menu.js')).runMenu(device, context);
+      });
+    });
+};

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { examples, integer } from '../arguments.js';
+import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+
+export const defineProfile: DefineCommand = (program, context) => {
+  program
+    .command('get-profile')
+    .description("print a TL's power profile")
+    .addHelpText('after', examples('getrnd get-profile', 'getrnd get-profile --json'))
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<GlobalFlags>();
+      const { printJson, printLines } = await import('../print.js');
+      const { describeTlProfile } = await import('../views.js');
+      const { TL_PROFILES } = await import('../../devices/profiles.js');
+      await withDevice(deviceOptions(flags, context), async (device) => {
+        const profile = await device.getProfile();
+        if (flags.json)
+          return printJson({ profile, ...TL_PROFILES[profile], emulated: device.info.emulated });
+        await printLines([String(profile)]);
+        context.reporter.say(describeTlProfile(profile));
+      });
+    });
+
+  program
+    .command('set-profile')
+    .description('set the power profile')
+    .argument(
+      '<profile>',
+      'slowest to fastest: 1 to 5 on a TL, 0 to 9 on the model SwiftRNG',
+      integer('set-profile'),
+    )
+    .addHelpText('after', examples('getrnd set-profile 5', 'getrnd set-profile 0 -d 1'))
+    .action(async (profile: number, _: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<GlobalFlags>();
+      const { printJson } = await import('../print.js');
+      const { describeNewProfile } = await import('../views.js');
+      await withDevice({ ...deviceOptions(flags, context), onlyDevice: true }, async (device) => {
+        await device.setProfile(profile);
+        const { family, emulated } = device.info;
+        if (flags.json) await printJson({ profile, needsPowerCycle: family === 'tl', emulated });
+        else context.reporter.say(describeNewProfile(device.info, profile));
+      });
+    });
+};

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { examples, integer, minEntropyOption } from '../arguments.js';
+import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+
+export const defineSeed: DefineCommand = (program, context) => {
+  program
+    .command('seed')
+    .description("print one seed in hex, made as ANS X9.82's Get_entropy_input")
+    .option('--bits <n>', 'a multiple of 8, at most 256', integer('--bits'), 256)
+    .addOption(minEntropyOption())
+    .addHelpText('after', examples('getrnd seed', 'getrnd seed --bits 128'))
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<GlobalFlags & { bits: number; minEntropy?: number }>();
+      const { bits, minEntropy } = flags;
+      const { printJson, printLines } = await import('../print.js');
+      (await import('../../entropy/seed.js')).checkSeedBits(bits);
+      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device) => {
+        const seed = (await device.seed({ bits, signal: context.signal })).toString('hex');
+        await (flags.json
+          ? printJson({ seed, bits, emulated: device.info.emulated })
+          : printLines([seed]));
+      });
+    });
+};

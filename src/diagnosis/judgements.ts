@@ -1,0 +1,64 @@
+import { bitShares, shannonEntropy, sum } from '../analysis/histogram.js';
+import type { DiagnosisCheck } from './result.js';
+
+type Judgement = Omit<DiagnosisCheck, 'name'>;
+
+// The vendor's thresholds.
+const HISTOGRAM_TOTAL = 16_000;
+const SPREAD = { healthy: 100, warning: 200 };
+const ENTROPY = { good: 7.99, failure: 7.9, sample: 24e6 };
+
+/** Ours. Low-bias sources are sound, so a bit is not held to one half exactly. */
+const BIT_BIAS = { good: 0.01, failure: 0.1 };
+/** Random bytes pass this chi-square about once in 10^12 samples. */
+const UNLUCKY_CHI_SQUARE = 450;
+const UNLUCKY_SIGMAS = 7;
+
+export function judgeHistogram(counts: Iterable<number>): Judgement {
+  const histogram = [...counts];
+  const total = sum(histogram);
+  if (total !== HISTOGRAM_TOTAL) {
+    return { status: 'fail', detail: `the bins total ${total}, not ${HISTOGRAM_TOTAL}`, histogram };
+  }
+  const value = Math.max(...histogram) - Math.min(...histogram);
+  const status = value <= SPREAD.healthy ? 'pass' : value <= SPREAD.warning ? 'warn' : 'fail';
+  const limits = `healthy to ${SPREAD.healthy}, failed above ${SPREAD.warning}`;
+  return { status, detail: `spread ${value}; ${limits}`, value, histogram };
+}
+
+/** A small sample looks less even than its source, by about chi-square / (2n ln 2) bits. */
+function smallSampleAllowance(bytes: number): number {
+  return (UNLUCKY_CHI_SQUARE / (2 * Math.LN2)) * Math.max(0, 1 / bytes - 1 / ENTROPY.sample);
+}
+
+export function judgeEntropy(counts: Float64Array): Judgement {
+  const value = shannonEntropy(counts);
+  const allowance = smallSampleAllowance(sum(counts));
+  const [good, failure] = [ENTROPY.good - allowance, ENTROPY.failure - allowance];
+  const status = value >= good ? 'pass' : value > failure ? 'warn' : 'fail';
+  const limits = `good from ${good.toFixed(4)}, failed at ${failure.toFixed(4)}`;
+  return { status, detail: `${value.toFixed(5)} bits a byte; ${limits}`, value };
+}
+
+/** Shannon entropy is never below min-entropy, so a figure under the claim refutes the claim. */
+export function judgeEntropyAgainstClaim(counts: Float64Array, minEntropy: number): Judgement {
+  const value = shannonEntropy(counts);
+  const refuted = value < minEntropy - smallSampleAllowance(sum(counts));
+  const detail = `${value.toFixed(5)} bits a byte, ${refuted ? 'below' : 'against'} a claim of ${minEntropy}`;
+  return { status: refuted ? 'fail' : 'measured', detail, value };
+}
+
+export function judgeBitBalance(counts: Float64Array): Judgement {
+  const shares = bitShares(counts);
+  const biases = shares.map((share) => Math.abs(share - 0.5));
+  const worst = biases.indexOf(Math.max(...biases));
+  const bias = biases[worst]! - (UNLUCKY_SIGMAS * 0.5) / Math.sqrt(sum(counts));
+  const status = bias <= BIT_BIAS.good ? 'pass' : bias <= BIT_BIAS.failure ? 'warn' : 'fail';
+  const value = sum(shares) / 8;
+  const percent = (share: number): string => `${(100 * share).toFixed(3)}%`;
+  return {
+    status,
+    detail: `${percent(value)} ones; bit ${worst} is furthest off, at ${percent(shares[worst]!)}`,
+    value,
+  };
+}

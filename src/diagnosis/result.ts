@@ -1,0 +1,26 @@
+import type { DeviceInfo } from '../library/device.js';
+
+export interface DiagnoseOptions {
+  /** The sample of the combined source. Default: what 2 s give, at most 24 MB. */
+  bytes?: number;
+  /** Time each SwiftRNG profile. It leaves the device at profile 9. */
+  sweep?: boolean;
+  signal?: AbortSignal;
+}
+
+export interface DiagnosisCheck {
+  name: string;
+  /** `measured` is a figure that nothing judges. */
+  status: 'pass' | 'warn' | 'fail' | 'measured' | 'skipped';
+  detail: string;
+  value?: number;
+  /** 256 counts. */
+  histogram?: number[];
+}
+
+export interface Diagnosis {
+  device: DeviceInfo;
+  emulated: boolean;
+  verdict: 'pass' | 'warn' | 'fail';
+  checks: DiagnosisCheck[];
+}

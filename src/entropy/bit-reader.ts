@@ -1,0 +1,31 @@
+/** Random bits, a few at a time, so that a slow device's bytes go as far as they can. */
+export class BitReader {
+  #bytes: Uint8Array = new Uint8Array(0);
+  #position = 0;
+
+  constructor(private readonly read: (count: number) => Promise<Uint8Array>) {}
+
+  has(bits: number): boolean {
+    return this.#position + bits <= 8 * this.#bytes.length;
+  }
+
+  /** Drops the few bits that are left. */
+  async refill(bytes: number): Promise<void> {
+    this.#bytes = await this.read(bytes);
+    this.#position = 0;
+  }
+
+  /** Up to 32 bits, which `has` must have promised. */
+  take(bits: number): number {
+    let value = 0;
+    for (let left = bits; left > 0;) {
+      const offset = this.#position % 8;
+      const count = Math.min(left, 8 - offset);
+      const byte = this.#bytes[this.#position >> 3]!;
+      value = (value << count) | ((byte >> offset) & ((1 << count) - 1));
+      this.#position += count;
+      left -= count;
+    }
+    return value >>> 0;
+  }
+}

@@ -1,0 +1,48 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { GetrndError } from '../errors.js';
+
+export const MAX_SEED_BITS = 256;
+
+/** SP 800-90A §10.3.1, for whole bytes. */
+export function hashDf(input: Uint8Array, bits: number): Buffer {
+  const digests: Uint8Array[] = [];
+  const prefix = Buffer.alloc(5);
+  prefix.writeUInt32BE(bits, 1);
+  while (256 * digests.length < bits) {
+    prefix[0] = digests.length + 1;
+    digests.push(sha256.create().update(prefix).update(input).digest());
+  }
+  const output = Buffer.alloc(bits / 8); // Not from the shared pool: it may be a key.
+  digests.forEach((digest, index) =>
+    output.set(digest.subarray(0, bits / 8 - 32 * index), 32 * index),
+  );
+  return output;
+}
+
+/** ANS X9.82 part 4, Get_entropy_input. `samples` hold `bits` of claimed entropy. */
+export function deriveSeed(samples: Uint8Array, bits: number): Buffer {
+  const pool = new Uint8Array((2 * bits) / 8);
+  const input = Buffer.alloc(5);
+  samples.forEach((sample, index) => {
+    input.writeUInt32LE(index + 1);
+    input[4] = sample;
+    hashDf(input, 2 * bits).forEach((byte, at) => (pool[at]! ^= byte));
+  });
+  return hashDf(pool, bits);
+}
+
+export function checkSeedBits(bits: number): void {
+  if (Number.isInteger(bits / 8) && bits >= 8 && bits <= MAX_SEED_BITS) return;
+  const message = `a seed has a multiple of 8 bits from 8 to ${MAX_SEED_BITS}, not ${bits}`;
+  throw new GetrndError('usage', message);
+}
+
+/** For the input 00 01 02 … at H = 7. */
+const KNOWN_ANSWER = '68de5909087b4083f3ac35266ac57f336a9e9edd4faf9e9b370d607944a89dbb';
+
+export function seedSelfTest(): void {
+  const counting = Uint8Array.from({ length: 37 }, (_, index) => index);
+  if (deriveSeed(counting, 256).toString('hex') === KNOWN_ANSWER) return;
+  const message = 'the seed function failed its known-answer test';
+  throw new GetrndError('health-test', message, 'Install getrnd again on this machine.');
+}

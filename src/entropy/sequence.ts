@@ -1,0 +1,95 @@
+import { GetrndError } from '../errors.js';
+import { BitReader } from './bit-reader.js';
+
+export const MAX_SEQUENCE = 10_000_000;
+const MOST_BYTES_AT_ONCE = 65_536;
+const WORD = 2 ** 32;
+
+export interface Range {
+  min: number;
+  max: number;
+  count: number;
+}
+
+export function resolveRange({ min = 1, max, count }: Partial<Range> & { max: number }): Range {
+  const refuse = (message: string, hint?: string): never => {
+    throw new GetrndError('usage', message, hint);
+  };
+  for (const value of [min, max]) {
+    if (!Number.isSafeInteger(value)) refuse(`${value} is not a whole number within ±(2^53 − 1)`);
+  }
+  if (min > max) refuse(`the minimum, ${min}, is above the maximum, ${max}`);
+  const size = BigInt(max) - BigInt(min) + 1n;
+  if (count !== undefined && !(Number.isInteger(count) && count >= 1 && count <= size)) {
+    refuse(`the count must be 1 to ${size}, the numbers from ${min} to ${max}, not ${count}`);
+  }
+  if ((count ?? size) > MAX_SEQUENCE) {
+    refuse(
+      `a sequence has at most 10,000,000 numbers, not ${count ?? size}`,
+      'Give a smaller count.',
+    );
+  }
+  return { min, max, count: count ?? Number(size) };
+}
+
+/**
+ * Distinct integers, every choice and order equally likely if `read` gives uniform bytes. A draw
+ * that falls outside the range is rejected, never folded into it.
+ */
+export function drawSequence(
+  range: Range,
+  read: (count: number) => Promise<Uint8Array>,
+): Promise<number[]> {
+  const isDense = range.max - range.min < 2 * range.count;
+  return (isDense ? shuffle : sample)(range, new BitReader(read));
+}
+
+/** Fisher–Yates, stopped after `count` steps. */
+async function shuffle({ min, max, count }: Range, bits: BitReader): Promise<number[]> {
+  const offsets = new Uint32Array(max - min + 1).map((_, index) => index);
+  const numbers = new Array<number>(count);
+  for (let done = 0; done < count;) {
+    const last = offsets.length - 1 - done;
+    const width = widthOf(last);
+    if (!bits.has(width)) await bits.refill(bytesFor(count - done, width));
+    const drawn = bits.take(width);
+    if (drawn > last) continue;
+    numbers[done] = min + offsets[done + drawn]!;
+    offsets[done + drawn] = offsets[done++]!;
+  }
+  return numbers;
+}
+
+/** Draws again on a repeat. An offset can pass 2^53, so it is kept in two halves. */
+async function sample({ min, max, count }: Range, bits: BitReader): Promise<number[]> {
+  const last = BigInt(max) - BigInt(min);
+  const [lastHigh, lastLow] = [Number(last >> 32n), Number(last & 0xffffffffn)];
+  const [highWidth, lowWidth] = [widthOf(lastHigh), lastHigh > 0 ? 32 : widthOf(lastLow)];
+  const numbers = new Array<number>(count);
+  // An open-addressed set of 1-based places in `numbers`: a `Set` takes several times the memory.
+  const slotBits = widthOf(Math.ceil(1.5 * count));
+  const slots = new Uint32Array(2 ** slotBits);
+  for (let done = 0; done < count;) {
+    const width = highWidth + lowWidth;
+    if (!bits.has(width)) await bits.refill(bytesFor(count - done, width));
+    const high = bits.take(highWidth);
+    const low = bits.take(lowWidth);
+    if (high > lastHigh || (high === lastHigh && low > lastLow)) continue;
+    const number = min + high * WORD + low;
+    let slot = Math.imul(low ^ high, 0x9e3779b1) >>> (32 - slotBits);
+    while (slots[slot] !== 0 && numbers[slots[slot]! - 1] !== number)
+      slot = (slot + 1) % slots.length;
+    if (slots[slot] !== 0) continue;
+    numbers[done] = number;
+    slots[slot] = ++done;
+  }
+  return numbers;
+}
+
+function widthOf(value: number): number {
+  return 32 - Math.clz32(value);
+}
+
+function bytesFor(draws: number, width: number): number {
+  return Math.min(MOST_BYTES_AT_ONCE, Math.ceil((draws * width) / 8));
+}

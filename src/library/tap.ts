@@ -1,0 +1,74 @@
+import { Conditioner } from '../entropy/conditioners/conditioner.js';
+import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { Dispenser } from '../entropy/dispenser.js';
+import { HealthMonitor } from '../entropy/health/monitor.js';
+import { Screen } from '../entropy/screen.js';
+import { isUnfiltered } from '../entropy/sources.js';
+import type { Notify } from '../notice.js';
+import type { DeviceSettings } from './device.js';
+import { rememberIfFailed } from './failed-devices.js';
+import type { InternalOptions } from './options.js';
+import type { Origin } from './origin.js';
+
+const NOTHING = new Uint8Array(0);
+
+/** One source of an origin, screened, with an outlet for each conditioner. A reply feeds one outlet. */
+export class Tap {
+  readonly #screen: Screen;
+  readonly #outlets = new Map<
+    ConditionerName,
+    { conditioner: Conditioner; dispenser: Dispenser }
+  >();
+  #failure: Error | undefined;
+
+  constructor(
+    readonly origin: Origin,
+    readonly settings: DeviceSettings,
+    private readonly options: InternalOptions,
+    notify: Notify,
+  ) {
+    const { source, minEntropy, healthTests } = settings;
+    const health = typeof options.healthTests === 'object' ? options.healthTests : {};
+    this.#screen = new Screen(
+      origin.info.port,
+      healthTests ? new HealthMonitor(minEntropy, isUnfiltered(source), health) : undefined,
+      () => this.#outlets.forEach(({ conditioner }) => conditioner.selfTest()),
+      notify,
+    );
+  }
+
+  get alarms(): number {
+    return this.#screen.alarms;
+  }
+
+  outlet(name: ConditionerName): Dispenser {
+    let outlet = this.#outlets.get(name);
+    if (outlet === undefined) {
+      const conditioner = new Conditioner(name, this.settings.minEntropy);
+      conditioner.selfTest();
+      outlet = { conditioner, dispenser: new Dispenser(() => this.#supply(conditioner)) };
+      if (this.#failure !== undefined) outlet.dispenser.fail(this.#failure);
+      this.#outlets.set(name, outlet);
+    }
+    return outlet.dispenser;
+  }
+
+  /** Stops every outlet for good, and drops what they hold. */
+  fail(error: Error): void {
+    this.#failure ??= error;
+    rememberIfFailed(this.origin.info, error);
+    for (const { dispenser } of this.#outlets.values()) dispenser.fail(error);
+  }
+
+  async #supply(conditioner: Conditioner): Promise<Uint8Array> {
+    try {
+      const reply = await this.origin.nextReply(this.settings.source);
+      const admitted = this.#screen.admits(reply);
+      this.options.inspectReply?.(reply);
+      return admitted ? conditioner.push(reply) : NOTHING;
+    } catch (error) {
+      this.fail(error as Error);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import { readdirSync, readFileSync } from 'node:fs';
+
+/** Files under /sys and /proc are optional, may be private, and can vanish between two reads. */
+export function unlessGone<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+export function list(folder: string): string[] {
+  return unlessGone(() => readdirSync(folder)) ?? [];
+}
+
+export function readText(path: string): string | undefined {
+  return unlessGone(() => readFileSync(path, 'utf8'));
+}

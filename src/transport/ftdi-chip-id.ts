@@ -1,0 +1,30 @@
+import type { UsbDevice } from './usb-devices.js';
+
+// FTDI publishes no method. These are the facts that libftdi's ftdi_read_chipid relies on.
+const READ_EEPROM = 0x90;
+const ID_WORDS = [0x43, 0x44];
+/** Where each bit of a stored byte belongs, from bit 0 up. */
+const BIT_PLACES = [1, 6, 0, 7, 3, 4, 2, 5];
+const MASK = [0xa5, 0xf0, 0xf7, 0xd1];
+const TIMEOUT_MS = 200;
+
+/** The FTDIChip-ID in hex, or undefined where the chip will not tell. */
+export async function readChipId(device: UsbDevice): Promise<string | undefined> {
+  const stored: number[] = [];
+  for (const index of ID_WORDS) {
+    const setup = {
+      requestType: 'vendor',
+      recipient: 'device',
+      request: READ_EEPROM,
+      value: 0,
+      index,
+    };
+    const reply = await device.controlTransferIn(setup, 2, TIMEOUT_MS).catch(() => undefined);
+    if (reply?.data?.byteLength !== 2) return undefined;
+    stored.push(reply.data.getUint8(0), reply.data.getUint8(1));
+  }
+  const id = stored.map((byte, at) =>
+    BIT_PLACES.reduce((value, place, bit) => value ^ (((byte >> bit) & 1) << place), MASK[at]!),
+  );
+  return Buffer.from(id).toString('hex').toUpperCase();
+}

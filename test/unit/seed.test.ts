@@ -1,0 +1,19 @@
+import { expect, test } from 'vitest';
+import { deriveSeed, hashDf } from '../../src/entropy/seed.js';
+
+const counting = (from: number, to: number) =>
+  Array.from({ length: to - from + 1 }, (_, i) => from + i);
+
+test("Hash_df gives NIST's example", () => {
+  expect(
+    hashDf(Buffer.from([...counting(0, 0x36), ...counting(0x20, 0x27)]), 440).toString('hex'),
+  ).toBe(
+    'ab41cde437ab8b091ca7c5755d10f0110c1dbd462f226cfdabfbb04a8bcdef95167d84af64128c0d71f4d5b8c0edfbbe3df40448d2d8e1',
+  );
+});
+
+test('a 256-bit seed at H = 7 has its known answer', () => {
+  expect(deriveSeed(Buffer.from(counting(0, 36)), 256).toString('hex')).toBe(
+    '68de5909087b4083f3ac35266ac57f336a9e9edd4faf9e9b370d607944a89dbb',
+  );
+});
