@@ -12,7 +12,7 @@ const project = (name: string, folders: string[], testTimeout: number) => ({
 });
 
 // Windows has no pseudo-terminal that a serial port library can open.
-const quick = ['unit', 'cli', ...(process.platform === 'win32' ? [] : ['pty'])];
+const quick = ['unit', 'cli', 'campaign', ...(process.platform === 'win32' ? [] : ['pty'])];
 
 export default defineConfig({
   test: {
@@ -21,6 +21,7 @@ export default defineConfig({
     projects: [
       project('quick', quick, 60_000),
       project('long', ['long'], 1_200_000),
+      project('usb', ['usb'], 600_000),
       project('nist', ['nist'], 300_000),
       project('install', ['install'], 600_000),
     ],

@@ -2,11 +2,13 @@
 export { GetrndError, type ErrorCode } from './errors.js';
 export { doctor } from './doctor/doctor.js';
 export { udevRules } from './doctor/udev-rules.js';
+export { openDevices } from './library/group/open-devices.js';
 export { listDevices } from './library/list-devices.js';
 export { openDevice } from './library/open-device.js';
 export type { ListedDevice } from './devices/survey.js';
 export type { Diagnosis } from './diagnosis/result.js';
 export type { DoctorReport } from './doctor/doctor.js';
-export type { ByteSource, Device, DeviceInfo } from './library/device.js';
+export type { ByteSource, Device, DeviceInfo, DeviceStats } from './library/device.js';
+export type { DeviceGroup, GroupOptions, MemberStatus } from './library/group/types.js';
 export type { ListOptions, OpenOptions } from './library/options.js';
 export type { Notice } from './notice.js';

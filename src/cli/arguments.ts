@@ -1,4 +1,6 @@
 import { Option } from 'commander';
+import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
+import { SOURCE_NAMES } from '../entropy/sources.js';
 import { GetrndError } from '../errors.js';
 
 /** A parser for commander. The library checks the range. */
@@ -39,4 +41,18 @@ export function minEntropyOption(): Option {
 /** Set by the translation of the vendor's flags. */
 export function asSwrngOption(): Option {
   return new Option('--as-swrng').hideHelp();
+}
+
+export function sourceOption(): Option {
+  return new Option('--source <source>', 'which output of the device')
+    .choices(SOURCE_NAMES)
+    .default('combined');
+}
+
+export function conditionOption(): Option {
+  const help =
+    'full-entropy compresses, and is the one for keys; the others even out bias and add no entropy';
+  return new Option('--condition <name>', help)
+    .choices(['auto', ...CONDITIONER_NAMES])
+    .default('auto');
 }

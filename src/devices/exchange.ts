@@ -82,6 +82,7 @@ export class Exchange {
       const reply = await this.attempt(this.#landmark.command, { awaitQuiet: false });
       const same = Buffer.compare(reply.received, this.#landmark.received) === 0;
       if (same || reply.fault === 'status') return;
+      if (reply.fault === undefined) await this.line.drain();
       this.#countRetry(reply, patienceMs);
     }
   }

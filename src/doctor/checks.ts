@@ -5,7 +5,7 @@ import { canonicalPort, portOf } from '../devices/locate.js';
 import { GetrndError } from '../errors.js';
 import { unlessGone } from '../system-files.js';
 import type { Candidate } from '../transport/discovery/candidate.js';
-import { loadSerialPort, loadUsb } from '../transport/native.js';
+import { loadSerialPort, loadUsb } from '../native.js';
 import { lockHolder } from '../transport/port-lock.js';
 import type { Host } from './host.js';
 import { INSTALL_RULES } from './udev-rules.js';

@@ -11,7 +11,7 @@ export class Dispenser {
 
   /** One to `most` bytes, in memory that no other reader can see. */
   async readSome(most: number, signal?: AbortSignal): Promise<Buffer> {
-    const taken = await this.#take(most, signal);
+    const taken = await this.take(most, signal);
     const copy = Buffer.allocUnsafeSlow(taken.length);
     copy.set(taken);
     return copy;
@@ -22,7 +22,7 @@ export class Dispenser {
     this.#throwIfStopped(signal);
     const bytes = Buffer.alloc(count);
     for (let filled = 0; filled < count;) {
-      const part = await this.#take(count - filled, signal);
+      const part = await this.take(count - filled, signal);
       bytes.set(part, filled);
       filled += part.length;
     }
@@ -32,10 +32,15 @@ export class Dispenser {
   /** The first cause is the one that every later read reports. */
   fail(error: Error): void {
     this.#failure ??= error;
+    this.discard();
+  }
+
+  discard(): void {
     this.#stock = new Uint8Array(0);
   }
 
-  async #take(most: number, signal: AbortSignal | undefined): Promise<Uint8Array> {
+  /** As `readSome`, but a view of memory that holds other readers' bytes too. */
+  async take(most: number, signal?: AbortSignal): Promise<Uint8Array> {
     for (;;) {
       this.#throwIfStopped(signal);
       if (this.#stock.length > 0) break;

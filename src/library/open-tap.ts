@@ -1,5 +1,6 @@
 import { abortable } from '../abortable.js';
-import { selectDevice } from '../devices/select.js';
+import { locate, type Location } from '../devices/locate.js';
+import { connectAt } from '../devices/select.js';
 import { GetrndError } from '../errors.js';
 import { notifyProcess, type Notify } from '../notice.js';
 import { rememberIfFailed, throwIfFailedBefore } from './failed-devices.js';
@@ -12,17 +13,19 @@ import { Tap } from './tap.js';
 export async function openTap(options: InternalOptions): Promise<Tap> {
   checkOptions(options);
   const notify = options.onNotice ?? notifyProcess;
-  return tapOrigin(await openOrigin(options.device?.toString(), options, notify), options, notify);
+  options.signal?.throwIfAborted();
+  const location = await locate(options.device?.toString());
+  return tapOrigin(await openOrigin(location, options, notify), options, notify);
 }
 
 export async function openOrigin(
-  selector: string | undefined,
+  location: Location,
   options: InternalOptions,
   notify: Notify,
 ): Promise<Origin> {
   // Setting a profile changes a device, so it is no job for whichever is free.
   const onlyDevice = options.onlyDevice ?? (options.profile !== undefined && !options.asSwrng);
-  return new Session(await selectDevice(selector, { ...options, onlyDevice, notify }));
+  return new Session(await connectAt(location, { ...options, onlyDevice, notify }));
 }
 
 /** Takes over `origin`, and closes it on failure. */

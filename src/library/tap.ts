@@ -20,6 +20,9 @@ export class Tap {
     { conditioner: Conditioner; dispenser: Dispenser }
   >();
   #failure: Error | undefined;
+  #end!: (error: Error) => void;
+  /** Resolves with why the tap or its origin stopped. */
+  readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
 
   constructor(
     readonly origin: Origin,
@@ -27,6 +30,7 @@ export class Tap {
     private readonly options: InternalOptions,
     notify: Notify,
   ) {
+    void origin.ended.then(this.#end);
     const { source, minEntropy, healthTests } = settings;
     const health = typeof options.healthTests === 'object' ? options.healthTests : {};
     this.#screen = new Screen(
@@ -56,6 +60,7 @@ export class Tap {
   /** Stops every outlet for good, and drops what they hold. */
   fail(error: Error): void {
     this.#failure ??= error;
+    this.#end(error);
     rememberIfFailed(this.origin.info, error);
     for (const { dispenser } of this.#outlets.values()) dispenser.fail(error);
   }

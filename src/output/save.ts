@@ -13,8 +13,9 @@ export interface SaveOptions {
 }
 
 export interface Saved {
-  /** Random bytes, before any text format. */
+  /** New random bytes, before any text format. */
   bytes: number;
+  resumedBytes: number;
   readerLeft: boolean;
 }
 
@@ -23,7 +24,7 @@ const LAST_WRITE_MS = 200;
 
 /** Opens the target, and only then starts to draw from `source`. */
 export async function save(
-  source: () => AsyncIterable<Buffer>,
+  source: (resumedBytes: number) => AsyncIterable<Buffer>,
   target: Target,
   { endless, signal, notify, onProgress }: SaveOptions,
 ): Promise<Saved> {
@@ -38,10 +39,11 @@ export async function save(
   };
   const sink = await output(() => target.open({ notify, signal }));
   const encoder = FORMATS[target.format]();
+  const resumedBytes = sink.resumedBytes ?? 0;
   let bytes = 0;
   try {
     try {
-      for await (const chunk of source()) {
+      for await (const chunk of source(resumedBytes)) {
         await output(() => sink.write(encoder.encode(chunk)), signal);
         onProgress((bytes += chunk.length));
       }
@@ -53,10 +55,10 @@ export async function save(
       await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
     }
     await output(() => sink.commit());
-    return { bytes, readerLeft: false };
+    return { bytes, resumedBytes, readerLeft: false };
   } catch (error) {
     const kept = sink.abandon();
-    if (isClosedPipe(error)) return { bytes, readerLeft: true };
+    if (isClosedPipe(error)) return { bytes, resumedBytes, readerLeft: true };
     if (kept !== undefined) {
       const message = `${target.name} is unchanged; the sound bytes so far are in ${kept}`;
       notify({ kind: 'warning', message });

@@ -4,6 +4,8 @@ import { errnoOf, GetrndError, messageOf } from '../errors.js';
 
 /** Where the bytes go. Its errors are the operating system's; `outputError` words them. */
 export interface Sink {
+  /** What a resumed file already holds. */
+  readonly resumedBytes?: number;
   /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
   write(bytes: Buffer): void | Promise<void>;
   /** The output is whole. */

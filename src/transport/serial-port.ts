@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { errnoOf, GetrndError, messageOf } from '../errors.js';
 import { Inbox } from './inbox.js';
-import { loadSerialPort } from './native.js';
+import { loadSerialPort } from '../native.js';
 import { lockHolder } from './port-lock.js';
 import { startBindingIo, startDescriptorIo } from './serial-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';

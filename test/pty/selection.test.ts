@@ -1,5 +1,6 @@
+import { rmSync } from 'node:fs';
 import { describe, expect, vi } from 'vitest';
-import { listDevices, openDevice } from '../../src/index.js';
+import { listDevices, openDevice, openDevices } from '../../src/index.js';
 import { addToSysfs } from '../support/fake-sysfs.js';
 import { fakeUsbDevice } from '../support/fake-usb.js';
 import { bareEmulator } from '../support/in-process.js';
@@ -80,6 +81,59 @@ describe('on a host with a stranger, a TL200 and a SwiftRNG', () => {
       await expect(infoOf(options)).rejects.toMatchObject({ code: 'usage' });
     }
     expect((await infoOf({ device: 1, profile: 3 })).model).toBe('SwiftRNG');
+  });
+
+  test('"all" takes the generators, and two names of one are refused', async ({ folder, plug }) => {
+    const stranger = await plugAll(folder, plug);
+    const { serial } = await infoOf({ device: 1 });
+    for (const [options, count] of [
+      [{ all: true }, 2],
+      [{ upTo: 1 }, 1],
+      [{ upTo: 9 }, 2],
+    ] as const) {
+      const group = await openDevices({ ...silent, ...options });
+      await group.close();
+      expect(group.members).toHaveLength(count);
+    }
+    for (const devices of [
+      [0, 'FT42'],
+      [1, 'usb:1-10'],
+      [1, serial],
+    ]) {
+      const reading = async () => {
+        const group = await openDevices({ ...silent, devices });
+        await group.read(2 ** 28).finally(group.close);
+      };
+      await expect(reading()).rejects.toMatchObject({ code: 'usage' });
+    }
+    expect(stranger.letters()).toBe('');
+  });
+
+  test('a device is found again on another port, and not in a stranger on its old one', async ({
+    folder,
+    plug,
+  }) => {
+    const [first, second, stranger] = [
+      await plug('tl200', '--serial', 'A'),
+      await plug('tl200', '--serial', 'A'),
+      await plug('tl200'),
+    ];
+    const tl = { ids: '0403:6001', driver: 'ftdi_sio', product: 'TL200', serial: 'FT42' };
+    addToSysfs((host.root = folder), '1-1', { ...tl, tty: ['ttyUSB0', first.path] });
+    const group = await openDevices({ ...silent, devices: [`${folder}/dev/ttyUSB0`], wait: true });
+    await group.read(1);
+    first.unplug();
+    for (const part of ['sys', 'dev']) rmSync(`${folder}/${part}`, { recursive: true });
+    addToSysfs(folder, '1-1', {
+      ...tl,
+      product: 'UART',
+      serial: 'X',
+      tty: ['ttyUSB0', stranger.path],
+    });
+    addToSysfs(folder, '1-2', { ...tl, tty: ['ttyUSB1', second.path] });
+    await group.read(300_000);
+    await group.close();
+    expect([group.members[0].info.port, stranger.letters()]).toEqual([`${folder}/dev/ttyUSB1`, '']);
   });
 
   test('the stranger is asked when it is named or probed', async ({ folder, plug }) => {

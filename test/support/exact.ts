@@ -38,6 +38,8 @@ export function boundarySizes({ block, claim }: (typeof TL)[0], conditioner: str
 
 /** Downloads, and compares with the second implementation run on what crossed the wire. */
 export async function expectExact(rig: Rig, spec: (typeof TL)[0], name: string, size: number) {
+  // This process is the wire, and its sums could stall an old reply for longer than a drain waits.
+  rig.dropUnsent();
   const before = { replies: rig.replies().length, letters: rig.letters().length };
   const flags = ['-d', rig.path, '-n', size, '--source', spec.source, '--condition', name];
   const { code, stdout, stderr } = await getrnd('download', ...flags, '--json');

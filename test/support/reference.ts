@@ -12,8 +12,7 @@ export function blocksOf(bytes: Buffer, size: number) {
 }
 
 const digest = (name: string, bytes: Buffer) => createHash(name).update(bytes).digest();
-const flipWords = (bytes: Buffer, size: number) =>
-  Buffer.concat(blocksOf(bytes, size).map((word) => Buffer.from(word).reverse()));
+const flipWords = (bytes: Buffer, size: number) => bytes.map((_, at) => bytes[at ^ (size - 1)]);
 
 function xorshift(block: Buffer) {
   let x = block.readBigUInt64LE();

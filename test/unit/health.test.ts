@@ -187,6 +187,12 @@ describe('the extra checks', () => {
     expect(monitor.judge(reply(3, 4096))).toMatchObject({ outcome: 'failure', test: 'replay' });
   });
 
+  test('so are old bytes that are cut into replies at another place', () => {
+    const [monitor, stream] = [new HealthMonitor(7, false), noise(160_000)];
+    for (const block of blocksOf(stream, 16_000)) monitor.judge(block);
+    expect(monitor.judge(stream.subarray(12_345, 28_345))).toMatchObject({ test: 'replay' });
+  });
+
   test.each([1, 4, 6, 7])('a source at the very edge of H = %i passes', (claim) => {
     const share = 256 / 2 ** claim;
     const oneLikely = (byte: number) => (byte < share ? 0 : byte);

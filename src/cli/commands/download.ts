@@ -1,51 +1,44 @@
 import { isatty } from 'node:tty';
 import { Option, type Command } from 'commander';
-import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
-import { SOURCE_NAMES } from '../../entropy/sources.js';
-import type { Device, OpenOptions } from '../../index.js';
+import type { OpenOptions } from '../../index.js';
 import { FORMATS, type FormatName } from '../../output/formats.js';
-import { asSwrngOption, decimal, examples, minEntropyOption } from '../arguments.js';
-import { deviceOptions, withDevice } from '../context.js';
-import type { Context, DefineCommand, GlobalFlags } from '../context.js';
-import { formatDuration, formatSize, parseSize } from '../sizes.js';
+import { conditionOption, examples, sourceOption } from '../arguments.js';
+import type { Context, DefineCommand } from '../context.js';
+import type { Progress } from '../progress.js';
+import { addGroupFlags, groupOptions, type GroupFlags } from '../group-flags.js';
+import { parseSize } from '../sizes.js';
 
-type SourceFlags = Pick<OpenOptions, 'source' | 'condition' | 'minEntropy' | 'profile'>;
-
-interface DownloadFlags extends GlobalFlags, SourceFlags {
+interface DownloadFlags extends GroupFlags, Pick<OpenOptions, 'source' | 'condition'> {
   bytes?: number;
   output?: string;
   format: FormatName;
   healthTests: boolean;
-  asSwrng?: boolean;
+  resume?: boolean;
 }
 
 export const defineDownload: DefineCommand = (program, context) => {
-  const choice = (flag: string, help: string, choices: readonly string[]): Option =>
-    new Option(flag, help).choices(choices).default(choices[0]);
-  program
+  const command = program
     .command('download')
     .description('write checked random bytes to a file or stdout')
     .option('-n, --bytes <size>', 'how many: 4096, 10MB, 1GiB (default: until stopped)', parseSize)
     .option('-o, --output <file>', 'where to write them (default: stdout)')
-    .addOption(choice('--format <format>', 'how to write them', Object.keys(FORMATS)))
-    .addOption(choice('--source <source>', 'which output of the device', SOURCE_NAMES))
     .addOption(
-      choice(
-        '--condition <name>',
-        'full-entropy compresses, and is the one for keys; the others even out bias and add no entropy',
-        ['auto', ...CONDITIONER_NAMES],
-      ),
+      new Option('--format <format>', 'how to write them')
+        .choices(Object.keys(FORMATS))
+        .default('bin'),
     )
-    .addOption(minEntropyOption())
-    .addOption(asSwrngOption())
-    .option('--no-health-tests', 'pass the bytes on untested')
-    .option('--profile <n>', 'SwiftRNG: set this power profile first, 0 to 9', decimal('--profile'))
+    .option('--resume', 'carry on from FILE.partial')
+    .addOption(sourceOption())
+    .addOption(conditionOption())
+    .option('--no-health-tests', 'pass the bytes on untested');
+  addGroupFlags(command)
     .addHelpText(
       'after',
       examples(
         'getrnd download -n 10MB -o file.bin',
         'getrnd download -n 32 --condition full-entropy --format hex',
         'getrnd download | dieharder -g 200 -a',
+        'getrnd download --all --wait --resume -n 1TB -o big.bin',
       ),
     )
     .action((_: unknown, command: Command) => download(command.optsWithGlobals(), context));
@@ -53,72 +46,48 @@ export const defineDownload: DefineCommand = (program, context) => {
 
 async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
-  const { bytes, source, condition, minEntropy, healthTests, profile, asSwrng } = flags;
+  const { bytes: totalBytes, source, condition, healthTests } = flags;
   const { planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
-  const target = planOutput(flags.output, flags.format);
-  const options = { source, condition, minEntropy, healthTests, profile, asSwrng };
+  const { openDevices } = await import('../../library/group/open-devices.js');
+  const { describeSummary, summarise } = await import('../download-summary.js');
+  const target = planOutput(flags.output, flags.format, flags.resume ? { totalBytes } : undefined);
   // A bar would be drawn into text that is scrolling by.
   const showBar = reporter.isInteractive && !flags.verbose && !(target.isStdout && isatty(1));
   const bars = showBar ? await import('../progress.js') : undefined;
 
-  // The device comes first, so that a second, busy download never touches the first one's file.
-  const summary = await withDevice(
-    { ...deviceOptions(flags, context), ...options },
-    async (device) => {
-      const startMs = performance.now();
-      const progress = bars?.startProgress(reporter, bytes);
-      const saved = await save(() => device.stream({ bytes, signal }), target, {
-        endless: bytes === undefined,
-        signal,
-        notify: reporter.notify,
-        onProgress: (done) => progress?.update(done),
-      }).finally(() => progress?.stop());
-      const seconds = (performance.now() - startMs) / 1000;
-      return saved.readerLeft ? undefined : summarise(device, saved.bytes, seconds, target.name);
-    },
-  );
+  // The devices come first, so that a download that cannot start leaves a partial file alone.
+  const group = await openDevices({
+    ...groupOptions(flags, context),
+    source,
+    condition,
+    healthTests,
+  });
+  const startMs = performance.now();
+  let progress: Progress | undefined;
+  const draw = (resumedBytes: number): AsyncIterable<Buffer> => {
+    const bytes = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
+    progress = bars?.startProgress(reporter, bytes);
+    return group.stream({ bytes, signal });
+  };
+  let summary;
+  try {
+    const onProgress = (done: number): void => progress?.update(done);
+    const saved = await save(draw, target, {
+      endless: totalBytes === undefined,
+      signal,
+      notify: reporter.notify,
+      onProgress,
+    });
+    if (saved.readerLeft) return;
+    summary = summarise(group, saved, (performance.now() - startMs) / 1000, target.name);
+  } finally {
+    progress?.stop();
+    await group.close();
+  }
 
-  if (summary === undefined) return;
-  if (!flags.json) return reporter.say(describe(summary));
+  if (!flags.json) return describeSummary(summary).forEach((line) => reporter.say(line));
   const { printJson, toJson } = await import('../print.js');
   if (target.isStdout) process.stderr.write(`${toJson(summary)}\n`);
   else await printJson(summary);
-}
-
-type Summary = Device['settings'] &
-  Device['stats'] & {
-    bytes: number;
-    seconds: number;
-    bytesPerSecond: number;
-    output: string;
-    emulated: boolean;
-    device: Device['info'];
-  };
-
-function summarise(device: Device, bytes: number, seconds: number, output: string): Summary {
-  const { settings, stats, info } = device;
-  const bytesPerSecond = Math.round(bytes / seconds);
-  return {
-    bytes,
-    seconds,
-    bytesPerSecond,
-    output,
-    ...settings,
-    ...stats,
-    emulated: info.emulated,
-    device: info,
-  };
-}
-
-function describe(summary: Summary): string {
-  const { bytes, seconds, bytesPerSecond, output, source, conditioner, alarms, retries } = summary;
-  const count = (number: number, one: string, many: string): string =>
-    `${number.toLocaleString('en')} ${number === 1 ? one : many}`;
-  const health = summary.healthTests ? count(alarms, 'alarm', 'alarms') : 'health tests off';
-  return (
-    `${count(bytes, 'byte', 'bytes')} to ${output} in ${formatDuration(seconds)} ` +
-    `(${formatSize(bytesPerSecond)}/s); source ${source}, conditioner ${conditioner}, ` +
-    `${health}, ${count(retries, 'retry', 'retries')}`
-  );
 }

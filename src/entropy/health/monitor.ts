@@ -4,8 +4,9 @@ import type { Check, Cutoffs, Finding, TieredTest } from './check.js';
 import { counter } from './counter.js';
 import { proportionCutoff, repetitionCutoff } from './cutoffs.js';
 import { evenness } from './evenness.js';
-import { repeatedStretch, replayedReply } from './repeats.js';
+import { repeatedStretch } from './loop.js';
 import { repetitionCount } from './repetition-count.js';
+import { replayedReply } from './replay.js';
 import { stuckBit } from './stuck-bit.js';
 
 export interface HealthSettings {

@@ -1,5 +1,5 @@
 import { hasCode } from '../../errors.js';
-import { loadSerialPort } from '../native.js';
+import { loadSerialPort } from '../../native.js';
 import { addressOf, listUsbDevices, type UsbDevice } from '../usb-devices.js';
 import { linkOf, type UsbFacts } from './candidate.js';
 

@@ -1,4 +1,6 @@
-import { GetrndError, messageOf } from '../errors.js';
+import { GetrndError, messageOf } from './errors.js';
+
+type Koffi = (typeof import('koffi'))['default'];
 
 // Loaded on first use, so that a broken native module costs only the links that need it.
 async function load<T>(name: string, loading: Promise<T>): Promise<T> {
@@ -14,6 +16,12 @@ async function load<T>(name: string, loading: Promise<T>): Promise<T> {
 
 export async function loadSerialPort(): Promise<typeof import('serialport').SerialPort> {
   return (await load('serialport', import('serialport'))).SerialPort;
+}
+
+/** An optional dependency, for the two system calls that Node lacks. */
+export async function loadLibc(): Promise<{ koffi: Koffi; libc: ReturnType<Koffi['load']> }> {
+  const koffi = (await load('koffi', import('koffi'))).default;
+  return { koffi, libc: koffi.load(null) };
 }
 
 export async function loadUsb(): Promise<typeof import('usb').usb> {

@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import { bytesHolding } from '../claim.js';
 import type { Check } from './check.js';
 
 /** Two stretches this long are equal by chance with probability at most 2^−80. */
-function telltaleLength(minEntropy: number): number {
+export function telltaleLength(minEntropy: number): number {
   return Math.max(32, bytesHolding(80, minEntropy));
 }
 
@@ -51,26 +50,4 @@ function matchLength(bytes: Uint8Array, earlier: number, later: number): number 
   let behind = 0;
   while (behind < earlier && bytes[earlier - behind - 1] === bytes[later - behind - 1]) behind++;
   return ahead + behind;
-}
-
-const REMEMBERED_REPLIES = 16_384;
-
-/**
- * A reply that begins as one of the last 16,384 or more did.
- *
- * False alarms: at most 2^15 remembered replies × 2^−80 = 2^−65 a reply.
- */
-export function replayedReply(minEntropy: number): Check {
-  const length = telltaleLength(minEntropy);
-  let recent = new Set<string>();
-  let older = new Set<string>();
-  return (reply) => {
-    // A digest, so that bytes which may have become keys are not kept.
-    const mark = createHash('sha256').update(reply.subarray(0, length)).digest('binary');
-    if (recent.has(mark) || older.has(mark)) {
-      return { test: 'replay', detail: 'a reply repeats an earlier one' };
-    }
-    if (recent.add(mark).size === REMEMBERED_REPLIES) [older, recent] = [recent, new Set()];
-    return undefined;
-  };
 }

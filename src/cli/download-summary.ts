@@ -1,0 +1,60 @@
+import type { DeviceGroup, DeviceStats, MemberStatus } from '../index.js';
+import type { Saved } from '../output/save.js';
+import { formatDuration, formatSize } from './sizes.js';
+
+export interface Summary extends DeviceStats {
+  bytes: number;
+  resumedBytes: number;
+  seconds: number;
+  bytesPerSecond: number;
+  output: string;
+  source: string;
+  /** Joined by `+` where the devices differ. */
+  conditioner: string;
+  /** The lowest claim among the devices. */
+  minEntropy: number;
+  healthTests: boolean;
+  emulated: boolean;
+  devices: MemberStatus[];
+}
+
+export function summarise(
+  group: DeviceGroup,
+  { bytes, resumedBytes }: Saved,
+  seconds: number,
+  output: string,
+): Summary {
+  const devices = group.members;
+  const settings = devices.flatMap((member) => member.settings ?? []);
+  return {
+    bytes,
+    resumedBytes,
+    seconds,
+    bytesPerSecond: Math.round(bytes / seconds),
+    output,
+    ...settings[0]!,
+    conditioner: [...new Set(settings.map(({ conditioner }) => conditioner))].join('+'),
+    minEntropy: Math.min(...settings.map(({ minEntropy }) => minEntropy)),
+    ...group.stats,
+    emulated: devices.some(({ info }) => info?.emulated),
+    devices,
+  };
+}
+
+export function describeSummary(summary: Summary): string[] {
+  const { bytes, resumedBytes, seconds, bytesPerSecond, output, source, conditioner, devices } =
+    summary;
+  const count = (number: number, one: string, many = `${one}s`): string =>
+    `${number.toLocaleString('en')} ${number === 1 ? one : many}`;
+  const troubles = ({ alarms, retries }: DeviceStats): string =>
+    `${summary.healthTests ? count(alarms, 'alarm') : 'health tests off'}, ${count(retries, 'retry', 'retries')}`;
+  const resumed = resumedBytes > 0 ? `, after ${count(resumedBytes, 'byte')} already there,` : '';
+  return [
+    `${count(bytes, 'byte')} to ${output}${resumed} in ${formatDuration(seconds)} (${formatSize(bytesPerSecond)}/s); ` +
+      `source ${source}, conditioner ${conditioner}, ${troubles(summary)}`,
+    ...(devices.length > 1 ? devices : []).map(
+      (member) =>
+        `  ${member.name}: ${member.state}, ${formatSize(member.bytes)}, ${troubles(member)}`,
+    ),
+  ];
+}

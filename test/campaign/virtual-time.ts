@@ -1,0 +1,33 @@
+import { vi } from 'vitest';
+
+/** Runs `job` on a clock that jumps from one timer to the next. It throws if the job hangs. */
+export async function inVirtualTime<T>(job: () => Promise<T>, limitMs: number) {
+  const realImmediate = setImmediate;
+  const timers = new Set<{ at: number; run: () => void }>();
+  let now = 0;
+  const schedule = (run: () => void, ms = 0) => {
+    const timer = { at: now + ms, run };
+    timers.add(timer);
+    return timer;
+  };
+  vi.stubGlobal('setTimeout', schedule);
+  vi.stubGlobal('setImmediate', schedule);
+  vi.stubGlobal('clearTimeout', (timer) => timers.delete(timer));
+  vi.stubGlobal('performance', { now: () => now });
+  try {
+    let finished = false;
+    const result = job().finally(() => (finished = true));
+    result.catch(() => undefined);
+    for (;;) {
+      await new Promise(realImmediate);
+      if (finished) return await result;
+      const next = [...timers].reduce((a, b) => (b.at < a.at ? b : a), { at: Infinity, run() {} });
+      if (next.at > limitMs) throw new Error(`hung at ${now} ms`);
+      timers.delete(next);
+      now = next.at;
+      next.run();
+    }
+  } finally {
+    vi.unstubAllGlobals();
+  }
+}
