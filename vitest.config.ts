@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-const project = (name: string, folders: string[], testTimeout: number) => ({
+const project = (name: string, folders: string[], testTimeout: number, more = {}) => ({
   test: {
     name,
     include: folders.map((folder) => `test/${folder}/**/*.test.ts`),
@@ -8,6 +8,7 @@ const project = (name: string, folders: string[], testTimeout: number) => ({
     testTimeout,
     hookTimeout: testTimeout,
     maxConcurrency: 6,
+    ...more,
   },
 });
 
@@ -21,7 +22,7 @@ export default defineConfig({
     projects: [
       project('quick', quick, 60_000),
       project('long', ['long'], 1_200_000),
-      project('usb', ['usb'], 600_000),
+      project('usb', ['usb'], 300_000, { globalSetup: 'test/usb/rig/image.ts' }),
       project('nist', ['nist'], 300_000),
       project('install', ['install'], 600_000),
     ],

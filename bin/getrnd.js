@@ -1,2 +1,3 @@
 #!/usr/bin/env node
-import '../dist/cli/main.js';
+// CommonJS, like the bundle, since Node's ES module loader adds to every start.
+require('../dist/cli/getrnd.cjs');

@@ -32,12 +32,16 @@ function report(error: unknown): number {
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 process.on('uncaughtException', (error) => process.exit(report(error)));
 
-try {
-  const args = translateVendorFlags(process.argv.slice(2));
-  await createProgram({ reporter, signal }).parseAsync(args, { from: 'user' });
-} catch (error) {
-  process.exitCode = report(error);
+async function main(): Promise<void> {
+  try {
+    const args = translateVendorFlags(process.argv.slice(2));
+    await createProgram({ reporter, signal }).parseAsync(args, { from: 'user' });
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+  // A write that a stalled reader never takes must not keep a stopped command alive.
+  if (signal.aborted) process.exit();
+  signal.addEventListener('abort', () => process.exit());
 }
-// A write that a stalled reader never takes must not keep a stopped command alive.
-if (signal.aborted) process.exit();
-signal.addEventListener('abort', () => process.exit());
+
+void main();

@@ -1,4 +1,5 @@
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command } from 'commander';
 import { printable } from '../printable.js';
 import { decimal, examples, repeatable } from './arguments.js';
@@ -31,7 +32,8 @@ const COMMANDS: DefineCommand[] = [
 ];
 
 export function createProgram(context: Context): Command {
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const manifest = readFileSync(join(import.meta.dirname, '../../package.json'), 'utf8');
+  const { version } = JSON.parse(manifest) as { version: string };
   const program = new Command('getrnd')
     .description('Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators.')
     .version(version)

@@ -122,7 +122,7 @@ async function* combinedSource(subject: Subject): ReturnType<Step> {
   if (origin.claimOf('combined')!.visiblyBiased) {
     // The vendor judges such a unit only after SHA-256, which says nothing of its own bytes.
     const conditioner = new Conditioner('sha256', minEntropy);
-    const hashed = replies.map((reply) => conditioner.push(reply));
+    const hashed = replies.map((reply) => conditioner.push(Buffer.from(reply)));
     yield { name: 'entropy', ...judgeEntropyAgainstClaim(counts, minEntropy) };
     yield {
       name: 'entropy after SHA-256',

@@ -18,6 +18,8 @@ export interface Wire {
   write: (bytes: Buffer) => void;
   unplug: () => void;
   warn: (message: string) => void;
+  /** Whether the emulator has its process to itself. */
+  mayBlock?: boolean;
 }
 
 /** One emulated device: a family's protocol, its noise, and the faults that were asked for. */
@@ -44,7 +46,7 @@ export class Emulator {
     });
     const onEnd = (): void => wire.warn(`the noise file ${noiseFile} is used up: no more data`);
     this.#noise = noiseFile === undefined ? generatedNoise(seed) : fileNoise(noiseFile, onEnd);
-    this.#sender = new Sender(wire.write, seed);
+    this.#sender = new Sender(wire.write, seed, wire.mayBlock ?? false);
     this.#junk = keystream(seed, 'junk');
   }
 
@@ -60,7 +62,7 @@ export class Emulator {
   receive(byte: number, nowMs: number): void {
     if (nowMs < this.#awakeAtMs || this.#sender.busy) return;
     const response = this.#protocol.receive(byte, nowMs);
-    if (response !== undefined) this.#respond(response);
+    if (response !== undefined) this.#respond(response, nowMs);
   }
 
   idle(): Promise<void> {
@@ -74,7 +76,7 @@ export class Emulator {
     this.#noise.close();
   }
 
-  #respond(response: Response): void {
+  #respond(response: Response, askedAtMs: number): void {
     const isData = response.kind === 'noise';
     if (isData) this.#dataReplies++;
     // A one-time fault belongs to its data reply, not to the commands that follow that.
@@ -91,6 +93,7 @@ export class Emulator {
       return this.wire.unplug();
     }
     this.#sender.send(reply, {
+      askedAtMs,
       bitsPerSecond: isData && this.settings.pace ? response.bitsPerSecond : undefined,
       delayMs: faults.has('late-reply') ? LATE_REPLY_MS : 0,
       ragged: faults.has('ragged'),
@@ -115,7 +118,7 @@ export class Emulator {
     const middle = data.length >> 1;
     return Buffer.concat([
       data.subarray(0, middle),
-      this.#junk(faults.has('extra-byte') ? 1 : 0),
+      ...(faults.has('extra-byte') ? [this.#junk(1)] : []),
       data.subarray(faults.has('lost-byte') ? middle + 1 : middle),
       Buffer.of(bad ? BAD_STATUS : 0),
     ]);

@@ -20,7 +20,11 @@ export function keystream(seed: string | undefined, purpose: string): (length: n
     .update(`${purpose}:`)
     .update(seed ?? randomBytes(32));
   const cipher = createCipheriv('aes-256-ctr', key.digest(), Buffer.alloc(16));
-  return (length) => cipher.update(Buffer.alloc(length));
+  let zeros = Buffer.alloc(0);
+  return (length) => {
+    if (zeros.length < length) zeros = Buffer.alloc(length);
+    return cipher.update(zeros.subarray(0, length));
+  };
 }
 
 /** Folds even bytes onto `values` of the 256, scattered so that no bit is left constant. */

@@ -19,6 +19,7 @@ export async function emulateOnStreams(
   const emulator = new Emulator(settings, {
     write: (bytes) => void output.write(bytes),
     unplug: hangUp,
+    mayBlock: true,
     warn: (message) => notify({ kind: 'warning', message }),
   });
   const message = `emulating a ${settings.model.name.trim()}: its bytes are not from hardware.`;

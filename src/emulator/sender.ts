@@ -1,6 +1,8 @@
 import { keystream } from './noise.js';
 
 export interface Delivery {
+  /** When the command came. */
+  askedAtMs: number;
   /** Unpaced without it. */
   bitsPerSecond?: number;
   delayMs?: number;
@@ -9,8 +11,11 @@ export interface Delivery {
 
 /** A paced reply goes out in pieces that take about this long. */
 const PIECE_MS = 10;
-/** Timers are coarser than a Pro's reply, so time lost to one is made up, to this limit. */
-const CATCH_UP_MS = 5;
+/** A timer can be this late, which is longer than a Pro's whole reply. */
+const TIMER_ERROR_MS = 2;
+/** About what the operating system takes to wake us and to pass a reply on. */
+const SLEEP_ERROR_MS = 0.1;
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
 
 /** Puts one reply at a time on the wire, at the pace asked. */
 export class Sender {
@@ -22,6 +27,11 @@ export class Sender {
   constructor(
     private readonly write: (bytes: Buffer) => void,
     seed: string | undefined,
+    /**
+     * With a process to itself it sleeps exactly, and time that the host takes is lost, as on a real
+     * device. Otherwise it has only timers, and keeps the average rate by catching up.
+     */
+    private readonly mayBlock: boolean,
   ) {
     this.#dice = keystream(seed, 'packets');
   }
@@ -30,9 +40,13 @@ export class Sender {
     return this.#timer !== undefined;
   }
 
-  send(bytes: Buffer, { bitsPerSecond = Infinity, delayMs = 0, ragged = false }: Delivery): void {
+  send(
+    bytes: Buffer,
+    { askedAtMs, bitsPerSecond = Infinity, delayMs = 0, ragged = false }: Delivery,
+  ): void {
     const bytesPerMs = bitsPerSecond / 8000;
-    this.#wireFreeAtMs = Math.max(this.#wireFreeAtMs, performance.now() - CATCH_UP_MS) + delayMs;
+    const catchUpMs = this.mayBlock ? SLEEP_ERROR_MS : TIMER_ERROR_MS;
+    this.#wireFreeAtMs = Math.max(this.#wireFreeAtMs, askedAtMs - catchUpMs) + delayMs;
     const sendFrom = (start: number): void => {
       this.#timer = undefined;
       if (start >= bytes.length) return this.#onIdle?.();
@@ -41,10 +55,13 @@ export class Sender {
       this.#wireFreeAtMs += piece.length / bytesPerMs;
       const deliver = (): void => {
         this.#timer = undefined;
+        const leftMs = this.#wireFreeAtMs - performance.now();
+        if (this.mayBlock && leftMs > 0) Atomics.wait(NEVER_SET, 0, 0, leftMs);
         this.write(piece);
         sendFrom(start + piece.length);
       };
-      const waitMs = Math.max(this.#wireFreeAtMs - performance.now(), ragged ? 1 : 0);
+      const dueInMs = this.#wireFreeAtMs - performance.now();
+      const waitMs = Math.max(dueInMs - (this.mayBlock ? TIMER_ERROR_MS : 0), ragged ? 1 : 0);
       if (waitMs > 0) this.#timer = setTimeout(deliver, waitMs);
       else deliver();
     };

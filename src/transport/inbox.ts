@@ -1,6 +1,8 @@
 /** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
 const CAPACITY = 1 << 20;
 
+const NOTHING = new Uint8Array(0);
+
 interface Waiter {
   wanted: number;
   timer: NodeJS.Timeout;
@@ -10,7 +12,8 @@ interface Waiter {
 
 /** Turns bytes that arrive when they like into `Transport.read`. */
 export class Inbox {
-  #chunks: Uint8Array[] = [];
+  /** Handed over whole to the reader, and never written again. */
+  #buffer: Uint8Array = NOTHING;
   #size = 0;
   #waiter: Waiter | undefined;
   #failure: Error | undefined;
@@ -22,10 +25,19 @@ export class Inbox {
     return this.#waiter === undefined ? 0 : this.#waiter.wanted - this.#size;
   }
 
+  /** Copies `chunk`, so the caller may use its memory again. */
   put(chunk: Uint8Array): void {
     if (this.#failure !== undefined || this.#size >= CAPACITY) return;
-    this.#chunks.push(chunk);
-    this.#size += chunk.length;
+    const size = this.#size + chunk.length;
+    if (size > this.#buffer.length) {
+      const larger = Buffer.allocUnsafeSlow(
+        Math.max(size, 2 * this.#size, this.#waiter?.wanted ?? 0),
+      );
+      larger.set(this.#buffer.subarray(0, this.#size));
+      this.#buffer = larger;
+    }
+    this.#buffer.set(chunk, this.#size);
+    this.#size = size;
     if (this.missing <= 0) this.#release()?.resolve(this.#empty());
   }
 
@@ -62,8 +74,8 @@ export class Inbox {
   }
 
   #empty(): Uint8Array {
-    const bytes = Buffer.concat(this.#chunks, this.#size);
-    this.#chunks = [];
+    const bytes = this.#buffer.subarray(0, this.#size);
+    this.#buffer = NOTHING;
     this.#size = 0;
     return bytes;
   }

@@ -7,7 +7,10 @@ import { WRITE_TIMEOUT_MS } from './transport.js';
 
 export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
+const READ_SIZE = 65_536;
+
 export interface SerialEvents {
+  /** The chunk's memory is used again after the call. */
   data: (chunk: Uint8Array) => void;
   lost: (cause?: unknown) => void;
 }
@@ -26,10 +29,13 @@ export type StartSerialIo = (port: BindingPort, path: string, events: SerialEven
  */
 export const startDescriptorIo: StartSerialIo = (port, path, events) => {
   const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
-  const input = new ReadStream(fd);
+  const buffer = new Uint8Array(READ_SIZE);
+  const callback = (length: number): void => events.data(buffer.subarray(0, length));
+  // `onread` spares an allocation and the stream's machinery for each 4 kB that a terminal gives.
+  const input = new ReadStream(fd, { onread: { buffer, callback } } as object);
   // Where it can, libuv reopens a terminal and leaves the first descriptor to us.
   if ((input as unknown as { _handle: { fd: number } })._handle.fd !== fd) closeSync(fd);
-  input.on('data', events.data).on('end', events.lost).on('error', events.lost);
+  input.on('end', events.lost).on('error', events.lost).resume();
   return {
     write(bytes) {
       try {
@@ -45,10 +51,10 @@ export const startDescriptorIo: StartSerialIo = (port, path, events) => {
 /** Windows, where only the binding can read the port's handle. */
 export const startBindingIo: StartSerialIo = (port, _path, events) => {
   const pump = async (): Promise<void> => {
-    const buffer = Buffer.alloc(65_536);
+    const buffer = Buffer.alloc(READ_SIZE);
     while (port.isOpen) {
       const { bytesRead } = await port.read(buffer, 0, buffer.length);
-      if (bytesRead > 0) events.data(Buffer.from(buffer.subarray(0, bytesRead)));
+      if (bytesRead > 0) events.data(buffer.subarray(0, bytesRead));
       else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.
     }
   };

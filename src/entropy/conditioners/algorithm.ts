@@ -1,8 +1,15 @@
-/** One conditioner's running state. */
+import type { Kernels } from '../../kernels/kernels.js';
+
+/** Works in place on whole blocks, and packs the output at their start. `first` counts earlier blocks. */
+export type Convert = (blocks: Buffer, first: number) => void;
+
 export interface BlockFunction {
-  readonly inputLength: number;
-  /** Takes a whole number of blocks, which it may overwrite. */
-  convert(blocks: Buffer): Uint8Array;
+  inputLength: number;
+  outputLength: number;
+  /** The definition. */
+  plain: Convert;
+  /** The same, faster, on `count` blocks in the kernels' memory. */
+  kernel?: (call: Kernels['call'], count: number, first: number) => void;
 }
 
 export interface Algorithm {

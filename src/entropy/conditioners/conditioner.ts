@@ -1,5 +1,6 @@
 import { GetrndError } from '../../errors.js';
-import type { Algorithm, BlockFunction } from './algorithm.js';
+import type { Algorithm, BlockFunction, Convert } from './algorithm.js';
+import { checkedKernel } from './kernel.js';
 import { fullEntropy } from './full-entropy.js';
 import type { ConditionerName } from './names.js';
 import { sha256 } from './sha256.js';
@@ -7,7 +8,7 @@ import { sha512 } from './sha512.js';
 import { xorshift64 } from './xorshift64.js';
 
 const none: Algorithm = {
-  create: () => ({ inputLength: 1, convert: (blocks) => blocks }),
+  create: () => ({ inputLength: 1, outputLength: 1, plain: () => undefined }),
   knownAnswer: '00010203',
 };
 
@@ -24,21 +25,30 @@ const KNOWN_ANSWER_CLAIM = 7;
 /** Conditions a stream of bytes, wherever it was cut. */
 export class Conditioner {
   readonly #function: BlockFunction;
+  readonly #convert: Convert;
   #carry: Uint8Array = new Uint8Array(0);
+  #blocksDone = 0;
 
   constructor(
     readonly name: ConditionerName,
     minEntropy: number,
   ) {
     this.#function = ALGORITHMS[name].create(minEntropy);
+    this.#convert = checkedKernel(name, this.#function) ?? this.#function.plain;
   }
 
-  /** The output for every block that is now whole, in memory that is never used again. */
+  /** The output for every block that is now whole. It takes `bytes` over, and may write in them. */
   push(bytes: Uint8Array): Uint8Array {
-    const input = Buffer.concat([this.#carry, bytes]);
-    const whole = input.length - (input.length % this.#function.inputLength);
-    this.#carry = Uint8Array.from(input.subarray(whole));
-    return this.#function.convert(input.subarray(0, whole));
+    const { inputLength, outputLength } = this.#function;
+    const input =
+      this.#carry.length === 0
+        ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+        : Buffer.concat([this.#carry, bytes]);
+    const count = Math.floor(input.length / inputLength);
+    this.#carry = input.subarray(count * inputLength);
+    this.#convert(input.subarray(0, count * inputLength), this.#blocksDone);
+    this.#blocksDone += count;
+    return input.subarray(0, count * outputLength);
   }
 
   /** The known-answer test, on a state of its own. */

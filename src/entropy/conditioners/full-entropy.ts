@@ -11,15 +11,14 @@ export const fullEntropy: Algorithm = {
     const inputLength = bytesHolding(8 * OUTPUT_LENGTH + SURPLUS_BITS, minEntropy);
     return {
       inputLength,
-      convert(blocks) {
-        const count = blocks.length / inputLength;
-        const output = new Uint8Array(count * OUTPUT_LENGTH);
-        for (let index = 0; index < count; index++) {
+      outputLength: OUTPUT_LENGTH,
+      plain(blocks) {
+        for (let index = 0; index < blocks.length / inputLength; index++) {
           const input = blocks.subarray(index * inputLength, (index + 1) * inputLength);
-          output.set(sha256(input), index * OUTPUT_LENGTH);
+          blocks.set(sha256(input), index * OUTPUT_LENGTH);
         }
-        return output;
       },
+      kernel: (call, count) => call.sha256Each(count, inputLength),
     };
   },
   knownAnswer: '8ebfeb2e3a159e9f39ad7cc040e6678dade70d4f59a67d529fa76af301ab2946',

@@ -7,13 +7,15 @@ const BLOCK = 64;
 export const sha512: Algorithm = {
   create: () => ({
     inputLength: BLOCK,
-    convert(blocks) {
+    outputLength: BLOCK,
+    plain(blocks) {
       blocks.swap64(); // SHA-512 itself reads and writes its words big-endian.
       for (let start = 0; start < blocks.length; start += BLOCK) {
         blocks.set(hash(blocks.subarray(start, start + BLOCK)), start);
       }
-      return blocks.swap64();
+      blocks.swap64();
     },
+    kernel: (call, count) => call.sha512(count),
   }),
   knownAnswer:
     'ca8d14da0eace4afee46d324556e8d314dc147c0a2fe5e82133e7c7737e0de69' +

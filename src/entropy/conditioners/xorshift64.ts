@@ -7,7 +7,8 @@ const MULTIPLIER = 2685821657736338717n;
 export const xorshift64: Algorithm = {
   create: () => ({
     inputLength: BLOCK,
-    convert(blocks) {
+    outputLength: BLOCK,
+    plain(blocks) {
       const view = new DataView(blocks.buffer, blocks.byteOffset, blocks.length);
       for (let start = 0; start < blocks.length; start += BLOCK) {
         let word = view.getBigUint64(start, true);
@@ -16,8 +17,8 @@ export const xorshift64: Algorithm = {
         word ^= word >> 27n;
         view.setBigUint64(start, BigInt.asUintN(64, word * MULTIPLIER), true);
       }
-      return blocks;
     },
+    kernel: (call, count) => call.xorshift64(count),
   }),
   knownAnswer: '9a2036fab5685a4f1521d9d805f8bbd6',
 };

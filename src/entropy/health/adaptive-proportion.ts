@@ -3,7 +3,8 @@ import type { Cutoffs, TieredTest } from './check.js';
 /** SP 800-90B §4.4.2. */
 export function adaptiveProportion({ alarm, failure }: Cutoffs, window: number): TieredTest {
   const state = { first: 0, count: 0, left: 0 };
-  return (bytes) => {
+  return (scan) => {
+    const { bytes } = scan;
     let { first, count, left } = state;
     let worst = 0;
     for (let index = 0; index < bytes.length;) {
@@ -15,7 +16,8 @@ export function adaptiveProportion({ alarm, failure }: Cutoffs, window: number):
       const before = count;
       const end = Math.min(bytes.length, index + left);
       left -= end - index;
-      for (; index < end; index++) if (bytes[index] === first) count++;
+      count += scan.count(first, index, end);
+      index = end;
       // A window that goes on into the next reply is still one alarm.
       if (count >= failure || (count >= alarm && before < alarm)) worst = Math.max(worst, count);
     }

@@ -1,3 +1,5 @@
+import type { Scan } from './scan.js';
+
 export interface Finding {
   test: string;
   /** Counts and lengths only: never the value of a byte. */
@@ -5,7 +7,7 @@ export interface Finding {
 }
 
 /** Looks at one source's replies, in order. Each is at least 4,096 bytes long. */
-export type Check = (reply: Uint8Array) => Finding | undefined;
+export type Check = (reply: Scan) => Finding | undefined;
 
 export interface Cutoffs {
   alarm: number;
@@ -13,4 +15,4 @@ export interface Cutoffs {
 }
 
 /** A standard test. Its state runs across calls, so where the input is cut makes no difference. */
-export type TieredTest = (bytes: Uint8Array) => (Finding & { tier: keyof Cutoffs }) | undefined;
+export type TieredTest = (input: Scan) => (Finding & { tier: keyof Cutoffs }) | undefined;

@@ -15,7 +15,7 @@ const ALPHA = 2 ** -60;
  */
 export function counter(minEntropy: number): Check {
   const cutoffs = new Map<number, number>();
-  return (reply) => {
+  return ({ bytes: reply }) => {
     let guesses = 0;
     let hits = 0;
     for (let index = 2 * LAG; index < reply.length; index += STRIDE) {

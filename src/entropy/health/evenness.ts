@@ -9,13 +9,9 @@ export const LOWEST_CHI_SQUARE = 100;
  * False alarms: under 2^−48 a reply for a uniform source, and fewer for any uneven one.
  */
 export function evenness(): Check {
-  const counts = new Uint32Array(256);
-  return (reply) => {
-    counts.fill(0);
-    for (let index = 0; index < reply.length; index++) counts[reply[index]!]!++;
-    const expected = reply.length / 256;
-    let chiSquare = 0;
-    for (const count of counts) chiSquare += (count - expected) ** 2 / expected;
+  return (scan) => {
+    const { length } = scan.bytes;
+    const chiSquare = (256 * scan.sumOfSquaredCounts()) / length - length;
     if (chiSquare >= LOWEST_CHI_SQUARE) return undefined;
     const detail = `far too even to be random, chi-square ${chiSquare.toFixed(1)} where about 255 is normal`;
     return { test: 'evenness', detail };

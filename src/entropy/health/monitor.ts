@@ -4,6 +4,7 @@ import type { Check, Cutoffs, Finding, TieredTest } from './check.js';
 import { counter } from './counter.js';
 import { proportionCutoff, repetitionCutoff } from './cutoffs.js';
 import { evenness } from './evenness.js';
+import { bestScanner } from './kernel-scan.js';
 import { repeatedStretch } from './loop.js';
 import { repetitionCount } from './repetition-count.js';
 import { replayedReply } from './replay.js';
@@ -51,6 +52,7 @@ export function resolveHealthSettings({
 export class HealthMonitor {
   readonly #standardTests: TieredTest[];
   readonly #extraChecks: Check[];
+  readonly #scanner = bestScanner();
   #replies = 0;
   #recentAlarms: number[] = [];
 
@@ -77,9 +79,10 @@ export class HealthMonitor {
 
   judge(reply: Uint8Array): Verdict {
     this.#replies++;
+    const scan = this.#scanner(reply);
     // Every test sees every reply, so that its state stays true whatever the others find.
-    const standard = this.#standardTests.flatMap((test) => test(reply) ?? []);
-    const [extra] = this.#extraChecks.flatMap((check) => check(reply) ?? []);
+    const standard = this.#standardTests.flatMap((test) => test(scan) ?? []);
+    const [extra] = this.#extraChecks.flatMap((check) => check(scan) ?? []);
 
     const failure =
       standard.find(({ tier }) => tier === 'failure') ?? (this.unfiltered ? undefined : extra);

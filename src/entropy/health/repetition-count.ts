@@ -3,10 +3,14 @@ import type { Cutoffs, TieredTest } from './check.js';
 /** SP 800-90B §4.4.1. */
 export function repetitionCount({ alarm, failure }: Cutoffs): TieredTest {
   const state = { value: -1, run: 0 };
-  return (bytes) => {
+  return (scan) => {
+    const { bytes } = scan;
+    // With no run of five inside, only the two ends can matter, where a run meets its neighbours.
+    const skipMiddle = alarm >= 5 && bytes.length > 10 && !scan.hasRunOfFive();
     let { value, run } = state;
     let worst = 0;
     for (let index = 0; index < bytes.length; index++) {
+      if (skipMiddle && index === 5) [index, value] = [bytes.length - 5, -1];
       const byte = bytes[index]!;
       if (byte !== value) {
         value = byte;

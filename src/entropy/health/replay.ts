@@ -33,8 +33,8 @@ export class ReplyMemory {
 /** A reply that repeats bytes of an earlier one. */
 export function replayedReply(minEntropy: number): Check {
   const memory = new ReplyMemory();
-  return (reply) =>
-    memory.recall(reply, minEntropy, 1) === undefined
+  return ({ bytes }) =>
+    memory.recall(bytes, minEntropy, 1) === undefined
       ? undefined
       : { test: 'replay', detail: 'a reply repeats an earlier one' };
 }

@@ -12,7 +12,8 @@ const STRETCH = 256;
 export function stuckBit(): Check {
   // For how many bytes each bit has been low (0 to 7) or high (8 to 15).
   const runs = new Float64Array(16);
-  return (reply) => {
+  let anyRuns = false;
+  return ({ bytes: reply }) => {
     let stuck = -1;
     for (let start = 0; start < reply.length; start += STRETCH) {
       const end = Math.min(start + STRETCH, reply.length);
@@ -20,6 +21,8 @@ export function stuckBit(): Check {
       for (let index = start; index < end && steady !== 0; index++) {
         steady &= (reply[index]! << 8) | (reply[index]! ^ 0xff);
       }
+      if (steady === 0 && !anyRuns) continue;
+      anyRuns = steady !== 0;
       for (let level = 0; level < 16; level++) {
         runs[level] = (steady >> level) & 1 ? runs[level]! + end - start : 0;
         if (runs[level]! >= STUCK_BYTES) stuck = level;

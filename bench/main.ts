@@ -1,0 +1,24 @@
+// `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
+import { cpus } from 'node:os';
+import { conditioner, memory, startUp } from './footprint.js';
+import { emulatorHeadroom, four, paced, tl, unpaced } from './wire-rate.js';
+
+const BENCHMARKS: Record<string, () => Promise<void>> = {
+  emulator: emulatorHeadroom,
+  paced,
+  tl,
+  unpaced,
+  four,
+  conditioner,
+  start: startUp,
+  memory,
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown !== undefined) {
+  console.error(`There is no benchmark "${unknown}". Choose ${Object.keys(BENCHMARKS).join(', ')}.`);
+  process.exit(2);
+}
+console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}. Every device is emulated.`);
+for (const name of names) await BENCHMARKS[name]!();

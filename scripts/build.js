@@ -1,0 +1,45 @@
+// Builds dist/: the library with tsc, the kernels with AssemblyScript, the command with esbuild.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { buildSync } from 'esbuild';
+
+/** @type {(...args: string[]) => Buffer} */
+const runNode = (...args) => execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
+
+/** Loading a hundred files would take longer than Node's own start. */
+const BUNDLED = ['commander', 'chalk', '@noble/hashes'];
+
+/** @type {(name: string) => string} */
+const licenceOf = (name) => {
+  const file = readdirSync(`node_modules/${name}`).find((entry) => /^licen[cs]e/i.test(entry));
+  return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
+};
+
+rmSync('dist', { recursive: true, force: true });
+runNode('node_modules/typescript/bin/tsc');
+runNode(
+  'node_modules/assemblyscript/bin/asc.js',
+  ...'assembly/index.ts -o dist/kernels.wasm -O3 --enable simd --runtime stub --noAssert'.split(
+    ' ',
+  ),
+);
+
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+buildSync({
+  entryPoints: ['src/cli/main.ts'],
+  outfile: 'dist/cli/getrnd.cjs',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  minifyWhitespace: true,
+  lineLimit: 200,
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
+    (name) => !BUNDLED.includes(name),
+  ),
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.dirname': '__dirname' },
+  footer: {
+    js: `/*\nThis file includes these packages.\n\n${BUNDLED.map(licenceOf).join('\n')}*/`,
+  },
+});
+writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));

@@ -1,0 +1,31 @@
+import { loadKernels, probeBytes, trustIf } from '../../kernels/kernels.js';
+import type { BlockFunction, Convert } from './algorithm.js';
+
+/** More than one set of lanes, the last one part full, across the wrap of the counter. */
+const PROBE = { blocks: 7, first: 2 ** 32 - 2 };
+
+/** The function's kernel, if it has one here and that agrees with the plain code. */
+export function checkedKernel(
+  name: string,
+  { inputLength, outputLength, plain, kernel }: BlockFunction,
+): Convert | undefined {
+  const kernels = kernel && loadKernels();
+  if (!kernels) return undefined;
+  const { call, data } = kernels;
+  const batch = Math.floor(data.length / inputLength);
+  const convert: Convert = (blocks, first) => {
+    for (let done = 0; done < blocks.length / inputLength; done += batch) {
+      const input = blocks.subarray(done * inputLength, (done + batch) * inputLength);
+      const count = input.length / inputLength;
+      data.set(input);
+      kernel(call, count, first + done);
+      blocks.set(data.subarray(0, count * outputLength), done * outputLength);
+    }
+  };
+  const [expected, actual] = [plain, convert].map((candidate) => {
+    const blocks = probeBytes(PROBE.blocks * inputLength);
+    candidate(blocks, PROBE.first);
+    return blocks.subarray(0, PROBE.blocks * outputLength);
+  });
+  return trustIf(expected!.equals(actual!), name) ? convert : undefined;
+}

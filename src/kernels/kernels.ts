@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+interface Exports {
+  memory: { buffer: ArrayBuffer };
+  DATA: { value: number };
+  CAPACITY: { value: number };
+  sha256Counted(blocks: number, counter: number): void;
+  sha256Each(messages: number, length: number): void;
+  sha512(blocks: number): void;
+  xorshift64(blocks: number): void;
+  hasRunOfFive(length: number): number;
+  count(value: number, start: number, end: number): number;
+  sumOfSquaredCounts(length: number): number;
+  repeatDistance(length: number, shortest: number): number;
+}
+
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Exports };
+};
+
+/** The WebAssembly built from assembly/. Callers copy in and out: nobody else sees `data`. */
+export interface Kernels {
+  call: Exports;
+  data: Uint8Array;
+}
+
+let loaded: { kernels?: Kernels } | undefined;
+
+/** Undefined where there is no WebAssembly SIMD, or GETRND_NO_WASM is set. */
+export function loadKernels(): Kernels | undefined {
+  loaded ??= { kernels: process.env.GETRND_NO_WASM ? undefined : instantiate() };
+  return loaded.kernels;
+}
+
+function instantiate(): Kernels | undefined {
+  try {
+    const bytes = readFileSync(join(import.meta.dirname, '../../dist/kernels.wasm'));
+    const call = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+    return { call, data: new Uint8Array(call.memory.buffer, call.DATA.value, call.CAPACITY.value) };
+  } catch {
+    return undefined;
+  }
+}
+
+/** A kernel that disagrees with its plain twin is never used, and that is said. */
+export function trustIf(agrees: boolean, name: string): boolean {
+  if (!agrees)
+    process.emitWarning(
+      `the ${name} kernel gave a wrong answer; using the plain code`,
+      'GetrndWarning',
+    );
+  return agrees;
+}
+
+/** Bytes with no pattern that a kernel's mistake could hide in. Not random, and never output. */
+export function probeBytes(length: number): Buffer {
+  let state = 1;
+  return Buffer.alloc(length).map(
+    () => (state = Math.imul(state, 0x2c9277b5) + 1) >>> 24,
+  ) as Buffer;
+}
