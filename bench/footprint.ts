@@ -17,18 +17,36 @@ export async function conditioner(): Promise<void> {
   };
   const runs = await alternate([rateOf(10_000, () => void ours.push(reply)), rateOf(500, noble)]);
   const [rate, reference] = runs.map(median) as [number, number];
-  report('sha256 conditioner against @noble/hashes', rate / reference, `${megabytes(rate)} of ${megabytes(reference)}`, { least: 10 });
+  report(
+    'sha256 conditioner against @noble/hashes',
+    rate / reference,
+    `${megabytes(rate)} of ${megabytes(reference)}`,
+    { least: 10 },
+  );
 
-  const { stdout } = spawnSync('openssl', 'speed -seconds 2 -bytes 36 sha256'.split(' '), { encoding: 'utf8' });
+  const { stdout } = spawnSync('openssl', 'speed -seconds 2 -bytes 36 sha256'.split(' '), {
+    encoding: 'utf8',
+  });
   // OpenSSL counts the 36 bytes that go in; we count the 32 that come out.
   const openssl = (Number(/([\d.]+)k\s*$/.exec(stdout ?? '')?.[1]) * 1000 * 32) / 36;
-  if (openssl > 0) report('sha256 conditioner against openssl speed', rate / openssl, `of ${megabytes(openssl)}`);
+  if (openssl > 0)
+    report('sha256 conditioner against openssl speed', rate / openssl, `of ${megabytes(openssl)}`);
 }
 
 export async function startUp(): Promise<void> {
-  const run = (...args: string[]) => (): Promise<number> => secondsOf(() => execFileSync(process.execPath, args));
-  const [help, bare] = (await alternate([run(GETRND, '--help'), run('-e', '0')], 41)).map(median) as [number, number];
-  report('getrnd --help against node -e 0', help / bare, `${Math.round(1000 * help)} ms of ${Math.round(1000 * bare)} ms`, { most: 2 });
+  const run =
+    (...args: string[]) =>
+    (): Promise<number> =>
+      secondsOf(() => execFileSync(process.execPath, args));
+  const [help, bare] = (await alternate([run(GETRND, '--help'), run('-e', '0')], 41)).map(
+    median,
+  ) as [number, number];
+  report(
+    'getrnd --help against node -e 0',
+    help / bare,
+    `${Math.round(1000 * help)} ms of ${Math.round(1000 * bare)} ms`,
+    { most: 2 },
+  );
 
   for (const model of ['swiftrng-pro', 'tl200']) {
     const firstByte = (): Promise<number> =>
@@ -42,7 +60,16 @@ export async function startUp(): Promise<void> {
 
 export async function memory(): Promise<void> {
   await withDevices([emulator('swiftrng-pro')], async ([port]) => {
-    const child = node([GETRND, 'download', '-d', port!, '--condition', 'sha256', '-o', '/dev/null']);
+    const child = node([
+      GETRND,
+      'download',
+      '-d',
+      port!,
+      '--condition',
+      'sha256',
+      '-o',
+      '/dev/null',
+    ]);
     const peakAt = async (bytes: number): Promise<number> => {
       while (usageOf(child).bytesRead < bytes) await delay(100);
       return usageOf(child).peakMB;
@@ -50,6 +77,8 @@ export async function memory(): Promise<void> {
     const [early, late] = [await peakAt(1e9), await peakAt(1e10)];
     await stop(child);
     report('Peak memory at 10 GB, in MB', late, '', { most: 120 });
-    report('Peak memory at 10 GB against 1 GB', late / early, `${early.toFixed(1)} MB at 1 GB`, { most: 1.1 });
+    report('Peak memory at 10 GB against 1 GB', late / early, `${early.toFixed(1)} MB at 1 GB`, {
+      most: 1.1,
+    });
   });
 }

@@ -7,6 +7,8 @@ import koffi from 'koffi';
 
 export const GETRND = join(import.meta.dirname, '../../bin/getrnd.js');
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+/** The compiler needs some thousands of replies, which a paced device takes seconds to send. */
+const WARM_UP_MS = 5000;
 export const peer = (name: string): string => join(import.meta.dirname, `${name}.js`);
 
 // Reading a bundle of certificates would swamp Node's own start.
@@ -16,7 +18,10 @@ const libc = koffi.load(null);
 const unlockpt = libc.func('int unlockpt(int)') as (fd: number) => number;
 const ptsname = libc.func('const char *ptsname(int)') as (fd: number) => string;
 
-export function node(args: string[], stdio: StdioOptions = ['ignore', 'ignore', 'pipe']): ChildProcess {
+export function node(
+  args: string[],
+  stdio: StdioOptions = ['ignore', 'ignore', 'pipe'],
+): ChildProcess {
   return spawn(process.execPath, args, { stdio });
 }
 
@@ -27,7 +32,10 @@ export async function stop(child: ChildProcess, signal: NodeJS.Signals = 'SIGKIL
 }
 
 /** Runs `job` with each device program in a process of its own, on the far end of a pseudo-terminal. */
-export async function withDevices<T>(programs: string[][], job: (ports: string[]) => Promise<T>): Promise<T> {
+export async function withDevices<T>(
+  programs: string[][],
+  job: (ports: string[]) => Promise<T>,
+): Promise<T> {
   const devices = programs.map((args) => {
     const master = openSync('/dev/ptmx', constants.O_RDWR | constants.O_NOCTTY);
     unlockpt(master);
@@ -50,7 +58,12 @@ export async function withDevices<T>(programs: string[][], job: (ports: string[]
 export const emulator = (...args: string[]): string[] => [GETRND, 'emulate', ...args];
 
 /** What Linux has counted for a process so far. */
-export function usageOf({ pid }: ChildProcess): { bytesRead: number; cpuSeconds: number; peakMB: number; residentMB: number } {
+export function usageOf({ pid }: ChildProcess): {
+  bytesRead: number;
+  cpuSeconds: number;
+  peakMB: number;
+  residentMB: number;
+} {
   const field = (file: string, name: string): number =>
     Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/${file}`, 'utf8'))![1]);
   const stat = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ');
@@ -63,13 +76,20 @@ export function usageOf({ pid }: ChildProcess): { bytesRead: number; cpuSeconds:
 }
 
 /** The rate at which the processes read, once they are warm. */
-export async function steadyState(children: ChildProcess[], seconds: number): Promise<{ rate: number; cpuPerGB: number }> {
-  const total = (key: 'bytesRead' | 'cpuSeconds'): number => children.reduce((sum, child) => sum + usageOf(child)[key], 0);
-  await delay(2000);
+export async function steadyState(
+  children: ChildProcess[],
+  seconds: number,
+): Promise<{ rate: number; cpuPerGB: number }> {
+  const total = (key: 'bytesRead' | 'cpuSeconds'): number =>
+    children.reduce((sum, child) => sum + usageOf(child)[key], 0);
+  await delay(WARM_UP_MS);
   const [bytes, cpu, startMs] = [total('bytesRead'), total('cpuSeconds'), performance.now()];
   await delay(1000 * seconds);
   const read = total('bytesRead') - bytes;
-  return { rate: (1000 * read) / (performance.now() - startMs), cpuPerGB: (1e9 * (total('cpuSeconds') - cpu)) / read };
+  return {
+    rate: (1000 * read) / (performance.now() - startMs),
+    cpuPerGB: (1e9 * (total('cpuSeconds') - cpu)) / read,
+  };
 }
 
 export function median(values: number[]): number {
@@ -77,7 +97,10 @@ export function median(values: number[]): number {
 }
 
 /** Runs the jobs in turn, again and again, so that a drift of the machine touches all alike. */
-export async function alternate<T>(jobs: (() => T | Promise<T>)[], rounds = ROUNDS): Promise<T[][]> {
+export async function alternate<T>(
+  jobs: (() => T | Promise<T>)[],
+  rounds = ROUNDS,
+): Promise<T[][]> {
   const results: T[][] = jobs.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, job] of jobs.entries()) results[index]!.push(await job());
@@ -94,10 +117,17 @@ export async function secondsOf(job: () => unknown): Promise<number> {
 export const megabytes = (bytes: number): string => `${(bytes / 1e6).toPrecision(3)} MB/s`;
 
 /** One row of the results. A target that is missed makes the run exit 1. */
-export function report(name: string, value: number, detail: string, target?: { least?: number; most?: number }): void {
+export function report(
+  name: string,
+  value: number,
+  detail: string,
+  target?: { least?: number; most?: number },
+): void {
   const { least = -Infinity, most = Infinity } = target ?? {};
   const met = value >= least && value <= most;
   const verdict = target ? `${met ? 'meets' : 'MISSES'} ${target.least ?? target.most}` : '';
   if (!met) process.exitCode = 1;
-  console.log(`${name.padEnd(46)} ${value.toPrecision(3).padStart(7)}  ${verdict.padEnd(11)}  ${detail}`);
+  console.log(
+    `${name.padEnd(46)} ${value.toPrecision(3).padStart(7)}  ${verdict.padEnd(11)}  ${detail}`,
+  );
 }

@@ -17,8 +17,12 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
 if (unknown !== undefined) {
-  console.error(`There is no benchmark "${unknown}". Choose ${Object.keys(BENCHMARKS).join(', ')}.`);
+  console.error(
+    `There is no benchmark "${unknown}". Choose ${Object.keys(BENCHMARKS).join(', ')}.`,
+  );
   process.exit(2);
 }
-console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}. Every device is emulated.`);
+console.log(
+  `Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}. Every device is emulated.`,
+);
 for (const name of names) await BENCHMARKS[name]!();

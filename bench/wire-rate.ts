@@ -11,7 +11,9 @@ function bare(devices: string[][], seconds: number): Measure {
     withDevices(devices, async (ports) => {
       const family = devices[0]!.includes('tl200') ? 'tl' : 'swiftrng';
       const readers = ports.map((port) => node([peer('bare-reader'), port, family]));
-      return steadyState(readers, seconds).finally(() => Promise.all(readers.map((reader) => stop(reader))));
+      return steadyState(readers, seconds).finally(() =>
+        Promise.all(readers.map((reader) => stop(reader))),
+      );
     });
 }
 
@@ -19,7 +21,10 @@ export function download(devices: string[][], condition: string, seconds: number
   return () =>
     withDevices(devices, async (ports) => {
       const flags = ['--condition', condition, '-o', '/dev/null', '--json'];
-      const child = node([GETRND, 'download', ...ports.flatMap((port) => ['-d', port]), ...flags], ['ignore', 'pipe', 'ignore']);
+      const child = node(
+        [GETRND, 'download', ...ports.flatMap((port) => ['-d', port]), ...flags],
+        ['ignore', 'pipe', 'ignore'],
+      );
       const output = child.stdout!.toArray();
       const result = await steadyState([child], seconds).finally(() => stop(child, 'SIGINT'));
       // Bytes read count as bytes delivered only if none were asked for again.
@@ -29,9 +34,17 @@ export function download(devices: string[][], condition: string, seconds: number
     });
 }
 
-async function compare(name: string, devices: string[][], targets: Record<string, number>, seconds = 2): Promise<void> {
+async function compare(
+  name: string,
+  devices: string[][],
+  targets: Record<string, number>,
+  seconds = 2,
+): Promise<void> {
   const conditions = Object.keys(targets);
-  const [baseline, ...runs] = await alternate([bare(devices, seconds), ...conditions.map((one) => download(devices, one, seconds))]);
+  const [baseline, ...runs] = await alternate([
+    bare(devices, seconds),
+    ...conditions.map((one) => download(devices, one, seconds)),
+  ]);
   const bareRate = median(baseline!.map(({ rate }) => rate));
   conditions.forEach((condition, index) => {
     const rate = median(runs[index]!.map((run) => run.rate));
@@ -43,12 +56,26 @@ async function compare(name: string, devices: string[][], targets: Record<string
 
 export async function emulatorHeadroom(): Promise<void> {
   const runs = await alternate([bare([PRO], 2), bare([[peer('null-device')]], 2)]);
-  const [emulated, ceiling] = runs.map((results) => median(results.map(({ rate }) => rate))) as [number, number];
-  report('Emulator against a device that does no work', emulated / ceiling, `${megabytes(emulated)} of ${megabytes(ceiling)}`);
+  const [emulated, ceiling] = runs.map((results) => median(results.map(({ rate }) => rate))) as [
+    number,
+    number,
+  ];
+  report(
+    'Emulator against a device that does no work',
+    emulated / ceiling,
+    `${megabytes(emulated)} of ${megabytes(ceiling)}`,
+  );
 }
 
 export const paced = (): Promise<void> =>
-  compare('Paced Pro', [PACED_PRO], { sha256: 0.9, sha512: 0.85, xorshift64: 0.85, 'full-entropy': 0.85 });
-export const tl = (): Promise<void> => compare('Paced TL200', [emulator('tl200', '--pace')], { auto: 0.98 }, 4);
+  compare('Paced Pro', [PACED_PRO], {
+    sha256: 0.9,
+    sha512: 0.85,
+    xorshift64: 0.85,
+    'full-entropy': 0.85,
+  });
+export const tl = (): Promise<void> =>
+  compare('Paced TL200', [emulator('tl200', '--pace')], { auto: 0.98 }, 4);
 export const unpaced = (): Promise<void> => compare('Unpaced', [PRO], { none: 0.6, sha256: 0.5 });
-export const four = (): Promise<void> => compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.8 });
+export const four = (): Promise<void> =>
+  compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.8 });

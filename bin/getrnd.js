@@ -1,3 +1,3 @@
 #!/usr/bin/env node
-// CommonJS, like the bundle, since Node's ES module loader adds to every start.
-require('../dist/cli/getrnd.cjs');
+// CommonJS, since Node's ES module loader adds to every start.
+require('./load.js').compile().run();

@@ -43,3 +43,9 @@ buildSync({
   },
 });
 writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));
+// Saved after a run, so that it holds the functions that every start needs.
+const warmUp = `const command = require('./bin/load.js').compile();
+  process.argv = ['', '', '--help'];
+  process.on('exit', command.saveCache);
+  command.run();`;
+execFileSync(process.execPath, ['-e', warmUp]);

@@ -2,10 +2,11 @@
 import { openSync, readSync, writeSync } from 'node:fs';
 
 const [port, family] = process.argv.slice(2);
-const [command, length] = family === 'tl' ? [Buffer.of(0x78, 0x50, 0xc3), 50_001] : [Buffer.of(0x78), 16_001];
+const [command, length] =
+  family === 'tl' ? [Buffer.of(0x78, 0x50, 0xc3), 50_001] : [Buffer.of(0x78), 16_001];
 const fd = openSync(port!, 'r+');
 const reply = Buffer.alloc(length);
 for (;;) {
   writeSync(fd, command);
-  for (let got = 0; got < length; ) got += readSync(fd, reply, got, length - got, null);
+  for (let got = 0; got < length;) got += readSync(fd, reply, got, length - got, null);
 }

@@ -4,5 +4,5 @@ import { readSync, writeSync } from 'node:fs';
 const [command, reply] = [Buffer.alloc(1), Buffer.alloc(16_001)];
 console.error('ready');
 while (readSync(0, command) === 1) {
-  for (let sent = 0; sent < reply.length; ) sent += writeSync(1, reply, sent);
+  for (let sent = 0; sent < reply.length;) sent += writeSync(1, reply, sent);
 }

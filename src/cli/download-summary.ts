@@ -1,4 +1,5 @@
-import type { DeviceGroup, DeviceStats, MemberStatus } from '../index.js';
+import type { DeviceStats, MemberStatus } from '../index.js';
+import type { Group } from '../library/group/group.js';
 import type { Saved } from '../output/save.js';
 import { formatDuration, formatSize } from './sizes.js';
 
@@ -19,12 +20,12 @@ export interface Summary extends DeviceStats {
 }
 
 export function summarise(
-  group: DeviceGroup,
+  group: Group,
   { bytes, resumedBytes }: Saved,
   seconds: number,
   output: string,
 ): Summary {
-  const devices = group.members;
+  const devices = group.statuses;
   const settings = devices.flatMap((member) => member.settings ?? []);
   return {
     bytes,

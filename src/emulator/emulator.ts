@@ -12,6 +12,7 @@ const PROTOCOLS = { tl: TlProtocol, swiftrng: SwiftRngProtocol };
 const SLOW_START_MS = 5000;
 const LATE_REPLY_MS = 3000;
 const OLD_REPLY_LENGTH = 16_000;
+const SOUND = Buffer.of(0);
 const BAD_STATUS = 7;
 
 export interface Wire {
@@ -98,6 +99,7 @@ export class Emulator {
       delayMs: faults.has('late-reply') ? LATE_REPLY_MS : 0,
       ragged: faults.has('ragged'),
     });
+    if (isData) this.#noise.prepare?.(data.length);
   }
 
   #drawData(
@@ -113,6 +115,7 @@ export class Emulator {
   }
 
   #frame(data: Buffer, faults: Set<FaultName>): Buffer {
+    if (faults.size === 0) return Buffer.concat([data, SOUND]);
     if (faults.has('garbled')) return this.#junk(data.length + 4);
     const bad = faults.has('bad-status') || faults.has('lasting-bad-status');
     const middle = data.length >> 1;

@@ -8,6 +8,8 @@ export type Bias = 'none' | 'slight' | 'visible' | 'strong';
 export interface Noise {
   /** Undefined once a noise file has too little left: it is never played twice. */
   draw(length: number, bias: Bias): Buffer | undefined;
+  /** Makes the next bytes ahead of time, while the host is busy with the last. */
+  prepare?(length: number): void;
   close(): void;
 }
 
@@ -36,9 +38,19 @@ export function narrow(bytes: Buffer, values: number): Buffer {
 
 export function generatedNoise(seed: string | undefined): Noise {
   const next = keystream(seed, 'noise');
+  let ahead: Buffer = Buffer.alloc(0);
+  const fill = (length: number): void => {
+    if (ahead.length === 0) ahead = next(length);
+    else if (ahead.length < length) ahead = Buffer.concat([ahead, next(length - ahead.length)]);
+  };
   return {
-    draw: (length, bias) =>
-      bias === 'none' ? next(length) : narrow(next(length), 256 - MISSING_VALUES[bias]),
+    draw(length, bias) {
+      fill(length);
+      const bytes = ahead.subarray(0, length);
+      ahead = ahead.subarray(length);
+      return bias === 'none' ? bytes : narrow(bytes, 256 - MISSING_VALUES[bias]);
+    },
+    prepare: fill,
     close: () => undefined,
   };
 }

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type { Readable, Writable } from 'node:stream';
 import { abortable } from '../abortable.js';
 import type { Notify } from '../notice.js';
@@ -25,15 +24,25 @@ export async function emulateOnStreams(
   const message = `emulating a ${settings.model.name.trim()}: its bytes are not from hardware.`;
   notify({ kind: 'emulator', message });
 
+  let backlog: Promise<void> | undefined;
+  const feed = (bytes: Buffer, arrivedMs: number): void => {
+    backlog = undefined;
+    for (const [index, byte] of bytes.entries()) {
+      if (output.writableNeedDrain) {
+        input.pause();
+        const drained = new Promise((resolve) => output.once('drain', resolve));
+        backlog = drained.then(() => feed(bytes.subarray(index), arrivedMs));
+        return;
+      }
+      emulator.receive(byte, arrivedMs);
+    }
+    input.resume();
+  };
   const serve = async (): Promise<void> => {
     emulator.powerUp();
-    for await (const chunk of input as AsyncIterable<Buffer>) {
-      const arrivedMs = performance.now();
-      for (const byte of chunk) {
-        if (output.writableNeedDrain) await once(output, 'drain');
-        emulator.receive(byte, arrivedMs);
-      }
-    }
+    input.on('data', (bytes: Buffer) => feed(bytes, performance.now()));
+    await new Promise((resolve) => input.on('end', resolve));
+    while (backlog !== undefined) await backlog;
     await emulator.idle();
     await new Promise((resolve) => output.write('', resolve));
   };

@@ -1,5 +1,5 @@
 export interface Encoder {
-  encode(bytes: Buffer): Buffer;
+  encode(bytes: Uint8Array): Uint8Array;
   /** What is left to write at the end. */
   finish(): Buffer;
 }

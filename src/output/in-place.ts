@@ -47,7 +47,7 @@ export function openNode(path: string, refuseTerminal: () => void): Sink {
 
 function streamSink(stream: Writable, close?: () => void): Sink {
   stream.on('error', () => undefined); // Each write's callback gets the error too.
-  const write = (bytes: Buffer): Promise<void> =>
+  const write = (bytes: Uint8Array): Promise<void> =>
     new Promise((resolve, reject) => {
       stream.write(bytes, (error) => (error ? reject(error) : resolve()));
     });

@@ -5,10 +5,12 @@ import { isClosedPipe, outputError } from './sink.js';
 import type { Target } from './target.js';
 
 export interface SaveOptions {
-  /** If so, an abort is the normal end, and what has been written is the whole output. */
-  endless: boolean;
+  /** With none, an abort is the normal end, and what has been written is the whole output. */
+  totalBytes: number | undefined;
   signal: AbortSignal;
   notify: Notify;
+  /** Is told how many bytes are still to be drawn, once the target is open. */
+  onStart: (bytes: number | undefined) => void;
   onProgress: (bytes: number) => void;
 }
 
@@ -22,15 +24,16 @@ export interface Saved {
 /** How long a stopped download waits for a stalled reader to take the end of a text. */
 const LAST_WRITE_MS = 200;
 
-/** Opens the target, and only then starts to draw from `source`. */
+/** `draw` gives one to `most` bytes, and rejects with the signal's reason after an abort. */
 export async function save(
-  source: (resumedBytes: number) => AsyncIterable<Buffer>,
+  draw: (most: number) => Promise<Uint8Array>,
   target: Target,
-  { endless, signal, notify, onProgress }: SaveOptions,
+  { totalBytes, signal, notify, onStart, onProgress }: SaveOptions,
 ): Promise<Saved> {
   const output = async <T>(step: () => T | Promise<T>, stop?: AbortSignal): Promise<T> => {
     try {
-      return await abortable(Promise.resolve(step()), stop);
+      const result = step();
+      return result instanceof Promise ? await abortable(result, stop) : result;
     } catch (error) {
       throw isClosedPipe(error) || error === signal.reason
         ? error
@@ -40,17 +43,20 @@ export async function save(
   const sink = await output(() => target.open({ notify, signal }));
   const encoder = FORMATS[target.format]();
   const resumedBytes = sink.resumedBytes ?? 0;
+  const wanted = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
   let bytes = 0;
+  onStart(wanted);
   try {
     try {
-      for await (const chunk of source(resumedBytes)) {
+      while (bytes !== wanted) {
+        const chunk = await draw((wanted ?? Infinity) - bytes);
         await output(() => sink.write(encoder.encode(chunk)), signal);
         onProgress((bytes += chunk.length));
       }
       await output(() => sink.write(encoder.finish()), signal);
     } catch (error) {
       // With nothing written, a success would leave an old file looking like a new one.
-      if (!(endless && bytes > 0 && isAbort(error, signal))) throw error;
+      if (!(wanted === undefined && bytes > 0 && error === signal.reason)) throw error;
       const lastWrite = output(() => sink.write(encoder.finish()));
       await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
     }
@@ -60,14 +66,12 @@ export async function save(
     const kept = sink.abandon();
     if (isClosedPipe(error)) return { bytes, resumedBytes, readerLeft: true };
     if (kept !== undefined) {
-      const message = `${target.name} is unchanged; the sound bytes so far are in ${kept}`;
-      notify({ kind: 'warning', message });
+      const next = target.format === 'bin' ? ', which --resume continues' : '';
+      notify({
+        kind: 'warning',
+        message: `${target.name} is unchanged; the sound bytes so far are in ${kept}${next}`,
+      });
     }
     throw error;
   }
-}
-
-/** Streams wrap the signal's reason in an error of their own. */
-function isAbort(error: unknown, signal: AbortSignal): boolean {
-  return signal.aborted && (error === signal.reason || (error as Error).cause === signal.reason);
 }

@@ -7,7 +7,7 @@ export interface Sink {
   /** What a resumed file already holds. */
   readonly resumedBytes?: number;
   /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
-  write(bytes: Buffer): void | Promise<void>;
+  write(bytes: Uint8Array): void | Promise<void>;
   /** The output is whole. */
   commit(): void;
   /** The output is not whole. Returns the name of the file that keeps what was written. */
@@ -15,7 +15,7 @@ export interface Sink {
 }
 
 /** A write to a filling disk can be short, which is no error until the next one. */
-export function writeFully(fd: number, bytes: Buffer): void {
+export function writeFully(fd: number, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) written += writeSync(fd, bytes, written);
 }
 

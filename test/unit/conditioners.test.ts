@@ -27,7 +27,7 @@ describe.each(CONDITIONER_NAMES)('%s', (name) => {
   });
 
   test('fails its self-test when the algorithm is wrong', () => {
-    const broken = { inputLength: 1, convert: (blocks) => blocks.reverse() };
+    const broken = { inputLength: 1, outputLength: 1, plain: (blocks) => blocks.reverse() };
     const spy = vi.spyOn(ALGORITHMS[name], 'create').mockReturnValue(broken);
     expect(() => new Conditioner(name, 7).selfTest()).toThrow(/known-answer/);
     spy.mockRestore();

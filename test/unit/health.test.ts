@@ -5,6 +5,7 @@ import { proportionCutoff, repetitionCutoff } from '../../src/entropy/health/cut
 import { LOWEST_CHI_SQUARE } from '../../src/entropy/health/evenness.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { repetitionCount } from '../../src/entropy/health/repetition-count.js';
+import { plainScan } from '../../src/entropy/health/scan.js';
 import { blocksOf, noise } from '../support/reference.js';
 
 const CLAIMS = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -78,6 +79,7 @@ describe('the standard tests', () => {
         const runs = values.join('').match(/(.)\1*/g) ?? [];
         const windows = blocksOf(Buffer.concat([bytes, Buffer.alloc(15, 255)]), 16);
         const cases = [
+          [repetitionCount({ alarm: 5, failure: 6 }), runs.map((run) => run.length), 5, 6],
           [repetitionCount({ alarm: 4, failure: 6 }), runs.map((run) => run.length), 4, 6],
           [
             adaptiveProportion({ alarm: 8, failure: 10 }, 16),
@@ -89,7 +91,7 @@ describe('the standard tests', () => {
         for (const [check, counts, alarm, failure] of cases) {
           const tiers = [];
           for (let at = 0; at < bytes.length; at += cut) {
-            tiers.push(check(bytes.subarray(at, at + cut))?.tier);
+            tiers.push(check(plainScan(bytes.subarray(at, at + cut)))?.tier);
           }
           expect(tiers.includes('failure')).toBe(counts.some((count) => count >= failure));
           expect(tiers.some(Boolean)).toBe(counts.some((count) => count >= alarm));

@@ -49,7 +49,7 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { bytes: totalBytes, source, condition, healthTests } = flags;
   const { planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
-  const { openDevices } = await import('../../library/group/open-devices.js');
+  const { openGroup } = await import('../../library/group/open-devices.js');
   const { describeSummary, summarise } = await import('../download-summary.js');
   const target = planOutput(flags.output, flags.format, flags.resume ? { totalBytes } : undefined);
   // A bar would be drawn into text that is scrolling by.
@@ -57,7 +57,7 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const bars = showBar ? await import('../progress.js') : undefined;
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
-  const group = await openDevices({
+  const group = await openGroup({
     ...groupOptions(flags, context),
     source,
     condition,
@@ -65,19 +65,17 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   });
   const startMs = performance.now();
   let progress: Progress | undefined;
-  const draw = (resumedBytes: number): AsyncIterable<Buffer> => {
-    const bytes = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
-    progress = bars?.startProgress(reporter, bytes);
-    return group.stream({ bytes, signal });
-  };
+  // Once, and not as a listener on each of thousands of reads a second.
+  signal.addEventListener('abort', () => group.dispenser.fail(signal.reason as Error));
   let summary;
   try {
-    const onProgress = (done: number): void => progress?.update(done);
-    const saved = await save(draw, target, {
-      endless: totalBytes === undefined,
+    signal.throwIfAborted();
+    const saved = await save((most) => group.dispenser.take(most), target, {
+      totalBytes,
       signal,
       notify: reporter.notify,
-      onProgress,
+      onStart: (bytes) => (progress = bars?.startProgress(reporter, bytes)),
+      onProgress: (done) => progress?.update(done),
     });
     if (saved.readerLeft) return;
     summary = summarise(group, saved, (performance.now() - startMs) / 1000, target.name);

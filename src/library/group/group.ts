@@ -4,6 +4,7 @@ import { Dispenser } from '../../entropy/dispenser.js';
 import { GetrndError, hasCode } from '../../errors.js';
 import type { Notify } from '../../notice.js';
 import { closedError } from '../../transport/transport.js';
+import type { DeviceStats } from '../device.js';
 import { isRandomnessFailure } from '../failed-devices.js';
 import { tapOrigin } from '../open-tap.js';
 import type { Tap } from '../tap.js';
@@ -12,7 +13,7 @@ import { Finder } from './finder.js';
 import { Member } from './member.js';
 import { namedTwice } from './roster.js';
 import { TwinWatch } from './twins.js';
-import type { InternalGroupOptions } from './types.js';
+import type { InternalGroupOptions, MemberStatus } from './types.js';
 
 /** How long the first member waits for the others, so that a twin is found before a byte is out. */
 const STRAGGLER_MS = 500;
@@ -40,6 +41,16 @@ export class Group {
     this.members = selectors.map((selector) => this.#createMember(selector));
     this.#combine = COMBINERS[options.combine ?? 'interleave'](this.members);
     this.#lives = this.members.map((member) => member.live());
+  }
+
+  get statuses(): MemberStatus[] {
+    return this.members.map(({ status }) => status);
+  }
+
+  get stats(): DeviceStats {
+    const total = (key: keyof DeviceStats): number =>
+      this.statuses.reduce((sum, status) => sum + status[key], 0);
+    return { alarms: total('alarms'), retries: total('retries') };
   }
 
   get failure(): Error | undefined {

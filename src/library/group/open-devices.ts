@@ -10,14 +10,12 @@ import type { DeviceGroup, GroupOptions, InternalGroupOptions } from './types.js
 /** Opens one or several devices as one source, which outlives the loss of some. */
 export async function openDevices(options: GroupOptions = {}): Promise<DeviceGroup> {
   const group = await openGroup(options);
-  const total = (key: 'alarms' | 'retries'): number =>
-    group.members.reduce((sum, { status }) => sum + status[key], 0);
   return {
     get members() {
-      return group.members.map(({ status }) => status);
+      return group.statuses;
     },
     get stats() {
-      return { alarms: total('alarms'), retries: total('retries') };
+      return group.stats;
     },
     ...readingFrom(group.dispenser),
     close: () => group.close(),

@@ -54,7 +54,7 @@ export async function bootGuest(devices: string[]) {
     /** Waits until a shell test holds. */
     async until(condition: string) {
       const { code } = await run(
-        `for i in $(seq 600); do ${condition} && exit; usleep 50000; done; exit 1`,
+        `for i in $(seq 200); do ${condition} && exit; usleep 50000; done; exit 1`,
       );
       if (code !== 0)
         throw new Error(
