@@ -1,3 +1,5 @@
+import { getSystemErrorMap } from 'node:util';
+
 export type ErrorCode =
   | 'usage'
   | 'unsupported'
@@ -39,4 +41,11 @@ export function messageOf(error: unknown): string {
 /** The `ENOENT`-style code of an error from the operating system. */
 export function errnoOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** The operating system's words for an error, without the call and the path. */
+export function reasonOf(error: unknown): string {
+  return (
+    getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error)
+  );
 }

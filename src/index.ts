@@ -1,5 +1,7 @@
 // Whatever is exported here is a promise to every later release.
 export { GetrndError, type ErrorCode } from './errors.js';
+export { assessEntropy, type Assessment } from './analysis/assess-entropy.js';
+export { testRandomness, type TestResult } from './analysis/test-randomness.js';
 export { doctor } from './doctor/doctor.js';
 export { udevRules } from './doctor/udev-rules.js';
 export { openDevices } from './library/group/open-devices.js';

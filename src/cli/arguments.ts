@@ -56,3 +56,7 @@ export function conditionOption(): Option {
     .choices(['auto', ...CONDITIONER_NAMES])
     .default('auto');
 }
+
+export function reportOption(): Option {
+  return new Option('--report <file>', 'also write an HTML page with charts');
+}

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { printable } from '../printable.js';
 import { decimal, examples, repeatable } from './arguments.js';
+import { defineAssess } from './commands/assess.js';
 import { defineDiagnose } from './commands/diagnose.js';
 import { defineDoctor } from './commands/doctor.js';
 import { defineDownload } from './commands/download.js';
@@ -14,6 +15,7 @@ import { defineProfile } from './commands/profile.js';
 import { defineReference } from './commands/reference.js';
 import { defineSeed } from './commands/seed.js';
 import { defineSequence } from './commands/sequence.js';
+import { defineTest } from './commands/test.js';
 import type { Context, DefineCommand } from './context.js';
 import type { Verbosity } from './reporter.js';
 
@@ -27,6 +29,8 @@ const COMMANDS: DefineCommand[] = [
   defineSeed,
   defineDiagnose,
   defineDoctor,
+  defineTest,
+  defineAssess,
   defineEmulate,
   defineReference,
 ];

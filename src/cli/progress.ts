@@ -12,17 +12,40 @@ export interface Progress {
 }
 
 /** A bar with the rate and the time left; with no `total`, a running count. */
-export function startProgress(reporter: Reporter, total: number | undefined): Progress {
-  const startMs = performance.now();
-  const format = (_: unknown, { value }: Params): string => {
-    const seconds = (performance.now() - startMs) / 1000;
+export function startProgress(
+  reporter: Reporter,
+  total: number | undefined,
+  ctrlC = 'finish',
+): Progress {
+  return show(reporter, total ?? Infinity, (value, seconds) => {
     const rate = `${formatSize(value / seconds)}/s`;
-    if (total === undefined) return `${formatSize(value)}, ${rate}, Ctrl-C to finish`;
-    const filled = Math.floor((BAR_WIDTH * value) / total);
+    if (total === undefined) return `${formatSize(value)}, ${rate}, Ctrl-C to ${ctrlC}`;
     const left = value > 0 ? `, ${formatDuration(((total - value) * seconds) / value)} left` : '';
-    const bar = `[${'#'.repeat(filled).padEnd(BAR_WIDTH, '-')}]`;
-    return `${bar} ${formatSize(value)} of ${formatSize(total)}, ${rate}${left}`;
-  };
+    return `${barOf(value / total)} ${formatSize(value)} of ${formatSize(total)}, ${rate}${left}`;
+  });
+}
+
+/** For work that reports its share, from 0 to 1. */
+export function startShareProgress(reporter: Reporter, activity: string): Progress {
+  return show(
+    reporter,
+    1,
+    (share, seconds) => `${barOf(share)} ${activity}, ${formatDuration(seconds)}`,
+  );
+}
+
+function barOf(share: number): string {
+  return `[${'#'.repeat(Math.floor(BAR_WIDTH * Math.min(1, share))).padEnd(BAR_WIDTH, '-')}]`;
+}
+
+function show(
+  reporter: Reporter,
+  total: number,
+  line: (value: number, seconds: number) => string,
+): Progress {
+  const startMs = performance.now();
+  const format = (_: unknown, { value }: Params): string =>
+    line(value, (performance.now() - startMs) / 1000);
   // `linewrap` cuts the line to fit, and leaves no terminal mode that a kill would strand.
   const bar = new SingleBar({
     format,
@@ -34,7 +57,7 @@ export function startProgress(reporter: Reporter, total: number | undefined): Pr
   let done = 0;
   const timer = setTimeout(() => {
     reporter.barIsShown = true;
-    bar.start(total ?? Infinity, done);
+    bar.start(total, done);
   }, SHOW_AFTER_MS);
   return {
     update: (bytes) => bar.update((done = bytes)),

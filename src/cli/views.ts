@@ -6,6 +6,14 @@ import { table } from './print.js';
 
 // The text that a command and the interactive menu share.
 
+export const STATUS_LABELS = {
+  pass: 'ok',
+  warn: 'WARN',
+  fail: 'FAIL',
+  measured: '',
+  skipped: 'skipped',
+};
+
 export function describeInfo(info: DeviceInfo): string[] {
   return table([
     ['Model', info.emulated ? `${info.model} (emulated)` : info.model],
@@ -31,12 +39,11 @@ export function describeNewProfile({ family }: DeviceInfo, profile: number): str
 }
 
 export function describeDiagnosis({ device, emulated, checks, verdict }: Diagnosis): string[] {
-  const labels = { pass: 'ok', warn: 'WARN', fail: 'FAIL', measured: '', skipped: 'skipped' };
   return [
     `${device.model} ${device.version}, serial ${device.serial}, on ${device.port}${emulated ? ' (emulated)' : ''}`,
     '',
     ...checks.flatMap(({ name, status, detail, histogram }) => [
-      `${labels[status].padEnd(7)}  ${name}: ${detail}`,
+      `${STATUS_LABELS[status].padEnd(7)}  ${name}: ${detail}`,
       ...(histogram ? drawHistogram(histogram) : []),
     ]),
     '',

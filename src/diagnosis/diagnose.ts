@@ -21,11 +21,14 @@ const SAMPLE_RANGE = [32_000, 1e9] as const;
 const RAW_SAMPLE = { bytes: 64_000 };
 const SWEEP_SAMPLE = { bytes: 8e6, ms: 300 };
 
-interface Subject extends DiagnoseOptions {
+export interface ReportingOptions extends DiagnoseOptions {
+  /** For the report's pictures. These bytes are untested, so this is not public. */
+  onSample?: (reply: Uint8Array) => void;
+}
+
+interface Subject extends ReportingOptions {
   origin: Origin;
   minEntropy: number;
-  /** Is shown the combined source's bytes, which are used for nothing else. */
-  onSample?: (reply: Uint8Array) => void;
 }
 
 type Step = (subject: Subject) => AsyncGenerator<DiagnosisCheck>;
@@ -43,7 +46,7 @@ const STEPS: Record<string, Step> = {
 export async function diagnose(
   origin: Origin,
   minEntropy: number,
-  options: Omit<Subject, 'origin' | 'minEntropy'>,
+  options: ReportingOptions,
 ): Promise<Diagnosis> {
   if (options.bytes !== undefined) checkInteger('the sample size', options.bytes, ...SAMPLE_RANGE);
   await origin.control(() => undefined); // Throws for an origin that is not a device.

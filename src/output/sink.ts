@@ -1,6 +1,5 @@
 import { writeSync } from 'node:fs';
-import { getSystemErrorMap } from 'node:util';
-import { errnoOf, GetrndError, messageOf } from '../errors.js';
+import { errnoOf, GetrndError, reasonOf } from '../errors.js';
 
 /** Where the bytes go. Its errors are the operating system's; `outputError` words them. */
 export interface Sink {
@@ -32,8 +31,6 @@ const HINTS: Record<string, string> = {
 
 export function outputError(name: string, cause: unknown): GetrndError {
   if (cause instanceof GetrndError) return cause;
-  const { errno } = cause as NodeJS.ErrnoException;
-  const reason = getSystemErrorMap().get(errno ?? 0)?.[1] ?? messageOf(cause);
   const hint = HINTS[errnoOf(cause) ?? ''] ?? 'Choose another output with -o.';
-  return new GetrndError('output', `cannot write ${name}: ${reason}`, hint, { cause });
+  return new GetrndError('output', `cannot write ${name}: ${reasonOf(cause)}`, hint, { cause });
 }

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
-import { examples, minEntropyOption } from '../arguments.js';
+import { examples, minEntropyOption, reportOption } from '../arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 import { parseSize } from '../sizes.js';
 
 interface DiagnoseFlags extends GlobalFlags {
   bytes?: number;
   sweep?: boolean;
+  report?: string;
   minEntropy?: number;
 }
 
@@ -20,6 +21,7 @@ export const defineDiagnose: DefineCommand = (program, context) => {
     )
     .option('--sweep', 'time each SwiftRNG power profile, and leave the device at 9')
     .addOption(minEntropyOption())
+    .addOption(reportOption())
     .addHelpText('after', examples('getrnd diagnose', 'getrnd diagnose --sweep --json'))
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<DiagnoseFlags>();
@@ -27,10 +29,19 @@ export const defineDiagnose: DefineCommand = (program, context) => {
       const { printJson, printLines } = await import('../print.js');
       const { describeDiagnosis, throwIfDiagnosisFailed } = await import('../views.js');
       const options = { ...deviceOptions(flags, context), minEntropy, onlyDevice: sweep };
-      const diagnosis = await withDevice(options, (device) =>
-        device.diagnose({ bytes, sweep, signal: context.signal }),
-      );
+      const { ADVISED_SAMPLES } = await import('../../analysis/assess-entropy.js');
+      const { reportOfDiagnosis } = await import('../analysis-views.js');
+      const { planReport } = await import('../report-file.js');
+      const writeReport =
+        flags.report === undefined ? undefined : planReport(flags.report, context);
+      const replies: Uint8Array[] = [];
+      const onSample = (reply: Uint8Array): void => {
+        if (replies.length * reply.length < ADVISED_SAMPLES) replies.push(reply);
+      };
+      const job = { bytes, sweep, onSample, signal: context.signal };
+      const diagnosis = await withDevice(options, (device) => device.diagnose(job));
       await (flags.json ? printJson(diagnosis) : printLines(describeDiagnosis(diagnosis)));
+      await writeReport?.(reportOfDiagnosis(diagnosis, Buffer.concat(replies)), { estimate: true });
       throwIfDiagnosisFailed(diagnosis);
     });
 };

@@ -1,0 +1,66 @@
+import { addToHistogram, shannonEntropy, sum } from './histogram.js';
+import { chiSquareTails } from './probability.js';
+
+export interface EntFigures {
+  entropy: number;
+  chiSquare: number;
+  /** How often random bytes would exceed `chiSquare`, from 0 to 1. */
+  chiSquareP: number;
+  mean: number;
+  monteCarloPi: number;
+  /** Null when all bytes are equal. */
+  serialCorrelation: number | null;
+}
+
+/** Two 24-bit coordinates. */
+export const POINT_BYTES = 6;
+const RADIUS_SQUARED = (2 ** 24 - 1) ** 2;
+
+/** The figures of John Walker's ENT, in constant memory. */
+export class Ent {
+  readonly counts = new Float64Array(256);
+  #first: number | undefined;
+  #last = 0;
+  #neighbourProducts = 0;
+  #partPoint: Uint8Array = new Uint8Array(0);
+  #inCircle = 0;
+
+  add(bytes: Uint8Array): void {
+    this.#first ??= bytes[0];
+    addToHistogram(this.counts, bytes);
+    let [last, products] = [this.#last, 0];
+    for (let index = 0; index < bytes.length; index++) products += last * (last = bytes[index]!);
+    this.#last = last;
+    this.#neighbourProducts += products;
+
+    const all = Buffer.concat([this.#partPoint, bytes]);
+    let [at, inCircle] = [0, 0];
+    for (; at + POINT_BYTES <= all.length; at += POINT_BYTES) {
+      const x = (all[at]! << 16) | (all[at + 1]! << 8) | all[at + 2]!;
+      const y = (all[at + 3]! << 16) | (all[at + 4]! << 8) | all[at + 5]!;
+      inCircle += Number(x * x + y * y <= RADIUS_SQUARED);
+    }
+    this.#inCircle += inCircle;
+    this.#partPoint = all.subarray(at);
+  }
+
+  figures(): EntFigures {
+    const { counts } = this;
+    const n = sum(counts);
+    const total = sum(counts.map((count, value) => count * value));
+    const squares = sum(counts.map((count, value) => count * value * value));
+    const chiSquare = sum(counts.map((count) => (count - n / 256) ** 2 / (n / 256)));
+    // The last byte's neighbour is the first.
+    const products = this.#neighbourProducts + this.#last * (this.#first ?? 0);
+    return {
+      entropy: shannonEntropy(counts),
+      chiSquare,
+      chiSquareP: chiSquareTails(chiSquare).above,
+      mean: total / n,
+      monteCarloPi: 4 * (this.#inCircle / Math.floor(n / POINT_BYTES)),
+      serialCorrelation: counts.includes(n)
+        ? null
+        : (n * products - total ** 2) / (n * squares - total ** 2),
+    };
+  }
+}

@@ -1,0 +1,18 @@
+import { bitsOf, Z, type Estimate, type Samples } from './estimator.js';
+
+/** SP 800-90B §6.3.2, for bits: a value repeats after two of them, or else after three. */
+export function collision({ values }: Samples): Estimate {
+  let [collisions, used] = [0, 0];
+  while (used + 1 < values.length) {
+    const time = 2 + (values[used]! ^ values[used + 1]!);
+    if (used + time > values.length) break;
+    used += time;
+    collisions++;
+  }
+  if (collisions < 2) return null;
+  const threes = used - 2 * collisions;
+  const variance = (threes * (1 - threes / collisions)) / (collisions - 1);
+  const mean = Math.max(2, used / collisions - Z * Math.sqrt(variance / collisions));
+  // The standard's equation comes to mean = 2 + 2p(1 − p).
+  return mean < 2.5 ? bitsOf(0.5 + Math.sqrt(1.25 - mean / 2)) : 1;
+}

@@ -1,0 +1,20 @@
+/** Samples, renumbered from 0 to `symbols` − 1. */
+export interface Samples {
+  values: Uint8Array;
+  symbols: number;
+}
+
+/** Bits a sample, or null where there is too little data. */
+export type Estimate = number | null;
+
+/** The 99.5th percentile of the normal distribution. The standard rounds it to 2.576; NIST's tool does not. */
+export const Z = 2.5758293035489008;
+
+/** The upper end of the 99% confidence interval of a share. */
+export function upperBound(share: number, samples: number): number {
+  return Math.min(1, share + Z * Math.sqrt((share * (1 - share)) / (samples - 1)));
+}
+
+export function bitsOf(probability: number): number {
+  return Math.log2(1 / probability);
+}

@@ -1,0 +1,45 @@
+import { solveFalling } from '../probability.js';
+import { bitsOf, upperBound, type Estimate } from './estimator.js';
+
+/** How a predictor did, and what SP 800-90B §6.3.7 to §6.3.10 make of that. */
+export class Tally {
+  #correct = 0;
+  #run = 0;
+  #longestRun = 0;
+
+  /** `hit` is 1 or 0: a branch on a random outcome would cost more than the prediction. */
+  record(hit: number): void {
+    this.#correct += hit;
+    this.#run = (this.#run + 1) * hit;
+    if (this.#run > this.#longestRun) this.#longestRun = this.#run;
+  }
+
+  estimate(predictions: number, symbols: number): Estimate {
+    if (predictions < 2) return null;
+    const global =
+      this.#correct > 0
+        ? upperBound(this.#correct / predictions, predictions)
+        : 1 - 0.01 ** (1 / predictions);
+    const p = Math.max(global, 1 / symbols);
+    const noLongerRun = (chance: number): number =>
+      logChanceOfNoRun(chance, this.#longestRun + 1, predictions);
+    const level = Math.log(0.99);
+    return bitsOf(p < 1 && noLongerRun(p) > level ? solveFalling(noLongerRun, level, p, 1) : p);
+  }
+}
+
+/** Feller's approximation. Its root x is so near 1 that x − 1 is what is kept. */
+function logChanceOfNoRun(p: number, run: number, trials: number): number {
+  const q = 1 - p;
+  let excess = 0;
+  for (let step = 0; step < 66; step++)
+    excess = q * Math.exp(run * Math.log(p) + (run + 1) * Math.log1p(excess));
+  return (
+    Math.log1p((-p * excess) / q) - Math.log1p(-run * excess) - (trials + 1) * Math.log1p(excess)
+  );
+}
+
+/** 1 if two samples are equal, else 0, with no branch. */
+export function same(a: number, b: number): number {
+  return ((a ^ b) - 1) >>> 31;
+}

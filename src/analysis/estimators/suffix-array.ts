@@ -1,0 +1,100 @@
+type Text = Uint8Array | Int32Array;
+
+const EMPTY = -1;
+
+/**
+ * The starts of the suffixes in order, by induced sorting (Nong, Zhang and Chan, 2009). It takes
+ * linear time on any input, and a dead source is the worst one for a plain sort.
+ */
+export function suffixArray(
+  text: Text,
+  symbols: number,
+  order: Int32Array = new Int32Array(text.length),
+): Int32Array {
+  const n = text.length;
+  // A suffix is rising if it is smaller than the next. A valley is a rising one after a falling one.
+  const rising = new Uint8Array(n);
+  for (let at = n - 2; at >= 0; at--)
+    rising[at] = Number(text[at]! < text[at + 1]! + rising[at + 1]!);
+  const isValley = (at: number): boolean => at > 0 && rising[at]! > rising[at - 1]!;
+  const isSameStretch = (a: number, b: number): boolean => {
+    for (const start = a; a < n && b < n && text[a] === text[b]; a++, b++) {
+      if (a > start && (isValley(a) || isValley(b))) return isValley(a) && isValley(b);
+    }
+    return false;
+  };
+  const bounds = new Int32Array(symbols + 1);
+  for (let at = 0; at < n; at++) bounds[text[at]! + 1]!++;
+  for (let symbol = 0; symbol < symbols; symbol++) bounds[symbol + 1]! += bounds[symbol]!;
+
+  // Sort the stretches from valley to valley, and number the distinct ones.
+  order.fill(EMPTY);
+  let ends = bounds.slice(1);
+  for (let at = 1; at < n; at++) if (isValley(at)) order[--ends[text[at]!]!] = at;
+  induce(text, order, bounds);
+  let valleys = 0;
+  for (let rank = 0; rank < n; rank++) if (isValley(order[rank]!)) order[valleys++] = order[rank]!;
+  order.fill(EMPTY, valleys);
+  let names = 0;
+  for (let rank = 0; rank < valleys; rank++) {
+    const at = order[rank]!;
+    if (rank === 0 || !isSameStretch(at, order[rank - 1]!)) names++;
+    order[valleys + (at >> 1)] = names - 1;
+  }
+
+  // Sort the valleys' suffixes through the shorter text of those numbers.
+  for (let from = n - 1, to = n; from >= valleys; from--)
+    if (order[from] !== EMPTY) order[--to] = order[from]!;
+  const [sorted, shorter] = [order.subarray(0, valleys), order.subarray(n - valleys)];
+  if (names < valleys) suffixArray(shorter, names, sorted);
+  else for (let at = 0; at < valleys; at++) sorted[shorter[at]!] = at;
+  for (let at = 1, to = 0; at < n; at++) if (isValley(at)) shorter[to++] = at;
+  for (let rank = 0; rank < valleys; rank++) sorted[rank] = shorter[sorted[rank]!]!;
+
+  order.fill(EMPTY, valleys);
+  ends = bounds.slice(1);
+  for (let rank = valleys - 1; rank >= 0; rank--) {
+    const at = order[rank]!;
+    order[rank] = EMPTY;
+    order[--ends[text[at]!]!] = at;
+  }
+  induce(text, order, bounds);
+  return order;
+}
+
+/** From the valleys, places the falling suffixes; from those, the rising ones. */
+function induce(text: Text, order: Int32Array, bounds: Int32Array): void {
+  const n = text.length;
+  const starts = bounds.slice();
+  order[starts[text[n - 1]!]!++] = n - 1;
+  for (let rank = 0; rank < n; rank++) {
+    const at = order[rank]!;
+    if (at > 0 && text[at - 1]! >= text[at]!) order[starts[text[at - 1]!]!++] = at - 1;
+  }
+  const ends = bounds.slice(1);
+  for (let rank = n - 1; rank >= 0; rank--) {
+    const at = order[rank]!;
+    if (at <= 0) continue;
+    const before = text[at - 1]!;
+    const here = text[at]!;
+    // A bucket's falling suffixes come first, so the rank tells the kind with no look-up.
+    if (before < here || (before === here && rank >= starts[here]!))
+      order[--ends[before]!] = at - 1;
+  }
+}
+
+/** For each suffix, by its start: how much it shares with the one before it in `order`. */
+export function sharedLengths(text: Uint8Array, order: Int32Array): Int32Array {
+  const n = text.length;
+  const shared = new Int32Array(n);
+  shared[order[0]!] = n;
+  for (let rank = 1; rank < n; rank++) shared[order[rank]!] = order[rank - 1]!;
+  for (let at = 0, length = 0; at < n; at++) {
+    const other = shared[at]!;
+    const most = n - Math.max(at, other);
+    while (length < most && text[at + length] === text[other + length]) length++;
+    shared[at] = length = Math.min(length, most);
+    if (length > 0) length--;
+  }
+  return shared;
+}

@@ -1,0 +1,73 @@
+import { printable } from '../../printable.js';
+import { autocorrelationChart, bitmap, histogramChart } from './charts.js';
+
+export interface Table {
+  title: string;
+  /** The first row is the heading. A row with the cell `FAIL` is marked. */
+  rows: string[][];
+}
+
+export interface Report {
+  subject: string;
+  verdict: { tone: 'good' | 'bad' | 'neutral'; text: string };
+  notes: string[];
+  tables: Table[];
+  histograms: { title: string; counts: number[] }[];
+  /** The start of the data. */
+  sample: Uint8Array;
+  bitsPerSample: number;
+}
+
+const STYLE = `
+:root { color-scheme: light dark; --good: #17753a; --bad: #c0281c; --neutral: #3b5b8c }
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 52rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.4rem } h2 { font-size: 1.1rem; margin-top: 2rem }
+.verdict { color: #fff; padding: .8rem 1rem; border-radius: .4rem; font-size: 1.2rem }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
+th, td { text-align: left; padding: .25rem .8rem .25rem 0; border-bottom: 1px solid #8884 }
+tr.failed { color: #d9392b; font-weight: 600 }
+svg text { font-size: 12px; fill: currentColor }
+.band { fill: #2e9e5733 } .in { fill: #4a7bc8 } .out { fill: #d9392b }
+img { width: 512px; max-width: 100%; image-rendering: pixelated }`;
+
+function escape(text: string): string {
+  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function table({ title, rows }: Table): string {
+  const html = rows.map((row, index) => {
+    const tag = index === 0 ? 'th' : 'td';
+    return `<tr${row.includes('FAIL') ? ' class="failed"' : ''}>${row.map((cell) => `<${tag}>${escape(cell)}</${tag}>`).join('')}</tr>`;
+  });
+  return `<h2>${escape(title)}</h2>\n<table>${html.join('\n')}</table>`;
+}
+
+/** One page that needs no script and no other file. */
+export function renderReport({
+  subject,
+  verdict,
+  notes,
+  tables,
+  histograms,
+  sample,
+  bitsPerSample,
+}: Report): string {
+  return [
+    '<!doctype html>\n<html lang="en"><meta charset="utf-8">',
+    '<meta name="viewport" content="width=device-width, initial-scale=1">',
+    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">`,
+    `<title>getrnd: ${escape(subject)}</title><style>${STYLE}</style>`,
+    `<h1>getrnd: ${escape(subject)}</h1>`,
+    `<p class="verdict" style="background: var(--${verdict.tone})">${escape(verdict.text)}</p>`,
+    ...notes.map((note) => `<p>${escape(note)}</p>`),
+    ...tables.map(table),
+    ...histograms.map(({ title, counts }) => `<h2>${escape(title)}</h2>${histogramChart(counts)}`),
+    ...(sample.length > 0
+      ? [
+          `<h2>Bitmap</h2>${bitmap(sample, bitsPerSample)}`,
+          `<h2>Autocorrelation</h2>${autocorrelationChart(sample)}`,
+        ]
+      : []),
+    '</html>\n',
+  ].join('\n');
+}
