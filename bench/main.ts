@@ -1,6 +1,8 @@
 // `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
 import { cpus } from 'node:os';
+import { assessSpeed, testSpeed } from './analysis.js';
 import { conditioner, memory, startUp } from './footprint.js';
+import { idle, latency, manyClients, soak } from './service.js';
 import { emulatorHeadroom, four, paced, tl, unpaced } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
@@ -12,6 +14,12 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   conditioner,
   start: startUp,
   memory,
+  test: testSpeed,
+  assess: assessSpeed,
+  clients: manyClients,
+  latency,
+  idle,
+  soak,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

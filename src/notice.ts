@@ -10,3 +10,11 @@ export type Notify = (notice: Notice) => void;
 export const notifyProcess: Notify = ({ kind, message }) => {
   if (kind !== 'trace' && kind !== 'retry') process.emitWarning(message, 'GetrndWarning');
 };
+
+/** `lead` is a name and its verb: "/dev/pts/3 is". */
+export function emulatorNotice(lead: string): Notice {
+  return {
+    kind: 'emulator',
+    message: `${lead} an emulator: its bytes are not from hardware. Make no keys from them.`,
+  };
+}

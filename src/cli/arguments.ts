@@ -1,4 +1,4 @@
-import { Option } from 'commander';
+import { Option, type Command } from 'commander';
 import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
 import { SOURCE_NAMES } from '../entropy/sources.js';
 import { GetrndError } from '../errors.js';
@@ -59,4 +59,24 @@ export function conditionOption(): Option {
 
 export function reportOption(): Option {
   return new Option('--report <file>', 'also write an HTML page with charts');
+}
+
+export function intervalOption(): Option {
+  const parse = (text: string): number => {
+    const seconds = decimal('--interval')(text);
+    if (seconds >= 0.1 && seconds <= 86_400) return seconds;
+    throw new GetrndError('usage', `--interval takes 0.1 to 86400 seconds, not ${text}`);
+  };
+  return new Option('--interval <seconds>', 'between two feeds of the kernel')
+    .argParser(parse)
+    .default(60);
+}
+
+/** The flags of a command that takes a server's URL as its device. */
+export function addClientFlags(command: Command): Command {
+  return command
+    .option('--token-file <file>', "with -d URL: the server's bearer token")
+    .option('--ca <file>', "with -d URL: the CA of the server's certificate")
+    .option('--tls-cert <file>', 'with -d URL: our client certificate')
+    .option('--tls-key <file>', 'with -d URL: its key');
 }

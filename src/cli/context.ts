@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { GetrndError } from '../errors.js';
 import type { Device, ListOptions } from '../index.js';
-import type { InternalOptions } from '../library/options.js';
+import type { InternalOptions, ServerCredentials } from '../library/options.js';
 import type { Tap } from '../library/tap.js';
 import type { Reporter, Verbosity } from './reporter.js';
 
@@ -16,7 +16,7 @@ export interface Context {
 
 export type DefineCommand = (program: Command, context: Context) => void;
 
-export interface GlobalFlags extends Verbosity {
+export interface GlobalFlags extends Verbosity, ServerCredentials {
   device?: string[];
   probe?: boolean;
   baud?: number;
@@ -35,7 +35,8 @@ export function deviceOptions(flags: GlobalFlags, context: Context): ListOptions
 }
 
 export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): ListOptions {
-  return { probe: flags.probe, baud: flags.baud, signal, onNotice: reporter.notify };
+  const { probe, baud, tokenFile, ca, tlsCert, tlsKey } = flags;
+  return { probe, baud, tokenFile, ca, tlsCert, tlsKey, signal, onNotice: reporter.notify };
 }
 
 /** Runs `job` on the open device, and closes it on every way out. */
@@ -58,5 +59,14 @@ export async function withDevice<T>(
   } finally {
     options.signal?.removeEventListener('abort', close);
     await device.close();
+  }
+}
+
+/** For a command that runs until it is stopped, a signal is the normal end. */
+export async function untilStopped(job: Promise<unknown>, { signal }: Context): Promise<void> {
+  try {
+    await job;
+  } catch (error) {
+    if (error !== signal.reason) throw error;
   }
 }

@@ -1,7 +1,7 @@
 import type { DeviceStats, MemberStatus } from '../index.js';
 import type { Group } from '../library/group/group.js';
 import type { Saved } from '../output/save.js';
-import { formatDuration, formatSize } from './sizes.js';
+import { formatDuration, formatSize } from '../sizes.js';
 
 export interface Summary extends DeviceStats {
   bytes: number;

@@ -8,6 +8,7 @@ import { defineDiagnose } from './commands/diagnose.js';
 import { defineDoctor } from './commands/doctor.js';
 import { defineDownload } from './commands/download.js';
 import { defineEmulate } from './commands/emulate.js';
+import { defineFeed } from './commands/feed.js';
 import { defineInfo } from './commands/info.js';
 import { defineInteractive } from './commands/interactive.js';
 import { defineList } from './commands/list.js';
@@ -15,6 +16,8 @@ import { defineProfile } from './commands/profile.js';
 import { defineReference } from './commands/reference.js';
 import { defineSeed } from './commands/seed.js';
 import { defineSequence } from './commands/sequence.js';
+import { defineServe } from './commands/serve.js';
+import { defineStatus } from './commands/status.js';
 import { defineTest } from './commands/test.js';
 import type { Context, DefineCommand } from './context.js';
 import type { Verbosity } from './reporter.js';
@@ -31,6 +34,9 @@ const COMMANDS: DefineCommand[] = [
   defineDoctor,
   defineTest,
   defineAssess,
+  defineServe,
+  defineStatus,
+  defineFeed,
   defineEmulate,
   defineReference,
 ];
@@ -43,7 +49,7 @@ export function createProgram(context: Context): Command {
     .version(version)
     .option(
       '-d, --device <device>',
-      'a number from "list", a serial number, a port, usb:BUS-PORT or emulator[:MODEL] ' +
+      'a number from "list", a serial number, a port, usb:BUS-PORT, a URL or emulator[:MODEL] ' +
         '(default: $GETRND_DEVICE, or the first free device)',
       repeatable,
     )

@@ -1,6 +1,6 @@
 import { SingleBar, type Params } from 'cli-progress';
 import type { Reporter } from './reporter.js';
-import { formatDuration, formatSize } from './sizes.js';
+import { formatDuration, formatSize } from '../sizes.js';
 
 /** A short job is over before a bar could be read. */
 const SHOW_AFTER_MS = 500;

@@ -16,7 +16,12 @@ export class Reporter {
   /** Set while a progress bar has the last line. */
   barIsShown = false;
   verbosity: Verbosity = {};
-  readonly #counts = { alarm: 0, retry: 0 };
+  #counts = { alarm: 0, retry: 0 };
+
+  /** For a command that runs for months, and prints no summary: the limit is then for each hour. */
+  neverFallSilent(): void {
+    setInterval(() => (this.#counts = { alarm: 0, retry: 0 }), 3_600_000).unref();
+  }
 
   get isInteractive(): boolean {
     return isatty(2) && process.env.TERM !== 'dumb' && !this.verbosity.quiet;
@@ -30,7 +35,7 @@ export class Reporter {
     if ((kind === 'alarm' || kind === 'retry') && !verbose) {
       const count = ++this.#counts[kind];
       if (count > MOST_OF_A_KIND) return;
-      if (count === MOST_OF_A_KIND) message += ` (any later ${kind} is only counted)`;
+      if (count === MOST_OF_A_KIND) message += ` (more like it are only counted)`;
     }
     this.#line(message, 'yellow', 'warning: ');
   };

@@ -3,7 +3,7 @@ import type { OpenOptions } from '../index.js';
 import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../input/formats.js';
 import { minEntropyOption, reportOption, sourceOption } from './arguments.js';
 import type { GlobalFlags } from './context.js';
-import { parseSize } from './sizes.js';
+import { parseSize } from '../sizes.js';
 
 export interface SubjectFlags
   extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition' | 'minEntropy'> {

@@ -39,7 +39,8 @@ export async function withSubject<T>(
   const size = bytes ?? DEVICE_BYTES;
   return withDevice(
     { ...deviceOptions(flags, context), source, condition, minEntropy },
-    (device, tap) => {
+    async (device, tap) => {
+      if (wants === 'samples') await tap.origin.control(() => undefined); // A server has no raw samples.
       const { model, serial, port, emulated } = device.info;
       const chunks =
         wants === 'samples'

@@ -1,6 +1,6 @@
 import { abortable } from '../abortable.js';
 import { GetrndError, hasCode } from '../errors.js';
-import type { Notify } from '../notice.js';
+import { emulatorNotice, type Notify } from '../notice.js';
 import type { Candidate } from '../transport/discovery/candidate.js';
 import type { Transport } from '../transport/transport.js';
 import { openUsb } from '../transport/usb-open.js';
@@ -49,10 +49,7 @@ export async function connect(
     const { model, version, serial } = identity;
     notify({ kind: 'trace', message: `${transport.name}: ${model} ${version}, serial ${serial}` });
     const emulated = transport.kind === 'emulator' || serial.startsWith(EMULATOR_MARK);
-    if (emulated) {
-      const message = `${transport.name} is an emulator: its bytes are not from hardware. Make no keys from them.`;
-      notify({ kind: 'emulator', message });
-    }
+    if (emulated) notify(emulatorNotice(`${transport.name} is`));
     return { transport, exchange, family: family.name, identity, driver, emulated };
   } catch (error) {
     await transport.close();

@@ -12,6 +12,7 @@ export const LIST_HINT = 'Run "getrnd list" to see the devices that are plugged 
 /** Where a selector points, as far as can be told without writing to anything. */
 export type Location =
   | { kind: 'emulator'; selector: string }
+  | { kind: 'server'; url: string }
   | { kind: 'port'; path: string }
   | { kind: 'usb'; candidate: Candidate }
   | { kind: 'candidate'; candidate: Candidate }
@@ -22,8 +23,12 @@ export function namesEmulator(selector: string): boolean {
   return /^emulator($|[:,])/i.test(selector);
 }
 
+export function namesServer(selector: string): boolean {
+  return /^https?:\/\//i.test(selector);
+}
+
 export function namesPort(selector: string): boolean {
-  if (namesEmulator(selector) || /^\d+$/.test(selector)) return false;
+  if (namesEmulator(selector) || namesServer(selector) || /^\d+$/.test(selector)) return false;
   if (/[/\\]|^COM\d+$/i.test(selector)) return true;
   try {
     return statSync(selector).isCharacterDevice(); // A link in the working folder.
@@ -36,6 +41,7 @@ export async function locate(selector: string | undefined): Promise<Location> {
   if (selector === undefined) return { kind: 'search', candidates: await findCandidates() };
   if (selector.trim() === '') throw new GetrndError('usage', 'the device name is empty', LIST_HINT);
   if (namesEmulator(selector)) return { kind: 'emulator', selector };
+  if (namesServer(selector)) return { kind: 'server', url: selector };
   if (namesPort(selector)) return { kind: 'port', path: selector };
 
   const candidates = await findCandidates();
@@ -58,12 +64,23 @@ export async function locate(selector: string | undefined): Promise<Location> {
     : { kind: 'search', candidates, serial: selector };
 }
 
+export function needsDeviceError(): GetrndError {
+  return new GetrndError('unsupported', 'that needs the device itself, not a server');
+}
+
 export function isSameSerial(a: string | undefined, b: string): boolean {
   return a?.toUpperCase() === b.toUpperCase();
 }
 
 export function portOf({ port, address }: Candidate): string {
   return port ?? `usb:${address}`;
+}
+
+export function candidateAt(port: string, candidates: Candidate[]): Candidate | undefined {
+  return candidates.find(
+    (found) =>
+      canonicalPort(portOf(found)) === canonicalPort(port) || `usb:${found.address}` === port,
+  );
 }
 
 /** The same for every name of one port. */
@@ -83,6 +100,7 @@ export async function openLocation(
   if (location.kind === 'emulator') {
     return (await import('../emulator/in-process.js')).openEmulator(location.selector, notify);
   }
+  if (location.kind === 'server') throw needsDeviceError();
   if (location.kind === 'port') return openSerialPort(location.path, baud);
   const { candidate } = location;
   if (location.kind === 'candidate' && candidate.port !== undefined) {

@@ -29,8 +29,8 @@ export async function examine(selector: string | undefined, host: Host): Promise
     if (error.code === 'no-device') findings.push(finding('problem', error.message, error.hint));
     return { kind: 'search', candidates: [] };
   });
-  if (location.kind === 'emulator') {
-    throw new GetrndError('usage', 'the emulator has no port to examine', 'Leave out -d.');
+  if (location.kind === 'emulator' || location.kind === 'server') {
+    throw new GetrndError('usage', `the ${location.kind} has no port to examine`, 'Leave out -d.');
   }
   const candidates = candidatesAt(location);
   const usesUsb = ({ port }: Candidate): boolean => port === undefined;

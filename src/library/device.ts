@@ -9,8 +9,8 @@ export interface DeviceInfo {
   model: string;
   version: string;
   serial: string;
-  family: FamilyName;
-  transport: TransportKind;
+  family: FamilyName | 'server';
+  transport: TransportKind | 'http';
   port: string;
   /** The FTDIChip-ID, which only direct USB can read. */
   chipId: string | null;

@@ -1,8 +1,9 @@
 import { abortable } from '../abortable.js';
-import { locate, type Location } from '../devices/locate.js';
+import { candidateAt, locate, type Location } from '../devices/locate.js';
 import { connectAt } from '../devices/select.js';
 import { GetrndError } from '../errors.js';
 import { notifyProcess, type Notify } from '../notice.js';
+import { findCandidates } from '../transport/discovery/find.js';
 import { rememberIfFailed, throwIfFailedBefore } from './failed-devices.js';
 import { checkOptions, type InternalOptions } from './options.js';
 import type { Origin } from './origin.js';
@@ -23,9 +24,16 @@ export async function openOrigin(
   options: InternalOptions,
   notify: Notify,
 ): Promise<Origin> {
+  if (location.kind === 'server') {
+    return (await import('../remote/server-origin.js')).openServer(location.url, options, notify);
+  }
   // Setting a profile changes a device, so it is no job for whichever is free.
   const onlyDevice = options.onlyDevice ?? (options.profile !== undefined && !options.asSwrng);
-  return new Session(await connectAt(location, { ...options, onlyDevice, notify }));
+  const connection = await connectAt(location, { ...options, onlyDevice, notify });
+  if (!connection.emulated) return new Session(connection, 'false');
+  const { kind, name } = connection.transport;
+  const isOnUsb = kind !== 'emulator' && candidateAt(name, await findCandidates().catch(() => []));
+  return new Session(connection, isOnUsb ? 'usb' : 'true');
 }
 
 /** Takes over `origin`, and closes it on failure. */
@@ -36,6 +44,12 @@ export async function tapOrigin(
 ): Promise<Tap> {
   try {
     throwIfFailedBefore(origin.info);
+    if (options.forKernel && origin.emulation === 'true') {
+      throw new GetrndError(
+        'usage',
+        `the kernel is never fed from an emulator, and ${origin.info.port} is or runs on one`,
+      );
+    }
     const settings = resolveSettings(origin, options);
     for (const message of warningsAbout(origin, settings)) notify({ kind: 'warning', message });
     const tap = new Tap(origin, settings, options, notify);

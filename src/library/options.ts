@@ -5,8 +5,16 @@ import { SOURCE_NAMES, type SourceName } from '../entropy/sources.js';
 import { GetrndError } from '../errors.js';
 import type { Notice } from '../notice.js';
 
-export interface ListOptions {
-  /** A number from the list, a serial number, a port, `usb:BUS-PORT` or `emulator[:MODEL]`. */
+/** For a device that is a server's URL. Each names a file. */
+export interface ServerCredentials {
+  tokenFile?: string;
+  ca?: string;
+  tlsCert?: string;
+  tlsKey?: string;
+}
+
+export interface ListOptions extends ServerCredentials {
+  /** A number from the list, a serial number, a port, `usb:BUS-PORT`, a URL or `emulator[:MODEL]`. */
   device?: string | number;
   /** Also ask ports whose USB strings name no generator. */
   probe?: boolean;
@@ -37,6 +45,8 @@ export interface OpenOptions extends ListOptions {
 export interface InternalOptions extends OpenOptions {
   /** The vendor's rules: no profile where there is none to set, and no unhashed old SwiftRNG. */
   asSwrng?: boolean;
+  /** Refuses an emulator, unless it has been plugged in as a USB device. */
+  forKernel?: boolean;
   /** Sees every reply that did not fail, start-up ones included, and may throw. */
   inspectReply?: (reply: Uint8Array) => void;
 }

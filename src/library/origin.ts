@@ -2,9 +2,13 @@ import type { Connection } from '../devices/connection.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import type { DeviceInfo } from './device.js';
 
+/** `usb` is an emulator that the system sees as a USB device, which takes a test rig. */
+export type Emulation = 'false' | 'true' | 'usb';
+
 /** Where whole but untested replies come from. */
 export interface Origin {
   readonly info: DeviceInfo;
+  readonly emulation: Emulation;
   readonly retries: number;
   /** Resolves when the origin is known to be gone or closed, even while nobody reads. */
   readonly ended: Promise<Error>;

@@ -2,7 +2,7 @@ import type { Connection } from '../devices/connection.js';
 import { streamReplies } from '../devices/reply-stream.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import type { DeviceInfo } from './device.js';
-import type { Origin } from './origin.js';
+import type { Emulation, Origin } from './origin.js';
 
 /** A connected device as an origin. It takes one job at a time, in the order asked. */
 export class Session implements Origin {
@@ -11,7 +11,10 @@ export class Session implements Origin {
   #queue: Promise<unknown> = Promise.resolve();
   #stream: { source: SourceName; replies: ReturnType<typeof streamReplies> } | undefined;
 
-  constructor(private readonly connection: Connection) {
+  constructor(
+    private readonly connection: Connection,
+    readonly emulation: Emulation,
+  ) {
     const { identity, family, transport, emulated, driver } = connection;
     this.ended = transport.ended;
     this.info = {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseSize } from '../../src/cli/sizes.js';
+import { parseSize } from '../../src/sizes.js';
 import { connect } from '../../src/devices/connection.js';
 import { GetrndError } from '../../src/index.js';
 import { Inbox } from '../../src/transport/inbox.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatSize, parseSize } from '../../src/cli/sizes.js';
+import { formatSize, parseSize } from '../../src/sizes.js';
 
 test.each(
   Object.entries({

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { examples, minEntropyOption, reportOption } from '../arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
-import { parseSize } from '../sizes.js';
+import { parseSize } from '../../sizes.js';
 
 interface DiagnoseFlags extends GlobalFlags {
   bytes?: number;

@@ -2,11 +2,11 @@ import { isatty } from 'node:tty';
 import { Option, type Command } from 'commander';
 import type { OpenOptions } from '../../index.js';
 import { FORMATS, type FormatName } from '../../output/formats.js';
-import { conditionOption, examples, sourceOption } from '../arguments.js';
+import { addClientFlags, conditionOption, examples, sourceOption } from '../arguments.js';
 import type { Context, DefineCommand } from '../context.js';
 import type { Progress } from '../progress.js';
 import { addGroupFlags, groupOptions, type GroupFlags } from '../group-flags.js';
-import { parseSize } from '../sizes.js';
+import { parseSize } from '../../sizes.js';
 
 interface DownloadFlags extends GroupFlags, Pick<OpenOptions, 'source' | 'condition'> {
   bytes?: number;
@@ -31,7 +31,7 @@ export const defineDownload: DefineCommand = (program, context) => {
     .addOption(sourceOption())
     .addOption(conditionOption())
     .option('--no-health-tests', 'pass the bytes on untested');
-  addGroupFlags(command)
+  addClientFlags(addGroupFlags(command))
     .addHelpText(
       'after',
       examples(

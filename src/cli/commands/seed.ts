@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
-import { examples, integer, minEntropyOption } from '../arguments.js';
+import { addClientFlags, examples, integer, minEntropyOption } from '../arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineSeed: DefineCommand = (program, context) => {
-  program
+  const command = program
     .command('seed')
     .description("print one seed in hex, made as ANS X9.82's Get_entropy_input")
     .option('--bits <n>', 'a multiple of 8, at most 256', integer('--bits'), 256)
-    .addOption(minEntropyOption())
+    .addOption(minEntropyOption());
+  addClientFlags(command)
     .addHelpText('after', examples('getrnd seed', 'getrnd seed --bits 128'))
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags & { bits: number; minEntropy?: number }>();

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { GetrndError } from '../../errors.js';
-import { examples, integer } from '../arguments.js';
+import { addClientFlags, examples, integer } from '../arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 interface SequenceFlags extends GlobalFlags {
@@ -15,14 +15,15 @@ interface SequenceFlags extends GlobalFlags {
 const NUMBERS_A_WRITE = 8192;
 
 export const defineSequence: DefineCommand = (program, context) => {
-  program
+  const command = program
     .command('sequence')
     .description('print distinct integers in random order, one sequence a line')
     .requiredOption('--max <n>', 'the largest number', integer('--max'))
     .option('--min <n>', 'the smallest number', integer('--min'), 1)
     .option('--count <n>', 'how many, up to 10 million (default: all)', integer('--count'))
     .option('--repeat <n>', 'how many sequences', integer('--repeat'), 1)
-    .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers')
+    .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers');
+  addClientFlags(command)
     .addHelpText(
       'after',
       examples(

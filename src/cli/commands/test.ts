@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { GetrndError } from '../../errors.js';
-import { conditionOption, examples } from '../arguments.js';
+import { addClientFlags, conditionOption, examples } from '../arguments.js';
 import type { Context, DefineCommand } from '../context.js';
 import { addSubjectFlags, type SubjectFlags } from '../subject-flags.js';
 
 export const defineTest: DefineCommand = (program, context) => {
-  addSubjectFlags(program.command('test'))
+  addClientFlags(addSubjectFlags(program.command('test')))
     .description("judge bytes by ENT's figures and the FIPS 140-2 tests")
     .addOption(conditionOption())
     .addHelpText(

@@ -1,4 +1,4 @@
-import { canonicalPort, locate, portOf, type Location } from '../../devices/locate.js';
+import { candidateAt, locate, type Location } from '../../devices/locate.js';
 import { GetrndError } from '../../errors.js';
 import type { Notify } from '../../notice.js';
 import type { Candidate } from '../../transport/discovery/candidate.js';
@@ -46,7 +46,7 @@ export class Finder {
 
   async #placesToLook(): Promise<Location[]> {
     const { info, location, candidate: was } = this.#known!;
-    if (location.kind === 'emulator') return [location];
+    if (location.kind === 'emulator' || location.kind === 'server') return [location];
     const candidates = await findCandidates();
     if (was === undefined) {
       // A port's name can pass to a stranger's adapter, which the user never chose.
@@ -64,11 +64,4 @@ export class Finder {
         candidate,
       }));
   }
-}
-
-function candidateAt(port: string, candidates: Candidate[]): Candidate | undefined {
-  return candidates.find(
-    (found) =>
-      canonicalPort(portOf(found)) === canonicalPort(port) || `usb:${found.address}` === port,
-  );
 }

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { abortable } from '../../abortable.js';
 import { isSameSerial } from '../../devices/locate.js';
 import { Dispenser } from '../../entropy/dispenser.js';
@@ -25,6 +26,8 @@ export class Group {
   /** Called on each change of a member's state. */
   onChange: (member: Member) => void = () => undefined;
   readonly #controller = new AbortController();
+  /** Resolves with why the whole group stopped. */
+  readonly ended = once(this.#controller.signal, 'abort').then(() => this.#failure!);
   readonly #twins = new TwinWatch((error) => this.#fail(error));
   readonly #combine: Combiner;
   readonly #lives: Promise<void>[];

@@ -2,6 +2,7 @@ import { abortable, pause } from '../../abortable.js';
 import { GetrndError, hasCode } from '../../errors.js';
 import type { Notify } from '../../notice.js';
 import { isRandomnessFailure } from '../failed-devices.js';
+import type { Emulation } from '../origin.js';
 import type { Tap } from '../tap.js';
 import type { MemberStatus } from './types.js';
 
@@ -36,6 +37,10 @@ export class Member {
 
   get isOpen(): boolean {
     return this.#isOpen;
+  }
+
+  get emulation(): Emulation | undefined {
+    return this.#tap?.origin.emulation;
   }
 
   get readyBytes(): number {

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout as delay } from 'node:timers/promises';
 import { ROOT } from '../../support/run.js';
 import { IMAGE } from './image.js';
 
@@ -45,9 +46,15 @@ export async function bootGuest(devices: string[]) {
     ]);
   await answerTo(0);
 
-  const run = (command: string) => {
+  const ask = (command: string, limitMs: number) => {
     qemu.stdin.write(`${waiting.size} ${Buffer.from(command).toString('base64')}\n`);
-    return answerTo(waiting.size);
+    return Promise.race([answerTo(waiting.size), delay(limitMs, undefined, { ref: false })]);
+  };
+  const run = async (command: string) => {
+    const result = await ask(command, 90_000);
+    if (result !== undefined) return result;
+    const state = await ask("ps -o pid,stat,args | grep -v '\\[.*\\]$'; dmesg | tail -5", 10_000);
+    throw new Error(`no answer from the guest to: ${command}\n${state?.text}\n${log}`);
   };
   return {
     run,

@@ -46,7 +46,9 @@ export const digestOf = (replies: Buffer[], bytes: number) =>
     .digest('hex');
 
 /** A guest for the tests of one `describe`, with a USB socket at 1-1. */
-export function guestWithSocket(moreDevices: (folder: string) => string[] = () => []) {
+export function guestWithSocket(
+  moreDevices: (folder: string) => string[] | Promise<string[]> = () => [],
+) {
   const rig = {
     folder: '',
     guest: undefined as Guest,
@@ -65,7 +67,7 @@ export function guestWithSocket(moreDevices: (folder: string) => string[] = () =
   beforeAll(async () => {
     rig.folder = mkdtempSync(join(tmpdir(), 'getrnd-usb-'));
     rig.socket = await usbSocket(join(rig.folder, 'usb'), 'socket');
-    rig.guest = await bootGuest([...rig.socket.qemuArguments, ...moreDevices(rig.folder)]);
+    rig.guest = await bootGuest([...rig.socket.qemuArguments, ...(await moreDevices(rig.folder))]);
   });
   afterAll(() => {
     rig.guest?.stop();

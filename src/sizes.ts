@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from './errors.js';
 
 const SIZE =
   /^(?<whole>\d+(?:_\d+)*|[1-9]\d{0,2}(?:,\d{3})+|(?=\.\d))(?:\.(?<fraction>\d+))?(?:e(?<exponent>[+-]?\d{1,2}))?\s*(?:(?<prefix>[kmgt])(?<suffix>b|ib)?|b)?$/i;

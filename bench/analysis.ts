@@ -1,0 +1,87 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { unlessGone } from '../src/system-files.js';
+import { alternate, GETRND, median, report, ROUNDS, secondsOf, usageOf } from './harness.js';
+
+const isInstalled = (program: string): boolean => spawnSync('which', [program]).status === 0;
+
+async function withRandomFile(bytes: number, job: (path: string) => Promise<void>): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), 'getrnd-bench-'));
+  writeFileSync(join(folder, 'random.bin'), randomBytes(bytes));
+  await job(join(folder, 'random.bin')).finally(() => rmSync(folder, { recursive: true }));
+}
+
+const measure =
+  (program: string, ...args: string[]) =>
+  async (): Promise<{ seconds: number; peakMB: number }> => {
+    const child = spawn(program, args, { stdio: 'ignore' });
+    let peakMB = 0;
+    const timer = setInterval(
+      () => (peakMB = unlessGone(() => usageOf(child).peakMB) ?? peakMB),
+      20,
+    );
+    const seconds = await secondsOf(() => once(child, 'close'));
+    clearInterval(timer);
+    if (child.exitCode !== 0)
+      throw new Error(`${program} ${args.join(' ')} exited ${child.exitCode}`);
+    return { seconds, peakMB };
+  };
+
+async function medians(
+  ...jobs: ReturnType<typeof measure>[]
+): Promise<{ seconds: number; peakMB: number }[]> {
+  return (await alternate(jobs, Math.min(3, ROUNDS))).map((runs) => ({
+    seconds: median(runs.map(({ seconds }) => seconds)),
+    peakMB: median(runs.map(({ peakMB }) => peakMB)),
+  }));
+}
+
+export async function testSpeed(): Promise<void> {
+  if (!isInstalled('ent') || !isInstalled('rngtest'))
+    return console.log('test: needs ent and rngtest');
+  await withRandomFile(2e8, async (file) => {
+    const [ours, theirs] = await medians(
+      measure(process.execPath, GETRND, 'test', file),
+      measure('sh', '-c', `ent ${file}; rngtest < ${file}; true`),
+    );
+    const detail = `${ours!.seconds.toFixed(1)} s and ${Math.round(ours!.peakMB)} MB against ${theirs!.seconds.toFixed(1)} s, on 200 MB`;
+    report('test against ent and rngtest in turn', theirs!.seconds / ours!.seconds, detail, {
+      least: 2,
+    });
+  });
+}
+
+export async function assessSpeed(): Promise<void> {
+  const assess = (...args: string[]): ReturnType<typeof measure> =>
+    measure(process.execPath, GETRND, 'assess', ...args);
+  if (isInstalled('ea_non_iid') && process.env.NIST_SAMPLES) {
+    const file = join(process.env.NIST_SAMPLES, 'truerand_8bit.bin');
+    const [ours, theirs] = await medians(assess(file), measure('ea_non_iid', file));
+    report(
+      'assess against ea_non_iid',
+      theirs!.seconds / ours!.seconds,
+      `${ours!.seconds.toFixed(1)} s against ${theirs!.seconds.toFixed(1)} s`,
+      { least: 3 },
+    );
+    report(
+      'Its memory against ea_non_iid',
+      ours!.peakMB / theirs!.peakMB,
+      `${Math.round(ours!.peakMB)} MB against ${Math.round(theirs!.peakMB)} MB`,
+      { most: 1 },
+    );
+  } else console.log('assess: the comparison needs ea_non_iid on the PATH, and NIST_SAMPLES');
+  await withRandomFile(1e7, async (file) => {
+    const [small, large] = await medians(assess(file, '-n', '1MB'), assess(file));
+    const detail = `${large!.seconds.toFixed(1)} s and ${Math.round(large!.peakMB)} MB against ${small!.seconds.toFixed(1)} s`;
+    report(
+      'assess, 10 million samples against 1 million',
+      large!.seconds / small!.seconds,
+      detail,
+      { most: 15 },
+    );
+  });
+}

@@ -1,0 +1,108 @@
+import type { ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { setTimeout as delay } from 'node:timers/promises';
+import { alternate, emulator, GETRND, median, megabytes, node, peer, report } from './harness.js';
+import { secondsOf, steadyState, stop, usageOf, withDevices } from './harness.js';
+import { download } from './wire-rate.js';
+
+const PACED_PRO = emulator('swiftrng-pro', '--pace');
+const SOAK_MINUTES = 10;
+
+/** A server on a paced Pro, under the load that `load` gives to peers/http-clients. */
+function withServer<T>(
+  load: string[] | undefined,
+  job: (url: string, server: ChildProcess) => Promise<T>,
+): Promise<T> {
+  return withDevices([PACED_PRO], async ([port]) => {
+    const server = node(
+      [GETRND, 'serve', '-d', port!, '--http', '0', '--json'],
+      ['ignore', 'pipe', 'ignore'],
+    );
+    const [url] = (JSON.parse(String(await once(server.stdout!, 'data'))) as { outlets: string[] })
+      .outlets;
+    const clients = load && node([peer('http-clients'), url!, ...load], 'inherit');
+    try {
+      return await job(url!, server);
+    } finally {
+      if (clients) await stop(clients);
+      await stop(server);
+    }
+  });
+}
+
+function fetchText(url: string): Promise<string> {
+  return new Promise((resolve, reject) => {
+    get(url, { agent: false }, (response) =>
+      resolve(response.toArray().then((parts) => parts.join(''))),
+    ).on('error', reject);
+  });
+}
+
+export async function manyClients(): Promise<void> {
+  const served = (): Promise<number> =>
+    withServer(['200', '1MB', '60'], async (url, server) => {
+      const total = async (): Promise<number> =>
+        (JSON.parse(await fetchText(`${url}/v1/status`)) as { bytesServed: number }).bytesServed;
+      await steadyState([server], 0);
+      const [before, startMs] = [await total(), performance.now()];
+      await delay(2000);
+      return (1000 * ((await total()) - before)) / (performance.now() - startMs);
+    });
+  const direct = async (): Promise<number> => (await download([PACED_PRO], 'auto', 2)()).rate;
+  const [rate, baseline] = (await alternate([served, direct])).map(median) as [number, number];
+  report(
+    '200 clients against download',
+    rate / baseline,
+    `${megabytes(rate)} of ${megabytes(baseline)}`,
+    { least: 0.85 },
+  );
+}
+
+export function latency(): Promise<void> {
+  return withServer(['1', '16MiB', '120'], async (url) => {
+    await delay(1000);
+    const times = (
+      await alternate([() => secondsOf(() => fetchText(`${url}/v1/bytes?n=32`))], 2000)
+    )[0]!.sort((a, b) => a - b);
+    report(
+      'p99 of 32 bytes beside a greedy client, in ms',
+      1000 * times[1980]!,
+      `median ${(1000 * median(times)).toFixed(1)} ms`,
+      { most: 50 },
+    );
+  });
+}
+
+export function idle(): Promise<void> {
+  return withServer(undefined, async (_, server) => {
+    await delay(2000);
+    const before = usageOf(server).cpuSeconds;
+    await delay(20_000);
+    report(
+      'An idle server, in % of a core',
+      (100 * (usageOf(server).cpuSeconds - before)) / 20,
+      '',
+      { most: 1 },
+    );
+  });
+}
+
+export function soak(): Promise<void> {
+  return withServer(['20', '1MB', String(60 * SOAK_MINUTES + 30), 'drop'], async (_, server) => {
+    const minutes: number[] = [];
+    while (minutes.length < SOAK_MINUTES) {
+      const samples = await alternate(
+        [() => delay(1000).then(() => usageOf(server).residentMB)],
+        60,
+      );
+      minutes.push(median(samples[0]!));
+    }
+    report(
+      'Memory in minute 10 against minute 2',
+      minutes.at(-1)! / minutes[1]!,
+      `MB: ${minutes.map(Math.round).join(' ')}`,
+      { most: 1.1 },
+    );
+  });
+}

@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { abortable } from '../../abortable.js';
+import { addClientFlags, examples, intervalOption } from '../arguments.js';
+import { untilStopped, type Context, type DefineCommand } from '../context.js';
+import { addGroupFlags, groupOptions, type GroupFlags } from '../group-flags.js';
+
+type FeedFlags = GroupFlags & { interval: number; once?: boolean };
+
+export const defineFeed: DefineCommand = (program, context) => {
+  const command = program
+    .command('feed')
+    .description('give the Linux kernel full-entropy bytes on a timer')
+    .addOption(intervalOption())
+    .option('--once', 'feed once and stop');
+  addClientFlags(addGroupFlags(command))
+    .addHelpText(
+      'after',
+      examples(
+        'sudo getrnd feed --wait',
+        'sudo getrnd feed --once -d https://rng.example:8642 --token-file token',
+      ),
+    )
+    .action((_: unknown, command: Command) =>
+      untilStopped(feed(command.optsWithGlobals(), context), context),
+    );
+};
+
+async function feed(flags: FeedFlags, context: Context): Promise<void> {
+  const { reporter } = context;
+  const { checkCanFeed, FEED_BYTES, feedKernel } = await import('../../service/kernel.js');
+  const { openGroup } = await import('../../library/group/open-devices.js');
+  const { printJson } = await import('../print.js');
+  checkCanFeed();
+  reporter.neverFallSilent();
+  const group = await openGroup({
+    ...groupOptions(flags, context),
+    condition: 'full-entropy',
+    forKernel: true,
+  });
+  const stop = new AbortController();
+  let firstReport: Promise<void> | void | undefined;
+  let feeds = 0;
+  const draw = (): Promise<Buffer> => {
+    group.dispenser.discard(); // One reply would otherwise last for hours, with the device untested.
+    return group.dispenser.read(FEED_BYTES);
+  };
+  const feeding = feedKernel(draw, {
+    intervalSeconds: flags.interval,
+    signal: stop.signal,
+    notify: reporter.notify,
+    onFeed(fed) {
+      const message = `Fed the kernel ${fed.bytes} bytes, ${fed.credited ? 'credited' : 'not credited'}`;
+      if (flags.once) stop.abort();
+      if (++feeds > 1) return reporter.notify({ kind: 'trace', message });
+      const emulated = group.statuses.some(({ info }) => info?.emulated);
+      firstReport = flags.json
+        ? printJson({ ...fed, emulated })
+        : reporter.say(flags.once ? message : `${message}; again every ${flags.interval} s`);
+    },
+  });
+  try {
+    await abortable(
+      Promise.race([feeding, group.ended.then((error) => Promise.reject(error))]),
+      context.signal,
+    );
+    await firstReport;
+  } finally {
+    stop.abort();
+    await group.close();
+  }
+}

@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import { GetrndError } from '../../errors.js';
+import { emulatorNotice } from '../../notice.js';
+import type { ServerStatus } from '../../service/status.js';
+import { formatDuration, formatSize } from '../../sizes.js';
+import { addClientFlags, examples } from '../arguments.js';
+import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
+
+const LONGEST_STATUS = 1 << 20;
+
+export const defineStatus: DefineCommand = (program, context) => {
+  addClientFlags(program.command('status'))
+    .description('ask a server how it is')
+    .addHelpText(
+      'after',
+      examples(
+        'getrnd status -d http://localhost:8642',
+        'getrnd status -d https://rng.example:8642 --ca ca.pem --token-file token --json',
+      ),
+    )
+    .action(async (_: unknown, command: Command) => {
+      const flags = command.optsWithGlobals<GlobalFlags>();
+      const { namesServer } = await import('../../devices/locate.js');
+      const { Client } = await import('../../remote/client.js');
+      const { printJson, printLines, table } = await import('../print.js');
+      const url = String(deviceOptions(flags, context).device);
+      if (!namesServer(url))
+        throw new GetrndError(
+          'usage',
+          "status needs a server's URL",
+          'For example: -d http://localhost:8642',
+        );
+
+      const client = new Client(url, flags);
+      const answer = await client
+        .get('/v1/status', LONGEST_STATUS, context.signal)
+        .finally(() => client.close());
+      let status: ServerStatus;
+      let rows: string[][];
+      try {
+        rows = rowsOf((status = JSON.parse(answer.body.toString()) as ServerStatus));
+      } catch {
+        throw client.garbled(`its answer, with status ${answer.status}, is not a getrnd status`);
+      }
+      if (status.emulated) context.reporter.notify(emulatorNotice(`${client.name} runs on`));
+      await (flags.json
+        ? printJson(status)
+        : printLines(table([['Server', client.name], ...rows])));
+    });
+};
+
+function rowsOf({
+  healthy,
+  uptimeSeconds,
+  bytesServed,
+  bytesByOutlet,
+  alarms,
+  retries,
+  lastFeed,
+  devices,
+}: ServerStatus): string[][] {
+  const outlets = Object.entries(bytesByOutlet)
+    .filter(([, bytes]) => bytes > 0)
+    .map(([name, bytes]) => `${name} ${formatSize(bytes)}`);
+  return [
+    ['State', `${healthy ? 'healthy' : 'no sound device'}, up ${formatDuration(uptimeSeconds)}`],
+    ['Served', formatSize(bytesServed) + (outlets.length > 0 ? ` (${outlets.join(', ')})` : '')],
+    ['Alarms', String(alarms)],
+    ['Retries', String(retries)],
+    [
+      'Last feed',
+      lastFeed ? `${lastFeed.at}, ${lastFeed.credited ? 'credited' : 'not credited'}` : 'never',
+    ],
+    ...devices.map(({ name, info, state, bytes, problem }) => [
+      'Device',
+      `${info ? `${info.model} ${info.serial} on ${info.port}` : name}: ${state}, ${formatSize(bytes)}${problem ? `; ${problem}` : ''}`,
+    ]),
+  ];
+}

@@ -1,0 +1,153 @@
+import { needsDeviceError } from '../devices/locate.js';
+import type { Claim, SourceName } from '../entropy/sources.js';
+import { GetrndError, hasCode } from '../errors.js';
+import type { DeviceInfo } from '../library/device.js';
+import type { InternalOptions } from '../library/options.js';
+import type { Emulation, Origin } from '../library/origin.js';
+import { emulatorNotice, type Notify } from '../notice.js';
+import { closedError } from '../transport/transport.js';
+import { Client, type Answer } from './client.js';
+import { HEADERS } from './headers.js';
+
+/** What arrives is cut into replies of a SwiftRNG's size for the health tests. */
+const REPLY = 16_000;
+const LARGEST_REQUEST = 64 * REPLY;
+/** Requests grow while they are answered this fast, so a slow device's bytes are not hoarded. */
+const QUICK_MS = 250;
+/** For a server that names no claim, and the most that is believed of one that does. */
+const CLAIM = { unstated: 4, highest: 7 };
+
+export async function openServer(
+  url: string,
+  options: InternalOptions,
+  notify: Notify,
+): Promise<Origin> {
+  const origin = new ServerOrigin(new Client(url, options), notify);
+  try {
+    await origin.fetchMore(options.signal);
+  } catch (error) {
+    await origin.close();
+    throw error;
+  }
+  if (origin.info.emulated) notify(emulatorNotice(`${origin.info.port} runs on`));
+  return origin;
+}
+
+class ServerOrigin implements Origin {
+  readonly retries = 0;
+  readonly ended: Promise<Error>;
+  readonly #closing = new AbortController();
+  #terms: { emulation: Emulation; minEntropy: number } | undefined;
+  #stock: Buffer = Buffer.alloc(0);
+  #fetching: Promise<void> | undefined;
+  #requestSize = REPLY;
+  #serverLimit = Infinity;
+
+  constructor(
+    private readonly client: Client,
+    private readonly notify: Notify,
+  ) {
+    const { signal } = this.#closing;
+    this.ended = new Promise((resolve) =>
+      signal.addEventListener('abort', () => resolve(signal.reason as Error)),
+    );
+  }
+
+  get emulation(): Emulation {
+    return this.#terms!.emulation;
+  }
+
+  get info(): DeviceInfo {
+    const { name } = this.client;
+    const emulated = this.emulation !== 'false';
+    return {
+      model: 'getrnd server',
+      version: 'v1',
+      serial: name,
+      family: 'server',
+      transport: 'http',
+      port: name,
+      chipId: null,
+      emulated,
+      sources: ['combined'],
+      profiles: [],
+    };
+  }
+
+  claimOf(source: SourceName): Claim | undefined {
+    return source === 'combined' ? { minEntropy: this.#terms!.minEntropy } : undefined;
+  }
+
+  async nextReply(): Promise<Uint8Array> {
+    while (this.#stock.length < REPLY) {
+      await (this.#fetching ??= this.fetchMore(this.#closing.signal).finally(
+        () => (this.#fetching = undefined),
+      ));
+    }
+    const reply = this.#stock.subarray(0, REPLY);
+    this.#stock = this.#stock.subarray(REPLY);
+    return reply;
+  }
+
+  control(): Promise<never> {
+    return Promise.reject(needsDeviceError());
+  }
+
+  close(): Promise<void> {
+    this.#closing.abort(closedError(this.client.name));
+    this.client.close();
+    return Promise.resolve();
+  }
+
+  async fetchMore(signal: AbortSignal | undefined): Promise<void> {
+    const { client } = this;
+    const count = Math.min(this.#requestSize, this.#serverLimit);
+    const startMs = performance.now();
+    const answer = await client
+      .get(`/v1/bytes?n=${count}`, count, signal)
+      .catch((error: unknown) => {
+        // A server that was there and is gone is a lost link, as an unplugged device is.
+        throw this.#terms && hasCode(error, 'no-device')
+          ? new GetrndError('link-lost', error.message)
+          : error;
+      });
+    const { status, body } = answer;
+    const elapsedMs = performance.now() - startMs;
+    this.notify({
+      kind: 'trace',
+      message: `${client.name}: status ${status}, ${body.length} bytes, ${elapsedMs.toFixed(1)} ms`,
+    });
+    const limit = Math.floor(Number(headerOf(answer, HEADERS.maxRequest)));
+    if (limit >= 1) this.#serverLimit = limit;
+    if (status === 400 && this.#serverLimit < count) return this.fetchMore(signal);
+    if (status === 503) {
+      throw new GetrndError(
+        this.#terms ? 'link-lost' : 'no-device',
+        `${client.name} has no sound device`,
+        'Run "getrnd status" on it.',
+      );
+    }
+    if (status !== 200) throw client.garbled(`it answered with status ${status}`);
+    if (body.length !== count)
+      throw client.garbled(`it sent ${body.length} bytes, not the ${count} asked for`);
+    this.#agreeTerms(answer);
+    this.#stock = Buffer.concat([this.#stock, body]);
+    if (elapsedMs < QUICK_MS) this.#requestSize = Math.min(2 * this.#requestSize, LARGEST_REQUEST);
+  }
+
+  /** The first answer's terms hold for all; a server that goes back on them counts as lost. */
+  #agreeTerms(answer: Answer): void {
+    const said = headerOf(answer, HEADERS.emulated) ?? 'false';
+    const emulation = said === 'false' || said === 'usb' ? said : 'true';
+    const claimed = Number(headerOf(answer, HEADERS.minEntropy) ?? CLAIM.unstated);
+    if (!(claimed >= 0.1)) throw this.client.garbled('its min-entropy is not a usable number');
+    const minEntropy = Math.min(claimed, CLAIM.highest);
+    this.#terms ??= { emulation, minEntropy };
+    if (emulation === this.#terms.emulation && minEntropy >= this.#terms.minEntropy) return;
+    throw new GetrndError('link-lost', `${this.client.name} has changed to another kind of device`);
+  }
+}
+
+function headerOf({ headers }: Answer, name: string): string | undefined {
+  return headers[name.toLowerCase()]?.toString();
+}

@@ -1,0 +1,97 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { ServerOptions } from 'node:https';
+import { createSecureContext } from 'node:tls';
+import { GetrndError, messageOf } from '../errors.js';
+import { isLoopback, readCertificates, readCredential, readToken } from '../remote/credentials.js';
+
+export interface HttpFlags {
+  http: string;
+  tlsCert?: string;
+  tlsKey?: string;
+  tokenFile?: string;
+  clientCa?: string;
+}
+
+export interface HttpAccess {
+  host: string;
+  port: number;
+  tls: ServerOptions | undefined;
+  /** The status that turns a request away, or undefined to let it in. */
+  refusalOf(request: IncomingMessage): 401 | 403 | undefined;
+}
+
+/** Who may ask. Closed by default: any address but loopback needs both secrecy and proof of identity. */
+export function resolveHttpAccess({
+  http,
+  tlsCert,
+  tlsKey,
+  tokenFile,
+  clientCa,
+}: HttpFlags): HttpAccess {
+  const refuse = (message: string): never => {
+    throw new GetrndError('usage', message);
+  };
+  const [, given = '127.0.0.1', port] =
+    /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d{1,5})$/i.exec(http) ?? [];
+  if (!(Number(port) <= 65_535)) refuse(`--http takes PORT or HOST:PORT, not "${http}"`);
+  const host = given === 'localhost' ? '127.0.0.1' : given.replace(/^\[|\]$/g, '');
+  if ((tlsCert === undefined) !== (tlsKey === undefined))
+    refuse('--tls-cert and --tls-key go together');
+  if (clientCa !== undefined && tlsCert === undefined)
+    refuse('--client-ca needs --tls-cert and --tls-key');
+  const isAuthenticated = tokenFile !== undefined || clientCa !== undefined;
+  if (!isLoopback(host) && !(tlsCert !== undefined && isAuthenticated)) {
+    refuse(
+      `${host} is not loopback, so it needs --tls-cert and --tls-key, and --token-file or --client-ca`,
+    );
+  }
+
+  const tls = tlsCert === undefined ? undefined : tlsOptions(tlsCert, tlsKey!, clientCa);
+  // Digests have one length, so the comparison's time tells nothing of the token's either.
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  const token = tokenFile === undefined ? undefined : digest(readToken(tokenFile));
+  return {
+    host,
+    port: Number(port),
+    tls,
+    refusalOf({ headers }) {
+      if (token !== undefined) {
+        const offered = /^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
+        return timingSafeEqual(digest(offered), token) ? undefined : 401;
+      }
+      // A web page can reach loopback under a name of its own, but cannot hide that name.
+      return isAuthenticated || isLoopback((headers.host ?? host).replace(/(?<!:):\d+$/, ''))
+        ? undefined
+        : 403;
+    },
+  };
+}
+
+function tlsOptions(
+  certPath: string,
+  keyPath: string,
+  clientCa: string | undefined,
+): ServerOptions {
+  const options = {
+    cert: readCertificates(certPath),
+    key: readCredential(keyPath),
+    minVersion: 'TLSv1.2',
+  } as const;
+  try {
+    createSecureContext(options);
+  } catch (error) {
+    throw new GetrndError(
+      'usage',
+      `${certPath} and ${keyPath} are not a certificate and its key: ${messageOf(error)}`,
+    );
+  }
+  if (clientCa === undefined) return options;
+  // Given a `ca`, Node trusts it alone, and no public authority.
+  return {
+    ...options,
+    ca: readCertificates(clientCa),
+    requestCert: true,
+    rejectUnauthorized: true,
+  };
+}

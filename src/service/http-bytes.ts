@@ -1,0 +1,81 @@
+import { once } from 'node:events';
+import type { ServerResponse } from 'node:http';
+import { GetrndError } from '../errors.js';
+import { FORMATS, type FormatName } from '../output/formats.js';
+import { HEADERS } from '../remote/headers.js';
+import { parseSize } from '../sizes.js';
+import type { Broker } from './broker.js';
+import type { Limits } from './outlet.js';
+
+const LENGTHS: Record<FormatName, (bytes: number) => number> = {
+  bin: (bytes) => bytes,
+  hex: (bytes) => 2 * bytes + 1,
+  base64: (bytes) => 4 * Math.ceil(bytes / 3) + 1,
+};
+
+export function noSoundDevice(): GetrndError {
+  return new GetrndError('no-device', 'no sound device');
+}
+
+/** `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
+export async function sendBytes(
+  query: URLSearchParams,
+  response: ServerResponse,
+  broker: Broker,
+  limits: Limits,
+): Promise<void> {
+  const { count, format } = parseQuery(query, limits);
+  const stop = new AbortController();
+  const stopIfUnsound = (): void => void (broker.isSound || stop.abort(noSoundDevice()));
+  const hangUp = (): void => stop.abort(new Error('the client has gone'));
+  const { socket } = response.req;
+  const { signal } = stop;
+  const writeHead = (): void => {
+    const emulations = broker.group!.members.map(({ emulation }) => emulation);
+    response.writeHead(200, {
+      'Content-Type': format === 'bin' ? 'application/octet-stream' : 'text/plain',
+      'Content-Length': LENGTHS[format](count),
+      [HEADERS.minEntropy]: broker.minEntropy,
+      [HEADERS.emulated]:
+        (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
+    });
+  };
+  broker.onDiscard.add(stopIfUnsound);
+  socket.on('close', hangUp);
+  try {
+    // A pipelined request waits its turn before it draws, or its bytes would pile up here.
+    if (response.socket === null) await once(response, 'socket', { signal });
+    if (!broker.isSound) throw noSoundDevice();
+    if (response.req.method === 'HEAD') return void (writeHead(), response.end());
+    const encoder = FORMATS[format]();
+    for (let left = count; left > 0;) {
+      // Time spent waiting for us is not the client's idling.
+      socket.setTimeout(0);
+      const bytes = await broker.take('http', left, signal);
+      socket.setTimeout(1000 * limits.idleSeconds);
+      if (!response.headersSent) writeHead();
+      left -= bytes.length;
+      if (left === 0) response.end(Buffer.concat([encoder.encode(bytes), encoder.finish()]));
+      else if (!response.write(encoder.encode(bytes))) await once(response, 'drain', { signal });
+    }
+  } finally {
+    broker.onDiscard.delete(stopIfUnsound);
+    socket.off('close', hangUp).setTimeout(1000 * limits.idleSeconds);
+  }
+}
+
+function parseQuery(
+  query: URLSearchParams,
+  { maxRequest }: Limits,
+): { count: number; format: FormatName } {
+  const [size, ...more] = query.getAll('n');
+  if (size === undefined || more.length > 0)
+    throw new GetrndError('usage', 'give the size once, as ?n=32');
+  const count = parseSize(size);
+  if (count < 1 || count > maxRequest)
+    throw new GetrndError('usage', `n must be 1 to ${maxRequest}`);
+  const format = query.get('format') ?? 'bin';
+  if (!Object.hasOwn(FORMATS, format))
+    throw new GetrndError('usage', 'format must be bin, hex or base64');
+  return { count, format: format as FormatName };
+}

@@ -1,0 +1,31 @@
+import { GetrndError, reasonOf } from '../errors.js';
+
+export interface Limits {
+  maxRequest: number;
+  maxConnections: number;
+  idleSeconds: number;
+}
+
+export interface OpenOutlet {
+  /** Where clients find it. */
+  address: string;
+  close(): void;
+}
+
+export function listenError(where: string, cause: unknown): GetrndError {
+  if (cause instanceof GetrndError) return cause;
+  return new GetrndError(
+    'output',
+    `cannot serve on ${where}: ${reasonOf(cause)}`,
+    'Choose another place.',
+    { cause },
+  );
+}
+
+/** Resolves when the stream has taken the bytes, or has failed and so is about to close. */
+export function send(
+  stream: { write(bytes: Uint8Array, done: () => void): unknown },
+  bytes: Uint8Array,
+): Promise<void> {
+  return new Promise((resolve) => stream.write(bytes, () => resolve()));
+}

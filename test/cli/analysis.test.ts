@@ -1,0 +1,153 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect } from 'vitest';
+import { noise } from '../support/reference.js';
+import { getrnd, start } from '../support/run.js';
+import { test } from '../support/test.js';
+
+const BYTES = noise(6000);
+const BITS = [...BYTES].map((byte) => byte.toString(2).padStart(8, '0'));
+const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le');
+
+function piped(input: Uint8Array | string, ...args: string[]) {
+  const { child, done } = start(args);
+  child.stdin.end(input);
+  return done;
+}
+
+describe.concurrent('test and assess', () => {
+  test('a file, stdin and a device give the same figures', async ({ folder }) => {
+    const [file, device] = [join(folder, 'in.bin'), ['-d', 'emulator:tl200,seed=1', '-n', '30kB']];
+    await getrnd('download', ...device, '-o', file);
+    const figures = JSON.parse((await getrnd('test', file, '--json')).text);
+    expect(figures).toMatchObject({ bytes: 30_000, verdict: 'pass', fips: { blocks: 11 } });
+    expect(JSON.parse((await piped(readFileSync(file), 'test', '--json')).text)).toEqual(figures);
+    expect(JSON.parse((await getrnd('test', ...device, '--json')).text)).toEqual({
+      ...figures,
+      emulated: true,
+    });
+  });
+
+  test.for([
+    ['hex', 'hex text', BYTES.toString('hex')],
+    [
+      'hex',
+      'hex text in UTF-16',
+      utf16(BYTES.toString('hex').toUpperCase().replace(/.{64}/g, '$&\r\n')),
+    ],
+    ['hex', 'hex text', [...BYTES].map((byte) => `0x${byte.toString(16)}`).join(', ')],
+    ['base64', 'base64 text', `\ufeff${BYTES.toString('base64').replace(/.{76}/g, '$&\r')}`],
+    ['decimal', 'decimal numbers', BYTES.join('\r\n')],
+    ['bits', 'lines of 0 and 1', BITS.join('\n')],
+  ] as const)('%s is named as "%s", and read when asked', async ([format, name, text]) => {
+    const named = await piped(text, 'test', '-');
+    expect([named.code, named.stderr]).toEqual([
+      2,
+      expect.stringMatching(`${name}[^]*--input-format ${format}`),
+    ]);
+    const [read, plain] = [
+      await piped(text, 'test', '--input-format', format),
+      await piped(BYTES, 'test'),
+    ];
+    expect([read.code, read.text]).toEqual([0, plain.text]);
+  });
+
+  test('bits are samples to assess, as text or packed in either order', async () => {
+    const reversed = Buffer.from(BITS.map((bits) => parseInt([...bits].reverse().join(''), 2)));
+    const runs = await Promise.all([
+      piped(Buffer.from([...BITS.join('')].map(Number)), 'assess', '--json'),
+      piped(BITS.join('\n'), 'assess', '--json', '--input-format', 'bits'),
+      piped(BYTES, 'assess', '--json', '--input-format', 'packed'),
+      piped(reversed, 'assess', '--json', '--input-format', 'packed', '--bit-order', 'lsb'),
+    ]);
+    expect(JSON.parse(runs[0].text)).toMatchObject({
+      samples: 48_000,
+      bitsPerSample: 1,
+      hBitstring: null,
+    });
+    expect([new Set(runs.map(({ text }) => text)).size, runs[0].stderr]).toEqual([
+      1,
+      expect.stringContaining('million'),
+    ]);
+  });
+
+  test.for([
+    ['test', '', 'is empty'],
+    ['test', BYTES.subarray(0, 2503), 'too few'],
+    [
+      'test',
+      utf16(
+        [...BYTES].map((byte) => String.fromCharCode(byte < 176 ? byte : 0x24a0 + byte)).join(''),
+      ),
+      'PowerShell',
+    ],
+    ['test', BYTES.toString('utf8'), 'mangled into UTF-8'],
+    ['test', 'Call me a generator. '.repeat(300), 'looks like text'],
+    ['test --input-format decimal', '1\n2\n256\n', 'line 3: "256"'],
+    ['test --input-format hex', 'ab\r\nc\x1bd', 'line 2: "c\\x1bd"'],
+    ['test --input-format hex', '0000000 abcd', 'odd number'],
+    ['test .', '', 'is a folder'],
+    ['test missing.bin', '', 'no such file'],
+    ['assess', Buffer.alloc(5000, 7), 'single symbol'],
+    ['assess', Buffer.alloc(10_000_001, BYTES), '10,000,000'],
+    ['assess --bits-per-sample 4', BYTES, 'does not fit'],
+  ] as const)('%s, case %#, is exit 2', async ([line, input, cause]) => {
+    expect(await piped(input, ...line.split(' '))).toMatchObject({
+      code: 2,
+      text: '',
+      stderr: expect.stringContaining(cause),
+    });
+  });
+
+  test('zeros fail, with no correlation to give', async () => {
+    const { code, text } = await piped(Buffer.alloc(10_000), 'test', '--json');
+    expect([code, JSON.parse(text)]).toMatchObject([
+      5,
+      { verdict: 'fail', ent: { entropy: 0, serialCorrelation: null } },
+    ]);
+  });
+
+  test.for([
+    ['', 0, true],
+    [',fault=biased', 5, false],
+  ] as const)("a device's own bytes%s are held to its claim", async ([fault, exit, supported]) => {
+    const { code, text } = await getrnd(
+      'assess',
+      '-d',
+      `emulator:swiftrng,seed=1${fault}`,
+      '-n',
+      '40kB',
+      '--json',
+    );
+    expect([code, JSON.parse(text).claim]).toMatchObject([exit, { minEntropy: 6, supported }]);
+  });
+
+  test.for(['test', 'assess', 'diagnose'])(
+    '%s --report writes one self-contained page',
+    async (command, { folder }) => {
+      const [file, page] = [join(folder, "a&'b.bin"), join(folder, 'report.html')];
+      writeFileSync(file, BYTES);
+      const subject = command === 'diagnose' ? ['-d', 'emulator,seed=1', '-n', '32kB'] : [file];
+      expect((await getrnd(command, ...subject, '--report', page)).code).toBe(0);
+      const html = readFileSync(page, 'utf8');
+      for (const part of [
+        'class="verdict"',
+        'class="band"',
+        'data:image/png',
+        'Autocorrelation',
+        'LZ78Y',
+      ])
+        expect(html).toContain(part);
+      expect(html).not.toMatch(/https?:|<script|NaN|a&'b/);
+    },
+  );
+
+  test('a report never replaces its input', async ({ folder }) => {
+    const file = join(folder, 'in.bin');
+    writeFileSync(file, BYTES);
+    expect([
+      (await getrnd('test', file, '--report', file)).code,
+      readFileSync(file).equals(BYTES),
+    ]).toEqual([2, true]);
+  });
+});
