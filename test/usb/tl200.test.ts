@@ -16,8 +16,7 @@ describe("QEMU's own FTDI chip, whose strings name no generator", () => {
 
   test('receives not one byte until it is named, and is not captured by our rules', async () => {
     const { run, until } = rig.guest;
-    await run(`getrnd doctor --udev-rules > /etc/udev/rules.d/70-getrnd.rules &&
-      mount -t tmpfs none /usr/lib/udev/rules.d && /usr/lib/systemd/systemd-udevd --daemon`);
+    await rig.startUdev();
     const line = connect(join(rig.folder, 'ftdi')).on('error', () => undefined);
     const emulator = wiredEmulator('tl200', {}, (bytes) => line.write(bytes));
     await once(line.on('data', emulator.receive), 'connect');

@@ -53,6 +53,13 @@ export function guestWithSocket(
     folder: '',
     guest: undefined as Guest,
     socket: undefined as UsbSocket,
+    /** Debian's own rules are hidden, so that only ours are at work. */
+    async startUdev() {
+      const { code, stderr } = await rig.guest
+        .run(`getrnd doctor --udev-rules > /etc/udev/rules.d/70-getrnd.rules &&
+        mount -t tmpfs none /usr/lib/udev/rules.d && /usr/lib/systemd/systemd-udevd --daemon`);
+      expect(code, stderr).toBe(0);
+    },
     async unplug() {
       rig.socket.unplug();
       await rig.guest.until('[ ! -e /sys/bus/usb/devices/1-1 ]');
@@ -147,10 +154,7 @@ export function describePath(name: keyof typeof PATHS) {
         text: expect.stringMatching(/no permission.*\n.*--udev-rules/),
       });
 
-      // Debian's own rules are hidden, so that only ours can be the cure.
-      const start = await run(`getrnd doctor --udev-rules > /etc/udev/rules.d/70-getrnd.rules &&
-        mount -t tmpfs none /usr/lib/udev/rules.d && /usr/lib/systemd/systemd-udevd --daemon`);
-      expect(start.code, start.stderr).toBe(0);
+      await rig.startUdev();
       await rig.plug(path);
       await run('udevadm settle');
       expect((await as('owner', 'model')).code).toBe(0);

@@ -11,6 +11,8 @@ const [START_INTERRUPT, STOP_INTERRUPT, INTERRUPT_STATUS, CANCEL, CONTROL, BULK]
 ];
 const [OK, CANCELLED, STALL] = [0, 1, 4];
 const FTDI_LATENCY_MS = 16;
+/** With the transmitter empty, which ftdi_sio waits for on close. */
+const IDLE_MODEM = [0x01, 0x60];
 
 export type UsbSocket = Awaited<ReturnType<typeof usbSocket>>;
 
@@ -53,7 +55,7 @@ export async function usbSocket(path: string, id: string) {
     const [read] = reads;
     if (!device.ftdi) return finishRead(read, OK, take(read.length));
     const packets = [];
-    do packets.push(Buffer.of(0x01, 0x60), take(62));
+    do packets.push(Buffer.from(IDLE_MODEM), take(62));
     while (32 * packets.length < read.length && unread.length > 0);
     finishRead(read, OK, Buffer.concat(packets));
   };
@@ -84,11 +86,12 @@ export async function usbSocket(path: string, id: string) {
   const control = (packetId: bigint, body: Buffer) => {
     const header = Buffer.from(body.subarray(0, 10));
     const [, request, requestType] = header;
+    header[3] = OK;
     if (requestType < 0x80) return send(CONTROL, packetId, header);
     const length = header.readUInt16LE(8);
     const isDescriptor = requestType === 0x80 && request === 6;
     const data = (
-      isDescriptor ? device.get(header[5], header[4]) : new Array(length).fill(0)
+      isDescriptor ? device.get(header[5], header[4]) : requestType === 0xc0 ? IDLE_MODEM : [0, 0]
     )?.slice(0, length);
     header[3] = data ? OK : STALL;
     header.writeUInt16LE(data?.length ?? 0, 8);
@@ -108,6 +111,7 @@ export async function usbSocket(path: string, id: string) {
     if (type !== BULK) return;
     const header = Buffer.from(body.subarray(0, 10));
     if (body[0] < 0x80) {
+      header[1] = OK;
       send(BULK, packetId, header);
       return device.emulator.receive(body.subarray(10));
     }
