@@ -8,6 +8,8 @@ const SLICE_MS = 50;
 // Room for two of the longest replies, and time for one at a TL's slowest.
 const DRAIN_MAX_BYTES = 2 * 65_536;
 const DRAIN_MAX_MS = 3500;
+/** Direct USB fetches only what is wanted. The slowest source sends this much within `QUIET_MS`. */
+const DRAIN_STEP = 1024;
 
 export const LINK_HINT =
   'Plug the device in again, and check that no other program writes to its port. ' +
@@ -47,7 +49,7 @@ export class Line {
     const deadline = this.#clockMs + DRAIN_MAX_MS;
     const parts: Uint8Array[] = [];
     for (let total = 0; total <= DRAIN_MAX_BYTES && this.#clockMs < deadline;) {
-      const part = await this.collect(1, QUIET_MS);
+      const part = await this.collect(total === 0 ? 1 : DRAIN_STEP, QUIET_MS);
       if (part.length === 0) return Buffer.concat(parts);
       parts.push(part);
       total += part.length;

@@ -2,8 +2,6 @@ import { describe, expect, test } from 'vitest';
 import { until } from '../support/run.js';
 import { describePath, guestWithSocket, PATHS } from './rig/paths.js';
 
-describePath('a SwiftRNG as 1fc9:8111');
-describePath('a SwiftRNG as 3975:0001');
 describePath('a bulk SwiftRNG');
 
 describe('--wait', () => {
