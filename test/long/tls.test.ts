@@ -49,7 +49,7 @@ test.for([
   },
 );
 
-test('curl sees a reply that was cut short', async (context) => {
-  const { url } = await startServer(context, '-d', 'emulator,fault=counter@60');
+test('curl sees a reply that was cut short', async ({ onTestFinished }) => {
+  const { url } = await startServer({ onTestFinished }, '-d', 'emulator,fault=counter@60');
   expect((await shell(`curl -s --noproxy '*' '${url}/v1/bytes?n=5MB'`)).code).toBe(18);
 });

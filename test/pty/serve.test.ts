@@ -48,8 +48,8 @@ describe.concurrent('serve', () => {
     ]);
   });
 
-  test('answers each route, and refuses what it should', async (context) => {
-    const { ask, status } = await startServer(context, '-d', 'emulator');
+  test('answers each route, and refuses what it should', async ({ onTestFinished }) => {
+    const { ask, status } = await startServer({ onTestFinished }, '-d', 'emulator');
     const hex = await ask('/v1/bytes?n=1kB&format=hex');
     expect([hex.body.toString(), hex.complete]).toEqual([
       expect.stringMatching(/^[\da-f]{2000}\n$/),
@@ -124,9 +124,11 @@ describe.concurrent('serve', () => {
     await startServer({ onTestFinished }, '-d', 'emulator', '--egd', egd);
   });
 
-  test('lets a stalled client neither starve others nor keep its place', async (context) => {
+  test('lets a stalled client neither starve others nor keep its place', async ({
+    onTestFinished,
+  }) => {
     const { url, ask, status } = await startServer(
-      context,
+      { onTestFinished },
       '-d',
       'emulator',
       '--max-request',
@@ -291,8 +293,8 @@ describe.concurrent('-d URL', () => {
       expect((await getrnd(command, '-d', url)).code).toBe(2);
   });
 
-  test('is exit 4 when the server goes away', async (context) => {
-    const { url, child } = await startServer(context, '-d', 'emulator:swiftrng-le,pace');
+  test('is exit 4 when the server goes away', async ({ onTestFinished }) => {
+    const { url, child } = await startServer({ onTestFinished }, '-d', 'emulator:swiftrng-le,pace');
     const { seen, done } = start(['download', '-d', url]);
     await until(() => seen.bytes > 0);
     child.kill('SIGKILL');

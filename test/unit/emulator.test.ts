@@ -11,7 +11,8 @@ function device(model: string, flags = {}) {
 }
 const count = (n: number) => String.fromCharCode(n & 0xff, n >> 8);
 
-test('a TL drops a command with more than 90 ms between its bytes', () => {
+test('a TL drops a command with more than 90 ms between its bytes', ({ onTestFinished }) => {
+  onTestFinished(vi.spyOn(performance, 'now').mockReturnValue(3000).mockRestore);
   const send = device('tl200');
   expect([send('x', 1000), send('\x05', 1090), send('\0', 1180)].map((r) => r.length)).toEqual([
     0, 0, 6,

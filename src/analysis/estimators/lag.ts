@@ -1,75 +1,46 @@
 import type { Estimate, Samples } from './estimator.js';
-import { same, Tally } from './prediction.js';
+import { Tally } from './prediction.js';
+import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const LAGS = 128;
-const STRETCH = 256;
 
-type CountHits = (start: number, lag: number) => number;
-
-/**
- * SP 800-90B §6.3.8: each lag predicts the value that far back. Only the few lags that could take
- * the lead within a stretch are followed step by step; the rest get their hits in one sum.
- */
+/** SP 800-90B §6.3.8: each lag predicts the value that far back. */
 export function lag({ values, symbols }: Samples): Estimate {
-  const countHits = symbols === 2 ? bitCounter(values) : byteCounter(values);
-  const scores = new Int32Array(LAGS + 1);
-  const contenders = new Int32Array(LAGS);
   const tally = new Tally();
-  let winner = 1;
+  const board = new Scoreboard(LAGS, tally);
+  const planes = Array.from({ length: 32 - Math.clz32(symbols - 1) }, (_, bit) =>
+    planeOf(values, bit),
+  );
+  // Which places hold a sample at all.
+  const present = planeOf(new Uint8Array(values.length).fill(1), 0);
   for (let start = 0; start < values.length; start += STRETCH) {
-    const end = Math.min(start + STRETCH, values.length);
-    const isEdge = start < LAGS || end - start < STRETCH;
-    let count = 0;
-    for (let distance = 1; distance <= LAGS; distance++) {
-      const score = isEdge ? Infinity : scores[distance]! + countHits(start, distance);
-      if (score >= scores[winner]!) contenders[count++] = distance;
-      else scores[distance] = score;
+    const first = (LAGS + start) >> 5;
+    const isEdge = start === 0 || start + STRETCH > values.length;
+    board.hits.fill(-1);
+    for (const plane of planes) keepEqual(board.hits, plane, first);
+    if (isEdge) {
+      keepEqual(board.hits, present, first);
+      board.hits.forEach((_, at) => (board.hits[at]! &= present[first + (at % WORDS)]!));
     }
-    for (let at = Math.max(start, 1); at < end; at++) {
-      tally.record(same(values[at - winner]!, values[at]!));
-      for (let index = 0; index < count && contenders[index]! <= at; index++) {
-        const distance = contenders[index]!;
-        const hit = same(values[at - distance]!, values[at]!);
-        if ((scores[distance]! += hit) >= scores[winner]! && distance !== winner && hit === 1)
-          winner = distance;
-      }
-    }
+    board.score(Math.min(STRETCH, values.length - start));
   }
   return tally.estimate(values.length - 1, symbols);
 }
 
-/** Four samples at a time. */
-function byteCounter(values: Uint8Array): CountHits {
-  const view = new DataView(values.buffer, values.byteOffset, values.length);
-  return (start, distance) => {
-    let misses = 0;
-    for (let at = start; at < start + STRETCH; at += 4) {
-      const differs = view.getInt32(at, true) ^ view.getInt32(at - distance, true);
-      misses += ((((differs & 0x7f7f7f7f) + 0x7f7f7f7f) | differs) >>> 7) & 0x01010101;
-    }
-    return (
-      STRETCH - (misses & 0xff) - ((misses >> 8) & 0xff) - ((misses >> 16) & 0xff) - (misses >> 24)
-    );
-  };
+/** One bit of every sample, so that 32 samples are compared at once. It has a margin at both ends. */
+function planeOf(values: Uint8Array, bit: number): Int32Array {
+  const words = new Int32Array((LAGS + values.length + 2 * STRETCH) >> 5);
+  for (let at = 0; at < values.length; at++)
+    words[(LAGS + at) >> 5]! |= ((values[at]! >> bit) & 1) << at;
+  return words;
 }
 
-/** Thirty-two samples at a time. */
-function bitCounter(values: Uint8Array): CountHits {
-  const words = new Int32Array((values.length >> 5) + 2);
-  for (let at = 0; at < values.length; at++) words[at >> 5]! |= values[at]! << (at & 31);
-  return (start, distance) => {
+function keepEqual(hits: Int32Array, plane: Int32Array, first: number): void {
+  for (let distance = 1, to = 0; distance <= LAGS; distance++) {
     const shift = -distance & 31;
-    let hits = STRETCH;
-    for (
-      let word = start >> 5, from = (start - distance) >> 5;
-      word < (start + STRETCH) >> 5;
-      word++, from++
-    ) {
-      let x = words[word]! ^ ((words[from]! >>> shift) | ((words[from + 1]! << 1) << (31 - shift)));
-      x -= (x >>> 1) & 0x55555555;
-      x = (x & 0x33333333) + ((x >>> 2) & 0x33333333);
-      hits -= Math.imul((x + (x >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+    for (let word = first, from = first + (-distance >> 5); word < first + WORDS; word++, from++) {
+      const earlier = (plane[from]! >>> shift) | ((plane[from + 1]! << 1) << (31 - shift));
+      hits[to++]! &= ~(plane[word]! ^ earlier);
     }
-    return hits;
-  };
+  }
 }

@@ -1,4 +1,4 @@
-import { contextsFor, EMPTY_CONTEXT, LONGEST_CONTEXT, NO_CONTEXT } from './contexts.js';
+import { Contexts, EMPTY_CONTEXT, LONGEST_CONTEXT, NO_CONTEXT } from './contexts.js';
 import type { Estimate, Samples } from './estimator.js';
 import { same, Tally } from './prediction.js';
 
@@ -6,14 +6,14 @@ const MOST_CONTEXTS = 65_536;
 
 /** SP 800-90B §6.3.10: of all known contexts, the one with the commonest follower predicts. */
 export function lz78y({ values, symbols }: Samples): Estimate {
-  const most = MOST_CONTEXTS + LONGEST_CONTEXT;
-  const contexts = contextsFor(
-    symbols,
-    most,
-    Math.min(most * symbols, LONGEST_CONTEXT * values.length),
-  );
-  const path = new Int32Array(LONGEST_CONTEXT + 1).fill(EMPTY_CONTEXT);
   const tally = new Tally();
+  (symbols === 2 ? predictBits : predictSamples)(values, tally);
+  return tally.estimate(values.length - LONGEST_CONTEXT - 1, symbols);
+}
+
+function predictSamples(values: Uint8Array, tally: Tally): void {
+  const contexts = new Contexts(MOST_CONTEXTS + LONGEST_CONTEXT);
+  const path = new Int32Array(LONGEST_CONTEXT + 1).fill(EMPTY_CONTEXT);
   let known = 0;
   for (let at = LONGEST_CONTEXT; at < values.length; at++) {
     let depth = 0;
@@ -36,5 +36,33 @@ export function lz78y({ values, symbols }: Samples): Estimate {
     }
     if (at > LONGEST_CONTEXT) tally.record(same(prediction, values[at]!));
   }
-  return tally.estimate(values.length - LONGEST_CONTEXT - 1, symbols);
+}
+
+/** The same for bits, whose contexts all fit in one array. */
+function predictBits(bits: Uint8Array, tally: Tally): void {
+  const counts = new Int32Array(4 << LONGEST_CONTEXT);
+  let [known, longest] = [0, LONGEST_CONTEXT];
+  for (let at = 0, recent = 0; at < bits.length; at++) {
+    const bit = bits[at]!;
+    recent = (recent << 1) | bit;
+    if (at < LONGEST_CONTEXT) continue;
+    // Twice the highest count so far, plus 1 if that guess is right.
+    let best = 0;
+    for (let length = longest; length > 0; length--) {
+      const entry = (2 << length) | (recent & ((2 << length) - 1));
+      const mine = counts[entry]!;
+      const other = counts[entry ^ 1]!;
+      const isKnown = mine | other;
+      if (isKnown === 0 && known === MOST_CONTEXTS) continue;
+      counts[entry] = mine + 1;
+      if (isKnown === 0) known++;
+      const hit = (other - mine - bit) >>> 31;
+      const rank = 2 * (other + hit * (mine - other));
+      if (rank > (best | 1)) best = rank | hit;
+    }
+    if (at > LONGEST_CONTEXT) tally.record(best & 1);
+    // A longer context's count can at most equal that of its last bit alone. Once every three bits
+    // have been seen, each is behind for good, and can never predict again.
+    if (longest > 1 && at % 64 === 0 && !counts.subarray(8, 16).includes(0)) longest = 1;
+  }
 }

@@ -83,8 +83,9 @@ function induce(text: Text, order: Int32Array, bounds: Int32Array): void {
   }
 }
 
-/** For each suffix, by its start: how much it shares with the one before it in `order`. */
-export function sharedLengths(text: Uint8Array, order: Int32Array): Int32Array {
+/** How much each suffix, in order, shares with the one before it. */
+export function sharedBySuffixes(text: Uint8Array, symbols: number): Int32Array {
+  const order = suffixArray(text, symbols);
   const n = text.length;
   const shared = new Int32Array(n);
   shared[order[0]!] = n;
@@ -96,5 +97,6 @@ export function sharedLengths(text: Uint8Array, order: Int32Array): Int32Array {
     shared[at] = length = Math.min(length, most);
     if (length > 0) length--;
   }
-  return shared;
+  for (let rank = 0; rank < n; rank++) order[rank] = shared[order[rank]!]!;
+  return order;
 }

@@ -1,5 +1,6 @@
 import { bitsOf, upperBound, type Estimate, type Samples } from './estimator.js';
-import { sharedLengths, suffixArray } from './suffix-array.js';
+import { sharedByWindows } from './sorted-windows.js';
+import { sharedBySuffixes } from './suffix-array.js';
 
 /** Tuples this common go to the t-tuple estimate; longer, rarer ones to the other. */
 const COMMON = 35;
@@ -24,19 +25,16 @@ function countTuples({ values, symbols }: Samples): {
   mostCommon: Int32Array;
   pairs: Float64Array;
 } {
-  const order = suffixArray(values, symbols);
-  const shared = sharedLengths(values, order);
+  const shared = (symbols === 2 && sharedByWindows(values)) || sharedBySuffixes(values, symbols);
   let longest = 0;
-  // In a loop of its own, so that the scattered reads overlap.
-  for (let rank = 0; rank < order.length; rank++)
-    longest = Math.max(longest, (order[rank] = shared[order[rank]!]!));
+  for (let rank = 0; rank < shared.length; rank++) longest = Math.max(longest, shared[rank]!);
   const mostCommon = new Int32Array(longest + 1);
   const pairs = new Float64Array(longest + 1);
 
   // A stack of the open groups of neighbouring suffixes that begin with the same tuple.
   const [lengths, firsts] = [new Int32Array(longest + 1), new Int32Array(longest + 1)];
-  for (let rank = 1, top = 0; rank <= order.length; rank++) {
-    const length = rank < order.length ? order[rank]! : 0;
+  for (let rank = 1, top = 0; rank <= shared.length; rank++) {
+    const length = rank < shared.length ? shared[rank]! : 0;
     let first = rank - 1;
     while (lengths[top]! > length) {
       const closing = lengths[top]!;

@@ -1,0 +1,61 @@
+import type { Tally } from './prediction.js';
+
+/** Samples are scored this many at a time. */
+export const STRETCH = 256;
+export const WORDS = STRETCH / 32;
+
+/**
+ * Follows which predictor leads, a later one winning a tie. Only the few that could take the lead
+ * within a stretch are followed step by step; the rest get their hits in one sum.
+ */
+export class Scoreboard {
+  /** For each predictor, a bit for each sample of the stretch: whether it was right. */
+  readonly hits: Int32Array;
+  /** The same, for whether it had nothing to say. That ends no run, as in NIST's tool. */
+  readonly abstentions: Int32Array;
+  readonly #scores: Int32Array;
+  readonly #contenders: Int32Array;
+  #winner = 0;
+
+  constructor(
+    predictors: number,
+    private readonly tally: Tally,
+  ) {
+    this.hits = new Int32Array(predictors * WORDS);
+    this.abstentions = new Int32Array(predictors * WORDS);
+    this.#scores = new Int32Array(predictors);
+    this.#contenders = new Int32Array(predictors);
+  }
+
+  /** Bits from `length` on must be clear. */
+  score(length: number): void {
+    const { hits, abstentions, tally } = this;
+    const scores = this.#scores;
+    const contenders = this.#contenders;
+    let winner = this.#winner;
+    let count = 0;
+    for (let which = 0; which < scores.length; which++) {
+      let score = scores[which]!;
+      for (let word = 0; word < WORDS; word++) score += onesIn(hits[which * WORDS + word]!);
+      if (score >= scores[winner]!) contenders[count++] = which;
+      else scores[which] = score;
+    }
+    for (let step = 0; step < length; step++) {
+      const leader = winner * WORDS + (step >> 5);
+      if (((abstentions[leader]! >> step) & 1) === 0) tally.record((hits[leader]! >> step) & 1);
+      for (let index = 0; index < count; index++) {
+        const which = contenders[index]!;
+        const hit = (hits[which * WORDS + (step >> 5)]! >> step) & 1;
+        if ((scores[which]! += hit) >= scores[winner]! && which !== winner && hit === 1)
+          winner = which;
+      }
+    }
+    this.#winner = winner;
+  }
+}
+
+function onesIn(word: number): number {
+  const twos = word - ((word >>> 1) & 0x55555555);
+  const fours = (twos & 0x33333333) + ((twos >>> 2) & 0x33333333);
+  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
