@@ -19,11 +19,13 @@ interface Series {
 
 function bandChart({ title, values, firstX, expected, sigma, format }: Series): string {
   const [low, high] = [expected - BAND_SIGMAS * sigma, expected + BAND_SIGMAS * sigma];
-  const [least, most] = [Math.min(low - sigma, ...values), Math.max(high + sigma, ...values)];
+  // One towering count would flatten the band to nothing, so it is drawn at the top edge.
+  const ceiling = expected > 0 ? 3 * high : Infinity;
+  const [least, most] = [Math.min(low - sigma, ...values), Math.min(ceiling, Math.max(high + sigma, ...values))];
   const x = (index: number): string =>
     (PLOT.left + (PLOT.width * (index + 0.5)) / values.length).toFixed(1);
   const y = (value: number): number =>
-    Math.round(PLOT.top + (PLOT.height * (most - value)) / (most - least));
+    Math.round(PLOT.top + (PLOT.height * Math.max(0, most - value)) / (most - least));
   const isOut = (value: number): boolean => value < low || value > high;
   const points = values.map(
     (value, index) =>
@@ -40,7 +42,7 @@ function bandChart({ title, values, firstX, expected, sigma, format }: Series): 
 ${levels.map((level) => `<text x="${PLOT.left - 8}" y="${y(level) + 4}" text-anchor="end">${format(level)}</text>`).join('')}
 ${[...ticks].map((index) => `<text x="${x(index)}" y="224" text-anchor="middle">${firstX + index}</text>`).join('')}
 ${points.join('')}</svg>
-<p>${values.filter(isOut).length} of ${values.length} points lie outside the band, which is ${BAND_SIGMAS} standard deviations of random data either way.</p>`;
+<p>${values.filter(isOut).length} of ${values.length} points lie outside the band, which is ${BAND_SIGMAS} standard deviations of random data either way.${most === ceiling ? ` The highest, ${format(Math.max(...values))}, is off the scale.` : ''}</p>`;
 }
 
 export function histogramChart(counts: number[]): string {
