@@ -21,7 +21,10 @@ function bandChart({ title, values, firstX, expected, sigma, format }: Series): 
   const [low, high] = [expected - BAND_SIGMAS * sigma, expected + BAND_SIGMAS * sigma];
   // One towering count would flatten the band to nothing, so it is drawn at the top edge.
   const ceiling = expected > 0 ? 3 * high : Infinity;
-  const [least, most] = [Math.min(low - sigma, ...values), Math.min(ceiling, Math.max(high + sigma, ...values))];
+  const [least, most] = [
+    Math.min(low - sigma, ...values),
+    Math.min(ceiling, Math.max(high + sigma, ...values)),
+  ];
   const x = (index: number): string =>
     (PLOT.left + (PLOT.width * (index + 0.5)) / values.length).toFixed(1);
   const y = (value: number): number =>
