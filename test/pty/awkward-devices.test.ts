@@ -21,7 +21,8 @@ async function origins(context, script: Script) {
   return found;
 }
 
-describe.concurrent('a device that is not our emulator', () => {
+// One at a time: this process is the device, and a neighbour's work would look like a quiet line.
+describe('a device that is not our emulator', () => {
   test.for([1, 2, 5])('hides a stray byte behind %i chance zeros', async (zeros, context) => {
     // Each status byte comes only after the next command, and each last data byte looks like one.
     let owed = Buffer.alloc(0);
