@@ -69,6 +69,9 @@ function zsh(root: Definition, commands: Definition[]): string[] {
         (flag) => `      ${quoted(`*${flag}[${escape(option.description)}]${value}`)} \\`,
       );
     });
+  // An operand with nothing to offer would stop zsh from inserting a flag.
+  const operand = (values: Values): string =>
+    values.length > 0 ? quoted(`*:operand:${action(values)}`) : '';
   return [
     '#compdef getrnd',
     '_getrnd() {',
@@ -76,12 +79,12 @@ function zsh(root: Definition, commands: Definition[]): string[] {
     `  local -a commands=(${commands.map(({ name, description }) => quoted(`${name}:${description}`)).join(' ')})`,
     '  _arguments -C \\',
     ...specs(root.options),
-    "      '1:command:{_describe command commands}' '*::argument:->rest'",
+    "      '(-)1:command:{_describe command commands}' '(-)*::argument:->rest' && return",
     '  [[ $state == rest ]] && case $words[1] in',
     ...commands.flatMap((command) => [
       `    ${command.name}) _arguments \\`,
       ...specs(withGlobals(command, root)),
-      `      ${quoted(`*:operand:${action(operandsOf(command))}`)} ;;`,
+      `      ${operand(operandsOf(command))} ;;`,
     ]),
     '  esac',
     '}',
