@@ -36,18 +36,15 @@ export function boundarySizes({ block, claim }: (typeof TL)[0], conditioner: str
   return [unit, yieldOf(block), yieldOf(2 * block)].flatMap((edge) => [edge - 1, edge, edge + 1]);
 }
 
-/** Downloads, and compares with the second implementation run on what crossed the wire. */
+/** Downloads from an unused rig, and compares with the second implementation run on its wire. */
 export async function expectExact(rig: Rig, spec: (typeof TL)[0], name: string, size: number) {
-  // This process is the wire, and its sums could stall an old reply for longer than a drain waits.
-  rig.dropUnsent();
-  const before = { replies: rig.replies().length, letters: rig.letters().length };
   const flags = ['-d', rig.path, '-n', size, '--source', spec.source, '--condition', name];
   const { code, stdout, stderr } = await getrnd('download', ...flags, '--json');
   expect(code, stderr).toBe(0);
   expect(summaryOf(stderr)).toMatchObject({ bytes: size, minEntropy: spec.claim, retries: 0 });
-  expect(rig.letters().slice(before.letters)).toMatch(new RegExp(`^mvs${spec.letter}+$`));
+  expect(rig.letters()).toMatch(new RegExp(`^mvs${spec.letter}+$`));
   // The first reply goes to the start-up test.
-  const input = Buffer.concat(rig.replies().slice(before.replies + 1));
+  const input = Buffer.concat(rig.replies().slice(1));
   expect(stdout.length).toBe(size);
   expect(stdout.equals(condition(name, input, spec.claim).subarray(0, size))).toBe(true);
 }

@@ -40,7 +40,6 @@ export function openPty(onData: (bytes: Buffer) => void, { raw = true } = {}) {
       queue = Buffer.concat([queue, Buffer.from(bytes)]);
       if (idle) flush();
     },
-    dropUnsent: () => void (queue = Buffer.alloc(0)),
     close() {
       if (!open) return;
       open = false;

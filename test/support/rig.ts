@@ -22,7 +22,6 @@ export async function plugEmulator(model: string, ...flags: string[]) {
   await once(child.stderr, 'data');
   return {
     path: pty.path,
-    dropUnsent: pty.dropUnsent,
     /** The first byte of each write by the host. */
     letters: () => wire.map(({ command }) => String.fromCharCode(command[0])).join(''),
     commands: () => wire.map(({ command }) => command),
