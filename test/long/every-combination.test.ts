@@ -5,8 +5,6 @@ import { test } from '../support/test.js';
 describe.concurrent.each(SOURCES)('$model $source', (spec) => {
   test.for(CONDITIONERS)('%s is exact at every boundary', async (name, { plug }) => {
     for (const size of boundarySizes(spec, name)) {
-      // A new one each time: this process is the wire, and its sums can stall a leftover reply for
-      // longer than a drain waits.
       const rig = await plug(spec.model);
       await expectExact(rig, spec, name, size);
       rig.unplug();

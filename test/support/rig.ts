@@ -1,38 +1,71 @@
 import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { openPty } from './pty.js';
+import { closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { openPtyPair } from './pty.js';
 import { BIN } from './run.js';
 
 export type Rig = Awaited<ReturnType<typeof plugEmulator>>;
 
-/** `getrnd emulate` behind a pseudo-terminal, with a tap on the wire. */
-export async function plugEmulator(model: string, ...flags: string[]) {
-  const child = spawn(process.execPath, [BIN, 'emulate', model, ...flags]);
+const TAP = new URL('wire-tap.js', import.meta.url).href;
+
+/** The file that wire-tap.js writes, and what it holds so far. */
+function openWireLog() {
+  const path = join(tmpdir(), `getrnd-wire-${randomUUID()}`);
+  const fd = openSync(path, 'ax+');
+  unlinkSync(path);
   const wire: { command: Buffer; reply: Buffer[] }[] = [];
-  const pty = openPty((command) => {
-    wire.push({ command, reply: [] });
-    child.stdin.write(command);
+  let position = 0;
+  const read = () => {
+    let rest = Buffer.alloc(fstatSync(fd).size - position);
+    readSync(fd, rest, { position });
+    while (rest.length >= 5 && rest.length >= 5 + rest.readUInt32LE(1)) {
+      const bytes = rest.subarray(5, 5 + rest.readUInt32LE(1));
+      if (rest[0] === 1) wire.push({ command: bytes, reply: [] });
+      else wire.at(-1)?.reply.push(bytes);
+      rest = rest.subarray(5 + bytes.length);
+      position += 5 + bytes.length;
+    }
+    return wire;
+  };
+  return { fd, read };
+}
+
+/**
+ * `getrnd emulate` on a pseudo-terminal, with a tap on the wire. No byte passes through this
+ * process, where a neighbouring test's work would look like a quiet line.
+ */
+export async function plugEmulator(model: string, ...flags: string[]) {
+  const { master, slave, path } = openPtyPair();
+  const log = openWireLog();
+  const child = spawn(process.execPath, ['--import', TAP, BIN, 'emulate', model, ...flags], {
+    stdio: [master, master, 'pipe', log.fd],
   });
-  child.stdout.on('data', (chunk) => {
-    wire.at(-1)?.reply.push(chunk);
-    pty.write(chunk);
-  });
-  child.stdin.on('error', () => undefined);
-  child.on('close', () => pty.close());
+  closeSync(master);
+  child.on('close', () => closeSync(slave));
   await once(child.stderr, 'data');
+  const commands = () => log.read().map(({ command }) => command);
+  const unplug = () => void child.kill('SIGKILL');
   return {
-    path: pty.path,
+    path,
+    commands,
     /** The first byte of each write by the host. */
-    letters: () => wire.map(({ command }) => String.fromCharCode(command[0])).join(''),
-    commands: () => wire.map(({ command }) => command),
+    letters: () =>
+      commands()
+        .map(([letter]) => String.fromCharCode(letter))
+        .join(''),
     /** What followed each request for random bytes, less its last byte. */
     replies: () =>
-      wire
+      log
+        .read()
         .filter(({ command }) => /^[x<>]$|^[xr123h]..$/s.test(command.toString('latin1')))
         .map(({ reply }) => Buffer.concat(reply).subarray(0, -1)),
-    unplug() {
-      pty.close();
-      child.kill();
+    unplug,
+    dispose() {
+      unplug();
+      closeSync(log.fd);
     },
   };
 }

@@ -23,6 +23,6 @@ export const test = base.extend<{ folder: string; plug: Plug }>({
       rigs.push(await plugEmulator(model, '--seed', seed, '--serial', String(++serials), ...flags));
       return rigs.at(-1)!;
     });
-    for (const rig of rigs) rig.unplug();
+    for (const rig of rigs) rig.dispose();
   },
 });
