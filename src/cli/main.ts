@@ -4,10 +4,12 @@ import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
 import { Reporter } from './reporter.js';
 import { abortOnSignals, type Interrupted } from './signals.js';
+import { keepHeapSteady } from './steady-heap.js';
 import { translateVendorFlags } from './vendor-flags.js';
 
 const reporter = new Reporter();
 const signal = abortOnSignals();
+keepHeapSteady();
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;
