@@ -5,6 +5,7 @@ import { formatDuration, formatSize } from '../sizes.js';
 /** A short job is over before a bar could be read. */
 const SHOW_AFTER_MS = 500;
 const BAR_WIDTH = 24;
+const SAVE_CURSOR = '\x1b7';
 
 export interface Progress {
   update(bytes: number): void;
@@ -63,6 +64,8 @@ function show(
     update: (bytes) => bar.update((done = bytes)),
     stop() {
       clearTimeout(timer);
+      // Stopping clears the line of the saved cursor, where a warning may stand by now.
+      if (reporter.barIsShown) process.stderr.write(SAVE_CURSOR);
       bar.stop();
       reporter.barIsShown = false;
     },
