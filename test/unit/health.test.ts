@@ -183,6 +183,28 @@ describe('the extra checks', () => {
     );
   });
 
+  test.each([
+    ['32 bytes that keep their place', 32, () => 0],
+    ['1,024 bytes that have moved', 1024, (shift) => shift],
+  ])('%s in the next reply fail it', (_, size, shiftOf) => {
+    fc.assert(
+      fc.property(fc.nat(16_000 - size), fc.nat(16_000 - size), (from, to) => {
+        const [monitor, first, second] = [
+          new HealthMonitor(7, false),
+          reply(from),
+          reply(`${to}b`),
+        ];
+        first.copy(second, from + shiftOf(to - from), from, from + size);
+        expect(monitor.judge(first).outcome).toBe('pass');
+        first.fill(0); // As the conditioner writes in it.
+        expect(monitor.judge(second)).toMatchObject({
+          outcome: 'failure',
+          test: expect.stringMatching(/stale|replay/),
+        });
+      }),
+    );
+  });
+
   test('a reply from long before is a replay', () => {
     const monitor = new HealthMonitor(7, false);
     for (let index = 0; index < 300; index++) monitor.judge(reply(index, 4096));

@@ -8,6 +8,7 @@ import { bestScanner } from './kernel-scan.js';
 import { repeatedStretch } from './loop.js';
 import { repetitionCount } from './repetition-count.js';
 import { replayedReply } from './replay.js';
+import { staleStretch } from './stale.js';
 import { stuckBit } from './stuck-bit.js';
 
 export interface HealthSettings {
@@ -26,6 +27,7 @@ const EXTRA_CHECKS: ((minEntropy: number) => Check)[] = [
   counter,
   repeatedStretch,
   evenness,
+  staleStretch,
 ];
 
 const ALARMS_FOR_FAILURE = 3;
