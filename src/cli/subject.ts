@@ -25,6 +25,11 @@ export async function withSubject<T>(
   const { bytes, source, condition, minEntropy, inputFormat: format, bitOrder } = flags;
   const path = pathOf(file, flags);
   if (path !== undefined) {
+    if (source !== 'combined' || (condition ?? 'auto') !== 'auto' || minEntropy !== undefined) {
+      const message =
+        '--source, --condition and --min-entropy are for a device, not a file or stdin';
+      throw new GetrndError('usage', message, 'Leave them out, or name a device with -d.');
+    }
     refuseToOverwrite(path, flags.report);
     const input = openInput(path, { format, bitOrder, wants, signal: context.signal });
     if (bytes === undefined) return job(input);
@@ -57,11 +62,11 @@ export async function withSubject<T>(
 }
 
 /** Undefined stands for a device. */
-function pathOf(file: string | undefined, { device, bytes }: SubjectFlags): string | undefined {
+function pathOf(file: string | undefined, { device }: SubjectFlags): string | undefined {
   if (file !== undefined && device !== undefined)
     throw new GetrndError('usage', 'give either a file or -d, not both');
   if (file !== undefined) return file;
-  if (device !== undefined || (process.env.GETRND_DEVICE && bytes !== undefined)) return undefined;
+  if (device !== undefined) return undefined;
   // A terminal, or /dev/null: nothing was piped in.
   return fstatSync(0).isCharacterDevice() ? undefined : '-';
 }

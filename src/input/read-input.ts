@@ -1,7 +1,8 @@
-import { createReadStream, fstatSync, statSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { GetrndError, reasonOf } from '../errors.js';
 import type { BitOrder, InputFormat, TextFormat } from './formats.js';
+import { openStream } from './open-stream.js';
 import { encodingOf, recognise } from './recognise.js';
 import { BadText, TextReader } from './text-readers.js';
 
@@ -29,8 +30,7 @@ export function openInput(path: string, options: InputOptions): Input {
   try {
     const stats = path === '-' ? fstatSync(0) : statSync(path);
     if (stats.isDirectory()) throw new GetrndError('usage', `${name} is a folder, not a file`);
-    const stream =
-      path === '-' ? process.stdin : createReadStream(path, { highWaterMark: 1 << 18 });
+    const stream = path === '-' ? process.stdin : openStream(path, stats);
     const size = stats.isFile() && (options.format ?? 'bin') === 'bin' ? stats.size : undefined;
     return {
       name,

@@ -9,11 +9,16 @@ interface WordReader {
   /** A word may be cut at any multiple of this, so one endless line needs no endless memory. */
   unit: number;
   read(word: string, endsLine: boolean): Uint8Array;
+  /** Refuses a line whose words would read well, but are not all samples. */
+  checkLine?(words: string[], line: number): void;
   finish?(): Uint8Array;
 }
 
 const NOTHING = new Uint8Array(0);
 const LIST_SEPARATORS = /[\s,;"]+/;
+/** Its spare bits are zeros. A line of one long, wrapped text looks so at most one time in four. */
+const UNPADDED_TOKEN = /^([^=]{4})*([^=][AQgw]|[^=]{2}[AEIMQUYcgkosw048])$/;
+const TOKEN_LINES = 24;
 
 function refuse(word: string, problem: string): never {
   throw new BadText(`"${word.length > 24 ? `${word.slice(0, 24)}…` : word}" ${problem}`);
@@ -24,11 +29,17 @@ function only(word: string, stranger: RegExp, what: string): string {
   return at < 0 ? word : refuse(word.slice(Math.max(0, at - 8)), `is not ${what}`);
 }
 
+function refuseOffsets([first = '', second = first]: string[], line: number): void {
+  if (line === 1 && /^0{4,}:?$/.test(first) && second.length !== first.length)
+    refuse(first, 'is the offset in a dump; make one without offsets, as od -An -v -tx1 does');
+}
+
 function hex(): WordReader {
   let nibble = '';
   return {
     separators: LIST_SEPARATORS,
     unit: 2,
+    checkLine: refuseOffsets,
     read(word, endsLine) {
       const bare = /^([\da-f]{2}[:-])+([\da-f]{2})?$/i.test(word)
         ? word.replace(/[:-]/g, '')
@@ -46,6 +57,7 @@ function hex(): WordReader {
 
 function base64(): WordReader {
   let rest = '';
+  let tokenLines = 0;
   const decode = (text: string): Buffer =>
     text.replace(/=+$/, '').length % 4 === 1
       ? refuse(text.slice(-8), 'ends in the middle of a byte')
@@ -53,6 +65,14 @@ function base64(): WordReader {
   return {
     separators: /\s+/,
     unit: 4,
+    checkLine(words) {
+      const [first] = words;
+      if (first === undefined) return;
+      if (/^-----(BEGIN|END)$/.test(first)) refuse(words.join(' '), 'is PEM armour, not samples');
+      tokenLines = UNPADDED_TOKEN.test(first) ? tokenLines + 1 : 0;
+      if (tokenLines === TOKEN_LINES)
+        refuse(first, 'lacks its = padding, as the lines before it do; pad each line');
+    },
     read(word) {
       const text = rest + only(word, /[^\w+/=-]/, 'base64');
       rest = text.slice(text.length & ~3);
@@ -72,6 +92,7 @@ function decimal(): WordReader {
   return {
     separators: LIST_SEPARATORS,
     unit: 1,
+    checkLine: refuseOffsets,
     read: (word) =>
       /^\+?\d+(\.0+)?$/.test(word) && Number(word) <= 255
         ? Uint8Array.of(Number(word))
@@ -129,6 +150,7 @@ export class TextReader {
 
   #readWords(text: string, endsLine: boolean): Uint8Array[] {
     const words = text.split(this.#reader.separators).filter((word) => word !== '');
+    if (endsLine) this.#reader.checkLine?.(words, this.line);
     return words.map((word, at) => this.#reader.read(word, endsLine && at === words.length - 1));
   }
 }

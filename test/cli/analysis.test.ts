@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { noise } from '../support/reference.js';
-import { getrnd, start } from '../support/run.js';
+import { blocksOf, noise } from '../support/reference.js';
+import { getrnd, shell, start } from '../support/run.js';
 import { test } from '../support/test.js';
 
 const BYTES = noise(6000);
@@ -37,6 +38,7 @@ describe.concurrent('test and assess', () => {
     ],
     ['hex', 'hex text', [...BYTES].map((byte) => `0x${byte.toString(16)}`).join(', ')],
     ['base64', 'base64 text', `\ufeff${BYTES.toString('base64').replace(/.{76}/g, '$&\r')}`],
+    ['base64', 'base64 text', BYTES.toString('base64').replace(/.{71}/g, '$&\n')],
     ['decimal', 'decimal numbers', BYTES.join('\r\n')],
     ['bits', 'lines of 0 and 1', BITS.join('\n')],
   ] as const)('%s is named as "%s", and read when asked', async ([format, name, text]) => {
@@ -85,7 +87,18 @@ describe.concurrent('test and assess', () => {
     ['test', 'Call me a generator. '.repeat(300), 'looks like text'],
     ['test --input-format decimal', '1\n2\n256\n', 'line 3: "256"'],
     ['test --input-format hex', 'ab\r\nc\x1bd', 'line 2: "c\\x1bd"'],
-    ['test --input-format hex', '0000000 abcd', 'odd number'],
+    ['test --input-format hex', 'abc def', 'odd number'],
+    ['test --input-format hex', '000000 ab cd\n000002 ef', 'line 1: "000000" is the offset'],
+    ['test --input-format decimal', '0000000  17 200', 'is the offset'],
+    ['test --input-format base64', '-----BEGIN X-----\nAAAA\n', 'PEM armour'],
+    [
+      'test --input-format base64',
+      blocksOf(BYTES.subarray(0, 3200), 32)
+        .map((token) => token.toString('base64url'))
+        .join('\n'),
+      'lacks its = padding',
+    ],
+    ['test --condition sha256', BYTES, 'are for a device'],
     ['test .', '', 'is a folder'],
     ['test missing.bin', '', 'no such file'],
     ['assess', Buffer.alloc(5000, 7), 'single symbol'],
@@ -97,6 +110,26 @@ describe.concurrent('test and assess', () => {
       text: '',
       stderr: expect.stringContaining(cause),
     });
+  });
+
+  test('piped input wins over GETRND_DEVICE', async () => {
+    const env = { ...process.env, GETRND_DEVICE: 'emulator' };
+    const { child, done } = start(['test', '-n', '5kB'], { env });
+    child.stdin.end(Buffer.alloc(6000));
+    expect(await done).toMatchObject({ code: 5, stderr: expect.stringContaining('stdin failed') });
+  });
+
+  test.skipIf(process.platform === 'win32').for([
+    ['-n is met', ['-n', '1MB'], 0],
+    ['a signal comes', [], 130],
+  ] as const)('a FIFO that stays open is left when %s', async ([, flags, exit], { folder }) => {
+    await shell('mkfifo fifo', { cwd: folder });
+    const { child, done } = start(['test', 'fifo', ...flags], { cwd: folder });
+    const writer = await open(join(folder, 'fifo'), 'w');
+    await writer.writeFile(noise(1e6));
+    if (exit !== 0) child.kill('SIGINT');
+    expect((await done).code).toBe(exit);
+    await writer.close();
   });
 
   test('zeros fail, with no correlation to give', async () => {
