@@ -28,7 +28,8 @@ export function describeReply({ command, received, fault }: Reply): string {
   if (fault === 'silent') return `no ${subject}`;
   if (fault === 'short' || fault === 'long') {
     const expected = command.lengths.map((length) => length + 1).join(' or ');
-    return `${subject} had ${received.length} bytes, expected ${expected}`;
+    const unit = received.length === 1 ? 'byte' : 'bytes';
+    return `${subject} had ${received.length} ${unit}, expected ${expected}`;
   }
   if (fault === 'late') return `${subject} came late`;
   return `${subject} had ${received.length - 1} bytes and status ${received.at(-1)}`;

@@ -22,6 +22,12 @@ export interface ListedDevice {
   emulated: boolean;
 }
 
+const UNKNOWN = { number: null, model: null, version: null, serial: null, emulated: false };
+const REFUSALS: Partial<Record<GetrndError['code'], DeviceState>> = {
+  busy: 'busy',
+  'no-permission': 'no permission',
+};
+
 /** Every candidate, asked what it is where that is allowed. */
 export async function surveyDevices(options: ConnectOptions): Promise<ListedDevice[]> {
   options.signal?.throwIfAborted();
@@ -40,7 +46,14 @@ export async function surveyNamed(
   selector: string,
   options: ConnectOptions,
 ): Promise<ListedDevice> {
-  return readyRow(await selectDevice(selector, options), null);
+  try {
+    return await readyRow(await selectDevice(selector, options), null);
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    const state = REFUSALS[error.code];
+    if (state === undefined) throw error;
+    return { ...UNKNOWN, port: selector, state, problem: problemOf(error) };
+  }
 }
 
 async function surveyCandidate(
@@ -49,14 +62,12 @@ async function surveyCandidate(
   options: ConnectOptions,
 ): Promise<ListedDevice> {
   const row = (state: DeviceState, problem: string): ListedDevice => ({
+    ...UNKNOWN,
     number,
-    model: null,
-    version: null,
     serial: candidate.usbSerial === undefined ? null : printable(candidate.usbSerial),
     port: portOf(candidate),
     state,
     problem,
-    emulated: false,
   });
   if (!candidate.identified && !options.probe) {
     const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. --probe asks it.`;
@@ -66,11 +77,13 @@ async function surveyCandidate(
     return await readyRow(await connectCandidate(candidate, options), number);
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;
-    const problem = `${error.message}. ${error.hint ?? ''}`.trim();
-    if (error.code === 'busy') return row('busy', problem);
-    if (error.code === 'no-permission') return row('no permission', problem);
-    return row(candidate.identified ? 'failed' : 'unidentified', problem);
+    const state = REFUSALS[error.code] ?? (candidate.identified ? 'failed' : 'unidentified');
+    return row(state, problemOf(error));
   }
+}
+
+function problemOf({ message, hint }: GetrndError): string {
+  return `${message}. ${hint ?? ''}`.trim();
 }
 
 async function readyRow(connection: Connection, number: number | null): Promise<ListedDevice> {

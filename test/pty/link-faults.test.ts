@@ -60,6 +60,8 @@ describe.concurrent.each([
     const second = await getrnd('download', '-d', rig.path, '-n', 1);
     expect([second.code, second.text]).toEqual([3, '']);
     expect(second.stderr).toContain('busy');
+    const listed = JSON.parse((await getrnd('list', '-d', rig.path, '--json')).text);
+    expect(listed.at(-1)).toMatchObject({ port: rig.path, state: 'busy' });
     const sofar = first.seen.bytes;
     first.child.stdout.resume();
     await until(() => first.seen.bytes > sofar + 3 * block);
