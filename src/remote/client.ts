@@ -86,7 +86,9 @@ export class Client {
       throw new GetrndError(
         'no-permission',
         `${this.name}: permission denied (${status})`,
-        'Give its token with --token-file.',
+        this.#headers.Authorization === undefined
+          ? 'Give its token with --token-file.'
+          : "Check that --token-file holds this server's token.",
       );
     }
     return { status, headers: response.headers, body: Buffer.concat(chunks) };

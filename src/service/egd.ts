@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { lstatSync, unlinkSync } from 'node:fs';
+import { lstatSync, statSync, unlinkSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
+import { dirname } from 'node:path';
 import { errnoOf } from '../errors.js';
 import type { Broker } from './broker.js';
 import { listenError, send, type Limits, type OpenOutlet } from './outlet.js';
@@ -32,6 +33,7 @@ export async function openEgd(
   try {
     if (Buffer.byteLength(path) > LONGEST_PATH)
       throw new Error(`the path is over ${LONGEST_PATH} bytes`);
+    statSync(dirname(path)); // libuv would call a missing folder "permission denied".
     await removeIfStale(path);
     // Set while the socket is made, so that there is no moment when it is open to others.
     const umask = process.umask(0o777 & ~mode);

@@ -1,29 +1,39 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, closeSync, constants, lstatSync, openSync, readSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { hasCode } from '../errors.js';
+import { loadFileLock } from '../output/file-lock.js';
 import { unlessGone } from '../system-files.js';
 import { QUANTUM, type Broker } from './broker.js';
 import { listenError, send, type OpenOutlet } from './outlet.js';
 
 /** A FIFO that outlives its readers, since we hold its reading end too. */
-export function openFifoOutlet(path: string, mode: number, broker: Broker): OpenOutlet {
-  const open = (): number =>
-    openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOFOLLOW);
+export async function openFifoOutlet(
+  path: string,
+  mode: number,
+  broker: Broker,
+): Promise<OpenOutlet> {
+  const flags = constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOFOLLOW;
+  const openLocked = await loadFileLock({ required: false });
   let created: boolean;
   let holder: number;
   try {
     created = makeFifo(path, mode);
-    holder = open();
+    holder = openLocked(path, flags);
+    chmodSync(path, mode);
   } catch (error) {
-    throw listenError(path, error);
+    const isLocked = hasCode(error, 'output');
+    throw listenError(path, isLocked ? new Error('another server is using it') : error);
   }
 
   let writing = new AbortController();
   const write = async (signal: AbortSignal): Promise<void> => {
-    const pipe = new Socket({ fd: open(), readable: false, writable: true, signal }).on(
-      'error',
-      () => undefined,
-    );
+    const pipe = new Socket({
+      fd: openSync(path, flags),
+      readable: false,
+      writable: true,
+      signal,
+    }).on('error', () => undefined);
     while (!pipe.destroyed) await send(pipe, await broker.take('fifo', QUANTUM, signal));
   };
   /** The pipe is a buffer like ours, and is emptied with it. */
@@ -65,6 +75,5 @@ function makeFifo(path: string, mode: number): boolean {
   }
   if (!existing.isFIFO()) throw new Error('it exists, and is not a FIFO');
   if (existing.uid !== process.getuid!()) throw new Error('it belongs to another user');
-  chmodSync(path, mode);
   return false;
 }

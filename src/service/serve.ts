@@ -54,7 +54,7 @@ export async function serve(options: ServeOptions): Promise<never> {
         ).openHttp(access, broker, () => statusOf(broker, lastFeed), options),
       );
     if (egd !== undefined) outlets.push(await openEgd(egd, mode, broker, options));
-    if (fifo !== undefined) outlets.push(openFifoOutlet(fifo, mode, broker));
+    if (fifo !== undefined) outlets.push(await openFifoOutlet(fifo, mode, broker));
     await options.onListening([
       ...outlets.map(({ address }) => address),
       ...(feedSeconds === undefined ? [] : ['the kernel']),

@@ -186,6 +186,19 @@ describe.concurrent('serve', () => {
     expect((await getrnd('seed', '-d', url)).code).toBe(3);
   });
 
+  test.skipIf(process.platform !== 'linux').for([
+    ['--fifo', 'fifo', 'another server is using it'],
+    ['--egd', 'egd', 'another server is using it'],
+    ['--egd', 'missing/egd', 'no such file'],
+  ])('refuses %s %s beside a server', async ([flag, name, cause], { folder, onTestFinished }) => {
+    const [fifo, egd] = [join(folder, 'fifo'), join(folder, 'egd')];
+    await startServer({ onTestFinished }, '-d', 'emulator', '--fifo', fifo, '--egd', egd);
+    expect(
+      await getrnd('serve', '-d', 'emulator', '--mode', 660, flag, join(folder, name)),
+    ).toMatchObject({ code: 6, stderr: expect.stringContaining(cause) });
+    expect([fifo, egd].map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o600]);
+  });
+
   test('exits 3 with no device; with --wait it answers 503, and follows the plug', async ({
     folder,
     plug,
@@ -302,6 +315,20 @@ describe.concurrent('-d URL', () => {
   });
 
   let replies = 0;
+  test('on an emulator is not mixed with one that is not', async ({ onTestFinished }) => {
+    const { url } = await startServer({ onTestFinished }, '-d', 'emulator:swiftrng-le,pace');
+    const mock = createServer((request, response) =>
+      response.end(noise(Number(request.url.split('=')[1]), replies++)),
+    );
+    await once(mock.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void mock.close());
+    const other = `http://127.0.0.1:${mock.address().port}`;
+    expect(await getrnd('download', '-d', url, '-d', other, '-o', '/dev/null')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('never mixed'),
+    });
+  });
+
   test.for([
     ['too few bytes', (count) => noise(count - 1, replies++), 4],
     ['too many bytes', (count) => noise(count + 1, replies++), 4],

@@ -12,7 +12,7 @@ import type { Tap } from '../tap.js';
 import { COMBINERS, type Combiner } from './combine.js';
 import { Finder } from './finder.js';
 import { Member } from './member.js';
-import { namedTwice } from './roster.js';
+import { emulatorMixed, mixesEmulator, namedTwice } from './roster.js';
 import { TwinWatch } from './twins.js';
 import type { InternalGroupOptions, MemberStatus } from './types.js';
 
@@ -140,6 +140,10 @@ export class Group {
       const origin = await finder.open(notify).catch((error: unknown) => {
         throw this.#otherNameOf(member) ?? error;
       });
+      if (this.members.some(({ status }) => mixesEmulator(status.info, origin.info))) {
+        await origin.close();
+        throw emulatorMixed();
+      }
       const mayMeetAgain = this.members.length > 1 || options.wait || options.stayUp;
       const claim = options.minEntropy ?? origin.claimOf(options.source ?? 'combined')?.minEntropy;
       const inspectReply = mayMeetAgain && claim ? this.#twins.inspector(member, claim) : undefined;

@@ -5,6 +5,7 @@ import { GetrndError, hasCode } from '../../errors.js';
 import type { Notify } from '../../notice.js';
 import { findCandidates } from '../../transport/discovery/find.js';
 import { lockHolder } from '../../transport/port-lock.js';
+import type { DeviceInfo } from '../device.js';
 import type { InternalGroupOptions } from './types.js';
 
 const LOOK_AGAIN_MS = 1000;
@@ -18,9 +19,7 @@ export async function rosterOf(
   const named = (options.devices ?? []).map(String);
   if (options.all && named.length > 0)
     throw new GetrndError('usage', '--all cannot be used with -d');
-  if (named.some(namesEmulator) && !named.every(namesEmulator)) {
-    throw new GetrndError('usage', 'the emulator is never mixed with a real device');
-  }
+  if (named.some(namesEmulator) && !named.every(namesEmulator)) throw emulatorMixed();
   if (named.length > 1) await refuseRepeats(named);
   if (named.length > 0) return named;
   if (!options.all && options.upTo === undefined) return [undefined];
@@ -36,6 +35,16 @@ export async function rosterOf(
     await pause(LOOK_AGAIN_MS, signal);
     signal.throwIfAborted();
   }
+}
+
+export function emulatorMixed(): GetrndError {
+  return new GetrndError('usage', 'the emulator is never mixed with a real device');
+}
+
+/** That a server runs on the emulator shows only once it has answered. */
+export function mixesEmulator(open: DeviceInfo | null, opening: DeviceInfo): boolean {
+  if (open === null || open.emulated === opening.emulated) return false;
+  return (open.emulated ? open : opening).family === 'server';
 }
 
 export function namedTwice(first: string, second: string): GetrndError {
