@@ -8,6 +8,7 @@ import { WRITE_TIMEOUT_MS } from './transport.js';
 export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
 const READ_SIZE = 65_536;
+const WAKE_MS = 2;
 
 export interface SerialEvents {
   /** The chunk's memory is used again after the call. */
@@ -58,6 +59,8 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
       else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.
     }
   };
+  // The binding calls back outside Node's scope, so on Node 26 its promises wait for the next event.
+  const waker = setInterval(() => undefined, WAKE_MS).unref();
   pump().catch(events.lost);
   return {
     write: (bytes) =>
@@ -65,6 +68,6 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
         port.write(Buffer.from(bytes)),
         delay(WRITE_TIMEOUT_MS, undefined, { ref: false }),
       ]),
-    stop: () => undefined, // Closing the port ends the pump.
+    stop: () => clearInterval(waker), // Closing the port ends the pump.
   };
 };

@@ -40,10 +40,7 @@ export function transportContract(name: string, expected: Buffer, open: Open, un
       const { transport } = await opened();
       expect(await transport.read(1, 150)).toHaveLength(0);
       await transport.write(Buffer.from('m'));
-      // Each read times out, as 100 bytes never come. A busy machine may need several.
-      let got = '';
-      while (got.length < 7) got += Buffer.from(await transport.read(100, 200)).toString();
-      expect(got).toBe('TL200 \0');
+      expect(Buffer.from(await transport.read(100, 500)).toString()).toBe('TL200 \0');
     });
 
     test('closing rejects a waiting read and all later calls', async () => {
