@@ -37,7 +37,7 @@ export function plainScan(bytes: Uint8Array): Scan {
 // within 56 bytes. That finds a repeated USB packet at a quarter of the cost of trying each byte.
 const NOTE_STRIDE = 8;
 const LOOKUP_STRIDE = 7;
-const TABLE_BITS = 15;
+export const TABLE_BITS = 15;
 
 /** Where each 4-byte word was last seen. Stale entries are harmless, as matches are verified. */
 const places = new Int32Array(1 << TABLE_BITS);
@@ -58,7 +58,7 @@ function repeatDistance(bytes: Uint8Array, shortest: number): number {
   return 0;
 }
 
-function slotOf(word: number): number {
+export function slotOf(word: number): number {
   return Math.imul(word, 0x9e3779b1) >>> (32 - TABLE_BITS);
 }
 

@@ -1,10 +1,10 @@
 import type { Check } from './check.js';
 import { telltaleLength } from './loop.js';
+import { slotOf, TABLE_BITS } from './scan.js';
 
 // Coprime, so however far a stretch has moved, a noted place meets a looked-up one within 240 bytes.
 const NOTE_STRIDE = 16;
 const LOOKUP_STRIDE = 15;
-const TABLE_BITS = 15;
 
 /**
  * A stretch of the reply before, as a half-refilled buffer leaves it. The replay check looks much
@@ -52,8 +52,4 @@ export function staleStretch(minEntropy: number): Check {
 
 function wordsOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-function slotOf(word: number): number {
-  return Math.imul(word, 0x9e3779b1) >>> (32 - TABLE_BITS);
 }
