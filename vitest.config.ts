@@ -24,6 +24,7 @@ export default defineConfig({
       project('long', ['long'], 1_200_000),
       project('usb', ['usb'], 300_000, { globalSetup: 'test/usb/rig/image.ts' }),
       project('nist', ['nist'], 300_000),
+      project('false-alarms', ['false-alarms'], 3_600_000),
       project('install', ['install'], 600_000),
     ],
   },

@@ -10,6 +10,7 @@ export { openDevice } from './library/open-device.js';
 export type { ListedDevice } from './devices/survey.js';
 export type { Diagnosis } from './diagnosis/result.js';
 export type { DoctorReport } from './doctor/doctor.js';
+export type { Margin } from './entropy/health/margin.js';
 export type { ByteSource, Device, DeviceInfo, DeviceStats } from './library/device.js';
 export type { DeviceGroup, GroupOptions, MemberStatus } from './library/group/types.js';
 export type { ListOptions, OpenOptions } from './library/options.js';

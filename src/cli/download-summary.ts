@@ -1,3 +1,4 @@
+import { describeMargin, narrowestMargin, type Margin } from '../entropy/health/margin.js';
 import type { DeviceStats, MemberStatus } from '../index.js';
 import type { Group } from '../library/group/group.js';
 import type { Saved } from '../output/save.js';
@@ -14,6 +15,8 @@ export interface Summary extends DeviceStats {
   conditioner: string;
   /** The lowest claim among the devices. */
   minEntropy: number;
+  /** The narrowest among the devices. */
+  margin: Margin | null;
   healthTests: boolean;
   emulated: boolean;
   devices: MemberStatus[];
@@ -36,6 +39,7 @@ export function summarise(
     ...settings[0]!,
     conditioner: [...new Set(settings.map(({ conditioner }) => conditioner))].join('+'),
     minEntropy: Math.min(...settings.map(({ minEntropy }) => minEntropy)),
+    margin: narrowestMargin(devices.map(({ margin }) => margin)),
     ...group.stats,
     emulated: devices.some(({ info }) => info?.emulated),
     devices,
@@ -53,9 +57,11 @@ export function describeSummary(summary: Summary): string[] {
   return [
     `${count(bytes, 'byte')} to ${output}${resumed} in ${formatDuration(seconds)} (${formatSize(bytesPerSecond)}/s); ` +
       `source ${source}, conditioner ${conditioner}, ${troubles(summary)}`,
-    ...(devices.length > 1 ? devices : []).map(
-      (member) =>
-        `  ${member.name}: ${member.state}, ${formatSize(member.bytes)}, ${troubles(member)}`,
-    ),
+    ...devices.flatMap((member) => {
+      const margin = member.margin ? [`Entropy: ${describeMargin(member.margin)}`] : [];
+      if (devices.length === 1) return margin;
+      const line = `  ${member.name}: ${member.state}, ${formatSize(member.bytes)}, ${troubles(member)}`;
+      return [line, ...margin.map((text) => `    ${text}`)];
+    }),
   ];
 }

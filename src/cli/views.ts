@@ -1,4 +1,5 @@
 import { TL_PROFILES } from '../devices/profiles.js';
+import { PLUG_IN_AGAIN } from '../entropy/screen.js';
 import { GetrndError } from '../errors.js';
 import type { DeviceInfo, Diagnosis } from '../index.js';
 import { drawHistogram } from './chart.js';
@@ -57,9 +58,6 @@ export function throwIfDiagnosisFailed({ device, checks }: Diagnosis): void {
     .map(({ name }) => name.split(':')[0]);
   if (failed.length === 0) return;
   const message = `${device.port} failed its diagnosis: ${[...new Set(failed)].join(', ')}`;
-  throw new GetrndError(
-    'health-test',
-    message,
-    'Plug the device in again; if it fails again, do not use it.',
-  );
+  const hint = checks.findLast((check) => check.hint !== undefined)?.hint;
+  throw new GetrndError('health-test', message, hint ?? PLUG_IN_AGAIN);
 }

@@ -1,3 +1,4 @@
+import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
 import { GetrndError } from '../errors.js';
 import type { Notify } from '../notice.js';
 import type { Transport } from '../transport/transport.js';
@@ -7,15 +8,13 @@ import { describeReply, faultOf, payloadOf, type Reply } from './reply.js';
 
 /** With one more deadline and drain, a dead link is reported within 15 s. */
 const PATIENCE_MS = 8000;
-/** Well-framed replies with a bad status, none sound between, that make the device's verdict. */
-const BAD_STATUSES_FOR_VERDICT = 3;
 
 /** Request and reply for both families: deadlines, draining, resynchronising and retries. */
 export class Exchange {
   readonly line: Line;
+  readonly alarms = new AlarmLog();
   #retries = 0;
   #lastProgressMs = 0;
-  #badStatuses = 0;
   #lastHeard: Reply | undefined;
   #landmark: Reply | undefined;
 
@@ -70,7 +69,7 @@ export class Exchange {
   /** Call when a reply has been accepted: the link's troubles so far are forgiven. */
   markProgress(): void {
     this.#lastProgressMs = this.line.clockMs;
-    this.#badStatuses = 0;
+    this.alarms.countReply();
     this.#lastHeard = undefined;
   }
 
@@ -81,26 +80,38 @@ export class Exchange {
     while (this.#landmark !== undefined) {
       const reply = await this.attempt(this.#landmark.command, { awaitQuiet: false });
       const same = Buffer.compare(reply.received, this.#landmark.received) === 0;
-      if (same || reply.fault === 'status') return;
+      if (same) return;
+      if (reply.fault === 'status') return this.#believeStatus(reply);
       if (reply.fault === undefined) await this.line.drain();
       this.#countRetry(reply, patienceMs);
     }
   }
 
   #countRetry(spoiled: Reply, patienceMs: number): void {
+    if (spoiled.fault === 'status') {
+      this.#believeStatus(spoiled);
+    } else {
+      if (spoiled.fault !== 'silent') this.#lastHeard = spoiled;
+      if (this.line.clockMs - this.#lastProgressMs >= patienceMs) throw this.#linkError(spoiled);
+      const message = `${this.transport.name}: ${describeReply(spoiled)}; asking again`;
+      this.notify({ kind: 'retry', message });
+    }
+    this.#retries++;
+  }
+
+  /** The reply had its length and was followed by quiet, so the link is fine and the device speaks. */
+  #believeStatus({ received }: Reply): void {
+    this.markProgress();
     const { name } = this.transport;
-    if (spoiled.fault !== 'silent') this.#lastHeard = spoiled;
-    if (spoiled.fault === 'status' && ++this.#badStatuses >= BAD_STATUSES_FOR_VERDICT) {
-      this.markProgress(); // The link is fine, and a diagnosis goes on to its next command.
+    const report = `the device reports a fault: status ${received.at(-1)}`;
+    if (this.alarms.raise()) {
       throw new GetrndError(
         'device-status',
-        `${name}: the device reports a fault: status ${spoiled.received.at(-1)}`,
+        `${name}: ${report}, ${ONE_TOO_MANY}`,
         'Unplug it and plug it in again. If the status returns, do not use the device.',
       );
     }
-    if (this.line.clockMs - this.#lastProgressMs >= patienceMs) throw this.#linkError(spoiled);
-    this.#retries++;
-    this.notify({ kind: 'retry', message: `${name}: ${describeReply(spoiled)}; asking again` });
+    this.notify({ kind: 'alarm', message: `${name}: alarm: ${report}. That reply was dropped.` });
   }
 
   #linkError(last: Reply): GetrndError {

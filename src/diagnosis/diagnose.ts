@@ -2,11 +2,15 @@ import { abortable } from '../abortable.js';
 import { addToHistogram, histogramOf } from '../analysis/histogram.js';
 import { SwiftRngDriver } from '../devices/swiftrng.js';
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
-import { HealthMonitor } from '../entropy/health/monitor.js';
-import { isUnfiltered, type SourceName } from '../entropy/sources.js';
+import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { AlarmLog } from '../entropy/health/alarms.js';
+import { describeMargin } from '../entropy/health/margin.js';
+import { HealthMonitor, type HealthSettings } from '../entropy/health/monitor.js';
+import type { SourceName } from '../entropy/sources.js';
 import { GetrndError, hasCode } from '../errors.js';
 import { checkInteger } from '../library/options.js';
 import type { Origin } from '../library/origin.js';
+import { HealthTrial } from './health-trial.js';
 import {
   judgeBitBalance,
   judgeEntropy,
@@ -26,12 +30,20 @@ export interface ReportingOptions extends DiagnoseOptions {
   onSample?: (reply: Uint8Array) => void;
 }
 
-interface Subject extends ReportingOptions {
-  origin: Origin;
+/** How a download would test this device. */
+export interface Testing {
   minEntropy: number;
+  conditioner: ConditionerName;
+  health: HealthSettings;
 }
 
-type Step = (subject: Subject) => AsyncGenerator<DiagnosisCheck>;
+interface Subject extends ReportingOptions, Testing {
+  origin: Origin;
+  /** For the combined source. */
+  monitor: HealthMonitor;
+}
+
+type Step = (subject: Subject) => AsyncGenerator<DiagnosisCheck> | DiagnosisCheck[];
 
 const STEPS: Record<string, Step> = {
   'self-test': selfTest,
@@ -41,19 +53,22 @@ const STEPS: Record<string, Step> = {
   'raw noise': rawSource('raw', 'raw noise'),
   'health tests': combinedSource,
   'profile sweep': sweep,
+  alarms,
 };
 
 export async function diagnose(
   origin: Origin,
-  minEntropy: number,
+  testing: Testing,
   options: ReportingOptions,
 ): Promise<Diagnosis> {
   if (options.bytes !== undefined) checkInteger('the sample size', options.bytes, ...SAMPLE_RANGE);
   await origin.control(() => undefined); // Throws for an origin that is not a device.
+  const monitor = new HealthMonitor(testing.minEntropy, false, testing.health);
+  const subject = { ...options, ...testing, origin, monitor };
   const checks: DiagnosisCheck[] = [];
   for (const [name, step] of Object.entries(STEPS)) {
     try {
-      for await (const check of step({ ...options, origin, minEntropy })) checks.push(check);
+      for await (const check of step(subject)) checks.push(check);
     } catch (error) {
       // One part's verdict must not hide the state of the others. A broken link ends it all.
       if (!hasCode(error, 'unsupported', 'device-status')) throw error;
@@ -67,7 +82,9 @@ export async function diagnose(
   const worst = (['fail', 'warn'] as const).find((bad) =>
     checks.some(({ status }) => status === bad),
   );
-  return { device: origin.info, emulated: origin.info.emulated, verdict: worst ?? 'pass', checks };
+  const { info: device } = origin;
+  const margin = monitor.margin ?? null;
+  return { device, emulated: device.emulated, verdict: worst ?? 'pass', margin, checks };
 }
 
 function onSwiftRng<T>(
@@ -84,12 +101,16 @@ function onSwiftRng<T>(
   return abortable(result, signal);
 }
 
-async function* selfTest(subject: Subject): ReturnType<Step> {
+async function* selfTest(subject: Subject): AsyncGenerator<DiagnosisCheck> {
+  const { alarms } = subject.origin;
+  const before = alarms.total;
   await onSwiftRng(subject, (driver) => driver.runDiagnostics());
-  yield { name: 'self-test', status: 'pass', detail: 'the device reports no fault' };
+  yield alarms.total === before
+    ? { name: 'self-test', status: 'pass', detail: 'the device reports no fault' }
+    : { name: 'self-test', status: 'fail', detail: 'the device passed only when asked again' };
 }
 
-async function* deviceHistograms(subject: Subject): ReturnType<Step> {
+async function* deviceHistograms(subject: Subject): AsyncGenerator<DiagnosisCheck> {
   const histograms = await onSwiftRng(subject, (driver) => driver.histograms());
   for (const [index, counts] of histograms.entries()) {
     yield { name: `noise source ${index + 1}: device histogram`, ...judgeHistogram(counts) };
@@ -102,35 +123,47 @@ function rawSource(source: SourceName, title: string): Step {
     if (isTl !== (source === 'raw')) return;
     const claim = origin.claimOf(source);
     if (claim === undefined) throw new GetrndError('unsupported', 'raw samples need version 1.2');
-    const { replies } = await drawSample(origin, source, RAW_SAMPLE, signal);
-    const counts = histogramOf(replies[0]!);
+    const monitor = new HealthMonitor(claim.minEntropy, true);
+    const trial = new HealthTrial(monitor, new AlarmLog());
+    let counts!: Float64Array;
+    await drawSample(origin, source, { ...RAW_SAMPLE, signal }, (reply) => {
+      counts ??= histogramOf(reply);
+      trial.take(reply);
+    });
     // The vendor's thresholds are for one reply of a SwiftRNG. A TL's raw noise is biased by design.
     const judgement = isTl
       ? { ...judgeEntropyAgainstClaim(counts, claim.minEntropy), histogram: [...counts] }
       : judgeHistogram(counts);
     yield { name: `${title}: sampled histogram`, ...judgement };
-    yield healthOf(`${title}: health tests`, replies, source, claim.minEntropy);
+    yield { name: `${title}: health tests`, ...trial.result };
   };
 }
 
-async function* combinedSource(subject: Subject): ReturnType<Step> {
-  const { origin, minEntropy, bytes, signal } = subject;
-  const limits = bytes === undefined ? DEFAULT_SAMPLE : { bytes };
-  const { replies, bytesPerSecond } = await drawSample(origin, 'combined', limits, signal);
-  for (const reply of replies) subject.onSample?.(reply);
-  yield healthOf('health tests', replies, 'combined', minEntropy);
+async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck> {
+  const { origin, monitor, minEntropy, bytes, signal } = subject;
+  const limits = { ...(bytes === undefined ? DEFAULT_SAMPLE : { bytes }), signal };
+  const conditioner = new Conditioner(subject.conditioner, minEntropy);
+  const trial = new HealthTrial(monitor, origin.alarms, () => conditioner.selfTest());
+  // The vendor judges a visibly biased unit only after SHA-256, which says nothing of its own bytes.
+  const hash = origin.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
+  const [counts, hashedCounts] = [new Float64Array(256), new Float64Array(256)];
+  const bytesPerSecond = await drawSample(origin, 'combined', limits, (reply) => {
+    subject.onSample?.(reply);
+    trial.take(reply);
+    addToHistogram(counts, reply);
+    if (hash) addToHistogram(hashedCounts, hash.push(Buffer.from(reply)));
+  });
+  yield { name: 'health tests', ...trial.result };
+  const { margin } = monitor;
+  if (margin !== undefined) {
+    const detail = `${describeMargin(margin)}. The best guess is ${margin.predictor}`;
+    yield { name: 'margin', status: 'measured', detail, value: margin.recent };
+  }
 
-  const counts = replies.reduce(addToHistogram, new Float64Array(256));
   const balance = { name: 'bit balance', ...judgeBitBalance(counts) };
-  if (origin.claimOf('combined')!.visiblyBiased) {
-    // The vendor judges such a unit only after SHA-256, which says nothing of its own bytes.
-    const conditioner = new Conditioner('sha256', minEntropy);
-    const hashed = replies.map((reply) => conditioner.push(Buffer.from(reply)));
+  if (hash) {
     yield { name: 'entropy', ...judgeEntropyAgainstClaim(counts, minEntropy) };
-    yield {
-      name: 'entropy after SHA-256',
-      ...judgeEntropy(hashed.reduce(addToHistogram, new Float64Array(256))),
-    };
+    yield { name: 'entropy after SHA-256', ...judgeEntropy(hashedCounts) };
     yield { ...balance, status: 'measured' };
   } else {
     yield { name: 'entropy', ...judgeEntropy(counts) };
@@ -139,7 +172,7 @@ async function* combinedSource(subject: Subject): ReturnType<Step> {
   yield speed('speed', bytesPerSecond);
 }
 
-async function* sweep(subject: Subject): ReturnType<Step> {
+async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
   const { origin, signal } = subject;
   if (!subject.sweep) return;
   const { family, model, profiles } = origin.info;
@@ -151,8 +184,13 @@ async function* sweep(subject: Subject): ReturnType<Step> {
   try {
     for (const profile of profiles) {
       await setProfile(profile);
-      const { bytesPerSecond } = await drawSample(origin, 'combined', SWEEP_SAMPLE, signal);
-      yield speed(`speed at profile ${profile}`, bytesPerSecond);
+      const monitor = new HealthMonitor(subject.minEntropy, false, subject.health);
+      const trial = new HealthTrial(monitor, origin.alarms);
+      const limits = { ...SWEEP_SAMPLE, signal };
+      const rate = await drawSample(origin, 'combined', limits, (reply) => trial.take(reply));
+      yield speed(`speed at profile ${profile}`, rate);
+      const { result } = trial;
+      if (result.status !== 'pass') yield { name: `health tests at profile ${profile}`, ...result };
     }
   } finally {
     // The profile cannot be read back, so a stopped sweep too leaves the fastest.
@@ -160,25 +198,11 @@ async function* sweep(subject: Subject): ReturnType<Step> {
   }
 }
 
-function healthOf(
-  name: string,
-  replies: Uint8Array[],
-  source: SourceName,
-  minEntropy: number,
-): DiagnosisCheck {
-  const monitor = new HealthMonitor(minEntropy, isUnfiltered(source));
-  const findings = replies
-    .map((reply) => monitor.judge(reply))
-    .filter((verdict) => verdict.outcome !== 'pass');
-  const worst = findings.find(({ outcome }) => outcome === 'failure') ?? findings[0];
-  const size = (replies.length * replies[0]!.length).toLocaleString('en');
-  if (worst === undefined)
-    return { name, status: 'pass', detail: `no alarm in ${size} bytes at H = ${minEntropy}` };
-  return {
-    name,
-    status: worst.outcome === 'failure' ? 'fail' : 'warn',
-    detail: `${worst.test} test: ${worst.detail}`,
-  };
+/** Bad statuses too, to whatever command. */
+function alarms({ origin: { alarms } }: Subject): DiagnosisCheck[] {
+  const value = alarms.total;
+  const detail = `${value} from the health tests and the device's status; 3 within 100 replies fail`;
+  return [{ name: 'alarms', status: value === 0 ? 'pass' : 'warn', detail, value }];
 }
 
 function speed(name: string, bytesPerSecond: number): DiagnosisCheck {

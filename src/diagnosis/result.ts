@@ -1,3 +1,4 @@
+import type { Margin } from '../entropy/health/margin.js';
 import type { DeviceInfo } from '../library/device.js';
 
 export interface DiagnoseOptions {
@@ -13,6 +14,8 @@ export interface DiagnosisCheck {
   /** `measured` is a figure that nothing judges. */
   status: 'pass' | 'warn' | 'fail' | 'measured' | 'skipped';
   detail: string;
+  /** The next step, for a failure that has one of its own. */
+  hint?: string;
   value?: number;
   /** 256 counts. */
   histogram?: number[];
@@ -22,5 +25,7 @@ export interface Diagnosis {
   device: DeviceInfo;
   emulated: boolean;
   verdict: 'pass' | 'warn' | 'fail';
+  /** Of the combined source; null if it gave no reply. */
+  margin: Margin | null;
   checks: DiagnosisCheck[];
 }

@@ -2,25 +2,29 @@ import { abortable } from '../abortable.js';
 import type { SourceName } from '../entropy/sources.js';
 import type { Origin } from '../library/origin.js';
 
-export interface Sample {
-  replies: Uint8Array[];
-  bytesPerSecond: number;
+export interface SampleLimits {
+  bytes?: number;
+  ms?: number;
+  signal?: AbortSignal;
 }
 
-/** Whole, untested replies until either limit is reached. Nothing else is done while the clock runs. */
+/** Hands whole, untested replies to `take` until either limit is reached. Gives the bytes a second. */
 export async function drawSample(
   origin: Origin,
   source: SourceName,
-  { bytes = Infinity, ms = Infinity }: { bytes?: number; ms?: number },
-  signal: AbortSignal | undefined,
-): Promise<Sample> {
-  const next = (): Promise<Uint8Array> => abortable(origin.nextReply(source), signal);
-  const replies = [await next()];
-  const { length } = replies[0]!;
+  { bytes = Infinity, ms = Infinity, signal }: SampleLimits,
+  take: (reply: Uint8Array) => void,
+): Promise<number> {
+  const next = async (): Promise<number> => {
+    const reply = await abortable(origin.nextReply(source), signal);
+    take(reply);
+    return reply.length;
+  };
   // The first reply also pays for changing the source, so it is not timed.
+  const untimed = await next();
   const startMs = performance.now();
-  do replies.push(await next());
-  while (replies.length * length < bytes && performance.now() - startMs < ms);
-  const seconds = (performance.now() - startMs) / 1000;
-  return { replies, bytesPerSecond: Math.round(((replies.length - 1) * length) / seconds) };
+  let timed = 0;
+  do timed += await next();
+  while (untimed + timed < bytes && performance.now() - startMs < ms);
+  return Math.round((1000 * timed) / (performance.now() - startMs));
 }

@@ -31,6 +31,7 @@ export class Emulator {
   readonly #junk: (length: number) => Buffer;
   #awakeAtMs = 0;
   #dataReplies = 0;
+  #dataBytes = 0;
   #previousData: Buffer | undefined;
 
   constructor(
@@ -87,6 +88,8 @@ export class Emulator {
     if (data === undefined || faults.has('silence') || faults.has('skipped-reply')) return;
 
     if (!isData && response.failed) faults.add('bad-status');
+    if (isData && faults.has('frequent-bad-status') && this.#dataReplies % 3 !== 1)
+      faults.add('bad-status');
     const reply = this.#frame(data, faults);
     if (faults.has('unplug')) {
       this.wire.write(reply.subarray(0, reply.length >> 1));
@@ -109,7 +112,13 @@ export class Emulator {
     const data = this.#noise.draw(length, faults.has('uneven') ? 'none' : bias);
     if (data === undefined) return undefined;
     if (dead) data.fill(0);
-    const context = { previous: this.#previousData, alarmRun: bias === 'strong' ? 31 : 9 };
+    const context = {
+      previous: this.#previousData,
+      position: this.#dataBytes,
+      dice: this.#junk,
+      alarmRun: bias === 'strong' ? 31 : 9,
+    };
+    this.#dataBytes += length;
     for (const fault of faults) SOURCE_FAULTS[fault]?.(data, context);
     return (this.#previousData = data);
   }

@@ -3,16 +3,38 @@ import { narrow } from './noise.js';
 
 export interface SourceContext {
   previous: Buffer | undefined;
+  /** How many bytes of noise came before this reply. */
+  position: number;
+  /** Even bytes that owe nothing to the reply. */
+  dice: (length: number) => Buffer;
   /** The length of a run that is an alarm for this source, and short of a failure. */
   alarmRun: number;
 }
 
 const USB_PACKET = 64;
 
+type SourceFault = (data: Buffer, context: SourceContext) => unknown;
+
+/** Rewrites each byte in turn. `back` gives an earlier one, of this reply or the last. */
+function following(
+  rule: (byte: number, back: (places: number) => number, die: number) => number,
+): SourceFault {
+  return (data, { previous, dice }) => {
+    const dies = dice(data.length);
+    let index = 0;
+    const back = (places: number): number =>
+      data[index - places] ?? previous?.at(index - places) ?? data[index]!;
+    for (; index < data.length; index++) data[index] = rule(data[index]!, back, dies[index]!);
+  };
+}
+
+/** Three bytes in ten repeat the one so many places back. */
+function echo(lag: number): SourceFault {
+  return following((byte, back, die) => (die < 77 ? back(lag) : byte));
+}
+
 /** What each fault of the noise source does to a sound reply. */
-export const SOURCE_FAULTS: Partial<
-  Record<FaultName, (data: Buffer, context: SourceContext) => unknown>
-> = {
+export const SOURCE_FAULTS: Partial<Record<FaultName, SourceFault>> = {
   constant: (data) => data.fill(0x5a),
   biased: (data) => data.forEach((byte, index) => (data[index] = byte < 64 ? 0 : byte)),
   'stuck-bit': (data) => data.forEach((byte, index) => (data[index] = byte | 0x08)),
@@ -21,6 +43,19 @@ export const SOURCE_FAULTS: Partial<
   'replayed-reply': (data, { previous }) => previous?.copy(data),
   // The likeliest values get 2^−7 each: the edge of the highest claim.
   uneven: (data) => narrow(data, 160),
+  drift: following((_, back, die) => back(1) + 1 + (die & 15)),
+  hum: (data, { position }) =>
+    data.forEach((byte, index) => {
+      const mains = 3000 * Math.sin((2 * Math.PI * (position + index)) / 217.391);
+      data[index] = Math.floor(mains) + (byte & 1);
+    }),
+  'doubled-words': (data) => data.forEach((_, index) => (data[index] = data[index & ~2]!)),
+  'overlapping-samples': following((_, back, die) => (back(1) << 4) | (die & 15)),
+  echo: echo(37),
+  'far-echo': echo(1531),
+  'few-values': (data) => narrow(data, 64),
+  // The last byte comes again with a chance of 2^−6.5, against a Pro's claim of 7.
+  'half-a-bit-short': following((byte, back, die) => (die < 2 && byte < 234 ? back(1) : byte)),
   alarm(data, { alarmRun }) {
     const start = data.length >> 1;
     const end = start + alarmRun;

@@ -1,13 +1,16 @@
 import { GetrndError } from '../errors.js';
 
 /** Below this the adaptive proportion test has next to nothing left to detect. */
-const LOWEST_CLAIM = 0.1;
+export const LOWEST_CLAIM = 0.1;
 
 export function checkClaim(minEntropy: number): void {
   if (typeof minEntropy === 'number' && minEntropy >= LOWEST_CLAIM && minEntropy <= 8) return;
   const message = `the min-entropy must be ${LOWEST_CLAIM} to 8 bits a byte, not ${minEntropy}`;
   throw new GetrndError('usage', message);
 }
+
+/** What a hash must take in beyond its output for that to count as full entropy (SP 800-90C). */
+export const SURPLUS_BITS = 64;
 
 /** ⌈bits / H⌉: how many bytes hold `bits` of claimed entropy. */
 export function bytesHolding(bits: number, minEntropy: number): number {

@@ -1,55 +1,77 @@
 import { GetrndError } from '../errors.js';
 import type { Notify } from '../notice.js';
+import { LOWEST_CLAIM } from './claim.js';
+import { ONE_TOO_MANY, type AlarmLog } from './health/alarms.js';
+import type { Finding } from './health/check.js';
 import type { HealthMonitor } from './health/monitor.js';
-
-/** Whole replies are thrown away until at least this many bytes have been tested. */
-const START_UP_BYTES = 1024;
+import { tellingBytes } from './health/predictors/prediction.js';
 
 /** Lets a source's sound replies through. It comes before any hash, which hides a dead source. */
 export class Screen {
-  #alarms = 0;
-  #startUpBytesLeft = START_UP_BYTES;
+  /** What has passed since the start or the last alarm. */
+  #passedBytes = 0;
+  #hasAdmitted = false;
+  #alarmsSeen: number;
 
   constructor(
     private readonly deviceName: string,
-    /** Absent when the user has turned the tests off. */
-    private readonly monitor: HealthMonitor | undefined,
+    private readonly monitor: HealthMonitor,
+    private readonly alarms: AlarmLog,
     /** The conditioners' part of the start-up test. */
     private readonly selfTest: () => void,
     private readonly notify: Notify,
-  ) {}
-
-  get alarms(): number {
-    return this.#alarms;
+  ) {
+    this.#alarmsSeen = alarms.total;
   }
 
   /** Whether the reply may go out. After it has thrown, the source is not to be used. */
   admits(reply: Uint8Array): boolean {
-    if (this.monitor === undefined) return true;
-    const verdict = this.monitor.judge(reply);
-    if (verdict.outcome === 'failure') {
-      throw healthFailure(`${this.deviceName} failed the ${verdict.test} test: ${verdict.detail}`);
-    }
+    const { monitor, alarms } = this;
+    const verdict = monitor.judge(reply);
+    if (verdict.outcome === 'failure') throw this.#failure(verdict);
     if (verdict.outcome === 'alarm') {
-      this.#alarms++;
-      const { unfiltered } = this.monitor;
-      const action = unfiltered ? 'This source is not filtered' : 'That reply was dropped';
+      if (monitor.unfiltered) alarms.count();
+      else if (alarms.raise()) throw this.#failure(verdict, `, ${ONE_TOO_MANY}`);
+      const action = monitor.unfiltered ? 'This source is not filtered' : 'That reply was dropped';
       const message = `${this.deviceName}: alarm from the ${verdict.test} test: ${verdict.detail}. ${action}.`;
       this.notify({ kind: 'alarm', message });
-      if (!unfiltered) {
-        this.selfTest();
-        this.#startUpBytesLeft = START_UP_BYTES;
-        return false;
-      }
     }
-    if (this.#startUpBytesLeft <= 0) return true;
-    this.#startUpBytesLeft -= reply.length;
-    return false;
+    // A bad status raises its alarm on the way here.
+    if (alarms.total !== this.#alarmsSeen && !monitor.unfiltered) {
+      this.#alarmsSeen = alarms.total;
+      this.#passedBytes = 0;
+      this.selfTest();
+      if (verdict.outcome === 'alarm') return false;
+    }
+    // The start-up test: one reply is thrown away, and more until the predictors have seen enough.
+    const isFirst = this.#passedBytes === 0;
+    this.#passedBytes += reply.length;
+    if (isFirst || this.#passedBytes < tellingBytes(monitor.minEntropy)) return false;
+    return (this.#hasAdmitted = true);
+  }
+
+  #failure(finding: Finding, more = ''): GetrndError {
+    const message = `${this.deviceName} failed the ${finding.test} test: ${finding.detail}${more}`;
+    const wasSlowToShow = this.#hasAdmitted && finding.test === 'predictor';
+    const doubt = wasSlowToShow ? 'The bytes just before it may be as weak. ' : '';
+    return healthFailure(message, doubt + adviceOn(finding));
   }
 }
 
-export function healthFailure(message: string): GetrndError {
-  const hint =
-    'No byte of that reply went out. Plug the device in again; if it fails again, do not use it.';
-  return new GetrndError('health-test', message, hint);
+export const PLUG_IN_AGAIN = 'Plug the device in again; if it fails again, do not use it.';
+
+/** Our claims are assumptions, so a unit that misses one may still be of use. */
+function adviceOn({ refutesClaim, bitsLeft }: Finding): string {
+  if (!refutesClaim || (bitsLeft ?? 8) < LOWEST_CLAIM) {
+    const measure = ' "getrnd assess" measures it, but no lower --min-entropy excuses this fault.';
+    return PLUG_IN_AGAIN + (bitsLeft === undefined ? '' : measure);
+  }
+  return (
+    'The claim is an assumption, and a healthy unit may miss it. Measure this one with "getrnd assess". ' +
+    'The honest way to use a weaker source is --min-entropy with no more than that figure, and for a download --condition full-entropy.'
+  );
+}
+
+export function healthFailure(message: string, advice = PLUG_IN_AGAIN): GetrndError {
+  return new GetrndError('health-test', message, `No byte of that reply went out. ${advice}`);
 }

@@ -1,5 +1,6 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { GetrndError } from '../errors.js';
+import { bytesHolding, SURPLUS_BITS } from './claim.js';
 
 export const MAX_SEED_BITS = 256;
 
@@ -19,7 +20,12 @@ export function hashDf(input: Uint8Array, bits: number): Buffer {
   return output;
 }
 
-/** ANS X9.82 part 4, Get_entropy_input. `samples` hold `bits` of claimed entropy. */
+/** How many bytes a seed of `bits` is made from. */
+export function seedSamples(bits: number, minEntropy: number): number {
+  return bytesHolding(bits + SURPLUS_BITS, minEntropy);
+}
+
+/** ANS X9.82 part 4, Get_entropy_input. */
 export function deriveSeed(samples: Uint8Array, bits: number): Buffer {
   const pool = new Uint8Array((2 * bits) / 8);
   const input = Buffer.alloc(5);
@@ -38,10 +44,10 @@ export function checkSeedBits(bits: number): void {
 }
 
 /** For the input 00 01 02 … at H = 7. */
-const KNOWN_ANSWER = '68de5909087b4083f3ac35266ac57f336a9e9edd4faf9e9b370d607944a89dbb';
+const KNOWN_ANSWER = 'bd33b4a99003592240a07febce742698a86807752ed6b0e0198d13511b0722b5';
 
 export function seedSelfTest(): void {
-  const counting = Uint8Array.from({ length: 37 }, (_, index) => index);
+  const counting = Uint8Array.from({ length: seedSamples(256, 7) }, (_, index) => index);
   if (deriveSeed(counting, 256).toString('hex') === KNOWN_ANSWER) return;
   const message = 'the seed function failed its known-answer test';
   throw new GetrndError('health-test', message, 'Install getrnd again on this machine.');

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 interface Exports {
   memory: { buffer: ArrayBuffer };
   DATA: { value: number };
+  HITS: { value: number };
   CAPACITY: { value: number };
   sha256Counted(blocks: number, counter: number): void;
   sha256Each(messages: number, length: number): void;
@@ -11,8 +12,9 @@ interface Exports {
   xorshift64(blocks: number): void;
   hasRunOfFive(length: number): number;
   count(value: number, start: number, end: number): number;
-  sumOfSquaredCounts(length: number): number;
   repeatDistance(length: number, shortest: number): number;
+  repeatsLast(length: number, lastLength: number, shortest: number): number;
+  guess(length: number, sampled: number, probes: number, fade: boolean): void;
 }
 
 declare const WebAssembly: {
@@ -26,18 +28,22 @@ export interface Kernels {
   data: Uint8Array;
 }
 
-let loaded: { kernels?: Kernels } | undefined;
+let compiled: object | undefined;
+let shared: { kernels?: Kernels } | undefined;
 
-/** Undefined where there is no WebAssembly SIMD, or GETRND_NO_WASM is set. */
+/** The instance for work that keeps nothing between two calls. */
 export function loadKernels(): Kernels | undefined {
-  loaded ??= { kernels: process.env.GETRND_NO_WASM ? undefined : instantiate() };
-  return loaded.kernels;
+  return (shared ??= { kernels: newKernels() }).kernels;
 }
 
-function instantiate(): Kernels | undefined {
+/** With a memory of its own. Undefined where there is no WebAssembly SIMD, or GETRND_NO_WASM is set. */
+export function newKernels(): Kernels | undefined {
+  if (process.env.GETRND_NO_WASM) return undefined;
   try {
-    const bytes = readFileSync(join(import.meta.dirname, '../../dist/kernels.wasm'));
-    const call = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+    compiled ??= new WebAssembly.Module(
+      readFileSync(join(import.meta.dirname, '../../dist/kernels.wasm')),
+    );
+    const call = new WebAssembly.Instance(compiled).exports;
     return { call, data: new Uint8Array(call.memory.buffer, call.DATA.value, call.CAPACITY.value) };
   } catch {
     return undefined;

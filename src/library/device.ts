@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import type { FamilyName } from '../devices/driver.js';
 import type { DiagnoseOptions, Diagnosis } from '../diagnosis/result.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
+import type { Margin } from '../entropy/health/margin.js';
 import type { SourceName } from '../entropy/sources.js';
 import type { TransportKind } from '../transport/transport.js';
 
@@ -63,6 +64,8 @@ export interface SequenceOptions {
 export interface Device extends ByteSource {
   readonly info: DeviceInfo;
   readonly settings: DeviceSettings;
+  /** Null until a reply has been tested. */
+  readonly margin: Margin | null;
 
   /** ANS X9.82's Get_entropy_input. `bits` is a multiple of 8, by default and at most 256. */
   seed(options?: { bits?: number; signal?: AbortSignal }): Promise<Buffer>;

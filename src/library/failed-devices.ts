@@ -1,3 +1,4 @@
+import { ReplyMemory } from '../entropy/health/replay.js';
 import { hasCode, type GetrndError } from '../errors.js';
 import type { DeviceInfo } from './device.js';
 
@@ -15,6 +16,16 @@ export function rememberIfFailed(info: DeviceInfo, error: unknown): void {
 export function throwIfFailedBefore(info: DeviceInfo): void {
   const failure = failures.get(keyOf(info));
   if (failure !== undefined && isLasting(info)) throw failure;
+}
+
+const memories = new Map<string, ReplyMemory>();
+
+/** What a device has sent in this process. A seeded emulator may be run twice, so it has none. */
+export function replyMemoryOf(info: DeviceInfo): ReplyMemory | undefined {
+  if (info.emulated) return undefined;
+  const key = keyOf(info);
+  if (!memories.has(key)) memories.set(key, new ReplyMemory());
+  return memories.get(key);
 }
 
 /** Each in-process emulator is a new device, whatever its serial number. */

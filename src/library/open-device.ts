@@ -1,8 +1,13 @@
 import { abortable } from '../abortable.js';
 import { checkPermutationSize, TlDriver } from '../devices/tl.js';
-import { bytesHolding } from '../entropy/claim.js';
 import { healthFailure } from '../entropy/screen.js';
-import { checkSeedBits, deriveSeed, MAX_SEED_BITS, seedSelfTest } from '../entropy/seed.js';
+import {
+  checkSeedBits,
+  deriveSeed,
+  MAX_SEED_BITS,
+  seedSamples,
+  seedSelfTest,
+} from '../entropy/seed.js';
 import { drawSequence, resolveRange, type Range } from '../entropy/sequence.js';
 import { isUnfiltered } from '../entropy/sources.js';
 import { GetrndError } from '../errors.js';
@@ -52,15 +57,16 @@ export function deviceOn(tap: Tap): Device {
     get stats() {
       return { alarms: tap.alarms, retries: origin.retries };
     },
+    get margin() {
+      return tap.margin;
+    },
     ...readingFrom(tap.outlet(settings.conditioner)),
 
     async seed({ bits = MAX_SEED_BITS, signal } = {}) {
       checkSeedBits(bits);
       requireFiltered('a seed');
       seedSelfTest();
-      const samples = await tap
-        .outlet('none')
-        .read(bytesHolding(bits, settings.minEntropy), signal);
+      const samples = await tap.outlet('none').read(seedSamples(bits, settings.minEntropy), signal);
       return deriveSeed(samples, bits);
     },
     async sequence({ onDevice, signal, ...wanted }) {
@@ -78,7 +84,7 @@ export function deviceOn(tap: Tap): Device {
     setProfile: (profile) => control(({ driver }) => driver.setProfile(profile)),
     async diagnose(options = {}) {
       const { diagnose } = await import('../diagnosis/diagnose.js');
-      const diagnosis = await diagnose(origin, settings.minEntropy, options);
+      const diagnosis = await diagnose(origin, { ...settings, health: tap.health }, options);
       if (diagnosis.verdict === 'fail')
         tap.fail(healthFailure(`${info.port} failed its diagnosis`));
       return diagnosis;

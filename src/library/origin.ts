@@ -1,4 +1,5 @@
 import type { Connection } from '../devices/connection.js';
+import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import type { DeviceInfo } from './device.js';
 
@@ -10,6 +11,7 @@ export interface Origin {
   readonly info: DeviceInfo;
   readonly emulation: Emulation;
   readonly retries: number;
+  readonly alarms: AlarmLog;
   /** Resolves when the origin is known to be gone or closed, even while nobody reads. */
   readonly ended: Promise<Error>;
   /** Undefined for a source that it does not have. */

@@ -1,5 +1,6 @@
 import type { Connection } from '../devices/connection.js';
 import { streamReplies } from '../devices/reply-stream.js';
+import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import type { DeviceInfo } from './device.js';
 import type { Emulation, Origin } from './origin.js';
@@ -8,6 +9,7 @@ import type { Emulation, Origin } from './origin.js';
 export class Session implements Origin {
   readonly info: DeviceInfo;
   readonly ended: Promise<Error>;
+  readonly alarms: AlarmLog;
   #queue: Promise<unknown> = Promise.resolve();
   #stream: { source: SourceName; replies: ReturnType<typeof streamReplies> } | undefined;
 
@@ -17,6 +19,7 @@ export class Session implements Origin {
   ) {
     const { identity, family, transport, emulated, driver } = connection;
     this.ended = transport.ended;
+    this.alarms = connection.exchange.alarms;
     this.info = {
       ...identity,
       family,

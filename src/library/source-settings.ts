@@ -1,3 +1,4 @@
+import { conditioningWarnings } from '../entropy/conditioners/names.js';
 import { GetrndError } from '../errors.js';
 import type { DeviceSettings } from './device.js';
 import type { InternalOptions } from './options.js';
@@ -25,17 +26,16 @@ export function resolveSettings(origin: Origin, options: InternalOptions): Devic
   };
 }
 
+export function isLeftBiased(origin: Origin, { conditioner, source }: DeviceSettings): boolean {
+  return conditioner === 'none' && !!origin.claimOf(source)!.hashByDefault;
+}
+
 /** What a user should know before making keys with these settings. */
 export function warningsAbout(origin: Origin, settings: DeviceSettings): string[] {
-  const warnings: string[] = [];
-  if (!settings.healthTests) {
-    warnings.push('the health tests are off: a broken device will not be noticed');
-  }
-  if (settings.conditioner === 'xorshift64') {
-    warnings.push('xorshift64 is reversible: do not make keys from its output');
-  }
-  if (settings.conditioner === 'none' && origin.claimOf(settings.source)!.hashByDefault) {
-    warnings.push('this source is biased until it is hashed: do not make keys from these bytes');
-  }
-  return warnings;
+  return [
+    ...(settings.healthTests
+      ? []
+      : ['the health tests are off: a broken device will not be noticed']),
+    ...conditioningWarnings([settings.conditioner], isLeftBiased(origin, settings)),
+  ];
 }

@@ -1,12 +1,13 @@
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { Dispenser } from '../entropy/dispenser.js';
-import { HealthMonitor } from '../entropy/health/monitor.js';
+import { HealthMonitor, type HealthSettings } from '../entropy/health/monitor.js';
+import type { Margin } from '../entropy/health/margin.js';
 import { Screen } from '../entropy/screen.js';
 import { isUnfiltered } from '../entropy/sources.js';
 import type { Notify } from '../notice.js';
 import type { DeviceSettings } from './device.js';
-import { rememberIfFailed } from './failed-devices.js';
+import { rememberIfFailed, replyMemoryOf } from './failed-devices.js';
 import type { InternalOptions } from './options.js';
 import type { Origin } from './origin.js';
 
@@ -14,7 +15,9 @@ const NOTHING = new Uint8Array(0);
 
 /** One source of an origin, screened, with an outlet for each conditioner. A reply feeds one outlet. */
 export class Tap {
-  readonly #screen: Screen;
+  readonly health: HealthSettings;
+  readonly #monitor: HealthMonitor | undefined;
+  readonly #screen: Screen | undefined;
   readonly #outlets = new Map<
     ConditionerName,
     { conditioner: Conditioner; dispenser: Dispenser }
@@ -32,17 +35,22 @@ export class Tap {
   ) {
     void origin.ended.then(this.#end);
     const { source, minEntropy, healthTests } = settings;
-    const health = typeof options.healthTests === 'object' ? options.healthTests : {};
-    this.#screen = new Screen(
-      origin.info.port,
-      healthTests ? new HealthMonitor(minEntropy, isUnfiltered(source), health) : undefined,
-      () => this.#outlets.forEach(({ conditioner }) => conditioner.selfTest()),
-      notify,
-    );
+    this.health = typeof options.healthTests === 'object' ? options.healthTests : {};
+    const memory = replyMemoryOf(origin.info);
+    this.#monitor = healthTests
+      ? new HealthMonitor(minEntropy, isUnfiltered(source), this.health, memory)
+      : undefined;
+    const selfTest = (): void => this.#outlets.forEach(({ conditioner }) => conditioner.selfTest());
+    this.#screen =
+      this.#monitor && new Screen(origin.info.port, this.#monitor, origin.alarms, selfTest, notify);
   }
 
   get alarms(): number {
-    return this.#screen.alarms;
+    return this.origin.alarms.total;
+  }
+
+  get margin(): Margin | null {
+    return this.#monitor?.margin ?? null;
   }
 
   outlet(name: ConditionerName): Dispenser {
@@ -68,7 +76,7 @@ export class Tap {
   async #supply(conditioner: Conditioner): Promise<Uint8Array> {
     try {
       const reply = await this.origin.nextReply(this.settings.source);
-      const admitted = this.#screen.admits(reply);
+      const admitted = this.#screen?.admits(reply) ?? true;
       this.options.inspectReply?.(reply);
       return admitted ? conditioner.push(reply) : NOTHING;
     } catch (error) {

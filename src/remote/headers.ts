@@ -3,5 +3,9 @@ export const HEADERS = {
   /** An `Emulation`. */
   emulated: 'Getrnd-Emulated',
   minEntropy: 'Getrnd-Min-Entropy',
+  /** The devices' conditioners, between commas. */
+  conditioner: 'Getrnd-Conditioner',
+  /** `true` if a biased source goes out unconditioned. */
+  biased: 'Getrnd-Biased',
   maxRequest: 'Getrnd-Max-Request',
 } as const;

@@ -1,4 +1,6 @@
 import { needsDeviceError } from '../devices/locate.js';
+import { conditioningWarnings, isHash } from '../entropy/conditioners/names.js';
+import { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import { GetrndError, hasCode } from '../errors.js';
 import type { DeviceInfo } from '../library/device.js';
@@ -22,7 +24,7 @@ export async function openServer(
   options: InternalOptions,
   notify: Notify,
 ): Promise<Origin> {
-  const origin = new ServerOrigin(new Client(url, options), notify);
+  const origin = new ServerOrigin(new Client(url, options), isHash(options.condition), notify);
   try {
     await origin.fetchMore(options.signal);
   } catch (error) {
@@ -35,9 +37,11 @@ export async function openServer(
 
 class ServerOrigin implements Origin {
   readonly retries = 0;
+  readonly alarms = new AlarmLog();
   readonly ended: Promise<Error>;
   readonly #closing = new AbortController();
   #terms: { emulation: Emulation; minEntropy: number } | undefined;
+  readonly #warned = new Set<string>();
   #stock: Buffer = Buffer.alloc(0);
   #fetching: Promise<void> | undefined;
   #requestSize = REPLY;
@@ -45,6 +49,8 @@ class ServerOrigin implements Origin {
 
   constructor(
     private readonly client: Client,
+    /** Whether we hash what arrives, which cures what the server's conditioner leaves. */
+    private readonly isHashedHere: boolean,
     private readonly notify: Notify,
   ) {
     const { signal } = this.#closing;
@@ -84,6 +90,7 @@ class ServerOrigin implements Origin {
         () => (this.#fetching = undefined),
       ));
     }
+    this.alarms.countReply();
     const reply = this.#stock.subarray(0, REPLY);
     this.#stock = this.#stock.subarray(REPLY);
     return reply;
@@ -131,8 +138,20 @@ class ServerOrigin implements Origin {
     if (body.length !== count)
       throw client.garbled(`it sent ${body.length} bytes, not the ${count} asked for`);
     this.#agreeTerms(answer);
+    if (!this.isHashedHere) this.#warnOfConditioning(answer);
     this.#stock = Buffer.concat([this.#stock, body]);
     if (elapsedMs < QUICK_MS) this.#requestSize = Math.min(2 * this.#requestSize, LARGEST_REQUEST);
+  }
+
+  /** Of each answer, since the server's devices can change. */
+  #warnOfConditioning(answer: Answer): void {
+    const conditioners = headerOf(answer, HEADERS.conditioner)?.split(/\s*,\s*/) ?? [];
+    const isBiased = headerOf(answer, HEADERS.biased) === 'true';
+    for (const warning of conditioningWarnings(conditioners, isBiased)) {
+      if (this.#warned.has(warning)) continue;
+      this.#warned.add(warning);
+      this.notify({ kind: 'warning', message: `${this.client.name}: ${warning}` });
+    }
   }
 
   /** The first answer's terms hold for all; a server that goes back on them counts as lost. */

@@ -31,11 +31,15 @@ export async function sendBytes(
   const { socket } = response.req;
   const { signal } = stop;
   const writeHead = (): void => {
-    const emulations = broker.group!.members.map(({ emulation }) => emulation);
+    const { members } = broker.group!;
+    const emulations = members.map(({ emulation }) => emulation);
+    const conditioners = members.flatMap(({ status }) => status.settings?.conditioner ?? []);
     response.writeHead(200, {
       'Content-Type': format === 'bin' ? 'application/octet-stream' : 'text/plain',
       'Content-Length': LENGTHS[format](count),
       [HEADERS.minEntropy]: broker.minEntropy,
+      [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
+      [HEADERS.biased]: String(members.some(({ isLeftBiased }) => isLeftBiased)),
       [HEADERS.emulated]:
         (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
     });

@@ -19,15 +19,14 @@ export async function metricsOf(status: ServerStatus): Promise<{ type: string; t
     const metric = name.endsWith('_total') ? new Counter(options) : new Gauge(options);
     for (const [labels, value] of rows) metric.inc(labels, value);
   };
-  const perDevice = (value: (device: ServerStatus['devices'][0]) => number): Sample[] =>
-    status.devices.map((device) => [
-      {
-        device: printable(device.name),
-        model: device.info?.model ?? '',
-        serial: device.info?.serial ?? '',
-      },
-      value(device),
-    ]);
+  const perDevice = (value: (device: ServerStatus['devices'][0]) => number | undefined): Sample[] =>
+    status.devices.flatMap((device): Sample[] => {
+      const { model = '', serial = '' } = device.info ?? {};
+      const sample = value(device);
+      return sample === undefined
+        ? []
+        : [[{ device: printable(device.name), model, serial }, sample]];
+    });
   const { lastFeed } = status;
 
   add('healthy', 'Whether a sound device is present', Number(status.healthy));
@@ -55,7 +54,7 @@ export async function metricsOf(status: ServerStatus): Promise<{ type: string; t
   );
   add(
     'device_alarms_total',
-    'Health test alarms',
+    'Alarms from the health tests and the status byte',
     perDevice(({ alarms }) => alarms),
   );
   add(
@@ -63,6 +62,18 @@ export async function metricsOf(status: ServerStatus): Promise<{ type: string; t
     'Replies that were asked for again',
     perDevice(({ retries }) => retries),
   );
+  add(
+    'device_entropy_claim_bits',
+    'The min-entropy that is claimed, in bits a byte',
+    perDevice(({ settings }) => settings?.minEntropy),
+  );
+  for (const score of ['recent', 'worst'] as const) {
+    add(
+      `device_entropy_${score}_bits`,
+      `The best predictor's ${score} score, in bits a byte: an upper bound, not proof`,
+      perDevice(({ margin }) => margin?.[score]),
+    );
+  }
   add(
     'last_feed_timestamp_seconds',
     'When the kernel was last fed',

@@ -94,7 +94,7 @@ function exitsDue({ struck }: FaultyDevice, wait: boolean) {
   const count = (...names: string[]) => struck.filter((fault) => names.includes(fault)).length;
   const outOfPatience = count('lost', 'skipped', 'late') >= 3;
   return [
-    ...(count(...SOURCE_FAULTS) || count('alarm') >= 3 || count('bad-status') >= 3 ? [5] : []),
+    ...(count(...SOURCE_FAULTS) || count('alarm', 'bad-status') >= 3 ? [5] : []),
     ...(!wait && (count(...DEAD_LINKS, 'unplug') || outOfPatience) ? [4] : []),
   ];
 }

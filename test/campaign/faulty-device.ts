@@ -1,4 +1,5 @@
 import { createCipheriv, createHash } from 'node:crypto';
+import { SOURCE_FAULTS as EMULATED } from '../../src/emulator/source-faults.js';
 import { Inbox } from '../../src/transport/inbox.js';
 import { closedError, lostError } from '../../src/transport/transport.js';
 
@@ -13,6 +14,8 @@ export const PASSING = [
   'alarm',
   'unplug',
 ];
+/** The emulator's faults that leave under 5 bits, and so fail both families in their first reply. */
+const GUESSABLE = ['drift', 'hum', 'doubled-words', 'overlapping-samples', 'echo', 'far-echo'];
 export const SOURCE_FAULTS = [
   'constant',
   'biased',
@@ -21,6 +24,7 @@ export const SOURCE_FAULTS = [
   'loop',
   'replay',
   'stop-mode',
+  ...GUESSABLE,
 ];
 export const DEAD_LINKS = ['silence', 'garbled', 'gone'];
 
@@ -38,7 +42,7 @@ export function randomStream(seed: string) {
 /** Where device `id` writes its reply's number. Others leave a zero there, so it survives XOR. */
 export const tagPlace = (id: number) => 100 + 20 * id;
 
-/** A device that owes nothing to the emulator, and remembers which of its replies were sound. */
+/** A device whose protocol owes nothing to the emulator, and remembers which of its replies were sound. */
 export class FaultyDevice {
   readonly sound = new Map<number, Buffer>();
   /** The faults that have struck. */
@@ -143,6 +147,8 @@ export class FaultyDevice {
     if (fault === 'stuck-bit') data.set(data.map((byte) => byte & 0xdf));
     if (fault === 'counter') data.set(data.map((_, at) => at + number));
     if (fault === 'loop') data.fill(Buffer.from(data.subarray(0, 512)));
+    if (GUESSABLE.includes(fault))
+      EMULATED[fault](data, { position: number * length, dice: this.random.bytes });
     if (fault === 'alarm') data.set([1, 9, 9, 9, 9, 9, 9, 9, 1], 1000 + this.random.below(9000));
     if (fault === 'replay') return this.#previous ?? data.fill(3);
     // A byte that trails a whole reply leaves that reply as it was.

@@ -91,6 +91,20 @@ describe('a device that is not our emulator', () => {
     expect(device.settings).toMatchObject({ conditioner: 'sha256', minEntropy: 4 });
   });
 
+  test('starts the same stream when it is opened again in the same process', async (context) => {
+    let first = 1;
+    const { path, sent } = plug(context, {
+      onData: (count, data) => (noise(16_000, `again ${count - first}`).copy(data), false),
+    });
+    const device = await openDevice({ device: path });
+    await device.read(1);
+    await device.close();
+    const again = await openDevice({ device: path });
+    first = sent.length + 1;
+    await expect(again.read(1)).rejects.toThrow('before it was lost or closed');
+    await again.close();
+  });
+
   test('stays failed when it is opened again in the same process', async (context) => {
     const { path } = plug(context, {
       onData: (count, data) => (count === 2 && data.fill(1), false),

@@ -131,10 +131,10 @@ describe.concurrent('seed', () => {
   };
 
   test.for([
-    ['swiftrng-pro', 256, 37],
-    ['tl200', 256, 43],
-    ['tl200', 8, 2],
-    ['swiftrng', 136, 23],
+    ['swiftrng-pro', 256, 46],
+    ['tl200', 256, 54],
+    ['tl200', 8, 12],
+    ['swiftrng', 136, 34],
   ] as const)(
     '%s, %i bits, comes from %i unconditioned bytes',
     async ([model, bits, count], { plug }) => {

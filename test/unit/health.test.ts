@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { adaptiveProportion } from '../../src/entropy/health/adaptive-proportion.js';
+import { AlarmLog } from '../../src/entropy/health/alarms.js';
 import { proportionCutoff, repetitionCutoff } from '../../src/entropy/health/cutoffs.js';
 import { LOWEST_CHI_SQUARE } from '../../src/entropy/health/evenness.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { repetitionCount } from '../../src/entropy/health/repetition-count.js';
-import { plainScan } from '../../src/entropy/health/scan.js';
+import { ReplyMemory } from '../../src/entropy/health/replay.js';
+import { plainScanner } from '../../src/entropy/health/scan.js';
 import { blocksOf, noise } from '../support/reference.js';
 
 const CLAIMS = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -72,6 +74,7 @@ describe('the standard tests', () => {
   });
 
   test('agree with their definitions, however the input is cut', () => {
+    const scan = plainScanner();
     const symbols = fc.array(fc.nat(3), { maxLength: 300, size: 'max' });
     fc.assert(
       fc.property(symbols, fc.integer({ min: 1, max: 90 }), (values, cut) => {
@@ -91,7 +94,7 @@ describe('the standard tests', () => {
         for (const [check, counts, alarm, failure] of cases) {
           const tiers = [];
           for (let at = 0; at < bytes.length; at += cut) {
-            tiers.push(check(plainScan(bytes.subarray(at, at + cut)))?.tier);
+            tiers.push(check(scan(bytes.subarray(at, at + cut)))?.tier);
           }
           expect(tiers.includes('failure')).toBe(counts.some((count) => count >= failure));
           expect(tiers.some(Boolean)).toBe(counts.some((count) => count >= alarm));
@@ -113,12 +116,12 @@ describe('the standard tests', () => {
     [100, 'failure'],
     [101, 'alarm'],
   ])('alarms in replies 1, 50 and %i end in %s', (third, outcome) => {
-    const monitor = new HealthMonitor(7, false);
+    const log = new AlarmLog();
     const outcomes = Array.from({ length: third }, (_, index) => {
-      const bytes = reply(index);
-      return monitor.judge([1, 50, third].includes(index + 1) ? withRun(bytes, 6) : bytes).outcome;
+      log.countReply();
+      return [1, 50, third].includes(index + 1) ? [log.raise() ? 'failure' : 'alarm'] : [];
     });
-    expect(outcomes.filter((found) => found !== 'pass')).toEqual(['alarm', 'alarm', outcome]);
+    expect(outcomes.flat()).toEqual(['alarm', 'alarm', outcome]);
   });
 });
 
@@ -209,6 +212,24 @@ describe('the extra checks', () => {
     const monitor = new HealthMonitor(7, false);
     for (let index = 0; index < 300; index++) monitor.judge(reply(index, 4096));
     expect(monitor.judge(reply(3, 4096))).toMatchObject({ outcome: 'failure', test: 'replay' });
+  });
+
+  test('the start of every opening is remembered when all else is forgotten', () => {
+    const memory = new ReplyMemory();
+    const stream = (opening: number) => noise(48_000, `opening ${opening}`);
+    for (let opening = 1; opening <= 100; opening++) {
+      const note = memory.open(7, opening);
+      for (const block of blocksOf(stream(opening), 16_000)) expect(note(block)).toBeUndefined();
+    }
+    // Sixteen marks in each short reply fill the table as 5 GB would.
+    const flood = memory.open(7, 101);
+    for (const block of blocksOf(noise(100_000 * 128), 128)) {
+      for (let at = 4; at < 68; at += 4) block.writeUInt16LE(0x00b7, at);
+      flood(block);
+    }
+    const recall = memory.open(7, 102);
+    expect([1, 64, 100].map((at) => recall(stream(at).subarray(0, 16_000)))).toEqual([1, 64, 100]);
+    expect(recall(stream(2).subarray(20_001, 36_001))).toBe(2);
   });
 
   test('so are old bytes that are cut into replies at another place', () => {

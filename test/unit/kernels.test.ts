@@ -3,8 +3,8 @@ import { describe, expect, test, vi } from 'vitest';
 import { ALGORITHMS } from '../../src/entropy/conditioners/conditioner.js';
 import { checkedKernel } from '../../src/entropy/conditioners/kernel.js';
 import { kernelScanner } from '../../src/entropy/health/kernel-scan.js';
-import { plainScan } from '../../src/entropy/health/scan.js';
-import { loadKernels } from '../../src/kernels/kernels.js';
+import { plainScanner } from '../../src/entropy/health/scan.js';
+import { newKernels } from '../../src/kernels/kernels.js';
 import { noise } from '../support/reference.js';
 import { start } from '../support/run.js';
 
@@ -45,32 +45,37 @@ describe.each(['sha256', 'sha512', 'xorshift64', 'full-entropy'] as const)(
   },
 );
 
-test('the scan kernel equals the plain code', () => {
-  const scanner = kernelScanner(loadKernels());
+test('the scan kernel equals the plain code, reply after reply', () => {
+  const scanners = [plainScanner(), kernelScanner(newKernels())];
   const length = fc.oneof(fc.nat(100), fc.nat(5000), fc.constantFrom(16_000, 65_536));
+  let last = Buffer.alloc(0);
   fc.assert(
     fc.property(
       length,
-      fc.constantFrom(1, 3, 16, 256),
-      fc.array(fc.nat(), { minLength: 4, maxLength: 4 }),
+      fc.constantFrom(1, 3, 16, 256, 256),
+      fc.array(fc.nat(), { minLength: 7, maxLength: 7 }),
       (size, values, dice) => {
         const [a, b] = dice.map((die) => die % (size + 1));
         const bytes = Buffer.from(noise(size, a).map((byte) => byte % values));
         bytes.fill(1, a, Math.min(size, a + (dice[2] % 7)));
         if (dice[3] % 2) bytes.copyWithin(b, Math.max(0, b - 64), b);
-        const [expected, actual] = [plainScan, scanner].map((scanOf) => {
+        if (dice[4] % 3 === 0) last.subarray(0, 600).copy(bytes, a);
+        last = bytes;
+        const probes = dice[5] % (values === 256 ? 4097 : 100);
+        const [expected, actual] = scanners.map((scanOf) => {
           const scan = scanOf(bytes);
           return [
             scan.hasRunOfFive(),
             scan.count(1, Math.min(a, b), Math.max(a, b)),
-            scan.sumOfSquaredCounts(),
-            scan.repeatDistance(32) > 0,
+            scan.repeatDistance(32),
+            scan.repeatsLast(32),
+            scan.guess({ sampled: b, probes, fade: dice[6] % 9 === 0 }).join(),
           ];
         });
         expect(actual).toEqual(expected);
       },
     ),
-    { numRuns: 500 },
+    { numRuns: 250 },
   );
 });
 
@@ -84,6 +89,7 @@ test.each([{ GETRND_NO_WASM: '1' }, { NODE_OPTIONS: '--jitless' }])(
       await run('emulator:swiftrng,seed=1', env),
     ];
     expect([plain.stdout.length, plain.stdout.equals(fast.stdout)]).toEqual([40_000, true]);
-    expect((await run('emulator,fault=looping-packet', env)).code).toBe(5);
+    for (const fault of ['looping-packet', 'hum'])
+      expect((await run(`emulator,fault=${fault}`, env)).code).toBe(5);
   },
 );

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { deriveSeed, hashDf } from '../../src/entropy/seed.js';
+import { deriveSeed, hashDf, seedSamples } from '../../src/entropy/seed.js';
 
 const counting = (from: number, to: number) =>
   Array.from({ length: to - from + 1 }, (_, i) => from + i);
@@ -13,7 +13,7 @@ test("Hash_df gives NIST's example", () => {
 });
 
 test('a 256-bit seed at H = 7 has its known answer', () => {
-  expect(deriveSeed(Buffer.from(counting(0, 36)), 256).toString('hex')).toBe(
-    '68de5909087b4083f3ac35266ac57f336a9e9edd4faf9e9b370d607944a89dbb',
+  expect(deriveSeed(Buffer.from(counting(0, seedSamples(256, 7) - 1)), 256).toString('hex')).toBe(
+    'bd33b4a99003592240a07febce742698a86807752ed6b0e0198d13511b0722b5',
   );
 });

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples } from '../arguments.js';
+import { examples, minEntropyOption } from '../arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineInteractive: DefineCommand = (program, context) => {
@@ -7,13 +7,20 @@ export const defineInteractive: DefineCommand = (program, context) => {
     .command('interactive')
     .description("use a TL's console, or a menu of the same jobs on a SwiftRNG")
     .option('--attach', 'rejoin a TL console that was left open, sending nothing')
+    .addOption(minEntropyOption())
     .addHelpText(
       'after',
       examples('getrnd interactive', 'getrnd interactive --attach -d /dev/ttyUSB0'),
     )
     .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags & { attach?: boolean }>();
-      const options = { ...deviceOptions(flags, context), onlyDevice: true };
+      const flags = command.optsWithGlobals<
+        GlobalFlags & { attach?: boolean; minEntropy?: number }
+      >();
+      const options = {
+        ...deviceOptions(flags, context),
+        minEntropy: flags.minEntropy,
+        onlyDevice: true,
+      };
       const { relayConsole } = await import('../console-relay.js');
       if (flags.attach) {
         const { attachToTl } = await import('../../devices/select.js');

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { GetrndError } from '../../errors.js';
-import { addClientFlags, examples, integer } from '../arguments.js';
+import { addClientFlags, examples, integer, minEntropyOption } from '../arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 interface SequenceFlags extends GlobalFlags {
@@ -9,6 +9,7 @@ interface SequenceFlags extends GlobalFlags {
   count?: number;
   repeat: number;
   onDevice?: boolean;
+  minEntropy?: number;
 }
 
 /** So that ten million numbers never become one string. */
@@ -22,7 +23,8 @@ export const defineSequence: DefineCommand = (program, context) => {
     .option('--min <n>', 'the smallest number', integer('--min'), 1)
     .option('--count <n>', 'how many, up to 10 million (default: all)', integer('--count'))
     .option('--repeat <n>', 'how many sequences', integer('--repeat'), 1)
-    .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers');
+    .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers')
+    .addOption(minEntropyOption());
   addClientFlags(command)
     .addHelpText(
       'after',
@@ -34,13 +36,13 @@ export const defineSequence: DefineCommand = (program, context) => {
     )
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<SequenceFlags>();
-      const { repeat, onDevice, json } = flags;
+      const { repeat, onDevice, json, minEntropy } = flags;
       const { resolveRange } = await import('../../entropy/sequence.js');
       const { print } = await import('../print.js');
       const range = resolveRange(flags);
       if (repeat < 1) throw new GetrndError('usage', `--repeat must be at least 1, not ${repeat}`);
 
-      await withDevice(deviceOptions(flags, context), async (device) => {
+      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device) => {
         const head = JSON.stringify({ ...range, emulated: device.info.emulated }).slice(0, -1);
         const [start, separator, between, end] = json
           ? [`${head},"sequences":[[`, ',', '],[', ']]}\n']

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { describeMargin } from '../../entropy/health/margin.js';
 import { GetrndError } from '../../errors.js';
 import { emulatorNotice } from '../../notice.js';
 import type { ServerStatus } from '../../service/status.js';
@@ -71,9 +72,13 @@ function rowsOf({
       'Last feed',
       lastFeed ? `${lastFeed.at}, ${lastFeed.credited ? 'credited' : 'not credited'}` : 'never',
     ],
-    ...devices.map(({ name, info, state, bytes, problem }) => [
-      'Device',
-      `${info ? `${info.model} ${info.serial} on ${info.port}` : name}: ${state}, ${formatSize(bytes)}${problem ? `; ${problem}` : ''}`,
+    ...devices.flatMap(({ name, info, state, bytes, problem, settings, margin }) => [
+      [
+        'Device',
+        `${info ? `${info.model} ${info.serial} on ${info.port}` : name}: ${state}, ${formatSize(bytes)}${problem ? `; ${problem}` : ''}`,
+      ],
+      ...(settings ? [['  Conditioner', String(settings.conditioner)]] : []),
+      ...(margin ? [['  Entropy', describeMargin(margin)]] : []),
     ]),
   ];
 }

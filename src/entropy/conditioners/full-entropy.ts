@@ -1,9 +1,8 @@
 import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesHolding } from '../claim.js';
+import { bytesHolding, SURPLUS_BITS } from '../claim.js';
 import type { Algorithm } from './algorithm.js';
 
 const OUTPUT_LENGTH = 32;
-const SURPLUS_BITS = 64;
 
 /** Plain SHA-256 of 64 more claimed bits than it gives out. The only one that compresses. */
 export const fullEntropy: Algorithm = {

@@ -25,6 +25,6 @@ export function adaptiveProportion({ alarm, failure }: Cutoffs, window: number):
     if (worst === 0) return undefined;
     const tier = worst >= failure ? 'failure' : 'alarm';
     const detail = `one value ${worst} times in ${window} bytes`;
-    return { tier, test: 'adaptive proportion', detail };
+    return { tier, test: 'adaptive proportion', detail, refutesClaim: true };
   };
 }

@@ -25,6 +25,7 @@ export function counter(minEntropy: number): Check {
     if (!cutoffs.has(guesses))
       cutoffs.set(guesses, criticalCount(guesses, 2 ** -minEntropy, ALPHA));
     if (hits <= cutoffs.get(guesses)!) return undefined;
-    return { test: 'counter', detail: `${hits} of ${guesses} sampled bytes follow a fixed step` };
+    const detail = `${hits} of ${guesses} sampled bytes follow a fixed step`;
+    return { test: 'counter', detail, refutesClaim: true };
   };
 }

@@ -25,3 +25,23 @@ export function criticalCount(trials: number, p: number, alpha: number): number 
   }
   return 0;
 }
+
+/** P(Binomial(trials, p) ≥ hits), for more hits than the mean. It takes few steps at any size. */
+export function binomialTail(trials: number, p: number, hits: number): number {
+  const ways = logFactorial(trials) - logFactorial(hits) - logFactorial(trials - hits);
+  const first = Math.exp(ways + hits * Math.log(p) + (trials - hits) * Math.log1p(-p));
+  let sum = 0;
+  for (let [k, term] = [hits, 1]; term > 1e-12; k++) {
+    sum += term;
+    term *= ((trials - k) / (k + 1)) * (p / (1 - p));
+  }
+  return first * sum;
+}
+
+/** By Stirling's series, where that is exact to 10^−9. */
+function logFactorial(n: number): number {
+  if (n < 16) return logFactorial(n + 1) - Math.log(n + 1);
+  return (
+    (n + 0.5) * Math.log(n) - n + Math.log(2 * Math.PI) / 2 + 1 / (12 * n) - 1 / (360 * n ** 3)
+  );
+}

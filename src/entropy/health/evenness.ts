@@ -9,9 +9,10 @@ export const LOWEST_CHI_SQUARE = 100;
  * False alarms: under 2^−48 a reply for a uniform source, and fewer for any uneven one.
  */
 export function evenness(): Check {
-  return (scan) => {
-    const { length } = scan.bytes;
-    const chiSquare = (256 * scan.sumOfSquaredCounts()) / length - length;
+  return ({ bytes: { length } }, counts) => {
+    let squares = 0;
+    for (let value = 0; value < 256; value++) squares += counts[value]! * counts[value]!;
+    const chiSquare = (256 * squares) / length - length;
     if (chiSquare >= LOWEST_CHI_SQUARE) return undefined;
     const detail = `far too even to be random, chi-square ${chiSquare.toFixed(1)} where about 255 is normal`;
     return { test: 'evenness', detail };

@@ -1,31 +1,44 @@
-import { loadKernels, probeBytes, trustIf, type Kernels } from '../../kernels/kernels.js';
-import { plainScan, type Scan } from './scan.js';
+import {
+  loadKernels,
+  newKernels,
+  probeBytes,
+  trustIf,
+  type Kernels,
+} from '../../kernels/kernels.js';
+import { PREDICTOR_COUNT } from './predictors/families.js';
+import { LONGEST_REPLY, plainScanner, tapeFeeder, type Scanner } from './scan.js';
 
-export type Scanner = (bytes: Uint8Array) => Scan;
-
-let best: Scanner | undefined;
+let isTrusted: boolean | undefined;
 
 /** The kernel if there is one here and it agrees with the plain code; else the plain code. */
 export function bestScanner(): Scanner {
-  if (best !== undefined) return best;
-  const kernels = loadKernels();
-  const kernel = kernels && kernelScanner(kernels);
-  return (best =
-    kernel && trustIf(answersOf(kernel) === answersOf(plainScan), 'health test')
-      ? kernel
-      : plainScan);
+  const shared = loadKernels();
+  isTrusted ??=
+    shared !== undefined &&
+    trustIf(answersOf(kernelScanner(shared)) === answersOf(plainScanner()), 'health test');
+  const own = isTrusted ? newKernels() : undefined;
+  return own ? kernelScanner(own) : plainScanner();
 }
 
+/** It keeps its state in `kernels`, which no other scanner may use. */
 export function kernelScanner({ call, data }: Kernels): Scanner {
+  const feed = tapeFeeder(
+    new Uint8Array(data.buffer, data.byteOffset - LONGEST_REPLY, 2 * LONGEST_REPLY),
+  );
+  const hits = new Int32Array(data.buffer, call.HITS.value, PREDICTOR_COUNT);
   return (bytes) => {
-    if (bytes.length > data.length) return plainScan(bytes);
-    data.set(bytes);
+    const { length } = bytes;
+    const lastLength = feed(bytes);
     return {
       bytes,
-      hasRunOfFive: () => call.hasRunOfFive(bytes.length) !== 0,
+      hasRunOfFive: () => call.hasRunOfFive(length) !== 0,
       count: (value, start, end) => call.count(value, start, end),
-      sumOfSquaredCounts: () => call.sumOfSquaredCounts(bytes.length),
-      repeatDistance: (shortest) => call.repeatDistance(bytes.length, shortest),
+      repeatDistance: (shortest) => call.repeatDistance(length, shortest),
+      repeatsLast: (shortest) => call.repeatsLast(length, lastLength, shortest) !== 0,
+      guess({ sampled, probes, fade }) {
+        call.guess(length, sampled, probes, fade);
+        return hits;
+      },
     };
   };
 }
@@ -38,8 +51,9 @@ function answersOf(scanner: Scanner): string {
       return [
         scan.hasRunOfFive(),
         scan.count(9, 3, 104),
-        scan.sumOfSquaredCounts(),
         scan.repeatDistance(32),
+        scan.repeatsLast(32),
+        scan.guess({ sampled: 301, probes: 5, fade: false }).join(),
       ];
     })
     .join();

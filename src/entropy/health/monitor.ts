@@ -1,18 +1,20 @@
 import { GetrndError } from '../../errors.js';
 import { adaptiveProportion } from './adaptive-proportion.js';
-import type { Check, Cutoffs, Finding, TieredTest } from './check.js';
+import type { Check, Cutoffs, Finding, TieredFinding, TieredTest } from './check.js';
 import { counter } from './counter.js';
 import { proportionCutoff, repetitionCutoff } from './cutoffs.js';
 import { evenness } from './evenness.js';
 import { bestScanner } from './kernel-scan.js';
 import { repeatedStretch } from './loop.js';
+import type { Margin } from './margin.js';
+import { PredictorTest } from './predictors/prediction.js';
 import { repetitionCount } from './repetition-count.js';
-import { replayedReply } from './replay.js';
+import { replayedReply, ReplyMemory } from './replay.js';
 import { staleStretch } from './stale.js';
 import { stuckBit } from './stuck-bit.js';
 
 export interface HealthSettings {
-  /** The false-alarm probability of the two standard tests. Default 2^−30. */
+  /** The false-alarm probability of the two standard tests and of the predictors. Default 2^−30. */
   alpha?: number;
   /** The same for their failure tier. Default 2^−60. */
   failureAlpha?: number;
@@ -21,7 +23,7 @@ export interface HealthSettings {
 }
 
 /** For the faults that the standard tests miss. The first to object names the fault. */
-const EXTRA_CHECKS: ((minEntropy: number) => Check)[] = [
+const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory) => Check)[] = [
   replayedReply,
   stuckBit,
   counter,
@@ -30,10 +32,9 @@ const EXTRA_CHECKS: ((minEntropy: number) => Check)[] = [
   staleStretch,
 ];
 
-const ALARMS_FOR_FAILURE = 3;
-const ALARM_SPAN_REPLIES = 100;
-
 export type Verdict = { outcome: 'pass' } | ({ outcome: 'alarm' | 'failure' } & Finding);
+
+const PASS: Verdict = { outcome: 'pass' };
 
 export function resolveHealthSettings({
   alpha = 2 ** -30,
@@ -50,19 +51,19 @@ export function resolveHealthSettings({
   return { alpha, failureAlpha, window };
 }
 
-/** Runs every test on one source's replies, and decides what is an alarm and what a failure. */
+/** Runs every test on one source's replies, and names what is wrong with one. */
 export class HealthMonitor {
   readonly #standardTests: TieredTest[];
+  readonly #predictors: PredictorTest;
   readonly #extraChecks: Check[];
   readonly #scanner = bestScanner();
-  #replies = 0;
-  #recentAlarms: number[] = [];
 
   constructor(
-    minEntropy: number,
+    readonly minEntropy: number,
     /** If so, only the standard tests' failure tier is a failure. */
     readonly unfiltered: boolean,
     settings: HealthSettings = {},
+    memory = new ReplyMemory(),
   ) {
     const { alpha, failureAlpha, window } = resolveHealthSettings(settings);
     const tiers = (cutoff: (alpha: number) => number): Cutoffs => ({
@@ -76,29 +77,40 @@ export class HealthMonitor {
         window,
       ),
     ];
-    this.#extraChecks = EXTRA_CHECKS.map((create) => create(minEntropy));
+    this.#predictors = new PredictorTest(minEntropy, { alarm: alpha, failure: failureAlpha });
+    this.#extraChecks = EXTRA_CHECKS.map((create) => create(minEntropy, memory));
+  }
+
+  get margin(): Margin | undefined {
+    return this.#predictors.margin;
   }
 
   judge(reply: Uint8Array): Verdict {
-    this.#replies++;
     const scan = this.#scanner(reply);
     // Every test sees every reply, so that its state stays true whatever the others find.
-    const standard = this.#standardTests.flatMap((test) => test(scan) ?? []);
-    const [extra] = this.#extraChecks.flatMap((check) => check(scan) ?? []);
+    const { finding: guessed, counts } = this.#predictors.judge(scan);
+    let standard: TieredFinding | undefined;
+    for (const test of this.#standardTests) {
+      const finding = test(scan);
+      if (standard === undefined || (finding?.tier === 'failure' && standard.tier === 'alarm'))
+        standard = finding;
+    }
+    let extra: Finding | undefined;
+    for (const check of this.#extraChecks) {
+      const finding = check(scan, counts);
+      extra ??= finding;
+    }
 
-    const failure =
-      standard.find(({ tier }) => tier === 'failure') ?? (this.unfiltered ? undefined : extra);
-    if (failure !== undefined) return { outcome: 'failure', ...failure };
-    const alarm = extra ?? standard[0];
-    if (alarm === undefined) return { outcome: 'pass' };
-    if (this.unfiltered || !this.#isOneAlarmTooMany()) return { outcome: 'alarm', ...alarm };
-    const detail = `${alarm.detail}, the third alarm within ${ALARM_SPAN_REPLIES} replies`;
-    return { outcome: 'failure', test: alarm.test, detail };
-  }
-
-  #isOneAlarmTooMany(): boolean {
-    const recent = this.#recentAlarms.filter((at) => this.#replies - at < ALARM_SPAN_REPLIES);
-    this.#recentAlarms = [...recent, this.#replies];
-    return this.#recentAlarms.length >= ALARMS_FOR_FAILURE;
+    let failure: Finding | undefined = standard?.tier === 'failure' ? standard : undefined;
+    if (!this.unfiltered) failure ??= extra ?? (guessed?.tier === 'failure' ? guessed : undefined);
+    const named = failure ?? extra ?? guessed ?? standard;
+    if (named === undefined) return PASS;
+    const { test, refutesClaim } = named;
+    const detail =
+      guessed === undefined || guessed === named
+        ? named.detail
+        : `${named.detail}; and ${guessed.detail}`;
+    const outcome = failure ? 'failure' : 'alarm';
+    return { outcome, test, detail, refutesClaim, bitsLeft: guessed?.bitsLeft };
   }
 }

@@ -24,6 +24,7 @@ export function repetitionCount({ alarm, failure }: Cutoffs): TieredTest {
     state.run = run;
     if (worst === 0) return undefined;
     const tier = worst >= failure ? 'failure' : 'alarm';
-    return { tier, test: 'repetition count', detail: `a run of ${worst} or more equal bytes` };
+    const detail = `a run of ${worst} or more equal bytes`;
+    return { tier, test: 'repetition count', detail, refutesClaim: true };
   };
 }

@@ -194,7 +194,8 @@ export class Group {
       const goesOn = this.#enough(({ state }) => state === 'ready' || state === 'starting');
       const meanwhile = goesOn ? 'it is dropped until it is back' : 'waiting for a device';
       const next = member.state === 'failed' ? 'it is dropped for good' : meanwhile;
-      return this.notify({ kind: 'warning', message: `${error.message}; ${next}` });
+      const advice = member.state === 'failed' ? `. ${(error as GetrndError).hint ?? ''}` : '';
+      return this.notify({ kind: 'warning', message: `${error.message}; ${next}${advice}` });
     }
     const verdict = this.members.find(({ state }) => state === 'failed')?.error ?? error;
     if (verdict !== error) this.notify({ kind: 'warning', message: error.message });

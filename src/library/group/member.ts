@@ -1,8 +1,10 @@
 import { abortable, pause } from '../../abortable.js';
+import type { Margin } from '../../entropy/health/margin.js';
 import { GetrndError, hasCode } from '../../errors.js';
 import type { Notify } from '../../notice.js';
 import { isRandomnessFailure } from '../failed-devices.js';
 import type { Emulation } from '../origin.js';
+import { isLeftBiased } from '../source-settings.js';
 import type { Tap } from '../tap.js';
 import type { MemberStatus } from './types.js';
 
@@ -24,6 +26,7 @@ export class Member {
   #isOpen = false;
   #ready: Uint8Array | undefined;
   #pulling = false;
+  #earlierMargin: Margin | null = null;
   readonly #totals = { bytes: 0, alarms: 0, retries: 0 };
 
   constructor(
@@ -43,6 +46,16 @@ export class Member {
     return this.#tap?.origin.emulation;
   }
 
+  get isLeftBiased(): boolean {
+    return this.#tap !== undefined && isLeftBiased(this.#tap.origin, this.#tap.settings);
+  }
+
+  /** The worst is that of all its openings. */
+  get #margin(): Margin | null {
+    const [now, before] = [this.#tap?.margin, this.#earlierMargin];
+    return now ? { ...now, worst: Math.min(now.worst, before?.worst ?? 8) } : before;
+  }
+
   get readyBytes(): number {
     return this.#ready?.length ?? 0;
   }
@@ -56,6 +69,7 @@ export class Member {
       problem: this.error?.message ?? null,
       info: tap?.origin.info ?? null,
       settings: tap?.settings ?? null,
+      margin: this.#margin,
       bytes,
       alarms: alarms + (this.#isOpen ? tap!.alarms : 0),
       retries: retries + (this.#isOpen ? tap!.origin.retries : 0),
@@ -120,6 +134,7 @@ export class Member {
       this.hooks.changed();
       return await abortable(tap.ended, this.hooks.signal);
     } finally {
+      this.#earlierMargin = this.#margin;
       this.#totals.alarms += tap.alarms;
       this.#totals.retries += tap.origin.retries;
       [this.#isOpen, this.#ready] = [false, undefined];

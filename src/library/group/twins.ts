@@ -13,8 +13,9 @@ export class TwinWatch {
   /** For one opening of a member's device. */
   inspector(member: { name: string }, minEntropy: number): (reply: Uint8Array) => void {
     const sender = this.#owners.push(member);
+    const recall = this.#memory.open(minEntropy, sender);
     return (reply) => {
-      const earlier = this.#memory.recall(reply, minEntropy, sender);
+      const earlier = recall(reply);
       if (earlier === undefined || earlier === sender) return;
       const owner = this.#owners[earlier - 1]!;
       if (owner === member) {

@@ -1,3 +1,4 @@
+import type { Margin } from '../../entropy/health/margin.js';
 import type { ByteSource, DeviceInfo, DeviceSettings, DeviceStats } from '../device.js';
 import type { InternalOptions, OpenOptions } from '../options.js';
 
@@ -29,6 +30,8 @@ export interface MemberStatus extends DeviceStats {
   /** Null until it has been opened once. */
   info: DeviceInfo | null;
   settings: DeviceSettings | null;
+  /** Null until a reply has been tested. */
+  margin: Margin | null;
   /** What it has given to the group. */
   bytes: number;
 }

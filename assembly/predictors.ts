@@ -1,0 +1,271 @@
+import { CAPACITY, DATA } from './memory';
+
+// src/entropy/health/predictors/plain.ts defines these predictors, and families.ts the order of HITS.
+
+const NEAR_LAGS: usize = 64;
+const FAR_LAGS: usize = 4096;
+const PROBES: i32 = 64;
+
+export const HITS: usize = memory.data(4 * (3 * 256 + 64 + 7), 16);
+const VALUES = HITS;
+const STEPS = HITS + 4 * 256;
+const BENDS = HITS + 8 * 256;
+const LAGS = HITS + 12 * 256;
+const SINGLES = LAGS + 4 * NEAR_LAGS;
+
+const STEP_AT: usize = memory.data(CAPACITY + 32, 16) + 16;
+const BEND_AT: usize = memory.data(CAPACITY + 16, 16);
+const GUESSES: usize = memory.data(CAPACITY + 16, 16);
+const AFTER_BYTE: usize = memory.data(256, 16);
+const AFTER_STEP: usize = memory.data(256, 16);
+const AFTER_PAIR: usize = memory.data(65536, 16);
+const FAVOURITE: usize = memory.data(256, 16);
+const FAVOURITE_COUNTS: usize = memory.data(2 * 256, 16);
+const PAIR_COUNTS: usize = memory.data(2 * 65536, 16);
+// Both hold the longest lag first, as the bytes lie.
+const FRESH_ECHOES: usize = memory.data(<i32>FAR_LAGS, 16);
+const ECHOES: usize = memory.data(2 * <i32>FAR_LAGS, 16);
+const PROBE_LANES: usize = memory.data(16 * PROBES, 16);
+
+function increment(at: usize): void {
+  store<i32>(at, load<i32>(at) + 1);
+}
+
+function total(lanes: v128): i32 {
+  const words = i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(lanes));
+  const halves = i32x4.add(words, i64x2.shuffle(words, words, 1, 0));
+  return i32x4.extract_lane(halves, 0) + i32x4.extract_lane(halves, 1);
+}
+
+/** A lane that is equal compares as −1. */
+function tally(counts: v128, a: v128, b: v128): v128 {
+  return i8x16.sub(counts, i8x16.eq(a, b));
+}
+
+function countEqual(a: usize, b: usize, length: usize): i32 {
+  let hits = 0;
+  let at: usize = 0;
+  while (at + 16 <= length) {
+    let counts = i8x16.splat(0);
+    for (const end = min(length - 15, at + 255 * 16); at < end; at += 16) {
+      counts = tally(counts, v128.load(a + at), v128.load(b + at));
+    }
+    hits += total(counts);
+  }
+  for (; at < length; at++) hits += i32(load<u8>(a + at) === load<u8>(b + at));
+  return hits;
+}
+
+function takeDifferences(length: usize): void {
+  store<u8>(STEP_AT - 1, load<u8>(DATA - 1) - load<u8>(DATA - 2));
+  for (let at: usize = 0; at < length; at += 16) {
+    const last = v128.load(at, DATA - 1);
+    const step = i8x16.sub(v128.load(at, DATA), last);
+    v128.store(at, step, STEP_AT);
+    v128.store(at, i8x16.sub(step, i8x16.sub(last, v128.load(at, DATA - 2))), BEND_AT);
+  }
+}
+
+function countValues(bytes: usize, length: usize, counts: usize): void {
+  const end = bytes + length;
+  for (; bytes + 4 <= end; bytes += 4) {
+    increment(counts + 4 * <usize>load<u8>(bytes));
+    increment(counts + 4 * <usize>load<u8>(bytes, 1));
+    increment(counts + 4 * <usize>load<u8>(bytes, 2));
+    increment(counts + 4 * <usize>load<u8>(bytes, 3));
+  }
+  for (; bytes < end; bytes++) increment(counts + 4 * <usize>load<u8>(bytes));
+}
+
+function addHits(lag: usize, hits: i32): void {
+  store<i32>(4 * lag, load<i32>(4 * lag, LAGS - 4) + hits, LAGS - 4);
+}
+
+/** Lags that are 16 apart share a load, which is the costly part when it is not aligned. */
+function countNearLags(length: usize): void {
+  const whole = length & ~63;
+  for (let lag: usize = 1; lag <= 16; lag++) {
+    for (let at: usize = 0; at < whole;) {
+      let a = i8x16.splat(0);
+      let b = a,
+        c = a,
+        d = a;
+      const before = DATA + at - lag - 48;
+      let p = v128.load(before),
+        q = v128.load(before, 16),
+        r = v128.load(before, 32);
+      for (const end = min(whole, at + 63 * 64); at < end; at += 64) {
+        const from = DATA + at - lag;
+        let bytes = v128.load(at, DATA);
+        const s = v128.load(from);
+        a = tally(a, bytes, s);
+        b = tally(b, bytes, r);
+        c = tally(c, bytes, q);
+        d = tally(d, bytes, p);
+        bytes = v128.load(at, DATA + 16);
+        p = v128.load(from, 16);
+        a = tally(a, bytes, p);
+        b = tally(b, bytes, s);
+        c = tally(c, bytes, r);
+        d = tally(d, bytes, q);
+        bytes = v128.load(at, DATA + 32);
+        q = v128.load(from, 32);
+        a = tally(a, bytes, q);
+        b = tally(b, bytes, p);
+        c = tally(c, bytes, s);
+        d = tally(d, bytes, r);
+        bytes = v128.load(at, DATA + 48);
+        r = v128.load(from, 48);
+        a = tally(a, bytes, r);
+        b = tally(b, bytes, q);
+        c = tally(c, bytes, p);
+        d = tally(d, bytes, s);
+      }
+      addHits(lag, total(a));
+      addHits(lag + 16, total(b));
+      addHits(lag + 32, total(c));
+      addHits(lag + 48, total(d));
+    }
+  }
+  for (let lag: usize = 1; lag <= NEAR_LAGS; lag++) {
+    addHits(lag, countEqual(DATA + whole, DATA + whole - lag, length - whole));
+  }
+}
+
+/** Guesses what followed the byte before, the last time that it came. */
+function followByte(table: usize, bytes: usize, length: usize): i32 {
+  let last = <usize>load<u8>(bytes - 1);
+  let at: usize = 0;
+  for (; at + 2 <= length; at += 2) {
+    const first = <usize>load<u8>(bytes + at);
+    const second = <usize>load<u8>(bytes + at, 1);
+    store<u8>(at, load<u8>(table + last), GUESSES);
+    store<u8>(table + last, first);
+    store<u8>(at, load<u8>(table + first), GUESSES + 1);
+    store<u8>(table + first, second);
+    last = second;
+  }
+  if (at < length) {
+    store<u8>(at, load<u8>(table + last), GUESSES);
+    store<u8>(table + last, load<u8>(bytes + at));
+  }
+  return countEqual(GUESSES, bytes, length);
+}
+
+function guessAfterPair(at: usize): void {
+  const pair = <usize>load<u16>(at, DATA - 2);
+  store<u8>(at, load<u8>(pair, AFTER_PAIR), GUESSES);
+  store<u8>(pair, load<u8>(at, DATA), AFTER_PAIR);
+}
+
+function followPair(length: usize): i32 {
+  let at: usize = 0;
+  for (; at + 2 <= length; at += 2) {
+    guessAfterPair(at);
+    guessAfterPair(at + 1);
+  }
+  if (at < length) guessAfterPair(at);
+  return countEqual(GUESSES, DATA, length);
+}
+
+function followFavourite(from: usize, to: usize): i32 {
+  let hits = 0;
+  for (let at = from; at < to; at++) {
+    hits += i32(load<u8>(load<u8>(at, DATA - 1), FAVOURITE) === load<u8>(at, DATA));
+  }
+  return hits;
+}
+
+function studyPairs(from: usize, to: usize): void {
+  for (let at = from; at < to; at++) {
+    const pair = <usize>load<u16>(at, DATA - 1);
+    const count = <u16>(load<u16>(2 * pair, PAIR_COUNTS) + 1);
+    store<u16>(2 * pair, count, PAIR_COUNTS);
+    if (count <= load<u16>(2 * (pair & 255), FAVOURITE_COUNTS)) continue;
+    store<u16>(2 * (pair & 255), count, FAVOURITE_COUNTS);
+    store<u8>(pair & 255, pair >> 8, FAVOURITE);
+  }
+}
+
+function noteEchoes(slot: usize, counts: v128): void {
+  v128.store(slot, counts, FRESH_ECHOES);
+  const low = i16x8.add(v128.load(2 * slot, ECHOES), i16x8.extend_low_i8x16_u(counts));
+  const high = i16x8.add(v128.load(2 * slot, ECHOES + 16), i16x8.extend_high_i8x16_u(counts));
+  v128.store(2 * slot, low, ECHOES);
+  v128.store(2 * slot, high, ECHOES + 16);
+}
+
+/** For each far lag, how many of up to `PROBES` bytes equal the byte that far back. */
+function studyEchoes(first: usize, probes: usize): void {
+  for (let probe: usize = 0; probe < probes; probe++) {
+    v128.store(16 * probe, v128.load8_splat(first + probe), PROBE_LANES);
+  }
+  for (let slot: usize = 0; slot < FAR_LAGS; slot += 64) {
+    let a = i8x16.splat(0);
+    let b = a,
+      c = a,
+      d = a;
+    for (let probe: usize = 0; probe < probes; probe++) {
+      const byte = v128.load(16 * probe, PROBE_LANES);
+      const from = first + probe + slot - (NEAR_LAGS + FAR_LAGS);
+      a = tally(a, byte, v128.load(from, 0));
+      b = tally(b, byte, v128.load(from, 16));
+      c = tally(c, byte, v128.load(from, 32));
+      d = tally(d, byte, v128.load(from, 48));
+    }
+    noteEchoes(slot, a);
+    noteEchoes(slot + 16, b);
+    noteEchoes(slot + 32, c);
+    noteEchoes(slot + 48, d);
+  }
+}
+
+/** The longest of the lags with the highest count. */
+function bestLag<Count>(counts: usize): usize {
+  const end = counts + sizeof<Count>() * FAR_LAGS;
+  let lanes = i8x16.splat(0);
+  for (let at = counts; at < end; at += 16) lanes = v128.max<Count>(lanes, v128.load(at));
+  v128.store(GUESSES, lanes);
+  let best: Count = <Count>0;
+  for (let at: usize = 0; at < 16; at += sizeof<Count>()) {
+    best = max(best, load<Count>(at, GUESSES));
+  }
+  let at = counts;
+  while (!v128.any_true(v128.eq<Count>(v128.load(at), v128.splat<Count>(best)))) at += 16;
+  while (load<Count>(at) !== best) at += sizeof<Count>();
+  return NEAR_LAGS + FAR_LAGS - (at - counts) / sizeof<Count>();
+}
+
+function halve(counts: usize, length: usize): void {
+  for (let at = counts; at < counts + 2 * length; at += 16) {
+    v128.store(at, i16x8.shr_u(v128.load(at), 1));
+  }
+}
+
+/** Fills HITS for the reply in DATA, and learns from it. */
+export function guess(length: usize, sampled: usize, probes: i32, fade: bool): void {
+  if (fade) {
+    halve(PAIR_COUNTS, 65536);
+    halve(FAVOURITE_COUNTS, 256);
+    halve(ECHOES, FAR_LAGS);
+  }
+  const from = length - sampled;
+  memory.fill(HITS, 0, SINGLES - HITS);
+  takeDifferences(length);
+  countValues(DATA, length, VALUES);
+  countValues(STEP_AT + from, sampled, STEPS);
+  countValues(BEND_AT + from, sampled, BENDS);
+  countNearLags(length);
+  store<i32>(SINGLES, followByte(AFTER_BYTE, DATA, length));
+  store<i32>(SINGLES, followPair(length), 4);
+  store<i32>(SINGLES, followByte(AFTER_STEP, STEP_AT, length), 8);
+  store<i32>(SINGLES, followFavourite(from, length), 12);
+  studyPairs(from, length);
+
+  const studied = min(length, <usize>PROBES);
+  const rest = DATA + studied;
+  for (let left = probes; left > 0; left -= PROBES) studyEchoes(rest - left, min(left, PROBES));
+  store<i32>(SINGLES, countEqual(rest, rest - bestLag<u8>(FRESH_ECHOES), length - studied), 16);
+  store<i32>(SINGLES, countEqual(rest, rest - bestLag<u16>(ECHOES), length - studied), 20);
+  store<i32>(SINGLES, countEqual(DATA, DATA - length, length), 24);
+}

@@ -1,0 +1,47 @@
+import type { AlarmLog } from '../entropy/health/alarms.js';
+import type { HealthMonitor } from '../entropy/health/monitor.js';
+import { Screen } from '../entropy/screen.js';
+import { GetrndError } from '../errors.js';
+import type { DiagnosisCheck } from './result.js';
+
+/** Puts replies through a download's own tests, and keeps the outcome in place of throwing it. */
+export class HealthTrial {
+  readonly #screen: Screen;
+  #bytes = 0;
+  #alarm: string | undefined;
+  #failure: GetrndError | undefined;
+
+  constructor(
+    private readonly monitor: HealthMonitor,
+    alarms: AlarmLog,
+    private readonly selfTest: () => void = () => undefined,
+  ) {
+    this.#screen = new Screen('it', monitor, alarms, selfTest, ({ message }) => {
+      this.#alarm ??= message.replace(/^it: /, '');
+    });
+  }
+
+  take(reply: Uint8Array): void {
+    if (this.#failure !== undefined) return;
+    try {
+      if (this.#bytes === 0) this.selfTest();
+      this.#bytes += reply.length;
+      this.#screen.admits(reply);
+    } catch (error) {
+      if (!(error instanceof GetrndError)) throw error;
+      this.#failure = error;
+    }
+  }
+
+  get result(): Omit<DiagnosisCheck, 'name'> {
+    const failure = this.#failure;
+    if (failure !== undefined)
+      return { status: 'fail', detail: failure.message, hint: failure.hint };
+    if (this.#alarm !== undefined) return { status: 'warn', detail: this.#alarm };
+    const size = this.#bytes.toLocaleString('en');
+    return {
+      status: 'pass',
+      detail: `no alarm in ${size} bytes at H = ${this.monitor.minEntropy}`,
+    };
+  }
+}

@@ -1,0 +1,33 @@
+export const NEAR_LAGS = 64;
+/** The lags after the near ones, among which an echo is searched for. */
+export const FAR_LAGS = 4096;
+
+export interface Family {
+  /** How many predictors it has. */
+  size: number;
+  /** The guess of the one at `index`, in words that give no byte's value away. */
+  guess: (index: number) => string;
+  /** It guesses only the sampled part of a reply. */
+  isSampled?: boolean;
+}
+
+const one = (guess: string): Family => ({ size: 1, guess: () => guess });
+
+/** In the order of their hits. Each predictor sees only the past, which is all that the bound needs. */
+export const FAMILIES: Family[] = [
+  { size: 256, guess: () => 'the commonest value' },
+  { size: 256, guess: () => 'the last byte plus a fixed step', isSampled: true },
+  { size: 256, guess: () => 'the line through the last two bytes', isSampled: true },
+  {
+    size: NEAR_LAGS,
+    guess: (index) => (index === 0 ? 'the last byte' : `the byte ${index + 1} places back`),
+  },
+  one('what last followed the same byte'),
+  one('what last followed the same two bytes'),
+  one('the step that last followed the same step'),
+  { ...one('what most often follows the same byte'), isSampled: true },
+  { size: 2, guess: () => `an echo from ${NEAR_LAGS + 1} to ${NEAR_LAGS + FAR_LAGS} places back` },
+  one('the byte at the same place in the last reply'),
+];
+
+export const PREDICTOR_COUNT = FAMILIES.reduce((count, { size }) => count + size, 0);

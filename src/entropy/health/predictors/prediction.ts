@@ -1,0 +1,127 @@
+import type { Cutoffs, TieredFinding } from '../check.js';
+import { binomialTail } from '../cutoffs.js';
+import type { Margin } from '../margin.js';
+import type { Scan } from '../scan.js';
+import { PREDICTOR_COUNT } from './families.js';
+import { PROBES, type Effort } from './plain.js';
+import { Tally, Window, type Score } from './window.js';
+
+/** With so many hits allowed, twice as many lie six standard deviations past the alarm's cutoff. */
+const TELLING_HITS = 250;
+const [MIDDLE_SPAN, LONG_SPAN] = [128_000, 2_048_000];
+/** The start of a source gets the costly work in full; later replies get a share of it. */
+const THOROUGH_BYTES = 64_000;
+const SAMPLED_SHARE = 1 / 8;
+const MOST_PROBES = 4096;
+const FADE_REPLIES = 512;
+/** The margin gives the source the benefit of this much luck, as it is the best of many scores. */
+const LUCKY_SIGMAS = 5;
+
+/** How many bytes expose a source that can be guessed twice as often as its claim allows. */
+export function tellingBytes(minEntropy: number): number {
+  return TELLING_HITS * 2 ** minEntropy;
+}
+
+/**
+ * A claim of H says that no rule guesses a byte from its past more often than 2^−H. So the hits of
+ * any predictor are bounded by a binomial, however uneven or correlated the source.
+ *
+ * False alarms: each tier's odds a reply, shared among all predictors and windows.
+ */
+export class PredictorTest {
+  readonly #totals = new Tally();
+  readonly #windows: Window[];
+  readonly #odds: Cutoffs;
+  #replies = 0;
+  #lastAlarmAt = 0;
+  #recent: Score[] = [];
+  #worst = 8;
+
+  constructor(
+    private readonly minEntropy: number,
+    odds: Cutoffs,
+  ) {
+    const spans = [0, tellingBytes(minEntropy) / 2, MIDDLE_SPAN, LONG_SPAN];
+    this.#windows = spans.map((span) => new Window(span, this.#totals));
+    const tests = spans.length * PREDICTOR_COUNT;
+    this.#odds = { alarm: odds.alarm / tests, failure: odds.failure / tests };
+  }
+
+  /** Undefined before the first reply. */
+  get margin(): Margin | undefined {
+    const [best] = this.#recent.toSorted((a, b) => entropyBound(a) - entropyBound(b));
+    if (best === undefined) return undefined;
+    const rounded = (bits: number): number => Math.ceil(1000 * bits) / 1000;
+    return {
+      claim: this.minEntropy,
+      recent: rounded(entropyBound(best)),
+      worst: rounded(this.#worst),
+      predictor: best.family.guess(best.index),
+    };
+  }
+
+  /** Also gives the count of each byte value, which are the first predictors' hits. */
+  judge(scan: Scan): { finding: TieredFinding | undefined; counts: Int32Array } {
+    const { length } = scan.bytes;
+    const effort = this.#effortFor(length);
+    const hits = scan.guess(effort);
+    for (const window of this.#windows) window.slide();
+    this.#totals.add(hits, length, effort.sampled);
+
+    let found: { tier: keyof Cutoffs; score: Score } | undefined;
+    for (const window of this.#windows) {
+      for (const score of (this.#recent = window.leaders())) {
+        const tier = this.#tierOf(score, window);
+        if (tier === undefined) continue;
+        this.#worst = Math.min(this.#worst, entropyBound(score));
+        const isWorse =
+          found?.tier === tier
+            ? entropyBound(score) < entropyBound(found.score)
+            : found?.tier !== 'failure';
+        if (isWorse) found = { tier, score };
+      }
+    }
+    for (const score of this.#recent) this.#worst = Math.min(this.#worst, entropyBound(score));
+    if (found !== undefined) this.#lastAlarmAt = this.#totals.bytes;
+    return {
+      finding: found && this.#describe(found.tier, found.score),
+      counts: hits.subarray(0, 256),
+    };
+  }
+
+  #effortFor(length: number): Effort {
+    const seen = this.#totals.bytes;
+    const isThorough = seen < THOROUGH_BYTES;
+    return {
+      sampled: isThorough ? length : Math.floor(length * SAMPLED_SHARE),
+      probes: isThorough ? Math.min(MOST_PROBES, PROBES + seen) : PROBES,
+      fade: ++this.#replies % FADE_REPLIES === 0,
+    };
+  }
+
+  #tierOf({ hits, guesses }: Score, window: Window): keyof Cutoffs | undefined {
+    const chance = 2 ** -this.minEntropy;
+    if (hits <= guesses * chance) return undefined;
+    const odds = binomialTail(guesses, chance, hits);
+    if (odds <= this.#odds.failure) return 'failure';
+    // One lucky stretch is one alarm, however long it stays in a window.
+    return odds <= this.#odds.alarm && window.start >= this.#lastAlarmAt ? 'alarm' : undefined;
+  }
+
+  #describe(tier: keyof Cutoffs, { family, index, hits, guesses }: Score): TieredFinding {
+    const grouped = (count: number): string => Math.round(count).toLocaleString('en');
+    const bitsLeft = Math.log2(guesses / hits);
+    const detail =
+      `${grouped(hits)} of ${grouped(guesses)} bytes were guessed as ${family.guess(index)}, ` +
+      `which leaves about ${bitsLeft.toFixed(2)} bits a byte at most, where ${this.minEntropy} are claimed`;
+    return { tier, test: 'predictor', detail, refutesClaim: true, bitsLeft };
+  }
+}
+
+/** From the lower end of Wilson's interval for the chance of a hit. */
+function entropyBound({ hits, guesses }: Score): number {
+  const z = LUCKY_SIGMAS;
+  const spread = z * Math.sqrt(hits * (1 - hits / guesses) + (z * z) / 4);
+  const chance = (hits + (z * z) / 2 - spread) / (guesses + z * z);
+  return chance > 1 / 256 ? Math.log2(1 / chance) : 8;
+}

@@ -1,0 +1,77 @@
+import { FAMILIES, PREDICTOR_COUNT, type Family } from './families.js';
+
+/** How well one predictor did. */
+export interface Score {
+  family: Family;
+  /** Its place in the family. */
+  index: number;
+  hits: number;
+  guesses: number;
+}
+
+/** Running totals. Hits wrap at 2^32, which leaves the difference of two totals right. */
+export class Tally {
+  readonly hits = new Int32Array(PREDICTOR_COUNT);
+  bytes = 0;
+  sampled = 0;
+
+  add(hits: Int32Array, bytes: number, sampled: number): void {
+    const totals = this.hits;
+    for (let index = 0; index < PREDICTOR_COUNT; index++) totals[index]! += hits[index]!;
+    this.bytes += bytes;
+    this.sampled += sampled;
+  }
+
+  copy({ hits, bytes, sampled }: Tally): void {
+    this.hits.set(hits);
+    this.bytes = bytes;
+    this.sampled = sampled;
+  }
+}
+
+/** The latest replies: once it has filled, from `span` bytes of them to about twice that. */
+export class Window {
+  #start = new Tally();
+  #nextStart = new Tally();
+
+  constructor(
+    private readonly span: number,
+    private readonly totals: Tally,
+  ) {}
+
+  /** How many bytes came before it. */
+  get start(): number {
+    return this.#start.bytes;
+  }
+
+  /** Call before a reply is added to the totals. */
+  slide(): void {
+    if (this.totals.bytes - this.#nextStart.bytes < this.span) return;
+    [this.#start, this.#nextStart] = [this.#nextStart, this.#start];
+    this.#nextStart.copy(this.totals);
+    if (this.span === 0) this.#start.copy(this.totals);
+  }
+
+  /** The best of the predictors that guess every byte, and the best of the others. */
+  leaders(): Score[] {
+    const [now, then] = [this.totals.hits, this.#start.hits];
+    const leaders = [
+      this.totals.bytes - this.#start.bytes,
+      this.totals.sampled - this.#start.sampled,
+    ].map((guesses) => ({ family: FAMILIES[0]!, index: 0, hits: 0, guesses }));
+    let first = 0;
+    for (const family of FAMILIES) {
+      const leader = leaders[family.isSampled ? 1 : 0]!;
+      let most = leader.hits;
+      for (let at = first, end = first + family.size; at < end; at++) {
+        const hits = (now[at]! - then[at]!) | 0;
+        if (hits <= most) continue;
+        leader.family = family;
+        leader.index = at - first;
+        leader.hits = most = hits;
+      }
+      first += family.size;
+    }
+    return leaders;
+  }
+}
