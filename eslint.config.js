@@ -2,6 +2,37 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
+/** Each folder of src/ imports only those before it. */
+const LAYERS = [
+  'support',
+  'entropy',
+  'analysis',
+  'transport',
+  'emulator',
+  'devices',
+  'discovery',
+  'sources',
+  'pipeline',
+  'diagnosis',
+  'api',
+  'output',
+  'service',
+  'cli',
+];
+
+/** On the syntax, since `no-restricted-imports` overlooks dynamic imports. */
+function layerRules(layer, index) {
+  // With a shared protocol table, one mistake could agree with itself.
+  const banned = [...LAYERS.slice(index + 1), ...(layer === 'devices' ? ['emulator'] : [])];
+  const path = `/^([.][.].)+((${banned.join('|') || '$'})[^-.a-z]|index[.]js)/`;
+  const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration, TSImportType) Literal[value=${path}]`;
+  const message = `src/${layer} may import only the folders before it in eslint.config.js`;
+  return {
+    files: [`src/${layer}/**/*.ts`],
+    rules: { 'no-restricted-syntax': ['error', { selector, message }] },
+  };
+}
+
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
@@ -30,14 +61,5 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  {
-    files: ['src/**/*.ts'],
-    ignores: ['src/cli/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: ['**/cli/**'] }] },
-  },
-  {
-    // With a shared protocol table, one mistake could agree with itself.
-    files: ['src/emulator/**/*.ts'],
-    rules: { 'no-restricted-imports': ['error', { patterns: ['**/cli/**', '**/devices/**'] }] },
-  },
+  ...LAYERS.map(layerRules),
 );

@@ -1,18 +1,27 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { unlessGone } from '../src/system-files.js';
-import { alternate, GETRND, median, report, ROUNDS, secondsOf, usageOf } from './harness.js';
+import { unlessGone } from '../src/support/system-files.js';
+import {
+  alternate,
+  GETRND,
+  median,
+  report,
+  ROUNDS,
+  secondsOf,
+  usageOf,
+  withFolder,
+} from './harness.js';
 
 const isInstalled = (program: string): boolean => spawnSync('which', [program]).status === 0;
 
-async function withRandomFile(bytes: number, job: (path: string) => Promise<void>): Promise<void> {
-  const folder = mkdtempSync(join(tmpdir(), 'getrnd-bench-'));
-  writeFileSync(join(folder, 'random.bin'), randomBytes(bytes));
-  await job(join(folder, 'random.bin')).finally(() => rmSync(folder, { recursive: true }));
+function withRandomFile(bytes: number, job: (path: string) => Promise<void>): Promise<void> {
+  return withFolder((folder) => {
+    writeFileSync(join(folder, 'random.bin'), randomBytes(bytes));
+    return job(join(folder, 'random.bin'));
+  });
 }
 
 const measure =

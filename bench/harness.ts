@@ -1,6 +1,7 @@
 import { execFileSync, spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, constants, openSync, readFileSync } from 'node:fs';
+import { closeSync, constants, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import koffi from 'koffi';
@@ -53,6 +54,11 @@ export async function withDevices<T>(
     await Promise.all(devices.map(({ child }) => stop(child)));
     for (const { slave } of devices) closeSync(slave);
   }
+}
+
+export async function withFolder<T>(job: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), 'getrnd-bench-'));
+  return job(folder).finally(() => rmSync(folder, { recursive: true }));
 }
 
 export const emulator = (...args: string[]): string[] => [GETRND, 'emulate', ...args];

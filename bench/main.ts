@@ -1,16 +1,21 @@
 // `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
 import { cpus } from 'node:os';
 import { assessSpeed, testSpeed } from './analysis.js';
+import { cold, example } from './first-bytes.js';
 import { conditioner, memory, startUp } from './footprint.js';
+import { readers } from './readers.js';
 import { idle, latency, manyClients, soak } from './service.js';
 import { emulatorHeadroom, four, paced, tl, unpaced } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   emulator: emulatorHeadroom,
+  example,
+  cold,
   paced,
   tl,
   unpaced,
   four,
+  readers,
   conditioner,
   start: startUp,
   memory,

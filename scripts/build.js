@@ -1,6 +1,6 @@
 // Builds dist/: the library with tsc, the kernels with AssemblyScript, the command with esbuild.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 /** @type {(...args: string[]) => Buffer} */
@@ -23,6 +23,23 @@ runNode(
     ' ',
   ),
 );
+
+/** @type {(name: string, text: string) => void} */
+const embed = (name, text) =>
+  writeFileSync(`dist/built/${name}.js`, `export default ${JSON.stringify(text)};\n`);
+
+mkdirSync('dist/built');
+embed('kernels', readFileSync('dist/kernels.wasm', 'base64'));
+rmSync('dist/kernels.wasm');
+const worker = buildSync({
+  entryPoints: ['src/analysis/estimators/worker.ts'],
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  minifyWhitespace: true,
+  write: false,
+});
+embed('worker', worker.outputFiles[0]?.text ?? '');
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 buildSync({

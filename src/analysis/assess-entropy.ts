@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { GetrndError } from '../errors.js';
+import workerSource from '#built/worker';
+import { GetrndError } from '../support/errors.js';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import { histogramOf } from './histogram.js';
@@ -13,7 +13,6 @@ export const ADVISED_SAMPLES = 1_000_000;
 const FEWEST_SAMPLES = 20;
 /** More would add memory, but the longest estimator would still set the time. */
 const MOST_THREADS = 3;
-const WORKER = join(import.meta.dirname, '../../dist/analysis/estimators/worker.js');
 
 export interface AssessOptions {
   /** 1 to 8. Default: the width of the largest sample. */
@@ -123,7 +122,7 @@ async function runInThreads(jobs: Job[], { signal, onProgress }: AssessOptions):
   let done = 0;
   const workers = Array.from(
     { length: Math.min(MOST_THREADS, availableParallelism()) },
-    () => new Worker(WORKER, { execArgv: [] }),
+    () => new Worker(workerSource, { eval: true, execArgv: [] }),
   );
   const work = async (worker: Worker): Promise<void> => {
     for (let job = queue.shift(); job !== undefined; job = queue.shift()) {

@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 import { Ent, POINT_BYTES, type EntFigures } from './ent.js';
 import { Fips, FIPS_BLOCK, PRIMING_BYTES, type FipsCounts } from './fips.js';
 import { binomialTailBound, chiSquareTails } from './probability.js';

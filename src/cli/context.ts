@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { GetrndError } from '../errors.js';
-import type { Device, ListOptions } from '../index.js';
-import type { InternalOptions, ServerCredentials } from '../library/options.js';
-import type { Tap } from '../library/tap.js';
-import type { Reporter, Verbosity } from './reporter.js';
+import { GetrndError } from '../support/errors.js';
+import type { Device, ListOptions, OpenOptions } from '../api/types.js';
+import type { ServerCredentials } from '../sources/server/credentials.js';
+import type { ReplySource } from '../sources/source.js';
+import type { Reporter, Verbosity } from './terminal/reporter.js';
 
 /** How long a job may go on using the device after a signal. */
 const TIDY_UP_MS = 1000;
@@ -41,18 +41,17 @@ export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): 
 
 /** Runs `job` on the open device, and closes it on every way out. */
 export async function withDevice<T>(
-  options: InternalOptions,
-  job: (device: Device, tap: Tap) => T | Promise<T>,
+  options: OpenOptions,
+  job: (device: Device, source: ReplySource) => T | Promise<T>,
 ): Promise<T> {
-  const { openTap } = await import('../library/open-tap.js');
-  const { deviceOn } = await import('../library/open-device.js');
-  const tap = await openTap(options);
-  const device = deviceOn(tap);
+  const { deviceOn, openPoolOfOne } = await import('../api/open-device.js');
+  const pool = await openPoolOfOne(options);
+  const device = deviceOn(pool);
   // Closing rejects whatever the job is still waiting for, so no job can sit out a signal.
   const close = (): void => void setTimeout(() => void device.close(), TIDY_UP_MS);
   options.signal?.addEventListener('abort', close);
   try {
-    return await job(device, tap);
+    return await job(device, pool.sources[0]!.source);
   } catch (error) {
     options.signal?.throwIfAborted();
     throw error;

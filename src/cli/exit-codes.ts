@@ -1,4 +1,4 @@
-import type { ErrorCode } from '../errors.js';
+import type { ErrorCode } from '../support/errors.js';
 
 export const EXIT_BUG = 1;
 

@@ -1,11 +1,11 @@
 import { CommanderError } from 'commander';
-import { GetrndError, messageOf } from '../errors.js';
+import { GetrndError, messageOf } from '../support/errors.js';
 import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
-import { Reporter } from './reporter.js';
-import { abortOnSignals, type Interrupted } from './signals.js';
+import { Reporter } from './terminal/reporter.js';
+import { abortOnSignals, type Interrupted } from './terminal/signals.js';
 import { keepHeapSteady } from './steady-heap.js';
-import { translateVendorFlags } from './vendor-flags.js';
+import { translateVendorFlags } from './flags/vendor.js';
 
 const reporter = new Reporter();
 const signal = abortOnSignals();

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import { printable } from '../printable.js';
-import { decimal, examples, repeatable } from './arguments.js';
+import { printable } from '../support/printable.js';
+import { decimal, examples, repeatable } from './flags/arguments.js';
 import { defineAssess } from './commands/assess.js';
 import { defineDiagnose } from './commands/diagnose.js';
 import { defineDoctor } from './commands/doctor.js';
@@ -20,26 +20,16 @@ import { defineServe } from './commands/serve.js';
 import { defineStatus } from './commands/status.js';
 import { defineTest } from './commands/test.js';
 import type { Context, DefineCommand } from './context.js';
-import type { Verbosity } from './reporter.js';
+import type { Verbosity } from './terminal/reporter.js';
 
-const COMMANDS: DefineCommand[] = [
-  defineList,
-  defineInfo,
-  defineDownload,
-  defineProfile,
-  defineInteractive,
-  defineSequence,
-  defineSeed,
-  defineDiagnose,
-  defineDoctor,
-  defineTest,
-  defineAssess,
-  defineServe,
-  defineStatus,
-  defineFeed,
-  defineEmulate,
-  defineReference,
-];
+/** In the order of the help, under its headings. */
+const COMMANDS: Record<string, DefineCommand[]> = {
+  'Everyday:': [defineList, defineDownload, defineSeed, defineSequence],
+  'The device:': [defineInfo, defineProfile, defineInteractive],
+  'Checking:': [defineDiagnose, defineDoctor, defineTest, defineAssess],
+  'Sharing:': [defineServe, defineStatus, defineFeed],
+  'Other:': [defineEmulate, defineReference],
+};
 
 export function createProgram(context: Context): Command {
   const manifest = readFileSync(join(import.meta.dirname, '../../package.json'), 'utf8');
@@ -75,6 +65,13 @@ export function createProgram(context: Context): Command {
         'getrnd download -d emulator -n 32 --format hex    # no hardware needed',
       ),
     );
-  for (const define of COMMANDS) define(program, context);
-  return program;
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
+    program.commandsGroup(heading);
+    for (const define of commands) define(program, context);
+  }
+  for (const command of program.commands.filter(({ options }) =>
+    options.some((option) => option.helpGroupHeading),
+  ))
+    command.optionsGroup('Help:').helpOption('-h, --help', 'show this help');
+  return program.helpCommand(true);
 }

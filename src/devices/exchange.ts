@@ -1,13 +1,21 @@
 import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
-import { GetrndError } from '../errors.js';
-import type { Notify } from '../notice.js';
-import type { Transport } from '../transport/transport.js';
+import { GetrndError } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
+import type { OnWhole, Transport } from '../transport/transport.js';
 import type { Command } from './command.js';
 import { Line, LINK_HINT } from './line.js';
 import { describeReply, faultOf, payloadOf, type Reply } from './reply.js';
 
 /** With one more deadline and drain, a dead link is reported within 15 s. */
 const PATIENCE_MS = 8000;
+
+interface Manner {
+  /** Drains after a reply that looks sound too, which proves that nothing trails it. */
+  awaitQuiet?: boolean;
+  /** The command is already on its way. */
+  sent?: Promise<void>;
+  onWhole?: OnWhole;
+}
 
 /** Request and reply for both families: deadlines, draining, resynchronising and retries. */
 export class Exchange {
@@ -46,21 +54,22 @@ export class Exchange {
     }
   }
 
-  /**
-   * Asks once. After a spoiled reply the line has been drained. `awaitQuiet` drains after one that
-   * looks sound too, which proves that nothing trails it.
-   */
-  async attempt(command: Command, { awaitQuiet }: { awaitQuiet: boolean }): Promise<Reply> {
+  /** Asks once. After a spoiled reply the line has been drained. */
+  async attempt(command: Command, { awaitQuiet, sent, onWhole }: Manner = {}): Promise<Reply> {
     const start = performance.now();
-    await this.line.send(command.bytes);
+    await (sent ?? this.line.send(command.bytes));
     const wanted = command.lengths[0] + 1;
-    let received = await this.line.collect(wanted, command.timeoutMs);
+    let received = await this.line.collect(wanted, command.timeoutMs, onWhole);
     const elapsedMs = performance.now() - start;
     const late = received.length < wanted;
-    if (awaitQuiet || faultOf(command, received, late) !== undefined) {
+    // Only quiet shows that a reply is not the start of a longer one.
+    const mayGrow = received.length <= command.lengths.at(-1)!;
+    let fault = faultOf(command, received, late);
+    if (awaitQuiet || mayGrow || fault !== undefined) {
       received = Buffer.concat([received, await this.line.drain()]);
+      fault = faultOf(command, received, late);
     }
-    const reply = { command, received, fault: faultOf(command, received, late) };
+    const reply = { command, received, fault };
     const message = `${this.transport.name}: ${describeReply(reply)}, ${elapsedMs.toFixed(1)} ms`;
     this.notify({ kind: 'trace', message });
     return reply;
@@ -78,7 +87,7 @@ export class Exchange {
     this.#countRetry(spoiled, patienceMs);
     // A quiet line is not enough: a very late reply would pass for the answer to the next command.
     while (this.#landmark !== undefined) {
-      const reply = await this.attempt(this.#landmark.command, { awaitQuiet: false });
+      const reply = await this.attempt(this.#landmark.command);
       const same = Buffer.compare(reply.received, this.#landmark.received) === 0;
       if (same) return;
       if (reply.fault === 'status') return this.#believeStatus(reply);

@@ -1,4 +1,4 @@
-import { printable } from '../printable.js';
+import { printable } from '../support/printable.js';
 import { command, type Command } from './command.js';
 import type { Family, Identity } from './driver.js';
 import type { Exchange } from './exchange.js';
@@ -35,14 +35,14 @@ export async function identify(
 
 /** The identity, or the first spoiled reply. */
 async function askIdentity(exchange: Exchange): Promise<Identified | Reply> {
-  const model = await exchange.attempt(ASK_MODEL, { awaitQuiet: true });
+  const model = await exchange.attempt(ASK_MODEL);
   if (model.fault !== undefined) return model;
   const family = FAMILIES.find(({ lengths }) => lengths.model === payloadOf(model).length)!;
   const { lengths } = family;
-  // A stray byte puts text in the status position, so these need no wait for quiet.
-  const version = await exchange.attempt(command('v', lengths.version), { awaitQuiet: false });
+  // A stray byte puts text in the status position, so none of these needs a wait for quiet.
+  const version = await exchange.attempt(command('v', lengths.version));
   if (version.fault !== undefined) return version;
-  const serial = await exchange.attempt(command('s', lengths.serial), { awaitQuiet: false });
+  const serial = await exchange.attempt(command('s', lengths.serial));
   if (serial.fault !== undefined) return serial;
 
   exchange.setLandmark({ ...model, command: command('m', lengths.model) });

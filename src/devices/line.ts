@@ -1,5 +1,5 @@
-import { GetrndError } from '../errors.js';
-import { WRITE_TIMEOUT_MS, type Transport } from '../transport/transport.js';
+import { GetrndError } from '../support/errors.js';
+import { WRITE_TIMEOUT_MS, type OnWhole, type Transport } from '../transport/transport.js';
 
 /** A TL drops a half-sent command after 90 ms, so a line this quiet is at rest. */
 const QUIET_MS = 100;
@@ -26,18 +26,26 @@ export class Line {
     return this.#clockMs;
   }
 
-  send(bytes: Uint8Array): Promise<void> {
-    return this.#timed(WRITE_TIMEOUT_MS, () => this.transport.write(bytes));
+  async send(bytes: Uint8Array): Promise<void> {
+    const startMs = performance.now();
+    await this.transport.write(bytes);
+    this.#count(startMs, WRITE_TIMEOUT_MS);
   }
 
   /** All that has arrived once there are `wanted` bytes or the time is up. */
-  async collect(wanted: number, timeoutMs: number): Promise<Uint8Array> {
+  async collect(wanted: number, timeoutMs: number, onWhole?: OnWhole): Promise<Uint8Array> {
     const deadline = this.#clockMs + timeoutMs;
     const parts: Uint8Array[] = [];
     let missing = wanted;
     while (missing > 0 && this.#clockMs < deadline) {
       const sliceMs = Math.min(SLICE_MS, Math.ceil(deadline - this.#clockMs));
-      const part = await this.#timed(sliceMs, () => this.transport.read(missing, sliceMs));
+      const startMs = performance.now();
+      const part = await this.transport.read(
+        missing,
+        sliceMs,
+        missing === wanted ? onWhole : undefined,
+      );
+      this.#count(startMs, sliceMs);
       parts.push(part);
       missing -= part.length;
     }
@@ -58,10 +66,7 @@ export class Line {
     throw new GetrndError('link-garbled', message, LINK_HINT);
   }
 
-  async #timed<T>(mostMs: number, wait: () => Promise<T>): Promise<T> {
-    const start = performance.now();
-    const result = await wait();
-    this.#clockMs += Math.min(performance.now() - start, mostMs);
-    return result;
+  #count(startMs: number, mostMs: number): void {
+    this.#clockMs += Math.min(performance.now() - startMs, mostMs);
   }
 }

@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 
 /** From the spec. The current is the most that the device draws. */
 export const TL_PROFILES: Record<number, { kilobitsPerSecond: number; milliamps: number }> = {

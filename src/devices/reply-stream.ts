@@ -1,6 +1,6 @@
 import type { Command } from './command.js';
 import type { Exchange } from './exchange.js';
-import { payloadOf, type Reply } from './reply.js';
+import { faultOf, payloadOf, type Reply } from './reply.js';
 
 /** A source stuck at zero vouches for nothing, and must still reach the health tests. */
 const MOST_HELD = 3;
@@ -19,15 +19,27 @@ export async function* streamReplies(
 ): AsyncGenerator<Uint8Array, never> {
   const held: Uint8Array[] = [];
   let awaitQuiet = false;
-  let asked = exchange.attempt(command, { awaitQuiet });
+  let asked!: Promise<Reply>;
+  let isAwaited = false;
+  let sent: Promise<void> | undefined;
+  // The device idles from the end of one reply to the next command, so that waits for no promise.
+  const onWhole = (received: Uint8Array): void => {
+    if (!isAwaited || awaitQuiet || faultOf(command, received, false) !== undefined) return;
+    sent = exchange.line.send(command.bytes);
+    sent.catch(() => undefined);
+  };
   const askAgain = (quiet: boolean): void => {
     awaitQuiet = quiet;
-    asked = exchange.attempt(command, { awaitQuiet });
+    asked = exchange.attempt(command, { awaitQuiet, sent, onWhole });
+    sent = undefined;
     asked.catch(() => undefined); // Thrown where it is awaited, however late that is.
   };
+  askAgain(false);
   try {
     for (;;) {
+      isAwaited = true;
       const reply = await asked;
+      isAwaited = false;
       if (reply.fault !== undefined) {
         const earlier = held.splice(0);
         if (vouchesForEarlier(reply)) yield* earlier;
@@ -40,7 +52,7 @@ export async function* streamReplies(
       exchange.markProgress();
       // The device works on the next reply while the caller checks these.
       askAgain(held.length >= MOST_HELD);
-      yield* cleared;
+      for (const payload of cleared) yield payload;
     }
   } finally {
     // Leave the line at rest for the next command.

@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 import { command, littleEndianWords, type Command } from './command.js';
 import type { Driver, Family, Identity } from './driver.js';
 import type { Exchange } from './exchange.js';

@@ -1,5 +1,5 @@
-import { healthFailure } from '../entropy/screen.js';
-import { GetrndError } from '../errors.js';
+import { healthFailure } from '../entropy/health/gate.js';
+import { GetrndError } from '../support/errors.js';
 import type { Transport } from '../transport/transport.js';
 import { command, littleEndianWords, type Command } from './command.js';
 import type { Driver, Family, Identity } from './driver.js';

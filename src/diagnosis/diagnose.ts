@@ -1,15 +1,16 @@
-import { abortable } from '../abortable.js';
+import { abortable } from '../support/abortable.js';
 import { addToHistogram, histogramOf } from '../analysis/histogram.js';
 import { SwiftRngDriver } from '../devices/swiftrng.js';
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { AlarmLog } from '../entropy/health/alarms.js';
 import { describeMargin } from '../entropy/health/margin.js';
-import { HealthMonitor, type HealthSettings } from '../entropy/health/monitor.js';
+import { HealthMonitor } from '../entropy/health/monitor.js';
+import type { HealthSettings } from '../entropy/health/settings.js';
 import type { SourceName } from '../entropy/sources.js';
-import { GetrndError, hasCode } from '../errors.js';
-import { checkInteger } from '../library/options.js';
-import type { Origin } from '../library/origin.js';
+import { GetrndError, hasCode } from '../support/errors.js';
+import { checkInteger } from '../support/checks.js';
+import type { ReplySource } from '../sources/source.js';
 import { HealthTrial } from './health-trial.js';
 import {
   judgeBitBalance,
@@ -38,7 +39,7 @@ export interface Testing {
 }
 
 interface Subject extends ReportingOptions, Testing {
-  origin: Origin;
+  device: ReplySource;
   /** For the combined source. */
   monitor: HealthMonitor;
 }
@@ -57,14 +58,14 @@ const STEPS: Record<string, Step> = {
 };
 
 export async function diagnose(
-  origin: Origin,
+  device: ReplySource,
   testing: Testing,
   options: ReportingOptions,
 ): Promise<Diagnosis> {
   if (options.bytes !== undefined) checkInteger('the sample size', options.bytes, ...SAMPLE_RANGE);
-  await origin.control(() => undefined); // Throws for an origin that is not a device.
+  await device.control(() => undefined); // Throws for a server.
   const monitor = new HealthMonitor(testing.minEntropy, false, testing.health);
-  const subject = { ...options, ...testing, origin, monitor };
+  const subject = { ...options, ...testing, device, monitor };
   const checks: DiagnosisCheck[] = [];
   for (const [name, step] of Object.entries(STEPS)) {
     try {
@@ -82,16 +83,16 @@ export async function diagnose(
   const worst = (['fail', 'warn'] as const).find((bad) =>
     checks.some(({ status }) => status === bad),
   );
-  const { info: device } = origin;
+  const { info } = device;
   const margin = monitor.margin ?? null;
-  return { device, emulated: device.emulated, verdict: worst ?? 'pass', margin, checks };
+  return { device: info, emulated: info.emulated, verdict: worst ?? 'pass', margin, checks };
 }
 
 function onSwiftRng<T>(
-  { origin, signal }: Subject,
+  { device, signal }: Subject,
   job: (driver: SwiftRngDriver) => Promise<T>,
 ): Promise<T> {
-  const result = origin.control(({ driver }) => {
+  const result = device.control(({ driver }) => {
     if (driver instanceof SwiftRngDriver) return job(driver);
     throw new GetrndError(
       'unsupported',
@@ -102,7 +103,7 @@ function onSwiftRng<T>(
 }
 
 async function* selfTest(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { alarms } = subject.origin;
+  const { alarms } = subject.device;
   const before = alarms.total;
   await onSwiftRng(subject, (driver) => driver.runDiagnostics());
   yield alarms.total === before
@@ -118,15 +119,15 @@ async function* deviceHistograms(subject: Subject): AsyncGenerator<DiagnosisChec
 }
 
 function rawSource(source: SourceName, title: string): Step {
-  return async function* ({ origin, signal }) {
-    const isTl = origin.info.family === 'tl';
+  return async function* ({ device, signal }) {
+    const isTl = device.info.family === 'tl';
     if (isTl !== (source === 'raw')) return;
-    const claim = origin.claimOf(source);
+    const claim = device.claimOf(source);
     if (claim === undefined) throw new GetrndError('unsupported', 'raw samples need version 1.2');
     const monitor = new HealthMonitor(claim.minEntropy, true);
     const trial = new HealthTrial(monitor, new AlarmLog());
     let counts!: Float64Array;
-    await drawSample(origin, source, { ...RAW_SAMPLE, signal }, (reply) => {
+    await drawSample(device, source, { ...RAW_SAMPLE, signal }, (reply) => {
       counts ??= histogramOf(reply);
       trial.take(reply);
     });
@@ -140,14 +141,14 @@ function rawSource(source: SourceName, title: string): Step {
 }
 
 async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { origin, monitor, minEntropy, bytes, signal } = subject;
+  const { device, monitor, minEntropy, bytes, signal } = subject;
   const limits = { ...(bytes === undefined ? DEFAULT_SAMPLE : { bytes }), signal };
   const conditioner = new Conditioner(subject.conditioner, minEntropy);
-  const trial = new HealthTrial(monitor, origin.alarms, () => conditioner.selfTest());
+  const trial = new HealthTrial(monitor, device.alarms, () => conditioner.selfTest());
   // The vendor judges a visibly biased unit only after SHA-256, which says nothing of its own bytes.
-  const hash = origin.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
+  const hash = device.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
   const [counts, hashedCounts] = [new Float64Array(256), new Float64Array(256)];
-  const bytesPerSecond = await drawSample(origin, 'combined', limits, (reply) => {
+  const bytesPerSecond = await drawSample(device, 'combined', limits, (reply) => {
     subject.onSample?.(reply);
     trial.take(reply);
     addToHistogram(counts, reply);
@@ -173,21 +174,21 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
 }
 
 async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { origin, signal } = subject;
+  const { device, signal } = subject;
   if (!subject.sweep) return;
-  const { family, model, profiles } = origin.info;
+  const { family, model, profiles } = device.info;
   if (family === 'tl') throw new GetrndError('unsupported', "a TL's profile needs a power cycle");
   if (profiles.length === 0)
     throw new GetrndError('unsupported', `the ${model} has no power profiles`);
   const setProfile = (profile: number): Promise<void> =>
-    origin.control(({ driver }) => driver.setProfile(profile));
+    device.control(({ driver }) => driver.setProfile(profile));
   try {
     for (const profile of profiles) {
       await setProfile(profile);
       const monitor = new HealthMonitor(subject.minEntropy, false, subject.health);
-      const trial = new HealthTrial(monitor, origin.alarms);
+      const trial = new HealthTrial(monitor, device.alarms);
       const limits = { ...SWEEP_SAMPLE, signal };
-      const rate = await drawSample(origin, 'combined', limits, (reply) => trial.take(reply));
+      const rate = await drawSample(device, 'combined', limits, (reply) => trial.take(reply));
       yield speed(`speed at profile ${profile}`, rate);
       const { result } = trial;
       if (result.status !== 'pass') yield { name: `health tests at profile ${profile}`, ...result };
@@ -199,7 +200,7 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
 }
 
 /** Bad statuses too, to whatever command. */
-function alarms({ origin: { alarms } }: Subject): DiagnosisCheck[] {
+function alarms({ device: { alarms } }: Subject): DiagnosisCheck[] {
   const value = alarms.total;
   const detail = `${value} from the health tests and the device's status; 3 within 100 replies fail`;
   return [{ name: 'alarms', status: value === 0 ? 'pass' : 'warn', detail, value }];

@@ -1,12 +1,12 @@
 import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { HealthMonitor } from '../entropy/health/monitor.js';
-import { Screen } from '../entropy/screen.js';
-import { GetrndError } from '../errors.js';
+import { HealthGate } from '../entropy/health/gate.js';
+import { GetrndError } from '../support/errors.js';
 import type { DiagnosisCheck } from './result.js';
 
 /** Puts replies through a download's own tests, and keeps the outcome in place of throwing it. */
 export class HealthTrial {
-  readonly #screen: Screen;
+  readonly #gate: HealthGate;
   #bytes = 0;
   #alarm: string | undefined;
   #failure: GetrndError | undefined;
@@ -16,7 +16,7 @@ export class HealthTrial {
     alarms: AlarmLog,
     private readonly selfTest: () => void = () => undefined,
   ) {
-    this.#screen = new Screen('it', monitor, alarms, selfTest, ({ message }) => {
+    this.#gate = new HealthGate('it', monitor, alarms, selfTest, ({ message }) => {
       this.#alarm ??= message.replace(/^it: /, '');
     });
   }
@@ -26,7 +26,7 @@ export class HealthTrial {
     try {
       if (this.#bytes === 0) this.selfTest();
       this.#bytes += reply.length;
-      this.#screen.admits(reply);
+      this.#gate.admits(reply);
     } catch (error) {
       if (!(error instanceof GetrndError)) throw error;
       this.#failure = error;

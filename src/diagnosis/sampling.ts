@@ -1,6 +1,6 @@
-import { abortable } from '../abortable.js';
+import { abortable } from '../support/abortable.js';
 import type { SourceName } from '../entropy/sources.js';
-import type { Origin } from '../library/origin.js';
+import type { ReplySource } from '../sources/source.js';
 
 export interface SampleLimits {
   bytes?: number;
@@ -10,13 +10,13 @@ export interface SampleLimits {
 
 /** Hands whole, untested replies to `take` until either limit is reached. Gives the bytes a second. */
 export async function drawSample(
-  origin: Origin,
+  device: ReplySource,
   source: SourceName,
   { bytes = Infinity, ms = Infinity, signal }: SampleLimits,
   take: (reply: Uint8Array) => void,
 ): Promise<number> {
   const next = async (): Promise<number> => {
-    const reply = await abortable(origin.nextReply(source), signal);
+    const reply = await abortable(device.nextReply(source), signal);
     take(reply);
     return reply.length;
   };

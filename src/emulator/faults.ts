@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 
 /** Each strikes one data reply: the second, unless told otherwise. */
 export const ONE_TIME_FAULTS = [

@@ -1,5 +1,5 @@
-import { GetrndError } from '../errors.js';
-import type { Notify } from '../notice.js';
+import { GetrndError } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
 import { Inbox } from '../transport/inbox.js';
 import { closedError, lostError, type Transport } from '../transport/transport.js';
 import { Emulator } from './emulator.js';

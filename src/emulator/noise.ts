@@ -1,6 +1,6 @@
 import { createCipheriv, createHash, randomBytes } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { GetrndError, messageOf } from '../errors.js';
+import { GetrndError, messageOf } from '../support/errors.js';
 
 /** How far from even a source's bytes are. */
 export type Bias = 'none' | 'slight' | 'visible' | 'strong';

@@ -1,6 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
-import { abortable } from '../abortable.js';
-import type { Notify } from '../notice.js';
+import { abortable } from '../support/abortable.js';
+import type { Notify } from '../support/notice.js';
 import { Emulator } from './emulator.js';
 import type { EmulatorSettings } from './settings.js';
 

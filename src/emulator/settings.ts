@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 import { parseFault, type ScheduledFault } from './faults.js';
 import { MODEL_NAMES, MODELS, type Model } from './models.js';
 

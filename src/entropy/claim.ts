@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 
 /** Below this the adaptive proportion test has next to nothing left to detect. */
 export const LOWEST_CLAIM = 0.1;

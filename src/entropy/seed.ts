@@ -1,5 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2.js';
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 import { bytesHolding, SURPLUS_BITS } from './claim.js';
 
 export const MAX_SEED_BITS = 256;

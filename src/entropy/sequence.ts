@@ -1,4 +1,4 @@
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 import { BitReader } from './bit-reader.js';
 
 export const MAX_SEQUENCE = 10_000_000;

@@ -1,10 +1,16 @@
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
-import { errnoOf, GetrndError, hasCode } from '../errors.js';
-import { loadLibc } from '../native.js';
+import { errnoOf, GetrndError, hasCode } from '../support/errors.js';
+import { loadLibc } from '../support/native.js';
 
 /** Opens a file with a lock that lasts until it is closed or the process dies. */
 export type OpenLocked = (path: string, flags: number) => number;
+
+interface LockRules {
+  required: boolean;
+  /** The error for a file that another process has locked. */
+  inUse: (path: string) => Error;
+}
 
 const OWNER_ONLY = 0o600;
 const LOCK_EXCLUSIVE_NOW = 2 | 4;
@@ -12,8 +18,8 @@ const LOCK_EXCLUSIVE_NOW = 2 | 4;
 const WINDOWS_NO_SHARING = 0x10000000;
 
 /** Without koffi there is no `flock`. Unless one is required, files are then opened unlocked. */
-export async function loadFileLock({ required }: { required: boolean }): Promise<OpenLocked> {
-  if (process.platform === 'win32') return openUnshared;
+export async function loadFileLock({ required, inUse }: LockRules): Promise<OpenLocked> {
+  if (process.platform === 'win32') return (path, flags) => openUnshared(path, flags, inUse);
   try {
     const { koffi, libc } = await loadLibc();
     const flock = libc.func('int flock(int, int)') as (fd: number, operation: number) => number;
@@ -37,18 +43,10 @@ export async function loadFileLock({ required }: { required: boolean }): Promise
   }
 }
 
-function openUnshared(path: string, flags: number): number {
+function openUnshared(path: string, flags: number, inUse: LockRules['inUse']): number {
   try {
     return openSync(path, flags | WINDOWS_NO_SHARING, OWNER_ONLY);
   } catch (error) {
     throw errnoOf(error) === 'EBUSY' ? inUse(path) : error;
   }
-}
-
-function inUse(path: string): GetrndError {
-  return new GetrndError(
-    'output',
-    `another download is writing ${path}`,
-    'Wait for it, or choose another file.',
-  );
 }

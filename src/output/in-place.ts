@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { errnoOf } from '../errors.js';
+import { errnoOf } from '../support/errors.js';
 import { writeFully, type Sink } from './sink.js';
 
 const FIFO_POLL_MS = 50;

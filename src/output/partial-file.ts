@@ -1,7 +1,8 @@
 import { closeSync, constants, fchmodSync, fstatSync, fsyncSync, lstatSync } from 'node:fs';
 import { openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Notify } from '../notice.js';
+import { GetrndError } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
 import { loadFileLock, type OpenLocked } from './file-lock.js';
 import { checkResumable, type Resume } from './resumable.js';
 import { writeFully, type Sink } from './sink.js';
@@ -15,7 +16,7 @@ export async function openPartialFile(
   resume?: Resume,
 ): Promise<Sink> {
   const partial = `${path}.partial`;
-  const openLocked = await loadFileLock({ required: resume !== undefined });
+  const openLocked = await loadFileLock({ required: resume !== undefined, inUse });
   const earlier = lstatSync(partial, { throwIfNoEntry: false });
   if (earlier !== undefined && resume)
     return sinkOn(reopen(partial, resume, openLocked), path, partial);
@@ -79,4 +80,12 @@ function syncFolder(folder: string): void {
   } finally {
     if (fd !== undefined) closeSync(fd);
   }
+}
+
+function inUse(path: string): GetrndError {
+  return new GetrndError(
+    'output',
+    `another download is writing ${path}`,
+    'Wait for it, or choose another file.',
+  );
 }

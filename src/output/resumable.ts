@@ -1,5 +1,5 @@
 import { closeSync, lstatSync, openSync, readSync } from 'node:fs';
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 
 export interface Resume {
   /** The size of the whole file, where one was asked for. */

@@ -1,5 +1,5 @@
-import { abortable } from '../abortable.js';
-import type { Notify } from '../notice.js';
+import { abortable } from '../support/abortable.js';
+import type { Notify } from '../support/notice.js';
 import { FORMATS } from './formats.js';
 import { isClosedPipe, outputError } from './sink.js';
 import type { Target } from './target.js';

@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { errnoOf, GetrndError, reasonOf } from '../errors.js';
+import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
 
 /** Where the bytes go. Its errors are the operating system's; `outputError` words them. */
 export interface Sink {

@@ -1,8 +1,9 @@
 import { accessSync, constants, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
-import { GetrndError } from '../errors.js';
-import type { Notify } from '../notice.js';
+import { GetrndError } from '../support/errors.js';
+import { loadLibc } from '../support/native.js';
+import type { Notify } from '../support/notice.js';
 import type { FormatName } from './formats.js';
 import { openFifo, openNode, openStdout } from './in-place.js';
 import { openPartialFile } from './partial-file.js';
@@ -16,6 +17,8 @@ export interface Target {
   name: string;
   format: FormatName;
   isStdout: boolean;
+  /** Loads what `open` will need, for a caller that has time to spare. */
+  preload?: () => void;
   open(context: { notify: Notify; signal: AbortSignal }): Sink | Promise<Sink>;
 }
 
@@ -36,7 +39,9 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
   }
   if (path === '') throw new GetrndError('usage', 'the name of the output file is empty');
   try {
-    return { name: path, format, isStdout: false, open: openerFor(path, refuseTerminal, resume) };
+    const open = openerFor(path, refuseTerminal, resume);
+    const preload = (): void => void loadLibc().catch(() => undefined);
+    return { name: path, format, isStdout: false, preload, open };
   } catch (error) {
     throw outputError(path, error);
   }

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { lstatSync, statSync, unlinkSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { dirname } from 'node:path';
-import { errnoOf } from '../errors.js';
-import type { Broker } from './broker.js';
+import { errnoOf } from '../support/errors.js';
+import type { Supply } from './supply.js';
 import { listenError, send, type Limits, type OpenOutlet } from './outlet.js';
 
 const [LEVEL, READ_NOW, READ_BLOCKING, WRITE, PID] = [0, 1, 2, 3, 4];
@@ -14,7 +14,7 @@ const LONGEST_PATH = 103;
 export async function openEgd(
   path: string,
   mode: number,
-  broker: Broker,
+  supply: Supply,
   limits: Limits,
 ): Promise<OpenOutlet> {
   const clients = new Set<Socket>();
@@ -25,7 +25,7 @@ export async function openEgd(
       clients.delete(socket);
       gone.abort();
     });
-    void converse(socket, broker, gone.signal)
+    void converse(socket, supply, gone.signal)
       .catch(() => undefined)
       .then(() => socket.destroy());
   });
@@ -68,7 +68,7 @@ async function removeIfStale(path: string): Promise<void> {
 }
 
 /** One command at a time, so a client that does not read is not read from either. */
-async function converse(socket: Socket, broker: Broker, signal: AbortSignal): Promise<void> {
+async function converse(socket: Socket, supply: Supply, signal: AbortSignal): Promise<void> {
   let input: Buffer = Buffer.alloc(0);
   for await (const chunk of socket as AsyncIterable<Buffer>) {
     input = Buffer.concat([input, chunk]);
@@ -79,7 +79,7 @@ async function converse(socket: Socket, broker: Broker, signal: AbortSignal): Pr
         code === WRITE ? 4 + (input[3] ?? 0) : code === READ_NOW || code === READ_BLOCKING ? 2 : 1;
       if (input.length < length) break;
       // What a client writes is dropped: it must never reach another client.
-      if (code !== WRITE) await send(socket, await answer(code, input[1]!, broker, signal));
+      if (code !== WRITE) await send(socket, await answer(code, input[1]!, supply, signal));
       signal.throwIfAborted();
       input = input.subarray(length);
     }
@@ -89,15 +89,15 @@ async function converse(socket: Socket, broker: Broker, signal: AbortSignal): Pr
 async function answer(
   code: number,
   count: number,
-  broker: Broker,
+  supply: Supply,
   signal: AbortSignal,
 ): Promise<Buffer> {
   const counted = (bytes: Buffer): Buffer => Buffer.concat([Buffer.of(bytes.length), bytes]);
-  if (code === READ_BLOCKING) return broker.read('egd', count, signal);
+  if (code === READ_BLOCKING) return supply.read('egd', count, signal);
   if (code === READ_NOW)
-    return counted(await broker.read('egd', Math.min(count, broker.bufferedBytes), signal));
+    return counted(await supply.read('egd', Math.min(count, supply.bufferedBytes), signal));
   if (code !== LEVEL) return counted(Buffer.from(String(process.pid)));
   const bits = Buffer.alloc(4);
-  bits.writeUInt32BE(Math.floor(broker.bufferedBytes * broker.minEntropy));
+  bits.writeUInt32BE(Math.floor(supply.bufferedBytes * supply.minEntropy));
   return bits;
 }

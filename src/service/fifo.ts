@@ -1,20 +1,23 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, closeSync, constants, lstatSync, openSync, readSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { hasCode } from '../errors.js';
 import { loadFileLock } from '../output/file-lock.js';
-import { unlessGone } from '../system-files.js';
-import { QUANTUM, type Broker } from './broker.js';
+import { unlessGone } from '../support/system-files.js';
+import { TURN } from '../pipeline/read-queue.js';
+import type { Supply } from './supply.js';
 import { listenError, send, type OpenOutlet } from './outlet.js';
 
 /** A FIFO that outlives its readers, since we hold its reading end too. */
 export async function openFifoOutlet(
   path: string,
   mode: number,
-  broker: Broker,
+  supply: Supply,
 ): Promise<OpenOutlet> {
   const flags = constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOFOLLOW;
-  const openLocked = await loadFileLock({ required: false });
+  const openLocked = await loadFileLock({
+    required: false,
+    inUse: () => new Error('another server is using it'),
+  });
   let created: boolean;
   let holder: number;
   try {
@@ -22,8 +25,7 @@ export async function openFifoOutlet(
     holder = openLocked(path, flags);
     chmodSync(path, mode);
   } catch (error) {
-    const isLocked = hasCode(error, 'output');
-    throw listenError(path, isLocked ? new Error('another server is using it') : error);
+    throw listenError(path, error);
   }
 
   let writing = new AbortController();
@@ -34,7 +36,7 @@ export async function openFifoOutlet(
       writable: true,
       signal,
     }).on('error', () => undefined);
-    while (!pipe.destroyed) await send(pipe, await broker.take('fifo', QUANTUM, signal));
+    while (!pipe.destroyed) await send(pipe, await supply.take('fifo', TURN, signal));
   };
   /** The pipe is a buffer like ours, and is emptied with it. */
   const restart = (): void => {
@@ -44,11 +46,11 @@ export async function openFifoOutlet(
     write((writing = new AbortController()).signal).catch(() => undefined);
   };
   restart();
-  broker.onDiscard.add(restart);
+  supply.onDiscard.add(restart);
   return {
     address: `a FIFO at ${path}`,
     close() {
-      broker.onDiscard.delete(restart);
+      supply.onDiscard.delete(restart);
       writing.abort();
       closeSync(holder);
       if (created) rmSync(path, { force: true });

@@ -2,8 +2,13 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
 import { createSecureContext } from 'node:tls';
-import { GetrndError, messageOf } from '../errors.js';
-import { isLoopback, readCertificates, readCredential, readToken } from '../remote/credentials.js';
+import { GetrndError, messageOf } from '../support/errors.js';
+import {
+  isLoopback,
+  readCertificates,
+  readCredential,
+  readToken,
+} from '../sources/server/credentials.js';
 
 export interface HttpFlags {
   http: string;

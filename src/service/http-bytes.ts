@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
-import { GetrndError } from '../errors.js';
+import { GetrndError } from '../support/errors.js';
 import { FORMATS, type FormatName } from '../output/formats.js';
-import { HEADERS } from '../remote/headers.js';
-import { parseSize } from '../sizes.js';
-import type { Broker } from './broker.js';
+import { isLeftBiased } from '../pipeline/settings.js';
+import { HEADERS } from '../sources/server/headers.js';
+import { parseSize } from '../support/sizes.js';
+import type { Supply } from './supply.js';
 import type { Limits } from './outlet.js';
 
 const LENGTHS: Record<FormatName, (bytes: number) => number> = {
@@ -21,41 +22,43 @@ export function noSoundDevice(): GetrndError {
 export async function sendBytes(
   query: URLSearchParams,
   response: ServerResponse,
-  broker: Broker,
+  supply: Supply,
   limits: Limits,
 ): Promise<void> {
   const { count, format } = parseQuery(query, limits);
   const stop = new AbortController();
-  const stopIfUnsound = (): void => void (broker.isSound || stop.abort(noSoundDevice()));
+  const stopIfUnsound = (): void => void (supply.isSound || stop.abort(noSoundDevice()));
   const hangUp = (): void => stop.abort(new Error('the client has gone'));
   const { socket } = response.req;
   const { signal } = stop;
   const writeHead = (): void => {
-    const { members } = broker.group!;
-    const emulations = members.map(({ emulation }) => emulation);
-    const conditioners = members.flatMap(({ status }) => status.settings?.conditioner ?? []);
+    const { sources } = supply.pool!;
+    const emulations = sources.map(({ source }) => source.emulation);
+    const conditioners = sources.map(({ settings }) => settings.conditioner);
     response.writeHead(200, {
       'Content-Type': format === 'bin' ? 'application/octet-stream' : 'text/plain',
       'Content-Length': LENGTHS[format](count),
-      [HEADERS.minEntropy]: broker.minEntropy,
+      [HEADERS.minEntropy]: supply.minEntropy,
       [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
-      [HEADERS.biased]: String(members.some(({ isLeftBiased }) => isLeftBiased)),
+      [HEADERS.biased]: String(
+        sources.some(({ source, settings }) => isLeftBiased(source, settings)),
+      ),
       [HEADERS.emulated]:
         (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
     });
   };
-  broker.onDiscard.add(stopIfUnsound);
+  supply.onDiscard.add(stopIfUnsound);
   socket.on('close', hangUp);
   try {
     // A pipelined request waits its turn before it draws, or its bytes would pile up here.
     if (response.socket === null) await once(response, 'socket', { signal });
-    if (!broker.isSound) throw noSoundDevice();
+    if (!supply.isSound) throw noSoundDevice();
     if (response.req.method === 'HEAD') return void (writeHead(), response.end());
     const encoder = FORMATS[format]();
     for (let left = count; left > 0;) {
       // Time spent waiting for us is not the client's idling.
       socket.setTimeout(0);
-      const bytes = await broker.take('http', left, signal);
+      const bytes = await supply.take('http', left, signal);
       socket.setTimeout(1000 * limits.idleSeconds);
       if (!response.headersSent) writeHead();
       left -= bytes.length;
@@ -63,7 +66,7 @@ export async function sendBytes(
       else if (!response.write(encoder.encode(bytes))) await once(response, 'drain', { signal });
     }
   } finally {
-    broker.onDiscard.delete(stopIfUnsound);
+    supply.onDiscard.delete(stopIfUnsound);
     socket.off('close', hangUp).setTimeout(1000 * limits.idleSeconds);
   }
 }

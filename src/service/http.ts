@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
-import { hasCode, messageOf } from '../errors.js';
-import { printable } from '../printable.js';
-import { HEADERS } from '../remote/headers.js';
-import type { Broker } from './broker.js';
+import { hasCode, messageOf } from '../support/errors.js';
+import { printable } from '../support/printable.js';
+import { HEADERS } from '../sources/server/headers.js';
+import type { Supply } from './supply.js';
 import type { HttpAccess } from './http-access.js';
 import { noSoundDevice, sendBytes } from './http-bytes.js';
 import { metricsOf } from './metrics.js';
@@ -23,15 +23,15 @@ type Route = (response: ServerResponse, query: URLSearchParams) => void | Promis
 
 export async function openHttp(
   access: HttpAccess,
-  broker: Broker,
+  supply: Supply,
   status: () => ServerStatus,
   limits: Limits,
 ): Promise<OpenOutlet> {
   const routes: Record<string, Route> = {
-    '/v1/bytes': (response, query) => sendBytes(query, response, broker, limits),
+    '/v1/bytes': (response, query) => sendBytes(query, response, supply, limits),
     '/v1/status': (response) => reply(response, 200, JSON.stringify(status()), 'application/json'),
     '/healthz': (response) =>
-      broker.isSound ? reply(response, 200, 'ok') : Promise.reject(noSoundDevice()),
+      supply.isSound ? reply(response, 200, 'ok') : Promise.reject(noSoundDevice()),
     async '/metrics'(response) {
       const { type, text } = await metricsOf(status());
       reply(response, 200, text.trimEnd(), type);

@@ -1,8 +1,9 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
-import { pause } from '../abortable.js';
-import { GetrndError, hasCode, reasonOf } from '../errors.js';
-import { loadLibc } from '../native.js';
-import type { Notify } from '../notice.js';
+import type { PoolRules } from '../pipeline/pool.js';
+import { pause } from '../support/abortable.js';
+import { GetrndError, hasCode, reasonOf } from '../support/errors.js';
+import { loadLibc } from '../support/native.js';
+import type { Notify } from '../support/notice.js';
 
 /** Twice the kernel's pool. */
 export const FEED_BYTES = 64;
@@ -18,6 +19,18 @@ export interface Feed {
 export function checkCanFeed(): void {
   if (process.platform !== 'linux')
     throw new GetrndError('unsupported', 'only the Linux kernel can be fed');
+}
+
+/** Adds the refusal of an emulator, unless it has been plugged in as a USB device. */
+export function forKernel(rules: PoolRules): PoolRules {
+  return {
+    ...rules,
+    admit(source) {
+      if (source.emulation !== 'true') return rules.admit?.(source);
+      const message = `the kernel is never fed from an emulator, and ${source.info.port} is or runs on one`;
+      throw new GetrndError('usage', message);
+    },
+  };
 }
 
 /** Feeds at once and then on a timer: current kernels no longer wake a writer when they want more. */

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import { printable } from '../printable.js';
+import { printable } from '../support/printable.js';
 import type { ServerStatus } from './status.js';
 
 type Sample = [labels: Record<string, string>, value: number];

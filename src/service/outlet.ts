@@ -1,4 +1,4 @@
-import { GetrndError, reasonOf } from '../errors.js';
+import { GetrndError, reasonOf } from '../support/errors.js';
 
 export interface Limits {
   maxRequest: number;

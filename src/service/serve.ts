@@ -1,17 +1,18 @@
-import { abortable } from '../abortable.js';
-import { namesServer } from '../devices/locate.js';
+import { abortable } from '../support/abortable.js';
+import { namesServer } from '../discovery/locate.js';
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
-import { GetrndError } from '../errors.js';
-import { isRandomnessFailure } from '../library/failed-devices.js';
-import { openGroup } from '../library/group/open-devices.js';
-import type { InternalGroupOptions } from '../library/group/types.js';
-import { checkInteger } from '../library/options.js';
-import type { Notify } from '../notice.js';
-import { Broker } from './broker.js';
+import { GetrndError } from '../support/errors.js';
+import { isRandomnessFailure } from '../pipeline/history.js';
+import type { GroupOptions } from '../api/types.js';
+import { openPool } from '../pipeline/open-pool.js';
+import type { PoolRules } from '../pipeline/pool.js';
+import { checkInteger } from '../support/checks.js';
+import type { Notify } from '../support/notice.js';
+import { Supply } from './supply.js';
 import { openEgd } from './egd.js';
 import { openFifoOutlet } from './fifo.js';
 import { resolveHttpAccess, type HttpFlags } from './http-access.js';
-import { checkCanFeed, FEED_BYTES, feedKernel, type Feed } from './kernel.js';
+import { checkCanFeed, FEED_BYTES, feedKernel, forKernel, type Feed } from './kernel.js';
 import type { Limits, OpenOutlet } from './outlet.js';
 import { statusOf } from './status.js';
 
@@ -22,7 +23,8 @@ export interface ServeOptions extends Partial<HttpFlags>, Limits {
   mode: number;
   /** Feed the kernel, with so many seconds between. */
   feedSeconds?: number;
-  devices: InternalGroupOptions;
+  devices: GroupOptions;
+  rules: PoolRules;
   signal: AbortSignal;
   notify: Notify;
   onListening: (addresses: string[]) => void | Promise<void>;
@@ -33,28 +35,24 @@ export async function serve(options: ServeOptions): Promise<never> {
   const { http, egd, fifo, mode, feedSeconds, notify } = options;
   checkServeOptions(options);
   const access = http === undefined ? undefined : resolveHttpAccess({ ...options, http });
-  const broker = new Broker();
+  const supply = new Supply();
   const outlets: OpenOutlet[] = [];
   const stop = new AbortController();
   let lastFeed: Feed | null = null;
 
   const openDevices = async (): Promise<void> => {
-    const group = await openGroup({
-      ...options.devices,
-      stayUp: true,
-      forKernel: feedSeconds !== undefined,
-    });
-    await abortable(broker.attach(group), options.signal);
+    const rules = feedSeconds === undefined ? options.rules : forKernel(options.rules);
+    await abortable(supply.attach(await openPool(options.devices, rules)), options.signal);
   };
   const openOutlets = async (): Promise<void> => {
     if (access)
       outlets.push(
         await (
           await import('./http.js')
-        ).openHttp(access, broker, () => statusOf(broker, lastFeed), options),
+        ).openHttp(access, supply, () => statusOf(supply, lastFeed), options),
       );
-    if (egd !== undefined) outlets.push(await openEgd(egd, mode, broker, options));
-    if (fifo !== undefined) outlets.push(await openFifoOutlet(fifo, mode, broker));
+    if (egd !== undefined) outlets.push(await openEgd(egd, mode, supply, options));
+    if (fifo !== undefined) outlets.push(await openFifoOutlet(fifo, mode, supply));
     await options.onListening([
       ...outlets.map(({ address }) => address),
       ...(feedSeconds === undefined ? [] : ['the kernel']),
@@ -66,14 +64,15 @@ export async function serve(options: ServeOptions): Promise<never> {
       ? [openOutlets, openDevices]
       : [openDevices, openOutlets])
       await step();
-    const ending = broker.group!.ended.then((error) => {
+    const ending = supply.pool!.ended.then((error) => {
       if (!isRandomnessFailure(error)) throw error;
       notify({ kind: 'warning', message: `${error.message}; no more bytes will be served` });
+      return supply.pool!.close();
     });
     const feeding =
       feedSeconds === undefined
         ? Promise.resolve()
-        : feedKernel(() => drawFullEntropy(broker, stop.signal), {
+        : feedKernel(() => drawFullEntropy(supply, stop.signal), {
             intervalSeconds: feedSeconds,
             signal: stop.signal,
             notify,
@@ -87,7 +86,7 @@ export async function serve(options: ServeOptions): Promise<never> {
   } finally {
     stop.abort();
     for (const outlet of outlets) outlet.close();
-    await broker.group?.close();
+    await supply.pool?.close();
   }
 }
 
@@ -111,12 +110,12 @@ function checkServeOptions(options: ServeOptions): void {
 }
 
 /** Clients' bytes are not compressed, so the kernel's go through `full-entropy` on top. */
-async function drawFullEntropy(broker: Broker, signal: AbortSignal): Promise<Uint8Array> {
-  const first = await broker.read('kernel', 1, signal); // The claim is known once there is a device.
-  const conditioner = new Conditioner('full-entropy', broker.minEntropy);
+async function drawFullEntropy(supply: Supply, signal: AbortSignal): Promise<Uint8Array> {
+  const first = await supply.read('kernel', 1, signal); // The claim is known once there is a device.
+  const conditioner = new Conditioner('full-entropy', supply.minEntropy);
   conditioner.selfTest();
   let output = conditioner.push(first);
   while (output.length < FEED_BYTES)
-    output = Buffer.concat([output, conditioner.push(await broker.read('kernel', 32, signal))]);
+    output = Buffer.concat([output, conditioner.push(await supply.read('kernel', 32, signal))]);
   return output;
 }

@@ -1,5 +1,5 @@
-import type { MemberStatus } from '../library/group/types.js';
-import type { Broker, Outlet } from './broker.js';
+import type { MemberStatus } from '../pipeline/member.js';
+import type { Supply, Outlet } from './supply.js';
 import type { Feed } from './kernel.js';
 
 /** The answer to `GET /v1/status`. */
@@ -16,16 +16,16 @@ export interface ServerStatus {
   devices: MemberStatus[];
 }
 
-export function statusOf(broker: Broker, lastFeed: Feed | null): ServerStatus {
-  const devices = broker.group?.statuses ?? [];
+export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
+  const devices = supply.pool?.statuses ?? [];
   return {
-    healthy: broker.isSound,
+    healthy: supply.isSound,
     emulated: devices.some(({ info }) => info?.emulated),
     uptimeSeconds: Math.round(process.uptime()),
-    bytesServed: Object.values(broker.served).reduce((a, b) => a + b),
-    bytesByOutlet: { ...broker.served },
-    bufferedBytes: broker.bufferedBytes,
-    ...(broker.group?.stats ?? { alarms: 0, retries: 0 }),
+    bytesServed: Object.values(supply.served).reduce((a, b) => a + b),
+    bytesByOutlet: { ...supply.served },
+    bufferedBytes: supply.bufferedBytes,
+    ...(supply.pool?.stats ?? { alarms: 0, retries: 0 }),
     lastFeed,
     devices,
   };

@@ -1,3 +1,5 @@
+import type { OnWhole } from './transport.js';
+
 /** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
 const CAPACITY = 1 << 20;
 
@@ -5,6 +7,7 @@ const NOTHING = new Uint8Array(0);
 
 interface Waiter {
   wanted: number;
+  onWhole: OnWhole | undefined;
   timer: NodeJS.Timeout;
   resolve: (bytes: Uint8Array) => void;
   reject: (error: Error) => void;
@@ -38,7 +41,10 @@ export class Inbox {
     }
     this.#buffer.set(chunk, this.#size);
     this.#size = size;
-    if (this.missing <= 0) this.#release()?.resolve(this.#empty());
+    if (this.#waiter === undefined || this.missing > 0) return;
+    const bytes = this.#empty();
+    this.#waiter.onWhole?.(bytes);
+    this.#release()?.resolve(bytes);
   }
 
   /** Ends the link. The first cause is the one reported. */
@@ -52,7 +58,7 @@ export class Inbox {
     if (this.#failure !== undefined) throw this.#failure;
   }
 
-  async take(wanted: number, timeoutMs: number): Promise<Uint8Array> {
+  async take(wanted: number, timeoutMs: number, onWhole?: OnWhole): Promise<Uint8Array> {
     this.throwIfFailed();
     if (this.#waiter !== undefined) throw new Error('two reads at once on one transport');
     if (this.#size >= wanted) return this.#empty();
@@ -62,7 +68,7 @@ export class Inbox {
       };
       // After a stall, timers run before I/O is polled: let what came meanwhile in first.
       const timer = setTimeout(() => setImmediate(expire), timeoutMs);
-      this.#waiter = { wanted, timer, resolve, reject };
+      this.#waiter = { wanted, onWhole, timer, resolve, reject };
     });
   }
 

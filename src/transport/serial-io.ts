@@ -2,13 +2,17 @@ import { closeSync, constants, openSync, writeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { ReadStream } from 'node:tty';
 import type { SerialPort } from 'serialport';
-import { errnoOf } from '../errors.js';
+import { errnoOf } from '../support/errors.js';
 import { WRITE_TIMEOUT_MS } from './transport.js';
 
 export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
 const READ_SIZE = 65_536;
+/** All that a terminal gives at once. After a read that fills its buffer, libuv reads on without polling. */
+const TERMINAL_CHUNK = 4095;
 const WAKE_MS = 2;
+/** The binding calls back outside Node's scope, so from then on its promises wait for the next event. */
+const NEEDS_WAKING = parseInt(process.versions.node) > 24;
 
 export interface SerialEvents {
   /** The chunk's memory is used again after the call. */
@@ -18,7 +22,9 @@ export interface SerialEvents {
 
 export interface SerialIo {
   write(bytes: Uint8Array): void | Promise<void>;
-  stop(): void;
+  /** Is given each read of the transport, to see it through. */
+  attend?<T>(reading: Promise<T>): Promise<T>;
+  stop?(): void;
 }
 
 /** Moves bytes on a port that serialport's binding has opened, set up and locked. */
@@ -30,7 +36,7 @@ export type StartSerialIo = (port: BindingPort, path: string, events: SerialEven
  */
 export const startDescriptorIo: StartSerialIo = (port, path, events) => {
   const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
-  const buffer = new Uint8Array(READ_SIZE);
+  const buffer = new Uint8Array(TERMINAL_CHUNK);
   const callback = (length: number): void => events.data(buffer.subarray(0, length));
   // `onread` spares an allocation and the stream's machinery for each 4 kB that a terminal gives.
   const input = new ReadStream(fd, { onread: { buffer, callback } } as object);
@@ -59,15 +65,20 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
       else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.
     }
   };
-  // The binding calls back outside Node's scope, so on Node 26 its promises wait for the next event.
-  const waker = setInterval(() => undefined, WAKE_MS).unref();
-  pump().catch(events.lost);
+  const attend = <T>(work: Promise<T>): Promise<T> => {
+    if (!NEEDS_WAKING) return work;
+    const waker = setInterval(() => undefined, WAKE_MS);
+    return work.finally(() => clearInterval(waker));
+  };
+  pump().catch(events.lost); // Closing the port ends it.
   return {
+    attend,
     write: (bytes) =>
-      Promise.race([
-        port.write(Buffer.from(bytes)),
-        delay(WRITE_TIMEOUT_MS, undefined, { ref: false }),
-      ]),
-    stop: () => clearInterval(waker), // Closing the port ends the pump.
+      attend(
+        Promise.race([
+          port.write(Buffer.from(bytes)),
+          delay(WRITE_TIMEOUT_MS, undefined, { ref: false }),
+        ]),
+      ),
   };
 };

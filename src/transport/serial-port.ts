@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
-import { errnoOf, GetrndError, messageOf } from '../errors.js';
+import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
-import { loadSerialPort } from '../native.js';
+import { loadSerialPort } from '../support/native.js';
 import { lockHolder } from './port-lock.js';
 import { startBindingIo, startDescriptorIo } from './serial-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
@@ -34,7 +34,10 @@ export async function openSerialPort(
     name: path,
     ended: inbox.ended,
     maxBytesPerSecond: (baud ?? DEFAULT_BAUD) / BITS_PER_FRAME,
-    read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
+    read(wanted, timeoutMs, onWhole) {
+      const reading = inbox.take(wanted, timeoutMs, onWhole);
+      return io.attend?.(reading) ?? reading;
+    },
     async write(bytes) {
       inbox.throwIfFailed();
       try {
@@ -46,7 +49,7 @@ export async function openSerialPort(
     },
     close() {
       inbox.fail(closedError(path));
-      io.stop();
+      io.stop?.();
       return (closing ??= release(port));
     },
   };

@@ -1,9 +1,12 @@
-import { GetrndError, messageOf } from '../errors.js';
+import { GetrndError, messageOf } from '../support/errors.js';
 
 export type TransportKind = 'serial' | 'usb-bulk' | 'ftdi-usb' | 'emulator';
 
 /** The longest that `write` waits for the device to take a command. */
 export const WRITE_TIMEOUT_MS = 1000;
+
+/** A short cut that a transport may offer: it sees a read's result in the call that completes it. */
+export type OnWhole = (bytes: Uint8Array) => void;
 
 /**
  * An open, exclusively held byte link to one device.
@@ -28,7 +31,7 @@ export interface Transport {
    * Waits for `wanted` bytes or `timeoutMs`, then resolves with all that has arrived, in order:
    * perhaps more, fewer or none. The caller owns the result. One read at a time.
    */
-  read(wanted: number, timeoutMs: number): Promise<Uint8Array>;
+  read(wanted: number, timeoutMs: number, onWhole?: OnWhole): Promise<Uint8Array>;
 
   /** Frees the device for other programs. Never rejects, and may be called again. */
   close(): Promise<void>;

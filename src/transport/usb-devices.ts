@@ -1,4 +1,4 @@
-import { loadUsb } from '../native.js';
+import { loadUsb } from '../support/native.js';
 
 export interface UsbEndpoint {
   endpointNumber: number;

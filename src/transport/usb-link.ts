@@ -1,4 +1,4 @@
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError, WRITE_TIMEOUT_MS } from './transport.js';
 import type { Transport, TransportKind } from './transport.js';

@@ -1,16 +1,16 @@
-import { GetrndError, messageOf } from '../errors.js';
-import type { Candidate } from './discovery/candidate.js';
+import { GetrndError, messageOf } from '../support/errors.js';
 import { readChipId } from './ftdi-chip-id.js';
 import { lockHolder } from './port-lock.js';
 import { busyError, type Transport } from './transport.js';
 import { addressOf, listUsbDevices, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
+import type { LinkKind, UsbFacts } from './usb-facts.js';
 import { ftdiFraming, plainFraming } from './usb-framing.js';
 import { UsbLink, type ClaimedInterface } from './usb-link.js';
 
 const INTERFACE = 0;
 
 /** Opens a bulk SwiftRNG or an FTDI chip directly, with no serial port between. */
-export async function openUsb(candidate: Candidate): Promise<Transport> {
+export async function openUsb(candidate: UsbFacts & { link: LinkKind }): Promise<Transport> {
   const name = `usb:${candidate.address}`;
   const ftdi = candidate.link === 'ftdi';
   const detach = ftdi && candidate.driver === 'ftdi_sio';

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { blocksOf, noise } from '../support/reference.js';
-import { getrnd, shell, start } from '../support/run.js';
-import { test } from '../support/test.js';
+import { blocksOf, noise } from '../helpers/reference.js';
+import { getrnd, shell, start } from '../helpers/run.js';
+import { test } from '../helpers/test.js';
 
 const BYTES = noise(6000);
 const BITS = [...BYTES].map((byte) => byte.toString(2).padStart(8, '0'));

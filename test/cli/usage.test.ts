@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { getrnd, start } from '../support/run.js';
-import { test } from '../support/test.js';
+import { getrnd, start } from '../helpers/run.js';
+import { test } from '../helpers/test.js';
 
 describe.concurrent('the command line', () => {
   test.for([
@@ -69,7 +69,7 @@ describe.concurrent('the command line', () => {
 
   test('every command has help with examples', async () => {
     const { text } = await getrnd('--help');
-    const listing = text.slice(text.indexOf('Commands:'), text.indexOf('Examples:'));
+    const listing = text.slice(text.indexOf('Everyday:'), text.indexOf('Examples:'));
     const names = [...listing.matchAll(/^ {2}(?!help)([a-z-]+)/gm)].map(([, name]) => name);
     expect(names).toEqual(expect.arrayContaining(['list', 'info', 'model', 'serial', 'download']));
     for (const name of names) {

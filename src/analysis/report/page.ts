@@ -1,4 +1,4 @@
-import { printable } from '../../printable.js';
+import { printable } from '../../support/printable.js';
 import { autocorrelationChart, bitmap, histogramChart } from './charts.js';
 
 export interface Table {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { GetrndError } from '../../errors.js';
-import { examples, integer } from '../arguments.js';
+import { GetrndError } from '../../support/errors.js';
+import { examples, integer } from '../flags/arguments.js';
 import type { Context, DefineCommand } from '../context.js';
-import { addSubjectFlags, type SubjectFlags } from '../subject-flags.js';
+import { addSubjectFlags, type SubjectFlags } from '../flags/subject.js';
 
 type AssessFlags = SubjectFlags & { bitsPerSample?: number };
 
@@ -36,10 +36,10 @@ async function assess(
     await import('../../analysis/assess-entropy.js');
   const { judgeClaim } = await import('../../analysis/claim-support.js');
   const { histogramOf } = await import('../../analysis/histogram.js');
-  const { EMULATED_NOTE, linesOf, viewOfAssessment } = await import('../analysis-views.js');
-  const { printJson, printLines } = await import('../print.js');
-  const { assessWithProgress, planReport } = await import('../report-file.js');
-  const { watched, withSubject } = await import('../subject.js');
+  const { EMULATED_NOTE, linesOf, viewOfAssessment } = await import('../views/analysis.js');
+  const { printJson, printLines } = await import('../terminal/print.js');
+  const { assessWithProgress, planReport } = await import('./judging/report-file.js');
+  const { watched, withSubject } = await import('./judging/subject.js');
   const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
   const kept: Uint8Array[] = [];
   const { name, device } = await withSubject(file, flags, 'samples', context, async (subject) => {

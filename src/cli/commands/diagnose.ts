@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { examples, minEntropyOption, reportOption } from '../arguments.js';
+import { examples, minEntropyOption, reportOption } from '../flags/arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
-import { parseSize } from '../../sizes.js';
+import { parseSize } from '../../support/sizes.js';
 
 interface DiagnoseFlags extends GlobalFlags {
   bytes?: number;
@@ -26,12 +26,12 @@ export const defineDiagnose: DefineCommand = (program, context) => {
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<DiagnoseFlags>();
       const { bytes, sweep, minEntropy } = flags;
-      const { printJson, printLines } = await import('../print.js');
-      const { describeDiagnosis, throwIfDiagnosisFailed } = await import('../views.js');
+      const { printJson, printLines } = await import('../terminal/print.js');
+      const { describeDiagnosis, throwIfDiagnosisFailed } = await import('../views/device.js');
       const options = { ...deviceOptions(flags, context), minEntropy, onlyDevice: sweep };
       const { ADVISED_SAMPLES } = await import('../../analysis/assess-entropy.js');
-      const { reportOfDiagnosis } = await import('../analysis-views.js');
-      const { planReport } = await import('../report-file.js');
+      const { reportOfDiagnosis } = await import('../views/analysis.js');
+      const { planReport } = await import('./judging/report-file.js');
       const writeReport =
         flags.report === undefined ? undefined : planReport(flags.report, context);
       const replies: Uint8Array[] = [];

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { GetrndError } from '../../errors.js';
-import { examples } from '../arguments.js';
+import { GetrndError } from '../../support/errors.js';
+import { examples } from '../flags/arguments.js';
 import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineDoctor: DefineCommand = (program, context) => {
@@ -20,8 +20,9 @@ export const defineDoctor: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<
         GlobalFlags & { udevRules?: boolean; group?: string }
       >();
-      const { doctor, udevRules } = await import('../../index.js');
-      const { print, printJson, printLines } = await import('../print.js');
+      const { doctor } = await import('../../diagnosis/doctor/doctor.js');
+      const { udevRules } = await import('../../diagnosis/doctor/udev-rules.js');
+      const { print, printJson, printLines } = await import('../terminal/print.js');
       if (flags.udevRules) {
         const rules = udevRules(flags);
         return void (await (flags.json ? printJson({ rules }) : print(rules)));

@@ -1,18 +1,16 @@
 import { isatty } from 'node:tty';
 import { Option, type Command } from 'commander';
-import type { OpenOptions } from '../../index.js';
 import { FORMATS, type FormatName } from '../../output/formats.js';
-import { addClientFlags, conditionOption, examples, sourceOption } from '../arguments.js';
+import { addClientFlags, conditionOption, examples, sourceOption } from '../flags/arguments.js';
 import type { Context, DefineCommand } from '../context.js';
-import type { Progress } from '../progress.js';
-import { addGroupFlags, groupOptions, type GroupFlags } from '../group-flags.js';
-import { parseSize } from '../../sizes.js';
+import type { Progress } from '../terminal/progress.js';
+import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
+import { parseSize } from '../../support/sizes.js';
 
-interface DownloadFlags extends GroupFlags, Pick<OpenOptions, 'source' | 'condition'> {
+interface DownloadFlags extends PoolFlags {
   bytes?: number;
   output?: string;
   format: FormatName;
-  healthTests: boolean;
   resume?: boolean;
 }
 
@@ -20,6 +18,7 @@ export const defineDownload: DefineCommand = (program, context) => {
   const command = program
     .command('download')
     .description('write checked random bytes to a file or stdout')
+    .optionsGroup('Output:')
     .option('-n, --bytes <size>', 'how many: 4096, 10MB, 1GiB (default: until stopped)', parseSize)
     .option('-o, --output <file>', 'where to write them (default: stdout)')
     .addOption(
@@ -28,10 +27,11 @@ export const defineDownload: DefineCommand = (program, context) => {
         .default('bin'),
     )
     .option('--resume', 'carry on from FILE.partial')
-    .addOption(sourceOption())
+    .optionsGroup('Entropy:')
     .addOption(conditionOption())
+    .addOption(sourceOption())
     .option('--no-health-tests', 'pass the bytes on untested');
-  addClientFlags(addGroupFlags(command))
+  addClientFlags(addPoolFlags(command))
     .addHelpText(
       'after',
       examples(
@@ -46,31 +46,27 @@ export const defineDownload: DefineCommand = (program, context) => {
 
 async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
-  const { bytes: totalBytes, source, condition, healthTests } = flags;
+  const { bytes: totalBytes } = flags;
   const { planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
-  const { openGroup } = await import('../../library/group/open-devices.js');
-  const { describeSummary, summarise } = await import('../download-summary.js');
+  const { openPool } = await import('../../pipeline/open-pool.js');
+  const { describeSummary, summarise } = await import('../views/download-summary.js');
   const target = planOutput(flags.output, flags.format, flags.resume ? { totalBytes } : undefined);
   // A bar would be drawn into text that is scrolling by.
   const showBar = reporter.isInteractive && !flags.verbose && !(target.isStdout && isatty(1));
-  const bars = showBar ? await import('../progress.js') : undefined;
+  const bars = showBar ? await import('../terminal/progress.js') : undefined;
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
-  const group = await openGroup({
-    ...groupOptions(flags, context),
-    source,
-    condition,
-    healthTests,
-  });
+  const [options, rules] = poolRequest(flags, context);
+  const pool = await openPool(options, { ...rules, meanwhile: target.preload });
   const startMs = performance.now();
   let progress: Progress | undefined;
   // Once, and not as a listener on each of thousands of reads a second.
-  signal.addEventListener('abort', () => group.dispenser.fail(signal.reason as Error));
+  signal.addEventListener('abort', () => pool.fail(signal.reason as Error));
   let summary;
   try {
     signal.throwIfAborted();
-    const saved = await save((most) => group.dispenser.take(most), target, {
+    const saved = await save((most) => pool.queue.take(most), target, {
       totalBytes,
       signal,
       notify: reporter.notify,
@@ -78,14 +74,14 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
       onProgress: (done) => progress?.update(done),
     });
     if (saved.readerLeft) return;
-    summary = summarise(group, saved, (performance.now() - startMs) / 1000, target.name);
+    summary = summarise(pool, saved, (performance.now() - startMs) / 1000, target.name);
   } finally {
     progress?.stop();
-    await group.close();
+    await pool.close();
   }
 
   if (!flags.json) return describeSummary(summary).forEach((line) => reporter.say(line));
-  const { printJson, toJson } = await import('../print.js');
+  const { printJson, toJson } = await import('../terminal/print.js');
   if (target.isStdout) process.stderr.write(`${toJson(summary)}\n`);
   else await printJson(summary);
 }

@@ -2,7 +2,7 @@ import { Argument } from 'commander';
 import { LASTING_FAULTS, ONE_TIME_FAULTS, START_FAULTS } from '../../emulator/faults.js';
 import { MODEL_NAMES } from '../../emulator/models.js';
 import type { EmulatorFlags } from '../../emulator/settings.js';
-import { examples, repeatable } from '../arguments.js';
+import { examples, repeatable } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
 
 export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {

@@ -1,18 +1,19 @@
 import type { Command } from 'commander';
-import { abortable } from '../../abortable.js';
-import { addClientFlags, examples, intervalOption } from '../arguments.js';
+import { abortable } from '../../support/abortable.js';
+import { addClientFlags, examples, intervalOption } from '../flags/arguments.js';
 import { untilStopped, type Context, type DefineCommand } from '../context.js';
-import { addGroupFlags, groupOptions, type GroupFlags } from '../group-flags.js';
+import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
 
-type FeedFlags = GroupFlags & { interval: number; once?: boolean };
+type FeedFlags = PoolFlags & { interval: number; once?: boolean };
 
 export const defineFeed: DefineCommand = (program, context) => {
   const command = program
     .command('feed')
     .description('give the Linux kernel full-entropy bytes on a timer')
+    .optionsGroup('Feeding:')
     .addOption(intervalOption())
     .option('--once', 'feed once and stop');
-  addClientFlags(addGroupFlags(command))
+  addClientFlags(addPoolFlags(command))
     .addHelpText(
       'after',
       examples(
@@ -27,22 +28,20 @@ export const defineFeed: DefineCommand = (program, context) => {
 
 async function feed(flags: FeedFlags, context: Context): Promise<void> {
   const { reporter } = context;
-  const { checkCanFeed, FEED_BYTES, feedKernel } = await import('../../service/kernel.js');
-  const { openGroup } = await import('../../library/group/open-devices.js');
-  const { printJson } = await import('../print.js');
+  const { checkCanFeed, FEED_BYTES, feedKernel, forKernel } =
+    await import('../../service/kernel.js');
+  const { openPool } = await import('../../pipeline/open-pool.js');
+  const { printJson } = await import('../terminal/print.js');
   checkCanFeed();
   reporter.neverFallSilent();
-  const group = await openGroup({
-    ...groupOptions(flags, context),
-    condition: 'full-entropy',
-    forKernel: true,
-  });
+  const [options, rules] = poolRequest({ ...flags, condition: 'full-entropy' }, context);
+  const pool = await openPool(options, forKernel(rules));
   const stop = new AbortController();
   let firstReport: Promise<void> | void | undefined;
   let feeds = 0;
   const draw = (): Promise<Buffer> => {
-    group.dispenser.discard(); // One reply would otherwise last for hours, with the device untested.
-    return group.dispenser.read(FEED_BYTES);
+    pool.discard(); // One reply would otherwise last for hours, with the device untested.
+    return pool.queue.read(FEED_BYTES);
   };
   const feeding = feedKernel(draw, {
     intervalSeconds: flags.interval,
@@ -52,7 +51,7 @@ async function feed(flags: FeedFlags, context: Context): Promise<void> {
       const message = `Fed the kernel ${fed.bytes} bytes, ${fed.credited ? 'credited' : 'not credited'}`;
       if (flags.once) stop.abort();
       if (++feeds > 1) return reporter.notify({ kind: 'trace', message });
-      const emulated = group.statuses.some(({ info }) => info?.emulated);
+      const emulated = pool.statuses.some(({ info }) => info?.emulated);
       firstReport = flags.json
         ? printJson({ ...fed, emulated })
         : reporter.say(flags.once ? message : `${message}; again every ${flags.interval} s`);
@@ -60,12 +59,12 @@ async function feed(flags: FeedFlags, context: Context): Promise<void> {
   });
   try {
     await abortable(
-      Promise.race([feeding, group.ended.then((error) => Promise.reject(error))]),
+      Promise.race([feeding, pool.ended.then((error) => Promise.reject(error))]),
       context.signal,
     );
     await firstReport;
   } finally {
     stop.abort();
-    await group.close();
+    await pool.close();
   }
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { DeviceInfo } from '../../index.js';
-import { examples } from '../arguments.js';
+import type { DeviceInfo } from '../../sources/source.js';
+import { examples } from '../flags/arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 /** `info`, and `model` and `serial`, which each print one of its fields. */
@@ -14,9 +14,9 @@ export const defineInfo: DefineCommand = (program, context) => {
     .addHelpText('after', examples('getrnd info', 'getrnd info -d /dev/ttyACM0 --json'))
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
-      const { printJson, printLines } = await import('../print.js');
+      const { printJson, printLines } = await import('../terminal/print.js');
       const info = await readInfo(flags);
-      const { describeInfo } = await import('../views.js');
+      const { describeInfo } = await import('../views/device.js');
       await (flags.json ? printJson(info) : printLines(describeInfo(info)));
     });
 
@@ -31,7 +31,7 @@ export const defineInfo: DefineCommand = (program, context) => {
       .addHelpText('after', examples(`getrnd ${field}`, `getrnd ${field} -d 1`))
       .action(async (_: unknown, command: Command) => {
         const flags = command.optsWithGlobals<GlobalFlags>();
-        const { printJson, printLines } = await import('../print.js');
+        const { printJson, printLines } = await import('../terminal/print.js');
         const { [field]: value, emulated } = await readInfo(flags);
         await (flags.json ? printJson({ [field]: value, emulated }) : printLines([value]));
       });

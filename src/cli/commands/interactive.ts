@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, minEntropyOption } from '../arguments.js';
+import { examples, minEntropyOption } from '../flags/arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineInteractive: DefineCommand = (program, context) => {
@@ -21,9 +21,9 @@ export const defineInteractive: DefineCommand = (program, context) => {
         minEntropy: flags.minEntropy,
         onlyDevice: true,
       };
-      const { relayConsole } = await import('../console-relay.js');
+      const { relayConsole } = await import('../terminal/console-relay.js');
       if (flags.attach) {
-        const { attachToTl } = await import('../../devices/select.js');
+        const { attachToTl } = await import('../../discovery/select.js');
         const link = await attachToTl(options.device?.toString(), {
           ...options,
           notify: context.reporter.notify,
@@ -31,12 +31,12 @@ export const defineInteractive: DefineCommand = (program, context) => {
         return relayConsole(link, context, { attached: true }).finally(() => link.close());
       }
       const { TlDriver } = await import('../../devices/tl.js');
-      await withDevice(options, async (device, { origin }) => {
-        const link = await origin.control(({ driver }) =>
+      await withDevice(options, async (device, source) => {
+        const link = await source.control(({ driver }) =>
           driver instanceof TlDriver ? driver.enterConsole() : undefined,
         );
         if (link !== undefined) return relayConsole(link, context, { attached: false });
-        return (await import('../device-menu.js')).runMenu(device, context);
+        return (await import('../terminal/device-menu.js')).runMenu(device, context);
       });
     });
 };

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { asSwrngOption, examples } from '../arguments.js';
+import { asSwrngOption, examples } from '../flags/arguments.js';
 import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineList: DefineCommand = (program, context) => {
@@ -17,8 +17,8 @@ export const defineList: DefineCommand = (program, context) => {
     )
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags & { asSwrng?: boolean }>();
-      const { listDevices } = await import('../../index.js');
-      const { printJson, printLines, table } = await import('../print.js');
+      const { listDevices } = await import('../../api/list-devices.js');
+      const { printJson, printLines, table } = await import('../terminal/print.js');
       const devices = await listDevices(deviceOptions(flags, context));
       if (flags.json) return printJson(devices);
       if (devices.length === 0) {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, integer } from '../arguments.js';
+import { examples, integer } from '../flags/arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineProfile: DefineCommand = (program, context) => {
@@ -9,8 +9,8 @@ export const defineProfile: DefineCommand = (program, context) => {
     .addHelpText('after', examples('getrnd get-profile', 'getrnd get-profile --json'))
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
-      const { printJson, printLines } = await import('../print.js');
-      const { describeTlProfile } = await import('../views.js');
+      const { printJson, printLines } = await import('../terminal/print.js');
+      const { describeTlProfile } = await import('../views/device.js');
       const { TL_PROFILES } = await import('../../devices/profiles.js');
       await withDevice(deviceOptions(flags, context), async (device) => {
         const profile = await device.getProfile();
@@ -32,8 +32,8 @@ export const defineProfile: DefineCommand = (program, context) => {
     .addHelpText('after', examples('getrnd set-profile 5', 'getrnd set-profile 0 -d 1'))
     .action(async (profile: number, _: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
-      const { printJson } = await import('../print.js');
-      const { describeNewProfile } = await import('../views.js');
+      const { printJson } = await import('../terminal/print.js');
+      const { describeNewProfile } = await import('../views/device.js');
       await withDevice({ ...deviceOptions(flags, context), onlyDevice: true }, async (device) => {
         await device.setProfile(profile);
         const { family, emulated } = device.info;

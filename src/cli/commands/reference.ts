@@ -1,5 +1,5 @@
 import { Argument } from 'commander';
-import { examples } from '../arguments.js';
+import { examples } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
 
 /** `completion` and `man`, which both print the program's own definition. */
@@ -17,8 +17,8 @@ export const defineReference: DefineCommand = (program) => {
       ),
     )
     .action(async (shell: 'bash' | 'zsh' | 'fish') => {
-      const { completionScript } = await import('../completions.js');
-      await (await import('../print.js')).printLines(completionScript(program, shell));
+      const { completionScript } = await import('../views/completions.js');
+      await (await import('../terminal/print.js')).printLines(completionScript(program, shell));
     });
 
   program
@@ -26,7 +26,7 @@ export const defineReference: DefineCommand = (program) => {
     .description('print the manual page, in roff')
     .addHelpText('after', examples('getrnd man | man -l -'))
     .action(async () => {
-      const { manPage } = await import('../man-page.js');
-      await (await import('../print.js')).printLines(manPage(program));
+      const { manPage } = await import('../views/man-page.js');
+      await (await import('../terminal/print.js')).printLines(manPage(program));
     });
 };

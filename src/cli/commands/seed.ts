@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addClientFlags, examples, integer, minEntropyOption } from '../arguments.js';
+import { addClientFlags, examples, integer, minEntropyOption } from '../flags/arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 export const defineSeed: DefineCommand = (program, context) => {
@@ -13,7 +13,7 @@ export const defineSeed: DefineCommand = (program, context) => {
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags & { bits: number; minEntropy?: number }>();
       const { bits, minEntropy } = flags;
-      const { printJson, printLines } = await import('../print.js');
+      const { printJson, printLines } = await import('../terminal/print.js');
       (await import('../../entropy/seed.js')).checkSeedBits(bits);
       await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device) => {
         const seed = (await device.seed({ bits, signal: context.signal })).toString('hex');

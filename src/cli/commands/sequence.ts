@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { GetrndError } from '../../errors.js';
-import { addClientFlags, examples, integer, minEntropyOption } from '../arguments.js';
+import { GetrndError } from '../../support/errors.js';
+import { addClientFlags, examples, integer, minEntropyOption } from '../flags/arguments.js';
 import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
 
 interface SequenceFlags extends GlobalFlags {
@@ -38,7 +38,7 @@ export const defineSequence: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<SequenceFlags>();
       const { repeat, onDevice, json, minEntropy } = flags;
       const { resolveRange } = await import('../../entropy/sequence.js');
-      const { print } = await import('../print.js');
+      const { print } = await import('../terminal/print.js');
       const range = resolveRange(flags);
       if (repeat < 1) throw new GetrndError('usage', `--repeat must be at least 1, not ${repeat}`);
 

@@ -1,15 +1,13 @@
 import { Option, type Command } from 'commander';
-import { GetrndError } from '../../errors.js';
-import type { OpenOptions } from '../../index.js';
+import { GetrndError } from '../../support/errors.js';
 import type { ServeOptions } from '../../service/serve.js';
-import { parseSize } from '../../sizes.js';
-import { conditionOption, examples, integer, intervalOption } from '../arguments.js';
+import { parseSize } from '../../support/sizes.js';
+import { conditionOption, examples, integer, intervalOption } from '../flags/arguments.js';
 import { untilStopped, type DefineCommand } from '../context.js';
-import { addGroupFlags, groupOptions, type GroupFlags } from '../group-flags.js';
+import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
 
-type ServeFlags = GroupFlags &
-  Pick<OpenOptions, 'condition'> &
-  Omit<ServeOptions, 'devices' | 'idleSeconds'> & {
+type ServeFlags = PoolFlags &
+  Omit<ServeOptions, 'devices' | 'rules' | 'idleSeconds'> & {
     feedKernel?: boolean;
     interval: number;
     idleTimeout: number;
@@ -24,11 +22,13 @@ export const defineServe: DefineCommand = (program, context) => {
   const command = program
     .command('serve')
     .description('share devices with programs, virtual machines and other hosts')
+    .optionsGroup('Outlets:')
     .option('--http <[host:]port>', 'serve HTTP; the host defaults to 127.0.0.1')
     .option('--egd <socket>', 'serve the EGD protocol on a Unix socket')
     .option('--fifo <path>', 'keep a FIFO full')
     .option('--feed-kernel', 'feed the Linux kernel too')
     .addOption(intervalOption())
+    .optionsGroup('Access:')
     .addOption(
       new Option('--mode <octal>', 'of the socket and the FIFO')
         .argParser(parseMode)
@@ -38,6 +38,7 @@ export const defineServe: DefineCommand = (program, context) => {
     .option('--tls-key <file>', 'its key')
     .option('--token-file <file>', 'let in only clients with this bearer token')
     .option('--client-ca <file>', 'let in only clients with a certificate from this CA')
+    .optionsGroup('Limits:')
     .addOption(
       new Option('--max-request <size>', 'over HTTP')
         .argParser(parseSize)
@@ -50,8 +51,9 @@ export const defineServe: DefineCommand = (program, context) => {
       integer('--idle-timeout'),
       30,
     )
+    .optionsGroup('Entropy:')
     .addOption(conditionOption());
-  addGroupFlags(command)
+  addPoolFlags(command)
     .addHelpText(
       'after',
       examples(
@@ -63,13 +65,15 @@ export const defineServe: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<ServeFlags>();
       const { reporter, signal } = context;
       const { serve } = await import('../../service/serve.js');
-      const { printJson } = await import('../print.js');
+      const { printJson } = await import('../terminal/print.js');
       reporter.neverFallSilent();
+      const [devices, rules] = poolRequest(flags, context);
       const serving = serve({
         ...flags,
         idleSeconds: flags.idleTimeout,
         feedSeconds: flags.feedKernel ? flags.interval : undefined,
-        devices: { ...groupOptions(flags, context), condition: flags.condition },
+        devices,
+        rules,
         signal,
         notify: reporter.notify,
         onListening: (outlets) =>

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { describeMargin } from '../../entropy/health/margin.js';
-import { GetrndError } from '../../errors.js';
-import { emulatorNotice } from '../../notice.js';
+import { GetrndError } from '../../support/errors.js';
+import { emulatorNotice } from '../../support/notice.js';
 import type { ServerStatus } from '../../service/status.js';
-import { formatDuration, formatSize } from '../../sizes.js';
-import { addClientFlags, examples } from '../arguments.js';
+import { formatDuration, formatSize } from '../../support/sizes.js';
+import { addClientFlags, examples } from '../flags/arguments.js';
 import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
 
 const LONGEST_STATUS = 1 << 20;
@@ -21,9 +21,9 @@ export const defineStatus: DefineCommand = (program, context) => {
     )
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
-      const { namesServer } = await import('../../devices/locate.js');
-      const { Client } = await import('../../remote/client.js');
-      const { printJson, printLines, table } = await import('../print.js');
+      const { namesServer } = await import('../../discovery/locate.js');
+      const { Client } = await import('../../sources/server/client.js');
+      const { printJson, printLines, table } = await import('../terminal/print.js');
       const url = String(deviceOptions(flags, context).device);
       if (!namesServer(url))
         throw new GetrndError(

@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
-import { GetrndError } from '../../errors.js';
-import { addClientFlags, conditionOption, examples } from '../arguments.js';
+import { GetrndError } from '../../support/errors.js';
+import { addClientFlags, conditionOption, examples } from '../flags/arguments.js';
 import type { Context, DefineCommand } from '../context.js';
-import { addSubjectFlags, type SubjectFlags } from '../subject-flags.js';
+import { addSubjectFlags, type SubjectFlags } from '../flags/subject.js';
 
 export const defineTest: DefineCommand = (program, context) => {
-  addClientFlags(addSubjectFlags(program.command('test')))
+  addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption()))
     .description("judge bytes by ENT's figures and the FIPS 140-2 tests")
-    .addOption(conditionOption())
     .addHelpText(
       'after',
       examples(
@@ -28,10 +27,10 @@ async function test(
 ): Promise<void> {
   const { ADVISED_SAMPLES } = await import('../../analysis/assess-entropy.js');
   const { testRandomness } = await import('../../analysis/test-randomness.js');
-  const { EMULATED_NOTE, linesOf, viewOfTest } = await import('../analysis-views.js');
-  const { printJson, printLines } = await import('../print.js');
-  const { planReport } = await import('../report-file.js');
-  const { watched, withSubject } = await import('../subject.js');
+  const { EMULATED_NOTE, linesOf, viewOfTest } = await import('../views/analysis.js');
+  const { printJson, printLines } = await import('../terminal/print.js');
+  const { planReport } = await import('./judging/report-file.js');
+  const { watched, withSubject } = await import('./judging/subject.js');
   const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
   const kept: Uint8Array[] = [];
   const [{ name, device }, result] = await withSubject(

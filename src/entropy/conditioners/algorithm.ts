@@ -1,4 +1,4 @@
-import type { Kernels } from '../../kernels/kernels.js';
+import type { Kernels } from '../kernels.js';
 
 /** Works in place on whole blocks, and packs the output at their start. `first` counts earlier blocks. */
 export type Convert = (blocks: Buffer, first: number) => void;

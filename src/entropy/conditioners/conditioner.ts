@@ -1,4 +1,4 @@
-import { GetrndError } from '../../errors.js';
+import { GetrndError } from '../../support/errors.js';
 import type { Algorithm, BlockFunction, Convert } from './algorithm.js';
 import { checkedKernel } from './kernel.js';
 import { fullEntropy } from './full-entropy.js';

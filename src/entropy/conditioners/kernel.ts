@@ -1,4 +1,4 @@
-import { loadKernels, probeBytes, trustIf } from '../../kernels/kernels.js';
+import { loadKernels, probeBytes, trustIf } from '../kernels.js';
 import type { BlockFunction, Convert } from './algorithm.js';
 
 /** More than one set of lanes, the last one part full, across the wrap of the counter. */

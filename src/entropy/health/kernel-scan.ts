@@ -1,10 +1,4 @@
-import {
-  loadKernels,
-  newKernels,
-  probeBytes,
-  trustIf,
-  type Kernels,
-} from '../../kernels/kernels.js';
+import { loadKernels, newKernels, probeBytes, trustIf, type Kernels } from '../kernels.js';
 import { PREDICTOR_COUNT } from './predictors/families.js';
 import { LONGEST_REPLY, plainScanner, tapeFeeder, type Scanner } from './scan.js';
 

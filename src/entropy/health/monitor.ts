@@ -1,4 +1,3 @@
-import { GetrndError } from '../../errors.js';
 import { adaptiveProportion } from './adaptive-proportion.js';
 import type { Check, Cutoffs, Finding, TieredFinding, TieredTest } from './check.js';
 import { counter } from './counter.js';
@@ -10,17 +9,9 @@ import type { Margin } from './margin.js';
 import { PredictorTest } from './predictors/prediction.js';
 import { repetitionCount } from './repetition-count.js';
 import { replayedReply, ReplyMemory } from './replay.js';
+import { resolveHealthSettings, type HealthSettings } from './settings.js';
 import { staleStretch } from './stale.js';
 import { stuckBit } from './stuck-bit.js';
-
-export interface HealthSettings {
-  /** The false-alarm probability of the two standard tests and of the predictors. Default 2^−30. */
-  alpha?: number;
-  /** The same for their failure tier. Default 2^−60. */
-  failureAlpha?: number;
-  /** The adaptive proportion test's window, in bytes. Default 512. */
-  window?: number;
-}
 
 /** For the faults that the standard tests miss. The first to object names the fault. */
 const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory) => Check)[] = [
@@ -35,21 +26,6 @@ const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory) => Check)[] = [
 export type Verdict = { outcome: 'pass' } | ({ outcome: 'alarm' | 'failure' } & Finding);
 
 const PASS: Verdict = { outcome: 'pass' };
-
-export function resolveHealthSettings({
-  alpha = 2 ** -30,
-  failureAlpha = Math.min(alpha, 2 ** -60),
-  window = 512,
-}: HealthSettings): Required<HealthSettings> {
-  if (!(failureAlpha >= 2 ** -100 && failureAlpha <= alpha && alpha <= 2 ** -10)) {
-    const message = `health tests need 2^-100 <= failureAlpha <= alpha <= 2^-10, not ${failureAlpha} and ${alpha}`;
-    throw new GetrndError('usage', message);
-  }
-  if (!Number.isInteger(window) || window < 16 || window > 65_536) {
-    throw new GetrndError('usage', `the test window must be 16 to 65536 bytes, not ${window}`);
-  }
-  return { alpha, failureAlpha, window };
-}
 
 /** Runs every test on one source's replies, and names what is wrong with one. */
 export class HealthMonitor {

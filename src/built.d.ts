@@ -1,0 +1,13 @@
+// scripts/build.js makes these modules. They are code and not files, so that a bundler carries them.
+
+declare module '#built/kernels' {
+  /** The WebAssembly of assembly/, in base64. */
+  const base64: string;
+  export default base64;
+}
+
+declare module '#built/worker' {
+  /** src/analysis/estimators/worker.ts with all that it imports, as one script. */
+  const source: string;
+  export default source;
+}

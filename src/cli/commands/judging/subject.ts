@@ -1,0 +1,127 @@
+import { fstatSync, statSync } from 'node:fs';
+import { GetrndError } from '../../../support/errors.js';
+import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
+import type { SourceName } from '../../../entropy/sources.js';
+import type { DeviceSettings } from '../../../pipeline/settings.js';
+import type { ReplySource } from '../../../sources/source.js';
+import { unlessGone } from '../../../support/system-files.js';
+import type { SubjectFlags } from '../../flags/subject.js';
+import { deviceOptions, withDevice, type Context } from '../../context.js';
+
+/** What `test` and `assess` judge: a file, stdin or a device. */
+export interface Subject extends Input {
+  device?: { emulated: boolean; settings: DeviceSettings };
+}
+
+const DEVICE_BYTES = 1_000_000;
+
+/** `samples` from a device are its replies as they come: unfiltered and unconditioned. */
+export async function withSubject<T>(
+  file: string | undefined,
+  flags: SubjectFlags,
+  wants: InputOptions['wants'],
+  context: Context,
+  job: (subject: Subject) => Promise<T>,
+): Promise<T> {
+  const { bytes, source, condition, minEntropy, inputFormat: format, bitOrder } = flags;
+  const path = pathOf(file, flags);
+  if (path !== undefined) {
+    if (source !== 'combined' || (condition ?? 'auto') !== 'auto' || minEntropy !== undefined) {
+      const message =
+        '--source, --condition and --min-entropy are for a device, not a file or stdin';
+      throw new GetrndError('usage', message, 'Leave them out, or name a device with -d.');
+    }
+    refuseToOverwrite(path, flags.report);
+    const input = openInput(path, { format, bitOrder, wants, signal: context.signal });
+    if (bytes === undefined) return job(input);
+    return job({
+      ...input,
+      size: Math.min(bytes, input.size ?? bytes),
+      chunks: limited(input.chunks, bytes),
+    });
+  }
+  if (format !== undefined)
+    throw new GetrndError('usage', '--input-format is for a file or stdin, not a device');
+  const size = bytes ?? DEVICE_BYTES;
+  return withDevice(
+    { ...deviceOptions(flags, context), source, condition, minEntropy },
+    async (device, replies) => {
+      if (wants === 'samples') await replies.control(() => undefined); // A server has no raw samples.
+      const { model, serial, port, emulated } = device.info;
+      const chunks =
+        wants === 'samples'
+          ? limited(repliesOf(replies, device.settings.source, context.signal), size)
+          : device.stream({ bytes: size, signal: context.signal });
+      return job({
+        name: `${model} ${serial} on ${port}`,
+        size,
+        chunks,
+        device: { emulated, settings: device.settings },
+      });
+    },
+  );
+}
+
+/** Undefined stands for a device. */
+function pathOf(file: string | undefined, { device }: SubjectFlags): string | undefined {
+  if (file !== undefined && device !== undefined)
+    throw new GetrndError('usage', 'give either a file or -d, not both');
+  if (file !== undefined) return file;
+  if (device !== undefined) return undefined;
+  // A terminal, or /dev/null: nothing was piped in.
+  return fstatSync(0).isCharacterDevice() ? undefined : '-';
+}
+
+function refuseToOverwrite(path: string, report: string | undefined): void {
+  if (report === undefined) return;
+  const [input, output] = [
+    unlessGone(() => (path === '-' ? fstatSync(0) : statSync(path))),
+    unlessGone(() => statSync(report)),
+  ];
+  if (input?.isFile() && input.dev === output?.dev && input.ino === output.ino) {
+    throw new GetrndError('usage', `the report would replace its own input, ${report}`);
+  }
+}
+
+async function* repliesOf(
+  source: ReplySource,
+  name: SourceName,
+  signal: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  for (;;) {
+    signal.throwIfAborted();
+    yield await source.nextReply(name);
+  }
+}
+
+async function* limited(
+  chunks: AsyncIterable<Uint8Array>,
+  count: number,
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    yield chunk.subarray(0, count);
+    if ((count -= chunk.length) <= 0) return;
+  }
+}
+
+/** Passes the chunks on with a progress bar, and keeps the first `keep` bytes in `kept`. */
+export async function* watched(
+  { chunks, size }: Subject,
+  { reporter }: Context,
+  kept: Uint8Array[],
+  keep: number,
+): AsyncGenerator<Uint8Array> {
+  const progress = reporter.isInteractive
+    ? (await import('../../terminal/progress.js')).startProgress(reporter, size, 'stop')
+    : undefined;
+  let seen = 0;
+  try {
+    for await (const chunk of chunks) {
+      if (seen < keep) kept.push(chunk.subarray(0, keep - seen));
+      progress?.update((seen += chunk.length));
+      yield chunk;
+    }
+  } finally {
+    progress?.stop();
+  }
+}

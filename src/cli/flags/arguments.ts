@@ -1,0 +1,83 @@
+import { Option, type Command } from 'commander';
+import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
+import { SOURCE_NAMES } from '../../entropy/sources.js';
+import { GetrndError } from '../../support/errors.js';
+
+/** A parser for commander. The library checks the range. */
+export function decimal(flag: string): (text: string) => number {
+  return (text) => {
+    if (/^(\d+(\.\d+)?|\.\d+)$/.test(text)) return Number(text);
+    throw new GetrndError('usage', `${flag} takes a number, not "${text}"`);
+  };
+}
+
+export function repeatable(value: string, earlier: string[] | undefined): string[] {
+  return [...(earlier ?? []), value];
+}
+
+/** The text that follows a command's help. */
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}
+
+/** Signed, and written as `-5`, `1e6`, `1_000` or `1,000`. */
+export function integer(flag: string): (text: string) => number {
+  return (text) => {
+    const plain = /^[+-]?(\d+(_\d+)*(e\d{1,2})?|[1-9]\d{0,2}(,\d{3})+)$/i.test(text);
+    const value = plain ? Number(text.replace(/[_,]/g, '')) + 0 : NaN;
+    if (Number.isSafeInteger(value)) return value;
+    throw new GetrndError(
+      'usage',
+      `${flag} takes a whole number within ±(2^53 − 1), not "${text}"`,
+    );
+  };
+}
+
+export function minEntropyOption(): Option {
+  const help = 'the bits a byte to claim for the source, 0.1 to 8';
+  return new Option('--min-entropy <bits>', help).argParser(decimal('--min-entropy'));
+}
+
+/** Set by the translation of the vendor's flags. */
+export function asSwrngOption(): Option {
+  return new Option('--as-swrng').hideHelp();
+}
+
+export function sourceOption(): Option {
+  return new Option('--source <source>', 'which output of the device')
+    .choices(SOURCE_NAMES)
+    .default('combined');
+}
+
+export function conditionOption(): Option {
+  const help =
+    'full-entropy compresses, and is the one for keys; the others even out bias and add no entropy';
+  return new Option('--condition <name>', help)
+    .choices(['auto', ...CONDITIONER_NAMES])
+    .default('auto');
+}
+
+export function reportOption(): Option {
+  return new Option('--report <file>', 'also write an HTML page with charts');
+}
+
+export function intervalOption(): Option {
+  const parse = (text: string): number => {
+    const seconds = decimal('--interval')(text);
+    if (seconds >= 0.1 && seconds <= 86_400) return seconds;
+    throw new GetrndError('usage', `--interval takes 0.1 to 86400 seconds, not ${text}`);
+  };
+  return new Option('--interval <seconds>', 'between two feeds of the kernel')
+    .argParser(parse)
+    .default(60);
+}
+
+/** The flags of a command that takes a server's URL as its device. */
+export function addClientFlags(command: Command): Command {
+  return command
+    .optionsGroup('A server as the device:')
+    .option('--token-file <file>', "with -d URL: the server's bearer token")
+    .option('--ca <file>', "with -d URL: the CA of the server's certificate")
+    .option('--tls-cert <file>', 'with -d URL: our client certificate')
+    .option('--tls-key <file>', 'with -d URL: its key');
+}

@@ -1,0 +1,78 @@
+import { createInterface } from 'node:readline';
+import { hasCode } from '../../support/errors.js';
+import type { Device } from '../../api/types.js';
+import { integer } from '../flags/arguments.js';
+import type { Context } from '../context.js';
+import { print, printLines } from './print.js';
+import {
+  describeDiagnosis,
+  describeInfo,
+  describeNewProfile,
+  throwIfDiagnosisFailed,
+} from '../views/device.js';
+
+interface Job {
+  title: string;
+  run(device: Device, ask: (question: string) => Promise<string | undefined>): Promise<string[]>;
+}
+
+/** A SwiftRNG has no console, so this offers a TL's jobs through the commands' own functions. */
+export async function runMenu(device: Device, { reporter, signal }: Context): Promise<void> {
+  let failedDiagnosis: Awaited<ReturnType<Device['diagnose']>> | undefined;
+  const diagnose = async (sweep: boolean): Promise<string[]> => {
+    const diagnosis = await device.diagnose({ sweep, signal });
+    if (diagnosis.verdict === 'fail') failedDiagnosis = diagnosis;
+    return describeDiagnosis(diagnosis);
+  };
+  const jobs: Job[] = [
+    {
+      title: 'Model, version and serial number',
+      run: () => Promise.resolve(describeInfo(device.info)),
+    },
+    {
+      title: 'Set the power profile',
+      async run(_, ask) {
+        const answer = await ask('Profile, 0 (slowest) to 9: ');
+        if (answer === undefined) return [];
+        const profile = integer('the profile')(answer);
+        await device.setProfile(profile);
+        return [describeNewProfile(device.info, profile)];
+      },
+    },
+    { title: 'Self-test, frequency reports and statistical tests', run: () => diagnose(false) },
+    { title: 'The same, and time each power profile', run: () => diagnose(true) },
+  ];
+
+  // The terminal's own line editing is enough, and leaves no mode to restore.
+  const input = createInterface({ input: process.stdin, terminal: false, signal });
+  const lines = input[Symbol.asyncIterator]();
+  const ask = async (question: string): Promise<string | undefined> => {
+    await print(question);
+    const line = await lines.next();
+    signal.throwIfAborted();
+    return line.done ? undefined : line.value.trim();
+  };
+  try {
+    for (;;) {
+      await printLines([
+        '',
+        ...jobs.map(({ title }, index) => `${index + 1}  ${title}`),
+        'q  Quit',
+      ]);
+      const choice = await ask('Choice: ');
+      if (choice === undefined || ['q', '0', '\x1d'].includes(choice.toLowerCase())) break;
+      try {
+        await printLines(
+          (await jobs[Number(choice) - 1]?.run(device, ask)) ?? [`"${choice}" is not on the menu.`],
+        );
+      } catch (error) {
+        if (!hasCode(error, 'usage', 'unsupported')) throw error;
+        reporter.error(error.message, error.hint);
+      }
+    }
+  } finally {
+    input.close();
+    process.stdin.destroy();
+  }
+  if (failedDiagnosis !== undefined) throwIfDiagnosisFailed(failedDiagnosis);
+}

@@ -1,0 +1,44 @@
+import { abortable } from '../../support/abortable.js';
+import { openStdout } from '../../output/in-place.js';
+import { isClosedPipe, outputError, type Sink } from '../../output/sink.js';
+import { printable } from '../../support/printable.js';
+
+export async function printLines(lines: string[]): Promise<void> {
+  await print(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+export async function printJson(value: unknown): Promise<void> {
+  await print(`${toJson(value, 2)}\n`);
+}
+
+/** JSON escapes only the lowest control characters; a terminal obeys more. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, undefined, indent).replace(
+    /[^\n -~]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function table(rows: string[][]): string[] {
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column]!.length));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(width(column)))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+let stdout: Sink | undefined;
+
+/** False once the reader has closed the pipe. `signal` ends the wait for one that has stalled. */
+export async function print(text: string | Uint8Array, signal?: AbortSignal): Promise<boolean> {
+  try {
+    await abortable(Promise.resolve((stdout ??= openStdout()).write(Buffer.from(text))), signal);
+    return true;
+  } catch (error) {
+    signal?.throwIfAborted();
+    if (isClosedPipe(error)) return false;
+    throw outputError('stdout', error);
+  }
+}

@@ -1,0 +1,73 @@
+import { SingleBar, type Params } from 'cli-progress';
+import type { Reporter } from './reporter.js';
+import { formatDuration, formatSize } from '../../support/sizes.js';
+
+/** A short job is over before a bar could be read. */
+const SHOW_AFTER_MS = 500;
+const BAR_WIDTH = 24;
+const SAVE_CURSOR = '\x1b7';
+
+export interface Progress {
+  update(bytes: number): void;
+  stop(): void;
+}
+
+/** A bar with the rate and the time left; with no `total`, a running count. */
+export function startProgress(
+  reporter: Reporter,
+  total: number | undefined,
+  ctrlC = 'finish',
+): Progress {
+  return show(reporter, total ?? Infinity, (value, seconds) => {
+    const rate = `${formatSize(value / seconds)}/s`;
+    if (total === undefined) return `${formatSize(value)}, ${rate}, Ctrl-C to ${ctrlC}`;
+    const left = value > 0 ? `, ${formatDuration(((total - value) * seconds) / value)} left` : '';
+    return `${barOf(value / total)} ${formatSize(value)} of ${formatSize(total)}, ${rate}${left}`;
+  });
+}
+
+/** For work that reports its share, from 0 to 1. */
+export function startShareProgress(reporter: Reporter, activity: string): Progress {
+  return show(
+    reporter,
+    1,
+    (share, seconds) => `${barOf(share)} ${activity}, ${formatDuration(seconds)}`,
+  );
+}
+
+function barOf(share: number): string {
+  return `[${'#'.repeat(Math.floor(BAR_WIDTH * Math.min(1, share))).padEnd(BAR_WIDTH, '-')}]`;
+}
+
+function show(
+  reporter: Reporter,
+  total: number,
+  line: (value: number, seconds: number) => string,
+): Progress {
+  const startMs = performance.now();
+  const format = (_: unknown, { value }: Params): string =>
+    line(value, (performance.now() - startMs) / 1000);
+  // `linewrap` cuts the line to fit, and leaves no terminal mode that a kill would strand.
+  const bar = new SingleBar({
+    format,
+    fps: 5,
+    clearOnComplete: true,
+    linewrap: true,
+    forceRedraw: true,
+  });
+  let done = 0;
+  const timer = setTimeout(() => {
+    reporter.barIsShown = true;
+    bar.start(total, done);
+  }, SHOW_AFTER_MS);
+  return {
+    update: (bytes) => bar.update((done = bytes)),
+    stop() {
+      clearTimeout(timer);
+      // Stopping clears the line of the saved cursor, where a warning may stand by now.
+      if (reporter.barIsShown) process.stderr.write(SAVE_CURSOR);
+      bar.stop();
+      reporter.barIsShown = false;
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import { isatty } from 'node:tty';
+import { Chalk } from 'chalk';
+import type { Notice, Notify } from '../../support/notice.js';
+import { printable } from '../../support/printable.js';
+
+/** A bad cable or a raw source could otherwise fill the screen; the summary has the totals. */
+const MOST_OF_A_KIND = 5;
+
+export interface Verbosity {
+  quiet?: boolean;
+  verbose?: boolean;
+}
+
+/** Everything that goes to stderr. */
+export class Reporter {
+  /** Set while a progress bar has the last line. */
+  barIsShown = false;
+  verbosity: Verbosity = {};
+  #counts = { alarm: 0, retry: 0 };
+
+  /** For a command that runs for months, and prints no summary: the limit is then for each hour. */
+  neverFallSilent(): void {
+    setInterval(() => (this.#counts = { alarm: 0, retry: 0 }), 3_600_000).unref();
+  }
+
+  get isInteractive(): boolean {
+    return isatty(2) && process.env.TERM !== 'dumb' && !this.verbosity.quiet;
+  }
+
+  /** `--quiet` hides none of what bears on trust in the bytes. */
+  readonly notify: Notify = ({ kind, message }: Notice) => {
+    const { quiet, verbose } = this.verbosity;
+    if (kind === 'trace') return void (verbose && this.#line(message, 'dim', 'trace: '));
+    if (kind === 'retry' && quiet) return;
+    if ((kind === 'alarm' || kind === 'retry') && !verbose) {
+      const count = ++this.#counts[kind];
+      if (count > MOST_OF_A_KIND) return;
+      if (count === MOST_OF_A_KIND) message += ` (more like it are only counted)`;
+    }
+    this.#line(message, 'yellow', 'warning: ');
+  };
+
+  say(message: string): void {
+    if (!this.verbosity.quiet) this.#line(message);
+  }
+
+  error(message: string, hint?: string): void {
+    this.#line(message, 'red', 'error: ');
+    if (hint !== undefined) this.#line(hint);
+  }
+
+  #line(text: string, style?: 'dim' | 'yellow' | 'red', label = ''): void {
+    const chalk = new Chalk({ level: this.isInteractive && !process.env.NO_COLOR ? 1 : 0 });
+    const clearBar = this.barIsShown ? '\r\x1b[K' : '';
+    process.stderr.write(`${clearBar}${style ? chalk[style](label) : label}${printable(text)}\n`);
+  }
+}

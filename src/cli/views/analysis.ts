@@ -1,0 +1,154 @@
+import { ADVISED_SAMPLES, type Assessment } from '../../analysis/assess-entropy.js';
+import type { ClaimSupport } from '../../analysis/claim-support.js';
+import type { Report, Table } from '../../analysis/report/page.js';
+import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
+import { histogramOf } from '../../analysis/histogram.js';
+import type { Diagnosis } from '../../diagnosis/result.js';
+import { table } from '../terminal/print.js';
+import { STATUS_LABELS } from './device.js';
+
+/** What the terminal and the HTML report both show. */
+export type View = Pick<Report, 'subject' | 'verdict' | 'notes' | 'tables'>;
+
+export const EMULATED_NOTE = 'These bytes come from an emulator, not from hardware.';
+
+const grouped = (count: number): string => count.toLocaleString('en');
+
+/** As C's printf, which ent uses: a tie goes to the even digit, where `toFixed` rounds it up. */
+function fixed(value: number, digits: number): string {
+  const exact = value.toFixed(digits + 30);
+  return /[02468]50{29}$/.test(exact) ? exact.slice(0, -30) : value.toFixed(digits);
+}
+
+export function viewOfTest(name: string, { bytes, verdict, failed, ent, fips }: TestResult): View {
+  const mark = (figure: (typeof failed)[0]): string => (failed.includes(figure) ? 'FAIL' : '');
+  const percent = 100 * ent.chiSquareP;
+  const exceeded =
+    percent < 0.01 ? 'under 0.01%' : percent > 99.99 ? 'over 99.99%' : `${fixed(percent, 2)}%`;
+  return {
+    subject: `${name}, ${grouped(bytes)} bytes`,
+    verdict:
+      verdict === 'pass'
+        ? { tone: 'good', text: 'Pass: these tests cannot tell the bytes from random.' }
+        : { tone: 'bad', text: 'Fail: these bytes are not uniformly random.' },
+    notes: [
+      'Random bytes fail less than once in a million, at any size. A pass does not show that bytes are unpredictable.',
+    ],
+    tables: [
+      {
+        title: 'ENT',
+        rows: [
+          ['Figure', 'Found', 'Ideal', ''],
+          ['Entropy, bits a byte', fixed(ent.entropy, 6), '8', ''],
+          ['Chi-square', fixed(ent.chiSquare, 2), 'about 255', mark('chiSquare')],
+          ['Random bytes exceed that', exceeded, 'about 50%', mark('chiSquare')],
+          ['Mean', fixed(ent.mean, 4), '127.5', mark('mean')],
+          ['Monte Carlo pi', fixed(ent.monteCarloPi, 9), fixed(Math.PI, 9), mark('monteCarloPi')],
+          [
+            'Serial correlation',
+            ent.serialCorrelation === null
+              ? 'undefined: all equal'
+              : fixed(ent.serialCorrelation, 6),
+            '0',
+            mark('serialCorrelation'),
+          ],
+        ],
+      },
+      {
+        title: `FIPS 140-2, ${grouped(fips.blocks)} blocks`,
+        rows: [
+          ['Test', 'Failed blocks', 'Expected', ''],
+          [
+            'Any',
+            grouped(fips.failures),
+            `about ${(fips.blocks * FIPS_FAILURE_RATE.usual).toFixed(1)}`,
+            mark('fips'),
+          ],
+          ...Object.entries({
+            Monobit: fips.monobit,
+            Poker: fips.poker,
+            Runs: fips.runs,
+            'Long run': fips.longRun,
+            'Continuous run': fips.continuousRun,
+          }).map(([test, count]) => [test, grouped(count), '', '']),
+        ],
+      },
+    ],
+  };
+}
+
+export function estimatorTable({ samples, estimators, hOriginal, hBitstring }: Assessment): Table {
+  const cell = (value: number | null): string => value?.toFixed(6) ?? '-';
+  return {
+    title: `SP 800-90B min-entropy estimators, ${grouped(samples)} samples`,
+    rows: [
+      ['Estimator', 'Bits a sample', 'Bits a bit'],
+      ...estimators.map(({ name, literal, bitstring }) => [name, cell(literal), cell(bitstring)]),
+      ['Lowest', cell(hOriginal), cell(hBitstring)],
+    ],
+  };
+}
+
+export function viewOfAssessment(
+  name: string,
+  assessment: Assessment,
+  claim: ClaimSupport | undefined,
+): View {
+  const { minEntropy, bitsPerSample, samples } = assessment;
+  const estimate = `Min-entropy: ${minEntropy.toFixed(6)} bits in each ${bitsPerSample}-bit sample.`;
+  const support =
+    claim &&
+    ` That ${claim.supported ? 'supports' : 'does not support'} the claim of H = ${claim.minEntropy}.`;
+  return {
+    subject: name,
+    verdict: {
+      tone: claim ? (claim.supported ? 'good' : 'bad') : 'neutral',
+      text: estimate + (support ?? ''),
+    },
+    notes: [
+      ...(claim
+        ? [
+            `The claim needs an estimate of ${claim.needed.toFixed(2)}, and no value commoner than it allows.`,
+          ]
+        : []),
+      "This is an estimate, not a certification. The estimators are cautious: NIST's own true-random bytes score 7.23.",
+      ...(samples < ADVISED_SAMPLES
+        ? ['With under a million samples, the estimate is lower than it would be with more.']
+        : []),
+    ],
+    tables: [estimatorTable(assessment)],
+  };
+}
+
+export function linesOf({ subject, verdict, notes, tables }: View): string[] {
+  const body = tables.flatMap(({ title, rows }) => [
+    '',
+    title,
+    ...table(rows).map((line) => `  ${line}`),
+  ]);
+  return [subject, ...body, '', verdict.text, ...notes];
+}
+
+export function reportOfDiagnosis(
+  { device, emulated, verdict, checks }: Diagnosis,
+  sample: Uint8Array,
+): Report {
+  const tones = { pass: 'good', warn: 'neutral', fail: 'bad' } as const;
+  const rows = checks.map(({ name, status, detail }) => [name, STATUS_LABELS[status], detail]);
+  return {
+    subject: `${device.model} ${device.serial} on ${device.port}`,
+    verdict: { tone: tones[verdict], text: `Verdict: ${verdict}` },
+    notes: emulated ? [EMULATED_NOTE] : [],
+    tables: [{ title: 'Diagnosis', rows: [['Check', 'Result', 'Detail'], ...rows] }],
+    histograms: [
+      ...checks.flatMap(({ name, histogram }) =>
+        histogram ? { title: name, counts: histogram } : [],
+      ),
+      ...(sample.length > 0
+        ? [{ title: 'combined source: sampled histogram', counts: [...histogramOf(sample)] }]
+        : []),
+    ],
+    sample,
+    bitsPerSample: 8,
+  };
+}

@@ -1,0 +1,64 @@
+import { TL_PROFILES } from '../../devices/profiles.js';
+import { PLUG_IN_AGAIN } from '../../entropy/health/gate.js';
+import { GetrndError } from '../../support/errors.js';
+import type { Diagnosis } from '../../diagnosis/result.js';
+import type { DeviceInfo } from '../../sources/source.js';
+import { drawHistogram } from './chart.js';
+import { table } from '../terminal/print.js';
+
+// The text that a command and the interactive menu share.
+
+export const STATUS_LABELS = {
+  pass: 'ok',
+  warn: 'WARN',
+  fail: 'FAIL',
+  measured: '',
+  skipped: 'skipped',
+};
+
+export function describeInfo(info: DeviceInfo): string[] {
+  return table([
+    ['Model', info.emulated ? `${info.model} (emulated)` : info.model],
+    ['Version', info.version],
+    ['Serial', info.serial],
+    ['Family', info.family],
+    ['Port', info.port],
+    ['Transport', info.transport],
+    ...(info.chipId === null ? [] : [['FTDIChip-ID', info.chipId]]),
+    ['Sources', info.sources.join(', ')],
+    ['Profiles', info.profiles.join(', ') || 'none'],
+  ]);
+}
+
+export function describeTlProfile(profile: number): string {
+  const { kilobitsPerSecond, milliamps } = TL_PROFILES[profile]!;
+  return `${kilobitsPerSecond.toLocaleString('en')} kbit/s, at most ${milliamps} mA`;
+}
+
+export function describeNewProfile({ family }: DeviceInfo, profile: number): string {
+  if (family !== 'tl') return `Profile ${profile} is in force.`;
+  return `Profile ${profile} (${describeTlProfile(profile)}) is stored. It needs a power cycle: unplug the device and plug it in again.`;
+}
+
+export function describeDiagnosis({ device, emulated, checks, verdict }: Diagnosis): string[] {
+  return [
+    `${device.model} ${device.version}, serial ${device.serial}, on ${device.port}${emulated ? ' (emulated)' : ''}`,
+    '',
+    ...checks.flatMap(({ name, status, detail, histogram }) => [
+      `${STATUS_LABELS[status].padEnd(7)}  ${name}: ${detail}`,
+      ...(histogram ? drawHistogram(histogram) : []),
+    ]),
+    '',
+    `Verdict: ${verdict}`,
+  ];
+}
+
+export function throwIfDiagnosisFailed({ device, checks }: Diagnosis): void {
+  const failed = checks
+    .filter(({ status }) => status === 'fail')
+    .map(({ name }) => name.split(':')[0]);
+  if (failed.length === 0) return;
+  const message = `${device.port} failed its diagnosis: ${[...new Set(failed)].join(', ')}`;
+  const hint = checks.findLast((check) => check.hint !== undefined)?.hint;
+  throw new GetrndError('health-test', message, hint ?? PLUG_IN_AGAIN);
+}

@@ -1,0 +1,160 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { basename } from 'node:path';
+import { canonicalPort, portOf } from '../../discovery/locate.js';
+import { GetrndError } from '../../support/errors.js';
+import { unlessGone } from '../../support/system-files.js';
+import type { Candidate } from '../../discovery/candidate.js';
+import { loadSerialPort, loadUsb } from '../../support/native.js';
+import { lockHolder } from '../../transport/port-lock.js';
+import type { Host } from './host.js';
+import { INSTALL_RULES } from './udev-rules.js';
+
+export interface DoctorFinding {
+  /** A `problem` keeps a device from opening; a `warning` may disturb one. */
+  severity: 'ok' | 'warning' | 'problem';
+  message: string;
+  fix: string | null;
+}
+
+const VENDOR_MODULES = ['swrandom', 'tlrandom'];
+const STOP_BRLTTY =
+  'If you use no braille display: sudo systemctl mask --now brltty-udev brltty, then plug the device in again.';
+
+export const finding = (
+  severity: DoctorFinding['severity'],
+  message: string,
+  fix?: string,
+): DoctorFinding => ({
+  severity,
+  message,
+  fix: fix ?? null,
+});
+
+export async function checkNativeModule(
+  name: 'serialport' | 'usb',
+  needed: boolean,
+): Promise<DoctorFinding[]> {
+  try {
+    await (name === 'usb' ? loadUsb() : loadSerialPort());
+    return [];
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    return [finding(needed ? 'problem' : 'warning', error.message, error.hint)];
+  }
+}
+
+export function checkVendorModules(host: Host): DoctorFinding[] {
+  const loaded = host.modules().filter((name) => VENDOR_MODULES.includes(name));
+  return loaded.map((name) =>
+    finding(
+      'warning',
+      `the vendor's kernel module ${name} is loaded, and takes devices for itself`,
+      unload(name),
+    ),
+  );
+}
+
+export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[] {
+  const { port, node, link, driver } = candidate;
+  const name = portOf(candidate);
+  const brltty = link === 'ftdi' && host.processes().some((process) => process.name === 'brltty');
+  if (port !== undefined) {
+    const warning = finding(
+      'warning',
+      `brltty is running, and may take ${port} for a braille display`,
+      STOP_BRLTTY,
+    );
+    return [...checkPort(port, host), ...(brltty ? [warning] : [])];
+  }
+  if (driver !== undefined && VENDOR_MODULES.includes(driver)) {
+    return [
+      finding('problem', `${name} is held by the vendor's kernel module ${driver}`, unload(driver)),
+    ];
+  }
+  if (brltty)
+    return [
+      finding(
+        'problem',
+        `${name} has no serial port: brltty is running, and claims FTDI ports`,
+        STOP_BRLTTY,
+      ),
+    ];
+  if (driver !== undefined) {
+    const holders = node === undefined ? [] : describeHolders(node, host);
+    const by =
+      holders.join(', ') ||
+      (driver === 'usbfs' ? 'another program' : `the kernel driver ${driver}`);
+    return [finding('problem', `${name} is held by ${by}`, 'Stop it, or choose another device.')];
+  }
+  const access = node === undefined ? [] : checkAccess(node, host);
+  if (link === 'bulk') return access;
+  const module = link === 'cdc' ? 'cdc_acm' : 'ftdi_sio';
+  const fix =
+    process.platform === 'linux'
+      ? `sudo modprobe ${module}, then plug the device in again. In a container, pass the port in.`
+      : "Install the system's serial driver for it, then plug the device in again.";
+  // An FTDI chip can still be reached over direct USB.
+  const portless = finding(
+    link === 'cdc' ? 'problem' : 'warning',
+    `${name} is on the bus, but has no serial port`,
+    fix,
+  );
+  return link === 'cdc' ? [portless] : [portless, ...access];
+}
+
+/** Looks only: opening a port would change its line settings and raise DTR. */
+export function checkPort(port: string, host: Host): DoctorFinding[] {
+  if (process.platform === 'win32') return [];
+  const path = canonicalPort(port);
+  if (unlessGone(() => statSync(path).isCharacterDevice()) === false) {
+    return [
+      finding('problem', `${port} is not a serial port`, 'Run "getrnd list" to see the ports.'),
+    ];
+  }
+  const findings = checkAccess(port, host);
+  const holders = describeHolders(path, host);
+  const locker = lockHolder(path);
+  if (locker !== undefined) {
+    const name = host.processes().find(({ pid }) => locker === `process ${pid}`)?.name;
+    const message = `${port} is busy: ${locker}${name ? ` (${name})` : ''} holds it`;
+    findings.push(finding('problem', message, 'Stop that process, or choose another device.'));
+  } else if (holders.length > 0) {
+    const message = `${port} is open in ${holders.join(', ')}, which may read or write it`;
+    findings.push(finding('warning', message, 'Stop that process if downloads need retries.'));
+  }
+  const modemManager = host.processes().some(({ name }) => name === 'ModemManager');
+  if (modemManager && !host.isIgnoredByModemManager(basename(port))) {
+    const message = `ModemManager is running, and may write modem commands to ${port}`;
+    findings.push(finding('warning', message, INSTALL_RULES));
+  }
+  return findings;
+}
+
+function checkAccess(path: string, host: Host): DoctorFinding[] {
+  const stats = unlessGone(() => statSync(path));
+  if (stats === undefined) {
+    const fix = 'Check the name, and plug the device in again. In a container, pass it in.';
+    return [finding('problem', `${path} does not exist`, fix)];
+  }
+  if (unlessGone(() => (accessSync(path, constants.R_OK | constants.W_OK), true))) return [];
+
+  const group = host.groups().find(({ id }) => id === stats.gid);
+  const mode = (stats.mode & 0o777).toString(8);
+  const message = `no permission for ${path}, which has group ${group?.name ?? stats.gid} and mode ${mode}`;
+  const groupMayUse = group !== undefined && group.id !== 0 && (stats.mode & 0o060) === 0o060;
+  if (!groupMayUse) return [finding('problem', message, INSTALL_RULES)];
+  const user = unlessGone(() => userInfo().username) ?? '$USER';
+  const fix = group.members.includes(user)
+    ? `You have joined the group ${group.name} since you logged in. Log out and in again.`
+    : `sudo usermod -aG ${group.name} ${user}, then log out and in again. Or, for the local seat: ${INSTALL_RULES}`;
+  return [finding('problem', message, fix)];
+}
+
+function describeHolders(path: string, host: Host): string[] {
+  return host.holdersOf(path).map(({ pid, name }) => `process ${pid} (${name})`);
+}
+
+function unload(module: string): string {
+  return `sudo rmmod ${module}, then plug the device in again. Stop any rngd that reads it first.`;
+}

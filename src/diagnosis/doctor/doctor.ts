@@ -1,0 +1,87 @@
+import { locate, portOf, type Location } from '../../discovery/locate.js';
+import { GetrndError, hasCode } from '../../support/errors.js';
+import type { Candidate } from '../../discovery/candidate.js';
+import {
+  checkCandidate,
+  checkNativeModule,
+  checkPort,
+  checkVendorModules,
+  finding,
+} from './checks.js';
+import type { DoctorFinding } from './checks.js';
+import { Host } from './host.js';
+
+export interface DoctorReport {
+  /** Whether some device should open. */
+  usable: boolean;
+  findings: DoctorFinding[];
+}
+
+/** Why a device is missing or will not open. It opens no port and changes nothing. */
+export function doctor({ device }: { device?: string | number } = {}): Promise<DoctorReport> {
+  return examine(device?.toString(), new Host());
+}
+
+export async function examine(selector: string | undefined, host: Host): Promise<DoctorReport> {
+  const findings = checkVendorModules(host);
+  const location = await locate(selector).catch((error: unknown): Location => {
+    if (!hasCode(error, 'no-device', 'native-module')) throw error;
+    if (error.code === 'no-device') findings.push(finding('problem', error.message, error.hint));
+    return { kind: 'search', candidates: [] };
+  });
+  if (location.kind === 'emulator' || location.kind === 'server') {
+    throw new GetrndError('usage', `the ${location.kind} has no port to examine`, 'Leave out -d.');
+  }
+  const candidates = candidatesAt(location);
+  const usesUsb = ({ port }: Candidate): boolean => port === undefined;
+  const native = {
+    serialport: await checkNativeModule(
+      'serialport',
+      !(candidates.length > 0 && candidates.every(usesUsb)),
+    ),
+    usb: await checkNativeModule('usb', candidates.some(usesUsb)),
+  };
+  findings.push(...native.serialport, ...native.usb);
+
+  let usable = false;
+  const report = (name: string, found: DoctorFinding[], module: keyof typeof native): void => {
+    findings.push(...found);
+    if (native[module].length > 0 || found.some(({ severity }) => severity === 'problem')) return;
+    usable = true;
+    findings.push(finding('ok', `${name} is present, and nothing is seen to keep it from opening`));
+  };
+  if (location.kind === 'port') report(location.path, checkPort(location.path, host), 'serialport');
+  for (const candidate of candidates) {
+    const name = portOf(candidate);
+    if (candidate.identified || location.kind !== 'search') {
+      report(name, checkCandidate(candidate, host), usesUsb(candidate) ? 'usb' : 'serialport');
+    } else {
+      const message = `${name} has a generator's USB ids but not its strings, so it is left alone`;
+      findings.push(
+        finding('warning', message, `If it is a generator, name it: getrnd doctor -d ${name}`),
+      );
+    }
+  }
+  if (location.kind === 'search' && !candidates.some(({ identified }) => identified)) {
+    const fix =
+      'Plug it in, without a hub, and try another cable. In a VM, container or WSL, pass it through.';
+    findings.push(finding('problem', 'no TectroLabs generator is on the USB bus', fix));
+  }
+  return { usable, findings };
+}
+
+function candidatesAt(location: Location): Candidate[] {
+  if (location.kind === 'search') return location.candidates;
+  if (location.kind === 'candidate') return [location.candidate];
+  if (location.kind !== 'usb') return [];
+  // Direct USB does without the serial port, and detaches its driver.
+  const { driver } = location.candidate;
+  return [
+    {
+      ...location.candidate,
+      link: 'bulk',
+      port: undefined,
+      driver: driver === 'ftdi_sio' ? undefined : driver,
+    },
+  ];
+}

@@ -1,0 +1,53 @@
+import { readlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { list, readText, unlessGone } from '../../support/system-files.js';
+
+export interface Process {
+  pid: number;
+  name: string;
+}
+
+export interface Group {
+  name: string;
+  id: number;
+  members: string[];
+}
+
+/** What a Linux host tells of itself. Elsewhere most of it comes back empty. */
+export class Host {
+  constructor(readonly root = '/') {}
+
+  processes(): Process[] {
+    return list(join(this.root, 'proc'))
+      .filter((entry) => /^\d+$/.test(entry))
+      .map((pid) => ({ pid: Number(pid), name: this.#text(`proc/${pid}/comm`).trim() }));
+  }
+
+  /** Only root sees other users' files. */
+  holdersOf(path: string): Process[] {
+    return this.processes().filter(({ pid }) => {
+      const folder = join(this.root, `proc/${pid}/fd`);
+      return list(folder).some((fd) => unlessGone(() => readlinkSync(join(folder, fd))) === path);
+    });
+  }
+
+  modules(): string[] {
+    return this.#text('proc/modules').match(/^\S+/gm) ?? [];
+  }
+
+  groups(): Group[] {
+    return [...this.#text('etc/group').matchAll(/^([^:\n]+):[^:\n]*:(\d+):(.*)$/gm)].map(
+      ([, name, id, members]) => ({ name: name!, id: Number(id), members: members!.split(',') }),
+    );
+  }
+
+  /** Whether udev has told ModemManager to leave this port alone. */
+  isIgnoredByModemManager(ttyName: string): boolean {
+    const number = this.#text(`sys/class/tty/${ttyName}/dev`).trim();
+    return /^E:ID_MM_(DEVICE|PORT)_IGNORE=1$/m.test(this.#text(`run/udev/data/c${number}`));
+  }
+
+  #text(path: string): string {
+    return readText(join(this.root, path)) ?? '';
+  }
+}

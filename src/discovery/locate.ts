@@ -1,0 +1,112 @@
+import { realpathSync, statSync } from 'node:fs';
+import { GetrndError } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
+import type { Candidate } from './candidate.js';
+import { findCandidates } from './find.js';
+import { openSerialPort } from '../transport/serial-port.js';
+import type { Transport } from '../transport/transport.js';
+import { openUsb } from '../transport/usb-open.js';
+
+export const LIST_HINT = 'Run "getrnd list" to see the devices that are plugged in.';
+
+/** Where a selector points, as far as can be told without writing to anything. */
+export type Location =
+  | { kind: 'emulator'; selector: string }
+  | { kind: 'server'; url: string }
+  | { kind: 'port'; path: string }
+  | { kind: 'usb'; candidate: Candidate }
+  | { kind: 'candidate'; candidate: Candidate }
+  /** Only asking can tell. With no serial number, any device will do. */
+  | { kind: 'search'; candidates: Candidate[]; serial?: string };
+
+export function namesEmulator(selector: string): boolean {
+  return /^emulator($|[:,])/i.test(selector);
+}
+
+export function namesServer(selector: string): boolean {
+  return /^https?:\/\//i.test(selector);
+}
+
+export function namesPort(selector: string): boolean {
+  if (namesEmulator(selector) || namesServer(selector) || /^\d+$/.test(selector)) return false;
+  if (/[/\\]|^COM\d+$/i.test(selector)) return true;
+  try {
+    return statSync(selector).isCharacterDevice(); // A link in the working folder.
+  } catch {
+    return false;
+  }
+}
+
+export async function locate(selector: string | undefined): Promise<Location> {
+  if (selector === undefined) return { kind: 'search', candidates: await findCandidates() };
+  if (selector.trim() === '') throw new GetrndError('usage', 'the device name is empty', LIST_HINT);
+  if (namesEmulator(selector)) return { kind: 'emulator', selector };
+  if (namesServer(selector)) return { kind: 'server', url: selector };
+  if (namesPort(selector)) return { kind: 'port', path: selector };
+
+  const candidates = await findCandidates();
+  const missing = (what: string): GetrndError =>
+    new GetrndError('no-device', `there is no ${what}`, LIST_HINT);
+  if (selector.startsWith('usb:')) {
+    const candidate = candidates.find(({ address }) => `usb:${address}` === selector);
+    if (candidate === undefined) throw missing(`generator at ${selector}`);
+    return { kind: candidate.link === 'cdc' ? 'candidate' : 'usb', candidate };
+  }
+  if (/^\d{1,3}$/.test(selector)) {
+    const candidate = candidates[Number(selector)];
+    if (candidate === undefined) throw missing(`device number ${selector}`);
+    return { kind: 'candidate', candidate };
+  }
+  const candidate = candidates.find(({ usbSerial }) => isSameSerial(usbSerial, selector));
+  // A device's own serial number may differ from its USB string.
+  return candidate
+    ? { kind: 'candidate', candidate }
+    : { kind: 'search', candidates, serial: selector };
+}
+
+export function needsDeviceError(): GetrndError {
+  return new GetrndError('unsupported', 'that needs the device itself, not a server');
+}
+
+export function isSameSerial(a: string | undefined, b: string): boolean {
+  return a?.toUpperCase() === b.toUpperCase();
+}
+
+export function portOf({ port, address }: Candidate): string {
+  return port ?? `usb:${address}`;
+}
+
+export function candidateAt(port: string, candidates: Candidate[]): Candidate | undefined {
+  return candidates.find(
+    (found) =>
+      canonicalPort(portOf(found)) === canonicalPort(port) || `usb:${found.address}` === port,
+  );
+}
+
+/** The same for every name of one port. */
+export function canonicalPort(port: string): string {
+  try {
+    return realpathSync(port);
+  } catch {
+    return /^COM\d+$/i.test(port) ? port.toUpperCase() : port;
+  }
+}
+
+/** Opens the link, and sends nothing on it. */
+export async function openLocation(
+  location: Exclude<Location, { kind: 'search' }>,
+  { baud, notify }: { baud?: number; notify: Notify },
+): Promise<Transport> {
+  if (location.kind === 'emulator') {
+    return (await import('../emulator/in-process.js')).openEmulator(location.selector, notify);
+  }
+  if (location.kind === 'server') throw needsDeviceError();
+  if (location.kind === 'port') return openSerialPort(location.path, baud);
+  const { candidate } = location;
+  if (location.kind === 'candidate' && candidate.port !== undefined) {
+    return openSerialPort(candidate.port, baud);
+  }
+  if (candidate.link !== 'cdc') return openUsb(candidate);
+  const message = `${portOf(candidate)} has no serial port`;
+  throw new GetrndError('no-device', message, 'Run "getrnd doctor".');
+}

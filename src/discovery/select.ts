@@ -1,0 +1,113 @@
+import { GetrndError, hasCode } from '../support/errors.js';
+import type { Candidate } from './candidate.js';
+import type { Transport } from '../transport/transport.js';
+import { connect, type Connection } from '../devices/connection.js';
+import { connectCandidate, type RouteOptions } from './connect-candidate.js';
+import { isSameSerial, LIST_HINT, locate, openLocation, portOf, type Location } from './locate.js';
+
+export interface SelectOptions extends RouteOptions {
+  /** Also ask unidentified ports. */
+  probe?: boolean;
+  /** With no selector, refuse to choose among several. */
+  onlyDevice?: boolean;
+}
+
+/** Opens the device that `selector` names, or with none the first free one. */
+export async function selectDevice(
+  selector: string | undefined,
+  options: SelectOptions,
+): Promise<Connection> {
+  options.signal?.throwIfAborted();
+  return connectAt(await locate(selector), options);
+}
+
+export async function connectAt(location: Location, options: SelectOptions): Promise<Connection> {
+  if (location.kind === 'candidate') return connectCandidate(location.candidate, options);
+  if (location.kind !== 'search') return connect(await openLocation(location, options), options);
+  const { candidates, serial } = location;
+  return serial === undefined
+    ? firstFree(candidates, options)
+    : withSerial(serial, candidates, options);
+}
+
+/** Opens a TL's link without asking it anything, for a console that is already open. */
+export async function attachToTl(
+  selector: string | undefined,
+  options: SelectOptions,
+): Promise<Transport> {
+  let location = await locate(selector);
+  if (location.kind === 'search') {
+    if (location.serial !== undefined) {
+      const message = `a device in its console cannot be asked whether it is "${location.serial}"`;
+      throw new GetrndError('usage', message, 'Name it by its number or port.');
+    }
+    const tls = location.candidates.filter(({ link, identified }) => link === 'ftdi' && identified);
+    refuseToGuess(tls);
+    if (tls[0] === undefined) throw new GetrndError('no-device', 'no TL found', LIST_HINT);
+    location = { kind: 'candidate', candidate: tls[0] };
+  }
+  if ('candidate' in location && location.candidate.link !== 'ftdi') {
+    throw new GetrndError('unsupported', 'only a TL has a console to attach to');
+  }
+  return openLocation(location, options);
+}
+
+export function mayAsk(candidates: Candidate[], { probe }: { probe?: boolean }): Candidate[] {
+  return candidates.filter(({ identified }) => identified || probe);
+}
+
+export function noDeviceError(
+  candidates: Candidate[],
+  { probe }: { probe?: boolean },
+): GetrndError {
+  const unasked = probe ? [] : candidates.filter(({ identified }) => !identified).map(portOf);
+  const hint =
+    unasked.length > 0
+      ? `Not asked, since unidentified: ${unasked.join(', ')}. If one is a generator, name it with -d.`
+      : 'Plug one in, or run "getrnd doctor". To try getrnd without one, add "-d emulator".';
+  return new GetrndError('no-device', 'no device found', hint);
+}
+
+function refuseToGuess(candidates: Candidate[]): void {
+  if (candidates.length <= 1) return;
+  const message = `this changes a device, and there are several: ${candidates.map(portOf).join(', ')}`;
+  throw new GetrndError('usage', message, 'Choose one with -d.');
+}
+
+async function firstFree(candidates: Candidate[], options: SelectOptions): Promise<Connection> {
+  if (options.onlyDevice) refuseToGuess(mayAsk(candidates, options));
+  const refusals: GetrndError[] = [];
+  for (const candidate of mayAsk(candidates, options)) {
+    try {
+      return await connectCandidate(candidate, options);
+    } catch (error) {
+      // A generator that opens and then fails is reported, never passed over.
+      const unavailable = hasCode(error, 'busy', 'no-permission', 'no-device', 'native-module');
+      const stranger = !candidate.identified && hasCode(error, 'link-silent', 'link-garbled');
+      if (unavailable) refusals.push(error);
+      else if (!stranger) throw error;
+    }
+  }
+  throw refusals[0] ?? noDeviceError(candidates, options);
+}
+
+async function withSerial(
+  serial: string,
+  candidates: Candidate[],
+  options: SelectOptions,
+): Promise<Connection> {
+  let unasked: GetrndError | undefined;
+  for (const candidate of mayAsk(candidates, options)) {
+    try {
+      const connection = await connectCandidate(candidate, options);
+      if (isSameSerial(connection.identity.serial, serial)) return connection;
+      await connection.transport.close();
+    } catch (error) {
+      if (!(error instanceof GetrndError)) throw error;
+      if (candidate.identified) unasked ??= error;
+    }
+  }
+  const message = `no device answered with the serial number "${serial}"`;
+  if (unasked === undefined) throw new GetrndError('no-device', message, LIST_HINT);
+  throw new GetrndError(unasked.code, `${message}; ${unasked.message}`, unasked.hint);
+}

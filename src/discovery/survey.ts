@@ -1,0 +1,91 @@
+import { GetrndError } from '../support/errors.js';
+import { printable } from '../support/printable.js';
+import type { Candidate } from './candidate.js';
+import { findCandidates } from './find.js';
+import type { Connection } from '../devices/connection.js';
+import { connectCandidate } from './connect-candidate.js';
+import { portOf } from './locate.js';
+import { selectDevice, type SelectOptions } from './select.js';
+
+export type DeviceState = 'ready' | 'busy' | 'no permission' | 'unidentified' | 'failed';
+
+export interface ListedDevice {
+  /** Selects the device while the same ones stay plugged in. Null for one that was named. */
+  number: number | null;
+  model: string | null;
+  version: string | null;
+  /** The device's own; where it could not be asked, its USB string. */
+  serial: string | null;
+  port: string;
+  state: DeviceState;
+  /** Why it is not ready. */
+  problem: string | null;
+  emulated: boolean;
+}
+
+const UNKNOWN = { number: null, model: null, version: null, serial: null, emulated: false };
+const REFUSALS: Partial<Record<GetrndError['code'], DeviceState>> = {
+  busy: 'busy',
+  'no-permission': 'no permission',
+};
+
+/** Every candidate, asked what it is where that is allowed. */
+export async function surveyDevices(options: SelectOptions): Promise<ListedDevice[]> {
+  options.signal?.throwIfAborted();
+  const candidates = await findCandidates();
+  // Settled, not raced, so that every port is closed again before an abort is reported.
+  const rows = await Promise.allSettled(
+    candidates.map((candidate, number) => surveyCandidate(candidate, number, options)),
+  );
+  return rows.map((row) => {
+    if (row.status === 'rejected') throw row.reason;
+    return row.value;
+  });
+}
+
+export async function surveyNamed(selector: string, options: SelectOptions): Promise<ListedDevice> {
+  try {
+    return await readyRow(await selectDevice(selector, options), null);
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    const state = REFUSALS[error.code];
+    if (state === undefined) throw error;
+    return { ...UNKNOWN, port: selector, state, problem: problemOf(error) };
+  }
+}
+
+async function surveyCandidate(
+  candidate: Candidate,
+  number: number,
+  options: SelectOptions,
+): Promise<ListedDevice> {
+  const row = (state: DeviceState, problem: string): ListedDevice => ({
+    ...UNKNOWN,
+    number,
+    serial: candidate.usbSerial === undefined ? null : printable(candidate.usbSerial),
+    port: portOf(candidate),
+    state,
+    problem,
+  });
+  if (!candidate.identified && !options.probe) {
+    const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. --probe asks it.`;
+    return row('unidentified', problem);
+  }
+  try {
+    return await readyRow(await connectCandidate(candidate, options), number);
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    const state = REFUSALS[error.code] ?? (candidate.identified ? 'failed' : 'unidentified');
+    return row(state, problemOf(error));
+  }
+}
+
+function problemOf({ message, hint }: GetrndError): string {
+  return `${message}. ${hint ?? ''}`.trim();
+}
+
+async function readyRow(connection: Connection, number: number | null): Promise<ListedDevice> {
+  const { transport, identity, emulated } = connection;
+  await transport.close();
+  return { number, ...identity, port: transport.name, state: 'ready', problem: null, emulated };
+}

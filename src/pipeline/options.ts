@@ -1,0 +1,60 @@
+import { checkClaim } from '../entropy/claim.js';
+import { CONDITIONER_NAMES, type ConditionerName } from '../entropy/conditioners/names.js';
+import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
+import { SOURCE_NAMES, type SourceName } from '../entropy/sources.js';
+import type { ServerCredentials } from '../sources/server/credentials.js';
+import { checkChoice, checkInteger } from '../support/checks.js';
+import { GetrndError } from '../support/errors.js';
+import type { Notice } from '../support/notice.js';
+import { COMBINERS } from './combine.js';
+
+/** How to reach a device. */
+export interface LinkOptions extends ServerCredentials {
+  /** Also ask ports whose USB strings name no generator. */
+  probe?: boolean;
+  /** For a TL on a serial port. Default 3,000,000. */
+  baud?: number;
+  /** Gives up the search. It has no hold on a device once that is open. */
+  signal?: AbortSignal;
+  /** Without it, all but retries and traces go to `process.emitWarning`. */
+  onNotice?: (notice: Notice) => void;
+}
+
+/** How one device's bytes are made. */
+export interface DrawOptions {
+  /** Default `combined`. */
+  source?: SourceName;
+  /** Default `auto`. */
+  condition?: ConditionerName | 'auto';
+  /** Overrides the bits a byte that are claimed for the source. */
+  minEntropy?: number;
+  /** `false` turns them off, with a warning. */
+  healthTests?: boolean | HealthSettings;
+  /** The SwiftRNG power profile to set first. */
+  profile?: number;
+}
+
+export interface PoolOptions extends LinkOptions, DrawOptions {
+  /** With no device named, refuse to choose among several. Default: true if `profile` is set. */
+  onlyDevice?: boolean;
+  /** Wait for absent or unplugged devices instead of failing. */
+  wait?: boolean;
+  /** Default `interleave`. `xor` needs every member for every byte. */
+  combine?: 'interleave' | 'xor';
+}
+
+const BAUD_RANGE = [38_400, 12_000_000] as const;
+
+/** Everything that can be refused before a device is touched. */
+export function checkOptions(options: PoolOptions): void {
+  const { source, condition, minEntropy, healthTests, baud, combine, signal } = options;
+  if (source !== undefined) checkChoice('source', source, SOURCE_NAMES);
+  if (condition !== undefined)
+    checkChoice('conditioner', condition, ['auto', ...CONDITIONER_NAMES]);
+  if (minEntropy !== undefined) checkClaim(minEntropy);
+  if (typeof healthTests === 'object') resolveHealthSettings(healthTests);
+  if (baud !== undefined) checkInteger('the baud rate', baud, ...BAUD_RANGE);
+  if (!Object.hasOwn(COMBINERS, combine ?? 'interleave'))
+    throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
+  signal?.throwIfAborted();
+}

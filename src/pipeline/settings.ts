@@ -1,0 +1,44 @@
+import { conditioningWarnings, type ConditionerName } from '../entropy/conditioners/names.js';
+import type { SourceName } from '../entropy/sources.js';
+import type { ReplySource } from '../sources/source.js';
+import { GetrndError } from '../support/errors.js';
+import type { DrawOptions } from './options.js';
+
+/** How the bytes are made, with every default filled in. */
+export interface DeviceSettings {
+  source: SourceName;
+  conditioner: ConditionerName;
+  minEntropy: number;
+  healthTests: boolean;
+}
+
+/** Fills in this device's defaults, or says what it cannot do. */
+export function resolveSettings(device: ReplySource, options: DrawOptions): DeviceSettings {
+  const { source = 'combined', condition = 'auto', minEntropy, healthTests } = options;
+  const { model, version, sources } = device.info;
+  const claim = device.claimOf(source);
+  if (claim === undefined) {
+    const message = `the ${model} ${version} has no source "${source}"`;
+    throw new GetrndError('unsupported', message, `It has ${sources.join(', ')}.`);
+  }
+  const automatic = claim.hashByDefault ? 'sha256' : 'none';
+  return {
+    source,
+    conditioner: condition === 'auto' ? automatic : condition,
+    minEntropy: minEntropy ?? claim.minEntropy,
+    healthTests: healthTests !== false,
+  };
+}
+
+export function isLeftBiased(device: ReplySource, settings: DeviceSettings): boolean {
+  return settings.conditioner === 'none' && !!device.claimOf(settings.source)!.hashByDefault;
+}
+
+/** What a user should know before making keys with these settings. */
+export function warningsAbout(device: ReplySource, settings: DeviceSettings): string[] {
+  const untested = 'the health tests are off: a broken device will not be noticed';
+  return [
+    ...(settings.healthTests ? [] : [untested]),
+    ...conditioningWarnings([settings.conditioner], isLeftBiased(device, settings)),
+  ];
+}

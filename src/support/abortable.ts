@@ -1,0 +1,40 @@
+/** Stops waiting for `work` when `signal` aborts. The work itself goes on. */
+export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (signal === undefined) return work;
+  return new Promise<T>((resolve, reject) => {
+    const abort = (): void => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    else signal.addEventListener('abort', abort, { once: true });
+    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** Resolves after `ms`, or at once when `signal` aborts. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, signal.aborted ? 0 : ms);
+    signal.addEventListener('abort', end);
+  });
+}
+
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** As `addEventListener`, whose cost grows with a signal's listeners. Returns what undoes it. */
+export function onAbort(signal: AbortSignal, listener: () => void): () => void {
+  let set = listeners.get(signal);
+  if (set === undefined) listeners.set(signal, (set = new Set()));
+  if (set.size === 0) signal.addEventListener('abort', callListeners);
+  set.add(listener);
+  return () => {
+    if (set.delete(listener) && set.size === 0) signal.removeEventListener('abort', callListeners);
+  };
+}
+
+function callListeners(this: AbortSignal): void {
+  for (const listener of listeners.get(this)!) listener();
+}

@@ -1,0 +1,18 @@
+export type LinkKind = 'cdc' | 'bulk' | 'ftdi';
+
+/** What the operating system says of one USB device. */
+export interface UsbFacts {
+  vendorId: number;
+  productId: number;
+  /** BUS-PORT. */
+  address?: string;
+  /** The file that direct USB opens, on Linux. */
+  node?: string;
+  /** Its serial port. */
+  port?: string;
+  /** The kernel driver bound to interface 0, on Linux. */
+  driver?: string;
+  manufacturer?: string;
+  product?: string;
+  usbSerial?: string;
+}

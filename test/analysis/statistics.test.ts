@@ -1,0 +1,152 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Fips } from '../../src/analysis/fips.js';
+import { chiSquareTails } from '../../src/analysis/probability.js';
+import { testRandomness } from '../../src/index.js';
+import { TextReader } from '../../src/analysis/input/text-readers.js';
+import { recognise } from '../../src/analysis/input/recognise.js';
+import { blocksOf, noise } from '../helpers/reference.js';
+
+/** FIPS 140-2, on a string of bits. */
+function plainFips(primed: Buffer) {
+  const bits = [...primed.subarray(4)].map((byte) => byte.toString(2).padStart(8, '0')).join('');
+  const runs = bits.match(/0+|1+/g);
+  const nibbles = bits.match(/..../g);
+  const squares = [...new Set(nibbles)].reduce(
+    (sum, one) => sum + nibbles.filter((other) => other === one).length ** 2,
+    0,
+  );
+  const bounds = [
+    [2315, 2685],
+    [1114, 1386],
+    [527, 723],
+    [240, 384],
+    [103, 209],
+    [103, 209],
+  ];
+  const countOf = (bit, length) =>
+    runs.filter((run) => run[0] === bit && Math.min(run.length, 6) === length).length;
+  const words = blocksOf(primed, 4);
+  return {
+    monobit: Number(Math.abs(bits.replaceAll('0', '').length - 10_000) >= 275),
+    poker: Number(squares <= 1_563_175 || squares > 1_576_928),
+    runs: Number(
+      ['0', '1'].some((bit) =>
+        bounds.some(
+          ([least, most], at) => countOf(bit, at + 1) < least || countOf(bit, at + 1) > most,
+        ),
+      ),
+    ),
+    longRun: Number(runs.some((run) => run.length >= 26)),
+    continuousRun: Number(words.some((word, at) => at > 0 && word.equals(words[at - 1]))),
+  };
+}
+
+test('the FIPS tests follow the standard, on blocks near every limit', () => {
+  const seen = new Set();
+  const place = fc.oneof(fc.constantFrom(0, 4, 2496, 2500), fc.nat(2500));
+  fc.assert(
+    fc.property(
+      fc.nat(),
+      fc.nat(250),
+      fc.constantFrom(0x00, 0x0f, 0x55, 0x81, 0xff),
+      place,
+      fc.nat(9),
+      (seed, spoiled, filler, at, length) => {
+        const block = noise(2504, seed);
+        for (let count = 0; count < spoiled; count++) block[4 + 10 * count] = filler;
+        block.fill(filler, at, Math.min(2504, at + length));
+        const fips = new Fips();
+        fips.add(block);
+        expect(fips.counts).toMatchObject(plainFips(block));
+        for (const entry of Object.entries(plainFips(block))) seen.add(String(entry));
+      },
+    ),
+    { numRuns: 150 },
+  );
+  expect(seen.size).toBe(10);
+});
+
+test('the figures do not depend on how the input is cut', async () => {
+  const bytes = noise(20_011);
+  const whole = await testRandomness(bytes);
+  for (const size of [1, 7, 2500, 2504]) {
+    const pieces = async function* () {
+      for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+    };
+    expect(await testRandomness(pieces())).toEqual(whole);
+  }
+});
+
+test('chi-square tails are those of the tables', () => {
+  expect(chiSquareTails(310.457).above).toBeCloseTo(0.01, 5);
+  expect(chiSquareTails(205.421).below).toBeCloseTo(0.01, 5);
+  expect([chiSquareTails(0).above, chiSquareTails(1e9).above]).toEqual([1, 0]);
+});
+
+test('random bytes pass at any size, failed FIPS blocks and all', async () => {
+  let failedBlocks = 0;
+  for (let seed = 0; seed < 1500; seed++) {
+    const { verdict, fips } = await testRandomness(noise(seed === 0 ? 1e7 : 2504 + seed, seed));
+    failedBlocks += fips.failures;
+    expect(verdict).toBe('pass');
+  }
+  expect(failedBlocks).toBeGreaterThan(0);
+});
+
+test.each([
+  ['chiSquare', (byte) => (byte === 9 ? 10 : byte)],
+  ['chiSquare', (_, at) => at * 167],
+  ['mean', (byte, at) => (at % 40 ? byte : byte | 128)],
+  ['serialCorrelation', (byte, at, bytes) => (at % 50 === 1 ? bytes[at - 1] : byte)],
+  ['fips', (byte, at) => (at % 25_000 < 4 ? 0 : byte)],
+])('%s fails where it should, case %#', async (figure, shape) => {
+  const { verdict, failed } = await testRandomness(noise(500_000).map(shape));
+  expect([verdict, failed]).toEqual(['fail', expect.arrayContaining([figure])]);
+});
+
+test('a text gives the same bytes, however it is wrapped and cut', () => {
+  const spellings = {
+    hex: (bytes) => bytes.toString('hex').toUpperCase(),
+    base64: (bytes) => bytes.toString('base64'),
+    decimal: (bytes) => bytes.join(', '),
+    bits: (bytes) => bytes.join(''),
+  };
+  const formats = fc.constantFrom(...Object.keys(spellings));
+  const size = fc.oneof({ weight: 5, arbitrary: fc.nat(300) }, fc.nat(150_000));
+  fc.assert(
+    fc.property(
+      formats,
+      size,
+      fc.constantFrom('', '\n', '\r\n', '\r'),
+      fc.integer({ min: 500, max: 70_000 }),
+      (format, length, lineEnd, cut) => {
+        const bytes = Buffer.from(
+          noise(length, cut).map((byte) => (format === 'bits' ? byte & 1 : byte)),
+        );
+        const text = spellings[format](bytes).replace(
+          format === 'decimal' ? /.{70}\S*/g : /.{75}/g,
+          `$&${lineEnd}`,
+        );
+        const reader = new TextReader(format);
+        const parts = (text.match(new RegExp(`[^]{1,${cut}}`, 'g')) ?? []).map((piece) =>
+          reader.push(piece),
+        );
+        expect(Buffer.concat([...parts, reader.finish()]).equals(bytes)).toBe(true);
+      },
+    ),
+    { numRuns: 200 },
+  );
+});
+
+test('random bytes are not taken for text, even after a chance byte-order mark', () => {
+  for (let seed = 0; seed < 200; seed++) {
+    for (const start of [[], [0xff, 0xfe], [0xfe, 0xff], [0xef, 0xbb, 0xbf]]) {
+      expect(
+        recognise(Buffer.concat([Buffer.from(start), noise(200 + 19 * seed, seed)])),
+      ).toBeUndefined();
+    }
+  }
+  for (const values of [2, 16, 128])
+    expect(recognise(noise(4096).map((byte) => byte % values))).toBeUndefined();
+});

@@ -1,0 +1,198 @@
+import { rmSync } from 'node:fs';
+import { describe, expect, vi } from 'vitest';
+import { listDevices, openDevice, openDevices } from '../../src/index.js';
+import { poolRequest } from '../../src/cli/flags/pool.js';
+import { openPool } from '../../src/pipeline/open-pool.js';
+import { addToSysfs } from '../helpers/fake-sysfs.js';
+import { fakeUsbDevice } from '../helpers/fake-usb.js';
+import { bareEmulator } from '../helpers/in-process.js';
+import { test } from '../helpers/test.js';
+
+// The sysfs reader is real, on a tree that the test lays out, whatever the platform.
+const host = vi.hoisted(() => ({ root: '', usb: [] }));
+vi.mock('usb', () => ({ usb: { getDevices: async () => host.usb } }));
+vi.mock('../../src/discovery/sysfs.js', async (original) => {
+  const { readSysfs } = await original();
+  return { readSysfs: () => readSysfs(host.root) };
+});
+vi.mock('../../src/discovery/port-listing.js', async () => ({
+  readPortListing: (await import('../../src/discovery/sysfs.js')).readSysfs,
+}));
+
+const silent = { onNotice() {} };
+
+async function infoOf(options = {}) {
+  const device = await openDevice({ ...silent, ...options });
+  await device.close();
+  return device.info;
+}
+
+describe('on a host with a stranger, a TL200 and a SwiftRNG', () => {
+  async function plugAll(folder: string, plug) {
+    const [stranger, tl, swift] = [
+      await plug('tl100'),
+      await plug('tl200'),
+      await plug('swiftrng'),
+    ];
+    const ftdi = { ids: '0403:6001', driver: 'ftdi_sio' };
+    host.root = folder;
+    addToSysfs(folder, '1-1', {
+      ...ftdi,
+      product: 'UART',
+      serial: 'A\x1b1',
+      tty: ['ttyUSB0', stranger.path],
+    });
+    addToSysfs(folder, '1-2', {
+      ...ftdi,
+      product: 'TL200',
+      serial: 'FT42',
+      tty: ['ttyUSB1', tl.path],
+    });
+    addToSysfs(folder, '1-10', {
+      ids: '3975:0001',
+      product: 'SwiftRNG',
+      driver: 'cdc_acm',
+      tty: ['ttyACM0', swift.path],
+    });
+    addToSysfs(folder, '2-1', { ids: '046d:c077', product: 'Mouse' });
+    return stranger;
+  }
+
+  test('every way of choosing works, and the stranger gets no byte', async ({ folder, plug }) => {
+    const stranger = await plugAll(folder, plug);
+    const listed = await listDevices(silent);
+    expect(listed).toMatchObject([
+      { number: 0, model: 'TL200', state: 'ready', port: `${folder}/dev/ttyUSB1` },
+      { number: 1, model: 'SwiftRNG', state: 'ready', port: `${folder}/dev/ttyACM0` },
+      { number: 2, model: null, state: 'unidentified', serial: 'A\\x1b1' },
+    ]);
+    for (const device of [undefined, 0, 'ft42'])
+      expect((await infoOf({ device })).model).toBe('TL200');
+    for (const device of ['1', listed[1].serial, listed[1].port, 'usb:1-10']) {
+      expect((await infoOf({ device })).model).toBe('SwiftRNG');
+    }
+    for (const device of [3, 'NOSUCHSERIAL', 'usb:2-1']) {
+      await expect(infoOf({ device })).rejects.toMatchObject({ code: 'no-device' });
+    }
+    expect(stranger.letters()).toBe('');
+  });
+
+  test('a job that changes a device refuses to guess', async ({ folder, plug }) => {
+    await plugAll(folder, plug);
+    for (const options of [{ onlyDevice: true }, { profile: 3 }]) {
+      await expect(infoOf(options)).rejects.toMatchObject({ code: 'usage' });
+    }
+    expect((await infoOf({ device: 1, profile: 3 })).model).toBe('SwiftRNG');
+  });
+
+  test('"all" takes the generators, and two names of one are refused', async ({ folder, plug }) => {
+    const stranger = await plugAll(folder, plug);
+    const { serial } = await infoOf({ device: 1 });
+    for (const [flags, count] of [
+      [{ all: true }, 2],
+      [{ upTo: 1 }, 1],
+      [{ upTo: 9 }, 2],
+    ] as const) {
+      const pool = await openPool(...poolRequest(flags, { reporter: { notify() {} } }));
+      await pool.close();
+      expect(pool.members).toHaveLength(count);
+    }
+    for (const devices of [
+      [0, 'FT42'],
+      [1, 'usb:1-10'],
+      [1, serial],
+    ]) {
+      const reading = async () => {
+        const group = await openDevices({ ...silent, devices });
+        await group.read(2 ** 28).finally(group.close);
+      };
+      await expect(reading()).rejects.toMatchObject({ code: 'usage' });
+    }
+    expect(stranger.letters()).toBe('');
+  });
+
+  test('a device is found again on another port, and not in a stranger on its old one', async ({
+    folder,
+    plug,
+  }) => {
+    const [first, second, stranger] = [
+      await plug('tl200', '--serial', 'A'),
+      await plug('tl200', '--serial', 'A'),
+      await plug('tl200'),
+    ];
+    const tl = { ids: '0403:6001', driver: 'ftdi_sio', product: 'TL200', serial: 'FT42' };
+    addToSysfs((host.root = folder), '1-1', { ...tl, tty: ['ttyUSB0', first.path] });
+    const group = await openDevices({ ...silent, devices: [`${folder}/dev/ttyUSB0`], wait: true });
+    await group.read(1);
+    first.unplug();
+    for (const part of ['sys', 'dev']) rmSync(`${folder}/${part}`, { recursive: true });
+    addToSysfs(folder, '1-1', {
+      ...tl,
+      product: 'UART',
+      serial: 'X',
+      tty: ['ttyUSB0', stranger.path],
+    });
+    addToSysfs(folder, '1-2', { ...tl, tty: ['ttyUSB1', second.path] });
+    await group.read(300_000);
+    await group.close();
+    expect([group.members[0].info.port, stranger.letters()]).toEqual([`${folder}/dev/ttyUSB1`, '']);
+  });
+
+  test('the stranger is asked when it is named or probed', async ({ folder, plug }) => {
+    await plugAll(folder, plug);
+    expect((await infoOf({ device: 2 })).model).toBe('TL100');
+    expect((await listDevices({ ...silent, probe: true }))[2]).toMatchObject({ state: 'ready' });
+  });
+
+  test('busy devices are passed over, but never for the stranger', async ({ folder, plug }) => {
+    const stranger = await plugAll(folder, plug);
+    const held = [await openDevice(silent), await openDevice(silent)];
+    expect(held.map(({ info }) => info.model)).toEqual(['TL200', 'SwiftRNG']);
+    await expect(infoOf()).rejects.toMatchObject({ code: 'busy' });
+    const states = (await listDevices(silent)).map(({ state }) => state);
+    expect([states, stranger.letters()]).toEqual([['busy', 'busy', 'unidentified'], '']);
+    await Promise.all(held.map((device) => device.close()));
+  });
+});
+
+test('a host with no USB has no devices', async ({ folder }) => {
+  host.root = folder;
+  expect(await listDevices()).toEqual([]);
+  await expect(infoOf()).rejects.toMatchObject({ code: 'no-device' });
+});
+
+function plugUsb(link: 'bulk' | 'ftdi', model: string) {
+  const usb = fakeUsbDevice(link, (bytes) => receive(bytes));
+  const receive = bareEmulator(model, usb.write);
+  host.usb = [usb.device];
+  return usb;
+}
+
+test('a bulk SwiftRNG gives the bytes that it gives in process', async ({ folder }) => {
+  plugUsb('bulk', 'swiftrng');
+  addToSysfs((host.root = folder), '1-4.2', { ids: '1fc9:8110', product: 'SwiftRNG' });
+  const devices = [
+    await openDevice(silent),
+    await openDevice({ ...silent, device: 'emulator:swiftrng,seed=1' }),
+  ];
+  const [overUsb, inProcess] = await Promise.all(devices.map((device) => device.read(100_000)));
+  expect(devices[0].info).toMatchObject({ transport: 'usb-bulk', port: 'usb:1-4.2' });
+  expect([overUsb.equals(inProcess), devices[0].stats.retries]).toEqual([true, 0]);
+  await Promise.all(devices.map((device) => device.close()));
+});
+
+test('a TL that is silent on its serial port is tried over direct USB', async ({
+  folder,
+  plug,
+}) => {
+  const { calls } = plugUsb('ftdi', 'tl200');
+  const { path } = await plug('tl200', '--fault', 'silence');
+  const entry = { ids: '0403:6001', product: 'TL200', driver: 'ftdi_sio' };
+  addToSysfs((host.root = folder), '1-4.2', { ...entry, tty: ['ttyUSB0', path] });
+  expect(await infoOf()).toMatchObject({
+    model: 'TL200',
+    transport: 'ftdi-usb',
+    chipId: 'A7B0D7D1',
+  });
+  expect(calls).toContain('attach');
+});

@@ -1,0 +1,133 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { AlarmLog } from '../../src/entropy/health/alarms.js';
+import { binomialTail, criticalCount } from '../../src/entropy/health/cutoffs.js';
+import { HealthMonitor } from '../../src/entropy/health/monitor.js';
+import { HealthGate } from '../../src/entropy/health/gate.js';
+import {
+  DYING_CIRCUITS,
+  evenBytes,
+  shapesAt,
+  sourceOf,
+  subtleShapesAt,
+} from '../helpers/sources.js';
+
+/** Which replies were let through, up to the failure. */
+function screen(claim: number, next: (index: number) => Buffer, replies: number) {
+  const [monitor, alarms] = [new HealthMonitor(claim, false), new AlarmLog()];
+  const gate = new HealthGate(
+    'unit',
+    monitor,
+    alarms,
+    () => {},
+    () => {},
+  );
+  const admitted: number[] = [];
+  for (let index = 0; index < replies; index++) {
+    alarms.countReply();
+    try {
+      if (gate.admits(next(index))) admitted.push(index);
+    } catch (failure) {
+      return { admitted, failure, failedAt: index, monitor, alarms };
+    }
+  }
+  return { admitted, monitor, alarms };
+}
+
+test('the binomial tail agrees with the summed cutoffs', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 2000, max: 50_000 }), fc.integer({ min: 1, max: 80 }), (n, h) => {
+      const [p, odds] = [2 ** (-h / 10), 2 ** -60];
+      const most = criticalCount(n, p, odds);
+      expect([binomialTail(n, p, most) > odds, binomialTail(n, p, most + 1) <= odds]).toEqual([
+        true,
+        true,
+      ]);
+    }),
+  );
+  expect(binomialTail(10, 0.5, 10)).toBeCloseTo(2 ** -10, 10);
+});
+
+describe.each([
+  [7, 16_000],
+  [7, 4096],
+  [8, 16_000],
+  [6, 50_000],
+  [4, 16_000],
+])('at H = %i, in replies of %i bytes,', (claim, size) => {
+  const weak = Object.entries(shapesAt(claim - 1)).filter(
+    ([name]) => (size === 16_000 && claim < 8) || !name.includes('last reply'),
+  );
+
+  test.each(weak)('%s that is guessed twice as often gives no byte', (name, rule) => {
+    const next = sourceOf(rule, name);
+    const { admitted, failure } = screen(claim, () => next(size), 40);
+    expect([admitted, failure?.code]).toEqual([[], 'health-test']);
+  });
+
+  test.each(Object.entries({ ...shapesAt(claim), ...subtleShapesAt(claim) }))(
+    '%s at exactly the claim raises no alarm',
+    (name, rule) => {
+      const [monitor, next] = [new HealthMonitor(claim, false), sourceOf(rule, name)];
+      for (let bytes = 0; bytes < 5e5; bytes += size)
+        expect(monitor.judge(next(size)).outcome).toBe('pass');
+      expect(monitor.margin.worst).toBeGreaterThan(claim - 0.02);
+    },
+  );
+});
+
+describe('at a Pro’s claim', () => {
+  const afterSoundNoise = (rule, name: string, replies: number) => {
+    const [sound, weak] = [evenBytes(name), sourceOf(rule, name)];
+    return screen(7, (index) => (index < 300 ? sound : weak)(16_000), 300 + replies);
+  };
+
+  test.each(Object.entries(DYING_CIRCUITS))('%s gives no byte', (name, rule) => {
+    const next = sourceOf(rule, name);
+    const { admitted, failure } = screen(7, () => next(16_000), 10);
+    expect([admitted, failure?.code]).toEqual([[], 'health-test']);
+  });
+
+  test.each(Object.entries(shapesAt(6)))(
+    '%s that begins mid-run ends within two replies',
+    (name, rule) => {
+      expect(afterSoundNoise(rule, name, 3).failedAt).toBeLessThanOrEqual(
+        name.includes('last reply') ? 302 : 301,
+      );
+    },
+  );
+
+  test.each(Object.entries({ ...shapesAt(6.5), ...subtleShapesAt(6.5) }))(
+    '%s that loses half a bit is found within 10 MB',
+    (name, rule) => {
+      expect(afterSoundNoise(rule, name, 625).failure?.message).toContain('predictor test');
+    },
+  );
+
+  test('one lucky reply is one alarm, though it stays in the longer windows', () => {
+    const sound = evenBytes('lucky');
+    const lucky = (bytes: Buffer) => {
+      for (let at = 100; at < 16_000; at += 104) bytes[at] = bytes[at - 9];
+      return bytes;
+    };
+    const edge = sourceOf(shapesAt(7)['few values'], 'edge');
+    const next = (index: number) => (index === 5 ? lucky(sound(16_000)) : edge(16_000));
+    const { failure, alarms, admitted } = screen(7, next, 10);
+    expect([failure, alarms.total, admitted]).toEqual([undefined, 1, [1, 2, 3, 4, 7, 8, 9]]);
+  });
+});
+
+test('the margin follows a source down and up again, and keeps the worst', () => {
+  const [sound, tired] = [evenBytes('sound'), sourceOf(shapesAt(6)['a sticky byte'], 'tired')];
+  const monitor = new HealthMonitor(5, false);
+  const after = (next) => {
+    for (let index = 0; index < 260; index++) monitor.judge(next(16_000));
+    return monitor.margin;
+  };
+  expect(after(sound)).toMatchObject({ claim: 5, recent: 8, worst: 8 });
+  expect(after(tired)).toMatchObject({
+    recent: expect.closeTo(6.03, 1),
+    predictor: 'the last byte',
+  });
+  expect(after(sound)).toMatchObject({ recent: 8, worst: expect.closeTo(6.03, 1) });
+});

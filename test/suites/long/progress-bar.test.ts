@@ -1,0 +1,25 @@
+import { expect } from 'vitest';
+import { BIN } from '../../helpers/run.js';
+import { test } from '../../helpers/test.js';
+import { openTmux } from '../../helpers/tmux.js';
+
+test('warnings printed under a bar stay on the screen, and the bar goes', async ({ folder }) => {
+  const { tmux, screen, see } = await openTmux(folder, 'bash --norc');
+  const device = 'emulator:tl200,pace,fault=alarm@12';
+  try {
+    await tmux(
+      `send-keys '${process.execPath} ${BIN} download -d ${device} -n 1GB -o out.bin' Enter`,
+    );
+    await see(' left');
+    await see('alarm from');
+    await tmux('send-keys C-c');
+    await see('stopped by SIGINT');
+    expect(await screen()).toMatch(
+      /\nwarning: .*alarm from.*\nwarning: out.bin is unchanged.*\nstopped/,
+    );
+    expect(await screen()).not.toContain(' left');
+  } finally {
+    await tmux('send-keys C-c');
+    await tmux('kill-session');
+  }
+});

@@ -1,0 +1,55 @@
+import { expect } from 'vitest';
+import { shell } from '../../helpers/run.js';
+import { startServer } from '../../helpers/server.js';
+import { test } from '../../helpers/test.js';
+
+const MAKE_CERTIFICATES = `
+  new() { name=$1; shift; openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=$name -keyout $name.key -out $name.pem "$@"; }
+  new ca && new stranger && new client -CA ca.pem -CAkey ca.key &&
+  new server -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1 && openssl rand -hex 32 > token`;
+
+test.for([
+  ['--token-file', 'token', '-H "Authorization: Bearer $(cat token)"', '--token-file token'],
+  [
+    '--client-ca',
+    'ca.pem',
+    '--cert client.pem --key client.key',
+    '--tls-cert client.pem --tls-key client.key',
+  ],
+])(
+  'over TLS with %s, curl and getrnd get in only with it',
+  async ([flag, file, curlProof, proof], { folder, onTestFinished }) => {
+    const run = (line: string) => shell(line, { cwd: folder });
+    expect((await run(MAKE_CERTIFICATES)).code).toBe(0);
+    const tls = ['--tls-cert', `${folder}/server.pem`, '--tls-key', `${folder}/server.key`];
+    const { url } = await startServer(
+      { onTestFinished },
+      '-d',
+      'emulator',
+      ...tls,
+      flag,
+      `${folder}/${file}`,
+    );
+    const curl = (flags: string) =>
+      run(`curl -sf --noproxy '*' --cacert ca.pem ${flags} '${url}/v1/bytes?n=1MB'`);
+    const download = (flags: string) => run(`getrnd download -n 1MB -d ${url} ${flags}`);
+
+    for (const { code, stdout } of [await curl(curlProof), await download(`--ca ca.pem ${proof}`)])
+      expect([code, stdout.length]).toEqual([0, 1e6]);
+    for (const flags of ['', '--cert stranger.pem --key stranger.key'])
+      expect((await curl(flags)).text).toBe('');
+    for (const flags of [
+      '--ca ca.pem',
+      proof,
+      `--ca stranger.pem ${proof}`,
+      '--ca ca.pem --tls-cert stranger.pem --tls-key stranger.key',
+    ]) {
+      expect(await download(flags), flags).toMatchObject({ code: 3, text: '' });
+    }
+  },
+);
+
+test('curl sees a reply that was cut short', async ({ onTestFinished }) => {
+  const { url } = await startServer({ onTestFinished }, '-d', 'emulator,fault=counter@60');
+  expect((await shell(`curl -s --noproxy '*' '${url}/v1/bytes?n=5MB'`)).code).toBe(18);
+});

@@ -1,0 +1,54 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect } from 'vitest';
+import { nistFile } from '../../helpers/nist.js';
+import { noise } from '../../helpers/reference.js';
+import { getrnd, summaryOf } from '../../helpers/run.js';
+import { test } from '../../helpers/test.js';
+
+describe.each([
+  ['tl200', 50_000],
+  ['swiftrng', 16_000],
+  ['swiftrng-pro', 16_000],
+])('as the noise of a %s', (model, block) => {
+  const download = ({ path }) =>
+    getrnd('download', '-d', path, '-n', '950kB', '--condition', 'none', '--json');
+
+  test('truerand_8bit.bin passes unchanged', async ({ plug }) => {
+    const file = nistFile('truerand_8bit.bin');
+    const { code, stdout, stderr } = await download(await plug(model, '--noise', file));
+    expect([code, summaryOf(stderr).alarms]).toEqual([0, 0]);
+    expect(stdout.equals(readFileSync(file).subarray(block, block + 950_000))).toBe(true);
+  });
+
+  test('biased-random-bytes.bin is stopped', async ({ plug }) => {
+    const rig = await plug(model, '--noise', nistFile('biased-random-bytes.bin'));
+    expect(await download(rig)).toMatchObject({ code: 5, text: '' });
+  });
+});
+
+describe('normal.bin, with 5.6 bits a byte at best,', () => {
+  const download = (...flags: string[]) =>
+    getrnd('download', '-d', `emulator,noise=${nistFile('normal.bin')}`, '-n', '900kB', ...flags);
+
+  test('is stopped at a claim of 7', async () => {
+    expect(await download()).toMatchObject({ code: 5, text: '' });
+  });
+
+  test('passes at a claim of 4, and shows its margin', async () => {
+    const { code, stderr } = await download('--min-entropy', '4', '--json');
+    const { alarms, margin } = summaryOf(stderr);
+    expect([code, alarms]).toEqual([0, 0]);
+    expect(margin.recent).toBeCloseTo(5.65, 1);
+  });
+});
+
+test('a reply that was recorded from a physical SwiftRNG Pro passes', async ({ folder }) => {
+  if (!process.env.PRO_RECORDING) throw new Error('Set PRO_RECORDING to the recorded reply.');
+  const reply = readFileSync(process.env.PRO_RECORDING);
+  const file = join(folder, 'noise');
+  writeFileSync(file, Buffer.concat([noise(16_000), reply, noise(64_000, 1)]));
+  const flags = ['-d', `emulator,noise=${file}`, '-n', 16_000, '--json'];
+  const { code, stdout, stderr } = await getrnd('download', ...flags);
+  expect([code, summaryOf(stderr).alarms, stdout.equals(reply)]).toEqual([0, 0, true]);
+});

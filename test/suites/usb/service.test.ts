@@ -1,0 +1,110 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, describe, expect, test } from 'vitest';
+import { condition, noise } from '../../helpers/reference.js';
+import { startServer } from '../../helpers/server.js';
+import { guestWithSocket, PATHS } from './rig/paths.js';
+
+// Only a guest's kernel is ever fed, so the tests of refusing to feed are here too.
+
+const SWIFTRNG = PATHS['a SwiftRNG as 1fc9:8111'];
+const TRACE = 'strace -f --seccomp-bpf -xx -s 64 -P /dev/random -e trace=ioctl,write';
+const traced = (bytes: Buffer) => bytes.toString('hex').replace(/../g, '\\x$&');
+
+describe('in a guest', () => {
+  const hostNoise = noise(1e6);
+  const cleanUps = [];
+  afterAll(() => cleanUps.forEach((cleanUp) => cleanUp()));
+  const rig = guestWithSocket(async (folder) => {
+    writeFileSync(join(folder, 'noise'), hostNoise);
+    const egd = join(folder, 'egd');
+    await startServer(
+      { onTestFinished: (cleanUp) => cleanUps.push(cleanUp) },
+      '-d',
+      `emulator,noise=${folder}/noise`,
+      '--egd',
+      egd,
+    );
+    return [
+      '-chardev',
+      `socket,id=egd,path=${egd}`,
+      '-object',
+      'rng-egd,id=rng,chardev=egd',
+      '-device',
+      'virtio-rng-pci,rng=rng',
+    ];
+  });
+  const run = (command: string) => rig.guest.run(command);
+
+  async function withServer(flags: string, job: () => Promise<void>) {
+    const server = run(`echo $$ > server; exec getrnd serve --http 8642 ${flags}`);
+    await rig.guest.until('netstat -ltn | grep -q 8642');
+    await job().finally(() => run('kill $(cat server)'));
+    expect((await server).code).toBe(0);
+  }
+
+  test("QEMU's rng-egd brings the host server's bytes to /dev/hwrng", async () => {
+    const { text } = await run('dd if=/dev/hwrng bs=16 count=200 | base64');
+    const words = Buffer.from(text, 'base64')
+      .toString('latin1')
+      .match(/[^]{16}/g);
+    const places = words.map((word) => hostNoise.indexOf(word, 0, 'latin1'));
+    expect([new Set(places).size, Math.min(...places) >= 16_000]).toEqual([200, true]);
+  });
+
+  test('feed credits full-entropy output', async () => {
+    const { replies } = await rig.plug(SWIFTRNG);
+    const { text, stderr } = await run(`${TRACE} getrnd feed --once --json`);
+    expect(JSON.parse(text)).toMatchObject({ bytes: 64, credited: true, emulated: true });
+    const expected = traced(condition('full-entropy', replies[1], 6).subarray(0, 64));
+    expect(stderr).toContain(
+      `RNDADDENTROPY, {entropy_count=512, buf_size=64, buf="${expected}"}) = 0`,
+    );
+  });
+
+  test('without the privilege it mixes in, and says so', async () => {
+    const { replies } = await rig.plug(SWIFTRNG);
+    const { code, stderr } = await run(
+      `chmod 666 /dev/ttyACM*; ${TRACE} -u owner getrnd feed --once`,
+    );
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/EPERM[^]*not credited/)]);
+    expect(stderr).toContain(
+      `${traced(condition('full-entropy', replies[1], 6).subarray(0, 64))}", 64) = 64`,
+    );
+  });
+
+  test("the vendor's -fep feeds on a timer, and is loud about an unplug", async () => {
+    const emulator = await rig.plug(SWIFTRNG);
+    const feeding = run('getrnd -fep --interval 0.2 --verbose 2> log');
+    await rig.guest.until('[ $(grep -c ", credited" log) -ge 3 ]');
+    rig.socket.unplug();
+    expect([(await feeding).code, emulator.heard]).toEqual([4, expect.stringMatching(/^mvs9x+$/)]);
+  });
+
+  test('the emulator is refused, directly or through a server', async () => {
+    const refused = { code: 2, stderr: expect.stringMatching(/^(?![^]*RNDADD)[^]*never fed/) };
+    for (const command of ['feed', 'serve --feed-kernel'])
+      expect(await run(`${TRACE} getrnd ${command} -d emulator`)).toMatchObject(refused);
+    await withServer('-d emulator', async () => {
+      expect(await run(`${TRACE} getrnd feed -d http://127.0.0.1:8642`)).toMatchObject(refused);
+    });
+  });
+
+  test("Debian's rngd reads the FIFO, while the server feeds and reports", async () => {
+    const { replies } = await rig.plug(SWIFTRNG);
+    await withServer('--fifo fifo --feed-kernel', async () => {
+      await rig.guest.until('[ -p fifo ]');
+      const rngd = run(
+        `${TRACE} -o rngd.log sh -c 'echo $$ > rngd.pid; exec rngd -f -r fifo --no-drng=1 --no-tpm=1'`,
+      );
+      await rig.guest.until('grep -q "RNDADDENTROPY.* = 0" rngd.log');
+      await run('kill -9 $(cat rngd.pid)');
+      await rngd;
+      const status = JSON.parse((await run('getrnd status -d http://127.0.0.1:8642 --json')).text);
+      expect(status).toMatchObject({ healthy: true, lastFeed: { credited: true } });
+      const given = /buf="((?:\\x..){6})/.exec((await run('cat rngd.log')).text)[1];
+      expect(traced(condition('sha256', Buffer.concat(replies.slice(1)), 6))).toContain(given);
+      expect((await run('getrnd feed --once -d http://127.0.0.1:8642')).code).toBe(0);
+    });
+  });
+});
