@@ -132,40 +132,24 @@ function countNearLags(length: usize): void {
   }
 }
 
-/** Guesses what followed the byte before, the last time that it came. */
-function followByte(table: usize, bytes: usize, length: usize): i32 {
-  let last = <usize>load<u8>(bytes - 1);
-  let at: usize = 0;
-  for (; at + 2 <= length; at += 2) {
-    const first = <usize>load<u8>(bytes + at);
-    const second = <usize>load<u8>(bytes + at, 1);
-    store<u8>(at, load<u8>(table + last), GUESSES);
-    store<u8>(table + last, first);
-    store<u8>(at, load<u8>(table + first), GUESSES + 1);
-    store<u8>(table + first, second);
-    last = second;
+/** One pass for all that is looked up byte by byte, so that they share its loads. */
+function followLast(length: usize): void {
+  let last = <usize>load<u8>(DATA - 1);
+  let lastStep = <usize>load<u8>(STEP_AT - 1);
+  for (let at: usize = 0; at < length; at++) {
+    const byte = <usize>load<u8>(at, DATA);
+    const step = <usize>load<u8>(at, STEP_AT);
+    const pair = <usize>load<u16>(at, DATA - 2);
+    if (<usize>load<u8>(last, AFTER_BYTE) === byte) increment(SINGLES);
+    if (<usize>load<u8>(pair, AFTER_PAIR) === byte) increment(SINGLES + 4);
+    if (<usize>load<u8>(lastStep, AFTER_STEP) === step) increment(SINGLES + 8);
+    store<u8>(last, byte, AFTER_BYTE);
+    store<u8>(pair, byte, AFTER_PAIR);
+    store<u8>(lastStep, step, AFTER_STEP);
+    store<i32>(4 * byte, load<i32>(4 * byte, VALUES) + 1, VALUES);
+    last = byte;
+    lastStep = step;
   }
-  if (at < length) {
-    store<u8>(at, load<u8>(table + last), GUESSES);
-    store<u8>(table + last, load<u8>(bytes + at));
-  }
-  return countEqual(GUESSES, bytes, length);
-}
-
-function guessAfterPair(at: usize): void {
-  const pair = <usize>load<u16>(at, DATA - 2);
-  store<u8>(at, load<u8>(pair, AFTER_PAIR), GUESSES);
-  store<u8>(pair, load<u8>(at, DATA), AFTER_PAIR);
-}
-
-function followPair(length: usize): i32 {
-  let at: usize = 0;
-  for (; at + 2 <= length; at += 2) {
-    guessAfterPair(at);
-    guessAfterPair(at + 1);
-  }
-  if (at < length) guessAfterPair(at);
-  return countEqual(GUESSES, DATA, length);
 }
 
 function followFavourite(from: usize, to: usize): i32 {
@@ -250,15 +234,12 @@ export function guess(length: usize, sampled: usize, probes: i32, fade: bool): v
     halve(ECHOES, FAR_LAGS);
   }
   const from = length - sampled;
-  memory.fill(HITS, 0, SINGLES - HITS);
+  memory.fill(HITS, 0, SINGLES + 12 - HITS);
   takeDifferences(length);
-  countValues(DATA, length, VALUES);
   countValues(STEP_AT + from, sampled, STEPS);
   countValues(BEND_AT + from, sampled, BENDS);
   countNearLags(length);
-  store<i32>(SINGLES, followByte(AFTER_BYTE, DATA, length));
-  store<i32>(SINGLES, followPair(length), 4);
-  store<i32>(SINGLES, followByte(AFTER_STEP, STEP_AT, length), 8);
+  followLast(length);
   store<i32>(SINGLES, followFavourite(from, length), 12);
   studyPairs(from, length);
 

@@ -60,9 +60,14 @@ buildSync({
   },
 });
 writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));
-// Saved after a run, so that it holds the functions that every start needs.
+// Saved after a run, so that it holds the functions that --help and a download need. V8 would refuse a
+// cache that was made under other flags.
 const warmUp = `const command = require('./bin/load.js').compile();
-  process.argv = ['', '', '--help'];
+  require('node:v8').setFlagsFromString = () => {};
   process.on('exit', command.saveCache);
-  command.run();`;
-execFileSync(process.execPath, ['-e', warmUp]);
+  for (const line of ['--help', 'download -d emulator -n 1 --condition sha256 -o dist/scrap']) {
+    process.argv = ['', '', ...line.split(' ')];
+    command.run();
+  }`;
+execFileSync(process.execPath, ['-e', warmUp], { stdio: 'pipe' });
+rmSync('dist/scrap');

@@ -4,7 +4,7 @@ import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
 import { Reporter } from './terminal/reporter.js';
 import { abortOnSignals, type Interrupted } from './terminal/signals.js';
-import { keepHeapSteady } from './steady-heap.js';
+import { keepHeapSteady } from './v8-tuning.js';
 import { translateVendorFlags } from './flags/vendor.js';
 
 const reporter = new Reporter();

@@ -2,6 +2,7 @@ import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { HealthMonitor } from '../entropy/health/monitor.js';
 import { HealthGate } from '../entropy/health/gate.js';
 import { GetrndError } from '../support/errors.js';
+import { grouped } from '../support/sizes.js';
 import type { DiagnosisCheck } from './result.js';
 
 /** Puts replies through a download's own tests, and keeps the outcome in place of throwing it. */
@@ -38,7 +39,7 @@ export class HealthTrial {
     if (failure !== undefined)
       return { status: 'fail', detail: failure.message, hint: failure.hint };
     if (this.#alarm !== undefined) return { status: 'warn', detail: this.#alarm };
-    const size = this.#bytes.toLocaleString('en');
+    const size = grouped(this.#bytes);
     return {
       status: 'pass',
       detail: `no alarm in ${size} bytes at H = ${this.monitor.minEntropy}`,

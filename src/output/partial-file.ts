@@ -5,7 +5,8 @@ import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { loadFileLock, type OpenLocked } from './file-lock.js';
 import { checkResumable, type Resume } from './resumable.js';
-import { writeFully, type Sink } from './sink.js';
+import type { Sink } from './sink.js';
+import { syncingWriter } from './syncing-writer.js';
 
 const { O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_WRONLY } = constants;
 
@@ -42,6 +43,7 @@ function sinkOn(fd: number, path: string, partial: string): Sink {
   const isStillOurs = (): boolean =>
     lstatSync(partial, { bigint: true, throwIfNoEntry: false })?.ino === ino;
 
+  const writer = syncingWriter(fd);
   let isOpen = true;
   const close = (): void => {
     if (isOpen) closeSync(fd);
@@ -50,9 +52,9 @@ function sinkOn(fd: number, path: string, partial: string): Sink {
 
   return {
     resumedBytes: Number(size),
-    write: (bytes) => writeFully(fd, bytes),
-    commit() {
-      fsyncSync(fd);
+    write: writer.write,
+    async commit() {
+      await writer.sync();
       if (!isStillOurs()) throw new Error(`another program removed or replaced ${partial}`);
       // Elsewhere the lock is kept through the rename; Windows cannot rename a locked file.
       if (process.platform === 'win32') close();

@@ -8,7 +8,7 @@ export interface Sink {
   /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
   write(bytes: Uint8Array): void | Promise<void>;
   /** The output is whole. */
-  commit(): void;
+  commit(): void | Promise<void>;
   /** The output is not whole. Returns the name of the file that keeps what was written. */
   abandon(): string | undefined;
 }

@@ -5,6 +5,7 @@ import { addClientFlags, conditionOption, examples, sourceOption } from '../flag
 import type { Context, DefineCommand } from '../context.js';
 import type { Progress } from '../terminal/progress.js';
 import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
+import { postponeOptimiser } from '../v8-tuning.js';
 import { parseSize } from '../../support/sizes.js';
 
 interface DownloadFlags extends PoolFlags {
@@ -50,6 +51,7 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
   const { openPool } = await import('../../pipeline/open-pool.js');
+  const { loadKernels } = await import('../../entropy/kernels.js');
   const { describeSummary, summarise } = await import('../views/download-summary.js');
   const target = planOutput(flags.output, flags.format, flags.resume ? { totalBytes } : undefined);
   // A bar would be drawn into text that is scrolling by.
@@ -58,7 +60,12 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
   const [options, rules] = poolRequest(flags, context);
-  const pool = await openPool(options, { ...rules, meanwhile: target.preload });
+  const meanwhile = (): void => {
+    target.preload?.();
+    void import('node:v8');
+  };
+  const pool = await openPool(options, { ...rules, meanwhile });
+  if (loadKernels()) await postponeOptimiser();
   const startMs = performance.now();
   let progress: Progress | undefined;
   // Once, and not as a listener on each of thousands of reads a second.

@@ -4,6 +4,7 @@ import type { Report, Table } from '../../analysis/report/page.js';
 import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
 import { histogramOf } from '../../analysis/histogram.js';
 import type { Diagnosis } from '../../diagnosis/result.js';
+import { grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
 import { STATUS_LABELS } from './device.js';
 
@@ -11,8 +12,6 @@ import { STATUS_LABELS } from './device.js';
 export type View = Pick<Report, 'subject' | 'verdict' | 'notes' | 'tables'>;
 
 export const EMULATED_NOTE = 'These bytes come from an emulator, not from hardware.';
-
-const grouped = (count: number): string => count.toLocaleString('en');
 
 /** As C's printf, which ent uses: a tie goes to the even digit, where `toFixed` rounds it up. */
 function fixed(value: number, digits: number): string {

@@ -2,7 +2,7 @@ import { describeMargin, narrowestMargin, type Margin } from '../../entropy/heal
 import type { DeviceStats, MemberStatus } from '../../pipeline/member.js';
 import type { DevicePool } from '../../pipeline/pool.js';
 import type { Saved } from '../../output/save.js';
-import { formatDuration, formatSize } from '../../support/sizes.js';
+import { formatDuration, formatSize, grouped } from '../../support/sizes.js';
 
 export interface Summary extends DeviceStats {
   bytes: number;
@@ -50,7 +50,7 @@ export function describeSummary(summary: Summary): string[] {
   const { bytes, resumedBytes, seconds, bytesPerSecond, output, source, conditioner, devices } =
     summary;
   const count = (number: number, one: string, many = `${one}s`): string =>
-    `${number.toLocaleString('en')} ${number === 1 ? one : many}`;
+    `${grouped(number)} ${number === 1 ? one : many}`;
   const troubles = ({ alarms, retries }: DeviceStats): string =>
     `${summary.healthTests ? count(alarms, 'alarm') : 'health tests off'}, ${count(retries, 'retry', 'retries')}`;
   const resumed = resumedBytes > 0 ? `, after ${count(resumedBytes, 'byte')} already there,` : '';

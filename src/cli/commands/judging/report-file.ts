@@ -41,7 +41,7 @@ export function planReport(
     try {
       sink = await target.open({ notify: context.reporter.notify, signal: context.signal });
       await sink.write(html);
-      sink.commit();
+      await sink.commit();
     } catch (error) {
       sink?.abandon();
       throw outputError(path, error);

@@ -1,3 +1,4 @@
+import { grouped } from '../../../support/sizes.js';
 import type { Cutoffs, TieredFinding } from '../check.js';
 import { binomialTail } from '../cutoffs.js';
 import type { Margin } from '../margin.js';
@@ -13,6 +14,8 @@ const [MIDDLE_SPAN, LONG_SPAN] = [128_000, 2_048_000];
 const THOROUGH_BYTES = 64_000;
 const SAMPLED_SHARE = 1 / 8;
 const MOST_PROBES = 4096;
+/** Once they have filled, the two longer windows change little from one reply to the next. */
+const REVIEW_REPLIES = 4;
 const FADE_REPLIES = 512;
 /** The margin gives the source the benefit of this much luck, as it is the best of many scores. */
 const LUCKY_SIGMAS = 5;
@@ -31,10 +34,11 @@ export function tellingBytes(minEntropy: number): number {
 export class PredictorTest {
   readonly #totals = new Tally();
   readonly #windows: Window[];
+  readonly #shortWindows: Window[];
   readonly #odds: Cutoffs;
+  readonly #chance: number;
   #replies = 0;
   #lastAlarmAt = 0;
-  #recent: Score[] = [];
   #worst = 8;
 
   constructor(
@@ -43,14 +47,16 @@ export class PredictorTest {
   ) {
     const spans = [0, tellingBytes(minEntropy) / 2, MIDDLE_SPAN, LONG_SPAN];
     this.#windows = spans.map((span) => new Window(span, this.#totals));
+    this.#shortWindows = this.#windows.slice(0, 2);
+    this.#chance = 2 ** -minEntropy;
     const tests = spans.length * PREDICTOR_COUNT;
     this.#odds = { alarm: odds.alarm / tests, failure: odds.failure / tests };
   }
 
   /** Undefined before the first reply. */
   get margin(): Margin | undefined {
-    const [best] = this.#recent.toSorted((a, b) => entropyBound(a) - entropyBound(b));
-    if (best === undefined) return undefined;
+    if (this.#replies === 0) return undefined;
+    const best = this.#reviewRecent();
     const rounded = (bits: number): number => Math.ceil(1000 * bits) / 1000;
     return {
       claim: this.minEntropy,
@@ -69,8 +75,9 @@ export class PredictorTest {
     this.#totals.add(hits, length, effort.sampled);
 
     let found: { tier: keyof Cutoffs; score: Score } | undefined;
-    for (const window of this.#windows) {
-      for (const score of (this.#recent = window.leaders())) {
+    const isReview = this.#replies % REVIEW_REPLIES === 0 || this.#totals.bytes < LONG_SPAN;
+    for (const window of isReview ? this.#windows : this.#shortWindows) {
+      for (const score of window.leaders()) {
         const tier = this.#tierOf(score, window);
         if (tier === undefined) continue;
         this.#worst = Math.min(this.#worst, entropyBound(score));
@@ -81,12 +88,20 @@ export class PredictorTest {
         if (isWorse) found = { tier, score };
       }
     }
-    for (const score of this.#recent) this.#worst = Math.min(this.#worst, entropyBound(score));
+    if (this.#replies % (4 * REVIEW_REPLIES) === 0) this.#reviewRecent();
     if (found !== undefined) this.#lastAlarmAt = this.#totals.bytes;
     return {
       finding: found && this.#describe(found.tier, found.score),
       counts: hits.subarray(0, 256),
     };
+  }
+
+  /** The best score of the longest window. */
+  #reviewRecent(): Score {
+    const [a, b] = this.#windows.at(-1)!.leaders() as [Score, Score];
+    const best = entropyBound(b) < entropyBound(a) ? b : a;
+    this.#worst = Math.min(this.#worst, entropyBound(best));
+    return best;
   }
 
   #effortFor(length: number): Effort {
@@ -100,7 +115,7 @@ export class PredictorTest {
   }
 
   #tierOf({ hits, guesses }: Score, window: Window): keyof Cutoffs | undefined {
-    const chance = 2 ** -this.minEntropy;
+    const chance = this.#chance;
     if (hits <= guesses * chance) return undefined;
     const odds = binomialTail(guesses, chance, hits);
     if (odds <= this.#odds.failure) return 'failure';
@@ -109,7 +124,6 @@ export class PredictorTest {
   }
 
   #describe(tier: keyof Cutoffs, { family, index, hits, guesses }: Score): TieredFinding {
-    const grouped = (count: number): string => Math.round(count).toLocaleString('en');
     const bitsLeft = Math.log2(guesses / hits);
     const detail =
       `${grouped(hits)} of ${grouped(guesses)} bytes were guessed as ${family.guess(index)}, ` +
