@@ -3,6 +3,8 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import workerSource from '#built/worker';
 import { GetrndError } from '../support/errors.js';
+import { hasRoomFor, isOutOfMemory, requireRoomFor } from '../support/memory.js';
+import { formatSize, grouped } from '../support/sizes.js';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import { histogramOf } from './histogram.js';
@@ -13,6 +15,8 @@ export const ADVISED_SAMPLES = 1_000_000;
 const FEWEST_SAMPLES = 20;
 /** More would add memory, but the longest estimator would still set the time. */
 const MOST_THREADS = 3;
+/** In bytes. A thread's is mostly address space. */
+const [BASE_MEMORY, MEMORY_A_SAMPLE, THREAD_MEMORY] = [300e6, 90, 120e6];
 
 export interface AssessOptions {
   /** 1 to 8. Default: the width of the largest sample. */
@@ -37,10 +41,22 @@ export async function assessEntropy(
   input: Uint8Array,
   options: AssessOptions = {},
 ): Promise<Assessment> {
+  try {
+    return await assess(input, options);
+  } catch (cause) {
+    if (!isOutOfMemory(cause)) throw cause;
+    const needed = formatSize(BASE_MEMORY + MEMORY_A_SAMPLE * input.length);
+    const message = `there is not enough memory to assess ${grouped(input.length)} samples: that takes up to ${needed}`;
+    throw new GetrndError('usage', message, 'Raise the limit, or take fewer with -n.', { cause });
+  }
+}
+
+async function assess(input: Uint8Array, options: AssessOptions): Promise<Assessment> {
   const present = [...histogramOf(input).entries()]
     .filter(([, count]) => count > 0)
     .map(([value]) => value);
   const bitsPerSample = checkSamples(input.length, present, options.bitsPerSample);
+  requireRoomFor((1 + bitsPerSample) * input.length + THREAD_MEMORY);
   const literal = renumber(input, present);
   const bitstring = present.length > 2 ? toBits(input, bitsPerSample) : undefined;
 
@@ -120,9 +136,15 @@ async function runInThreads(jobs: Job[], { signal, onProgress }: AssessOptions):
   const queue = jobs.toSorted((a, b) => b.cost - a.cost);
   const total = jobs.reduce((sum, { cost }) => sum + cost, 0);
   let done = 0;
+  const isRoomy = hasRoomFor(MOST_THREADS * THREAD_MEMORY + 10 * queue[0]!.samples.values.length);
   const workers = Array.from(
-    { length: Math.min(MOST_THREADS, availableParallelism()) },
-    () => new Worker(workerSource, { eval: true, execArgv: [] }),
+    { length: isRoomy ? Math.min(MOST_THREADS, availableParallelism()) : 1 },
+    () =>
+      new Worker(workerSource, {
+        eval: true,
+        execArgv: [],
+        resourceLimits: { codeRangeSizeMb: 16 },
+      }),
   );
   const work = async (worker: Worker): Promise<void> => {
     for (let job = queue.shift(); job !== undefined; job = queue.shift()) {

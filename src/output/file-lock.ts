@@ -12,7 +12,7 @@ interface LockRules {
   inUse: (path: string) => Error;
 }
 
-const OWNER_ONLY = 0o600;
+export const OWNER_ONLY = 0o600;
 const LOCK_EXCLUSIVE_NOW = 2 | 4;
 /** libuv's UV_FS_O_EXLOCK. */
 const WINDOWS_NO_SHARING = 0x10000000;
@@ -43,7 +43,7 @@ export async function loadFileLock({ required, inUse }: LockRules): Promise<Open
   }
 }
 
-function openUnshared(path: string, flags: number, inUse: LockRules['inUse']): number {
+export function openUnshared(path: string, flags: number, inUse: LockRules['inUse']): number {
   try {
     return openSync(path, flags | WINDOWS_NO_SHARING, OWNER_ONLY);
   } catch (error) {

@@ -30,8 +30,8 @@ export async function openFifo(path: string, signal: AbortSignal): Promise<Sink>
 }
 
 /** A device node, or a file that is already open and named by its descriptor. */
-export function openNode(path: string, refuseTerminal: () => void): Sink {
-  const append = /^\/(dev|proc\/self)\/fd\//.test(path) ? constants.O_APPEND : 0;
+export function openNode(path: string, refuseTerminal: () => void, isOpenFile = false): Sink {
+  const append = isOpenFile ? constants.O_APPEND : 0;
   const fd = openSync(path, constants.O_WRONLY | constants.O_NOCTTY | append);
   try {
     if (isatty(fd)) refuseTerminal();

@@ -1,48 +1,40 @@
-import { closeSync, constants, fchmodSync, fstatSync, fsyncSync, lstatSync } from 'node:fs';
-import { openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
+import { closeSync, constants, existsSync, fchmodSync, fstatSync, fsyncSync } from 'node:fs';
+import { lstatSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
-import { loadFileLock, type OpenLocked } from './file-lock.js';
-import { checkResumable, type Resume } from './resumable.js';
-import type { Sink } from './sink.js';
+import { loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock.js';
+import { testKeptBytes } from './kept-bytes.js';
+import { merge, type Provenance } from './provenance.js';
+import { removeRecord, writeRecord } from './record.js';
+import { describeReplacement } from './replaceable.js';
+import { checkMix, findKept, partialPath, warnOfMix, type Resume } from './resumable.js';
+import type { OpenContext, Sink } from './sink.js';
 import { syncingWriter } from './syncing-writer.js';
 
-const { O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_WRONLY } = constants;
+const { O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR, O_WRONLY } = constants;
 
-/** Writes `FILE.partial`, which takes the place of `FILE` only when it is whole and synced. */
+/**
+ * Writes `FILE.partial`, which takes the place of `FILE` only when it is whole and synced. An endless
+ * download that is resumed appends to `FILE` itself, which is whole at any length.
+ */
 export async function openPartialFile(
-  path: string,
-  notify: Notify,
+  file: string,
+  context: OpenContext,
   resume?: Resume,
 ): Promise<Sink> {
-  const partial = `${path}.partial`;
+  const { notify } = context;
   const openLocked = await loadFileLock({ required: resume !== undefined, inUse });
-  const earlier = lstatSync(partial, { throwIfNoEntry: false });
-  if (earlier !== undefined && resume)
-    return sinkOn(reopen(partial, resume, openLocked), path, partial);
-  if (earlier !== undefined) {
-    if (earlier.isFile()) closeSync(openLocked(partial, O_RDONLY));
-    unlinkSync(partial);
-    const message = `replacing ${partial}, left by an earlier download; --resume would have continued it`;
-    notify({ kind: 'warning', message });
-  }
-  // Created anew, so that it has our mode and cannot be a link that someone planted.
-  return sinkOn(openLocked(partial, O_WRONLY | O_CREAT | O_EXCL), path, partial);
-}
-
-function reopen(partial: string, resume: Resume, openLocked: OpenLocked): number {
-  checkResumable(partial, resume); // Again: the wait for a device may have been long.
-  const fd = openLocked(partial, O_WRONLY | O_APPEND | O_NOFOLLOW);
-  if (process.platform !== 'win32') fchmodSync(fd, 0o600);
-  return fd;
-}
-
-function sinkOn(fd: number, path: string, partial: string): Sink {
-  const { ino, size } = fstatSync(fd, { bigint: true });
+  const kept = resume && findKept(file, resume); // Again: the wait for a device may have been long.
+  const path = kept?.path ?? partialPath(file);
+  const isInPlace = path === file;
+  const fd = kept
+    ? openLocked(path, O_RDWR | O_APPEND | O_NOFOLLOW)
+    : create(path, openLocked, notify);
+  const { ino } = fstatSync(fd, { bigint: true });
+  const stats = fstatSync(fd);
   const isStillOurs = (): boolean =>
-    lstatSync(partial, { bigint: true, throwIfNoEntry: false })?.ino === ino;
-
+    lstatSync(path, { bigint: true, throwIfNoEntry: false })?.ino === ino;
   const writer = syncingWriter(fd);
   let isOpen = true;
   const close = (): void => {
@@ -50,26 +42,79 @@ function sinkOn(fd: number, path: string, partial: string): Sink {
     isOpen = false;
   };
 
-  return {
-    resumedBytes: Number(size),
+  const hasOldBytes = kept !== undefined && stats.size > 0;
+  let recorded = kept?.provenance;
+  const sink: Sink = {
+    resumedBytes: stats.size,
+    describe(provenance: Provenance) {
+      if (hasOldBytes) checkMix(kept, provenance);
+      // Bytes of unknown make stay so, unless the new ones give more reason for doubt.
+      const isPlain = !provenance.emulated && !provenance.untested && !provenance.raw;
+      if (hasOldBytes && recorded === undefined && isPlain) return removeRecord(file);
+      recorded = merge(recorded ?? provenance, provenance);
+      writeRecord(file, recorded, isInPlace);
+    },
     write: writer.write,
     async commit() {
       await writer.sync();
-      if (!isStillOurs()) throw new Error(`another program removed or replaced ${partial}`);
+      if (!isStillOurs()) throw new Error(`another program removed or replaced ${path}`);
       // Elsewhere the lock is kept through the rename; Windows cannot rename a locked file.
       if (process.platform === 'win32') close();
-      renameSync(partial, path);
+      if (!isInPlace) renameSync(path, file);
+      const mayGoOn = resume !== undefined && resume.totalBytes === undefined;
+      if (mayGoOn && recorded) writeRecord(file, recorded, true);
+      else removeRecord(file);
       close();
-      syncFolder(dirname(path));
+      syncFolder(dirname(file));
     },
     abandon() {
       const ours = isStillOurs();
-      const empty = ours && lstatSync(partial).size === 0;
+      const isScrap = ours && !isInPlace && lstatSync(path).size === 0;
       close();
-      if (empty) rmSync(partial, { force: true });
-      return ours && !empty ? partial : undefined;
+      if (isScrap) {
+        rmSync(path, { force: true });
+        removeRecord(file);
+      }
+      return ours && !isScrap ? path : undefined;
     },
   };
+
+  try {
+    const { provenance } = context;
+    if (hasOldBytes && provenance) {
+      checkMix(kept, provenance);
+      sink.check = await testKeptBytes(
+        { path, fd, size: stats.size },
+        kept.provenance ?? provenance,
+        context,
+      );
+      warnOfMix(kept, provenance, notify);
+    }
+    if (provenance) sink.describe!(provenance);
+    else removeRecord(file);
+    if (isInPlace) return sink;
+    if (kept && process.platform !== 'win32') fchmodSync(fd, OWNER_ONLY);
+    if (kept && resume.totalBytes === undefined && existsSync(file))
+      notify({ kind: 'warning', message: `continuing ${path}, which will replace ${file}` });
+    const message = describeReplacement(file, stats);
+    if (message !== undefined) notify({ kind: 'warning', message });
+    return sink;
+  } catch (error) {
+    sink.abandon();
+    throw error;
+  }
+}
+
+function create(partial: string, openLocked: OpenLocked, notify: Notify): number {
+  const earlier = lstatSync(partial, { throwIfNoEntry: false });
+  if (earlier !== undefined) {
+    if (earlier.isFile()) closeSync(openLocked(partial, O_RDONLY));
+    unlinkSync(partial);
+    const message = `replacing ${partial}, left by an earlier download; --resume would have continued it`;
+    notify({ kind: 'warning', message });
+  }
+  // Created anew, so that it has our mode and cannot be a link that someone planted.
+  return openLocked(partial, O_WRONLY | O_CREAT | O_EXCL);
 }
 
 function syncFolder(folder: string): void {

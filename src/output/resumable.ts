@@ -1,37 +1,78 @@
-import { closeSync, lstatSync, openSync, readSync } from 'node:fs';
-import { GetrndError } from '../support/errors.js';
+import { lstatSync } from 'node:fs';
+import { GetrndError, messageOf } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
+import { nameBeside } from './beside.js';
+import { KINDS, type Provenance } from './provenance.js';
+import { readRecord } from './record.js';
 
 export interface Resume {
   /** The size of the whole file, where one was asked for. */
   totalBytes: number | undefined;
 }
 
-/** So many random bytes are never all text or all zero. */
-const TELLTALE_BYTES = 32;
+/** A file that a download goes on with. */
+export interface Kept {
+  path: string;
+  /** It is the output itself, and not its partial file. */
+  isFinished: boolean;
+  provenance: Provenance | undefined;
+}
 
-/** Throws unless the file is absent, or could be the start of this download. */
-export function checkResumable(partial: string, { totalBytes = Infinity }: Resume): void {
-  const stats = lstatSync(partial, { throwIfNoEntry: false });
-  if (stats === undefined) return;
-  const refuse = (reason: string): never => {
-    const hint = 'Leave out --resume to start again.';
-    throw new GetrndError('usage', `cannot resume ${partial}: ${reason}`, hint);
-  };
-  if (!stats.isFile()) refuse('it is not a regular file');
-  if (stats.uid !== (process.getuid?.() ?? stats.uid)) refuse('it belongs to another user');
-  if (stats.size > totalBytes)
-    refuse(`it holds ${stats.size} bytes, more than the ${totalBytes} asked for`);
-  if (stats.size < TELLTALE_BYTES) return;
+export function partialPath(file: string): string {
+  return nameBeside(file, '.partial');
+}
 
-  const [head, tail] = [Buffer.alloc(TELLTALE_BYTES), Buffer.alloc(TELLTALE_BYTES)];
-  const fd = openSync(partial, 'r');
-  try {
-    readSync(fd, head, { position: 0 });
-    readSync(fd, tail, { position: stats.size - TELLTALE_BYTES });
-  } finally {
-    closeSync(fd);
+export function cannotResume(path: string, reason: string): GetrndError {
+  const hint = 'It is unchanged. Choose another file, or leave out --resume to start again.';
+  return new GetrndError('usage', `cannot resume ${path}: ${reason}`, hint);
+}
+
+/** Undefined where the download starts afresh. With a size, old bytes must never pass for new. */
+export function findKept(file: string, { totalBytes }: Resume): Kept | undefined {
+  for (const path of [partialPath(file), ...(totalBytes === undefined ? [file] : [])]) {
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    if (stats === undefined) continue;
+    if (!stats.isFile()) throw cannotResume(path, 'it is not a regular file');
+    if (stats.uid !== (process.getuid?.() ?? stats.uid))
+      throw cannotResume(path, 'it belongs to another user');
+    if (stats.size > (totalBytes ?? Infinity))
+      throw cannotResume(
+        path,
+        `it holds ${stats.size} bytes, more than the ${totalBytes} asked for`,
+      );
+    const isFinished = path === file;
+    try {
+      return {
+        path,
+        isFinished,
+        provenance: stats.size > 0 ? readRecord(file, isFinished) : undefined,
+      };
+    } catch (error) {
+      throw cannotResume(path, messageOf(error));
+    }
   }
-  if (/^[\w+/]+$/.test(head.toString('latin1')) && new Set(head).size > 4)
-    refuse('it holds hex or base64 text');
-  if (tail.every((byte) => byte === 0)) refuse('it ends in zeros, as a power cut can leave a file');
+  return undefined;
+}
+
+/** Throws unless bytes made as `next` may follow the kept ones. */
+export function checkMix({ path, provenance: kept }: Kept, next: Provenance): void {
+  if (kept === undefined) return;
+  for (const kind of KINDS.filter((name) => kept[name] !== next[name])) {
+    const [old, fresh] = kept[kind] ? ['', ' not'] : [' not', ''];
+    throw cannotResume(path, `its bytes are${old} ${kind}, and the new ones would${fresh} be`);
+  }
+  if (kept.raw && kept.sources.join() !== next.sources.join())
+    throw cannotResume(path, `it holds raw bytes of another source, ${kept.sources.join(', ')}`);
+}
+
+export function warnOfMix({ path, provenance }: Kept, next: Provenance, notify: Notify): void {
+  const recipe = ({ conditioners, minEntropy }: Provenance): string =>
+    `conditioner ${conditioners.toSorted().join('+')} at H = ${minEntropy}`;
+  if (provenance === undefined) {
+    const message = `${path} has no record of what made it. Its bytes are tested, but no test can tell an emulator's from a device's`;
+    notify({ kind: 'warning', message });
+  } else if (recipe(provenance) !== recipe(next)) {
+    const message = `${path} was made with ${recipe(provenance)}, and goes on with ${recipe(next)}`;
+    notify({ kind: 'warning', message });
+  }
 }

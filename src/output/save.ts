@@ -1,14 +1,13 @@
 import { abortable } from '../support/abortable.js';
-import type { Notify } from '../support/notice.js';
+import type { DevicePool } from '../pipeline/pool.js';
 import { FORMATS } from './formats.js';
-import { isClosedPipe, outputError } from './sink.js';
+import { provenanceOf } from './provenance.js';
+import { isClosedPipe, outputError, type OpenContext } from './sink.js';
 import type { Target } from './target.js';
 
-export interface SaveOptions {
+export interface SaveOptions extends Omit<OpenContext, 'provenance'> {
   /** With none, an abort is the normal end, and what has been written is the whole output. */
   totalBytes: number | undefined;
-  signal: AbortSignal;
-  notify: Notify;
   /** Is told how many bytes are still to be drawn, once the target is open. */
   onStart: (bytes: number | undefined) => void;
   onProgress: (bytes: number) => void;
@@ -24,11 +23,11 @@ export interface Saved {
 /** How long a stopped download waits for a stalled reader to take the end of a text. */
 const LAST_WRITE_MS = 200;
 
-/** `draw` gives one to `most` bytes, and rejects with the signal's reason after an abort. */
+/** Writes a pool's bytes to a target. An abort stops the pool too. */
 export async function save(
-  draw: (most: number) => Promise<Uint8Array>,
+  pool: DevicePool,
   target: Target,
-  { totalBytes, signal, notify, onStart, onProgress }: SaveOptions,
+  { totalBytes, signal, notify, onTested, onStart, onProgress }: SaveOptions,
 ): Promise<Saved> {
   const output = async <T>(step: () => T | Promise<T>, stop?: AbortSignal): Promise<T> => {
     try {
@@ -40,7 +39,20 @@ export async function save(
         : outputError(target.name, error);
     }
   };
-  const sink = await output(() => target.open({ notify, signal }));
+  signal.throwIfAborted();
+  // Once, and not as a listener on each of thousands of reads a second.
+  signal.addEventListener('abort', () => pool.fail(signal.reason as Error));
+  const provenance = target.format === 'bin' ? provenanceOf(pool.sources) : undefined;
+  const sink = await output(() => target.open({ notify, signal, provenance, onTested }));
+  const describe = ({ state }: { state: string }): void => {
+    try {
+      if (provenance && state === 'starting') sink.describe?.(provenanceOf(pool.sources));
+    } catch (error) {
+      pool.fail(outputError(target.name, error));
+    }
+  };
+  pool.onChange = describe;
+  if (pool.members.length > 1) describe({ state: 'starting' }); // One may have opened meanwhile.
   const encoder = FORMATS[target.format]();
   const resumedBytes = sink.resumedBytes ?? 0;
   const wanted = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
@@ -49,7 +61,9 @@ export async function save(
   try {
     try {
       while (bytes !== wanted) {
-        const chunk = await draw((wanted ?? Infinity) - bytes);
+        const drawn = await pool.queue.take(Infinity);
+        sink.check?.(drawn);
+        const chunk = drawn.subarray(0, (wanted ?? Infinity) - bytes);
         await output(() => sink.write(encoder.encode(chunk)), signal);
         onProgress((bytes += chunk.length));
       }
@@ -69,7 +83,7 @@ export async function save(
       const next = target.format === 'bin' ? ', which --resume continues' : '';
       notify({
         kind: 'warning',
-        message: `${target.name} is unchanged; the sound bytes so far are in ${kept}${next}`,
+        message: `${kept.endsWith('.partial') ? `${target.name} is unchanged; ` : ''}the sound bytes so far are in ${kept}${next}`,
       });
     }
     throw error;

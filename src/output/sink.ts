@@ -1,10 +1,25 @@
 import { writeSync } from 'node:fs';
 import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
+import type { Provenance } from './provenance.js';
+
+export interface OpenContext {
+  notify: Notify;
+  signal: AbortSignal;
+  /** Of binary random bytes, which alone can be resumed. */
+  provenance?: Provenance;
+  /** The progress of testing what a resumed file holds. */
+  onTested?: (bytes: number, total: number) => void;
+}
 
 /** Where the bytes go. Its errors are the operating system's; `outputError` words them. */
 export interface Sink {
   /** What a resumed file already holds. */
   readonly resumedBytes?: number;
+  /** Is told when a device joins. It throws if such bytes may not follow what is there. */
+  describe?(provenance: Provenance): void;
+  /** Throws for new bytes that repeat what is there. */
+  check?(bytes: Uint8Array): void;
   /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
   write(bytes: Uint8Array): void | Promise<void>;
   /** The output is whole. */
@@ -26,6 +41,7 @@ export function isClosedPipe(error: unknown): boolean {
 const HINTS: Record<string, string> = {
   ENOENT: 'Create its folder first.',
   ENOSPC: 'Free some space, or write to another disk.',
+  EBUSY: 'Close it there, or choose another file.',
   EACCES: 'Choose a place that you may write to.',
 };
 

@@ -1,16 +1,20 @@
-import { accessSync, constants, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync } from 'node:fs';
+import { statSync, type BigIntStats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
 import { GetrndError } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
-import type { Notify } from '../support/notice.js';
+import { unlessGone } from '../support/system-files.js';
 import type { FormatName } from './formats.js';
 import { openFifo, openNode, openStdout } from './in-place.js';
 import { openPartialFile } from './partial-file.js';
-import { checkResumable, type Resume } from './resumable.js';
-import { outputError, type Sink } from './sink.js';
+import { checkReplaceable } from './replaceable.js';
+import { findKept, partialPath, type Resume } from './resumable.js';
+import { outputError, type OpenContext, type Sink } from './sink.js';
 
 const STDOUT_NAMES = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
+/** Where a name stands for a file that is already open, and must never be replaced. */
+const DESCRIPTOR_FOLDER = /^\/(dev|proc\/\d+(\/task\/\d+)?)\/fd$/;
 
 /** An output that has been looked at but not yet touched. */
 export interface Target {
@@ -19,7 +23,7 @@ export interface Target {
   isStdout: boolean;
   /** Loads what `open` will need, for a caller that has time to spare. */
   preload?: () => void;
-  open(context: { notify: Notify; signal: AbortSignal }): Sink | Promise<Sink>;
+  open(context: OpenContext): Sink | Promise<Sink>;
 }
 
 /** Refuses what it can before a device is opened, and changes nothing. */
@@ -32,8 +36,8 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
     const hint = 'Use -o FILE, a pipe, or --format hex.';
     throw new GetrndError('usage', 'binary output is not written to a terminal', hint);
   };
-  if (path === undefined || STDOUT_NAMES.includes(path)) {
-    if (resume) throw cannotResume('stdout');
+  if (path === undefined || isStdout(path)) {
+    if (resume) throw needsFile('stdout');
     if (isatty(1)) refuseTerminal();
     return { name: 'stdout', format, isStdout: true, open: openStdout };
   }
@@ -47,6 +51,25 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
   }
 }
 
+/** Whether what is written to `fd` would land in the output at `path`, or with none in stdout. */
+export function leadsToOutput(fd: number, path: string | undefined): boolean {
+  const options = { bigint: true } as const;
+  const ours = unlessGone(() => fstatSync(fd, options));
+  // A terminal or the null device keeps nothing.
+  if (ours === undefined || ours.isCharacterDevice() || ours.ino === 0n) return false;
+  const places: (() => BigIntStats)[] =
+    path === undefined || path === '-'
+      ? [() => fstatSync(1, options)]
+      : [() => statSync(path, options), () => statSync(partialPath(followLinks(path)), options)];
+  return places.map(unlessGone).some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
+}
+
+function isStdout(path: string): boolean {
+  if (STDOUT_NAMES.includes(path)) return true;
+  const end = unlessGone(() => statSync(path) && followLinks(path));
+  return end === '/dev/fd/1' || end === `/proc/${process.pid}/fd/1`;
+}
+
 function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): Target['open'] {
   if (process.platform === 'win32' && /^nul$/i.test(path)) {
     return () => openNode('\\\\.\\NUL', refuseTerminal);
@@ -55,28 +78,33 @@ function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): T
   if (existing?.isDirectory() || path.endsWith('/') || path.endsWith(sep)) {
     throw new Error('it is a folder');
   }
-  // A rename would replace even a write-protected file.
-  if (existing !== undefined) accessSync(path, constants.W_OK);
-  if (existing?.isFile() === false || /^\/(dev\/stderr$|dev\/fd\/|proc\/self\/fd\/)/.test(path)) {
-    if (resume) throw cannotResume(path);
-    if (existing?.isFIFO()) return ({ signal }) => openFifo(path, signal);
-    return () => openNode(path, refuseTerminal);
-  }
   const file = followLinks(path);
-  accessSync(dirname(file), constants.W_OK);
-  if (resume) checkResumable(`${file}.partial`, resume);
-  return ({ notify }) => openPartialFile(file, notify, resume);
+  const isOpenFile = isDescriptor(file);
+  // A rename would replace even a write-protected file.
+  if (existing !== undefined || isOpenFile) accessSync(path, constants.W_OK);
+  if (existing?.isFile() === false || isOpenFile) {
+    if (resume) throw needsFile(path);
+    if (existing?.isFIFO()) return ({ signal }) => openFifo(path, signal);
+    return () => openNode(path, refuseTerminal, isOpenFile);
+  }
+  if (!(resume && findKept(file, resume)?.isFinished)) checkReplaceable(file);
+  return (context) => openPartialFile(file, context, resume);
 }
 
-function cannotResume(name: string): GetrndError {
+function needsFile(name: string): GetrndError {
   return new GetrndError('usage', `--resume needs -o with a regular file, not ${name}`);
 }
 
-/** Unlike realpath, also to a file that is yet to be made. A loop has already failed `stat`. */
-function followLinks(path: string): string {
-  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+function isDescriptor(path: string): boolean {
+  return DESCRIPTOR_FOLDER.test(unlessGone(() => realpathSync.native(dirname(path))) ?? '');
+}
+
+/** Unlike realpath, also to a file that is yet to be made, and no further than an open descriptor. */
+function followLinks(path: string, linksLeft = 64): string {
+  if (isDescriptor(path)) return join(realpathSync.native(dirname(path)), basename(path));
+  if (linksLeft === 0 || !lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
   const link = readlinkSync(path);
   // Not `join`, which would fold a `..` that the system resolves through a linked folder.
   const next = isAbsolute(link) ? link : `${dirname(path)}${sep}${link}`;
-  return followLinks(join(realpathSync.native(dirname(next)), basename(next)));
+  return followLinks(join(realpathSync.native(dirname(next)), basename(next)), linksLeft - 1);
 }

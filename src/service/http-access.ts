@@ -1,12 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
-import { createSecureContext } from 'node:tls';
-import { GetrndError, messageOf } from '../support/errors.js';
+import { GetrndError } from '../support/errors.js';
 import {
   isLoopback,
   readCertificates,
-  readCredential,
+  readIdentity,
   readToken,
 } from '../sources/server/credentials.js';
 
@@ -78,19 +77,7 @@ function tlsOptions(
   keyPath: string,
   clientCa: string | undefined,
 ): ServerOptions {
-  const options = {
-    cert: readCertificates(certPath),
-    key: readCredential(keyPath),
-    minVersion: 'TLSv1.2',
-  } as const;
-  try {
-    createSecureContext(options);
-  } catch (error) {
-    throw new GetrndError(
-      'usage',
-      `${certPath} and ${keyPath} are not a certificate and its key: ${messageOf(error)}`,
-    );
-  }
+  const options = { ...readIdentity(certPath, keyPath), minVersion: 'TLSv1.2' } as const;
   if (clientCa === undefined) return options;
   // Given a `ca`, Node trusts it alone, and no public authority.
   return {

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { SMALL } from '../pipeline/read-queue.js';
 import { GetrndError } from '../support/errors.js';
 import { FORMATS, type FormatName } from '../output/formats.js';
 import { isLeftBiased } from '../pipeline/settings.js';
@@ -7,12 +9,17 @@ import { HEADERS } from '../sources/server/headers.js';
 import { parseSize } from '../support/sizes.js';
 import type { Supply } from './supply.js';
 import type { Limits } from './outlet.js';
+import { whileReading } from './slow-client.js';
 
 const LENGTHS: Record<FormatName, (bytes: number) => number> = {
   bin: (bytes) => bytes,
   hex: (bytes) => 2 * bytes + 1,
   base64: (bytes) => 4 * Math.ceil(bytes / 3) + 1,
 };
+
+/** Within so many bytes of a connection's start, requests go first as small ones do. */
+const FIRST_HELPING = 128_000;
+const drawnBy = new WeakMap<Socket, number>();
 
 export function noSoundDevice(): GetrndError {
   return new GetrndError('no-device', 'no sound device');
@@ -55,19 +62,30 @@ export async function sendBytes(
     if (!supply.isSound) throw noSoundDevice();
     if (response.req.method === 'HEAD') return void (writeHead(), response.end());
     const encoder = FORMATS[format]();
+    const taken = (event: string): Promise<unknown> =>
+      whileReading(socket, limits.idleSeconds, once(response, event, { signal }));
     for (let left = count; left > 0;) {
-      // Time spent waiting for us is not the client's idling.
-      socket.setTimeout(0);
-      const bytes = await supply.take('http', left, signal);
-      socket.setTimeout(1000 * limits.idleSeconds);
+      if (socket.timeout) socket.setTimeout(0); // Time spent waiting for us is not the client's idling.
+      const drawn = drawnBy.get(socket) ?? 0;
+      // Behind a crowd, a seed's few replies would wait a whole round for each turn.
+      const isFirstHelping = supply.isShort && drawn + left <= FIRST_HELPING;
+      const bytes = await supply.take(
+        'http',
+        isFirstHelping ? Math.min(left, SMALL) : left,
+        signal,
+      );
+      drawnBy.set(socket, drawn + bytes.length);
       if (!response.headersSent) writeHead();
       left -= bytes.length;
       if (left === 0) response.end(Buffer.concat([encoder.encode(bytes), encoder.finish()]));
-      else if (!response.write(encoder.encode(bytes))) await once(response, 'drain', { signal });
+      else if (!response.write(encoder.encode(bytes))) await taken('drain');
     }
+    if (!response.writableFinished) await taken('finish');
   } finally {
     supply.onDiscard.delete(stopIfUnsound);
-    socket.off('close', hangUp).setTimeout(1000 * limits.idleSeconds);
+    socket.off('close', hangUp);
+    // Node sets a shorter time once a reply has finished.
+    if (!socket.timeout) socket.setTimeout(1000 * limits.idleSeconds);
   }
 }
 

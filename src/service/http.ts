@@ -3,9 +3,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { hasCode, messageOf } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
 import { printable } from '../support/printable.js';
 import { HEADERS } from '../sources/server/headers.js';
 import type { Supply } from './supply.js';
+import { logFailedHandshakes } from './handshakes.js';
 import type { HttpAccess } from './http-access.js';
 import { noSoundDevice, sendBytes } from './http-bytes.js';
 import { metricsOf } from './metrics.js';
@@ -26,6 +28,7 @@ export async function openHttp(
   supply: Supply,
   status: () => ServerStatus,
   limits: Limits,
+  notify: Notify,
 ): Promise<OpenOutlet> {
   const routes: Record<string, Route> = {
     '/v1/bytes': (response, query) => sendBytes(query, response, supply, limits),
@@ -79,6 +82,7 @@ export async function openHttp(
         listener,
       )
     : createServer(timeouts, listener);
+  if (access.tls) logFailedHandshakes(server, notify);
   server.maxConnections = limits.maxConnections;
   server.timeout = 1000 * limits.idleSeconds;
   // Node's own list leaves out a client that is still in its TLS handshake.

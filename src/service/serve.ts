@@ -9,11 +9,12 @@ import type { PoolRules } from '../pipeline/pool.js';
 import { checkInteger } from '../support/checks.js';
 import type { Notify } from '../support/notice.js';
 import { Supply } from './supply.js';
-import { openEgd } from './egd.js';
+import { speakEgd } from './egd.js';
 import { openFifoOutlet } from './fifo.js';
 import { resolveHttpAccess, type HttpFlags } from './http-access.js';
 import { checkCanFeed, FEED_BYTES, feedKernel, forKernel, type Feed } from './kernel.js';
 import type { Limits, OpenOutlet } from './outlet.js';
+import { serveSocket } from './socket-server.js';
 import { statusOf } from './status.js';
 
 export interface ServeOptions extends Partial<HttpFlags>, Limits {
@@ -49,9 +50,14 @@ export async function serve(options: ServeOptions): Promise<never> {
       outlets.push(
         await (
           await import('./http.js')
-        ).openHttp(access, supply, () => statusOf(supply, lastFeed), options),
+        ).openHttp(access, supply, () => statusOf(supply, lastFeed), options, notify),
       );
-    if (egd !== undefined) outlets.push(await openEgd(egd, mode, supply, options));
+    if (egd !== undefined)
+      outlets.push(
+        await serveSocket('EGD', { path: egd, mode }, options, (client) =>
+          speakEgd(client, supply),
+        ),
+      );
     if (fifo !== undefined) outlets.push(await openFifoOutlet(fifo, mode, supply));
     await options.onListening([
       ...outlets.map(({ address }) => address),

@@ -1,3 +1,4 @@
+import { isRandomnessFailure } from '../pipeline/history.js';
 import type { MemberStatus } from '../pipeline/member.js';
 import type { Supply, Outlet } from './supply.js';
 import type { Feed } from './kernel.js';
@@ -5,6 +6,8 @@ import type { Feed } from './kernel.js';
 /** The answer to `GET /v1/status`. */
 export interface ServerStatus {
   healthy: boolean;
+  /** It has no sound device, and the randomness of one has failed. */
+  failed: boolean;
   emulated: boolean;
   uptimeSeconds: number;
   bytesServed: number;
@@ -16,10 +19,16 @@ export interface ServerStatus {
   devices: MemberStatus[];
 }
 
+export function hasFailedDevice(devices: MemberStatus[]): boolean {
+  return devices.some(({ state }) => state === 'failed');
+}
+
 export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
   const devices = supply.pool?.statuses ?? [];
   return {
     healthy: supply.isSound,
+    failed:
+      !supply.isSound && (isRandomnessFailure(supply.pool?.failure) || hasFailedDevice(devices)),
     emulated: devices.some(({ info }) => info?.emulated),
     uptimeSeconds: Math.round(process.uptime()),
     bytesServed: Object.values(supply.served).reduce((a, b) => a + b),

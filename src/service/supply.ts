@@ -27,6 +27,11 @@ export class Supply {
     return this.#pool?.queue.readyBytes ?? 0;
   }
 
+  /** Whether the clients want more than the devices give. */
+  get isShort(): boolean {
+    return this.bufferedBytes < BUFFER_BYTES / 2;
+  }
+
   /** The lowest claim among the devices, in bits a byte. */
   get minEntropy(): number {
     const claims = this.#pool?.sources.map(({ settings: { conditioner, minEntropy } }) =>
@@ -62,6 +67,7 @@ export class Supply {
   }
 
   read(outlet: Outlet, count: number, signal: AbortSignal): Promise<Buffer> {
+    if (count === 0) return Promise.resolve(Buffer.alloc(0));
     return this.#draw(outlet, signal, ({ queue }) => queue.read(count, signal));
   }
 

@@ -226,7 +226,8 @@ describe.concurrent("the vendor's flags", () => {
   test.for([
     ['swiftrng', '', 'sha256', /^mvs9x+$/],
     ['swiftrng', ' -ppn 0 -dpp', 'none', /^mvs0x+$/],
-    ['swiftrng-pro', ' -ppm SHA512 -dpp', 'sha512', /^mvsx+$/],
+    ['swiftrng-pro', ' -ppm SHA512 -dpp', 'none', /^mvsx+$/],
+    ['swiftrng', ' -dpp -ppm SHA512', 'none', /^mvs9x+$/],
     [
       'tl200',
       ' --power-profile-number 2 --post-processing-method xorshift64',

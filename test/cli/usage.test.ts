@@ -44,6 +44,7 @@ describe.concurrent('the command line', () => {
     ['-dd -dxx', 'no option -dxx'],
     ['-ld -nb 5', 'no option -nb'],
     ['-dd -dpp -fn STDOUT -d emulator:swiftrng,firmware=1.1', 'version 1.2'],
+    ['-dd -ppm xorshift64 -fn STDOUT -d emulator:swiftrng,firmware=1.1', 'version 1.2'],
     ['download -d emulator -d emulator', 'same device'],
     ['download -d emulator -d /dev/null', 'never mixed'],
     ['download -d emulator --all', '--all'],

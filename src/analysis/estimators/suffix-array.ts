@@ -83,11 +83,11 @@ function induce(text: Text, order: Int32Array, bounds: Int32Array): void {
   }
 }
 
-/** How much each suffix, in order, shares with the one before it. */
-export function sharedBySuffixes(text: Uint8Array, symbols: number): Int32Array {
+/** How much each suffix, in order, shares with the one before it; and as much memory to spare. */
+export function sharedBySuffixes(text: Uint8Array, symbols: number): [Int32Array, Int32Array] {
   const order = suffixArray(text, symbols);
   const n = text.length;
-  const shared = new Int32Array(n);
+  const shared = new Int32Array(n + 1);
   shared[order[0]!] = n;
   for (let rank = 1; rank < n; rank++) shared[order[rank]!] = order[rank - 1]!;
   for (let at = 0, length = 0; at < n; at++) {
@@ -98,5 +98,5 @@ export function sharedBySuffixes(text: Uint8Array, symbols: number): Int32Array 
     if (length > 0) length--;
   }
   for (let rank = 0; rank < n; rank++) order[rank] = shared[order[rank]!]!;
-  return order;
+  return [order, shared];
 }

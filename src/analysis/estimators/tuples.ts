@@ -1,57 +1,78 @@
+import { requireRoomFor } from '../../support/memory.js';
 import { bitsOf, upperBound, type Estimate, type Samples } from './estimator.js';
 import { sharedByWindows } from './sorted-windows.js';
 import { sharedBySuffixes } from './suffix-array.js';
 
 /** Tuples this common go to the t-tuple estimate; longer, rarer ones to the other. */
 const COMMON = 35;
+/** Up to this length, which sound data stays under, each length has its place in a table. */
+const SHORT = 4096;
 
 /** SP 800-90B §6.3.5 and §6.3.6: the t-tuple and the longest repeated substring estimates. */
-export function tuples(samples: Samples): [Estimate, Estimate] {
-  const n = samples.values.length;
-  const { mostCommon, pairs } = countTuples(samples);
-  let [common, rare] = [0, 0];
-  for (let length = 1; length < mostCommon.length; length++) {
-    const places = n - length + 1;
-    if (mostCommon[length]! >= COMMON)
-      common = Math.max(common, (mostCommon[length]! / places) ** (1 / length));
-    else rare = Math.max(rare, (pairs[length]! / ((places * (places - 1)) / 2)) ** (1 / length));
+export function tuples({ values, symbols }: Samples): [Estimate, Estimate] {
+  const n = values.length;
+  requireRoomFor(6 * n);
+  let shared = symbols === 2 ? sharedByWindows(values) : undefined;
+  // A near-constant source repeats for nearly its whole length, so this may be as long as the input.
+  let scratch: Int32Array = new Int32Array(SHORT);
+  if (shared === undefined) {
+    requireRoomFor(9 * n);
+    [shared, scratch] = sharedBySuffixes(values, symbols);
   }
+  const { chance, longest } = commonTuples(shared, scratch);
   const estimate = (p: number): Estimate => (p > 0 ? bitsOf(upperBound(p, n)) : null);
-  return [estimate(common), estimate(rare)];
+  return [estimate(chance), estimate(rareTuples(shared, longest, scratch))];
 }
 
-/** For each length that repeats: the count of its most common tuple, and the pairs of equal tuples. */
-function countTuples({ values, symbols }: Samples): {
-  mostCommon: Int32Array;
-  pairs: Float64Array;
-} {
-  const shared = (symbols === 2 && sharedByWindows(values)) || sharedBySuffixes(values, symbols);
-  let longest = 0;
-  for (let rank = 0; rank < shared.length; rank++) longest = Math.max(longest, shared[rank]!);
-  const mostCommon = new Int32Array(longest + 1);
-  const pairs = new Float64Array(longest + 1);
-
-  // A stack of the open groups of neighbouring suffixes that begin with the same tuple.
-  const [lengths, firsts] = [new Int32Array(longest + 1), new Int32Array(longest + 1)];
-  for (let rank = 1, top = 0; rank <= shared.length; rank++) {
-    const length = rank < shared.length ? shared[rank]! : 0;
-    let first = rank - 1;
-    while (lengths[top]! > length) {
-      const closing = lengths[top]!;
-      first = firsts[top--]!;
+/** The highest chance a sample that a common tuple implies, and the length of the longest of them. */
+function commonTuples(shared: Int32Array, stack: Int32Array): { chance: number; longest: number } {
+  const n = shared.length;
+  const mostCommon = new Int32Array(SHORT);
+  let [logChance, longest] = [-Infinity, 0];
+  const weigh = (size: number, length: number): void => {
+    logChance = Math.max(logChance, Math.log(size / (n - length + 1)) / length);
+    longest = Math.max(longest, length);
+  };
+  // The stack holds the last rank of each open group of suffixes that begin with the same tuple.
+  stack[0] = 0;
+  for (let rank = 1, top = 0, open = 0; rank <= n; rank++) {
+    const length = rank < n ? shared[rank]! : 0;
+    while (open > length) {
+      const first = stack[--top]!;
       const size = rank - first;
-      if (size > mostCommon[closing]!) mostCommon[closing] = size;
-      // The group stands for every length down to, but not including, that of the group around it.
-      pairs[closing]! += (size * (size - 1)) / 2;
-      pairs[Math.max(length, lengths[top]!)]! -= (size * (size - 1)) / 2;
+      if (size >= COMMON) {
+        if (open >= SHORT) weigh(size, open);
+        else if (size > mostCommon[open]!) mostCommon[open] = size;
+      }
+      open = top > 0 ? shared[first]! : 0;
     }
-    if (lengths[top]! === length) continue;
-    lengths[++top] = length;
-    firsts[top] = first;
+    if (length > open) top++;
+    stack[top] = rank;
+    open = length;
   }
-  for (let length = longest - 1; length > 0; length--) {
-    mostCommon[length] = Math.max(mostCommon[length]!, mostCommon[length + 1]!);
-    pairs[length]! += pairs[length + 1]!;
+  // A shorter tuple that is no commoner implies a lower chance, so the lengths between do not count.
+  mostCommon.forEach((size, length) => size > 0 && weigh(size, length));
+  return { chance: Math.exp(logChance), longest };
+}
+
+/** The same from the pairs of equal tuples that are longer than `common`. Their groups are small. */
+function rareTuples(shared: Int32Array, common: number, pairs: Int32Array): number {
+  const n = shared.length;
+  pairs.fill(0);
+  let longest = 0;
+  for (let rank = 1; rank < n; rank++) {
+    let length = shared[rank]!;
+    if (length > longest) longest = length;
+    for (let other = rank - 1; length > common; length = Math.min(length, shared[other--]!)) {
+      pairs[length]!++;
+    }
   }
-  return { mostCommon, pairs };
+  let logChance = -Infinity;
+  for (let length = longest, total = 0; length > common; length--) {
+    if (pairs[length] === 0) continue;
+    const places = n - length + 1;
+    total += pairs[length]!;
+    logChance = Math.max(logChance, Math.log(total / ((places * (places - 1)) / 2)) / length);
+  }
+  return Math.exp(logChance);
 }

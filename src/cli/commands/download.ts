@@ -27,7 +27,7 @@ export const defineDownload: DefineCommand = (program, context) => {
         .choices(Object.keys(FORMATS))
         .default('bin'),
     )
-    .option('--resume', 'carry on from FILE.partial')
+    .option('--resume', 'carry on from FILE.partial; without -n, also from FILE')
     .optionsGroup('Entropy:')
     .addOption(conditionOption())
     .addOption(sourceOption())
@@ -48,11 +48,12 @@ export const defineDownload: DefineCommand = (program, context) => {
 async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
   const { bytes: totalBytes } = flags;
-  const { planOutput } = await import('../../output/target.js');
+  const { leadsToOutput, planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
   const { openPool } = await import('../../pipeline/open-pool.js');
   const { loadKernels } = await import('../../entropy/kernels.js');
   const { describeSummary, summarise } = await import('../views/download-summary.js');
+  if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
   const target = planOutput(flags.output, flags.format, flags.resume ? { totalBytes } : undefined);
   // A bar would be drawn into text that is scrolling by.
   const showBar = reporter.isInteractive && !flags.verbose && !(target.isStdout && isatty(1));
@@ -66,18 +67,23 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   };
   const pool = await openPool(options, { ...rules, meanwhile });
   if (loadKernels()) await postponeOptimiser();
-  const startMs = performance.now();
+  let startMs = 0;
   let progress: Progress | undefined;
-  // Once, and not as a listener on each of thousands of reads a second.
-  signal.addEventListener('abort', () => pool.fail(signal.reason as Error));
   let summary;
   try {
-    signal.throwIfAborted();
-    const saved = await save((most) => pool.queue.take(most), target, {
+    const saved = await save(pool, target, {
       totalBytes,
       signal,
       notify: reporter.notify,
-      onStart: (bytes) => (progress = bars?.startProgress(reporter, bytes)),
+      onTested: (done, total) =>
+        (progress ??= bars?.startShareProgress(reporter, 'testing the kept bytes'))?.update(
+          done / total,
+        ),
+      onStart(bytes) {
+        progress?.stop();
+        progress = bars?.startProgress(reporter, bytes);
+        startMs = performance.now();
+      },
       onProgress: (done) => progress?.update(done),
     });
     if (saved.readerLeft) return;
@@ -89,6 +95,6 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
 
   if (!flags.json) return describeSummary(summary).forEach((line) => reporter.say(line));
   const { printJson, toJson } = await import('../terminal/print.js');
-  if (target.isStdout) process.stderr.write(`${toJson(summary)}\n`);
+  if (target.isStdout || leadsToOutput(1, flags.output)) reporter.write(`${toJson(summary)}\n`);
   else await printJson(summary);
 }

@@ -28,6 +28,8 @@ export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
     .action(async (model: string, flags: EmulatorFlags) => {
       const { resolveEmulatorSettings } = await import('../../emulator/settings.js');
       const { emulateOnStreams } = await import('../../emulator/on-streams.js');
+      const { leadsToOutput } = await import('../../output/target.js');
+      if (leadsToOutput(2, undefined)) reporter.leaveStderr();
       const settings = resolveEmulatorSettings(model, flags);
       const streams = { input: process.stdin, output: process.stdout };
       await emulateOnStreams(settings, streams, { notify: reporter.notify, signal });

@@ -30,7 +30,7 @@ export const defineServe: DefineCommand = (program, context) => {
     .addOption(intervalOption())
     .optionsGroup('Access:')
     .addOption(
-      new Option('--mode <octal>', 'of the socket and the FIFO')
+      new Option('--mode <octal>', 'of the socket and the FIFO, which others may only read')
         .argParser(parseMode)
         .default(0o600, '600'),
     )

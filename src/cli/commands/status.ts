@@ -10,17 +10,19 @@ import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.
 const LONGEST_STATUS = 1 << 20;
 
 export const defineStatus: DefineCommand = (program, context) => {
-  addClientFlags(program.command('status'))
+  const check = 'exit 5 if its devices have failed, and 3 if it has none';
+  addClientFlags(program.command('status').option('--check', check))
     .description('ask a server how it is')
     .addHelpText(
       'after',
       examples(
         'getrnd status -d http://localhost:8642',
+        'getrnd status -d http://localhost:8642 --check >/dev/null || echo down',
         'getrnd status -d https://rng.example:8642 --ca ca.pem --token-file token --json',
       ),
     )
     .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags>();
+      const flags = command.optsWithGlobals<GlobalFlags & { check?: boolean }>();
       const { namesServer } = await import('../../discovery/locate.js');
       const { Client } = await import('../../sources/server/client.js');
       const { printJson, printLines, table } = await import('../terminal/print.js');
@@ -47,6 +49,11 @@ export const defineStatus: DefineCommand = (program, context) => {
       await (flags.json
         ? printJson(status)
         : printLines(table([['Server', client.name], ...rows])));
+      if (!flags.check || status.healthy) return;
+      const { hasFailedDevice } = await import('../../service/status.js');
+      throw status.failed || hasFailedDevice(status.devices)
+        ? new GetrndError('health-test', `the devices of ${client.name} have failed`)
+        : new GetrndError('no-device', `${client.name} has no device`);
     });
 };
 

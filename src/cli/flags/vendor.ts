@@ -74,6 +74,7 @@ export function translateVendorFlags(args: string[]): string[] {
   if (!Object.hasOwn(MODES, mode)) return args;
   const command = MODES[mode]!;
   const ours = command === 'list' ? [] : ['--profile=9'];
+  const last: string[] = [];
   while (rest.length > 0) {
     const argument = rest.shift()!;
     const flag = FLAGS.find(({ names }) => names.includes(argument));
@@ -83,11 +84,10 @@ export function translateVendorFlags(args: string[]): string[] {
     const value = flag?.translate.length ? rest.shift() : '';
     if (value === undefined) throw new GetrndError('usage', `${argument} needs a value`);
     const translated = flag?.translate(value) ?? [argument];
-    // In swrng, a method wins over -dpp wherever it stands; here the later flag wins.
-    if (flag?.names[0] === '-dpp') ours.unshift(...translated);
-    else ours.push(...translated);
+    // In swrng, -dpp wins over a method wherever it stands; here the later flag wins.
+    (flag?.names[0] === '-dpp' ? last : ours).push(...translated);
   }
-  return [command, '--as-swrng', ...ours];
+  return [command, '--as-swrng', ...ours, ...last];
 }
 
 /** The vendor's rules: no profile where there is none to set, and no unhashed old SwiftRNG. */
@@ -96,8 +96,13 @@ export function admitAsSwrng(
   condition: DrawOptions['condition'],
 ): DrawOptions {
   const { family, model, version, profiles } = device.info;
-  if (condition === 'none' && device.claimOf('combined')?.visiblyBiased) {
-    const message = `post-processing cannot be disabled on the ${model} ${version}: that needs version 1.2`;
+  if (
+    (condition === 'none' || condition === 'xorshift64') &&
+    device.claimOf('combined')?.visiblyBiased
+  ) {
+    const lack =
+      condition === 'none' ? 'post-processing cannot be disabled' : 'xorshift64 cannot be used';
+    const message = `${lack} on the ${model} ${version}: that needs version 1.2`;
     throw new GetrndError('unsupported', message);
   }
   return family === 'tl' || profiles.length === 0 ? { profile: undefined } : {};

@@ -1,7 +1,10 @@
+import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { Chalk } from 'chalk';
 import type { Notice, Notify } from '../../support/notice.js';
 import { printable } from '../../support/printable.js';
+import { unlessGone } from '../../support/system-files.js';
+import { openControllingTerminal } from './controlling-terminal.js';
 
 /** A bad cable or a raw source could otherwise fill the screen; the summary has the totals. */
 const MOST_OF_A_KIND = 5;
@@ -16,7 +19,21 @@ export class Reporter {
   /** Set while a progress bar has the last line. */
   barIsShown = false;
   verbosity: Verbosity = {};
+  #elsewhere: ((text: string) => void) | undefined;
   #counts = { alarm: 0, retry: 0 };
+
+  /** For when stderr leads into the random bytes. Messages go to the terminal, if there is one. */
+  leaveStderr(): void {
+    const terminal = openControllingTerminal();
+    this.#elsewhere = (text) => void (terminal && unlessGone(() => writeSync(terminal, text)));
+    process.removeAllListeners('warning');
+    process.on('warning', ({ message }) => this.notify({ kind: 'warning', message }));
+  }
+
+  write(text: string): void {
+    if (this.#elsewhere) this.#elsewhere(text);
+    else process.stderr.write(text);
+  }
 
   /** For a command that runs for months, and prints no summary: the limit is then for each hour. */
   neverFallSilent(): void {
@@ -52,6 +69,6 @@ export class Reporter {
   #line(text: string, style?: 'dim' | 'yellow' | 'red', label = ''): void {
     const chalk = new Chalk({ level: this.isInteractive && !process.env.NO_COLOR ? 1 : 0 });
     const clearBar = this.barIsShown ? '\r\x1b[K' : '';
-    process.stderr.write(`${clearBar}${style ? chalk[style](label) : label}${printable(text)}\n`);
+    this.write(`${clearBar}${style ? chalk[style](label) : label}${printable(text)}\n`);
   }
 }

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { isUnderNohup } from './controlling-terminal.js';
 
 export class Interrupted extends Error {
   readonly exitCode: number;
@@ -13,8 +14,9 @@ export class Interrupted extends Error {
 export function abortOnSignals(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    const isIgnored = name === 'SIGHUP' && isUnderNohup();
     // Repeats are ignored: npm and npx pass on a Ctrl-C that we have already had.
-    process.on(name, () => controller.abort(new Interrupted(name)));
+    process.on(name, () => isIgnored || controller.abort(new Interrupted(name)));
   }
   return controller.signal;
 }

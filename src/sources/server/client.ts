@@ -1,11 +1,10 @@
 import { Agent, get, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent, get as getOverTls } from 'node:https';
-import { errnoOf, GetrndError, messageOf } from '../../support/errors.js';
+import { errnoOf, GetrndError, hasCode, messageOf } from '../../support/errors.js';
 import type { ServerCredentials } from './credentials.js';
-import { isLoopback, readCertificates, readCredential, readToken } from './credentials.js';
+import { isLoopback, readCertificates, readIdentity, readToken } from './credentials.js';
+import { watchSilence, type SilenceWatch } from './silence.js';
 
-/** Longer than a server takes to give up on a silent device and say so. */
-const SILENCE_MS = 14_000;
 const LONGEST_ERROR = 4096;
 
 export interface Answer {
@@ -53,15 +52,34 @@ export class Client {
         : new TlsAgent({
             keepAlive: true,
             rejectUnauthorized: true,
-            ca: ca && readCertificates(ca),
-            cert: tlsCert && readCertificates(tlsCert),
-            key: tlsKey && readCredential(tlsKey),
+            ca: ca ? readCertificates(ca) : undefined,
+            ...(tlsCert && readIdentity(tlsCert, tlsKey!)),
           });
   }
 
   /** The whole answer. A 200 of over `most` bytes is an error; so is a refusal to let us in. */
   async get(route: string, most: number, signal?: AbortSignal): Promise<Answer> {
-    const response = await this.#request(route, signal);
+    for (;;) {
+      const watch = watchSilence(this.name);
+      try {
+        const answer = await this.#get(route, most, watch, signal);
+        if (!(answer.status === 408 && watch.wasSuspended())) return answer;
+      } catch (error) {
+        // A server rightly drops a client that has been stopped. That is no fault of the link.
+        if (!(watch.wasSuspended() && hasCode(error, 'link-lost', 'no-device'))) throw error;
+      } finally {
+        watch.stop();
+      }
+    }
+  }
+
+  async #get(
+    route: string,
+    most: number,
+    watch: SilenceWatch,
+    signal?: AbortSignal,
+  ): Promise<Answer> {
+    const response = await this.#request(route, watch, signal);
     const status = response.statusCode!;
     const chunks: Buffer[] = [];
     let length = 0;
@@ -106,9 +124,13 @@ export class Client {
     this.#agent.destroy();
   }
 
-  #request(route: string, signal: AbortSignal | undefined): Promise<IncomingMessage> {
+  #request(
+    route: string,
+    watch: SilenceWatch,
+    signal: AbortSignal | undefined,
+  ): Promise<IncomingMessage> {
     return new Promise((resolve, reject) => {
-      const options = { agent: this.#agent, headers: this.#headers, timeout: SILENCE_MS, signal };
+      const options = { agent: this.#agent, headers: this.#headers, signal };
       let answered = false;
       const request = (this.#agent instanceof TlsAgent ? getOverTls : get)(
         this.name + route,
@@ -118,16 +140,14 @@ export class Client {
           resolve(response);
         },
       );
-      request.on('timeout', () =>
-        request.destroy(new GetrndError('link-silent', `${this.name}: the server is silent`)),
-      );
+      watch.follow(request);
       request.on('error', (cause) => {
         if (answered) return;
         if (signal?.aborted) reject(signal.reason as Error);
         else if (cause instanceof GetrndError) reject(cause);
         // The server may close a kept connection just as we use it again.
         else if (request.reusedSocket && errnoOf(cause) === 'ECONNRESET')
-          resolve(this.#request(route, signal));
+          resolve(this.#request(route, watch, signal));
         else reject(this.#unreachable(cause));
       });
     });

@@ -1,7 +1,8 @@
-import { X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { isIPv4 } from 'node:net';
-import { GetrndError, reasonOf } from '../../support/errors.js';
+import { createSecureContext } from 'node:tls';
+import { GetrndError, messageOf, reasonOf } from '../../support/errors.js';
+import { readSmallFile } from '../../support/small-file.js';
 import { encodingOf } from '../../analysis/input/recognise.js';
 
 /** For a device that is a server's URL. Each names a file. */
@@ -13,6 +14,8 @@ export interface ServerCredentials {
 }
 
 const SHORTEST_TOKEN = 16;
+/** Several times a bundle of all the public authorities. */
+const LARGEST_FILE = 1_000_000;
 
 /** By its spelling alone: what another name resolves to can change. */
 export function isLoopback(host: string): boolean {
@@ -22,9 +25,9 @@ export function isLoopback(host: string): boolean {
   );
 }
 
-export function readCredential(path: string): string {
+function readCredential(path: string): string {
   try {
-    const bytes = readFileSync(path);
+    const bytes = readSmallFile(path, LARGEST_FILE);
     return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n').trim();
   } catch (cause) {
     throw new GetrndError('usage', `cannot read ${path}: ${reasonOf(cause)}`, undefined, { cause });
@@ -44,9 +47,39 @@ export function readToken(path: string): string {
 export function readCertificates(path: string): string {
   const pem = readCredential(path);
   try {
-    new X509Certificate(pem);
+    for (const one of pem.split(
+      /(?<=-----END [A-Z\d ]*CERTIFICATE-----)(?=[^]*-----BEGIN [A-Z\d ]*CERT)/,
+    ))
+      new X509Certificate(one);
   } catch {
     throw new GetrndError('usage', `${path} is not a PEM certificate`);
   }
   return pem;
+}
+
+/** Node takes an empty key, or one of another type, and then fails each handshake without a word. */
+export function readIdentity(certPath: string, keyPath: string): { cert: string; key: string } {
+  const [cert, key] = [readCertificates(certPath), readCredential(keyPath)];
+  if (/^(-----BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED)/m.test(key)) {
+    const hint = `Write it out plain: openssl pkey -in ${keyPath} -out plain.key`;
+    throw new GetrndError('usage', `${keyPath} is encrypted`, hint);
+  }
+  let privateKey: KeyObject;
+  try {
+    privateKey = createPrivateKey(key);
+  } catch {
+    throw new GetrndError(
+      'usage',
+      `${keyPath} is ${key === '' ? 'empty' : 'not a PEM private key'}`,
+    );
+  }
+  try {
+    if (!new X509Certificate(cert).checkPrivateKey(privateKey))
+      throw new Error('they do not match');
+    createSecureContext({ cert, key });
+  } catch (error) {
+    const message = `${certPath} and ${keyPath} are not a certificate and its key: ${messageOf(error)}`;
+    throw new GetrndError('usage', message);
+  }
+  return { cert, key };
 }

@@ -53,3 +53,29 @@ test('curl sees a reply that was cut short', async ({ onTestFinished }) => {
   const { url } = await startServer({ onTestFinished }, '-d', 'emulator,fault=counter@60');
   expect((await shell(`curl -s --noproxy '*' '${url}/v1/bytes?n=5MB'`)).code).toBe(18);
 });
+
+test('a key that cannot work is exit 2 for a server and a client, and failed handshakes are logged', async ({
+  folder,
+  onTestFinished,
+}) => {
+  const run = (line: string) => shell(line, { cwd: folder });
+  await run(`${MAKE_CERTIFICATES}; : > empty.key; openssl genrsa -out rsa.key
+    openssl pkey -in server.key -aes128 -passout pass:secret -out locked.key`);
+  const causes = {
+    empty: 'empty',
+    rsa: 'do not match',
+    client: 'do not match',
+    locked: 'encrypted',
+  };
+  for (const [key, cause] of Object.entries(causes)) {
+    for (const command of ['serve -d emulator --http 0', 'seed -d https://127.0.0.1:1']) {
+      expect(
+        await run(`getrnd ${command} --tls-cert server.pem --tls-key ${key}.key`),
+      ).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+    }
+  }
+  const tls = ['--tls-cert', `${folder}/server.pem`, '--tls-key', `${folder}/server.key`];
+  const { url, seen } = await startServer({ onTestFinished }, '-d', 'emulator', ...tls);
+  await run(`for i in $(seq 9); do curl -s --noproxy '*' ${url}; done`);
+  expect(seen.stderr.match(/TLS handshake .* failed: \w/g)).toHaveLength(5);
+});

@@ -1,0 +1,80 @@
+import { closeSync, constants, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { errnoOf } from '../support/errors.js';
+import { nameBeside } from './beside.js';
+import { KINDS, type Provenance } from './provenance.js';
+
+// The record beside a partial file. docs/download.md describes the format.
+
+const FORMAT = 1;
+const LONGEST = 4096;
+const HEAD_BYTES = 256;
+
+interface Stored extends Provenance {
+  format: number;
+  /** Only in the record of a finished file, which another program may since have replaced. */
+  head?: { bytes: number; sha256: string };
+}
+
+export function recordPath(file: string): string {
+  return nameBeside(file, '.partial.json');
+}
+
+export function removeRecord(file: string): void {
+  rmSync(recordPath(file), { force: true });
+}
+
+/** With `isFinished` it describes `file` itself, and otherwise its partial file. */
+export function writeRecord(file: string, provenance: Provenance, isFinished = false): void {
+  const head = isFinished ? headOf(file, HEAD_BYTES) : undefined;
+  const stored: Stored = { format: FORMAT, ...provenance, head };
+  removeRecord(file); // Made anew, so that it cannot be a link that someone planted.
+  writeFileSync(recordPath(file), `${JSON.stringify(stored)}\n`, { flag: 'wx', mode: 0o600 });
+}
+
+/** Undefined if there is none for that file. Throws, with the reason, for one that cannot be used. */
+export function readRecord(file: string, isFinished: boolean): Provenance | undefined {
+  const path = recordPath(file);
+  let stored: Partial<Stored> | null;
+  try {
+    stored = JSON.parse(new TextDecoder().decode(startOf(path, LONGEST))) as typeof stored;
+  } catch (error) {
+    if (errnoOf(error) === 'ENOENT') return undefined;
+    stored = null;
+  }
+  if (Number(stored?.format) > FORMAT) throw new Error(`${path} is from a newer getrnd`);
+  if (!isWhole(stored))
+    throw new Error(`its record, ${path}, is damaged; delete that to resume without one`);
+  const { head } = stored;
+  if ((head !== undefined) !== isFinished) return undefined;
+  if (head && headOf(file, Math.min(head.bytes, HEAD_BYTES)).sha256 !== head.sha256)
+    return undefined;
+  return stored;
+}
+
+function isWhole(stored: Partial<Stored> | null): stored is Stored {
+  if (stored?.format !== FORMAT) return false;
+  const { sources, conditioners, minEntropy = NaN, head } = stored;
+  return (
+    KINDS.every((kind) => typeof stored[kind] === 'boolean') &&
+    [sources, conditioners].every((names) => Array.isArray(names) && names.length > 0) &&
+    minEntropy >= 0.1 &&
+    minEntropy <= 8 &&
+    (head === undefined || head?.bytes >= 0)
+  );
+}
+
+function headOf(file: string, most: number): NonNullable<Stored['head']> {
+  const bytes = startOf(file, most);
+  return { bytes: bytes.length, sha256: Buffer.from(sha256(bytes)).toString('hex') };
+}
+
+function startOf(path: string, most: number): Buffer {
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    const bytes = Buffer.alloc(most);
+    return bytes.subarray(0, readSync(fd, bytes));
+  } finally {
+    closeSync(fd);
+  }
+}

@@ -1,0 +1,47 @@
+import type { Socket } from 'node:net';
+import { readText } from '../support/system-files.js';
+
+const LOOKS_AN_IDLE_TIME = 4;
+const FRESH_MS = 200;
+
+let table = { text: '', readAtMs: -Infinity };
+
+/**
+ * What Linux still holds of a connection's bytes, at our end and, over loopback, at the client's. It
+ * wakes a writer only when megabytes have left, so this alone shows that a slow client is reading.
+ */
+function queuedBytes({ localPort = 0, remotePort = 0 }: Socket): string {
+  if (performance.now() - table.readAtMs > FRESH_MS) {
+    const text = ['tcp', 'tcp6'].map((name) => readText(`/proc/self/net/${name}`) ?? '').join('');
+    table = { text, readAtMs: performance.now() };
+  }
+  const [ours, theirs] = [localPort, remotePort].map((port) =>
+    port.toString(16).toUpperCase().padStart(4, '0'),
+  );
+  const rows = new RegExp(
+    `(?::${ours} \\w+:${theirs}|:${theirs} \\w+:${ours}) \\w\\w \\w+:\\w+`,
+    'g',
+  );
+  return table.text.match(rows)?.join() ?? '';
+}
+
+/** Waits for a write to be taken, and drops a client that has taken nothing for `idleSeconds`. */
+export async function whileReading<T>(
+  socket: Socket,
+  idleSeconds: number,
+  taken: Promise<T>,
+): Promise<T> {
+  let [last, idleLooks] = ['', 0];
+  const look = (): void => {
+    const queued = queuedBytes(socket);
+    idleLooks = queued === last ? idleLooks + 1 : 0;
+    last = queued;
+    if (idleLooks >= LOOKS_AN_IDLE_TIME) socket.destroy();
+  };
+  const timer = setInterval(look, (1000 * idleSeconds) / LOOKS_AN_IDLE_TIME);
+  try {
+    return await taken;
+  } finally {
+    clearInterval(timer);
+  }
+}

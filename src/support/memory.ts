@@ -1,0 +1,37 @@
+import { readText } from './system-files.js';
+
+/** For what the runtime itself allocates. It cannot survive running out. */
+const HEADROOM = 100e6;
+
+/** Whether so many more bytes fit under this process's limits, as far as the system tells them. */
+export function hasRoomFor(bytes: number): boolean {
+  const [limits, status] = [readText('/proc/self/limits'), readText('/proc/self/status')];
+  const left = (limit: string, used: string): number => {
+    const most = Number(
+      new RegExp(`^Max ${limit} +(\\d+)`, 'm').exec(limits ?? '')?.[1] ?? Infinity,
+    );
+    return (
+      most - 1024 * Number(new RegExp(`^${used}:\\s+(\\d+)`, 'm').exec(status ?? '')?.[1] ?? 0)
+    );
+  };
+  const inControlGroup = (process.constrainedMemory() || Infinity) - process.memoryUsage.rss();
+  const room = Math.min(
+    left('address space', 'VmSize'),
+    left('data size', 'VmData'),
+    inControlGroup,
+  );
+  return bytes + HEADROOM <= room;
+}
+
+/** Throws as a failed allocation does, where that allocation could instead get the process killed. */
+export function requireRoomFor(bytes: number): void {
+  if (!hasRoomFor(bytes)) throw new RangeError('Array buffer allocation failed');
+}
+
+export function isOutOfMemory(error: unknown): boolean {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return (
+    /^ERR_WORKER_(OUT_OF_MEMORY|INIT_FAILED)$/.test(code ?? '') ||
+    /allocation failed/i.test(message)
+  );
+}
