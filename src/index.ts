@@ -16,6 +16,7 @@ export type { FamilyName } from './devices/driver.js';
 export type { DoctorFinding } from './diagnosis/doctor/checks.js';
 export type { DoctorReport } from './diagnosis/doctor/doctor.js';
 export type { DiagnoseOptions, Diagnosis, DiagnosisCheck } from './diagnosis/result.js';
+export type { UsbIdentity } from './discovery/candidate.js';
 export type { DeviceState, ListedDevice } from './discovery/survey.js';
 export type { ConditionerName } from './entropy/conditioners/names.js';
 export type { Margin } from './entropy/health/margin.js';

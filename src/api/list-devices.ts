@@ -8,8 +8,8 @@ import type { ListOptions } from './types.js';
 export async function listDevices(options: ListOptions = {}): Promise<ListedDevice[]> {
   checkOptions(options);
   const connectOptions = { ...options, notify: options.onNotice ?? notifyProcess };
-  const listed = await surveyDevices(connectOptions);
   const named = options.device?.toString();
+  const listed = await surveyDevices(connectOptions, named);
   if (named === undefined || !(namesEmulator(named) || namesPort(named))) return listed;
   if (listed.some(({ port }) => canonicalPort(port) === canonicalPort(named))) return listed;
   return [...listed, await surveyNamed(named, connectOptions)];

@@ -9,6 +9,7 @@ import { defineDoctor } from './commands/doctor.js';
 import { defineDownload } from './commands/download.js';
 import { defineEmulate } from './commands/emulate.js';
 import { defineFeed } from './commands/feed.js';
+import { defineHardwareReport } from './commands/hardware-report.js';
 import { defineInfo } from './commands/info.js';
 import { defineInteractive } from './commands/interactive.js';
 import { defineList } from './commands/list.js';
@@ -26,7 +27,7 @@ import type { Verbosity } from './terminal/reporter.js';
 const COMMANDS: Record<string, DefineCommand[]> = {
   'Everyday:': [defineList, defineDownload, defineSeed, defineSequence],
   'The device:': [defineInfo, defineProfile, defineInteractive],
-  'Checking:': [defineDiagnose, defineDoctor, defineTest, defineAssess],
+  'Checking:': [defineDiagnose, defineDoctor, defineHardwareReport, defineTest, defineAssess],
   'Sharing:': [defineServe, defineStatus, defineFeed],
   'Other:': [defineEmulate, defineReference],
 };

@@ -11,8 +11,8 @@ export interface Identity {
 }
 
 export interface SourceSpec extends Claim {
-  /** Fetches one block. */
-  command: Command;
+  /** Each fetches one block. The first is the usual one; any others ask for less. */
+  commands: Command[];
 }
 
 export interface Driver {

@@ -13,7 +13,7 @@ const DRAIN_STEP = 1024;
 
 export const LINK_HINT =
   'Plug the device in again, and check that no other program writes to its port. ' +
-  'If it persists, report the output of --verbose.';
+  'If it persists, report the output of "getrnd hardware-report".';
 
 /** Timed reads and writes, on a clock that stops while the host is blocked or suspended. */
 export class Line {

@@ -1,12 +1,15 @@
 import type { Command } from './command.js';
 import type { Exchange } from './exchange.js';
 import { faultOf, payloadOf, type Reply } from './reply.js';
+import type { RequestSize } from './request-size.js';
 
 /** A source stuck at zero vouches for nothing, and must still reach the health tests. */
 const MOST_HELD = 3;
+/** What the health tests need. A shorter reply is joined to the next. */
+const SHORTEST_BLOCK = 4096;
 
 /**
- * The sound replies to one command, asked again and again. It has the exchange to itself until it
+ * The sound replies of one source, asked for again and again. It has the exchange to itself until it
  * is ended.
  *
  * One time in 256, a stray byte pushes a random zero into the status position, and the reply looks
@@ -15,9 +18,11 @@ const MOST_HELD = 3;
  */
 export async function* streamReplies(
   exchange: Exchange,
-  command: Command,
+  size: RequestSize,
 ): AsyncGenerator<Uint8Array, never> {
   const held: Uint8Array[] = [];
+  let pieces: Uint8Array[] = [];
+  let command!: Command;
   let awaitQuiet = false;
   let asked!: Promise<Reply>;
   let isAwaited = false;
@@ -25,11 +30,11 @@ export async function* streamReplies(
   // The device idles from the end of one reply to the next command, so that waits for no promise.
   const onWhole = (received: Uint8Array): void => {
     if (!isAwaited || awaitQuiet || faultOf(command, received, false) !== undefined) return;
-    sent = exchange.line.send(command.bytes);
+    sent = exchange.line.send(size.command.bytes);
     sent.catch(() => undefined);
   };
   const askAgain = (quiet: boolean): void => {
-    awaitQuiet = quiet;
+    [command, awaitQuiet] = [size.command, quiet];
     asked = exchange.attempt(command, { awaitQuiet, sent, onWhole });
     sent = undefined;
     asked.catch(() => undefined); // Thrown where it is awaited, however late that is.
@@ -40,19 +45,25 @@ export async function* streamReplies(
       isAwaited = true;
       const reply = await asked;
       isAwaited = false;
-      if (reply.fault !== undefined) {
-        const earlier = held.splice(0);
-        if (vouchesForEarlier(reply)) yield* earlier;
-        await exchange.recover(reply);
-        askAgain(true);
-        continue;
+      const isSound = reply.fault === undefined;
+      const isVouched = (isSound && awaitQuiet) || vouchesForEarlier(reply);
+      const cleared = isVouched ? held.splice(0) : [];
+      if (isSound) {
+        (awaitQuiet ? cleared : held).push(payloadOf(reply));
+        exchange.markProgress();
+        // The device works on the next reply while the caller checks these.
+        askAgain(held.length >= MOST_HELD);
+      } else held.length = 0;
+      size.note(reply);
+      for (const payload of cleared) {
+        if (pieces.push(payload) === 1 && payload.length < SHORTEST_BLOCK) continue;
+        const block = pieces.length === 1 ? payload : Buffer.concat(pieces);
+        pieces = [];
+        yield block;
       }
-      const cleared = awaitQuiet || vouchesForEarlier(reply) ? held.splice(0) : [];
-      (awaitQuiet ? cleared : held).push(payloadOf(reply));
-      exchange.markProgress();
-      // The device works on the next reply while the caller checks these.
-      askAgain(held.length >= MOST_HELD);
-      for (const payload of cleared) yield payload;
+      if (isSound) continue;
+      await exchange.recover(reply);
+      askAgain(true);
     }
   } finally {
     // Leave the line at rest for the next command.

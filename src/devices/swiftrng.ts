@@ -30,10 +30,10 @@ export class SwiftRngDriver implements Driver {
     this.#generation = GENERATIONS.find(({ from }) => version >= from)!;
     const { minEntropy, hashByDefault, noiseSources } = this.#generation;
     this.sources = {
-      combined: { command: block('x'), minEntropy, hashByDefault, visiblyBiased: version < 1.2 },
+      combined: { commands: [block('x')], minEntropy, hashByDefault, visiblyBiased: version < 1.2 },
       ...(noiseSources && {
-        noise1: { command: block('<'), minEntropy: 4 },
-        noise2: { command: block('>'), minEntropy: 4 },
+        noise1: { commands: [block('<')], minEntropy: 4 },
+        noise2: { commands: [block('>')], minEntropy: 4 },
       }),
     };
     this.profiles = identity.model === 'SwiftRNG' ? [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] : [];

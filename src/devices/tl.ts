@@ -11,8 +11,11 @@ import { checkProfile, TL_PROFILES } from './profiles.js';
 const FULL_RATE = { plain: 2000, sha1: 830, sha256: 432, sha512: 872, hmac: 432 };
 /** Profile 1 against profile 5. Hashing is assumed to slow down by as much. */
 const SLOWEST_SHARE = TL_PROFILES[1]!.kilobitsPerSecond / FULL_RATE.plain;
-/** No byte of these counts is a command, so a request whose letter is lost does no harm. */
-const BLOCK_SIZES = [50_000, 16_000, 4096] as const;
+/**
+ * No byte of these counts is a command, so a request whose letter is lost does no harm.
+ * With its status the last fits a terminal's buffer, and fills 64 of the chip's packets exactly.
+ */
+const BLOCK_SIZES = [50_000, 16_000, 3967];
 const MAX_PERMUTATION = 12_000;
 /** 20! is above 2^61, so from here on a given order does not come up by chance. */
 const TELLTALE_PERMUTATION = 20;
@@ -30,12 +33,16 @@ export class TlDriver implements Driver {
     private readonly identity: Identity,
   ) {
     this.sources = {
-      combined: { command: this.#block('x', FULL_RATE.plain), minEntropy: 6, hashByDefault: true },
-      raw: { command: this.#block('r', FULL_RATE.plain), minEntropy: 1 },
-      'device-sha1': { command: this.#block('1', FULL_RATE.sha1), minEntropy: 7 },
-      'device-sha256': { command: this.#block('2', FULL_RATE.sha256), minEntropy: 7 },
-      'device-sha512': { command: this.#block('3', FULL_RATE.sha512), minEntropy: 7 },
-      'device-hmac': { command: this.#block('h', FULL_RATE.hmac), minEntropy: 7 },
+      combined: {
+        commands: this.#blocks('x', FULL_RATE.plain),
+        minEntropy: 6,
+        hashByDefault: true,
+      },
+      raw: { commands: this.#blocks('r', FULL_RATE.plain), minEntropy: 1 },
+      'device-sha1': { commands: this.#blocks('1', FULL_RATE.sha1), minEntropy: 7 },
+      'device-sha256': { commands: this.#blocks('2', FULL_RATE.sha256), minEntropy: 7 },
+      'device-sha512': { commands: this.#blocks('3', FULL_RATE.sha512), minEntropy: 7 },
+      'device-hmac': { commands: this.#blocks('h', FULL_RATE.hmac), minEntropy: 7 },
     };
   }
 
@@ -78,11 +85,12 @@ export class TlDriver implements Driver {
     return this.exchange.transport;
   }
 
-  /** The largest block that takes at most a second, which keeps every deadline short. */
-  #block(letter: string, fullKbits: number): Command {
+  /** Those that take at most a second, which keeps every deadline short. */
+  #blocks(letter: string, fullKbits: number): Command[] {
     const rate = this.#slowest(fullKbits);
-    const size = BLOCK_SIZES.find((size) => size <= rate) ?? BLOCK_SIZES[2];
-    return command(letter, size, { argument: littleEndian(size), workMs: (1000 * size) / rate });
+    return BLOCK_SIZES.filter((size) => size <= Math.max(rate, 4096)).map((size) =>
+      command(letter, size, { argument: littleEndian(size), workMs: (1000 * size) / rate }),
+    );
   }
 
   /** In bytes a second. */

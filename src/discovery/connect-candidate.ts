@@ -1,41 +1,90 @@
 import { connect, type Connection, type ConnectOptions } from '../devices/connection.js';
 import { GetrndError, hasCode } from '../support/errors.js';
+import { DEFAULT_BAUD } from '../transport/serial-port.js';
 import { openUsb } from '../transport/usb-open.js';
 import type { Candidate } from './candidate.js';
-import { openLocation } from './locate.js';
+import { findCandidates } from './find.js';
+import { candidateAt, openLocation } from './locate.js';
 
-/** The device is powered up by the time its serial port has been given up on. */
-const SECOND_ROUTE_PATIENCE_MS = 2000;
+/** One question's worth. */
+const TRY_MS = 1000;
+/** They outlast a TL's 5 s of power-up. */
+const ROUNDS_FROM_COLD = 3;
 
-export type RouteOptions = ConnectOptions & { baud?: number };
+export type RouteOptions = ConnectOptions & {
+  baud?: number;
+  /** Also ask unidentified ports. */
+  probe?: boolean;
+};
 
 /** Writes to the candidate: the caller has made sure that it may. */
 export async function connectCandidate(
   candidate: Candidate,
   options: RouteOptions,
 ): Promise<Connection> {
+  if (candidate.link === 'ftdi' && candidate.port === undefined)
+    return connectDirectly(candidate, options);
   try {
     return await connect(await openLocation({ kind: 'candidate', candidate }, options), options);
   } catch (error) {
-    const { link, identified, port, address } = candidate;
-    if (link !== 'ftdi' || !identified || port === undefined || address === undefined) throw error;
-    if (!hasCode(error, 'link-silent', 'link-garbled')) throw error;
-    return connectDirectlyAfter(error, candidate, options);
+    // A port that was only probed is most likely a stranger's.
+    return connectDirectlyAfter(
+      error,
+      candidate.identified || !options.probe ? candidate : undefined,
+      options,
+    );
   }
 }
 
-/** A TL's baud rate is our assumption, and the vendor's own driver uses direct USB. */
-async function connectDirectlyAfter(
-  serialError: GetrndError,
+export async function connectPort(path: string, options: RouteOptions): Promise<Connection> {
+  try {
+    return await connect(await openLocation({ kind: 'port', path }, options), options);
+  } catch (error) {
+    const candidates = isUnanswered(error) ? await findCandidates().catch(() => []) : [];
+    return connectDirectlyAfter(error, candidateAt(path, candidates), options);
+  }
+}
+
+/** Nobody knows a TL's baud rate. The vendor's driver sets none, so that is tried first, then ours. */
+export async function connectDirectly(
   candidate: Candidate,
   options: RouteOptions,
+  rounds = ROUNDS_FROM_COLD,
 ): Promise<Connection> {
+  if (candidate.link !== 'ftdi') return connect(await openUsb(candidate), options);
+  for (let tried = 0; ; tried++) {
+    const baud = tried % 2 === 0 ? undefined : (options.baud ?? DEFAULT_BAUD);
+    const line = baud === undefined ? 'no baud rate set' : `${baud} baud`;
+    options.notify({
+      kind: 'trace',
+      message: `usb:${candidate.address}: resetting the chip, ${line}`,
+    });
+    try {
+      return await connect(await openUsb(candidate, { baud }), options, TRY_MS);
+    } catch (error) {
+      if (!isUnanswered(error) || tried + 1 === 2 * rounds) throw error;
+    }
+  }
+}
+
+async function connectDirectlyAfter(
+  serialError: unknown,
+  candidate: Candidate | undefined,
+  options: RouteOptions,
+): Promise<Connection> {
+  if (candidate?.link !== 'ftdi' || candidate.address === undefined || !isUnanswered(serialError))
+    throw serialError;
   options.notify({ kind: 'warning', message: `${serialError.message}; trying direct USB` });
   try {
-    return await connect(await openUsb(candidate), options, SECOND_ROUTE_PATIENCE_MS);
+    // The device is powered up by the time its serial port has been given up on.
+    return await connectDirectly(candidate, options, 1);
   } catch (error) {
     if (!(error instanceof GetrndError) || error.code === 'device-status') throw error;
     const message = `${serialError.message}. Direct USB failed too: ${error.message}`;
     throw new GetrndError(serialError.code, message, serialError.hint, { cause: error });
   }
+}
+
+function isUnanswered(error: unknown): error is GetrndError {
+  return hasCode(error, 'link-silent', 'link-garbled');
 }

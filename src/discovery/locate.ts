@@ -1,11 +1,13 @@
 import { realpathSync, statSync } from 'node:fs';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import { unlessGone } from '../support/system-files.js';
 import type { Candidate } from './candidate.js';
 import { findCandidates } from './find.js';
 import { openSerialPort } from '../transport/serial-port.js';
 import type { Transport } from '../transport/transport.js';
 import { openUsb } from '../transport/usb-open.js';
+import { comPortName } from '../transport/windows-ports.js';
 
 export const LIST_HINT = 'Run "getrnd list" to see the devices that are plugged in.';
 
@@ -29,7 +31,7 @@ export function namesServer(selector: string): boolean {
 
 export function namesPort(selector: string): boolean {
   if (namesEmulator(selector) || namesServer(selector) || /^\d+$/.test(selector)) return false;
-  if (/[/\\]|^COM\d+$/i.test(selector)) return true;
+  if (/[/\\]/.test(selector) || comPortName(selector)) return true;
   try {
     return statSync(selector).isCharacterDevice(); // A link in the working folder.
   } catch {
@@ -42,7 +44,7 @@ export async function locate(selector: string | undefined): Promise<Location> {
   if (selector.trim() === '') throw new GetrndError('usage', 'the device name is empty', LIST_HINT);
   if (namesEmulator(selector)) return { kind: 'emulator', selector };
   if (namesServer(selector)) return { kind: 'server', url: selector };
-  if (namesPort(selector)) return { kind: 'port', path: selector };
+  if (namesPort(selector)) return { kind: 'port', path: comPortName(selector) ?? selector };
 
   const candidates = await findCandidates();
   const missing = (what: string): GetrndError =>
@@ -85,11 +87,7 @@ export function candidateAt(port: string, candidates: Candidate[]): Candidate | 
 
 /** The same for every name of one port. */
 export function canonicalPort(port: string): string {
-  try {
-    return realpathSync(port);
-  } catch {
-    return /^COM\d+$/i.test(port) ? port.toUpperCase() : port;
-  }
+  return comPortName(port) ?? unlessGone(() => realpathSync(port)) ?? port;
 }
 
 /** Opens the link, and sends nothing on it. */
@@ -106,7 +104,8 @@ export async function openLocation(
   if (location.kind === 'candidate' && candidate.port !== undefined) {
     return openSerialPort(candidate.port, baud);
   }
-  if (candidate.link !== 'cdc') return openUsb(candidate);
+  if (candidate.link !== 'cdc')
+    return openUsb(candidate, baud === undefined ? undefined : { baud });
   const message = `${portOf(candidate)} has no serial port`;
   throw new GetrndError('no-device', message, 'Run "getrnd doctor".');
 }

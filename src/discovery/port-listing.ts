@@ -2,7 +2,7 @@ import { hasCode } from '../support/errors.js';
 import { loadSerialPort } from '../support/native.js';
 import { addressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
-import { linkOf } from './candidate.js';
+import { idsOf, linkOf } from './candidate.js';
 
 interface ListedPort {
   path: string;
@@ -10,7 +10,11 @@ interface ListedPort {
   productId?: string;
   serialNumber?: string;
   manufacturer?: string;
+  locationId?: string;
 }
+
+/** The vendor's AlphaRNG has these too. */
+const SHARED_IDS = '1fc9:8111';
 
 /** macOS and Windows. serialport knows the ports, and `usb` the strings and the portless devices. */
 export async function readPortListing(): Promise<UsbFacts[]> {
@@ -22,33 +26,100 @@ export async function readPortListing(): Promise<UsbFacts[]> {
   return joinListings(ports, devices, process.platform);
 }
 
+/** One entry a unit. A wrong pairing would lend a generator's strings to a stranger's port, so it never guesses. */
 export function joinListings(
-  ports: ListedPort[],
-  devices: UsbDevice[],
+  listed: ListedPort[],
+  usbDevices: UsbDevice[],
   platform: NodeJS.Platform,
 ): UsbFacts[] {
-  const onBus = devices
-    .filter(({ vendorId, productId }) => linkOf(vendorId, productId) !== undefined)
-    .map(deviceFacts);
-  const withPorts = ports.map((port) => portFacts(port, platform));
-  const portless = new Set(onBus);
-  const joined = withPorts.map((port) => {
-    const [device, ...rivals] = onBus.filter((other) => isSameUnit(port, other));
-    // A wrong pairing would lend a generator's strings to a stranger's port, so never guess.
-    if (device === undefined || rivals.length > 0) return port;
-    if (withPorts.filter((other) => isSameUnit(other, device)).length > 1) return port;
-    portless.delete(device);
-    return { ...device, port: port.port, manufacturer: device.manufacturer ?? port.manufacturer };
-  });
-  return [...joined, ...portless];
+  const isOurs = ({ vendorId, productId }: Pick<UsbFacts, 'vendorId' | 'productId'>): boolean =>
+    linkOf(vendorId, productId) !== undefined;
+  const devices = usbDevices.filter(isOurs).map(deviceFacts);
+  const ports = listed.map((port) => portFacts(port, platform)).filter(isOurs);
+  const [freePorts, freeDevices] = [
+    new Set(withoutSecondDrivers(ports, devices)),
+    new Set(devices),
+  ];
+  const units = new Map(
+    [...freePorts].map((port) => [port, { ...port, address: undefined } as UsbFacts]),
+  );
+
+  for (const matches of [hasSameSerial, hasSameAddress, hasNearSerial, mayBeSame]) {
+    for (const port of freePorts) {
+      const fits = (a: UsbFacts, b: UsbFacts): boolean => idsOf(a) === idsOf(b) && matches(a, b);
+      const [device, rival] = [...freeDevices].filter((other) => fits(port, other));
+      if (!device || rival || [...freePorts].filter((other) => fits(other, device)).length > 1)
+        continue;
+      const manufacturer = device.manufacturer ?? port.manufacturer;
+      units.set(port, {
+        ...device,
+        port: port.port,
+        manufacturer,
+        usbSerial: device.usbSerial ?? port.usbSerial,
+      });
+      freePorts.delete(port);
+      freeDevices.delete(device);
+    }
+  }
+
+  // What is left cannot be told apart. Each port is one of these devices, and has what they all have.
+  const unpaired = [...freeDevices];
+  for (const port of freePorts) {
+    const possible = unpaired.filter(
+      (device) =>
+        idsOf(device) === idsOf(port) && (mayBeSame(port, device) || hasSameSerial(port, device)),
+    );
+    const [first] = possible;
+    if (first === undefined) continue;
+    const isAlike = possible.every(
+      ({ product, manufacturer }) =>
+        product === first.product && manufacturer === first.manufacturer,
+    );
+    const shared = isAlike
+      ? { product: first.product, manufacturer: first.manufacturer ?? port.manufacturer }
+      : { needsName: true };
+    Object.assign(units.get(port)!, shared);
+    freeDevices.delete(possible.find((device) => freeDevices.has(device))!);
+  }
+  for (const unit of units.values())
+    unit.needsName ||= idsOf(unit) === SHARED_IDS && unit.product === undefined;
+  return [...units.values(), ...freeDevices];
 }
 
-function isSameUnit(a: UsbFacts, b: UsbFacts): boolean {
-  return (
-    a.vendorId === b.vendorId &&
-    a.productId === b.productId &&
-    a.usbSerial?.toUpperCase() === b.usbSerial?.toUpperCase()
+/** On macOS, Apple's driver and FTDI's own can each give one chip a port. */
+function withoutSecondDrivers(ports: UsbFacts[], devices: UsbFacts[]): UsbFacts[] {
+  const isOneChip = (a: UsbFacts, b: UsbFacts): boolean => {
+    if (idsOf(a) !== idsOf(b)) return false;
+    if (a.address !== undefined && b.address !== undefined) return a.address === b.address;
+    // Cheap adapters share serial numbers.
+    return hasSameSerial(a, b) && devices.filter((device) => hasSameSerial(a, device)).length === 1;
+  };
+  return ports.filter(
+    (port, index) => !ports.slice(0, index).some((other) => isOneChip(port, other)),
   );
+}
+
+function hasSameSerial(port: UsbFacts, device: UsbFacts): boolean {
+  return (
+    port.usbSerial !== undefined && port.usbSerial.toUpperCase() === device.usbSerial?.toUpperCase()
+  );
+}
+
+/** FTDI's Windows driver adds the letter of the chip's channel. */
+function hasNearSerial(port: UsbFacts, device: UsbFacts): boolean {
+  const withLetter = (facts: UsbFacts): UsbFacts => ({
+    ...facts,
+    usbSerial: facts.usbSerial && `${facts.usbSerial}A`,
+  });
+  return hasSameSerial(port, withLetter(device)) || hasSameSerial(withLetter(port), device);
+}
+
+function hasSameAddress(port: UsbFacts, device: UsbFacts): boolean {
+  return port.address !== undefined && port.address === device.address;
+}
+
+function mayBeSame(port: UsbFacts, device: UsbFacts): boolean {
+  return port.usbSerial === undefined || device.usbSerial === undefined;
 }
 
 function portFacts(port: ListedPort, platform: NodeJS.Platform): UsbFacts {
@@ -57,10 +128,23 @@ function portFacts(port: ListedPort, platform: NodeJS.Platform): UsbFacts {
     productId: parseInt(port.productId ?? '', 16),
     // On macOS the dial-in name waits for a carrier; the call-out name does not.
     port: port.path.replace(/^\/dev\/tty\./, '/dev/cu.'),
+    address: platform === 'darwin' ? addressAt(port.locationId) : undefined,
     // Windows gives the maker of the driver here, not of the device.
     manufacturer: platform === 'win32' ? undefined : port.manufacturer,
-    usbSerial: port.serialNumber,
+    usbSerial: realSerial(port.serialNumber),
   };
+}
+
+/** A macOS location is the bus in two hex digits, then a digit a port. */
+function addressAt(locationId: string | undefined): string | undefined {
+  const [, bus, ports] = /^(?:0x)?([\da-f]{2})([\da-f]{6})$/i.exec(locationId ?? '') ?? [];
+  const chain = [...(ports ?? '').replace(/0+$/, '')].map((digit) => parseInt(digit, 16));
+  return bus && addressOf({ bus: bus.toLowerCase(), ports: chain });
+}
+
+/** For a device with none, or when its look-up fails, Windows gives an instance id such as 5&1f2e&0&3. */
+function realSerial(text: string | undefined): string | undefined {
+  return !text || text.includes('&') ? undefined : text;
 }
 
 function deviceFacts(device: UsbDevice): UsbFacts {
@@ -77,6 +161,6 @@ function deviceFacts(device: UsbDevice): UsbFacts {
     address: addressOf(device),
     manufacturer: text('manufacturerName'),
     product: text('productName'),
-    usbSerial: text('serialNumber'),
+    usbSerial: realSerial(text('serialNumber')),
   };
 }

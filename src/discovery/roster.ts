@@ -38,13 +38,15 @@ export async function rosterOf(
 /** Free ones first, so that a caller who takes only some gets those. */
 async function allGenerators(search: Search): Promise<string[]> {
   const { wait, notify, signal = new AbortController().signal } = search;
-  for (let told = false; ; told = true) {
+  for (let told = ''; ;) {
     const candidates = await findCandidates();
     const ports = mayAsk(candidates, search).map(portOf);
     const isBusy = (port: string): number => Number(lockHolder(port) !== undefined);
     if (ports.length > 0) return ports.sort((a, b) => isBusy(a) - isBusy(b));
-    if (!wait) throw noDeviceError(candidates, search);
-    if (!told) notify({ kind: 'warning', message: 'no device found; waiting for one' });
+    const error = noDeviceError(candidates, search);
+    if (!wait) throw error;
+    const news = `${error.message}${error.message.includes('-d') ? ' in place of --all' : ''}; waiting for one`;
+    if (news !== told) notify({ kind: 'warning', message: (told = news) });
     await pause(LOOK_AGAIN_MS, signal);
     signal.throwIfAborted();
   }

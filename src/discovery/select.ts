@@ -1,13 +1,16 @@
 import { GetrndError, hasCode } from '../support/errors.js';
-import type { Candidate } from './candidate.js';
+import { isOtherProduct, type Candidate } from './candidate.js';
 import type { Transport } from '../transport/transport.js';
 import { connect, type Connection } from '../devices/connection.js';
-import { connectCandidate, type RouteOptions } from './connect-candidate.js';
+import {
+  connectCandidate,
+  connectDirectly,
+  connectPort,
+  type RouteOptions,
+} from './connect-candidate.js';
 import { isSameSerial, LIST_HINT, locate, openLocation, portOf, type Location } from './locate.js';
 
 export interface SelectOptions extends RouteOptions {
-  /** Also ask unidentified ports. */
-  probe?: boolean;
   /** With no selector, refuse to choose among several. */
   onlyDevice?: boolean;
 }
@@ -23,6 +26,8 @@ export async function selectDevice(
 
 export async function connectAt(location: Location, options: SelectOptions): Promise<Connection> {
   if (location.kind === 'candidate') return connectCandidate(location.candidate, options);
+  if (location.kind === 'port') return connectPort(location.path, options);
+  if (location.kind === 'usb') return connectDirectly(location.candidate, options);
   if (location.kind !== 'search') return connect(await openLocation(location, options), options);
   const { candidates, serial } = location;
   return serial === undefined
@@ -56,16 +61,27 @@ export function mayAsk(candidates: Candidate[], { probe }: { probe?: boolean }):
   return candidates.filter(({ identified }) => identified || probe);
 }
 
+/** The ports that may be generators, but are not written to until the user names one. */
+export function unaskedPorts(candidates: Candidate[]): string[] {
+  return candidates.filter((found) => !found.identified && !isOtherProduct(found)).map(portOf);
+}
+
+/** The flag is in the message, which a command that waits prints too. */
 export function noDeviceError(
   candidates: Candidate[],
   { probe }: { probe?: boolean },
 ): GetrndError {
-  const unasked = probe ? [] : candidates.filter(({ identified }) => !identified).map(portOf);
+  const ports = probe ? [] : unaskedPorts(candidates);
+  if (ports.length === 0) {
+    const hint =
+      'Plug one in, or run "getrnd doctor". To try getrnd without one, add "-d emulator".';
+    return new GetrndError('no-device', 'no device found', hint);
+  }
+  const flags = ports.map((port) => `"-d ${port}"`).join(' or ');
+  const message = `no device found, but ${ports.join(' or ')} may be one: if it is yours, select it with ${flags}`;
   const hint =
-    unasked.length > 0
-      ? `Not asked, since unidentified: ${unasked.join(', ')}. If one is a generator, name it with -d.`
-      : 'Plug one in, or run "getrnd doctor". To try getrnd without one, add "-d emulator".';
-  return new GetrndError('no-device', 'no device found', hint);
+    "A TL can have FTDI's stock USB strings, like any adapter, and an unidentified port is never written to unasked.";
+  return new GetrndError('no-device', message, hint);
 }
 
 function refuseToGuess(candidates: Candidate[]): void {

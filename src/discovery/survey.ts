@@ -1,10 +1,9 @@
 import { GetrndError } from '../support/errors.js';
-import { printable } from '../support/printable.js';
-import type { Candidate } from './candidate.js';
+import { usbIdentityOf, type Candidate, type UsbIdentity } from './candidate.js';
 import { findCandidates } from './find.js';
 import type { Connection } from '../devices/connection.js';
 import { connectCandidate } from './connect-candidate.js';
-import { portOf } from './locate.js';
+import { candidateAt, portOf } from './locate.js';
 import { selectDevice, type SelectOptions } from './select.js';
 
 export type DeviceState = 'ready' | 'busy' | 'no permission' | 'unidentified' | 'failed';
@@ -21,21 +20,40 @@ export interface ListedDevice {
   /** Why it is not ready. */
   problem: string | null;
   emulated: boolean;
+  /** Null for a port that was not found on USB. */
+  usb: UsbIdentity | null;
 }
 
-const UNKNOWN = { number: null, model: null, version: null, serial: null, emulated: false };
+const UNKNOWN = {
+  number: null,
+  model: null,
+  version: null,
+  serial: null,
+  emulated: false,
+  usb: null,
+};
 const REFUSALS: Partial<Record<GetrndError['code'], DeviceState>> = {
   busy: 'busy',
   'no-permission': 'no permission',
 };
 
 /** Every candidate, asked what it is where that is allowed. */
-export async function surveyDevices(options: SelectOptions): Promise<ListedDevice[]> {
+export async function surveyDevices(
+  options: SelectOptions,
+  named?: string,
+): Promise<ListedDevice[]> {
   options.signal?.throwIfAborted();
   const candidates = await findCandidates();
+  const chosen = named === undefined ? undefined : candidateAt(named, candidates);
   // Settled, not raced, so that every port is closed again before an abort is reported.
   const rows = await Promise.allSettled(
-    candidates.map((candidate, number) => surveyCandidate(candidate, number, options)),
+    candidates.map((candidate, number) =>
+      surveyCandidate(
+        candidate,
+        number,
+        candidate === chosen ? { ...options, probe: true } : options,
+      ),
+    ),
   );
   return rows.map((row) => {
     if (row.status === 'rejected') throw row.reason;
@@ -59,20 +77,22 @@ async function surveyCandidate(
   number: number,
   options: SelectOptions,
 ): Promise<ListedDevice> {
+  const usb = usbIdentityOf(candidate);
   const row = (state: DeviceState, problem: string): ListedDevice => ({
     ...UNKNOWN,
     number,
-    serial: candidate.usbSerial === undefined ? null : printable(candidate.usbSerial),
+    usb,
+    serial: usb.serial,
     port: portOf(candidate),
     state,
     problem,
   });
   if (!candidate.identified && !options.probe) {
-    const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. --probe asks it.`;
+    const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. If it is yours, select it with "-d ${portOf(candidate)}".`;
     return row('unidentified', problem);
   }
   try {
-    return await readyRow(await connectCandidate(candidate, options), number);
+    return { ...(await readyRow(await connectCandidate(candidate, options), number)), usb };
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;
     const state = REFUSALS[error.code] ?? (candidate.identified ? 'failed' : 'unidentified');
@@ -87,5 +107,13 @@ function problemOf({ message, hint }: GetrndError): string {
 async function readyRow(connection: Connection, number: number | null): Promise<ListedDevice> {
   const { transport, identity, emulated } = connection;
   await transport.close();
-  return { number, ...identity, port: transport.name, state: 'ready', problem: null, emulated };
+  return {
+    number,
+    ...identity,
+    port: transport.name,
+    state: 'ready',
+    problem: null,
+    emulated,
+    usb: null,
+  };
 }

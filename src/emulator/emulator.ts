@@ -14,9 +14,13 @@ const LATE_REPLY_MS = 3000;
 const OLD_REPLY_LENGTH = 16_000;
 const SOUND = Buffer.of(0);
 const BAD_STATUS = 7;
+/** A terminal's. With no flow control, what does not fit is lost. */
+const HOST_BUFFER = 4095;
 
 export interface Wire {
   write: (bytes: Buffer) => void;
+  /** How many written bytes the host has yet to read. */
+  unread?: () => number;
   unplug: () => void;
   warn: (message: string) => void;
   /** Whether the emulator has its process to itself. */
@@ -48,7 +52,7 @@ export class Emulator {
     });
     const onEnd = (): void => wire.warn(`the noise file ${noiseFile} is used up: no more data`);
     this.#noise = noiseFile === undefined ? generatedNoise(seed) : fileNoise(noiseFile, onEnd);
-    this.#sender = new Sender(wire.write, seed, wire.mayBlock ?? false);
+    this.#sender = new Sender((bytes) => this.#write(bytes), seed, wire.mayBlock ?? false);
     this.#junk = keystream(seed, 'junk');
   }
 
@@ -76,6 +80,13 @@ export class Emulator {
     this.#protocol.stop?.();
     this.#sender.stop();
     this.#noise.close();
+  }
+
+  #write(bytes: Buffer): void {
+    const { wire } = this;
+    const overruns =
+      wire.unread && faultsAt(this.settings.faults, this.#dataReplies).has('overrun');
+    wire.write(overruns ? bytes.subarray(0, Math.max(0, HOST_BUFFER - wire.unread!())) : bytes);
   }
 
   #respond(response: Response, askedAtMs: number): void {

@@ -15,6 +15,7 @@ export const ONE_TIME_FAULTS = [
 /** Each lasts from power-up, or from the given data reply on. */
 export const LASTING_FAULTS = [
   'ragged',
+  'overrun',
   'silence',
   'garbled',
   'lasting-bad-status',

@@ -13,9 +13,17 @@ export function openEmulator(selector: string, notify: Notify): Transport {
   const model = head.includes(':') ? head.slice(head.indexOf(':') + 1) : DEFAULT_MODEL;
   const name = `emulator:${model.toLowerCase()}`;
   const inbox = new Inbox();
+  let unread = 0;
   const emulator = new Emulator(resolveEmulatorSettings(model, toFlags(settings)), {
     // A turn of the event loop for each reply, as on a real link, lets signals and timers in.
-    write: (bytes) => void setImmediate(() => inbox.put(bytes)),
+    write(bytes) {
+      unread += bytes.length;
+      setImmediate(() => {
+        unread -= bytes.length;
+        inbox.put(bytes);
+      });
+    },
+    unread: () => unread,
     unplug: () => void setImmediate(() => inbox.fail(lostError(name))),
     warn: (message) => notify({ kind: 'warning', message }),
   });

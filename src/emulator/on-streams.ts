@@ -3,13 +3,16 @@ import { abortable } from '../support/abortable.js';
 import type { Notify } from '../support/notice.js';
 import { Emulator } from './emulator.js';
 import type { EmulatorSettings } from './settings.js';
+import { unreadBehind } from './unread.js';
 
 /** Plays a device on two streams until either ends, or a fault unplugs it. */
 export async function emulateOnStreams(
   settings: EmulatorSettings,
-  { input, output }: { input: Readable; output: Writable },
+  { input, output }: { input: Readable; output: Writable & { fd: number } },
   { notify, signal }: { notify: Notify; signal: AbortSignal },
 ): Promise<void> {
+  const overruns = settings.faults.some(({ name }) => name === 'overrun');
+  const unread = overruns ? await unreadBehind(output.fd) : undefined;
   let hangUp!: () => void;
   const hungUp = new Promise<void>((resolve) => (hangUp = resolve));
   // The host going away, as EPIPE or a terminal's EIO, is a device's normal end.
@@ -17,6 +20,7 @@ export async function emulateOnStreams(
   output.on('error', hangUp);
   const emulator = new Emulator(settings, {
     write: (bytes) => void output.write(bytes),
+    unread,
     unplug: hangUp,
     mayBlock: true,
     warn: (message) => notify({ kind: 'warning', message }),

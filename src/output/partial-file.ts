@@ -7,7 +7,7 @@ import { loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock.js';
 import { testKeptBytes } from './kept-bytes.js';
 import { merge, type Provenance } from './provenance.js';
 import { removeRecord, writeRecord } from './record.js';
-import { describeReplacement } from './replaceable.js';
+import { checkReplaceable, describeReplacement } from './replaceable.js';
 import { checkMix, findKept, partialPath, warnOfMix, type Resume } from './resumable.js';
 import type { OpenContext, Sink } from './sink.js';
 import { syncingWriter } from './syncing-writer.js';
@@ -60,7 +60,7 @@ export async function openPartialFile(
       if (!isStillOurs()) throw new Error(`another program removed or replaced ${path}`);
       // Elsewhere the lock is kept through the rename; Windows cannot rename a locked file.
       if (process.platform === 'win32') close();
-      if (!isInPlace) renameSync(path, file);
+      if (!isInPlace) replace(file, path);
       const mayGoOn = resume !== undefined && resume.totalBytes === undefined;
       if (mayGoOn && recorded) writeRecord(file, recorded, true);
       else removeRecord(file);
@@ -101,6 +101,15 @@ export async function openPartialFile(
     return sink;
   } catch (error) {
     sink.abandon();
+    throw error;
+  }
+}
+
+function replace(file: string, partial: string): void {
+  try {
+    renameSync(partial, file);
+  } catch (error) {
+    checkReplaceable(file); // It names the cause better.
     throw error;
   }
 }

@@ -11,6 +11,7 @@ import { openPartialFile } from './partial-file.js';
 import { checkReplaceable } from './replaceable.js';
 import { findKept, partialPath, type Resume } from './resumable.js';
 import { outputError, type OpenContext, type Sink } from './sink.js';
+import { windowsDeviceAt } from './windows-names.js';
 
 const STDOUT_NAMES = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
 /** Where a name stands for a file that is already open, and must never be replaced. */
@@ -71,8 +72,11 @@ function isStdout(path: string): boolean {
 }
 
 function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): Target['open'] {
-  if (process.platform === 'win32' && /^nul$/i.test(path)) {
-    return () => openNode('\\\\.\\NUL', refuseTerminal);
+  const device = process.platform === 'win32' ? windowsDeviceAt(path) : undefined;
+  if (device !== undefined) {
+    if (resume) throw needsFile(path);
+    if (device === 'console') refuseTerminal();
+    return () => openNode(`\\\\.\\${device === 'null' ? 'NUL' : 'CONOUT$'}`, refuseTerminal);
   }
   const existing = statSync(path, { throwIfNoEntry: false });
   if (existing?.isDirectory() || path.endsWith('/') || path.endsWith(sep)) {

@@ -1,5 +1,6 @@
 import type { Connection } from '../devices/connection.js';
 import { streamReplies } from '../devices/reply-stream.js';
+import { RequestSize } from '../devices/request-size.js';
 import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import type { DeviceInfo, Emulation, ReplySource } from './source.js';
@@ -46,7 +47,7 @@ export class DeviceSource implements ReplySource {
         const { exchange, driver } = this.connection;
         this.#stream = {
           source,
-          replies: streamReplies(exchange, driver.sources[source]!.command),
+          replies: streamReplies(exchange, new RequestSize(driver.sources[source]!.commands)),
         };
       }
       try {

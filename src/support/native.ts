@@ -1,4 +1,4 @@
-import { GetrndError, messageOf } from './errors.js';
+import { GetrndError } from './errors.js';
 
 type Koffi = (typeof import('koffi'))['default'];
 
@@ -7,21 +7,59 @@ async function load<T>(name: string, loading: Promise<T>): Promise<T> {
   try {
     return await loading;
   } catch (cause) {
-    const message = `the native module "${name}" did not load: ${messageOf(cause).split('\n')[0]}`;
-    throw new GetrndError('native-module', message, 'Install getrnd again on this machine.', {
-      cause,
-    });
+    const [reason, hint] = explain(cause);
+    throw new GetrndError(
+      'native-module',
+      `the native module "${name}" did not load: ${reason}`,
+      hint,
+      { cause },
+    );
   }
+}
+
+/** The loaders try many places. Their own message is only of the last, or is advice for their authors. */
+function explain(error: unknown): [reason: string, hint: string] {
+  const reasons: string[] = [];
+  for (let link = error; link instanceof Error; link = link.cause)
+    reasons.push(link.message.split('\n')[0]!);
+  const isAbsence = (reason: string): boolean =>
+    /^Cannot find (native binding|module|package|the native Koffi)|^No native build was found/.test(
+      reason,
+    );
+  const reason = reasons.find((text) => !isAbsence(text));
+  if (reason === undefined) {
+    const system = `${process.platform} ${process.arch}`;
+    const hint = `Install getrnd again on this machine, with "npm install --include=optional". If that does not help, the module has none for ${system}.`;
+    return [`its binary for ${system} is not installed`, hint];
+  }
+  const library =
+    /([\w.+-]+\.so[.\d]*): cannot open shared|(GLIBC\w*_[\d.]+)' not found|Library not loaded: (\S+)/
+      .exec(reason)
+      ?.slice(1)
+      .find(Boolean);
+  if (library !== undefined)
+    return [reason, `It needs ${library}: install or update the system package that has it.`];
+  if (/specified module could not be found|Module not found/i.test(reason))
+    return [reason, 'A DLL that it needs is missing. It takes Windows 10 or later.'];
+  return [reason, 'Install getrnd again on this machine, with the Node that runs it.'];
 }
 
 export async function loadSerialPort(): Promise<typeof import('serialport').SerialPort> {
   return (await load('serialport', import('serialport'))).SerialPort;
 }
 
-/** An optional dependency, for the two system calls that Node lacks. */
+/** An optional dependency, for the system calls that Node lacks. */
 export async function loadLibc(): Promise<{ koffi: Koffi; libc: ReturnType<Koffi['load']> }> {
   const koffi = (await load('koffi', import('koffi'))).default;
   return { koffi, libc: koffi.load(null) };
+}
+
+/** Undefined on other systems, and without koffi. */
+export async function loadKernel32(): Promise<ReturnType<Koffi['load']> | undefined> {
+  if (process.platform !== 'win32') return undefined;
+  return import('koffi')
+    .then(({ default: koffi }) => koffi.load('kernel32.dll'))
+    .catch(() => undefined);
 }
 
 export async function loadUsb(): Promise<typeof import('usb').usb> {

@@ -1,22 +1,18 @@
 import { closeSync, constants, openSync, writeSync } from 'node:fs';
-import { setTimeout as delay } from 'node:timers/promises';
 import { ReadStream } from 'node:tty';
 import type { SerialPort } from 'serialport';
 import { errnoOf } from '../support/errors.js';
-import { WRITE_TIMEOUT_MS } from './transport.js';
 
 export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
-const READ_SIZE = 65_536;
 /** All that a terminal gives at once. After a read that fills its buffer, libuv reads on without polling. */
 const TERMINAL_CHUNK = 4095;
-const WAKE_MS = 2;
-/** The binding calls back outside Node's scope, so from then on its promises wait for the next event. */
-const NEEDS_WAKING = parseInt(process.versions.node) > 24;
 
 export interface SerialEvents {
   /** The chunk's memory is used again after the call. */
   data: (chunk: Uint8Array) => void;
+  /** How many more bytes a read is waiting for. */
+  missing: () => number;
   lost: (cause?: unknown) => void;
 }
 
@@ -52,33 +48,5 @@ export const startDescriptorIo: StartSerialIo = (port, path, events) => {
       }
     },
     stop: () => void input.destroy(),
-  };
-};
-
-/** Windows, where only the binding can read the port's handle. */
-export const startBindingIo: StartSerialIo = (port, _path, events) => {
-  const pump = async (): Promise<void> => {
-    const buffer = Buffer.alloc(READ_SIZE);
-    while (port.isOpen) {
-      const { bytesRead } = await port.read(buffer, 0, buffer.length);
-      if (bytesRead > 0) events.data(buffer.subarray(0, bytesRead));
-      else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.
-    }
-  };
-  const attend = <T>(work: Promise<T>): Promise<T> => {
-    if (!NEEDS_WAKING) return work;
-    const waker = setInterval(() => undefined, WAKE_MS);
-    return work.finally(() => clearInterval(waker));
-  };
-  pump().catch(events.lost); // Closing the port ends it.
-  return {
-    attend,
-    write: (bytes) =>
-      attend(
-        Promise.race([
-          port.write(Buffer.from(bytes)),
-          delay(WRITE_TIMEOUT_MS, undefined, { ref: false }),
-        ]),
-      ),
   };
 };

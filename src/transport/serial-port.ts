@@ -3,14 +3,15 @@ import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
 import { loadSerialPort } from '../support/native.js';
 import { lockHolder } from './port-lock.js';
-import { startBindingIo, startDescriptorIo } from './serial-io.js';
+import { startBindingIo } from './binding-io.js';
+import { startDescriptorIo } from './serial-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
 import { busyError, closedError, lostError, type Transport } from './transport.js';
 
 /** The FT232R's top rate; a TL's 2 Mbit/s needs at least 2,500,000. CDC-ACM ignores it. */
-const DEFAULT_BAUD = 3_000_000;
+export const DEFAULT_BAUD = 3_000_000;
 const STANDARD_BAUD = 115_200;
-const BITS_PER_FRAME = 10;
+export const BITS_PER_FRAME = 10;
 const WINDOWS = process.platform === 'win32';
 
 export async function openSerialPort(
@@ -23,7 +24,11 @@ export async function openSerialPort(
   const lost = (cause?: unknown): void => inbox.fail(lostError(path, cause));
   let io: SerialIo;
   try {
-    io = startIo(port, path, { data: (chunk) => inbox.put(chunk), lost });
+    io = startIo(port, path, {
+      data: (chunk) => inbox.put(chunk),
+      missing: () => inbox.missing,
+      lost,
+    });
   } catch (error) {
     await release(port);
     throw openError(path, error);

@@ -21,12 +21,14 @@ export interface UsbDevice {
   };
   open(): Promise<void>;
   close(): Promise<void>;
+  reset(): Promise<void>;
   selectConfiguration(value: number): Promise<void>;
   claimInterface(index: number): Promise<void>;
   releaseInterface(index: number): Promise<void>;
   detachKernelDriver(index: number): Promise<void>;
   attachKernelDriver(index: number): Promise<void>;
   controlTransferIn(setup: object, length: number, timeoutMs: number): Promise<{ data?: DataView }>;
+  controlTransferOut(setup: object, bytes: Uint8Array, timeoutMs: number): Promise<unknown>;
   transferIn(endpoint: number, length: number, timeoutMs: number): Promise<{ data?: DataView }>;
   transferOut(endpoint: number, bytes: Uint8Array, timeoutMs: number): Promise<unknown>;
 }
@@ -38,6 +40,6 @@ export async function listUsbDevices(): Promise<UsbDevice[]> {
 }
 
 /** BUS-PORT as Linux writes it, such as `1-4.2`. */
-export function addressOf({ bus, ports }: UsbDevice): string {
+export function addressOf({ bus, ports }: Pick<UsbDevice, 'bus' | 'ports'>): string {
   return `${bus.replace(/^0+(?=\d+$)/, '')}-${ports.join('.')}`;
 }

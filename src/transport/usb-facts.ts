@@ -15,4 +15,6 @@ export interface UsbFacts {
   manufacturer?: string;
   product?: string;
   usbSerial?: string;
+  /** It may be another of the vendor's products, unless its serial number or port names a SwiftRNG. */
+  needsName?: boolean;
 }

@@ -32,6 +32,7 @@ export class UsbLink implements Transport {
     private readonly claimed: ClaimedInterface,
     private readonly framing: UsbFraming,
     readonly chipId?: string,
+    readonly maxBytesPerSecond?: number,
   ) {}
 
   async write(bytes: Uint8Array): Promise<void> {

@@ -1,6 +1,8 @@
 import { GetrndError, messageOf } from '../support/errors.js';
 import { readChipId } from './ftdi-chip-id.js';
+import { setFtdiLine } from './ftdi-line.js';
 import { lockHolder } from './port-lock.js';
+import { BITS_PER_FRAME } from './serial-port.js';
 import { busyError, type Transport } from './transport.js';
 import { addressOf, listUsbDevices, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import type { LinkKind, UsbFacts } from './usb-facts.js';
@@ -9,8 +11,14 @@ import { UsbLink, type ClaimedInterface } from './usb-link.js';
 
 const INTERFACE = 0;
 
-/** Opens a bulk SwiftRNG or an FTDI chip directly, with no serial port between. */
-export async function openUsb(candidate: UsbFacts & { link: LinkKind }): Promise<Transport> {
+/**
+ * Opens a bulk SwiftRNG or an FTDI chip directly, with no serial port between. With `line`, the chip
+ * is first reset, so that it forgets the rate that a serial driver has set.
+ */
+export async function openUsb(
+  candidate: UsbFacts & { link: LinkKind },
+  line?: { baud?: number },
+): Promise<Transport> {
   const name = `usb:${candidate.address}`;
   const ftdi = candidate.link === 'ftdi';
   const detach = ftdi && candidate.driver === 'ftdi_sio';
@@ -30,16 +38,20 @@ export async function openUsb(candidate: UsbFacts & { link: LinkKind }): Promise
   );
   try {
     if (device === undefined) throw new Error('it is not on the bus');
-    const claimed = await claim(device, detach);
-    return ftdi
-      ? new UsbLink('ftdi-usb', name, claimed, ftdiFraming, await readChipId(device))
-      : new UsbLink('usb-bulk', name, claimed, plainFraming);
+    const claimed = await claim(device, detach, ftdi ? line : undefined);
+    if (!ftdi) return new UsbLink('usb-bulk', name, claimed, plainFraming);
+    const rate = line?.baud && line.baud / BITS_PER_FRAME;
+    return new UsbLink('ftdi-usb', name, claimed, ftdiFraming, await readChipId(device), rate);
   } catch (error) {
     throw openError(name, error);
   }
 }
 
-async function claim(device: UsbDevice, detach: boolean): Promise<ClaimedInterface> {
+async function claim(
+  device: UsbDevice,
+  detach: boolean,
+  line?: { baud?: number },
+): Promise<ClaimedInterface> {
   const undoSteps: (() => Promise<void>)[] = [];
   const release = async (): Promise<void> => {
     // Each step fails on a device that is gone, and the later ones must still be tried.
@@ -53,8 +65,11 @@ async function claim(device: UsbDevice, detach: boolean): Promise<ClaimedInterfa
       await device.detachKernelDriver(INTERFACE);
       undoSteps.push(() => device.attachKernelDriver(INTERFACE));
     }
+    // Windows cannot reset a port.
+    if (line) await device.reset().catch(() => undefined);
     await device.claimInterface(INTERFACE);
     undoSteps.push(() => device.releaseInterface(INTERFACE));
+    if (line) await setFtdiLine(device, line.baud);
     return { device, ...endpoints, release };
   } catch (error) {
     await release();

@@ -111,3 +111,25 @@ test('the udev rules are narrow', () => {
     if (rule.includes('0403')) expect(rule).toMatch(/\{(manufacturer|product)\}=="\*\[Tt\]ectro/);
   }
 });
+
+test.for([
+  [
+    "Object.assign(new Error('Cannot find module x'), { code: 'MODULE_NOT_FOUND' })",
+    '--include=optional',
+  ],
+  [
+    "new Error('libudev.so.1: cannot open shared object file: No such file')",
+    'It needs libudev.so.1',
+  ],
+])('a binary of usb that fails with %s has its own cure', async ([error, cure], { folder }) => {
+  const breaker = join(folder, 'break.cjs');
+  writeFileSync(
+    breaker,
+    `const { dlopen } = process;
+    process.dlopen = (module, path) => { if (/usb[^/]*node$/.test(path)) throw ${error}; dlopen(module, path); };`,
+  );
+  const { text } = await start(['doctor'], {
+    env: { ...process.env, NODE_OPTIONS: `-r ${breaker}` },
+  }).done;
+  expect([text, text.includes('package-lock')]).toEqual([expect.stringContaining(cure), false]);
+});

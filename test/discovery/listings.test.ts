@@ -52,26 +52,133 @@ describe('macOS and Windows', () => {
     ]);
   });
 
-  test('ports that cannot be told apart take none', () => {
-    const devices = [device('UART', null, 1), device('TL200', null, 2)];
-    const found = find([port('COM3'), port('COM4')], devices, 'win32');
-    expect(found.filter(([path]) => path)).toEqual([
-      ['COM3', undefined, false],
-      ['COM4', undefined, false],
-    ]);
+  const swift = (productName: string, serialNumber: string | null, at: number) => ({
+    ...device(productName, serialNumber, at),
+    ...CDC,
+    manufacturerName: null,
+  });
+  const usbser = (path: string, serialNumber?: string) => ({
+    path,
+    serialNumber,
+    vendorId: '1FC9',
+    productId: '8111',
+    manufacturer: 'Microsoft',
+  });
+  const mac = (name: string, locationId: string, serial?: string) => ({
+    ...port(`/dev/tty.usbserial-${name}`, serial),
+    locationId,
+  });
+
+  test.each([
+    [
+      'no USB serial',
+      [port('COM3', '5&2D1C4F0B&0&2')],
+      [device('TL200', null, 2)],
+      'win32',
+      [['COM3', '1-2', true]],
+    ],
+    [
+      'a failed container look-up',
+      [usbser('COM5', '6&1A2B3C4D&0&0000')],
+      [swift('SwiftRNG', 'SWRNG01', 1)],
+      'win32',
+      [['COM5', '1-1', true]],
+    ],
+    [
+      "a channel's letter",
+      [port('COM3', 'A600ARJHA'), port('COM4', 'B1A')],
+      [device('UART', 'B1', 1), device('TL200', 'A600ARJH', 2)],
+      'win32',
+      [
+        ['COM3', '1-2', true],
+        ['COM4', '1-1', false],
+      ],
+    ],
+    [
+      'two drivers on one chip',
+      [mac('A5', '01200000', 'A5'), mac('2', '01200000', 'A5')],
+      [device('TL200', 'A5', 2)],
+      'darwin',
+      [['/dev/cu.usbserial-A5', '1-2', true]],
+    ],
+    [
+      'two chips with one serial',
+      [mac('A5', '01100000', 'A5'), mac('2', '01200000', 'A5')],
+      [device('TL200', 'A5', 2), device('UART', 'A5', 1)],
+      'darwin',
+      [
+        ['/dev/cu.usbserial-A5', '1-1', false],
+        ['/dev/cu.usbserial-2', '1-2', true],
+      ],
+    ],
+    [
+      'ports that cannot be told apart',
+      [port('COM3'), port('COM4')],
+      [device('UART', null, 1), device('TL200', null, 2)],
+      'win32',
+      [
+        ['COM3', undefined, false],
+        ['COM4', undefined, false],
+      ],
+    ],
+    [
+      'two alike with no serials',
+      [port('COM3'), port('COM4')],
+      [device('TL200', null, 1), device('TL200', null, 2)],
+      'win32',
+      [
+        ['COM3', undefined, true],
+        ['COM4', undefined, true],
+      ],
+    ],
+    [
+      'a TL with no port beside a stranger',
+      [port('COM3', 'X')],
+      [device('TL200', 'Y', 2)],
+      'win32',
+      [
+        ['COM3', undefined, false],
+        [undefined, '1-2', true],
+      ],
+    ],
+    [
+      'an AlphaRNG',
+      [usbser('COM6', '7&3B&0&0000')],
+      [swift('Alpha RNG', 'AB12', 1)],
+      'win32',
+      [['COM6', '1-1', false]],
+    ],
+    [
+      'an AlphaRNG beside a SwiftRNG',
+      [usbser('COM5', '6&1&0'), usbser('COM6', '7&3&0')],
+      [swift('SwiftRNG', 'SWRNG1', 1), swift('Alpha RNG', 'A', 2)],
+      'win32',
+      [
+        ['COM5', undefined, false],
+        ['COM6', undefined, false],
+      ],
+    ],
+    [
+      'no strings at all',
+      [usbser('COM5', 'SWRNG01'), usbser('COM6', 'AB12'), usbser('COM7')],
+      [],
+      'win32',
+      [
+        ['COM5', undefined, true],
+        ['COM6', undefined, false],
+        ['COM7', undefined, false],
+      ],
+    ],
+  ])('each unit is listed once, with %s', (_, ports, devices, platform, expected) => {
+    expect(find(ports, devices, platform)).toEqual(expected);
   });
 
   test('macOS gets the call-out name, and a bulk unit needs no port', () => {
-    const swift = { path: '/dev/tty.usbmodemSWRNG01', vendorId: '1fc9', productId: '8111' };
-    const bulk = { ...device('SwiftRNG', 'c', 3), vendorId: 0x1fc9, productId: 0x8110 };
-    expect(find([swift], [bulk], 'darwin')).toEqual([
+    const modem = { path: '/dev/tty.usbmodemSWRNG01', vendorId: '1fc9', productId: '8111' };
+    const bulk = { ...device('LPC', 'c', 3), vendorId: 0x1fc9, productId: 0x8110 };
+    expect(find([modem], [bulk], 'darwin')).toEqual([
       ['/dev/cu.usbmodemSWRNG01', undefined, true],
       [undefined, '1-3', true],
     ]);
-  });
-
-  test("Windows' driver maker does not disown a SwiftRNG", () => {
-    const swift = { path: 'COM5', vendorId: '1FC9', productId: '8111', manufacturer: 'Microsoft' };
-    expect(find([swift], [], 'win32')).toEqual([['COM5', undefined, true]]);
   });
 });

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { describe, expect, vi } from 'vitest';
-import { listDevices, openDevice, openDevices } from '../../src/index.js';
+import { usbSerialAt } from '../../src/diagnosis/doctor/udev-rules.js';
+import { doctor, listDevices, openDevice, openDevices, udevRules } from '../../src/index.js';
 import { poolRequest } from '../../src/cli/flags/pool.js';
 import { openPool } from '../../src/pipeline/open-pool.js';
 import { addToSysfs } from '../helpers/fake-sysfs.js';
@@ -195,4 +196,53 @@ test('a TL that is silent on its serial port is tried over direct USB', async ({
     chipId: 'A7B0D7D1',
   });
   expect(calls).toContain('attach');
+});
+
+test.for([
+  [undefined, 'none'],
+  [undefined, 'divisor 0'],
+  [115_200, 'divisor 26'],
+  [9600 * 4, 'divisor 49230'],
+] as const)(
+  'with --baud %s, direct USB finds a TL that needs the rate "%s"',
+  async ([baud, needs], { folder }) => {
+    plugUsb('ftdi', 'tl200').state.needs = needs;
+    addToSysfs((host.root = folder), '1-4.2', { ids: '0403:6001', product: 'TL200' });
+    expect(await infoOf({ device: 'usb:1-4.2', baud })).toMatchObject({ model: 'TL200' });
+  },
+);
+
+test("an owner of a TL with FTDI's strings is led to it", async ({ folder, plug }) => {
+  const rig = await plug('tl200');
+  const entry = {
+    ids: '0403:6001',
+    product: 'FT232R USB UART',
+    serial: 'A5"*1',
+    driver: 'ftdi_sio',
+  };
+  addToSysfs((host.root = folder), '1-1', { ...entry, tty: ['ttyUSB0', rig.path] });
+  const port = `${folder}/dev/ttyUSB0`;
+  const flag = expect.stringContaining(`"-d ${port}"`);
+  await expect(openDevice(silent)).rejects.toMatchObject({ code: 'no-device', message: flag });
+  for (const all of [true, false]) {
+    const [told, stop] = [[], new AbortController()];
+    const onNotice = ({ message }) => (told.push(message), stop.abort());
+    await expect(openDevices({ all, wait: true, onNotice, signal: stop.signal })).rejects.toThrow();
+    expect(told).toEqual([flag]);
+  }
+  expect(JSON.stringify(await doctor())).toMatch(/^(?!.*cable).*-d .*ttyUSB0/);
+  expect(udevRules({ usbSerial: await usbSerialAt(port) })).toContain(
+    'ATTRS{serial}=="A5??1", GROUP',
+  );
+  const usb = {
+    ids: '0403:6001',
+    manufacturer: null,
+    product: entry.product,
+    serial: entry.serial,
+  };
+  expect([await listDevices(silent), rig.letters()]).toMatchObject([
+    [{ state: 'unidentified', usb }],
+    '',
+  ]);
+  expect(await listDevices({ ...silent, device: port })).toMatchObject([{ state: 'ready', usb }]);
 });

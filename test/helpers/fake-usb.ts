@@ -8,7 +8,13 @@ export function fakeUsbDevice(link: 'bulk' | 'ftdi', onData: (bytes: Buffer) => 
   const header = Buffer.from(ftdi ? [0x01, 0x60] : []);
   const packets: Buffer[] = [];
   const calls: string[] = [];
-  const state = { gone: false, reading: false, claimError: '' };
+  const state = {
+    gone: false,
+    reading: false,
+    claimError: '',
+    baud: 'inherited',
+    needs: undefined,
+  };
   const step = (name: string) => async () => {
     if (state.reading) throw new Error('a transfer is already pending');
     if (name === 'claim' && state.claimError) throw new Error(state.claimError);
@@ -26,6 +32,10 @@ export function fakeUsbDevice(link: 'bulk' | 'ftdi', onData: (bytes: Buffer) => 
     configuration: { interfaces: [{ interfaceNumber: 0, alternate: { endpoints } }] },
     open: step('open'),
     close: step('close'),
+    reset: async () => void (state.baud = 'none'),
+    async controlTransferOut({ request, value, index }) {
+      if (request === 3) state.baud = `divisor ${value + 65_536 * index}`;
+    },
     claimInterface: step('claim'),
     releaseInterface: step('release'),
     detachKernelDriver: step('detach'),
@@ -36,7 +46,7 @@ export function fakeUsbDevice(link: 'bulk' | 'ftdi', onData: (bytes: Buffer) => 
     async transferOut(endpoint: number, bytes: Uint8Array) {
       if (state.gone) throw new Error('transferOut error: Disconnected');
       if (endpoint !== endpoints[1].endpointNumber) throw new Error('endpoint not found');
-      onData(Buffer.from(bytes));
+      if (state.baud === (state.needs ?? state.baud)) onData(Buffer.from(bytes));
     },
     async transferIn(_endpoint: number, length: number, timeoutMs: number) {
       if (state.reading) throw new Error('transferIn error: endpoint not found');

@@ -7,7 +7,10 @@ export const defineDoctor: DefineCommand = (program, context) => {
   program
     .command('doctor')
     .description('explain why a device is missing or will not open; it changes nothing')
-    .option('--udev-rules', 'print rules that give a group and the local seat access')
+    .option(
+      '--udev-rules',
+      'print rules that give a group and the local seat access; with -d, to that TL too',
+    )
     .option('--group <name>', 'the group for those rules (default: dialout, or uucp)')
     .addHelpText(
       'after',
@@ -21,18 +24,17 @@ export const defineDoctor: DefineCommand = (program, context) => {
         GlobalFlags & { udevRules?: boolean; group?: string }
       >();
       const { doctor } = await import('../../diagnosis/doctor/doctor.js');
-      const { udevRules } = await import('../../diagnosis/doctor/udev-rules.js');
+      const { udevRules, usbSerialAt } = await import('../../diagnosis/doctor/udev-rules.js');
       const { print, printJson, printLines } = await import('../terminal/print.js');
       if (flags.udevRules) {
-        const rules = udevRules(flags);
+        const [named] = flags.device ?? [];
+        const usbSerial = named === undefined ? undefined : await usbSerialAt(named);
+        const rules = udevRules({ group: flags.group, usbSerial });
         return void (await (flags.json ? printJson({ rules }) : print(rules)));
       }
       const report = await doctor(deviceOptions(flags, context));
-      const lines = report.findings.flatMap(({ severity, message, fix }) => [
-        `${severity}: ${message}`,
-        ...(fix === null ? [] : [`  fix: ${fix}`]),
-      ]);
-      await (flags.json ? printJson(report) : printLines(lines));
+      const { describeFindings } = await import('../views/device.js');
+      await (flags.json ? printJson(report) : printLines(describeFindings(report)));
       if (!report.usable) throw new GetrndError('no-device', 'no usable device');
     });
 };

@@ -36,6 +36,11 @@ export const defineList: DefineCommand = (program, context) => {
       );
       const heading = ['#', 'MODEL', 'VERSION', 'SERIAL', 'PORT', 'STATE'];
       await printLines(flags.asSwrng ? swrngLines : table([heading, ...rows]));
+      const { describeUsb } = await import('../views/device.js');
+      if (flags.verbose)
+        await printLines(
+          devices.flatMap(({ port, usb }) => (usb ? `${port}: ${describeUsb(usb)}` : [])),
+        );
       for (const { problem } of devices) if (problem !== null) context.reporter.say(problem);
     });
 };

@@ -1,7 +1,9 @@
 import { TL_PROFILES } from '../../devices/profiles.js';
 import { PLUG_IN_AGAIN } from '../../entropy/health/gate.js';
 import { GetrndError } from '../../support/errors.js';
-import type { Diagnosis } from '../../diagnosis/result.js';
+import type { DoctorReport } from '../../diagnosis/doctor/doctor.js';
+import type { UsbIdentity } from '../../discovery/candidate.js';
+import type { Diagnosis, DiagnosisCheck } from '../../diagnosis/result.js';
 import type { DeviceInfo } from '../../sources/source.js';
 import { drawHistogram } from './chart.js';
 import { table } from '../terminal/print.js';
@@ -40,13 +42,31 @@ export function describeNewProfile({ family }: DeviceInfo, profile: number): str
   return `Profile ${profile} (${describeTlProfile(profile)}) is stored. It needs a power cycle: unplug the device and plug it in again.`;
 }
 
+export function describeUsb({ ids, manufacturer, product, serial }: UsbIdentity): string {
+  const strings = Object.entries({ manufacturer, product, serial }).map(
+    ([name, text]) => `${name} ${text === null ? 'unknown' : `"${text}"`}`,
+  );
+  return `USB ${ids}, ${strings.join(', ')}`;
+}
+
+export function describeFindings({ findings }: DoctorReport): string[] {
+  return findings.flatMap(({ severity, message, fix }) => [
+    `${severity}: ${message}`,
+    ...(fix === null ? [] : [`  fix: ${fix}`]),
+  ]);
+}
+
+export function describeCheck({ name, status, detail }: DiagnosisCheck): string {
+  return `${STATUS_LABELS[status].padEnd(7)}  ${name}: ${detail}`;
+}
+
 export function describeDiagnosis({ device, emulated, checks, verdict }: Diagnosis): string[] {
   return [
     `${device.model} ${device.version}, serial ${device.serial}, on ${device.port}${emulated ? ' (emulated)' : ''}`,
     '',
-    ...checks.flatMap(({ name, status, detail, histogram }) => [
-      `${STATUS_LABELS[status].padEnd(7)}  ${name}: ${detail}`,
-      ...(histogram ? drawHistogram(histogram) : []),
+    ...checks.flatMap((check) => [
+      describeCheck(check),
+      ...(check.histogram ? drawHistogram(check.histogram) : []),
     ]),
     '',
     `Verdict: ${verdict}`,

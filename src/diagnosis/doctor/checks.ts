@@ -7,6 +7,7 @@ import { unlessGone } from '../../support/system-files.js';
 import type { Candidate } from '../../discovery/candidate.js';
 import { loadSerialPort, loadUsb } from '../../support/native.js';
 import { lockHolder } from '../../transport/port-lock.js';
+import { comPortExists } from '../../transport/windows-ports.js';
 import type { Host } from './host.js';
 import { INSTALL_RULES } from './udev-rules.js';
 
@@ -101,6 +102,14 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
     fix,
   );
   return link === 'cdc' ? [portless] : [portless, ...access];
+}
+
+export async function checkComPort(port: string): Promise<DoctorFinding[]> {
+  // A module that did not load is a finding of its own.
+  if (await comPortExists(port.replace(/^\\\\\.\\/, '')).catch(() => true)) return [];
+  const fix =
+    'Plug the device in again, and look for its port in "getrnd list" or the Device Manager.';
+  return [finding('problem', `${port} does not exist`, fix)];
 }
 
 /** Looks only: opening a port would change its line settings and raise DTR. */

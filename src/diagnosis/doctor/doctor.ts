@@ -1,8 +1,10 @@
 import { locate, portOf, type Location } from '../../discovery/locate.js';
 import { GetrndError, hasCode } from '../../support/errors.js';
-import type { Candidate } from '../../discovery/candidate.js';
+import { unaskedPorts } from '../../discovery/select.js';
+import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import {
   checkCandidate,
+  checkComPort,
   checkNativeModule,
   checkPort,
   checkVendorModules,
@@ -50,22 +52,34 @@ export async function examine(selector: string | undefined, host: Host): Promise
     usable = true;
     findings.push(finding('ok', `${name} is present, and nothing is seen to keep it from opening`));
   };
-  if (location.kind === 'port') report(location.path, checkPort(location.path, host), 'serialport');
+  if (location.kind === 'port') {
+    const { path } = location;
+    const found = process.platform === 'win32' ? await checkComPort(path) : checkPort(path, host);
+    report(path, found, 'serialport');
+  }
   for (const candidate of candidates) {
     const name = portOf(candidate);
     if (candidate.identified || location.kind !== 'search') {
       report(name, checkCandidate(candidate, host), usesUsb(candidate) ? 'usb' : 'serialport');
     } else {
       const message = `${name} has a generator's USB ids but not its strings, so it is left alone`;
-      findings.push(
-        finding('warning', message, `If it is a generator, name it: getrnd doctor -d ${name}`),
-      );
+      const fix = `If it is yours, add "-d ${name}" to each command, this one too.`;
+      findings.push(finding('warning', message, isOtherProduct(candidate) ? undefined : fix));
     }
   }
   if (location.kind === 'search' && !candidates.some(({ identified }) => identified)) {
+    const [unasked] = unaskedPorts(candidates);
     const fix =
       'Plug it in, without a hub, and try another cable. In a VM, container or WSL, pass it through.';
-    findings.push(finding('problem', 'no TectroLabs generator is on the USB bus', fix));
+    findings.push(
+      unasked === undefined
+        ? finding('problem', 'no TectroLabs generator is on the USB bus', fix)
+        : finding(
+            'problem',
+            "no generator names itself, but a TL can have FTDI's stock strings",
+            `getrnd info -d ${unasked}`,
+          ),
+    );
   }
   return { usable, findings };
 }

@@ -1,5 +1,7 @@
 import { GetrndError } from '../../support/errors.js';
 import { LINKS } from '../../discovery/candidate.js';
+import { findCandidates } from '../../discovery/find.js';
+import { candidateAt, LIST_HINT, locate } from '../../discovery/locate.js';
 import { Host } from './host.js';
 
 /** Below 73, where systemd turns the `uaccess` tag into access for the seat. */
@@ -9,8 +11,11 @@ export const INSTALL_RULES =
   `getrnd doctor --udev-rules | sudo tee ${RULES_FILE} && ` +
   'sudo udevadm control --reload && sudo udevadm trigger';
 
-/** Rules that give the generators to a group and to the local seat. */
-export function udevRules({ group = serialGroup() }: { group?: string } = {}): string {
+/** Rules that give the generators to a group and to the local seat; and the FTDI chip with `usbSerial`. */
+export function udevRules({
+  group = serialGroup(),
+  usbSerial,
+}: { group?: string; usbSerial?: string } = {}): string {
   if (!/^[a-z_][\w-]*$/i.test(group))
     throw new GetrndError('usage', `"${group}" is not a group name`);
   const grant = `GROUP="${group}", MODE="0660", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"`;
@@ -23,6 +28,8 @@ export function udevRules({ group = serialGroup() }: { group?: string } = {}): s
   };
   const idsOf = (ftdi: boolean): string[] =>
     Object.keys(LINKS).filter((ids) => (LINKS[ids] === 'ftdi') === ftdi);
+  // A quote or a wildcard from a device must not become part of a rule.
+  const serial = usbSerial?.replace(/[^\w .:-]/g, '?');
   const tlStrings = [
     'manufacturer}=="*[Tt]ectro[Ll]abs*"',
     'product}=="*[Tt]ectro[Ll]abs*|TL[12]00*|* TL[12]00*"',
@@ -34,10 +41,31 @@ export function udevRules({ group = serialGroup() }: { group?: string } = {}): s
     ...idsOf(false).flatMap((ids) => rules(ids)),
     '',
     '# TL100 and TL200. Other FTDI adapters have the same ids, so a string must match too.',
-    '# For a TL with other strings, copy two of these and match its serial attribute instead.',
+    '# For a TL with other strings, add "-d PORT" to the command that printed this.',
     ...idsOf(true).flatMap((ids) => tlStrings.flatMap((text) => rules(ids, text))),
+    ...(serial === undefined
+      ? []
+      : [
+          '',
+          `# This unit, by its USB serial number. Select it with "-d ${serial}".`,
+          ...idsOf(true).flatMap((ids) => rules(ids, `serial}=="${serial}"`)),
+        ]),
     '',
   ].join('\n');
+}
+
+/** Undefined for a device that the usual rules cover, or that needs none. */
+export async function usbSerialAt(selector: string): Promise<string | undefined> {
+  const location = await locate(selector);
+  if (location.kind === 'emulator' || location.kind === 'server') return undefined;
+  const candidate =
+    'candidate' in location ? location.candidate : candidateAt(selector, await findCandidates());
+  if (candidate === undefined)
+    throw new GetrndError('no-device', `${selector} is not a generator's port on USB`, LIST_HINT);
+  if (candidate.link !== 'ftdi') return undefined;
+  if (candidate.usbSerial || candidate.identified) return candidate.usbSerial || undefined;
+  const message = `${selector} has no USB serial number, so no rule can tell it from other adapters`;
+  throw new GetrndError('unsupported', message, 'Join the group that owns the port instead.');
 }
 
 /** Debian and Fedora call it dialout, Arch uucp. */

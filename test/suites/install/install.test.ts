@@ -2,16 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { USER_ENV } from '../../helpers/foreign.js';
 import { ROOT, shell } from '../../helpers/run.js';
 import { test } from '../../helpers/test.js';
 
-// As in a user's shell: npm's own variables would point the inner npm at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !name.startsWith('npm_')),
-);
-
 async function run(line: string, cwd: string) {
-  const { code, text, stderr } = await shell(`unset -f getrnd; ${line}`, { cwd, env });
+  const { code, text, stderr } = await shell(`unset -f getrnd; ${line}`, { cwd, env: USER_ENV });
   expect(code, `${line}\n${text}${stderr}`).toBe(0);
   return text;
 }

@@ -1,0 +1,39 @@
+import type { Command } from './command.js';
+import type { Reply } from './reply.js';
+
+/** Sound replies before a larger request is tried. Each try that fails makes the next wait longer. */
+const PATIENCE = { first: 16, factor: 4, most: 16_384 };
+/** Fewer lost bytes look more like a bad cable, unless the next reply is short too. */
+const OVERRUN_BYTES = 16;
+
+/**
+ * With no flow control, a host that pauses loses bytes of any reply that outgrows its buffer. So
+ * after such a loss this asks for the smallest size, and grows again while all goes well.
+ */
+export class RequestSize {
+  #step = 0;
+  #soundReplies = 0;
+  #patience = PATIENCE.first;
+  #wasShort = false;
+
+  /** `commands` ask for the same source, the largest first. */
+  constructor(private readonly commands: Command[]) {}
+
+  get command(): Command {
+    return this.commands[this.#step]!;
+  }
+
+  note({ command, received, fault }: Reply): void {
+    const isShort = fault === 'short';
+    const smallest = this.commands.length - 1;
+    if (isShort && (this.#wasShort || command.lengths[0] - received.length >= OVERRUN_BYTES)) {
+      if (this.#step < smallest && this.#soundReplies < this.#patience)
+        this.#patience = Math.min(PATIENCE.most, PATIENCE.factor * this.#patience);
+      [this.#step, this.#soundReplies] = [smallest, 0];
+    }
+    this.#wasShort = isShort;
+    if (fault !== undefined || ++this.#soundReplies < this.#patience) return;
+    if (this.#step === 0) this.#patience = PATIENCE.first;
+    else [this.#step, this.#soundReplies] = [this.#step - 1, 0];
+  }
+}

@@ -1,0 +1,176 @@
+import { arch, release, type } from 'node:os';
+import { assessEntropy } from '../analysis/assess-entropy.js';
+import { usbIdentityOf, type UsbIdentity } from '../discovery/candidate.js';
+import { findCandidates } from '../discovery/find.js';
+import { namesEmulator, namesServer, portOf } from '../discovery/locate.js';
+import { mayAsk, noDeviceError } from '../discovery/select.js';
+import type { SourceName } from '../entropy/sources.js';
+import type { MemberStatus } from '../pipeline/member.js';
+import { openPool } from '../pipeline/open-pool.js';
+import type { PoolOptions } from '../pipeline/options.js';
+import type { DevicePool } from '../pipeline/pool.js';
+import type { DeviceInfo, ReplySource } from '../sources/source.js';
+import { GetrndError, hasCode, messageOf } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
+import { diagnose } from './diagnose.js';
+import { doctor, type DoctorReport } from './doctor/doctor.js';
+import type { Diagnosis } from './result.js';
+import { drawSample } from './sampling.js';
+
+// With a TL's six sources these add up to about half a minute.
+const DOWNLOAD = { bytes: 10e6, ms: 2000 };
+const SAMPLE = { bytes: 500_000, ms: 2000 };
+const MOST_LINES = 60;
+
+/** A step's result, or why it has none. */
+export type Outcome<T> = { result: T } | { error: string };
+
+export interface UnitReport {
+  name: string;
+  /** The identification, and later only retries, alarms and warnings. */
+  trace: string[];
+  info: Outcome<DeviceInfo>;
+  download?: Outcome<{ bytesPerSecond: number }> & { status: MemberStatus };
+  diagnosis?: Outcome<Diagnosis>;
+  entropy: {
+    source: SourceName;
+    claim: number;
+    measured: Outcome<{ samples: number; minEntropy: number }>;
+  }[];
+}
+
+export interface HardwareReport {
+  system: { node: string; os: string };
+  candidates: Outcome<({ port: string; identified: boolean } & UsbIdentity)[]>;
+  doctor: Outcome<DoctorReport>;
+  units: UnitReport[];
+}
+
+export interface ReportOptions extends PoolOptions {
+  /** With none, every generator. */
+  devices: string[];
+  signal: AbortSignal;
+  onStep: (step: string) => void;
+}
+
+/** All that a bug report needs. It goes on past failures, changes no device, and keeps no random byte. */
+export async function hardwareReport(options: ReportOptions): Promise<HardwareReport> {
+  const { devices, signal } = options;
+  const found = await attempt(signal, findCandidates);
+  const candidates = 'result' in found ? found.result : [];
+  const names = devices.length > 0 ? devices : mayAsk(candidates, options).map(portOf);
+  const report: HardwareReport = {
+    system: { node: process.version, os: `${type()} ${release()} ${arch()}` },
+    candidates:
+      'error' in found
+        ? found
+        : {
+            result: candidates.map((one) => ({
+              port: portOf(one),
+              identified: one.identified,
+              ...usbIdentityOf(one),
+            })),
+          },
+    doctor: await attempt(signal, () =>
+      doctor({ device: devices.find((name) => !namesEmulator(name) && !namesServer(name)) }),
+    ),
+    units: [],
+  };
+  for (const name of names) {
+    report.units.push(await examineUnit(name, options));
+  }
+  if (names.length === 0) {
+    const info = { error: describe(noDeviceError(candidates, options)) };
+    report.units.push({ name: 'No device', trace: [], info, entropy: [] });
+  }
+  return report;
+}
+
+async function examineUnit(
+  name: string,
+
+  options: ReportOptions,
+): Promise<UnitReport> {
+  const { signal } = options;
+  const trace: string[] = [];
+  let pool: DevicePool | undefined;
+  let linkError: unknown;
+  const onNotice: Notify = (notice) => {
+    if ((pool === undefined || notice.kind !== 'trace') && trace.length < MOST_LINES)
+      trace.push(`${notice.kind}: ${notice.message}`);
+    if (notice.kind === 'emulator') options.onNotice?.(notice);
+  };
+  const step = <T>(title: string, job: () => Promise<T>): Promise<Outcome<T>> =>
+    attempt(signal, () => {
+      // Each further step would only wait out the same silence.
+      if (linkError !== undefined) throw new Error('skipped, since the link has failed');
+      options.onStep(`${name}: ${title}`);
+      return job().catch((error: unknown) => {
+        if (hasCode(error, 'link-silent', 'link-garbled', 'link-lost')) linkError = error;
+        throw error;
+      });
+    });
+
+  try {
+    const info = await step('identifying', async () => {
+      pool = await openPool({ ...options, devices: [name], onNotice });
+      return pool.sources[0]!.source.info;
+    });
+    const unit: UnitReport = { name, trace, info, entropy: [] };
+    if (pool === undefined) return unit;
+    const { source, settings, health } = pool.sources[0]!;
+    unit.download = {
+      ...(await step('downloading', () => download(pool!, signal))),
+      status: pool.statuses[0]!,
+    };
+    unit.diagnosis = await step('diagnosing', () =>
+      diagnose(source, { ...settings, health }, { signal }),
+    );
+    for (const output of source.info.sources) {
+      const measured = await step(`measuring ${output}`, () => measure(source, output, signal));
+      unit.entropy.push({ source: output, claim: source.claimOf(output)!.minEntropy, measured });
+    }
+    return unit;
+  } finally {
+    await pool?.close();
+  }
+}
+
+async function download(
+  { queue }: DevicePool,
+  signal: AbortSignal,
+): Promise<{ bytesPerSecond: number }> {
+  await queue.take(Infinity, signal); // The start-up test is not timed.
+  const startMs = performance.now();
+  let bytes = 0;
+  while (bytes < DOWNLOAD.bytes && performance.now() - startMs < DOWNLOAD.ms)
+    bytes += (await queue.take(Infinity, signal)).length;
+  return { bytesPerSecond: Math.round((1000 * bytes) / (performance.now() - startMs)) };
+}
+
+async function measure(
+  device: ReplySource,
+  name: SourceName,
+  signal: AbortSignal,
+): Promise<{ samples: number; minEntropy: number }> {
+  const replies: Uint8Array[] = [];
+  await drawSample(device, name, { ...SAMPLE, signal }, (reply) => replies.push(reply));
+  const bytes = Buffer.concat(replies);
+  if (bytes.every((byte) => byte === bytes[0])) return { samples: bytes.length, minEntropy: 0 };
+  const { samples, minEntropy } = await assessEntropy(bytes, { signal });
+  return { samples, minEntropy };
+}
+
+async function attempt<T>(signal: AbortSignal, job: () => Promise<T>): Promise<Outcome<T>> {
+  try {
+    return { result: await job() };
+  } catch (error) {
+    signal.throwIfAborted();
+    return { error: describe(error) };
+  }
+}
+
+function describe(error: unknown): string {
+  const hint = error instanceof GetrndError ? error.hint : undefined;
+  return hint === undefined ? messageOf(error) : `${messageOf(error)}. ${hint}`;
+}

@@ -1,0 +1,25 @@
+import { win32 } from 'node:path';
+import { GetrndError } from '../support/errors.js';
+
+const DEVICE = /^(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|COM[1-9¹²³]|LPT[1-9¹²³]) *(\..*|:)?$/i;
+
+/** The device that Windows takes `path` for, in whatever folder. Throws for a name that no file can have. */
+export function windowsDeviceAt(path: string): 'null' | 'console' | undefined {
+  const refuse = (problem: string): never => {
+    throw new GetrndError('usage', `"${path}" ${problem}`, 'Choose another name.');
+  };
+  const name = /[^\\/]*$/.exec(path)![0];
+  const [, device, extension] = DEVICE.exec(name) ?? [];
+  const bare = extension === undefined || extension === ':' ? device?.toUpperCase() : undefined;
+  if (bare === 'NUL') return 'null';
+  if (bare === 'CON' || bare === 'CONOUT$') return 'console';
+  if (device !== undefined) refuse(`is the name of a device on Windows, ${device.toUpperCase()}`);
+  // eslint-disable-next-line no-control-regex -- Windows forbids them
+  const forbidden = /[<>:"|?*\x00-\x1f]/.exec(
+    path.slice(win32.parse(path).root.length).replace(/^[a-z]:/i, ''),
+  );
+  if (forbidden) refuse(`cannot be a file: Windows forbids ${forbidden[0]} in a name`);
+  if (/[^.][. ]+$/.test(name))
+    refuse('cannot be a file: Windows drops a dot or space that ends a name');
+  return undefined;
+}

@@ -1,0 +1,33 @@
+import type { UsbDevice } from './usb-devices.js';
+
+// The FT232R's vendor requests, as Linux's ftdi_sio.h documents them.
+const [RESET, SET_FLOW_CONTROL, SET_BAUD_RATE, SET_DATA] = [0, 2, 3, 4];
+const EIGHT_N_ONE = 8;
+const TOP_BAUD = 3_000_000;
+/** How each eighth of the divisor is written. */
+const FRACTION_CODES = [0, 3, 2, 4, 1, 5, 6, 7];
+const TIMEOUT_MS = 500;
+
+/** Empties the chip's buffers. With `baud` it also sets that rate, 8N1 and no flow control. */
+export async function setFtdiLine(device: UsbDevice, baud: number | undefined): Promise<void> {
+  const send = (request: number, value: number, index = 0): Promise<unknown> =>
+    device.controlTransferOut(
+      { requestType: 'vendor', recipient: 'device', request, value, index },
+      new Uint8Array(0),
+      TIMEOUT_MS,
+    );
+  await send(RESET, 0);
+  if (baud === undefined) return;
+  const divisor = divisorFor(baud);
+  await send(SET_BAUD_RATE, divisor & 0xffff, divisor >> 16);
+  await send(SET_DATA, EIGHT_N_ONE);
+  await send(SET_FLOW_CONTROL, 0);
+}
+
+export function divisorFor(baud: number): number {
+  const eighths = Math.round((8 * TOP_BAUD) / baud);
+  // Below 2 the chip has only the divisors 1 and 1.5, which are written 0 and 1.
+  if (eighths < 14) return eighths < 10 ? 0 : 1;
+  const rounded = Math.max(16, eighths);
+  return (rounded >> 3) | (FRACTION_CODES[rounded & 7]! << 14);
+}

@@ -1,0 +1,26 @@
+import { loadKernel32, loadSerialPort } from '../support/native.js';
+
+/** `COM12` for each of its spellings, such as `com12:` and `\\.\COM12`. */
+export function comPortName(text: string): string | undefined {
+  return /^(?:[\\/]{2}[.?][\\/])?(COM\d+):?$/i.exec(text)?.[1]!.toUpperCase();
+}
+
+/** It opens nothing. Without koffi, only ports that a driver lists are seen. */
+export async function comPortExists(name: string): Promise<boolean> {
+  const kernel32 = await loadKernel32();
+  if (kernel32 === undefined) {
+    const ports = await (await loadSerialPort()).list();
+    return ports.some(({ path }) => path.toUpperCase() === name.toUpperCase());
+  }
+  const query = kernel32.func('uint32 __stdcall QueryDosDeviceW(str16, void *, uint32)');
+  return query(name, Buffer.alloc(2048), 1024) !== 0;
+}
+
+/** Whether the driver agreed to hold so many received bytes. */
+export async function enlargeInputQueue(
+  { fd }: { fd: number | null },
+  bytes: number,
+): Promise<boolean> {
+  const setUp = (await loadKernel32())?.func('int __stdcall SetupComm(intptr_t, uint32, uint32)');
+  return setUp !== undefined && fd !== null && setUp(fd, bytes, 4096) !== 0;
+}

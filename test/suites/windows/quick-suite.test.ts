@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { DRIVE_C, windowsNode } from './wine.js';
+
+test('the quick suite passes', async () => {
+  // Not through npm: Wine's cmd skips its shims, and succeeds having run nothing.
+  const flags = '--project quick --reporter dot --reporter json --outputFile results.json'.split(
+    ' ',
+  );
+  const checkout = join(DRIVE_C, 'checkout');
+  const { code, text, stderr } = await windowsNode(
+    ['node_modules\\vitest\\vitest.mjs', 'run', ...flags],
+    checkout,
+  ).done;
+  expect(code, text + stderr).toBe(0);
+  const results = JSON.parse(readFileSync(join(checkout, 'results.json'), 'utf8'));
+  console.log(`On Windows, ${results.numPassedTests} tests of the quick suite passed`);
+  expect(results).toMatchObject({ numFailedTests: 0, numPendingTests: 0 });
+  expect(results.numPassedTests).toBeGreaterThan(400);
+});
