@@ -24,12 +24,13 @@ export default defineConfig({
       }),
       project('long', 1_200_000),
       project('usb', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
+      project('systemd', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
       project('nist', 300_000),
       project('false-alarms', 3_600_000),
       project('campaign', 60_000, {
         env: { CAMPAIGN_SCHEDULES: process.env.CAMPAIGN_SCHEDULES ?? '10000' },
       }),
-      project('windows', 600_000, {
+      project('windows', 90_000, {
         globalSetup: 'test/suites/windows/wine.ts',
         fileParallelism: false,
       }),

@@ -4,7 +4,7 @@ import { assessSpeed, testSpeed } from './analysis.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, memory, startUp } from './footprint.js';
 import { readers } from './readers.js';
-import { idle, latency, manyClients, soak } from './service.js';
+import { charDevice, idle, latency, manyClients, soak } from './service.js';
 import { emulatorHeadroom, four, paced, tl, unpaced } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
@@ -24,6 +24,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   clients: manyClients,
   latency,
   idle,
+  device: charDevice,
   soak,
 };
 

@@ -3,7 +3,15 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { alternate, emulator, GETRND, median, megabytes, node, peer, report } from './harness.js';
-import { secondsOf, steadyState, stop, usageOf, withDevices } from './harness.js';
+import {
+  secondsOf,
+  steadyState,
+  stop,
+  usageOf,
+  withDevices,
+  withFolder,
+  ROUNDS,
+} from './harness.js';
 import { download } from './wire-rate.js';
 
 const PACED_PRO = emulator('swiftrng-pro', '--pace');
@@ -103,6 +111,26 @@ export function soak(): Promise<void> {
       minutes.at(-1)! / minutes[1]!,
       `MB: ${minutes.map(Math.round).join(' ')}`,
       { most: 1.1 },
+    );
+  });
+}
+
+export function charDevice(): Promise<void> {
+  return withFolder(async (folder) => {
+    const child = node(
+      [peer('guest-rates'), folder, String(Math.min(3, ROUNDS))],
+      ['ignore', 'pipe', 'inherit'],
+    );
+    const rates = JSON.parse((await child.stdout!.toArray()).join('')) as Record<
+      'dd' | 'download',
+      number[]
+    >;
+    const [rate, baseline] = [16_000 * median(rates.dd), 16_000 * median(rates.download)];
+    report(
+      'dd on the character device against download',
+      rate / baseline,
+      `${megabytes(rate)} of ${megabytes(baseline)}, in a guest`,
+      { least: 0.7 },
     );
   });
 }

@@ -11,7 +11,7 @@ export const LOOK_AGAIN_MS = 1000;
 export interface Choice {
   /** Each named as one device is. With neither this nor `all`, the first free device. */
   devices?: (string | number)[];
-  /** Every generator that is plugged in when the first one is found. */
+  /** Every generator. With `wait` and `interleave`, also those that are plugged in later. */
   all?: boolean;
 }
 

@@ -135,6 +135,11 @@ export class PoolMember {
       .catch(open.end);
   }
 
+  /** Ends this opening, for a fault that another user of its device has met. */
+  lose(error: Error): void {
+    this.#open?.end(error);
+  }
+
   /** The ready reply, through `conditioner` or else the device's own. */
   take(conditioner?: ConditionerName): Uint8Array {
     const reply = this.#reply!;

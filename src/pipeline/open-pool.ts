@@ -1,5 +1,6 @@
 import { rosterOf, type Choice } from '../discovery/roster.js';
 import { notifyProcess } from '../support/notice.js';
+import { followPlugs } from './follow-plugs.js';
 import { checkOptions, type PoolOptions } from './options.js';
 import { DevicePool, type PoolRules } from './pool.js';
 
@@ -9,6 +10,11 @@ export async function openPool(
   rules: PoolRules = {},
 ): Promise<DevicePool> {
   checkOptions(options);
-  const roster = await rosterOf(options, { ...options, notify: options.onNotice ?? notifyProcess });
-  return new DevicePool(options, rules).open(rules.pick?.(roster) ?? roster);
+  const { all, wait, combine, onNotice: notify = notifyProcess } = options;
+  const roster = await rosterOf(options, { ...options, notify });
+  const pool = await new DevicePool(options, rules).open(rules.pick?.(roster) ?? roster);
+  // An xor is of a fixed set of devices.
+  if (all && (wait || rules.keepsLooking) && combine !== 'xor' && !rules.pick)
+    void followPlugs(pool, options, notify);
+  return pool;
 }

@@ -25,6 +25,8 @@ export interface PoolRules {
   pick?: <T>(selectors: T[]) => T[];
   /** Sees each device that opens. It may throw, or change how that one is drawn on. */
   admit?: (source: ReplySource) => DrawOptions | void;
+  /** With `all`, takes the devices that are plugged in later even without `wait`. */
+  keepsLooking?: boolean;
   /** Work to get done while the first device's line is drained. */
   meanwhile?: () => void;
 }
@@ -88,6 +90,10 @@ export class DevicePool {
     return this.members.flatMap(({ checked }) => checked ?? []);
   }
 
+  get stopped(): AbortSignal {
+    return this.#stop.signal;
+  }
+
   get failure(): Error | undefined {
     return this.#failure;
   }
@@ -109,6 +115,30 @@ export class DevicePool {
       await this.close();
       throw error;
     }
+  }
+
+  /** Takes in a device that came later, or rejects with why not. A lost member is left to find its own. */
+  async add(selector: string): Promise<void> {
+    const notify: Notify = (notice) => void (notice.kind === 'retry' || this.#notify(notice));
+    const reopen = this.#reopener(selector, notify);
+    const source = await reopen();
+    const { model, serial } = source.info;
+    const former = this.members.find(
+      ({ isOpen, status: { info } }) => !isOpen && info?.model === model && info.serial === serial,
+    );
+    if (former !== undefined || this.#failure !== undefined) {
+      await source.close();
+      if (former?.state === 'failed') throw former.error!;
+      return;
+    }
+    const member = this.#createMember(selector, await this.#check(source, notify), reopen);
+    if (this.#failure !== undefined) return source.close();
+    this.#notify({
+      kind: 'warning',
+      message: `the ${model} ${serial} on ${selector} is new, and joins after its start-up test`,
+    });
+    this.members.push(member);
+    this.#lives.push(member.live());
   }
 
   whenOpen(): Promise<void> {
@@ -217,30 +247,41 @@ export class DevicePool {
     return this.options.combine === 'xor' ? this.members.every(test) : this.members.some(test);
   }
 
-  #createMember(selector: string | undefined): PoolMember {
-    const { options } = this;
-    const { signal } = this.#stop;
+  #createMember(
+    selector: string | undefined,
+    first?: CheckedSource,
+    reopen?: () => Promise<ReplySource>,
+  ): PoolMember {
     // The repeated tries of an absent member are no news.
     const notify: Notify = (notice) => {
       if (member.state !== 'absent' || notice.kind !== 'retry') this.#notify(notice);
     };
-    const idleWork = this.#idleWork;
-    // Setting a profile changes a device, so it is no job for whichever is free.
-    const onlyDevice = options.onlyDevice ?? options.profile !== undefined;
-    const reopen = reopener(selector, { ...options, onlyDevice, signal, notify, idleWork });
+    const find = reopen ?? this.#reopener(selector, notify);
     const open = async (): Promise<Opening> => {
-      const source = await reopen().catch((error: unknown) => {
-        throw this.#otherNameOf(member) ?? error;
-      });
-      const checked = await this.#check(source, notify);
+      const refuse = (error: unknown): Promise<never> =>
+        Promise.reject(this.#otherNameOf(member) ?? (error as Error));
+      const checked = first ?? (await this.#check(await find().catch(refuse), notify));
+      first = undefined;
       const compare = this.#findRepeats(member, checked.settings.minEntropy);
       const mayMeetAgain = (): boolean =>
-        this.members.length > 1 || !!options.wait || this.#outlastsMembers;
+        this.members.length > 1 || !!this.options.wait || this.#outlastsMembers;
       return { checked, compare: (reply) => mayMeetAgain() && compare(reply) };
     };
     const changed = (): void => this.#changed(member);
-    const member: PoolMember = new PoolMember(selector, { open, changed, notify, stopped: signal });
+    const member: PoolMember = new PoolMember(selector, {
+      open,
+      changed,
+      notify,
+      stopped: this.stopped,
+    });
     return member;
+  }
+
+  #reopener(selector: string | undefined, notify: Notify): () => Promise<ReplySource> {
+    const { options, stopped: signal } = this;
+    // Setting a profile changes a device, so it is no job for whichever is free.
+    const onlyDevice = options.onlyDevice ?? options.profile !== undefined;
+    return reopener(selector, { ...options, onlyDevice, signal, notify, idleWork: this.#idleWork });
   }
 
   /** Takes over `source`, and closes it on failure. */

@@ -81,6 +81,13 @@ export class ReadQueue {
     return this.#join(most, undefined, signal);
   }
 
+  /** Up to `most` of the bytes that no waiting reader could use, perhaps none. */
+  takeReady(most: number): Uint8Array {
+    const bytes = this.#cut(Math.min(most, this.#stockBytes));
+    this.onDemand();
+    return bytes;
+  }
+
   /** Exactly `count` bytes or an error. What an aborted read had gathered is thrown away. */
   read(count: number, signal?: AbortSignal): Promise<Buffer> {
     return this.#join(count, Buffer.alloc(count), signal) as Promise<Buffer>;

@@ -6,8 +6,7 @@ const [LEVEL, READ_NOW, READ_BLOCKING, WRITE, PID] = [0, 1, 2, 3, 4];
 /** The Entropy Gathering Daemon's protocol. */
 export async function speakEgd(client: Conversation, supply: Supply): Promise<void> {
   const byte = async (): Promise<number> => (await client.receive(1))[0]!;
-  const draw = (count: number): Promise<Buffer> => supply.read('egd', count, client.signal);
-  const counted = (bytes: Buffer): Buffer => Buffer.concat([Buffer.of(bytes.length), bytes]);
+  const counted = (bytes: Uint8Array): Buffer => Buffer.concat([Buffer.of(bytes.length), bytes]);
   for (;;) {
     switch (await byte()) {
       case LEVEL: {
@@ -17,10 +16,10 @@ export async function speakEgd(client: Conversation, supply: Supply): Promise<vo
         break;
       }
       case READ_NOW:
-        await client.send(counted(await draw(Math.min(await byte(), supply.bufferedBytes))));
+        await client.send(counted(supply.takeReady('egd', await byte())));
         break;
       case READ_BLOCKING:
-        await client.send(await draw(await byte()));
+        await client.send(await supply.read('egd', await byte(), client.signal));
         break;
       case WRITE:
         // What a client writes is dropped: it must never reach another client.

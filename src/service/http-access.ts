@@ -8,6 +8,7 @@ import {
   readIdentity,
   readToken,
 } from '../sources/server/credentials.js';
+import { parseAddress } from './outlet.js';
 
 export interface HttpFlags {
   http: string;
@@ -36,10 +37,8 @@ export function resolveHttpAccess({
   const refuse = (message: string): never => {
     throw new GetrndError('usage', message);
   };
-  const [, given = '127.0.0.1', port] =
-    /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d{1,5})$/i.exec(http) ?? [];
-  if (!(Number(port) <= 65_535)) refuse(`--http takes PORT or HOST:PORT, not "${http}"`);
-  const host = given === 'localhost' ? '127.0.0.1' : given.replace(/^\[|\]$/g, '');
+  const { host, port } =
+    parseAddress(http) ?? refuse(`--http takes PORT or HOST:PORT, not "${http}"`);
   if ((tlsCert === undefined) !== (tlsKey === undefined))
     refuse('--tls-cert and --tls-key go together');
   if (clientCa !== undefined && tlsCert === undefined)
@@ -57,7 +56,7 @@ export function resolveHttpAccess({
   const token = tokenFile === undefined ? undefined : digest(readToken(tokenFile));
   return {
     host,
-    port: Number(port),
+    port,
     tls,
     refusalOf({ headers }) {
       if (token !== undefined) {

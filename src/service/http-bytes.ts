@@ -7,7 +7,7 @@ import { FORMATS, type FormatName } from '../output/formats.js';
 import { isLeftBiased } from '../pipeline/settings.js';
 import { HEADERS } from '../sources/server/headers.js';
 import { parseSize } from '../support/sizes.js';
-import type { Supply } from './supply.js';
+import { noSoundDevice, type Supply } from './supply.js';
 import type { Limits } from './outlet.js';
 import { whileReading } from './slow-client.js';
 
@@ -20,10 +20,6 @@ const LENGTHS: Record<FormatName, (bytes: number) => number> = {
 /** Within so many bytes of a connection's start, requests go first as small ones do. */
 const FIRST_HELPING = 128_000;
 const drawnBy = new WeakMap<Socket, number>();
-
-export function noSoundDevice(): GetrndError {
-  return new GetrndError('no-device', 'no sound device');
-}
 
 /** `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
 export async function sendBytes(

@@ -1,17 +1,17 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
-import type { AddressInfo, Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { printable } from '../support/printable.js';
 import { HEADERS } from '../sources/server/headers.js';
-import type { Supply } from './supply.js';
+import { noSoundDevice, type Supply } from './supply.js';
 import { logFailedHandshakes } from './handshakes.js';
 import type { HttpAccess } from './http-access.js';
-import { noSoundDevice, sendBytes } from './http-bytes.js';
+import { sendBytes } from './http-bytes.js';
 import { metricsOf } from './metrics.js';
-import { listenError, type Limits, type OpenOutlet } from './outlet.js';
+import { addressOf, listenError, type Limits, type OpenOutlet } from './outlet.js';
 import type { ServerStatus } from './status.js';
 
 const REQUEST_TIMEOUT_MS = 10_000;
@@ -97,9 +97,8 @@ export async function openHttp(
   }
   server.on('error', () => undefined); // Running out of descriptors costs one client, not all.
 
-  const { address, port } = server.address() as AddressInfo;
   return {
-    address: `${access.tls ? 'https' : 'http'}://${address.includes(':') ? `[${address}]` : address}:${port}`,
+    address: `${access.tls ? 'https' : 'http'}://${addressOf(server)}`,
     close() {
       server.close();
       for (const client of clients) client.destroy();

@@ -1,36 +1,39 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
-import type { PoolRules } from '../pipeline/pool.js';
+import { getSystemErrorMap } from 'node:util';
+import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import { pause } from '../support/abortable.js';
 import { GetrndError, hasCode, reasonOf } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 import type { Notify } from '../support/notice.js';
+import type { Supply } from './supply.js';
 
 /** Twice the kernel's pool. */
 export const FEED_BYTES = 64;
-const RNDADDENTROPY = 0x40085203;
 const POOL = '/dev/random';
 
 export interface Feed {
   at: string;
   bytes: number;
   credited: boolean;
+  /** Whether the kernel's generator took the bytes in at once. */
+  reseeded: boolean;
+}
+
+/** RNDADDENTROPY and RNDRESEEDCRNG. Two families write an ioctl's direction in other bits. */
+export function ioctlNumbers(arch: string): { addEntropy: number; reseed: number } {
+  if (/^(x64|ia32|arm|arm64|riscv64|s390x?|loong64)$/.test(arch))
+    return { addEntropy: 0x40085203, reseed: 0x5207 };
+  if (/^(ppc|ppc64|mips|mipsel)$/.test(arch)) return { addEntropy: 0x80085203, reseed: 0x20005207 };
+  throw new GetrndError(
+    'unsupported',
+    `the kernel cannot be fed on ${arch}, whose ioctl numbers getrnd does not know`,
+  );
 }
 
 export function checkCanFeed(): void {
   if (process.platform !== 'linux')
     throw new GetrndError('unsupported', 'only the Linux kernel can be fed');
-}
-
-/** Adds the refusal of an emulator, unless it has been plugged in as a USB device. */
-export function forKernel(rules: PoolRules): PoolRules {
-  return {
-    ...rules,
-    admit(source) {
-      if (source.emulation !== 'true') return rules.admit?.(source);
-      const message = `the kernel is never fed from an emulator, and ${source.info.port} is or runs on one`;
-      throw new GetrndError('usage', message);
-    },
-  };
+  ioctlNumbers(process.arch);
 }
 
 /** Feeds at once and then on a timer: current kernels no longer wake a writer when they want more. */
@@ -44,39 +47,41 @@ export async function feedKernel(
     onFeed,
   }: { intervalSeconds: number; signal: AbortSignal; notify: Notify; onFeed: (feed: Feed) => void },
 ): Promise<void> {
-  const credit = await loadCrediting();
+  const ioctl = await loadIoctl();
   let toldOf: string | undefined;
   while (!signal.aborted) {
     const bytes = await draw();
-    const refusal = addToPool(bytes, credit);
-    if (refusal !== undefined && refusal !== toldOf) {
-      notify({
-        kind: 'warning',
-        message: `the bytes are mixed into the kernel's pool, but not credited: ${refusal}`,
-      });
-    }
-    toldOf = refusal;
-    onFeed({ at: new Date().toISOString(), bytes: bytes.length, credited: refusal === undefined });
+    const { problem, ...outcome } = addToPool(bytes, ioctl);
+    if (problem !== undefined && problem !== toldOf) notify({ kind: 'warning', message: problem });
+    toldOf = problem;
+    onFeed({ at: new Date().toISOString(), bytes: bytes.length, ...outcome });
     await pause(1000 * intervalSeconds, signal);
   }
 }
 
-/** Returns why not, where it could not. */
-type Credit = (fd: number, bytes: Uint8Array) => string | undefined;
+/** Clients' bytes are not compressed, so the kernel's go through `full-entropy` on top. */
+export async function drawFullEntropy(supply: Supply, signal: AbortSignal): Promise<Uint8Array> {
+  const first = await supply.read('kernel', 1, signal); // The claim is known once there is a device.
+  const conditioner = new Conditioner('full-entropy', supply.minEntropy);
+  conditioner.selfTest();
+  let output = conditioner.push(first);
+  while (output.length < FEED_BYTES)
+    output = Buffer.concat([output, conditioner.push(await supply.read('kernel', 32, signal))]);
+  return output;
+}
 
-async function loadCrediting(): Promise<Credit> {
+/** Returns why not, where it could not. */
+type Ioctl = (fd: number, request: number, argument: Uint8Array | null) => string | undefined;
+
+async function loadIoctl(): Promise<Ioctl> {
   try {
-    const { libc } = await loadLibc();
+    const { koffi, libc } = await loadLibc();
     const ioctl = libc.func('int ioctl(int, unsigned long, ...)') as (...args: unknown[]) => number;
-    return (fd, bytes) => {
-      // struct rand_pool_info: the bits to credit, the length, the bytes.
-      const info = Buffer.concat([
-        Buffer.from(Int32Array.of(8 * bytes.length, bytes.length).buffer),
-        bytes,
-      ]);
-      return ioctl(fd, RNDADDENTROPY, 'void *', info) === 0
-        ? undefined
-        : 'that needs root or CAP_SYS_ADMIN';
+    return (fd, request, argument) => {
+      if (ioctl(fd, request, 'void *', argument) === 0) return undefined;
+      const errno = koffi.errno();
+      const [name, text] = getSystemErrorMap().get(-errno) ?? [`errno ${errno}`, 'an error'];
+      return `${text} (${name})${name === 'EPERM' ? '; that needs root or CAP_SYS_ADMIN' : ''}`;
     };
   } catch (error) {
     if (!hasCode(error, 'native-module')) throw error;
@@ -84,13 +89,26 @@ async function loadCrediting(): Promise<Credit> {
   }
 }
 
-function addToPool(bytes: Uint8Array, credit: Credit): string | undefined {
+function addToPool(
+  bytes: Uint8Array,
+  ioctl: Ioctl,
+): Pick<Feed, 'credited' | 'reseeded'> & { problem?: string } {
+  const { addEntropy, reseed } = ioctlNumbers(process.arch);
   let fd: number | undefined;
   try {
     fd = openSync(POOL, 'r+');
-    const refusal = credit(fd, bytes);
-    if (refusal !== undefined) writeSync(fd, bytes);
-    return refusal;
+    // struct rand_pool_info: the bits to credit, the length, the bytes.
+    const sizes = new Uint8Array(Int32Array.of(8 * bytes.length, bytes.length).buffer);
+    const refusal = ioctl(fd, addEntropy, Buffer.concat([sizes, bytes]));
+    if (refusal !== undefined) {
+      writeSync(fd, bytes);
+      const problem = `the bytes are mixed into the kernel's pool, but not credited: ${refusal}`;
+      return { credited: false, reseeded: false, problem };
+    }
+    const failure = ioctl(fd, reseed, null);
+    const problem =
+      failure && `the bytes are credited, but wait for the kernel's next reseed: ${failure}`;
+    return { credited: true, reseeded: failure === undefined, problem };
   } catch (cause) {
     throw new GetrndError('output', `cannot write ${POOL}: ${reasonOf(cause)}`, undefined, {
       cause,

@@ -1,3 +1,4 @@
+import type { AddressInfo, Server } from 'node:net';
 import { GetrndError, reasonOf } from '../support/errors.js';
 
 export interface Limits {
@@ -28,4 +29,17 @@ export function send(
   bytes: Uint8Array,
 ): Promise<void> {
   return new Promise((resolve) => stream.write(bytes, () => resolve()));
+}
+
+/** `PORT` or `HOST:PORT`; undefined for anything else. */
+export function parseAddress(text: string): { host: string; port: number } | undefined {
+  const [, given = '127.0.0.1', port] =
+    /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d{1,5})$/i.exec(text) ?? [];
+  const host = given === 'localhost' ? '127.0.0.1' : given.replace(/^\[|\]$/g, '');
+  return Number(port) <= 65_535 ? { host, port: Number(port) } : undefined;
+}
+
+export function addressOf(server: Server): string {
+  const { address, port } = server.address() as AddressInfo;
+  return `${address.includes(':') ? `[${address}]` : address}:${port}`;
 }

@@ -3,12 +3,17 @@ import { lstatSync, statSync, unlinkSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { errnoOf } from '../support/errors.js';
-import { listenError, send, type Limits, type OpenOutlet } from './outlet.js';
+import { addressOf, listenError, send, type Limits, type OpenOutlet } from './outlet.js';
 
 /** The least room for a socket's path among the systems. A longer one would be cut silently. */
 const LONGEST_PATH = 103;
 const PROBE_MS = 250;
+const HALF_CLOSED_MS = 3000;
+const MOST_UNANSWERED = 16_384;
 const NOTHING = Buffer.alloc(0);
+
+/** A Unix socket or a Windows pipe, or else a TCP port. */
+export type Place = { path: string; mode: number } | { host: string; port: number };
 
 /** One client of a protocol of requests and replies. */
 export interface Conversation {
@@ -22,12 +27,12 @@ export interface Conversation {
 /** Runs `converse` with each client, which may idle for ever. Its end or error closes the connection. */
 export async function serveSocket(
   protocol: string,
-  { path, mode }: { path: string; mode: number },
+  place: Place,
   limits: Limits,
   converse: (client: Conversation) => Promise<void>,
 ): Promise<OpenOutlet> {
   const clients = new Set<Socket>();
-  const server = createServer({ allowHalfOpen: true }, (socket) => {
+  const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     clients.add(socket.on('error', () => undefined).on('close', () => clients.delete(socket)));
     void converse(conversationOn(socket))
       .catch(() => undefined)
@@ -35,13 +40,13 @@ export async function serveSocket(
   });
   server.maxConnections = limits.maxConnections;
   try {
-    await listenOnPath(server, path, mode);
+    await listen(server, place);
   } catch (error) {
-    throw listenError(path, error);
+    throw listenError('host' in place ? `${place.host}:${place.port}` : place.path, error);
   }
   server.on('error', () => undefined); // Running out of descriptors costs one client, not all.
   return {
-    address: `${protocol} on ${path}`,
+    address: `${protocol} on ${'host' in place ? `tcp://${addressOf(server)}` : place.path}`,
     close() {
       server.close();
       for (const client of clients) client.destroy();
@@ -49,28 +54,44 @@ export async function serveSocket(
   };
 }
 
-/** One request at a time, so a client that does not read is not read from either. */
+/** One request at a time, so a client that does not read is soon not read from either. */
 function conversationOn(socket: Socket): Conversation {
   const gone = new AbortController();
-  const chunks = (socket as AsyncIterable<Buffer, undefined>)[Symbol.asyncIterator]();
   let input: Buffer = NOTHING;
+  let wake: (() => void) | undefined;
   let probe: NodeJS.Timeout | undefined;
+  socket.on('data', (chunk: Buffer) => {
+    if ((input = Buffer.concat([input, chunk])).length > MOST_UNANSWERED) socket.pause();
+    wake?.();
+  });
+  socket.on('end', () => wake?.());
   socket.on('close', () => {
     clearInterval(probe);
     gone.abort();
+    wake?.();
   });
+  // While an answer waits for a device, a closed client must be told from a half-closed one. A write
+  // of nothing does that on a Unix socket. Elsewhere nothing does, and both get a little time.
+  const isUnix = socket.remoteAddress === undefined && process.platform !== 'win32';
+  const startProbing = (): void => {
+    let endedMs = 0;
+    probe = setInterval(() => {
+      if (socket.writableLength > 0) return;
+      if (isUnix) socket.write(NOTHING);
+      else if (socket.readableEnded && (endedMs += PROBE_MS) >= HALF_CLOSED_MS) socket.destroy();
+    }, PROBE_MS);
+  };
   return {
     signal: gone.signal,
     async receive(count) {
       clearInterval(probe);
-      while (input.length < count) {
-        const { done, value } = await chunks.next();
-        if (done) throw new Error('the client has no more to say');
-        input = Buffer.concat([input, value]);
+      while (input.length < count && !gone.signal.aborted) {
+        if (socket.readableEnded) throw new Error('the client has no more to say');
+        socket.resume();
+        await new Promise<void>((resolve) => (wake = resolve));
       }
       gone.signal.throwIfAborted();
-      // While its answer waits for a device, only a write tells a closed client from a half-closed one.
-      probe = setInterval(() => socket.writableLength === 0 && socket.write(NOTHING), PROBE_MS);
+      startProbing();
       const bytes = input.subarray(0, count);
       input = input.subarray(count);
       return bytes;
@@ -79,11 +100,27 @@ function conversationOn(socket: Socket): Conversation {
   };
 }
 
-async function listenOnPath(server: Server, path: string, mode: number): Promise<void> {
+async function listen(server: Server, place: Place): Promise<void> {
+  if ('host' in place) server.listen(place);
+  else if (process.platform === 'win32') {
+    // By default Windows lets only the pipe's maker and the administrators write to it.
+    const isForAll = (place.mode & 0o006) === 0o006;
+    server.listen({ path: place.path, readableAll: isForAll, writableAll: isForAll });
+  } else {
+    await clearPath(place.path);
+    listenOnPath(server, place.path, place.mode);
+  }
+  await once(server, 'listening');
+}
+
+async function clearPath(path: string): Promise<void> {
   if (Buffer.byteLength(path) > LONGEST_PATH)
     throw new Error(`the path is over ${LONGEST_PATH} bytes`);
   statSync(dirname(path)); // libuv would call a missing folder "permission denied".
   await removeIfStale(path);
+}
+
+function listenOnPath(server: Server, path: string, mode: number): void {
   // Set while the socket is made, so that there is no moment when it is open to others.
   const umask = process.umask(0o777 & ~mode);
   try {
@@ -91,7 +128,6 @@ async function listenOnPath(server: Server, path: string, mode: number): Promise
   } finally {
     process.umask(umask);
   }
-  await once(server, 'listening');
 }
 
 async function removeIfStale(path: string): Promise<void> {

@@ -1,15 +1,27 @@
 import type { DevicePool } from '../pipeline/pool.js';
 import { TURN } from '../pipeline/read-queue.js';
-import { abortable } from '../support/abortable.js';
+import { abortable, onAbort } from '../support/abortable.js';
+import { GetrndError } from '../support/errors.js';
 
 /** About the most that is kept ready. */
 const BUFFER_BYTES = 256 * 1024;
 
-export type Outlet = 'http' | 'egd' | 'fifo' | 'kernel';
+export type Outlet = 'http' | 'egd' | 'fifo' | 'kernel' | 'pipe' | 'device';
+
+export function noSoundDevice(): GetrndError {
+  return new GetrndError('no-device', 'no sound device');
+}
 
 /** A pool's bytes for a server's outlets: counted, kept ready, and waited for while there are none. */
 export class Supply {
-  readonly served: Record<Outlet, number> = { http: 0, egd: 0, fifo: 0, kernel: 0 };
+  readonly served: Record<Outlet, number> = {
+    http: 0,
+    egd: 0,
+    fifo: 0,
+    kernel: 0,
+    pipe: 0,
+    device: 0,
+  };
   /** Called when bytes that have been handed on but not yet delivered should be thrown away. */
   readonly onDiscard = new Set<() => void>();
   #pool: DevicePool | undefined;
@@ -69,6 +81,28 @@ export class Supply {
   read(outlet: Outlet, count: number, signal: AbortSignal): Promise<Buffer> {
     if (count === 0) return Promise.resolve(Buffer.alloc(0));
     return this.#draw(outlet, signal, ({ queue }) => queue.read(count, signal));
+  }
+
+  /** As `read`, but an error where that would wait for a device. */
+  async readWhileSound(outlet: Outlet, count: number, signal: AbortSignal): Promise<Buffer> {
+    const stop = new AbortController();
+    const stopIfUnsound = (): void => void (this.isSound || stop.abort(noSoundDevice()));
+    const stopListening = onAbort(signal, () => stop.abort(signal.reason));
+    this.onDiscard.add(stopIfUnsound);
+    try {
+      stopIfUnsound();
+      return await this.read(outlet, count, stop.signal);
+    } finally {
+      stopListening();
+      this.onDiscard.delete(stopIfUnsound);
+    }
+  }
+
+  /** Up to `most` bytes, perhaps none, with no wait. */
+  takeReady(outlet: Outlet, most: number): Uint8Array {
+    const bytes = this.#pool?.queue.takeReady(most) ?? new Uint8Array(0);
+    this.served[outlet] += bytes.length;
+    return bytes;
   }
 
   /** With no pool yet, or one that has failed, it waits until the client gives up. */

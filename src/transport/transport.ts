@@ -21,7 +21,7 @@ export interface Transport {
   /** Set where a baud rate may be what limits the link. */
   readonly maxBytesPerSecond?: number;
   readonly chipId?: string;
-  /** Resolves with `link-lost` or `closed`. Direct USB learns of an unplug only when it is used. */
+  /** Resolves with `link-lost` or `closed`. Idle, direct USB learns of an unplug within a second. */
   readonly ended: Promise<Error>;
 
   /** Sends the bytes in one piece. What the device will not take is dropped, as if ignored. */

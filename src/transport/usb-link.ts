@@ -9,6 +9,8 @@ import type { UsbFraming } from './usb-framing.js';
 // packet cannot be half gathered; its time-out is short because closing has to wait for it.
 const LONG_TRANSFER_TIMEOUT_MS = 2500;
 const ONE_PACKET_TIMEOUT_MS = 100;
+const IDLE_LOOK_MS = 500;
+const GET_STATUS = { requestType: 'standard', recipient: 'device', request: 0, value: 0, index: 0 };
 
 export interface ClaimedInterface {
   device: UsbDevice;
@@ -24,6 +26,8 @@ export class UsbLink implements Transport {
   readonly ended = this.#inbox.ended;
   #reading: Promise<void> | undefined;
   #writing: Promise<void> | undefined;
+  #looking: Promise<void> | undefined;
+  #wasUsed = false;
   #closing: Promise<void> | undefined;
 
   constructor(
@@ -33,9 +37,14 @@ export class UsbLink implements Transport {
     private readonly framing: UsbFraming,
     readonly chipId?: string,
     readonly maxBytesPerSecond?: number,
-  ) {}
+  ) {
+    const timer = setInterval(() => this.#lookIfIdle(), IDLE_LOOK_MS).unref();
+    void this.ended.then(() => clearInterval(timer));
+  }
 
   async write(bytes: Uint8Array): Promise<void> {
+    this.#wasUsed = true;
+    if (this.#looking) await this.#looking;
     this.#inbox.throwIfFailed();
     const { device, output } = this.claimed;
     this.#writing = device.transferOut(output.endpointNumber, bytes, WRITE_TIMEOUT_MS).then(
@@ -55,10 +64,24 @@ export class UsbLink implements Transport {
   close(): Promise<void> {
     this.#inbox.fail(closedError(this.name));
     // A transfer cannot be cancelled, and closing with one pending throws.
-    this.#closing ??= Promise.all([this.#reading, this.#writing]).then(() =>
+    this.#closing ??= Promise.all([this.#reading, this.#writing, this.#looking]).then(() =>
       this.claimed.release(),
     );
     return this.#closing;
+  }
+
+  /** Only a request shows that the device has gone. This one is answered by its USB chip alone. */
+  #lookIfIdle(): void {
+    const isIdle = !this.#wasUsed && !this.#reading && !this.#looking && !this.#closing;
+    this.#wasUsed = false;
+    if (!isIdle) return;
+    this.#looking = this.claimed.device
+      .controlTransferIn(GET_STATUS, 2, ONE_PACKET_TIMEOUT_MS)
+      .then(undefined, (error: unknown) => {
+        if (/disconnect|no such device|errno 19\b/i.test(messageOf(error)))
+          this.#inbox.fail(lostError(this.name, error));
+      })
+      .then(() => (this.#looking = undefined));
   }
 
   #keepReading(): void {

@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, vi } from 'vitest';
 import { usbSerialAt } from '../../src/diagnosis/doctor/udev-rules.js';
 import { doctor, listDevices, openDevice, openDevices, udevRules } from '../../src/index.js';
@@ -7,6 +8,7 @@ import { openPool } from '../../src/pipeline/open-pool.js';
 import { addToSysfs } from '../helpers/fake-sysfs.js';
 import { fakeUsbDevice } from '../helpers/fake-usb.js';
 import { bareEmulator } from '../helpers/in-process.js';
+import { until } from '../helpers/run.js';
 import { test } from '../helpers/test.js';
 
 // The sysfs reader is real, on a tree that the test lays out, whatever the platform.
@@ -137,6 +139,33 @@ describe('on a host with a stranger, a TL200 and a SwiftRNG', () => {
     await group.read(300_000);
     await group.close();
     expect([group.members[0].info.port, stranger.letters()]).toEqual([`${folder}/dev/ttyUSB1`, '']);
+  });
+
+  test('"all" with "wait" takes a generator that comes later, and never the stranger', async ({
+    folder,
+    plug,
+  }) => {
+    const stranger = await plugAll(folder, plug);
+    const group = await openDevices({ ...silent, all: true, wait: true });
+    const [late, broken] = [await plug('swiftrng-z'), await plug('swiftrng-z', '--fault', 'hum')];
+    for (const [index, { path }] of [late, broken].entries())
+      addToSysfs(folder, `3-${index}`, {
+        ids: '3975:0001',
+        driver: 'cdc_acm',
+        tty: [`ttyACM${index + 5}`, path],
+      });
+    const states = () => group.members.map(({ state }) => state).sort();
+    await until(
+      async () => (await group.read(100_000), states().join() === 'failed,ready,ready,ready'),
+    );
+    await delay(2500);
+    const found = states();
+    await group.close();
+    expect([found.length, stranger.letters(), broken.letters()]).toEqual([
+      4,
+      '',
+      expect.stringMatching(/^mvsx+(mvs)?$/),
+    ]);
   });
 
   test('the stranger is asked when it is named or probed', async ({ folder, plug }) => {

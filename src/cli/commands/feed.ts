@@ -28,14 +28,14 @@ export const defineFeed: DefineCommand = (program, context) => {
 
 async function feed(flags: FeedFlags, context: Context): Promise<void> {
   const { reporter } = context;
-  const { checkCanFeed, FEED_BYTES, feedKernel, forKernel } =
-    await import('../../service/kernel.js');
+  const { checkCanFeed, FEED_BYTES, feedKernel } = await import('../../service/kernel.js');
+  const { hardwareOnly } = await import('../../service/hardware-only.js');
   const { openPool } = await import('../../pipeline/open-pool.js');
   const { printJson } = await import('../terminal/print.js');
   checkCanFeed();
   reporter.neverFallSilent();
   const [options, rules] = poolRequest({ ...flags, condition: 'full-entropy' }, context);
-  const pool = await openPool(options, forKernel(rules));
+  const pool = await openPool(options, hardwareOnly('the kernel', rules));
   const stop = new AbortController();
   let firstReport: Promise<void> | void | undefined;
   let feeds = 0;

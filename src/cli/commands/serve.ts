@@ -2,7 +2,13 @@ import { Option, type Command } from 'commander';
 import { GetrndError } from '../../support/errors.js';
 import type { ServeOptions } from '../../service/serve.js';
 import { parseSize } from '../../support/sizes.js';
-import { conditionOption, examples, integer, intervalOption } from '../flags/arguments.js';
+import {
+  conditionOption,
+  examples,
+  integer,
+  intervalOption,
+  repeatable,
+} from '../flags/arguments.js';
 import { untilStopped, type DefineCommand } from '../context.js';
 import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
 
@@ -24,13 +30,28 @@ export const defineServe: DefineCommand = (program, context) => {
     .description('share devices with programs, virtual machines and other hosts')
     .optionsGroup('Outlets:')
     .option('--http <[host:]port>', 'serve HTTP; the host defaults to 127.0.0.1')
-    .option('--egd <socket>', 'serve the EGD protocol on a Unix socket')
+    .option(
+      '--egd <socket>',
+      'serve the EGD protocol on a Unix socket, or on loopback as tcp://HOST:PORT',
+    )
     .option('--fifo <path>', 'keep a FIFO full')
+    .option(
+      '--char-device <name>',
+      "Linux: make /dev/NAME, as the vendor's tlrandom and swrandom; may be repeated",
+      repeatable,
+    )
+    .option(
+      '--pipe [path]',
+      "be the vendor's entropy server; on Windows the default is its own pipe",
+    )
     .option('--feed-kernel', 'feed the Linux kernel too')
     .addOption(intervalOption())
     .optionsGroup('Access:')
     .addOption(
-      new Option('--mode <octal>', 'of the socket and the FIFO, which others may only read')
+      new Option(
+        '--mode <octal>',
+        'of the sockets, the FIFO and the character device; others may only read the last two',
+      )
         .argParser(parseMode)
         .default(0o600, '600'),
     )
@@ -44,7 +65,7 @@ export const defineServe: DefineCommand = (program, context) => {
         .argParser(parseSize)
         .default(2 ** 24, '16MiB'),
     )
-    .option('--max-connections <n>', 'for HTTP and EGD each', integer('--max-connections'), 1024)
+    .option('--max-connections <n>', 'for each outlet', integer('--max-connections'), 1024)
     .option(
       '--idle-timeout <seconds>',
       'for an HTTP client that takes nothing',
@@ -58,6 +79,7 @@ export const defineServe: DefineCommand = (program, context) => {
       'after',
       examples(
         'getrnd serve --http 8642 --egd egd.sock --fifo random.fifo',
+        'sudo getrnd serve --wait --char-device tlrandom --mode 644',
         'getrnd serve --all --wait --http 0.0.0.0:8642 --tls-cert cert.pem --tls-key key.pem --token-file token',
       ),
     )

@@ -38,7 +38,7 @@ export function poolRequest(flags: PoolFlags, context: Context): [GroupOptions, 
   const all = flags.all || (upTo !== undefined && devices?.length === 0);
   const drawing = { profile, minEntropy, source, condition, healthTests };
   const options = { ...linkOptions(flags, context), ...drawing, devices, all, combine, wait };
-  const pick = <T>(found: T[]): T[] => (all ? found.slice(0, upTo) : found);
+  const pick = all && upTo !== undefined ? <T>(found: T[]): T[] => found.slice(0, upTo) : undefined;
   return flags.asSwrng
     ? [
         { ...options, onlyDevice: false },

@@ -55,11 +55,17 @@ describe('in a guest', () => {
   test('feed credits full-entropy output', async () => {
     const { replies } = await rig.plug(SWIFTRNG);
     const { text, stderr } = await run(`${TRACE} getrnd feed --once --json`);
-    expect(JSON.parse(text)).toMatchObject({ bytes: 64, credited: true, emulated: true });
+    expect(JSON.parse(text)).toMatchObject({
+      bytes: 64,
+      credited: true,
+      reseeded: true,
+      emulated: true,
+    });
     const expected = traced(condition('full-entropy', replies[1], 6).subarray(0, 64));
     expect(stderr).toContain(
       `RNDADDENTROPY, {entropy_count=512, buf_size=64, buf="${expected}"}) = 0`,
     );
+    expect(stderr).toMatch(/RNDRESEEDCRNG.* = 0/);
   });
 
   test('without the privilege it mixes in, and says so', async () => {
@@ -67,7 +73,7 @@ describe('in a guest', () => {
     const { code, stderr } = await run(
       `chmod 666 /dev/ttyACM*; ${TRACE} -u owner getrnd feed --once`,
     );
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/EPERM[^]*not credited/)]);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/not credited: .*EPERM/)]);
     expect(stderr).toContain(
       `${traced(condition('full-entropy', replies[1], 6).subarray(0, 64))}", 64) = 64`,
     );

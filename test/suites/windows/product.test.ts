@@ -5,6 +5,7 @@ import { condition, isRising, provenance } from '../../helpers/reference.js';
 import { getrnd as hostGetrnd, summaryOf, until } from '../../helpers/run.js';
 import { areDistinctDeviceBytes } from '../../helpers/server.js';
 import { test } from '../../helpers/test.js';
+import { expectVendorProtocol } from '../../helpers/vendor-pipe.js';
 import { COMMAND, DRIVE_C, PORTS, socketOf, windowsNode } from './wine.js';
 
 const WORK = join(DRIVE_C, 'work');
@@ -159,4 +160,16 @@ test('a partial file in use is said to be', async () => {
     const { code, stderr } = await getrnd(`download -d emulator:tl200 -n 1GB -o out.bin${flag}`);
     expect([code, stderr]).toEqual([6, expect.stringContaining('another download')]);
   }
+});
+
+test("serve --pipe is the vendor's entropy server, on its named pipe", async ({ plug }) => {
+  const rig = into('COM3', await plug('swiftrng-pro', '--serial', 'P'));
+  const { seen } = start('serve -d COM3 --pipe');
+  await until(() => seen.stderr.includes('Serving'));
+  await expectVendorProtocol(
+    rig,
+    (...requests) =>
+      startNode('C:/checkout/test/helpers/vendor-client.cjs', '\\\\.\\pipe\\SwiftRNG', ...requests)
+        .done,
+  );
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DRIVE_C, windowsNode } from './wine.js';
 
-test('the quick suite passes', async () => {
+test('the quick suite passes', { timeout: 900_000 }, async () => {
   // Not through npm: Wine's cmd skips its shims, and succeeds having run nothing.
   const flags = '--project quick --reporter dot --reporter json --outputFile results.json'.split(
     ' ',

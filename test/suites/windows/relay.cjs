@@ -2,6 +2,9 @@
 const { spawn } = require('node:child_process');
 const { writeSync } = require('node:fs');
 
+// Closing any pipe makes Node open this one, which fails.
+Object.defineProperty(process, 'stderr', { value: {} });
+
 const child = spawn(process.execPath, process.argv.slice(2), { stdio: ['ignore', 'pipe', 'pipe'] });
 for (const fd of [1, 2]) {
   child.stdio[fd].on('data', (bytes) => {

@@ -28,7 +28,7 @@ export const PORTS = ['COM3', 'COM12'];
 /** Windows Node. Killing the relay ends its child too, as libuv keeps it in a job. */
 export function windowsNode(args: string[], cwd = DRIVE_C, more = {}) {
   const node = join(foreignNode(NODE), 'node.exe');
-  return startProgram('wine', [node, join(import.meta.dirname, 'relay.cjs'), ...args], {
+  return startProgram('wine', [node, 'C:/checkout/test/suites/windows/relay.cjs', ...args], {
     env: { ...env, ...more },
     cwd,
   });

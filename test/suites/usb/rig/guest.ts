@@ -2,20 +2,27 @@ import { spawn } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as delay } from 'node:timers/promises';
-import { ROOT } from '../../../helpers/run.js';
-import { IMAGE } from './image.js';
+import { IMAGE, ROOT } from './image.js';
 
 export type Guest = Awaited<ReturnType<typeof bootGuest>>;
 
+/** It keeps the first serial port to the tests, and leaves out what needs a real system. */
+const WITH_SYSTEMD = `console=ttyS1 with_systemd=1 systemd.unit=multi-user.target ${['getty.target', 'ldconfig.service', 'systemd-firstboot.service', 'systemd-sysusers.service', 'systemd-logind.service', 'dbus.service', 'dbus.socket', 'systemd-journal-catalog-update.service'].map((unit) => `systemd.mask=${unit}`).join(' ')}`;
+
 /** A QEMU guest with no network. `devices` are more arguments for QEMU. */
-export async function bootGuest(devices: string[]) {
+export async function bootGuest(devices: string[], { systemd = false } = {}) {
   const shares = Object.entries({ usr: '/usr', node: dirname(process.execPath), app: ROOT });
   const qemu = spawn('qemu-system-x86_64', [
     ...'-accel tcg -cpu Nehalem -smp 1 -m 1024 -nodefaults -display none -nic none -no-reboot -serial stdio'.split(
       ' ',
     ),
     ...['-kernel', join(IMAGE, 'vmlinuz'), '-initrd', join(IMAGE, 'initrd')],
-    ...['-append', 'console=ttyS0 loglevel=1 panic=-1 mitigations=off'],
+    ...[
+      '-serial',
+      'null',
+      '-append',
+      `${systemd ? WITH_SYSTEMD : 'console=ttyS0'} loglevel=1 panic=-1 mitigations=off`,
+    ],
     ...shares.flatMap(([tag, path]) => [
       '-virtfs',
       `local,path=${path},mount_tag=${tag},security_model=none,readonly=on,multidevs=remap`,

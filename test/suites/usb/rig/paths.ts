@@ -48,6 +48,7 @@ export const digestOf = (replies: Buffer[], bytes: number) =>
 /** A guest for the tests of one `describe`, with a USB socket at 1-1. */
 export function guestWithSocket(
   moreDevices: (folder: string) => string[] | Promise<string[]> = () => [],
+  system = {},
 ) {
   const rig = {
     folder: '',
@@ -74,7 +75,10 @@ export function guestWithSocket(
   beforeAll(async () => {
     rig.folder = mkdtempSync(join(tmpdir(), 'getrnd-usb-'));
     rig.socket = await usbSocket(join(rig.folder, 'usb'), 'socket');
-    rig.guest = await bootGuest([...rig.socket.qemuArguments, ...(await moreDevices(rig.folder))]);
+    rig.guest = await bootGuest(
+      [...rig.socket.qemuArguments, ...(await moreDevices(rig.folder))],
+      system,
+    );
   });
   afterAll(() => {
     rig.guest?.stop();

@@ -1,0 +1,128 @@
+import { closeSync, constants, openSync, writevSync } from 'node:fs';
+import { connect, Socket } from 'node:net';
+import { endianness } from 'node:os';
+import { errnoOf, GetrndError } from '../support/errors.js';
+
+// The kernel's channel for a character device in user space, as its fuse.h defines it.
+
+const CHANNEL = '/dev/cuse';
+const [IN_HEADER, OUT_HEADER] = [40, 16];
+const PROTOCOL = [7, 31];
+const [MAX_READ, MAX_WRITE] = [131_072, 4096];
+const NOTIFY_POLL = 1;
+
+export const OPCODES = {
+  open: 14,
+  read: 15,
+  release: 18,
+  interrupt: 36,
+  write: 16,
+  poll: 40,
+  init: 4096,
+};
+
+export interface Request {
+  opcode: number;
+  id: bigint;
+  /** Good only during the call. */
+  body: Buffer;
+}
+
+export interface CuseChannel {
+  reply(id: bigint, ...parts: Uint8Array[]): void;
+  refuse(id: bigint, errno: number): void;
+  /** Wakes whoever polls under this handle. */
+  wake(handle: bigint): void;
+  /** The kernel then removes the device, as it does when this process dies. */
+  close(): void;
+}
+
+export function words(...values: number[]): Uint8Array {
+  return new Uint8Array(Uint32Array.from(values).buffer);
+}
+
+/** Resolves when the kernel has been told to make `/dev/NAME`. */
+export function openCuse(
+  name: string,
+  onRequest: (request: Request, channel: CuseChannel) => void,
+): Promise<CuseChannel> {
+  const fd = openChannel();
+  const write = (id: bigint, code: number, parts: Uint8Array[]): void => {
+    const header = Buffer.alloc(OUT_HEADER);
+    header.writeUInt32LE(parts.reduce((sum, { length }) => sum + length, OUT_HEADER));
+    header.writeInt32LE(code, 4);
+    header.writeBigUInt64LE(id, 8);
+    try {
+      if (!input.destroyed) writevSync(fd, [header, ...parts]);
+    } catch (error) {
+      // The reader has been killed meanwhile.
+      if (errnoOf(error) !== 'ENOENT') input.destroy(error as Error);
+    }
+  };
+  const channel: CuseChannel = {
+    reply: (id, ...parts) => write(id, 0, parts),
+    refuse: (id, errno) => write(id, -errno, []),
+    wake: (handle) => write(0n, NOTIFY_POLL, [new Uint8Array(BigUint64Array.of(handle).buffer)]),
+    close: () => void input.destroy(),
+  };
+  const buffer = Buffer.alloc(4 * MAX_WRITE);
+  // Each read gives one whole request.
+  const callback = (length: number): void => {
+    const [opcode, id] = [buffer.readUInt32LE(4), buffer.readBigUInt64LE(8)];
+    if (opcode !== OPCODES.init)
+      return onRequest({ opcode, id, body: buffer.subarray(IN_HEADER, length) }, channel);
+    // The version, two unused words, the sizes, any major and minor number, and ten spare words.
+    const settings = words(
+      ...PROTOCOL,
+      0,
+      0,
+      MAX_READ,
+      MAX_WRITE,
+      ...new Array<number>(12).fill(0),
+    );
+    channel.reply(id, settings, Buffer.from(`DEVNAME=${name}\0`));
+    input.emit('made');
+  };
+  const input = new Socket({
+    handle: pollable(fd),
+    writable: false,
+    onread: { buffer, callback },
+  } as object);
+  return new Promise((resolve, reject) =>
+    input
+      .on('made', () => resolve(channel))
+      .on('error', reject)
+      .resume(),
+  );
+}
+
+function openChannel(): number {
+  if (process.platform !== 'linux' || endianness() !== 'LE')
+    throw new GetrndError('unsupported', '--char-device needs a little-endian Linux');
+  try {
+    return openSync(CHANNEL, constants.O_RDWR | constants.O_NONBLOCK);
+  } catch (cause) {
+    const isDenied = ['EACCES', 'EPERM'].includes(errnoOf(cause) ?? '');
+    const [problem, hint] = isDenied
+      ? [
+          `permission denied on ${CHANNEL}`,
+          'Run it as root, or give it that device as docs/serve.md shows.',
+        ]
+      : [`there is no usable ${CHANNEL}`, 'Load its module: sudo modprobe cuse'];
+    throw new GetrndError('output', `cannot make a character device: ${problem}`, hint, { cause });
+  }
+}
+
+/**
+ * Node polls only what it takes for a socket or a terminal, and a blocking read would wait in a thread
+ * that nothing can free. Its handle for Unix sockets takes any descriptor, but has no public name.
+ */
+function pollable(fd: number): object {
+  type Handle = { constructor: new (type: number) => { open(fd: number): number } };
+  const probe = connect({ path: CHANNEL }).on('error', () => undefined);
+  const handle = new (probe as unknown as { _handle: Handle })._handle.constructor(0);
+  probe.destroy();
+  if (handle.open(fd) === 0) return handle;
+  closeSync(fd);
+  throw new Error(`${CHANNEL} cannot be polled`);
+}

@@ -1,0 +1,93 @@
+import { isLoopback } from '../sources/server/credentials.js';
+import { GetrndError } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
+import { charDevicePath, openCharDevice } from './char-device.js';
+import { speakEgd } from './egd.js';
+import { openFifoOutlet } from './fifo.js';
+import { resolveHttpAccess, type HttpFlags } from './http-access.js';
+import { parseAddress, type Limits, type OpenOutlet } from './outlet.js';
+import { RawNoise } from './raw-noise.js';
+import { serveSocket, type Place } from './socket-server.js';
+import type { ServerStatus } from './status.js';
+import type { Supply } from './supply.js';
+import { pipePath, speakVendorPipe } from './vendor-pipe.js';
+
+export interface OutletOptions extends Partial<HttpFlags>, Limits {
+  egd?: string;
+  fifo?: string;
+  pipe?: string | true;
+  charDevice?: string[];
+  /** For all that has a name in the file system. */
+  mode: number;
+  notify: Notify;
+}
+
+/** Refuses what it can now, and gives what opens each outlet that was asked for. */
+export function planOutlets(
+  options: OutletOptions,
+  supply: Supply,
+  status: () => ServerStatus,
+): (() => Promise<OpenOutlet>)[] {
+  const { http, egd, fifo, pipe, charDevice = [], mode, notify } = options;
+  const plans: (() => Promise<OpenOutlet>)[] = [];
+  const unixPath = (flag: string, path: string): string => {
+    if (process.platform === 'win32')
+      throw new GetrndError('usage', 'Windows has no --fifo, and --egd only as tcp://HOST:PORT');
+    if (parseAddress(path) !== undefined) {
+      const cure =
+        flag === '--egd'
+          ? `; for TCP, write tcp://${path.includes(':') ? '' : '127.0.0.1:'}${path}`
+          : '';
+      notify({
+        kind: 'warning',
+        message: `${flag} ${path} looks like an address, but makes a file of that name${cure}`,
+      });
+    }
+    return path;
+  };
+
+  if (http !== undefined) {
+    const access = resolveHttpAccess({ ...options, http });
+    plans.push(async () =>
+      (await import('./http.js')).openHttp(access, supply, status, options, notify),
+    );
+  } else if (
+    (options.tlsCert ?? options.tlsKey ?? options.tokenFile ?? options.clientCa) !== undefined
+  ) {
+    throw new GetrndError('usage', 'TLS and tokens guard only --http');
+  }
+  if (egd !== undefined) {
+    const place = /^tcp:\/\//i.test(egd)
+      ? loopbackPlace(egd)
+      : { path: unixPath('--egd', egd), mode };
+    plans.push(() => serveSocket('EGD', place, options, (client) => speakEgd(client, supply)));
+  }
+  if (fifo !== undefined) {
+    const path = unixPath('--fifo', fifo);
+    plans.push(() => openFifoOutlet(path, mode, supply));
+  }
+  if (pipe !== undefined) {
+    const path = process.platform === 'win32' ? pipePath(pipe) : unixPath('--pipe', pipePath(pipe));
+    const raw = new RawNoise(supply, notify);
+    plans.push(() =>
+      serveSocket("the vendor's protocol", { path, mode }, options, (client) =>
+        speakVendorPipe(client, supply, raw),
+      ),
+    );
+  }
+  for (const path of charDevice.map(charDevicePath))
+    plans.push(() => openCharDevice(path, supply, options));
+  return plans;
+}
+
+function loopbackPlace(url: string): Place {
+  const address = parseAddress(url.slice('tcp://'.length));
+  if (address === undefined)
+    throw new GetrndError('usage', `--egd takes a path or tcp://HOST:PORT, not "${url}"`);
+  if (isLoopback(address.host)) return address;
+  throw new GetrndError(
+    'usage',
+    `${address.host} is not loopback, and EGD has no authentication`,
+    'Use --http with TLS for other hosts.',
+  );
+}

@@ -1,0 +1,120 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { condition } from '../../helpers/reference.js';
+import { until } from '../../helpers/run.js';
+import { guestWithSocket, PATHS } from '../usb/rig/paths.js';
+import { usbSocket } from '../usb/rig/usb-socket.js';
+
+const SWIFTRNG = PATHS['a SwiftRNG as 1fc9:8111'];
+
+/** The shell blocks under a heading of the manual. */
+function recipe(heading: string) {
+  const section = readFileSync('docs/serve.md', 'utf8')
+    .split(`### ${heading}\n`)[1]
+    .split('\n### ')[0];
+  return [...section.matchAll(/```sh\n([^]*?)```/g)].map(([, lines]) => lines);
+}
+
+describe('under systemd', () => {
+  let second;
+  const rig = guestWithSocket(
+    async (folder) => (second = await usbSocket(join(folder, 'usb2'), 'second')).qemuArguments,
+    { systemd: true },
+  );
+  const run = async (command: string) => {
+    const { code, text, stderr } = await rig.guest.run(`set -e\n${command}`);
+    const log = code === 0 ? '' : (await rig.guest.run('journalctl -n 30')).text;
+    expect(code, `${command}\n${text}${stderr}${log}`).toBe(0);
+    return text;
+  };
+  const shown = async (property: string) =>
+    (await run(`systemctl show -P ${property} getrnd`)).trim();
+  const says = (pattern: RegExp) =>
+    until(async () => pattern.test(await shown('StatusText')), 60_000).catch(async () => {
+      throw new Error(`never ${pattern}:\n${await run('journalctl -n 30 -u getrnd')}`);
+    });
+  const as = (group: string, command: string) =>
+    rig.guest.run(`/usr/bin/setpriv --reuid other --regid other --groups ${group} ${command}`);
+  const isFrom = ({ replies }, hex: string) =>
+    condition('sha256', Buffer.concat(replies.slice(1)), 6).includes(
+      Buffer.from(hex.trim(), 'hex'),
+    );
+  const HEX = "curl -sf 'http://localhost:8642/v1/bytes?n=32&format=hex'";
+  const [install, use] = recipe('One host');
+
+  beforeAll(() =>
+    until(
+      async () =>
+        /running|degraded/.test((await rig.guest.run('systemctl is-system-running --wait')).text),
+      200_000,
+    ),
+  );
+
+  test('the recipe starts the service, which waits, and takes a device that is plugged in', async () => {
+    await run(install);
+    expect([await shown('ActiveState'), await shown('StatusText')]).toEqual([
+      'active',
+      'Waiting for a device',
+    ]);
+    const emulator = await rig.plug(SWIFTRNG, { serial: 'A' });
+    await says(/^Serving; SwiftRNG EMULATORA ready$/);
+    const [hex, ...status] = (await run(use)).split('\n');
+    expect([hex.length, isFrom(emulator, hex), status.join()]).toEqual([
+      64,
+      true,
+      expect.stringContaining('healthy'),
+    ]);
+  });
+
+  test('the group may read the FIFO, but not write it; others may do neither', async () => {
+    expect((await as('getrnd', 'head -c 8 /run/getrnd/fifo')).code).toBe(0);
+    expect((await as('getrnd', 'socat -t 2 - unix:/run/getrnd/egd')).code).toBe(0);
+    for (const [group, command] of [
+      ['getrnd', 'tee /run/getrnd/fifo'],
+      ['other', 'head -c 8 /run/getrnd/fifo'],
+      ['other', 'socat - unix:/run/getrnd/egd'],
+    ]) {
+      expect((await as(group, command)).stderr).toContain('Permission denied');
+    }
+  });
+
+  test('a replacement is taken, and a second device beside it, with no restart', async () => {
+    const pid = await shown('MainPID');
+    const replacement = await rig.plug(SWIFTRNG, { serial: 'B' });
+    await says(/EMULATORA absent; SwiftRNG EMULATORB ready$/);
+    expect(isFrom(replacement, await run(HEX))).toBe(true);
+    second.plug('swiftrng', PATHS['a bulk SwiftRNG'].identity, { serial: 'C' });
+    await says(/EMULATORB ready; SwiftRNG EMULATORC ready$/);
+    // Nobody reads, and direct USB has no event for this.
+    second.unplug();
+    await says(/EMULATORC absent$/);
+    expect(await shown('MainPID')).toBe(pid);
+  });
+
+  test('it is back after SIGKILL', async () => {
+    await run('systemctl kill -s KILL getrnd');
+    await says(/^Serving; SwiftRNG EMULATORB ready$/);
+    expect([await shown('NRestarts'), await run(HEX)]).toEqual([
+      '1',
+      expect.stringMatching(/^\w{64}\n$/),
+    ]);
+  });
+
+  test('the recipe works where the serial group is uucp', async () => {
+    await run('systemctl disable --now getrnd; userdel getrnd; groupdel getrnd; groupdel dialout');
+    await run(install);
+    await says(/^Serving/);
+    expect(await run('stat -c %G /dev/ttyACM*')).toBe('uucp\n');
+  });
+
+  test('the recipe for /dev/tlrandom gives it to the group', async () => {
+    await run(recipe('/dev/tlrandom from the service')[0]);
+    await says(/^Serving/);
+    await run('udevadm settle');
+    const read = 'dd if=/dev/tlrandom of=/dev/null bs=100000 count=2';
+    expect((await as('getrnd', read)).stderr).toContain('2+0 records in');
+    expect((await as('other', read)).stderr).toContain('Permission denied');
+    await run('systemctl stop getrnd; [ ! -e /dev/tlrandom ]');
+  });
+});
