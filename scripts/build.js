@@ -32,7 +32,7 @@ mkdirSync('dist/built');
 embed('kernels', readFileSync('dist/kernels.wasm', 'base64'));
 rmSync('dist/kernels.wasm');
 const worker = buildSync({
-  entryPoints: ['src/analysis/estimators/worker.ts'],
+  entryPoints: ['src/analysis/worker.ts'],
   bundle: true,
   platform: 'node',
   target: 'node20',

@@ -7,7 +7,7 @@ declare module '#built/kernels' {
 }
 
 declare module '#built/worker' {
-  /** src/analysis/estimators/worker.ts with all that it imports, as one script. */
+  /** src/analysis/worker.ts with all that it imports, as one script. */
   const source: string;
   export default source;
 }

@@ -1,13 +1,11 @@
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import workerSource from '#built/worker';
 import { GetrndError } from '../support/errors.js';
-import { hasRoomFor, isOutOfMemory, requireRoomFor } from '../support/memory.js';
-import { formatSize, grouped } from '../support/sizes.js';
+import { hasRoomFor, requireRoomFor, withinMemory } from '../support/memory.js';
+import { grouped } from '../support/sizes.js';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import { histogramOf } from './histogram.js';
+import { Thread, THREAD_MEMORY } from './threads.js';
 
 export const MOST_SAMPLES = 10_000_000;
 /** What SP 800-90B asks for. */
@@ -15,8 +13,8 @@ export const ADVISED_SAMPLES = 1_000_000;
 const FEWEST_SAMPLES = 20;
 /** More would add memory, but the longest estimator would still set the time. */
 const MOST_THREADS = 3;
-/** In bytes. A thread's is mostly address space. */
-const [BASE_MEMORY, MEMORY_A_SAMPLE, THREAD_MEMORY] = [300e6, 90, 120e6];
+/** In bytes. */
+const [BASE_MEMORY, MEMORY_A_SAMPLE] = [300e6, 90];
 
 export interface AssessOptions {
   /** 1 to 8. Default: the width of the largest sample. */
@@ -41,14 +39,12 @@ export async function assessEntropy(
   input: Uint8Array,
   options: AssessOptions = {},
 ): Promise<Assessment> {
-  try {
-    return await assess(input, options);
-  } catch (cause) {
-    if (!isOutOfMemory(cause)) throw cause;
-    const needed = formatSize(BASE_MEMORY + MEMORY_A_SAMPLE * input.length);
-    const message = `there is not enough memory to assess ${grouped(input.length)} samples: that takes up to ${needed}`;
-    throw new GetrndError('usage', message, 'Raise the limit, or take fewer with -n.', { cause });
-  }
+  return withinMemory(
+    `assess ${grouped(input.length)} samples`,
+    BASE_MEMORY + MEMORY_A_SAMPLE * input.length,
+    'Raise the limit, or take fewer with -n.',
+    () => assess(input, options),
+  );
 }
 
 async function assess(input: Uint8Array, options: AssessOptions): Promise<Assessment> {
@@ -131,32 +127,22 @@ interface Job {
   store: (results: Estimate[]) => void;
 }
 
-/** Threads also keep the caller's own free for signals and progress. */
 async function runInThreads(jobs: Job[], { signal, onProgress }: AssessOptions): Promise<void> {
   const queue = jobs.toSorted((a, b) => b.cost - a.cost);
   const total = jobs.reduce((sum, { cost }) => sum + cost, 0);
   let done = 0;
   const isRoomy = hasRoomFor(MOST_THREADS * THREAD_MEMORY + 10 * queue[0]!.samples.values.length);
-  const workers = Array.from(
-    { length: isRoomy ? Math.min(MOST_THREADS, availableParallelism()) : 1 },
-    () =>
-      new Worker(workerSource, {
-        eval: true,
-        execArgv: [],
-        resourceLimits: { codeRangeSizeMb: 16 },
-      }),
-  );
-  const work = async (worker: Worker): Promise<void> => {
+  const count = isRoomy ? Math.min(MOST_THREADS, availableParallelism()) : 1;
+  const threads = Array.from({ length: count }, () => new Thread(signal));
+  const work = async (thread: Thread): Promise<void> => {
     for (let job = queue.shift(); job !== undefined; job = queue.shift()) {
-      worker.postMessage({ index: job.index, samples: job.samples });
-      const [results] = (await once(worker, 'message', { signal })) as [Estimate[]];
-      job.store(results);
+      job.store(await thread.run('estimate', job.index, job.samples));
       onProgress?.((done += job.cost) / total);
     }
   };
   try {
-    await Promise.all(workers.map(work));
+    await Promise.all(threads.map(work));
   } finally {
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    await Promise.all(threads.map((thread) => thread.end()));
   }
 }

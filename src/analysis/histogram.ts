@@ -24,3 +24,9 @@ export function bitShares(counts: Float64Array): number[] {
   const ones = (bit: number): number => sum(counts.filter((_, value) => (value >> bit) & 1));
   return Array.from({ length: 8 }, (_, bit) => ones(bit) / sum(counts));
 }
+
+export function onesOf(word: number): number {
+  word = (word - ((word >>> 1) & 0x55555555)) | 0;
+  word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
+  return Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}

@@ -2,6 +2,7 @@ import { GetrndError } from '../support/errors.js';
 import { Ent, POINT_BYTES, type EntFigures } from './ent.js';
 import { Fips, FIPS_BLOCK, PRIMING_BYTES, type FipsCounts } from './fips.js';
 import { binomialTailBound, chiSquareTails } from './probability.js';
+import { runSts, type StsOptions, type StsResult } from './sts/suite.js';
 
 export interface TestResult {
   bytes: number;
@@ -25,21 +26,44 @@ const CHI_SQUARE_TAIL = 1e-9;
 const SIGMAS = 6.2;
 const BYTE_SIGMA = Math.sqrt((256 ** 2 - 1) / 12);
 
+type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
+
+/** Carries the figures, which need no FIPS block. */
+export class TooFewBytes extends GetrndError {
+  constructor(
+    readonly bytes: number,
+    readonly ent: EntFigures,
+  ) {
+    const message = `${bytes} bytes are too few for a verdict: it takes ${FEWEST_BYTES} to fill one FIPS block`;
+    super('usage', message, 'Give it a megabyte or more.');
+  }
+}
+
+/** The fifteen tests of NIST SP 800-22, and one verdict. */
+export function testRandomness(input: Bytes, options: StsOptions): Promise<StsResult>;
 /** ENT's figures, the FIPS 140-2 counts and a verdict, in constant memory. */
+export function testRandomness(input: Bytes, options?: { suite?: 'basic' }): Promise<TestResult>;
+export function testRandomness(input: Bytes): Promise<TestResult>;
 export async function testRandomness(
-  input: Uint8Array | AsyncIterable<Uint8Array>,
-): Promise<TestResult> {
+  input: Bytes,
+  options?: StsOptions | { suite?: 'basic' },
+): Promise<TestResult | StsResult> {
+  const chunks = input instanceof Uint8Array ? [input] : input;
+  if (options?.suite === 'sts') return (await runSts(chunks, options, true)).result;
+  const suite: string = options?.suite ?? 'basic';
+  if (suite !== 'basic') throw new GetrndError('usage', `the suite is basic or sts, not ${suite}`);
+  return runBasic(chunks);
+}
+
+async function runBasic(chunks: Uint8Array[] | AsyncIterable<Uint8Array>): Promise<TestResult> {
   const [walker, blocks] = [new Ent(), new Fips()];
   let bytes = 0;
-  for await (const chunk of input instanceof Uint8Array ? [input] : input) {
+  for await (const chunk of chunks) {
     walker.add(chunk);
     blocks.add(chunk);
     bytes += chunk.length;
   }
-  if (bytes < FEWEST_BYTES) {
-    const message = `${bytes} bytes are too few to judge: it takes ${FEWEST_BYTES} to fill one FIPS block`;
-    throw new GetrndError('usage', message, 'Give it a megabyte or more.');
-  }
+  if (bytes < FEWEST_BYTES) throw new TooFewBytes(bytes, walker.figures());
   const [ent, fips] = [walker.figures(), blocks.counts];
   const points = Math.floor(bytes / POINT_BYTES);
   const { ceiling } = FIPS_FAILURE_RATE;

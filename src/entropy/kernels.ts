@@ -1,7 +1,7 @@
 import wasm from '#built/kernels';
 
 interface Exports {
-  memory: { buffer: ArrayBuffer };
+  memory: { buffer: ArrayBuffer; grow(pages: number): number };
   DATA: { value: number };
   HITS: { value: number };
   CAPACITY: { value: number };
@@ -14,6 +14,15 @@ interface Exports {
   repeatDistance(length: number, shortest: number): number;
   repeatsLast(length: number, lastLength: number, shortest: number): number;
   guess(length: number, sampled: number, probes: number, fade: boolean): void;
+  fourierPass(
+    from: number,
+    to: number,
+    roots: number,
+    length: number,
+    radix: number,
+    stride: number,
+  ): void;
+  masseyStep(current: number, earlier: number, rows: number, swaps: number): void;
 }
 
 declare const WebAssembly: {

@@ -1,3 +1,5 @@
+import { GetrndError } from './errors.js';
+import { formatSize } from './sizes.js';
 import { readText } from './system-files.js';
 
 /** For what the runtime itself allocates. It cannot survive running out. */
@@ -28,10 +30,26 @@ export function requireRoomFor(bytes: number): void {
   if (!hasRoomFor(bytes)) throw new RangeError('Array buffer allocation failed');
 }
 
-export function isOutOfMemory(error: unknown): boolean {
+/** Runs a job, and explains it if memory runs out. */
+export async function withinMemory<T>(
+  what: string,
+  bytes: number,
+  hint: string,
+  job: () => Promise<T>,
+): Promise<T> {
+  try {
+    return await job();
+  } catch (cause) {
+    if (!isOutOfMemory(cause)) throw cause;
+    const message = `there is not enough memory to ${what}: that takes up to ${formatSize(bytes)}`;
+    throw new GetrndError('usage', message, hint, { cause });
+  }
+}
+
+function isOutOfMemory(error: unknown): boolean {
   const { code, message } = error as NodeJS.ErrnoException;
   return (
     /^ERR_WORKER_(OUT_OF_MEMORY|INIT_FAILED)$/.test(code ?? '') ||
-    /allocation failed/i.test(message)
+    /allocation failed|Memory\.grow/i.test(message)
   );
 }

@@ -1,3 +1,4 @@
+import { onesOf } from '../histogram.js';
 import type { Tally } from './prediction.js';
 
 /** Samples are scored this many at a time. */
@@ -36,7 +37,7 @@ export class Scoreboard {
     let count = 0;
     for (let which = 0; which < scores.length; which++) {
       let score = scores[which]!;
-      for (let word = 0; word < WORDS; word++) score += onesIn(hits[which * WORDS + word]!);
+      for (let word = 0; word < WORDS; word++) score += onesOf(hits[which * WORDS + word]!);
       if (score >= scores[winner]!) contenders[count++] = which;
       else scores[which] = score;
     }
@@ -52,10 +53,4 @@ export class Scoreboard {
     }
     this.#winner = winner;
   }
-}
-
-function onesIn(word: number): number {
-  const twos = word - ((word >>> 1) & 0x55555555);
-  const fours = (twos & 0x33333333) + ((twos >>> 2) & 0x33333333);
-  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }

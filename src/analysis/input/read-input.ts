@@ -1,19 +1,25 @@
-import { fstatSync, statSync } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { GetrndError, reasonOf } from '../../support/errors.js';
-import type { BitOrder, InputFormat, TextFormat } from './formats.js';
+import { gunzip, isGzip, refuseArchives } from './archives.js';
+import { bannerOf } from './banner.js';
+import { pack, unpack } from './bits.js';
+import { AS_BYTES, quoted, type BitOrder, type Choices, type Reading } from './formats.js';
+import { after, peek, type Chunks, type Peeked } from './head.js';
 import { openStream } from './open-stream.js';
-import { encodingOf, recognise } from './recognise.js';
-import { BadText, TextReader } from './text-readers.js';
+import { isText, manglingOf } from './recognise.js';
+import { readText } from './text/read-text.js';
+import { bytesOfWord, looksLikeWords, readWords } from './words.js';
 
-const HEAD_BYTES = 4096;
+const [HEAD_BYTES, TEXT_HEAD_BYTES] = [4096, 65_536];
+const DEEPEST_GZIP = 4;
 
-export interface InputOptions {
-  /** With none, plain bytes; anything that looks otherwise is refused by name. */
-  format?: InputFormat;
+export interface InputOptions extends Choices {
   bitOrder: BitOrder;
-  /** Whether bits are wanted one to a sample, or eight to a byte. */
+  /** Whether a bit or a word is one sample, or they are wanted as bytes. */
   wants: 'samples' | 'bytes';
+  /** No more than this will be taken, so no more is waited for. */
+  most?: number;
+  warn: (message: string) => void;
   signal: AbortSignal;
 }
 
@@ -21,25 +27,45 @@ export interface Input {
   name: string;
   /** Known only for a regular file of plain bytes. */
   size?: number;
-  chunks: AsyncIterable<Uint8Array>;
+  chunks: Chunks;
+  /** Undefined for plain bytes. */
+  reading?: Reading;
+  close(): void;
 }
 
 /** A file, or stdin as `-`. */
-export function openInput(path: string, options: InputOptions): Input {
+export async function openInput(path: string, options: InputOptions): Promise<Input> {
   const name = path === '-' ? 'stdin' : path;
+  checkWordBits(options);
+  let opened;
   try {
-    const stats = path === '-' ? fstatSync(0) : statSync(path);
-    if (stats.isDirectory()) throw new GetrndError('usage', `${name} is a folder, not a file`);
-    const stream = path === '-' ? process.stdin : openStream(path, stats);
-    const size = stats.isFile() && (options.format ?? 'bin') === 'bin' ? stats.size : undefined;
-    return {
-      name,
-      size,
-      chunks: decode(name, withLongHead(name, addAbortSignal(options.signal, stream)), options),
-    };
+    opened = openStream(path, name);
   } catch (error) {
     throw readError(name, error);
   }
+  try {
+    const stream = addAbortSignal(options.signal, opened.stream);
+    const input = await decodeInput(name, chunksOf(name, stream), options);
+    return {
+      ...input,
+      size: input.reading ? undefined : opened.size,
+      close: () => void stream.destroy(),
+    };
+  } catch (error) {
+    opened.stream.destroy();
+    throw error;
+  }
+}
+
+function checkWordBits({ wordBits, wants, format }: InputOptions): void {
+  if (wordBits === undefined) return;
+  if (format === 'packed') throw new GetrndError('usage', 'packed bits have no --word-bits');
+  if (wants === 'bytes' && ![16, 32, 64].includes(wordBits)) {
+    const hint = 'Words of other widths do not fill their bytes: judge them with getrnd assess.';
+    throw new GetrndError('usage', `test takes --word-bits 16, 32 or 64, not ${wordBits}`, hint);
+  }
+  if (wordBits < 9 || wordBits > 64)
+    throw new GetrndError('usage', `--word-bits is 9 to 64, not ${wordBits}`);
 }
 
 function readError(name: string, cause: unknown): GetrndError {
@@ -48,108 +74,105 @@ function readError(name: string, cause: unknown): GetrndError {
     : new GetrndError('usage', `cannot read ${name}: ${reasonOf(cause)}`, undefined, { cause });
 }
 
-/** The first chunk is long enough to be recognised, however a pipe delivers it. */
-async function* withLongHead(name: string, stream: Readable): AsyncGenerator<Buffer> {
-  let head: Buffer | undefined = Buffer.alloc(0);
+async function* chunksOf(name: string, stream: Readable): AsyncGenerator<Uint8Array> {
   try {
-    for await (const chunk of stream as AsyncIterable<Buffer>) {
-      const bytes: Buffer = head === undefined ? chunk : Buffer.concat([head, chunk]);
-      head = head !== undefined && bytes.length < HEAD_BYTES ? bytes : undefined;
-      if (head === undefined) yield bytes;
-    }
+    yield* stream;
   } catch (error) {
     throw (error as Error).name === 'AbortError' ? error : readError(name, error);
   }
-  if (head?.length === 0) throw new GetrndError('usage', `${name} is empty`);
-  if (head !== undefined) yield head;
 }
 
-function decode(
+export async function decodeInput(
   name: string,
-  chunks: AsyncIterable<Buffer>,
+  raw: Chunks,
   options: InputOptions,
-): AsyncIterable<Uint8Array> {
-  const { format, bitOrder, wants } = options;
+): Promise<Omit<Input, 'close'>> {
+  const { format, bitOrder, wants, wordBits, signal } = options;
+  const reading: Reading = { format: format ?? 'bin', form: 'bytes', skipped: [] };
+  const start = await unwrap(name, raw, reading, format === 'bin');
+  const isBinary = format === 'bin' || format === 'packed' || (!format && !isText(start.head));
+  let chunks: Chunks;
+  if (isBinary) {
+    chunks = readBinary(name, start, reading, options);
+    if (format === 'packed') {
+      reading.form = 'eight 1-bit samples a byte';
+      chunks = unpack(chunks, bitOrder);
+      if (wants === 'bytes') chunks = pack(chunks, 'msb');
+    }
+  } else {
+    const length = Math.max(HEAD_BYTES, Math.min(TEXT_HEAD_BYTES, options.most ?? Infinity));
+    const text = readText(name, await peek(start.chunks, length), options, reading);
+    const isPacked = text.givesBits && (wants === 'bytes' || wordBits !== undefined);
+    chunks = isPacked ? pack(text.chunks, bitOrder) : text.chunks;
+  }
+  if (wordBits !== undefined) {
+    reading.wordBits = wordBits;
+    if (isBinary) reading.form = `little-endian words of ${bytesOfWord(wordBits)} bytes`;
+    chunks = readWords(name, chunks, wordBits, wants === 'bytes' ? 'whole' : 'low byte');
+  } else if (format !== 'packed') chunks = watchingForWords(name, chunks, options);
+  const isPlain = reading.form === 'bytes' && !reading.compression && reading.skipped.length === 0;
+  return { name, chunks: abortable(chunks, signal), reading: isPlain ? undefined : reading };
+}
+
+async function unwrap(name: string, raw: Chunks, reading: Reading, asIs: boolean): Promise<Peeked> {
+  let start = await peek(raw, HEAD_BYTES);
+  for (let depth = 0; !asIs && isGzip(start.head); depth++) {
+    if (depth === DEEPEST_GZIP)
+      throw new GetrndError('usage', `${name} is gzipped more than ${depth} times over`);
+    reading.compression = 'gzip';
+    start = await peek(gunzip(name, start.chunks), HEAD_BYTES);
+  }
+  if (start.head.length === 0) throw new GetrndError('usage', `${name} is empty`);
+  if (!asIs) refuseArchives(name, start.head);
+  return start;
+}
+
+function readBinary(
+  name: string,
+  { head, chunks }: Peeked,
+  reading: Reading,
+  { format, column, warn }: InputOptions,
+): Chunks {
+  if (column !== undefined) throw new GetrndError('usage', `${name} is binary: it has no columns`);
   if (format === 'bin') return chunks;
-  if (format === undefined) return refusingDisguises(name, chunks);
-  if (format !== 'bits' && format !== 'packed') return readText(name, chunks, format);
-  const bits =
-    format === 'bits'
-      ? readText(name, chunks, format)
-      : unpack(refusingDisguises(name, chunks), bitOrder);
-  return wants === 'samples' ? bits : pack(bits, format === 'bits' ? bitOrder : 'msb');
+  if (isText(head)) {
+    const hint = 'Leave out --input-format packed.';
+    throw new GetrndError('usage', `${name} looks like text, not packed bits`, hint);
+  }
+  const mangling = manglingOf(head);
+  if (mangling !== undefined) {
+    const hint = `The bytes cannot be recovered: download them again with -o FILE. ${AS_BYTES}`;
+    throw new GetrndError('usage', `${name} looks like ${mangling}, not plain bytes`, hint);
+  }
+  const banner = bannerOf(head);
+  if (banner === undefined) return chunks;
+  if (banner.isCertain) {
+    reading.skipped.push(`a banner of ${banner.length} bytes, ${quoted(banner.text)}`);
+    return after(banner.length, chunks);
+  }
+  warn(
+    `${name} may begin with a line of text, but it is too short to be sure, and counts as samples; tail -c +${banner.length + 1} cuts it off`,
+  );
+  return chunks;
 }
 
-async function* refusingDisguises(
+async function* watchingForWords(
   name: string,
-  chunks: AsyncIterable<Buffer>,
+  source: Chunks,
+  { most = Infinity, warn }: InputOptions,
 ): AsyncGenerator<Uint8Array> {
-  let isFirst = true;
+  const { head, chunks } = await peek(source, Math.min(most, HEAD_BYTES));
+  if (looksLikeWords(head))
+    warn(
+      `alternate bytes of ${name} differ as the halves of 16-bit words do; if they are words, add --word-bits 16`,
+    );
+  yield* chunks;
+}
+
+/** A gzip or a dump can give gigabytes between two reads of the file. */
+async function* abortable(chunks: Chunks, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
-    const disguise = isFirst ? recognise(chunk.subarray(0, HEAD_BYTES)) : undefined;
-    isFirst = false;
-    if (disguise !== undefined) {
-      const cure = disguise.isDamaged
-        ? 'The bytes cannot be recovered: download them again with -o FILE.'
-        : `Read it with --input-format ${disguise.format ?? 'hex, base64, decimal or bits'}.`;
-      const hint = `${cure} To judge its bytes as they are, add --input-format bin.`;
-      throw new GetrndError(
-        'usage',
-        `${name} looks like ${disguise.description}, not plain bytes`,
-        hint,
-      );
-    }
+    signal.throwIfAborted();
     yield chunk;
-  }
-}
-
-async function* readText(
-  name: string,
-  chunks: AsyncIterable<Buffer>,
-  format: TextFormat,
-): AsyncGenerator<Uint8Array> {
-  const reader = new TextReader(format);
-  let decoder: InstanceType<typeof TextDecoder> | undefined;
-  try {
-    for await (const chunk of chunks) {
-      decoder ??= new TextDecoder(encodingOf(chunk.subarray(0, HEAD_BYTES)));
-      yield reader.push(decoder.decode(chunk, { stream: true }));
-    }
-    yield reader.push(decoder!.decode());
-    yield reader.finish();
-  } catch (error) {
-    if (!(error instanceof BadText)) throw error;
-    throw new GetrndError(
-      'usage',
-      `${name}, line ${reader.line}: ${error.message}`,
-      'Mend that line, or choose another --input-format.',
-    );
-  }
-}
-
-async function* unpack(
-  chunks: AsyncIterable<Uint8Array>,
-  order: BitOrder,
-): AsyncGenerator<Uint8Array> {
-  const flip = order === 'msb' ? 7 : 0;
-  for await (const bytes of chunks)
-    yield new Uint8Array(8 * bytes.length).map(
-      (_, at) => (bytes[at >> 3]! >> ((at & 7) ^ flip)) & 1,
-    );
-}
-
-/** Up to seven last bits, which fill no byte, are left out. */
-async function* pack(
-  chunks: AsyncIterable<Uint8Array>,
-  order: BitOrder,
-): AsyncGenerator<Uint8Array> {
-  const flip = order === 'msb' ? 7 : 0;
-  let rest: Uint8Array = new Uint8Array(0);
-  for await (const chunk of chunks) {
-    const bits = Buffer.concat([rest, chunk]);
-    const bytes = new Uint8Array(bits.length >> 3);
-    for (let at = 0; at < 8 * bytes.length; at++) bytes[at >> 3]! |= bits[at]! << ((at & 7) ^ flip);
-    rest = bits.subarray(8 * bytes.length);
-    yield bytes;
   }
 }

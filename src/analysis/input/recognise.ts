@@ -1,55 +1,32 @@
-import type { TextFormat } from './formats.js';
-
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
-
-export interface Disguise {
-  description: string;
-  /** The format that reads it, if any does. */
-  format?: TextFormat;
-  isDamaged?: boolean;
-}
+import { decoderOf, encodingOf } from './encoding.js';
 
 /** Fewer characters could be anything, and are too few to judge anyway. */
 const FEWEST_CHARACTERS = 16;
 
-const TEXT_FORMS: [RegExp, TextFormat, string][] = [
-  [/^[01\s,;"]+$/, 'bits', 'lines of 0 and 1'],
-  [/^(?!.*\d{21})[\d\s,;".+-]+$/s, 'decimal', 'decimal numbers'],
-  [/^(0x|[\da-f\s,;:"-])+$/i, 'hex', 'hex text'],
-  [/^[\w+/=\r\n-]+\s*$/, 'base64', 'base64 text'],
-];
+const textOf = (head: Uint8Array): string => decoderOf(encodingOf(head))(head);
+const shareOf = (pattern: RegExp, text: string): number =>
+  1 - text.replace(pattern, '').length / text.length;
 
-/** From a byte-order mark, or else from the zeros of ASCII in UTF-16. */
-export function encodingOf(head: Uint8Array): Encoding {
-  if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
-  if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
-  const isZeroAt = (parity: number): boolean =>
-    head.length > 1 && head.every((byte, at) => at % 2 !== parity || byte === 0);
-  return isZeroAt(1) ? 'utf-16le' : isZeroAt(0) ? 'utf-16be' : 'utf-8';
+export function isText(head: Uint8Array): boolean {
+  const text = textOf(head);
+  if (text.length < FEWEST_CHARACTERS || new Set(text).size === 1) return false;
+  // A title in any script is allowed for, where plain lines follow.
+  const plain = shareOf(/[ -~\t\r\n]/g, text);
+  const hasLines = /([\r\n]+[ -~\t]+){32}/.test(text);
+  return (plain >= 0.98 || (plain >= 0.9 && hasLines)) && /[!-~]/.test(text);
 }
 
-/** What the start of a file is, if it is not plain samples. */
-export function recognise(head: Uint8Array): Disguise | undefined {
-  const encoding = encodingOf(head);
-  const text = new TextDecoder(encoding).decode(head, { stream: true });
+/** What has been done to binary that a program took for text. */
+export function manglingOf(head: Buffer): string | undefined {
+  const text = textOf(head);
   if (text.length < FEWEST_CHARACTERS || new Set(text).size === 1) return undefined;
-  const shareOf = (pattern: RegExp): number => (text.match(pattern)?.length ?? 0) / text.length;
-  if (shareOf(/[ -~\t\r\n]/g) >= 0.98 && /[!-~]/.test(text)) {
-    const [, format, description = 'text'] =
-      TEXT_FORMS.find(([pattern]) => pattern.test(text)) ?? [];
-    return { description: encoding === 'utf-8' ? description : `${description} in UTF-16`, format };
-  }
   // One random file in 32,768 begins like a byte-order mark, but its characters come from all over.
-  const isMangled =
-    head[0]! + head[1]! === 0xff + 0xfe && shareOf(/[\0-\u04ff\u2000-\u26ff\ufffd]/g) > 0.4;
-  if (isMangled)
-    return { description: "binary that PowerShell's > has mangled into UTF-16", isDamaged: true };
-  const bytes = Buffer.from(head);
-  const replacements = bytes.toString('latin1').split('\xef\xbf\xbd').length - 1;
-  const isReencoded =
-    replacements > head.length / 50 ||
-    (encoding === 'utf-8' && !text.includes('\ufffd') && shareOf(/[^\0-\x7f]/g) > 0.2);
-  return isReencoded
-    ? { description: 'binary that has been mangled into UTF-8 text', isDamaged: true }
+  if (head[0]! + head[1]! === 0xff + 0xfe && encodingOf(head).startsWith('utf-16'))
+    if (shareOf(/[\0-\u04ff\u2000-\u26ff\ufffd]/g, text) > 0.4)
+      return "binary that PowerShell's > has mangled into UTF-16";
+  const replacements = head.toString('latin1').split('\xef\xbf\xbd').length - 1;
+  const isValidUtf8 = encodingOf(head) === 'utf-8' && !text.includes('\ufffd');
+  return replacements > head.length / 50 || (isValidUtf8 && shareOf(/[^\0-\x7f]/g, text) > 0.2)
+    ? 'binary that has been mangled into UTF-8 text'
     : undefined;
 }

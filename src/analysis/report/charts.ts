@@ -8,58 +8,100 @@ const CORRELATED_BYTES = 250_000;
 const BITMAP_SIDE = 256;
 const PLOT = { left: 70, top: 10, width: 720, height: 190 };
 
+export interface Histogram {
+  title: string;
+  counts: number[];
+  /** Whether the counts should be equal. Those of raw noise should not. */
+  isEven: boolean;
+  /** Default: the bin's number. */
+  label?: (bin: number) => string;
+}
+
 interface Series {
   title: string;
   values: number[];
-  firstX: number;
-  expected: number;
-  sigma: number;
+  label: (index: number) => string;
   format: (value: number) => string;
 }
 
-function bandChart({ title, values, firstX, expected, sigma, format }: Series): string {
-  const [low, high] = [expected - BAND_SIGMAS * sigma, expected + BAND_SIGMAS * sigma];
-  // One towering count would flatten the band to nothing, so it is drawn at the top edge.
-  const ceiling = expected > 0 ? 3 * high : Infinity;
-  const [least, most] = [
-    Math.min(low - sigma, ...values),
-    Math.min(ceiling, Math.max(high + sigma, ...values)),
-  ];
-  const x = (index: number): string =>
-    (PLOT.left + (PLOT.width * (index + 0.5)) / values.length).toFixed(1);
-  const y = (value: number): number =>
-    Math.round(PLOT.top + (PLOT.height * Math.max(0, most - value)) / (most - least));
-  const isOut = (value: number): boolean => value < low || value > high;
-  const points = values.map(
-    (value, index) =>
-      `<circle cx="${x(index)}" cy="${y(value)}" r="${isOut(value) ? 3.5 : 2}" class="${isOut(value) ? 'out' : 'in'}"><title>${firstX + index}: ${format(value)}</title></circle>`,
-  );
-  const levels = [expected, least, most].filter(
-    (level, at) => at === 0 || Math.abs(y(level) - y(expected)) > 14,
-  );
-  const ticks = new Set(
-    [0, 0.25, 0.5, 0.75, 1].map((part) => Math.round(part * (values.length - 1))),
-  );
-  return `<svg viewBox="0 0 800 230" role="img" aria-label="${title}">
-<rect class="band" x="${PLOT.left}" y="${y(high)}" width="${PLOT.width}" height="${Math.max(1, y(low) - y(high))}"/>
-${levels.map((level) => `<text x="${PLOT.left - 8}" y="${y(level) + 4}" text-anchor="end">${format(level)}</text>`).join('')}
-${[...ticks].map((index) => `<text x="${x(index)}" y="224" text-anchor="middle">${firstX + index}</text>`).join('')}
-${points.join('')}</svg>
-<p>${values.filter(isOut).length} of ${values.length} points lie outside the band, which is ${BAND_SIGMAS} standard deviations of random data either way.${most === ceiling ? ` The highest, ${format(Math.max(...values))}, is off the scale.` : ''}</p>`;
+interface Scale {
+  x: (index: number) => number;
+  y: (value: number) => number;
 }
 
-export function histogramChart(counts: number[]): string {
-  const [total, share] = [sum(counts), 1 / counts.length];
-  const sigma = Math.sqrt(total * share * (1 - share));
+/** The axes around what `draw` gives. The first level is always labelled, the others if they fit. */
+function chart(
+  { title, values, label, format }: Series,
+  levels: number[],
+  draw: (scale: Scale) => string,
+): string {
+  const [least, most] = [Math.min(...levels), Math.max(...levels)];
+  const x = (index: number): number =>
+    Number((PLOT.left + (PLOT.width * (index + 0.5)) / values.length).toFixed(1));
+  const y = (value: number): number =>
+    Math.round(PLOT.top + (PLOT.height * (most - value)) / (most - least));
+  const shown = levels.filter((level, at) => at === 0 || Math.abs(y(level) - y(levels[0]!)) > 14);
+  const ticks =
+    values.length <= 16
+      ? [...values.keys()]
+      : [0, 0.25, 0.5, 0.75, 1].map((part) => Math.round(part * (values.length - 1)));
+  return `<svg viewBox="0 0 810 230" role="img" aria-label="${title}">
+${shown.map((level) => `<text x="${PLOT.left - 8}" y="${y(level) + 4}" text-anchor="end">${format(level)}</text>`).join('')}
+${ticks.map((index) => `<text x="${x(index)}" y="224" text-anchor="middle">${label(index)}</text>`).join('')}
+${draw({ x, y })}</svg>`;
+}
+
+function bandChart(series: Series, expected: number, sigma: number, floor = -Infinity): string {
+  const { values, label, format } = series;
+  const [low, high] = [
+    Math.max(floor, expected - BAND_SIGMAS * sigma),
+    expected + BAND_SIGMAS * sigma,
+  ];
+  const isOut = (value: number): boolean => value < low || value > high;
+  const levels = [
+    expected,
+    Math.min(Math.max(floor, low - sigma), ...values),
+    Math.max(high + sigma, ...values),
+  ];
+  const svg = chart(series, levels, ({ x, y }) =>
+    [
+      `<rect class="band" x="${PLOT.left}" y="${y(high)}" width="${PLOT.width}" height="${Math.max(1, y(low) - y(high))}"/>`,
+      ...values.map(
+        (value, index) =>
+          `<circle cx="${x(index)}" cy="${y(value)}" r="${isOut(value) ? 3.5 : 2}" class="${isOut(value) ? 'out' : 'in'}"><title>${label(index)}: ${format(value)}</title></circle>`,
+      ),
+    ].join(''),
+  );
+  return `${svg}
+<p>${values.filter(isOut).length} of ${values.length} points lie outside the band, which is ${BAND_SIGMAS} standard deviations of random data either way.</p>`;
+}
+
+function barChart(series: Series): string {
+  const { values, label, format } = series;
+  const width = (PLOT.width / values.length) * (values.length > 64 ? 1 : 0.9);
+  return chart(series, [0, Math.max(1, ...values)], ({ x, y }) =>
+    values
+      .map((value, index) => {
+        const height = value > 0 ? Math.max(1, y(0) - y(value)) : 0;
+        return `<rect class="in" x="${(x(index) - width / 2).toFixed(2)}" y="${y(0) - height}" width="${width.toFixed(2)}" height="${height}"><title>${label(index)}: ${format(value)}</title></rect>`;
+      })
+      .join(''),
+  );
+}
+
+/** Counts that are far from even are drawn as a shape, since a band would say nothing of them. */
+export function histogramChart({ counts, isEven, label = String }: Histogram): string {
+  const [mean, share] = [sum(counts) / counts.length, 1 / counts.length];
+  const sigma = Math.sqrt(mean * (1 - share));
   const format = (count: number): string => Math.round(count).toLocaleString('en');
-  return bandChart({
-    title: 'Count of each value',
-    values: counts,
-    firstX: 0,
-    expected: total * share,
-    sigma,
-    format,
-  });
+  const series = { title: 'Count of each value', values: counts, label, format };
+  if (!isEven) return barChart(series);
+  const isShaped =
+    counts.filter((count) => Math.abs(count - mean) > mean / 2 + BAND_SIGMAS * sigma).length >
+    counts.length / 4;
+  return isShaped
+    ? `${barChart(series)}<p>Random bytes would give each value about ${format(mean)} times. Raw noise is seldom even: getrnd assess measures it.</p>`
+    : bandChart(series, mean, sigma, 0);
 }
 
 export function autocorrelationChart(sample: Uint8Array): string {
@@ -75,15 +117,14 @@ export function autocorrelationChart(sample: Uint8Array): string {
   if (variance === 0) return '<p>Undefined: these values are all equal.</p>';
   const values = Array.from({ length: LAGS }, (_, index) => covariance(index + 1) / variance);
   const format = (value: number): string => value.toFixed(4);
-  const chart = bandChart({
+  const series = {
     title: 'Correlation at each lag',
     values,
-    firstX: 1,
-    expected: 0,
-    sigma: bytes.length ** -0.5,
+    label: (index: number): string => `${index + 1}`,
     format,
-  });
-  return `<p>Each of the first ${bytes.length.toLocaleString('en')} values against the one 1 to ${LAGS} places before it.</p>${chart}`;
+  };
+  const svg = bandChart(series, 0, bytes.length ** -0.5);
+  return `<p>Each of the first ${bytes.length.toLocaleString('en')} values against the one 1 to ${LAGS} places before it.</p>${svg}`;
 }
 
 export function bitmap(sample: Uint8Array, bitsPerSample: number): string {

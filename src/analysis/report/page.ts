@@ -1,5 +1,5 @@
 import { printable } from '../../support/printable.js';
-import { autocorrelationChart, bitmap, histogramChart } from './charts.js';
+import { autocorrelationChart, bitmap, histogramChart, type Histogram } from './charts.js';
 
 export interface Table {
   title: string;
@@ -12,7 +12,7 @@ export interface Report {
   verdict: { tone: 'good' | 'bad' | 'neutral'; text: string };
   notes: string[];
   tables: Table[];
-  histograms: { title: string; counts: number[] }[];
+  histograms: Histogram[];
   /** The start of the data. */
   sample: Uint8Array;
   bitsPerSample: number;
@@ -27,6 +27,7 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 th, td { text-align: left; padding: .25rem .8rem .25rem 0; border-bottom: 1px solid #8884 }
 tr.failed { color: #d9392b; font-weight: 600 }
 svg text { font-size: 12px; fill: currentColor }
+svg rect { shape-rendering: crispEdges }
 .band { fill: #2e9e5733 } .in { fill: #4a7bc8 } .out { fill: #d9392b }
 img { width: 512px; max-width: 100%; image-rendering: pixelated }`;
 
@@ -61,7 +62,7 @@ export function renderReport({
     `<p class="verdict" style="background: var(--${verdict.tone})">${escape(verdict.text)}</p>`,
     ...notes.map((note) => `<p>${escape(note)}</p>`),
     ...tables.map(table),
-    ...histograms.map(({ title, counts }) => `<h2>${escape(title)}</h2>${histogramChart(counts)}`),
+    ...histograms.map((each) => `<h2>${escape(each.title)}</h2>${histogramChart(each)}`),
     ...(sample.length > 0
       ? [
           `<h2>Bitmap</h2>${bitmap(sample, bitsPerSample)}`,

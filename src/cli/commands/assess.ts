@@ -42,15 +42,20 @@ async function assess(
   const { watched, withSubject } = await import('./judging/subject.js');
   const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
   const kept: Uint8Array[] = [];
-  const { name, device } = await withSubject(file, flags, 'samples', context, async (subject) => {
-    let count = 0;
-    // The size is looked at only after the first chunk, so that a text file is named as one.
-    for await (const chunk of watched(subject, context, kept, MOST_SAMPLES)) {
-      if (Math.max((count += chunk.length), subject.size ?? 0) > MOST_SAMPLES)
-        throw tooManySamples();
-    }
-    return subject;
-  });
+  const { name, device, reading } = await withSubject(
+    file,
+    flags,
+    { wants: 'samples' },
+    context,
+    async (subject) => {
+      let count = 0;
+      for await (const chunk of watched(subject, context, kept, MOST_SAMPLES)) {
+        if (Math.max((count += chunk.length), subject.size ?? 0) > MOST_SAMPLES)
+          throw tooManySamples();
+      }
+      return subject;
+    },
+  );
   const samples = Buffer.concat(kept.splice(0));
   const counts = histogramOf(samples);
   if (device && samples.length > 1 && counts.includes(samples.length)) {
@@ -70,10 +75,16 @@ async function assess(
   );
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
   await (flags.json
-    ? printJson({ ...assessment, ...(device && { claim, emulated: device.emulated }) })
+    ? printJson({
+        ...assessment,
+        input: reading,
+        ...(device && { claim, emulated: device.emulated }),
+      })
     : printLines(linesOf(view)));
   const { bitsPerSample } = assessment;
-  const histograms = [{ title: 'Histogram', counts: [...counts.subarray(0, 2 ** bitsPerSample)] }];
+  const histograms = [
+    { title: 'Histogram', counts: [...counts.subarray(0, 2 ** bitsPerSample)], isEven: false },
+  ];
   await writeReport?.({ ...view, histograms, sample: samples, bitsPerSample }, { estimate: false });
   if (claim?.supported === false) {
     throw new GetrndError(

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { OpenOptions } from '../../api/types.js';
 import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../../analysis/input/formats.js';
-import { minEntropyOption, reportOption, sourceOption } from './arguments.js';
+import { integer, minEntropyOption, reportOption, sourceOption } from './arguments.js';
 import type { GlobalFlags } from '../context.js';
 import { parseSize } from '../../support/sizes.js';
 
@@ -9,6 +9,8 @@ export interface SubjectFlags
   extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition' | 'minEntropy'> {
   bytes?: number;
   inputFormat?: InputFormat;
+  column?: string;
+  wordBits?: number;
   bitOrder: BitOrder;
   report?: string;
 }
@@ -25,8 +27,14 @@ export function addSubjectFlags(command: Command): Command {
     .addOption(
       new Option(
         '--input-format <format>',
-        'bits is text of 0 and 1; packed is eight bits a byte',
+        'bin is the bytes as they are; packed is eight 1-bit samples a byte (default: recognised)',
       ).choices(INPUT_FORMATS),
+    )
+    .option('--column <column>', 'the column with the samples: its number from 1, or its header')
+    .option(
+      '--word-bits <bits>',
+      'the width of each number, or of each little-endian word',
+      integer('--word-bits'),
     )
     .addOption(
       new Option('--bit-order <order>', "which of a byte's bits comes first")

@@ -1,5 +1,6 @@
 import { ADVISED_SAMPLES, type Assessment } from '../../analysis/assess-entropy.js';
 import type { ClaimSupport } from '../../analysis/claim-support.js';
+import type { EntFigures } from '../../analysis/ent.js';
 import type { Report, Table } from '../../analysis/report/page.js';
 import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
 import { histogramOf } from '../../analysis/histogram.js';
@@ -19,11 +20,36 @@ function fixed(value: number, digits: number): string {
   return /[02468]50{29}$/.test(exact) ? exact.slice(0, -30) : value.toFixed(digits);
 }
 
-export function viewOfTest(name: string, { bytes, verdict, failed, ent, fips }: TestResult): View {
+export function entTable(ent: EntFigures, failed: TestResult['failed']): Table {
   const mark = (figure: (typeof failed)[0]): string => (failed.includes(figure) ? 'FAIL' : '');
   const percent = 100 * ent.chiSquareP;
   const exceeded =
     percent < 0.01 ? 'under 0.01%' : percent > 99.99 ? 'over 99.99%' : `${fixed(percent, 2)}%`;
+  return {
+    title: 'ENT',
+    rows: [
+      ['Figure', 'Found', 'Ideal', ''],
+      ['Entropy, bits a byte', fixed(ent.entropy, 6), '8', ''],
+      ['Chi-square', fixed(ent.chiSquare, 2), 'about 255', mark('chiSquare')],
+      ['Random bytes exceed that', exceeded, 'about 50%', mark('chiSquare')],
+      ['Mean', fixed(ent.mean, 4), '127.5', mark('mean')],
+      [
+        'Monte Carlo pi',
+        Number.isNaN(ent.monteCarloPi) ? 'undefined' : fixed(ent.monteCarloPi, 9),
+        fixed(Math.PI, 9),
+        mark('monteCarloPi'),
+      ],
+      [
+        'Serial correlation',
+        ent.serialCorrelation === null ? 'undefined: all equal' : fixed(ent.serialCorrelation, 6),
+        '0',
+        mark('serialCorrelation'),
+      ],
+    ],
+  };
+}
+
+export function viewOfTest(name: string, { bytes, verdict, failed, ent, fips }: TestResult): View {
   return {
     subject: `${name}, ${grouped(bytes)} bytes`,
     verdict:
@@ -34,25 +60,7 @@ export function viewOfTest(name: string, { bytes, verdict, failed, ent, fips }: 
       'Random bytes fail less than once in a million, at any size. A pass does not show that bytes are unpredictable.',
     ],
     tables: [
-      {
-        title: 'ENT',
-        rows: [
-          ['Figure', 'Found', 'Ideal', ''],
-          ['Entropy, bits a byte', fixed(ent.entropy, 6), '8', ''],
-          ['Chi-square', fixed(ent.chiSquare, 2), 'about 255', mark('chiSquare')],
-          ['Random bytes exceed that', exceeded, 'about 50%', mark('chiSquare')],
-          ['Mean', fixed(ent.mean, 4), '127.5', mark('mean')],
-          ['Monte Carlo pi', fixed(ent.monteCarloPi, 9), fixed(Math.PI, 9), mark('monteCarloPi')],
-          [
-            'Serial correlation',
-            ent.serialCorrelation === null
-              ? 'undefined: all equal'
-              : fixed(ent.serialCorrelation, 6),
-            '0',
-            mark('serialCorrelation'),
-          ],
-        ],
-      },
+      entTable(ent, failed),
       {
         title: `FIPS 140-2, ${grouped(fips.blocks)} blocks`,
         rows: [
@@ -61,7 +69,7 @@ export function viewOfTest(name: string, { bytes, verdict, failed, ent, fips }: 
             'Any',
             grouped(fips.failures),
             `about ${(fips.blocks * FIPS_FAILURE_RATE.usual).toFixed(1)}`,
-            mark('fips'),
+            failed.includes('fips') ? 'FAIL' : '',
           ],
           ...Object.entries({
             Monobit: fips.monobit,
@@ -119,13 +127,12 @@ export function viewOfAssessment(
   };
 }
 
+export function linesOfTable({ title, rows }: Table): string[] {
+  return ['', title, ...table(rows).map((line) => `  ${line}`)];
+}
+
 export function linesOf({ subject, verdict, notes, tables }: View): string[] {
-  const body = tables.flatMap(({ title, rows }) => [
-    '',
-    title,
-    ...table(rows).map((line) => `  ${line}`),
-  ]);
-  return [subject, ...body, '', verdict.text, ...notes];
+  return [subject, ...tables.flatMap(linesOfTable), '', verdict.text, ...notes];
 }
 
 export function reportOfDiagnosis(
@@ -141,10 +148,16 @@ export function reportOfDiagnosis(
     tables: [{ title: 'Diagnosis', rows: [['Check', 'Result', 'Detail'], ...rows] }],
     histograms: [
       ...checks.flatMap(({ name, histogram }) =>
-        histogram ? { title: name, counts: histogram } : [],
+        histogram ? { title: name, counts: histogram, isEven: true } : [],
       ),
       ...(sample.length > 0
-        ? [{ title: 'combined source: sampled histogram', counts: [...histogramOf(sample)] }]
+        ? [
+            {
+              title: 'combined source: sampled histogram',
+              counts: [...histogramOf(sample)],
+              isEven: false,
+            },
+          ]
         : []),
     ],
     sample,

@@ -3,7 +3,7 @@ import { isIPv4 } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import { GetrndError, messageOf, reasonOf } from '../../support/errors.js';
 import { readSmallFile } from '../../support/small-file.js';
-import { encodingOf } from '../../analysis/input/recognise.js';
+import { encodingOf } from '../../analysis/input/encoding.js';
 
 /** For a device that is a server's URL. Each names a file. */
 export interface ServerCredentials {

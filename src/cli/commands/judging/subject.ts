@@ -1,16 +1,23 @@
 import { fstatSync, statSync } from 'node:fs';
+import { isPipedIn } from '../../../analysis/input/open-stream.js';
 import { GetrndError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
 import type { SourceName } from '../../../entropy/sources.js';
 import type { DeviceSettings } from '../../../pipeline/settings.js';
-import type { ReplySource } from '../../../sources/source.js';
+import type { DeviceInfo, ReplySource } from '../../../sources/source.js';
 import { unlessGone } from '../../../support/system-files.js';
+import { lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { deviceOptions, withDevice, type Context } from '../../context.js';
 
 /** What `test` and `assess` judge: a file, stdin or a device. */
-export interface Subject extends Input {
+export interface Subject extends Omit<Input, 'close'> {
   device?: { emulated: boolean; settings: DeviceSettings };
+}
+
+export interface Need extends Pick<InputOptions, 'wants'> {
+  /** How many bytes to draw if -n does not say. */
+  fromDevice?: (device: DeviceInfo) => number;
 }
 
 const DEVICE_BYTES = 1_000_000;
@@ -19,11 +26,20 @@ const DEVICE_BYTES = 1_000_000;
 export async function withSubject<T>(
   file: string | undefined,
   flags: SubjectFlags,
-  wants: InputOptions['wants'],
+  { wants, fromDevice = (): number => DEVICE_BYTES }: Need,
   context: Context,
   job: (subject: Subject) => Promise<T>,
 ): Promise<T> {
-  const { bytes, source, condition, minEntropy, inputFormat: format, bitOrder } = flags;
+  const {
+    bytes,
+    source,
+    condition,
+    minEntropy,
+    inputFormat: format,
+    bitOrder,
+    column,
+    wordBits,
+  } = flags;
   const path = pathOf(file, flags);
   if (path !== undefined) {
     if (source !== 'combined' || (condition ?? 'auto') !== 'auto' || minEntropy !== undefined) {
@@ -32,22 +48,34 @@ export async function withSubject<T>(
       throw new GetrndError('usage', message, 'Leave them out, or name a device with -d.');
     }
     refuseToOverwrite(path, flags.report);
-    const input = openInput(path, { format, bitOrder, wants, signal: context.signal });
-    if (bytes === undefined) return job(input);
-    return job({
-      ...input,
+    const { reporter, signal } = context;
+    const warn = (message: string): void => reporter.notify({ kind: 'warning', message });
+    const options = { format, column, wordBits, bitOrder, wants, most: bytes, warn, signal };
+    const input = await openInput(path, options);
+    const limit = bytes !== undefined && {
       size: Math.min(bytes, input.size ?? bytes),
       chunks: limited(input.chunks, bytes),
-    });
+    };
+    try {
+      return await job({ ...input, ...limit });
+    } finally {
+      input.close();
+      if (input.reading) reporter.say(lineOfReading(input.name, input.reading, wants));
+    }
   }
-  if (format !== undefined)
-    throw new GetrndError('usage', '--input-format is for a file or stdin, not a device');
-  const size = bytes ?? DEVICE_BYTES;
+  for (const [flag, value] of Object.entries({
+    'input-format': format,
+    column,
+    'word-bits': wordBits,
+  }))
+    if (value !== undefined)
+      throw new GetrndError('usage', `--${flag} is for a file or stdin, not a device`);
   return withDevice(
     { ...deviceOptions(flags, context), source, condition, minEntropy },
     async (device, replies) => {
       if (wants === 'samples') await replies.control(() => undefined); // A server has no raw samples.
       const { model, serial, port, emulated } = device.info;
+      const size = bytes ?? fromDevice(device.info);
       const chunks =
         wants === 'samples'
           ? limited(repliesOf(replies, device.settings.source, context.signal), size)
@@ -68,8 +96,7 @@ function pathOf(file: string | undefined, { device }: SubjectFlags): string | un
     throw new GetrndError('usage', 'give either a file or -d, not both');
   if (file !== undefined) return file;
   if (device !== undefined) return undefined;
-  // A terminal, or /dev/null: nothing was piped in.
-  return fstatSync(0).isCharacterDevice() ? undefined : '-';
+  return isPipedIn() ? '-' : undefined;
 }
 
 function refuseToOverwrite(path: string, report: string | undefined): void {

@@ -1,0 +1,45 @@
+import { isComment, refuse, type TextForm } from './form.js';
+import { listPlan, wordsOf } from './list.js';
+import { isValue, notationOf } from './notations.js';
+
+const OPENING = /[[{]\s*(?=(?:["']?[-+]?[\da-f][\da-fx.+-]*["']?[,\s]+){4})/i;
+const CLOSING = /[\]}]/;
+const LONGEST_TAIL = 4096;
+
+/** One array in JSON, C, Python or the like, with whatever declares it. */
+export const array: TextForm = ({ lines }, choices) => {
+  const text = lines.map((line) => (isComment(line) ? '' : line)).join('\n');
+  const opening = text.search(OPENING);
+  if (opening < 0) return undefined;
+  const before = text.slice(0, opening + 1).split('\n');
+  // Brackets further down are a stray line of some other form.
+  if (before.slice(0, -1).filter((line) => wordsOf(line).some(isValue)).length > 8)
+    return undefined;
+  const values = wordsOf(text.slice(opening + 1).split(CLOSING, 1)[0]!).filter(isValue);
+  const inner = listPlan(notationOf(values, choices), false);
+  let unreadStart = before.at(-1)!.length;
+  let tail: string | undefined;
+  return {
+    ...inner,
+    form: `an array of ${inner.form}`,
+    start: before.length - 1,
+    skim: undefined,
+    read(whole, samples, endsLine) {
+      const line = whole.slice(unreadStart);
+      unreadStart = 0;
+      if (tail === undefined) {
+        const end = line.search(CLOSING);
+        const part = end < 0 ? line : line.slice(0, end);
+        if (/,\s*,/.test(part)) refuse(part.slice(part.search(/,\s*,/)), 'lacks a value');
+        inner.read(part, samples, endsLine);
+        if (end >= 0) tail = line.slice(end);
+      } else tail += `\n${line}`;
+      if (tail && (tail.length > LONGEST_TAIL || OPENING.test(tail) || /\d[,\s]+\d/.test(tail)))
+        refuse(tail.slice(1).trim(), 'follows the array', 'Keep one array in the file.');
+    },
+    finish(samples) {
+      if (tail === undefined) refuse(before.at(-1)!, 'opens an array that is never closed');
+      inner.finish?.(samples);
+    },
+  };
+};

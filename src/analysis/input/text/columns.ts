@@ -1,0 +1,184 @@
+import type { Choices } from '../formats.js';
+import {
+  BadText,
+  commonest,
+  firstLine,
+  most,
+  refuse,
+  type Plan,
+  type TextForm,
+  type TextHead,
+} from './form.js';
+import { isValue, notationOf } from './notations.js';
+
+const DELIMITERS = ['\t', ';', ',', '|', ' '];
+const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
+/** From so many values a line, with no header, they are one wrapped list. Fewer may be channels. */
+const WRAPPED = { numbers: 8, digitGroups: 4 };
+
+type Role = 'noise' | 'constant' | 'counter' | 'other';
+
+interface Table {
+  split: (line: string) => string[];
+  rows: string[][];
+  roles: Role[];
+}
+
+function splitter(delimiter: string): Table['split'] {
+  const mark = delimiter === ' ' ? '\\s' : `\\${delimiter}`;
+  const quotedCells = new RegExp(`(?:"[^"]*"|[^${mark}])*(?:${mark}|$)`, 'g');
+  return (line) => {
+    const text = delimiter === ' ' ? line.trim().replace(/\s+/g, ' ') : line;
+    const cells = text.includes('"')
+      ? text
+          .match(quotedCells)!
+          .map((cell) => (cell.endsWith(delimiter) ? cell.slice(0, -1) : cell))
+      : text.split(delimiter);
+    while (cells.at(-1)?.trim() === '') cells.pop();
+    return cells;
+  };
+}
+
+const unquoted = (cell: string): string => cell.replace(/^[\s"'([{]+|[\s"',;)\]}]+$/g, '');
+const valueOf = (cell = ''): string =>
+  /^\d+$/.test(cell) ? cell : unquoted(unquoted(cell).replace(LABEL, ''));
+
+function roleOf(cells: string[]): Role {
+  if (!most(cells, isValue)) return 'other';
+  if (new Set(cells).size === 1) return 'constant';
+  const isHex = !most(cells, (cell) => !Number.isNaN(Number(cell.replace(',', '.'))));
+  const numbers = cells
+    .filter(isValue)
+    .map((cell) => (isHex ? parseInt(cell, 16) : Number(cell.replace(',', '.'))));
+  const steps = numbers.slice(1).map((number, at) => number - numbers[at]!);
+  const usual = commonest(steps);
+  const isRising = steps.every((step) => step >= 0) || most(steps, (step) => step > 0, 0.98);
+  const isCounting = usual !== 0 && most(steps, (step) => step === usual);
+  return steps.length >= 4 && (isRising || isCounting) ? 'counter' : 'noise';
+}
+
+function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
+  const split = splitter(delimiter);
+  const all = body.map(split).filter((row) => row.length > 0);
+  const width = commonest(all.map((row) => row.length));
+  const rows = all.filter((row) => row.length === width).map((row) => row.map(valueOf));
+  if (rows.length < 2 || rows.length < 0.8 * all.length || width > 1000) return undefined;
+  const roles = rows[0]!.map((_, column) => roleOf(rows.map((row) => row[column]!)));
+  return roles.some((role) => role !== 'other') ? { split, rows, roles } : undefined;
+}
+
+/** Rows of cells, of which some are not samples: an index, a time, a label, another channel. */
+export const columns: TextForm = (head, choices) => {
+  if (most(head.body, (line) => /^[\s"]*\d,\d+e[+-]\d+[\s"]*$/i.test(line))) return undefined;
+  const declared = /^"?sep=([\t;,| ])/im.exec(head.lines.join('\n'))?.[1];
+  const tables = [...(declared ?? ''), ...DELIMITERS].flatMap((mark) => tableOf(head, mark) ?? []);
+  const wide = tables.filter(({ roles }) => roles.length > 1);
+  const table = wide.find(({ roles }) => roles.includes('noise')) ?? wide[0] ?? tables[0];
+  if (table === undefined) return undefined;
+  const { split, roles } = table;
+  const isRow = (line: string): boolean => {
+    const cells = split(line).map(valueOf);
+    const fits = (role: Role, at: number): boolean =>
+      role !== 'noise' ||
+      (isValue(cells[at]!) &&
+        (/\d/.test(cells[at]!) || table.rows.some((row) => /[a-f]/i.test(row[at]!))));
+    return cells.length === roles.length && roles.every(fits) && cells.some(isValue);
+  };
+  const start = firstLine(head.lines, isRow);
+  const headers = head.lines
+    .slice(0, start)
+    .map((line) => split(line.replace(/^\s*(#|%|\/\/) */, '')).map(unquoted))
+    .filter((cells) => cells.length === roles.length && !/^sep=/i.test(cells[0]!));
+  const taken =
+    choices.column === undefined
+      ? guess(table, headers, head, choices)
+      : [named(choices.column, headers, roles.length)];
+  return taken && plan(table, taken, head.lines.slice(start), choices, start, headers.at(-1));
+};
+
+function named(column: string, headers: string[][], width: number): number {
+  const isIt = (name: string): boolean => name.toLowerCase() === column.toLowerCase();
+  const header = headers.findLast((names) => names.some(isIt)) ?? [];
+  const at = /^\d+$/.test(column) ? Number(column) - 1 : header.findIndex(isIt);
+  if (!/^\d+$/.test(column) && header.filter(isIt).length > 1)
+    throw new BadText(`has two columns named ${column}`, 'Give --column its number, from 1.');
+  if (at >= 0 && at < width) return at;
+  const names = headers.length > 0 ? `: ${headers.at(-1)!.join(', ')}` : '';
+  throw new BadText(`has no column ${column}`, `It has ${width}${names}.`);
+}
+
+/** The columns to read. Undefined if the text is a plain list. */
+function guess(
+  { rows, roles }: Table,
+  headers: string[][],
+  { body }: TextHead,
+  choices: Choices,
+): number[] | undefined {
+  const having = (...some: Role[]): number[] =>
+    [...roles.keys()].filter((at) => some.includes(roles[at]!));
+  const isLabelled = most(body, (line) => /[=>[\](){}|]|[g-wyz_]:|: /i.test(line));
+  if (roles.length === 1) return isLabelled ? [0] : undefined;
+  const noise = having('noise').length > 0 ? having('noise') : having('constant');
+  const found = noise.length > 0 ? noise : having('counter').slice(-1);
+  const cells = rows.flatMap((row) => found.map((at) => row[at]!));
+  const isGroups = most(
+    cells,
+    (cell) => /^(0x.*|.*[a-f].*|[01]{8})$/i.test(cell) && !/e\+/i.test(cell),
+    0.2,
+  );
+  const isWrapped = (count: number): boolean =>
+    choices.format !== undefined ||
+    (headers.length === 0 && count >= (isGroups ? WRAPPED.digitGroups : WRAPPED.numbers));
+  const hasIndex = having('counter').length > 0 && having('counter').length < roles.length;
+  if (!isLabelled && !hasIndex && having('other').length === 0 && isWrapped(roles.length))
+    return undefined;
+  if (found.length === 1) return found;
+  const onward = [...roles.keys()].slice(found[0]);
+  if (isWrapped(found.length) && onward.every((at) => roles[at] !== 'other')) return onward;
+  if (choices.format !== undefined && !isLabelled && !hasIndex) return undefined;
+  const names = found
+    .slice(0, 8)
+    .map((at) => `${at + 1}${headers.length > 0 ? ` (${headers.at(-1)![at]})` : ''}`);
+  const { format } = notationOf(cells.filter(isValue), {});
+  throw new BadText(
+    `has samples in more than one column: ${names.join(', ')}`,
+    `Choose one, such as --column ${found[0]! + 1}. To read them all, row by row, add --input-format ${format}.`,
+  );
+}
+
+function plan(
+  { split, roles }: Table,
+  taken: number[],
+  lines: string[],
+  choices: Choices,
+  start: number,
+  header: string[] | undefined,
+): Plan {
+  const [first, isOne] = [taken[0]!, taken.length === 1];
+  const valuesOf = (cells: string[]): string[] =>
+    cells.slice(first, first + taken.length).map(valueOf);
+  const rows = lines.map(split).filter((cells) => cells.length === roles.length);
+  const notation = notationOf(rows.flatMap(valuesOf).filter(isValue), choices);
+  let short: string | undefined;
+  return {
+    format: notation.format,
+    form: isOne ? notation.name : `${notation.name}, from column ${first + 1} on`,
+    column: isOne ? { number: first + 1, header: header?.[first] || undefined } : undefined,
+    givesBits: notation.givesBits,
+    start,
+    read(line, samples) {
+      const cells = split(line);
+      if (cells.length === 0) return;
+      if (short !== undefined) refuse(short, 'stands before this line, and is too short');
+      // The last line of a wrapped list may be short.
+      if (!isOne && cells.length > first && cells.length < roles.length) short = line;
+      else if (cells.length !== roles.length)
+        refuse(line, `does not have ${roles.length} columns, as the other lines do`);
+      for (const value of valuesOf(cells)) {
+        if (value === '') refuse(line, 'lacks a value');
+        notation.read(value, samples, true);
+      }
+    },
+    finish: () => notation.finish?.(),
+  };
+}

@@ -1,0 +1,29 @@
+import { BadText, firstLine, type TextForm } from './form.js';
+import { listPlan } from './list.js';
+import { decimal, numbers } from './notations.js';
+
+/** A header with `type:` and `numbit:`, and then one word a line. */
+export const dieharder: TextForm = ({ lines }, { wordBits }) => {
+  const field = (name: string): string | undefined =>
+    new RegExp(`^[ \\t"]*${name}: *(\\w+)`, 'im').exec(lines.join('\n'))?.[1];
+  const [type, width] = [field('type'), Number(field('numbit'))];
+  if (type === undefined || !(width > 0)) return undefined;
+  if (width > 64 || (wordBits === undefined && width % 8 !== 0))
+    throw new BadText(
+      `holds words of ${width} bits, which do not fill their bytes`,
+      'getrnd assess reads words of 9 to 64 bits with --word-bits.',
+    );
+  const bits = wordBits ?? width;
+  if (!/^[diuxb]$/i.test(type)) throw new BadText(`has dieharder's type ${type}, not d, x or b`);
+  const notation = /[diu]/i.test(type)
+    ? decimal(bits)
+    : numbers(type === 'b' ? 'bits' : 'hex', bits, true);
+  const header = lines.findLastIndex(
+    (line, at) => at < 100 && /^\W*(type|count|numbit):/i.test(line),
+  );
+  return {
+    ...listPlan(notation, true),
+    form: `dieharder's text format, little-endian words of ${bits} bits`,
+    start: header + 1 + firstLine(lines.slice(header + 1), (line) => line.trim() !== ''),
+  };
+};

@@ -1,0 +1,63 @@
+import { quoted, type Choices, type Reading, type TextFormat } from '../formats.js';
+import type { Samples } from './samples.js';
+
+/** The start of a text, from which its form is recognised. */
+export interface TextHead {
+  lines: string[];
+  /** The lines with something on them in its later half, which is past any title. */
+  body: string[];
+}
+
+/** How to read one text. */
+export interface Plan extends Pick<Reading, 'form' | 'column'> {
+  format: TextFormat;
+  /** How many lines come before the data. */
+  start: number;
+  /** Whether the samples are single bits. */
+  givesBits?: boolean;
+  /** Reads a line or, with `cutAt`, a part of one. */
+  read(line: string, samples: Samples, endsLine: boolean): void;
+  /** A faster way through ordinary lines. It stops at the start of the first that is not. */
+  skim?(text: string, from: number, samples: Samples): { at: number; lines: number };
+  /** Where a line that is too long to hold may be cut. */
+  cutAt?(text: string): number;
+  finish?(samples: Samples): void;
+}
+
+/** Undefined if the text has another form. */
+export type TextForm = (head: TextHead, choices: Choices) => Plan | undefined;
+
+/** Says what is wrong; the caller adds where. */
+export class BadText extends Error {
+  constructor(
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+export function refuse(word: string, problem: string, hint?: string): never {
+  throw new BadText(`${quoted(word)} ${problem}`, hint);
+}
+
+/** Recognition goes by most, so that a bad line is named when it is reached. */
+export function most<T>(items: T[], holds: (item: T, at: number) => boolean, share = 0.9): boolean {
+  return items.length > 0 && items.filter(holds).length >= share * items.length;
+}
+
+export function commonest(numbers: number[]): number {
+  const counts = new Map<number, number>();
+  for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+}
+
+export const isComment = (line: string): boolean => /^\s*(#|\/\/ |\/\* |%|-- |==)/.test(line);
+
+/** The first line of data, or the very first if there is none, so that an error names it. */
+export function firstLine(lines: string[], isData: (line: string) => boolean): number {
+  return Math.max(
+    0,
+    lines.findIndex((line) => !isComment(line) && isData(line)),
+  );
+}

@@ -1,0 +1,39 @@
+import { AS_BYTES, type Choices } from '../formats.js';
+import { array } from './array.js';
+import { base64 } from './base64.js';
+import { columns } from './columns.js';
+import { dieharder } from './dieharder.js';
+import { dump } from './dump.js';
+import { BadText, isComment, type Plan, type TextForm } from './form.js';
+import { list } from './list.js';
+
+/** The first that knows a text reads it. */
+const FORMS: TextForm[] = [dieharder, dump, array, columns, list, base64];
+const MOST_TITLE_LINES = 100;
+
+export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
+  const lines = text.split(/\r\n|\n|\r/);
+  // A line that is cut off is no witness, unless it is most of what there is.
+  const last = lines.at(-1)!;
+  if (!isAll && last.length < text.length / 2) lines.pop();
+  else if (!isAll) lines[lines.length - 1] = last.replace(/(?<=[\s,;])[^\s,;]{1,80}$/, '');
+  const filled = lines.filter((line) => /[^\s,;"]/.test(line) && !isComment(line));
+  let before = filled.join('').length / 2;
+  const body = filled.filter((line) => (before -= line.length) < 0);
+  const forms =
+    choices.column !== undefined ? [columns] : choices.format === 'base64' ? [base64] : FORMS;
+  for (const form of forms) {
+    const plan = form({ lines, body }, choices);
+    if (plan === undefined) continue;
+    const titles = lines.slice(0, plan.start).filter((line) => !isComment(line));
+    if (titles.length <= MOST_TITLE_LINES) return plan;
+    throw new BadText(
+      `has over ${MOST_TITLE_LINES} lines of something else before its ${plan.form}`,
+    );
+  }
+  if (choices.column !== undefined) throw new BadText('has no columns of numbers');
+  throw new BadText(
+    'looks like text, but not like samples',
+    `getrnd reads whole numbers, hex, base64, bits and dumps; --input-format names the first line that is none. ${AS_BYTES}`,
+  );
+}

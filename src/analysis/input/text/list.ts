@@ -1,0 +1,93 @@
+import { firstLine, most, refuse, type Plan, type TextForm } from './form.js';
+import { isValue, notationOf, type Notation } from './notations.js';
+import type { Samples } from './samples.js';
+
+const SEPARATORS = /[\s,;"']+/;
+const [TAB, LF, CR, SPACE, COMMA, ZERO, SEMICOLON] = [9, 10, 13, 32, 44, 48, 59];
+
+/** A comma before an exponent is a decimal comma. */
+export function wordsOf(line: string): string[] {
+  const text = /e[+-]/i.test(line) ? line.replace(/\b(\d),(\d+e[+-])/gi, '$1.$2') : line;
+  return text.split(SEPARATORS).filter((word) => word !== '');
+}
+
+/** Values and nothing else, one or many a line. */
+export const list: TextForm = ({ lines, body }, choices) => {
+  const rows = body.map(wordsOf);
+  const words = rows.flat();
+  const length = (some: string[]): number => some.join('').length;
+  if (choices.format === undefined && length(words.filter(isValue)) <= 0.8 * length(words))
+    return undefined;
+  const dataOf = (some: string[][]): string[] =>
+    some.filter((row) => most(row, isValue, 0.7)).flatMap((row) => row.filter(isValue));
+  const { shape } = notationOf(dataOf(rows), choices);
+  const start = firstLine(lines, (line) => most(wordsOf(line), (word) => shape.test(word), 0.7));
+  const notation = notationOf(dataOf(lines.slice(start).map(wordsOf)), choices);
+  const isColumn = !choices.format && rows.length > 8 && most(rows, (row) => row.length === 1);
+  return { ...listPlan(notation, isColumn), start };
+};
+
+export function listPlan(notation: Notation, isColumn: boolean): Omit<Plan, 'start'> {
+  const { format, name, givesBits, unit } = notation;
+  return {
+    format,
+    form: name,
+    givesBits,
+    read(line, samples, endsLine) {
+      if (notation.isPlain && skimDecimals(`${line}\n`, 0, samples, isColumn).lines > 0) return;
+      const words = wordsOf(line);
+      if (isColumn && words.length > 1) refuse(line, 'is not one value, as the other lines are');
+      words.forEach((word, at) =>
+        notation.read(word, samples, endsLine && at === words.length - 1),
+      );
+    },
+    skim: notation.isPlain
+      ? (text, from, samples): ReturnType<typeof skimDecimals> =>
+          skimDecimals(text, from, samples, isColumn)
+      : undefined,
+    cutAt(text) {
+      let at = text.length;
+      while (at > 0 && !SEPARATORS.test(text[at - 1]!)) at--;
+      if (at > 0 || unit === undefined) return at;
+      // Enough stays behind to be seen as part of a long line.
+      const end = text.length - 32;
+      const pair = Math.max(...[':', '-'].map((mark) => text.lastIndexOf(mark, end))) + 1;
+      return pair || Math.max(0, text.lastIndexOf('\\', end)) || end - (end % unit);
+    },
+    finish: () => notation.finish?.(),
+  };
+}
+
+/** Whole lines of decimal bytes, a character at a time. */
+function skimDecimals(
+  text: string,
+  from: number,
+  samples: Samples,
+  isColumn: boolean,
+): { at: number; lines: number } {
+  samples.reserve(text.length - from);
+  const { bytes } = samples;
+  let [lineStart, lines, kept] = [from, 0, samples.length];
+  let length = kept;
+  let value = -1;
+  for (let at = from; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= ZERO && code < ZERO + 10) {
+      value = (value < 0 ? 0 : 10 * value) + code - ZERO;
+      if (value > 255) break;
+      continue;
+    }
+    if (value >= 0) bytes[length++] = value;
+    value = -1;
+    if (code === LF || code === CR) {
+      if (isColumn && length > kept + 1) break;
+      if (code === CR && at + 1 === text.length) break;
+      if (code === CR && text.charCodeAt(at + 1) === LF) at++;
+      lineStart = at + 1;
+      lines++;
+      kept = length;
+    } else if (code !== SPACE && code !== COMMA && code !== TAB && code !== SEMICOLON) break;
+  }
+  samples.length = kept;
+  return { at: lineStart, lines };
+}

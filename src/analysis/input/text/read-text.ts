@@ -1,0 +1,146 @@
+import { GetrndError } from '../../../support/errors.js';
+import { decoderOf, encodingOf } from '../encoding.js';
+import { quoted, type Choices, type Reading } from '../formats.js';
+import type { Chunks, Peeked } from '../head.js';
+import { BadText, isComment, type Plan } from './form.js';
+import { planOf } from './forms.js';
+import { Samples } from './samples.js';
+
+const LONGEST_LINE = 65_536;
+const MOST_CLOSING_LINES = 20;
+
+/** Recognises the text's form, and says what it is in `reading`. */
+export function readText(
+  name: string,
+  { head, isAll, chunks }: Peeked,
+  choices: Choices,
+  reading: Reading,
+): { chunks: Chunks; givesBits: boolean } {
+  const encoding = encodingOf(head.subarray(0, 4096));
+  let plan: Plan;
+  try {
+    plan = planOf(decoderOf(encoding)(head), isAll, choices);
+  } catch (error) {
+    if (!(error instanceof BadText)) throw error;
+    throw new GetrndError('usage', `${name} ${error.message}`, error.hint);
+  }
+  const { format, form, column, givesBits = false } = plan;
+  Object.assign(reading, { format, form, column, encoding });
+  async function* samples(): AsyncGenerator<Uint8Array> {
+    const [reader, decode] = [new LineReader(name, plan, reading), decoderOf(encoding)];
+    for await (const chunk of chunks) yield* reader.push(decode(chunk));
+    yield* reader.finish();
+  }
+  return { chunks: samples(), givesBits };
+}
+
+/** Takes a text in any pieces, with any line ends, and gives its lines to a plan. */
+class LineReader {
+  readonly #samples = new Samples();
+  #line = 1;
+  #unread = '';
+  #title: string | undefined;
+  /** The first line of data without its values, which tells a bad line from a closing remark. */
+  #pattern: string | undefined;
+  /** Words after the data. They are an error after all if more data follows. */
+  #closing: { error: GetrndError; text: string; from: number; count: number } | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly plan: Plan,
+    private readonly reading: Reading,
+  ) {}
+
+  /** The samples before a bad line come first, as -n may want no more. */
+  *push(piece: string): Generator<Uint8Array> {
+    try {
+      this.#readLines(this.#unread + piece);
+    } finally {
+      yield* this.#samples.take();
+    }
+  }
+
+  *finish(): Generator<Uint8Array> {
+    // DOS ends a text with Ctrl-Z.
+    this.#readLine(this.#unread.replace(/\r$/, '').replace('\x1a', ''), true);
+    try {
+      this.plan.finish?.(this.#samples);
+    } catch (error) {
+      throw this.#located(error);
+    }
+    const closing = this.#closing;
+    if (closing)
+      this.reading.skipped.push(`the end from line ${closing.from}, ${quoted(closing.text)}`);
+    yield* this.#samples.take();
+  }
+
+  #readLines(text: string): void {
+    // A last CR stays unread, since its LF may be yet to come.
+    const lineEnd = /\r\n|\n|\r(?!$)/g;
+    let at = 0;
+    for (;;) {
+      if (this.plan.skim && this.#pattern !== undefined && !this.#closing) {
+        const skimmed = this.plan.skim(text, at, this.#samples);
+        at = skimmed.at;
+        this.#line += skimmed.lines;
+      }
+      lineEnd.lastIndex = at;
+      const end = lineEnd.exec(text);
+      if (end === null) break;
+      this.#readLine(text.slice(at, end.index), true);
+      this.#line++;
+      at = lineEnd.lastIndex;
+    }
+    this.#unread = text.slice(at);
+    if (this.#unread.length <= LONGEST_LINE) return;
+    const cut = this.plan.cutAt?.(this.#unread.slice(0, -1)) ?? 0;
+    if (this.#unread.length - cut > LONGEST_LINE)
+      throw this.#located(new BadText(`${quoted(this.#unread.slice(cut))} goes on for over 64 kB`));
+    this.#readLine(this.#unread.slice(0, cut), false);
+    this.#unread = this.#unread.slice(cut);
+  }
+
+  #readLine(line: string, endsLine: boolean): void {
+    if (this.#line <= this.plan.start) return this.#skipTitle(line.trim());
+    const before = this.#samples.length;
+    const pattern = (): string => line.slice(0, 200).replace(/[\W\da-f]/gi, '');
+    try {
+      this.plan.read(line, this.#samples, endsLine);
+    } catch (error) {
+      this.#samples.length = Math.min(before, this.#samples.length);
+      const isRemark =
+        isComment(line) ||
+        (line.length < 200 &&
+          /[g-z]/i.test(pattern()) &&
+          /[a-z]{3}/i.test(line) &&
+          pattern() !== this.#pattern);
+      const located = this.#closing?.error ?? this.#located(error);
+      if (!isRemark || this.#pattern === undefined) throw located;
+      this.#closing ??= { error: located, text: line.trim(), from: this.#line, count: 0 };
+      if (++this.#closing.count > MOST_CLOSING_LINES) throw located;
+      return;
+    }
+    this.#pattern ??= pattern();
+    if (this.#closing && /\w/.test(line)) {
+      this.#samples.length = Math.min(before, this.#samples.length);
+      throw this.#closing.error;
+    }
+  }
+
+  #skipTitle(line: string): void {
+    if (line !== '') this.#title ??= line;
+    const { start } = this.plan;
+    if (this.#line === start && this.#title !== undefined)
+      this.reading.skipped.push(
+        `${start === 1 ? 'line 1' : `lines 1 to ${start}`}, ${quoted(this.#title)}`,
+      );
+  }
+
+  #located(error: unknown): GetrndError {
+    if (!(error instanceof BadText)) throw error;
+    const hint =
+      error.hint ??
+      `It was read as ${this.plan.form}. Mend that line, or choose another --input-format.`;
+    return new GetrndError('usage', `${this.name}, line ${this.#line}: ${error.message}`, hint);
+  }
+}

@@ -1,0 +1,45 @@
+import { GetrndError } from '../../support/errors.js';
+import { histogramOf, sum } from '../histogram.js';
+import type { Chunks } from './head.js';
+
+export const bytesOfWord = (bits: number): number => Math.ceil(bits / 8);
+
+/** Little-endian words, checked to hold `bits`, whole or as their low bytes. */
+export async function* readWords(
+  name: string,
+  chunks: Chunks,
+  bits: number,
+  keep: 'whole' | 'low byte',
+): AsyncGenerator<Uint8Array> {
+  const size = bytesOfWord(bits);
+  const topBits = bits - 8 * (size - 1);
+  let rest: Uint8Array = new Uint8Array(0);
+  let count = 0;
+  for await (const chunk of chunks) {
+    const bytes = Buffer.concat([rest, chunk]);
+    const low = new Uint8Array(Math.floor(bytes.length / size));
+    for (let word = 0; word < low.length; word++) {
+      const top = bytes[size * word + size - 1]!;
+      const isNegative = (top << 24) >> (23 + topBits) === -1;
+      if (top >> topBits !== 0 && !isNegative) {
+        const message = `word ${count + word + 1} of ${name} does not fit in ${bits} bits`;
+        throw new GetrndError('usage', message, `It was read as ${size} bytes, the lowest first.`);
+      }
+      low[word] = bytes[size * word]!;
+    }
+    count += low.length;
+    rest = bytes.subarray(size * low.length);
+    yield keep === 'whole' ? bytes.subarray(0, size * low.length) : low;
+  }
+  if (rest.length > 0)
+    throw new GetrndError('usage', `${name} ends in the middle of a ${size}-byte word`);
+}
+
+/** Whether the even and the odd bytes differ widely, and far beyond chance. */
+export function looksLikeWords(head: Uint8Array): boolean {
+  const [even, odd] = [0, 1].map((place) => histogramOf(head.filter((_, at) => at % 2 === place)));
+  const chiSquare = sum(
+    even!.map((count, value) => (count - odd![value]!) ** 2 / (count + odd![value]! || 1)),
+  );
+  return chiSquare > Math.max(500, head.length / 10);
+}

@@ -1,0 +1,175 @@
+import { availableParallelism } from 'node:os';
+import { GetrndError } from '../../support/errors.js';
+import { hasRoomFor, requireRoomFor, withinMemory } from '../../support/memory.js';
+import { formatSize, grouped } from '../../support/sizes.js';
+import { Thread, THREAD_MEMORY } from '../threads.js';
+import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
+import { memoryOfSpectral } from './tests/spectral.js';
+
+const [FEWEST_BITS, MOST_BITS] = [100, 10_000_000];
+/** In bytes: for one Fourier transform, and for the threads together if there are several. */
+const [MOST_MEMORY, SHARED_MEMORY, THREAD_HEAP] = [280e6, 200e6, 20e6];
+
+export interface StsOptions {
+  suite: 'sts';
+  /** Default: as many as the input holds. */
+  streams?: number;
+  /** 100 to 10,000,000. Default: 1,000,000. */
+  streamBits?: number;
+  signal?: AbortSignal;
+}
+
+export interface StsRow {
+  test: string;
+  /** From 1, within its test. */
+  index: number;
+  /** One a stream; null where the test does not apply to it. */
+  pValues: (number | null)[];
+  /** How many of them are 0.01 or more. */
+  passed: number;
+  /** How many of them are not null. */
+  applicable: number;
+  /** Null under ten of them. */
+  uniformityP: number | null;
+}
+
+export interface StsResult {
+  /** Those that the streams took. */
+  bytes: number;
+  verdict: 'pass' | 'fail';
+  /** The tests that decided a `fail`. */
+  failed: string[];
+  sts: { streams: number; streamBits: number; rows: StsRow[] };
+}
+
+export interface StsRun {
+  result: StsResult;
+  tallies: Tally[];
+}
+
+type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export function checkStsOptions({
+  streams = 1,
+  streamBits = STANDARD_BITS,
+}: Partial<StsOptions>): void {
+  if (!Number.isSafeInteger(streams) || streams < 1)
+    throw new GetrndError('usage', `the number of streams is 1 or more, not ${streams}`);
+  if (!Number.isInteger(streamBits) || streamBits < FEWEST_BITS || streamBits > MOST_BITS)
+    throw new GetrndError(
+      'usage',
+      `a stream has ${FEWEST_BITS} to ${grouped(MOST_BITS)} bits, not ${grouped(streamBits)}`,
+    );
+  if (memoryOfSpectral(streamBits) > MOST_MEMORY)
+    throw new GetrndError(
+      'usage',
+      `the FFT test cannot take ${grouped(streamBits)} bits in ${formatSize(MOST_MEMORY)}`,
+      'Over 1,900,000 bits, choose an even length with no prime factor above 5, such as 2,000,000.',
+    );
+}
+
+/** NIST SP 800-22. The p-values themselves are all that grows with the input, so they are kept only if asked. */
+export async function runSts(
+  input: Chunks,
+  options: StsOptions,
+  keepsPValues: boolean,
+): Promise<StsRun> {
+  checkStsOptions(options);
+  const { streams: wanted, streamBits = STANDARD_BITS, signal } = options;
+  const tallies = newTallies();
+  const pValues = tallies.map((): StsRow['pValues'] => []);
+  let streams = 0;
+  const take = (ofStream: Float64Array): void => {
+    streams++;
+    ofStream.forEach((p, row) => {
+      tallies[row]!.add(p);
+      if (keepsPValues) pValues[row]!.push(Number.isNaN(p) ? null : p);
+    });
+  };
+  await withinMemory(
+    `test streams of ${grouped(streamBits)} bits`,
+    2 * THREAD_MEMORY + memoryOfSpectral(streamBits),
+    'Raise the limit, or take shorter streams.',
+    () => inThreads(streamsOf(input, streamBits, wanted), streamBits, signal, take),
+  );
+  const failed = [
+    ...new Set(tallies.filter((row) => row.failsAt(streamBits)).map(({ test }) => test.name)),
+  ];
+  const rows = tallies.map(({ test, index, passed, applicable, uniformityP }, row) => ({
+    test: test.name,
+    index,
+    pValues: pValues[row]!,
+    passed,
+    applicable,
+    uniformityP,
+  }));
+  const verdict = failed.length > 0 ? 'fail' : 'pass';
+  const bytes = Math.ceil((streams * streamBits) / 8);
+  return { result: { bytes, verdict, failed, sts: { streams, streamBits, rows } }, tallies };
+}
+
+/** Each stream's bytes, and the bit of the first at which it begins. */
+async function* streamsOf(
+  input: Chunks,
+  bits: number,
+  wanted: number | undefined,
+): AsyncGenerator<[Uint8Array, number]> {
+  let [count, firstBit, filled, seen] = [0, 0, 0, 0];
+  let bytes = new Uint8Array(Math.ceil(bits / 8));
+  for await (let chunk of input) {
+    seen += chunk.length;
+    while (filled + chunk.length >= bytes.length) {
+      bytes.set(chunk.subarray(0, bytes.length - filled), filled);
+      chunk = chunk.subarray(bytes.length - filled);
+      yield [bytes, firstBit];
+      if (++count === wanted) return;
+      const shared = bytes.at(-1)!;
+      firstBit = (firstBit + bits) % 8;
+      bytes = new Uint8Array(Math.ceil((firstBit + bits) / 8));
+      filled = firstBit > 0 ? 1 : 0;
+      bytes[0] = shared;
+    }
+    bytes.set(chunk, filled);
+    filled += chunk.length;
+  }
+  if (count < (wanted ?? 1)) throw tooLittle(seen, bits, wanted ?? 1);
+}
+
+export function tooLittle(bytes: number, bits: number, streams: number): GetrndError {
+  const what = `${streams === 1 ? 'one stream' : `${grouped(streams)} streams`} of ${grouped(bits)} bits`;
+  return new GetrndError(
+    'usage',
+    `${grouped(bytes)} bytes are too few for ${what}: that takes ${grouped(Math.ceil((streams * bits) / 8))}`,
+    `Give it more, or ask for ${8 * bytes < bits ? 'shorter streams with --stream-bits' : 'fewer with --streams'}.`,
+  );
+}
+
+async function inThreads(
+  streams: ReturnType<typeof streamsOf>,
+  bits: number,
+  signal: AbortSignal | undefined,
+  take: (pValues: Float64Array) => void,
+): Promise<void> {
+  const memory = memoryOfSpectral(bits);
+  requireRoomFor(THREAD_MEMORY + memory);
+  const fitting = Math.min(
+    availableParallelism(),
+    Math.floor(SHARED_MEMORY / (memory + THREAD_HEAP)),
+  );
+  const most = fitting > 1 && hasRoomFor(fitting * (THREAD_MEMORY + memory)) ? fitting : 1;
+  const threads: Thread[] = [];
+  const running: Promise<Float64Array>[] = [];
+  try {
+    for await (const [bytes, firstBit] of streams) {
+      if (threads.length < most && threads.every(({ load }) => load > 0))
+        threads.push(new Thread(signal));
+      const idlest = threads.reduce((a, b) => (b.load < a.load ? b : a));
+      running.push(idlest.run('testStream', bytes, firstBit, bits));
+      running.at(-1)!.catch(() => undefined); // It is awaited in its turn.
+      if (running.length >= 3 * most) take(await running.shift()!);
+    }
+    for (const pValues of running) take(await pValues);
+  } finally {
+    await Promise.all(threads.map((thread) => thread.end()));
+  }
+}

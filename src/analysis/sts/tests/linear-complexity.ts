@@ -1,0 +1,123 @@
+import { probeBytes, trustIf } from '../../../entropy/kernels.js';
+import { newArena, type Arena } from '../arena.js';
+import { BitStream } from '../stream.js';
+import { clamp, goodnessOfFit, type StsTest } from '../test.js';
+
+const BLOCK = 500;
+/** Of a complexity from 3 or more under half the block, to 3 or more over. The reference's first should be 1/96. */
+const CHANCES = [0.01047, 0.03125, 0.125, 0.5, 0.25, 0.0625, 0.020833];
+/** A row holds one bit of each of 128 blocks, in four words. */
+const [LANES, WORDS, ROWS] = [128, 4, 512];
+const COUNTER_BITS = 10;
+
+let massey: Massey | undefined;
+
+/** §2.10 */
+export const linearComplexity: StsTest = {
+  name: 'LinearComplexity',
+  rows: 1,
+  fewestBits: 200 * BLOCK,
+  meaning: 'bits that a short shift register could have made',
+  run(stream) {
+    massey ??= new Massey(isKernelRight());
+    const blocks = Math.floor(stream.length / BLOCK);
+    const counts = new Int32Array(CHANCES.length);
+    for (let first = 0; first < blocks; first += LANES) {
+      for (const complexity of massey.complexities(stream, first, Math.min(LANES, blocks - first)))
+        counts[clamp(complexity - BLOCK / 2, -3, 3) + 3]!++;
+    }
+    return [goodnessOfFit(counts, CHANCES)];
+  },
+};
+
+/**
+ * Berlekamp and Massey's algorithm, on many blocks side by side. It keeps no polynomials, only the
+ * errors that the current one and the earlier one would make on the bits to come.
+ */
+class Massey {
+  readonly #call: Arena['call'];
+  readonly #current: Int32Array;
+  readonly #earlier: Int32Array;
+  readonly #swaps: Int32Array;
+
+  constructor(withKernels: boolean) {
+    const rowsBytes = 4 * WORDS * ROWS;
+    const { call, buffer, start } = newArena(3 * rowsBytes, withKernels);
+    const part = (at: number): Int32Array =>
+      new Int32Array(buffer, start + at * rowsBytes, WORDS * ROWS);
+    [this.#call, this.#current, this.#earlier, this.#swaps] = [call, part(0), part(1), part(2)];
+  }
+
+  complexities(stream: BitStream, first: number, count: number): number[] {
+    const [current, swaps, call] = [this.#current, this.#swaps, this.#call];
+    this.#load(stream, first, count);
+    this.#earlier.set(current.subarray(0, WORDS * BLOCK), WORDS);
+    // For each block, the bits seen less twice the complexity: a signed number, one bit a row.
+    const slack = new Int32Array(WORDS * COUNTER_BITS);
+    const [currentAt, earlierAt, swapsAt] = [
+      current.byteOffset,
+      this.#earlier.byteOffset,
+      swaps.byteOffset,
+    ];
+    for (let step = 0; step < BLOCK; step++) {
+      for (let word = 0; word < WORDS; word++) {
+        const swap = (swaps[word] =
+          current[WORDS * step + word]! & ~slack[slack.length - WORDS + word]!);
+        // A swap complements the slack; any other step adds 1.
+        for (let at = word, carry = ~swap; at < slack.length; at += WORDS) {
+          const before = slack[at]!;
+          slack[at] = before ^ (swap | carry);
+          carry &= before;
+        }
+      }
+      if (call) call.masseyStep(currentAt + 4 * WORDS * step, earlierAt, BLOCK - step, swapsAt);
+      else this.#step(WORDS * step);
+    }
+    return Array.from({ length: count }, (_, lane) => {
+      let value = 0;
+      for (let bit = 0; bit < COUNTER_BITS; bit++)
+        value |= ((slack[WORDS * bit + (lane >> 5)]! >>> (31 - (lane & 31))) & 1) << bit;
+      return (BLOCK - ((value << (32 - COUNTER_BITS)) >> (32 - COUNTER_BITS))) / 2;
+    });
+  }
+
+  #step(start: number): void {
+    const [current, earlier, swaps] = [this.#current, this.#earlier, this.#swaps];
+    for (let at = WORDS; start + at < WORDS * BLOCK; at++) {
+      const now = current[start + at]!;
+      const before = earlier[at]!;
+      current[start + at] = now ^ (before & current[start + (at & 3)]!);
+      earlier[at] = before ^ ((before ^ now) & swaps[at & 3]!);
+    }
+  }
+
+  #load(stream: BitStream, first: number, count: number): void {
+    const tile = new Int32Array(32);
+    for (let word = 0; word < WORDS; word++) {
+      for (let bit = 0; bit < BLOCK; bit += 32) {
+        for (let row = 0, lane = 32 * word; row < 32; row++, lane++)
+          tile[row] = lane < count ? stream.word((first + lane) * BLOCK + bit) : 0;
+        transpose(tile);
+        for (let row = 0; row < 32; row++) this.#current[WORDS * (bit + row) + word] = tile[row]!;
+      }
+    }
+  }
+}
+
+function transpose(tile: Int32Array): void {
+  for (let half = 16, mask = 0xffff; half > 0; half >>= 1, mask ^= mask << half) {
+    for (let row = 0; row < 32; row = (row + half + 1) & ~half) {
+      const differing = (tile[row]! ^ (tile[row + half]! >>> half)) & mask;
+      tile[row]! ^= differing;
+      tile[row + half]! ^= differing << half;
+    }
+  }
+}
+
+function isKernelRight(): boolean {
+  const probe = new BitStream(probeBytes((LANES * BLOCK) / 8), 0, LANES * BLOCK);
+  const [fast, plain] = [true, false].map((withKernels) =>
+    new Massey(withKernels).complexities(probe, 0, LANES).join(),
+  );
+  return trustIf(fast === plain, 'linear complexity');
+}

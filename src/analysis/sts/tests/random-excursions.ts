@@ -1,0 +1,39 @@
+import { goodnessOfFit, type StsTest } from '../test.js';
+import { cyclesOf, FEWEST_CYCLES, placesUpTo, REACH, walkOf } from '../walk.js';
+
+const PLACES = placesUpTo(4);
+const MOST_VISITS = 5;
+
+/** Of a cycle's visiting a place 0, 1, … times. */
+function chancesAt(place: number): number[] {
+  const leaves = 1 / (2 * Math.abs(place));
+  const some = Array.from({ length: MOST_VISITS }, (_, before) => leaves * (1 - leaves) ** before);
+  return [
+    1 - leaves,
+    ...some.map((chance, at) => (at < MOST_VISITS - 1 ? chance * leaves : chance)),
+  ];
+}
+
+/** §2.14 */
+export const randomExcursions: StsTest = {
+  name: 'RandomExcursions',
+  rows: PLACES.length,
+  fewestBits: 2 * FEWEST_CYCLES,
+  meaning: 'a running sum that lingers near 0 in a pattern, as where bits are balanced by design',
+  run(stream) {
+    const walk = stream.once(walkOf);
+    if (cyclesOf(walk) < FEWEST_CYCLES) return undefined;
+    const visits = new Int32Array(2 * REACH + 1);
+    const counts = PLACES.map(() => new Int32Array(MOST_VISITS + 1));
+    const endCycle = (): void => {
+      PLACES.forEach((place, at) => counts[at]![Math.min(MOST_VISITS, visits[REACH + place]!)]!++);
+      visits.fill(0);
+    };
+    for (const place of walk.near) {
+      if (place === 0) endCycle();
+      else visits[REACH + place]!++;
+    }
+    if (walk.end !== 0) endCycle();
+    return PLACES.map((place, at) => goodnessOfFit(counts[at]!, chancesAt(place)));
+  },
+};

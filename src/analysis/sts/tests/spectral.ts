@@ -1,0 +1,71 @@
+import { fillRoots, memoryOfTransform, transformOf, type Transform } from '../fourier.js';
+import type { BitStream } from '../stream.js';
+import { normalTails, type StsTest } from '../test.js';
+
+/** ln 20, as the reference rounds it. */
+const THRESHOLD = 2.995732274;
+
+let prepared: { bits: number; transform: Transform; roots?: Float64Array } | undefined;
+
+/** In bytes, for each thread. */
+export function memoryOfSpectral(bits: number): number {
+  return bits % 2 === 0 ? memoryOfTransform(bits / 2) + 4 * bits : memoryOfTransform(bits);
+}
+
+/** §2.6. Its variance is the reference's, and a little too small. */
+export const spectral: StsTest = {
+  name: 'FFT',
+  rows: 1,
+  fewestBits: 1000,
+  meaning: 'something periodic, such as hum or a clock',
+  run(stream) {
+    const n = stream.length;
+    // An even number of real points is taken as half as many complex ones.
+    if (prepared?.bits !== n)
+      prepared =
+        n % 2 === 0
+          ? {
+              bits: n,
+              transform: transformOf(n / 2),
+              roots: fillRoots(new Float64Array(2 * (n >> 2) + 2), n),
+            }
+          : { bits: n, transform: transformOf(n) };
+    const { transform, roots } = prepared;
+    writeSigns(stream, transform.input, roots ? 1 : 2);
+    const low = roots
+      ? lowPeaksOfPairs(transform.run(), roots, THRESHOLD * n)
+      : lowPeaks(transform.run(), n >> 1, THRESHOLD * n);
+    return [normalTails((low - (0.95 * n) / 2) / Math.sqrt((n / 4) * 0.95 * 0.05))];
+  },
+};
+
+function writeSigns({ bytes, length }: BitStream, to: Float64Array, step: number): void {
+  if (step > 1) to.fill(0);
+  for (let at = 0; at < length; at++)
+    to[step * at] = ((bytes[at >> 3]! >> (7 - (at & 7))) & 1) * 2 - 1;
+}
+
+function lowPeaks(spectrum: Float64Array, count: number, limit: number): number {
+  let low = 0;
+  for (let at = 0; at < 2 * count; at += 2)
+    low += +(spectrum[at]! ** 2 + spectrum[at + 1]! ** 2 < limit);
+  return low;
+}
+
+/** Untangles the spectra of the even and the odd points, from both ends at once. */
+function lowPeaksOfPairs(z: Float64Array, roots: Float64Array, limit: number): number {
+  let low = +((z[0]! + z[1]!) ** 2 < limit);
+  for (let at = 2, mirror = z.length - 2; at <= mirror; at += 2, mirror -= 2) {
+    const evenRe = z[at]! + z[mirror]!;
+    const evenIm = z[at + 1]! - z[mirror + 1]!;
+    const oddRe = z[at + 1]! + z[mirror + 1]!;
+    const oddIm = z[mirror]! - z[at]!;
+    const re = oddRe * roots[at]! - oddIm * roots[at + 1]!;
+    const im = oddRe * roots[at + 1]! + oddIm * roots[at]!;
+    const squares = evenRe * evenRe + evenIm * evenIm + re * re + im * im;
+    const cross = 2 * (evenRe * re + evenIm * im);
+    low += +(squares + cross < 4 * limit);
+    if (at < mirror) low += +(squares - cross < 4 * limit);
+  }
+  return low;
+}

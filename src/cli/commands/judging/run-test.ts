@@ -1,0 +1,130 @@
+import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
+import type { Report } from '../../../analysis/report/page.js';
+import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
+import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
+import { testRandomness, TooFewBytes } from '../../../analysis/test-randomness.js';
+import { GetrndError } from '../../../support/errors.js';
+import { grouped } from '../../../support/sizes.js';
+import type { Context } from '../../context.js';
+import type { SubjectFlags } from '../../flags/subject.js';
+import { printJson, printLines } from '../../terminal/print.js';
+import {
+  EMULATED_NOTE,
+  entTable,
+  linesOf,
+  linesOfTable,
+  viewOfTest,
+  type View,
+} from '../../views/analysis.js';
+import { lineOfReading } from '../../views/reading.js';
+import { histogramsOfSts, viewOfSts } from '../../views/sts.js';
+import { planReport } from './report-file.js';
+import { watched, withSubject, type Need, type Subject } from './subject.js';
+
+interface TestFlags extends SubjectFlags {
+  suite: 'basic' | 'sts';
+  streams?: number;
+  streamBits?: number;
+}
+
+interface Outcome {
+  json: { failed: string[] };
+  view: View;
+  histograms: Report['histograms'];
+}
+
+interface Suite extends Pick<Need, 'fromDevice'> {
+  /** `watch` gives the subject's bytes, of which so many are expected. */
+  run(subject: Subject, watch: (size: number | undefined) => Subject['chunks']): Promise<Outcome>;
+}
+
+const DEVICE_STREAMS = { tl: 10, other: 100 };
+
+export async function runTest(
+  file: string | undefined,
+  flags: TestFlags,
+  context: Context,
+): Promise<void> {
+  const suite = flags.suite === 'sts' ? sts(flags, context) : basic(flags);
+  const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
+  const kept: Uint8Array[] = [];
+  const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
+  const { name, device, reading, json, view, histograms } = await withSubject(
+    file,
+    flags,
+    need,
+    context,
+    async (subject) => ({
+      ...subject,
+      ...(await suite.run(subject, (size) =>
+        watched({ ...subject, size }, context, kept, writeReport ? ADVISED_SAMPLES : 0),
+      )),
+    }),
+  );
+
+  if (device?.emulated) view.notes.push(EMULATED_NOTE);
+  if (device && device.settings.conditioner !== 'none') {
+    view.notes.push(
+      `The bytes went through ${device.settings.conditioner}, which hides a source's faults; --condition none shows them.`,
+    );
+  }
+  await (flags.json
+    ? printJson({ ...json, input: reading, ...(device && { emulated: device.emulated }) })
+    : printLines(linesOf(view)));
+  if (reading) view.notes.push(`${lineOfReading(name, reading, 'bytes')}.`);
+  await writeReport?.(
+    { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
+    { estimate: true },
+  );
+  if (json.failed.length > 0)
+    throw new GetrndError('health-test', `${name} failed: ${json.failed.join(', ')}`);
+}
+
+function basic({ streams, streamBits, json }: TestFlags): Suite {
+  if (streams !== undefined || streamBits !== undefined)
+    throw new GetrndError('usage', '--streams and --stream-bits are for --suite sts');
+  return {
+    async run({ name, size, reading }, watch) {
+      try {
+        const result = await testRandomness(watch(size));
+        const { histogram, ...figures } = result;
+        const histograms = [{ title: 'Histogram', counts: histogram, isEven: true }];
+        return { json: figures, view: viewOfTest(name, result), histograms };
+      } catch (error) {
+        if (!(error instanceof TooFewBytes) || error.bytes === 0) throw error;
+        const { bytes, ent } = error;
+        await (json
+          ? printJson({ bytes, ent, input: reading })
+          : printLines([
+              `${name}, ${grouped(bytes)} bytes`,
+              ...linesOfTable(entTable(ent, [])),
+              '',
+            ]));
+        throw error;
+      }
+    },
+  };
+}
+
+function sts(
+  { streams, streamBits = STANDARD_BITS, json = false }: TestFlags,
+  { signal }: Context,
+): Suite {
+  const options = { suite: 'sts', streams, streamBits, signal } as const;
+  checkStsOptions(options);
+  const bytesOf = (count: number): number => Math.ceil((count * streamBits) / 8);
+  return {
+    fromDevice: ({ model }) =>
+      bytesOf(streams ?? DEVICE_STREAMS[model.startsWith('TL') ? 'tl' : 'other']),
+    async run({ name, size }, watch) {
+      if (size !== undefined && size < bytesOf(streams ?? 1))
+        throw tooLittle(size, streamBits, streams ?? 1);
+      const run = await runSts(
+        watch(streams === undefined ? size : bytesOf(streams)),
+        options,
+        json,
+      );
+      return { json: run.result, view: viewOfSts(name, run), histograms: histogramsOfSts(run) };
+    },
+  };
+}

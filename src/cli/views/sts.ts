@@ -1,0 +1,79 @@
+import { sum } from '../../analysis/histogram.js';
+import type { Report } from '../../analysis/report/page.js';
+import type { StsRun } from '../../analysis/sts/suite.js';
+import { STS_TESTS } from '../../analysis/sts/table.js';
+import { FALSE_FAILURE_RATE, type Tally } from '../../analysis/sts/tally.js';
+import type { StsTest } from '../../analysis/sts/test.js';
+import { FEWEST_CYCLES } from '../../analysis/sts/walk.js';
+import { grouped } from '../../support/sizes.js';
+import type { View } from './analysis.js';
+
+const pText = (p: number | null): string =>
+  p === null ? '-' : p < 1e-6 ? '<0.000001' : p.toFixed(6);
+
+/** The row nearest to failing; among equals, that with the fewest passes, and then the lowest p-value. */
+function worstRow(test: StsTest, { tallies, result }: StsRun): Tally {
+  const chance = (row: Tally): number => row.chanceAt(result.sts.streamBits);
+  return tallies
+    .filter((row) => row.test === test)
+    .sort((a, b) => chance(a) - chance(b) || a.passed - b.passed || a.lowest - b.lowest)[0]!;
+}
+
+export function viewOfSts(name: string, run: StsRun): View {
+  const { failed, sts } = run.result;
+  const worst = STS_TESTS.map((test) => worstRow(test, run));
+  const rows = worst.map(({ test, index, passed, applicable, uniformityP, lowest }) =>
+    applicable === 0
+      ? [test.name, '', '-', '-', '-', 'n/a']
+      : [
+          test.name,
+          test.rows > 1 ? `${index}` : '',
+          `${passed}/${applicable}`,
+          pText(uniformityP),
+          pText(lowest),
+          failed.includes(test.name) ? 'FAIL' : 'ok',
+        ],
+  );
+  const unused = worst.filter(({ applicable }) => applicable === 0).map(({ test }) => test);
+  const whyNot = ({ fewestBits }: StsTest): string =>
+    sts.streamBits < fewestBits
+      ? `it needs streams of ${grouped(fewestBits)} bits`
+      : `no stream's running sum came back to 0 ${FEWEST_CYCLES} times`;
+  return {
+    subject: `${name}, ${sts.streams === 1 ? '1 stream' : `${grouped(sts.streams)} streams`} of ${grouped(sts.streamBits)} bits`,
+    verdict:
+      failed.length === 0
+        ? { tone: 'good', text: 'Pass: these tests cannot tell the bits from random.' }
+        : { tone: 'bad', text: 'Fail: these bits are not uniformly random.' },
+    notes: [
+      ...STS_TESTS.filter((test) => failed.includes(test.name)).map(
+        (test) => `${test.name} usually means ${test.meaning}.`,
+      ),
+      ...unused.map((test) => `${test.name} does not apply: ${whyNot(test)}.`),
+      `Random bits fail at most once in ${grouped(1 / FALSE_FAILURE_RATE)} runs, though one p-value in 100 is under 0.01.`,
+      'A pass does not show that bits are unpredictable.',
+    ],
+    tables: [
+      {
+        title: 'NIST SP 800-22, the worst row of each test',
+        rows: [['Test', 'Row', 'Passed', 'Uniformity', 'Lowest p', ''], ...rows],
+      },
+    ],
+  };
+}
+
+export function histogramsOfSts(run: StsRun): Report['histograms'] {
+  return STS_TESTS.flatMap((test) => {
+    const rows = run.tallies.filter((row) => row.test === test);
+    if (rows[0]!.applicable === 0) return [];
+    const counts = rows[0]!.histogram.map((_, bin) => sum(rows.map((row) => row.histogram[bin]!)));
+    const title = `${test.name}: p-values${test.rows > 1 ? ` of all ${test.rows} rows` : ''}`;
+    // A test's rows depend on each other, so no band would be true of their sum.
+    return {
+      title,
+      counts,
+      isEven: false,
+      label: (bin: number): string => `${bin / 10}–${(bin + 1) / 10}`,
+    };
+  });
+}
