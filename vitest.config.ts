@@ -27,6 +27,7 @@ export default defineConfig({
       project('systemd', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
       project('nist', 300_000),
       project('false-alarms', 3_600_000),
+      project('sts-verdict', 3_600_000),
       project('campaign', 60_000, {
         env: { CAMPAIGN_SCHEDULES: process.env.CAMPAIGN_SCHEDULES ?? '10000' },
       }),

@@ -1,8 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { STS_TESTS } from '../src/analysis/sts/table.js';
+import { TEMPLATES } from '../src/analysis/sts/tests/non-overlapping-template.js';
 import { unlessGone } from '../src/support/system-files.js';
 import {
   alternate,
@@ -74,7 +76,7 @@ export async function assessSpeed(): Promise<void> {
       'assess against ea_non_iid',
       theirs!.seconds / ours!.seconds,
       `${ours!.seconds.toFixed(1)} s against ${theirs!.seconds.toFixed(1)} s`,
-      { least: 3 },
+      { least: 10 },
     );
     report(
       'Its memory against ea_non_iid',
@@ -92,5 +94,66 @@ export async function assessSpeed(): Promise<void> {
       detail,
       { most: 15 },
     );
+  });
+}
+
+export function textSpeed(): Promise<void> {
+  return withFolder(async (folder) => {
+    const file = join(folder, 'numbers.txt');
+    writeFileSync(file, `value\n${randomBytes(2e7).join('\n')}\n`);
+    const [ours, theirs] = await medians(
+      measure(process.execPath, GETRND, 'test', file),
+      measure('awk', '{ sum += $1 } END { print sum }', file),
+    );
+    const detail = `${ours!.seconds.toFixed(2)} s and ${Math.round(ours!.peakMB)} MB against ${theirs!.seconds.toFixed(2)} s, on 20 million lines`;
+    report('test on decimal text against awk', theirs!.seconds / ours!.seconds, detail, {
+      least: 1,
+    });
+  });
+}
+
+/** Each is the `assess` program of its source, under a name of its own. The first takes its answers by menu. */
+const STS_PEERS = [
+  { program: 'nist-sts', line: 'echo 0 random.bin 1 0 100 1 | nist-sts 1000000', least: 15 },
+  {
+    program: 'nist-sts-fast',
+    line: 'nist-sts-fast 1000000 -fast -file random.bin -binary -streams 100 -tests 111111111111111 -defaultpar -onlymem',
+    least: 1,
+  },
+];
+
+export function stsSpeed(): Promise<void> {
+  return withRandomFile(12_500_000, async (file) => {
+    const folder = dirname(file);
+    for (const name of [
+      'templates',
+      ...STS_TESTS.map((test) => `experiments/AlgorithmTesting/${test.name}`),
+    ])
+      mkdirSync(join(folder, name), { recursive: true });
+    writeFileSync(
+      join(folder, 'templates/template9'),
+      TEMPLATES.map((bits) => `${[...bits.toString(2).padStart(9, '0')].join(' ')}\n`).join(''),
+    );
+    const [ours] = await medians(measure(process.execPath, GETRND, 'test', '--suite', 'sts', file));
+    report('sts on 100 streams, MB', ours!.peakMB, `${ours!.seconds.toFixed(2)} s`, { most: 300 });
+    for (const { program, line, least } of STS_PEERS) {
+      if (!isInstalled(program)) {
+        console.log(`sts: ${program} is not on the PATH`);
+        continue;
+      }
+      // They exit 1 when all went well, so the report is the proof.
+      const result = 'experiments/AlgorithmTesting/finalAnalysisReport.txt';
+      const { seconds } = await measure(
+        'sh',
+        '-c',
+        `cd ${folder}; rm -f ${result}; ${line}; grep -q LinearComplexity ${result}`,
+      )();
+      report(
+        `sts against ${program}`,
+        seconds / ours!.seconds,
+        `${seconds.toFixed(1)} s, one run`,
+        { least },
+      );
+    }
   });
 }

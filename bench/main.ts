@@ -1,6 +1,6 @@
 // `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
 import { cpus } from 'node:os';
-import { assessSpeed, testSpeed } from './analysis.js';
+import { assessSpeed, stsSpeed, testSpeed, textSpeed } from './analysis.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, memory, startUp } from './footprint.js';
 import { readers } from './readers.js';
@@ -20,6 +20,8 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   start: startUp,
   memory,
   test: testSpeed,
+  text: textSpeed,
+  sts: stsSpeed,
   assess: assessSpeed,
   clients: manyClients,
   latency,

@@ -65,7 +65,12 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
       if (samples === undefined || (bitsOnly && samples.symbols > 2)) return [];
       const store = (results: Estimate[]): void =>
         rows[index]!.forEach((row, at) => (row[column] = results[at]!));
-      return { index, samples, cost: cost * samples.values.length, store };
+      return {
+        index,
+        samples,
+        cost: cost[samples.symbols > 2 ? 1 : 0] * samples.values.length,
+        store,
+      };
     }),
   );
   await runInThreads(jobs, options);
@@ -131,7 +136,10 @@ async function runInThreads(jobs: Job[], { signal, onProgress }: AssessOptions):
   const queue = jobs.toSorted((a, b) => b.cost - a.cost);
   const total = jobs.reduce((sum, { cost }) => sum + cost, 0);
   let done = 0;
-  const isRoomy = hasRoomFor(MOST_THREADS * THREAD_MEMORY + 10 * queue[0]!.samples.values.length);
+  const isRoomy = hasRoomFor(
+    MOST_THREADS * THREAD_MEMORY +
+      10 * Math.max(...jobs.map(({ samples }) => samples.values.length)),
+  );
   const count = isRoomy ? Math.min(MOST_THREADS, availableParallelism()) : 1;
   const threads = Array.from({ length: count }, () => new Thread(signal));
   const work = async (thread: Thread): Promise<void> => {

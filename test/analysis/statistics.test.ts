@@ -3,8 +3,6 @@ import { expect, test } from 'vitest';
 import { Fips } from '../../src/analysis/fips.js';
 import { chiSquareTails } from '../../src/analysis/probability.js';
 import { testRandomness } from '../../src/index.js';
-import { TextReader } from '../../src/analysis/input/text-readers.js';
-import { recognise } from '../../src/analysis/input/recognise.js';
 import { blocksOf, noise } from '../helpers/reference.js';
 
 /** FIPS 140-2, on a string of bits. */
@@ -103,50 +101,4 @@ test.each([
 ])('%s fails where it should, case %#', async (figure, shape) => {
   const { verdict, failed } = await testRandomness(noise(500_000).map(shape));
   expect([verdict, failed]).toEqual(['fail', expect.arrayContaining([figure])]);
-});
-
-test('a text gives the same bytes, however it is wrapped and cut', () => {
-  const spellings = {
-    hex: (bytes) => bytes.toString('hex').toUpperCase(),
-    base64: (bytes) => bytes.toString('base64'),
-    decimal: (bytes) => bytes.join(', '),
-    bits: (bytes) => bytes.join(''),
-  };
-  const formats = fc.constantFrom(...Object.keys(spellings));
-  const size = fc.oneof({ weight: 5, arbitrary: fc.nat(300) }, fc.nat(150_000));
-  fc.assert(
-    fc.property(
-      formats,
-      size,
-      fc.constantFrom('', '\n', '\r\n', '\r'),
-      fc.integer({ min: 500, max: 70_000 }),
-      (format, length, lineEnd, cut) => {
-        const bytes = Buffer.from(
-          noise(length, cut).map((byte) => (format === 'bits' ? byte & 1 : byte)),
-        );
-        const text = spellings[format](bytes).replace(
-          format === 'decimal' ? /.{70}\S*/g : /.{75}/g,
-          `$&${lineEnd}`,
-        );
-        const reader = new TextReader(format);
-        const parts = (text.match(new RegExp(`[^]{1,${cut}}`, 'g')) ?? []).map((piece) =>
-          reader.push(piece),
-        );
-        expect(Buffer.concat([...parts, reader.finish()]).equals(bytes)).toBe(true);
-      },
-    ),
-    { numRuns: 200 },
-  );
-});
-
-test('random bytes are not taken for text, even after a chance byte-order mark', () => {
-  for (let seed = 0; seed < 200; seed++) {
-    for (const start of [[], [0xff, 0xfe], [0xfe, 0xff], [0xef, 0xbb, 0xbf]]) {
-      expect(
-        recognise(Buffer.concat([Buffer.from(start), noise(200 + 19 * seed, seed)])),
-      ).toBeUndefined();
-    }
-  }
-  for (const values of [2, 16, 128])
-    expect(recognise(noise(4096).map((byte) => byte % values))).toBeUndefined();
 });

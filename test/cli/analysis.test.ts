@@ -1,9 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { blocksOf, noise } from '../helpers/reference.js';
-import { getrnd, shell, start } from '../helpers/run.js';
+import { getrnd, start } from '../helpers/run.js';
 import { test } from '../helpers/test.js';
 
 const BYTES = noise(6000);
@@ -30,22 +29,18 @@ describe.concurrent('test and assess', () => {
   });
 
   test.for([
-    ['hex', 'hex text', BYTES.toString('hex')],
-    [
-      'hex',
-      'hex text in UTF-16',
-      utf16(BYTES.toString('hex').toUpperCase().replace(/.{64}/g, '$&\r\n')),
-    ],
-    ['hex', 'hex text', [...BYTES].map((byte) => `0x${byte.toString(16)}`).join(', ')],
-    ['base64', 'base64 text', `\ufeff${BYTES.toString('base64').replace(/.{76}/g, '$&\r')}`],
-    ['base64', 'base64 text', BYTES.toString('base64').replace(/.{71}/g, '$&\n')],
+    ['hex', 'hex', BYTES.toString('hex')],
+    ['hex', 'UTF-16', utf16(BYTES.toString('hex').toUpperCase().replace(/.{64}/g, '$&\r\n'))],
+    ['hex', 'hex', [...BYTES].map((byte) => `0x${byte.toString(16)}`).join(', ')],
+    ['base64', 'base64', `\ufeff${BYTES.toString('base64').replace(/.{76}/g, '$&\r')}`],
+    ['base64', 'base64', BYTES.toString('base64').replace(/.{71}/g, '$&\n')],
     ['decimal', 'decimal numbers', BYTES.join('\r\n')],
-    ['bits', 'lines of 0 and 1', BITS.join('\n')],
-  ] as const)('%s is named as "%s", and read when asked', async ([format, name, text]) => {
-    const named = await piped(text, 'test', '-');
-    expect([named.code, named.stderr]).toEqual([
-      2,
-      expect.stringMatching(`${name}[^]*--input-format ${format}`),
+    ['bits', 'bits', BITS.join('\n')],
+  ] as const)('%s is read as "%s", with or without its flag', async ([format, name, text]) => {
+    const named = await piped(text, 'test', '-', '--json');
+    expect([JSON.parse(named.text), named.stderr]).toMatchObject([
+      { bytes: 6000, input: { format } },
+      expect.stringContaining(name),
     ]);
     const [read, plain] = [
       await piped(text, 'test', '--input-format', format),
@@ -75,7 +70,6 @@ describe.concurrent('test and assess', () => {
 
   test.for([
     ['test', '', 'is empty'],
-    ['test', BYTES.subarray(0, 2503), 'too few'],
     [
       'test',
       utf16(
@@ -88,8 +82,7 @@ describe.concurrent('test and assess', () => {
     ['test --input-format decimal', '1\n2\n256\n', 'line 3: "256"'],
     ['test --input-format hex', 'ab\r\nc\x1bd', 'line 2: "c\\x1bd"'],
     ['test --input-format hex', 'abc def', 'odd number'],
-    ['test --input-format hex', '000000 ab cd\n000002 ef', 'line 1: "000000" is the offset'],
-    ['test --input-format decimal', '0000000  17 200', 'is the offset'],
+    ['test --word-bits 12', BYTES, '16, 32 or 64'],
     ['test --input-format base64', '-----BEGIN X-----\nAAAA\n', 'PEM armour'],
     [
       'test --input-format base64',
@@ -119,18 +112,31 @@ describe.concurrent('test and assess', () => {
     expect(await done).toMatchObject({ code: 5, stderr: expect.stringContaining('stdin failed') });
   });
 
-  test.skipIf(process.platform === 'win32').for([
-    ['-n is met', ['-n', '1MB'], 0],
-    ['a signal comes', [], 130],
-  ] as const)('a FIFO that stays open is left when %s', async ([, flags, exit], { folder }) => {
-    await shell('mkfifo fifo', { cwd: folder });
-    const { child, done } = start(['test', 'fifo', ...flags], { cwd: folder });
-    const writer = await open(join(folder, 'fifo'), 'w');
-    await writer.writeFile(noise(1e6));
-    if (exit !== 0) child.kill('SIGINT');
-    expect((await done).code).toBe(exit);
-    await writer.close();
+  test("under 2,504 bytes, ENT's figures come before the refusal", async () => {
+    const { code, text, stderr } = await piped(BYTES.subarray(0, 2503), 'test');
+    expect([code, text, stderr]).toEqual([
+      2,
+      expect.stringContaining('Chi-square'),
+      expect.stringContaining('too few'),
+    ]);
   });
+
+  test.for(['test', 'assess'])(
+    '%s draws a bell whole, with no band',
+    async (command, { folder }) => {
+      const page = join(folder, 'bell.html');
+      await piped(
+        BYTES.map((byte, at) => 96 + (byte & 31) + (BYTES.at(-at) & 31)),
+        command,
+        '--report',
+        page,
+      );
+      const [histogram] = /<h2>Histogram[^]*?<\/svg>/.exec(readFileSync(page, 'utf8'));
+      expect([/"out"|"band"/.test(histogram), histogram.match(/height="190"/g).length < 4]).toEqual(
+        [false, true],
+      );
+    },
+  );
 
   test('zeros fail, with no correlation to give', async () => {
     const { code, text } = await piped(Buffer.alloc(10_000), 'test', '--json');

@@ -1,15 +1,51 @@
 import type { Estimate, Samples } from './estimator.js';
 import { same, Tally } from './prediction.js';
+import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const WINDOWS = Int32Array.of(63, 255, 1023, 4095);
 
 /** SP 800-90B §6.3.7: each window predicts its most common value, the latest on a tie. */
 export function multiMcw({ values, symbols }: Samples): Estimate {
   if (values.length <= WINDOWS.at(-1)!) return null;
+  const tally = new Tally();
+  if (symbols === 2) predictBits(values, tally);
+  else predictSamples(values, symbols, tally);
+  return tally.estimate(values.length - WINDOWS[0]!, symbols);
+}
+
+/** The windows are odd, so bits never tie: each predicts its majority, 32 bits at a time. */
+function predictBits(bits: Uint8Array, tally: Tally): void {
+  const board = new Scoreboard(WINDOWS.length, tally);
+  const ones = new Int32Array(WINDOWS.length);
+  for (let at = 0; at < WINDOWS[0]!; at++)
+    for (const which of ones.keys()) ones[which]! += bits[at]!;
+  for (let start = WINDOWS[0]!; start < bits.length; start += STRETCH) {
+    const end = Math.min(bits.length, start + STRETCH);
+    for (let which = 0; which < WINDOWS.length; which++) {
+      const window = WINDOWS[which]!;
+      let count = ones[which]!;
+      for (let word = 0, at = start; word < WORDS; word++) {
+        let hits = 0;
+        for (let step = 0; step < 32 && at < end; step++, at++) {
+          const bit = bits[at]!;
+          if (at >= window) {
+            hits |= (((2 * count - window) >>> 31) ^ bit) << step;
+            count -= bits[at - window]!;
+          }
+          count += bit;
+        }
+        board.hits[which * WORDS + word] = hits;
+      }
+      ones[which] = count;
+    }
+    board.score(end - start);
+  }
+}
+
+function predictSamples(values: Uint8Array, symbols: number, tally: Tally): void {
   const counts = new Int32Array(WINDOWS.length * symbols);
   const lastSeen = new Int32Array(symbols);
   const [modes, scores] = [new Int32Array(WINDOWS.length), new Int32Array(WINDOWS.length)];
-  const tally = new Tally();
   let winner = 0;
   for (let at = 0; at < values.length; at++) {
     const value = values[at]!;
@@ -36,5 +72,4 @@ export function multiMcw({ values, symbols }: Samples): Estimate {
       modes[which] = counts[row + value]! >= counts[row + mode]! ? value : mode;
     }
   }
-  return tally.estimate(values.length - WINDOWS[0]!, symbols);
 }

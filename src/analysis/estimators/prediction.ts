@@ -1,3 +1,4 @@
+import { onesOf } from '../histogram.js';
 import { solveFalling } from '../probability.js';
 import { bitsOf, upperBound, type Estimate } from './estimator.js';
 
@@ -12,6 +13,17 @@ export class Tally {
     this.#correct += hit;
     this.#run = (this.#run + 1) * hit;
     if (this.#run > this.#longestRun) this.#longestRun = this.#run;
+  }
+
+  /** 32 outcomes, the first the lowest. */
+  recordWord(hits: number): void {
+    this.#correct += onesOf(hits);
+    const misses = ~hits;
+    const first = misses === 0 ? 32 : 31 - Math.clz32(misses & -misses);
+    let inner = 0;
+    for (let word = hits; word !== 0; word &= word << 1) inner++;
+    this.#longestRun = Math.max(this.#longestRun, this.#run + first, inner);
+    this.#run = misses === 0 ? this.#run + 32 : Math.clz32(misses);
   }
 
   estimate(predictions: number, symbols: number): Estimate {

@@ -41,6 +41,7 @@ export class Scoreboard {
       if (score >= scores[winner]!) contenders[count++] = which;
       else scores[which] = score;
     }
+    if (count === 1) return this.#scoreLeaderAlone(length);
     for (let step = 0; step < length; step++) {
       const leader = winner * WORDS + (step >> 5);
       if (((abstentions[leader]! >> step) & 1) === 0) tally.record((hits[leader]! >> step) & 1);
@@ -52,5 +53,16 @@ export class Scoreboard {
       }
     }
     this.#winner = winner;
+  }
+
+  #scoreLeaderAlone(length: number): void {
+    for (let at = this.#winner * WORDS, left = length; left > 0; at++, left -= 32) {
+      const [hits, silent] = [this.hits[at]!, this.abstentions[at]!];
+      this.#scores[this.#winner]! += onesOf(hits);
+      if (silent === 0 && left >= 32) this.tally.recordWord(hits);
+      else
+        for (let step = 0; step < Math.min(32, left); step++)
+          if (((silent >> step) & 1) === 0) this.tally.record((hits >> step) & 1);
+    }
   }
 }

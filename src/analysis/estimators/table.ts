@@ -13,19 +13,19 @@ export interface Estimator {
   names: string[];
   run: (samples: Samples) => Estimate | Estimate[];
   bitsOnly?: boolean;
-  /** Its rough share of the time, for scheduling and progress. */
-  cost: number;
+  /** Its rough time for a bit and for a wider sample, for scheduling and progress. */
+  cost: [bit: number, sample: number];
 }
 
 /** In the standard's order. */
 export const ESTIMATORS: Estimator[] = [
-  { names: ['Most Common Value'], run: mostCommonValue, cost: 1 },
-  { names: ['Collision'], run: collision, bitsOnly: true, cost: 1 },
-  { names: ['Markov'], run: markov, bitsOnly: true, cost: 1 },
-  { names: ['Compression'], run: compression, bitsOnly: true, cost: 2 },
-  { names: ['t-Tuple', 'LRS'], run: tuples, cost: 60 },
-  { names: ['MultiMCW'], run: multiMcw, cost: 10 },
-  { names: ['Lag'], run: lag, cost: 10 },
-  { names: ['MultiMMC'], run: multiMmc, cost: 35 },
-  { names: ['LZ78Y'], run: lz78y, cost: 30 },
+  { names: ['Most Common Value'], run: mostCommonValue, cost: [2, 2] },
+  { names: ['Collision'], run: collision, bitsOnly: true, cost: [2, 2] },
+  { names: ['Markov'], run: markov, bitsOnly: true, cost: [2, 2] },
+  { names: ['Compression'], run: compression, bitsOnly: true, cost: [6, 6] },
+  { names: ['t-Tuple', 'LRS'], run: tuples, cost: [75, 250] },
+  { names: ['MultiMCW'], run: multiMcw, cost: [25, 65] },
+  { names: ['Lag'], run: lag, cost: [35, 130] },
+  { names: ['MultiMMC'], run: multiMmc, cost: [50, 800] },
+  { names: ['LZ78Y'], run: lz78y, cost: [15, 80] },
 ];

@@ -96,9 +96,8 @@ export function histogramChart({ counts, isEven, label = String }: Histogram): s
   const format = (count: number): string => Math.round(count).toLocaleString('en');
   const series = { title: 'Count of each value', values: counts, label, format };
   if (!isEven) return barChart(series);
-  const isShaped =
-    counts.filter((count) => Math.abs(count - mean) > mean / 2 + BAND_SIGMAS * sigma).length >
-    counts.length / 4;
+  const outside = counts.filter((count) => Math.abs(count - mean) > BAND_SIGMAS * sigma).length;
+  const isShaped = outside > counts.length / 4 && Math.max(...counts) - Math.min(...counts) > mean;
   return isShaped
     ? `${barChart(series)}<p>Random bytes would give each value about ${format(mean)} times. Raw noise is seldom even: getrnd assess measures it.</p>`
     : bandChart(series, mean, sigma, 0);

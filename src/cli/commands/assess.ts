@@ -37,6 +37,7 @@ async function assess(
   const { judgeClaim } = await import('../../analysis/claim-support.js');
   const { histogramOf } = await import('../../analysis/histogram.js');
   const { EMULATED_NOTE, linesOf, viewOfAssessment } = await import('../views/analysis.js');
+  const { lineOfReading, newsOf } = await import('../views/reading.js');
   const { printJson, printLines } = await import('../terminal/print.js');
   const { assessWithProgress, planReport } = await import('./judging/report-file.js');
   const { watched, withSubject } = await import('./judging/subject.js');
@@ -77,10 +78,11 @@ async function assess(
   await (flags.json
     ? printJson({
         ...assessment,
-        input: reading,
+        input: newsOf(reading, flags.inputFormat),
         ...(device && { claim, emulated: device.emulated }),
       })
     : printLines(linesOf(view)));
+  if (reading) view.notes.push(`${lineOfReading(name, reading, 'samples')}.`);
   const { bitsPerSample } = assessment;
   const histograms = [
     { title: 'Histogram', counts: [...counts.subarray(0, 2 ** bitsPerSample)], isEven: false },

@@ -66,7 +66,8 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
     void import('node:v8');
   };
   const pool = await openPool(options, { ...rules, meanwhile });
-  if (loadKernels()) await postponeOptimiser();
+  // Several devices keep the thread busy, and need the optimiser at once.
+  if (loadKernels() && pool.members.length === 1) await postponeOptimiser();
   let startMs = 0;
   let progress: Progress | undefined;
   let summary;

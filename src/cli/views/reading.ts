@@ -1,4 +1,4 @@
-import type { Reading } from '../../analysis/input/formats.js';
+import type { InputFormat, Reading } from '../../analysis/input/formats.js';
 import type { InputOptions } from '../../analysis/input/read-input.js';
 
 export function lineOfReading(
@@ -21,4 +21,14 @@ export function lineOfReading(
     parts.filter(Boolean).join(', ') +
     (skipped.length > 0 ? `; skipped ${skipped.join(' and ')}` : '')
   );
+}
+
+/** The JSON tells only what --input-format has not said already. */
+export function newsOf(
+  reading: Reading | undefined,
+  named: InputFormat | undefined,
+): Reading | undefined {
+  if (reading === undefined || named === undefined) return reading;
+  const { skipped, compression, column, wordBits } = reading;
+  return skipped.length > 0 || compression || column || wordBits ? reading : undefined;
 }

@@ -11,9 +11,10 @@ import type { View } from './analysis.js';
 const pText = (p: number | null): string =>
   p === null ? '-' : p < 1e-6 ? '<0.000001' : p.toFixed(6);
 
-/** The row nearest to failing; among equals, that with the fewest passes, and then the lowest p-value. */
+/** The row nearest to failing; if none is near, that with the fewest passes, and then the lowest p-value. */
 function worstRow(test: StsTest, { tallies, result }: StsRun): Tally {
-  const chance = (row: Tally): number => row.chanceAt(result.sts.streamBits);
+  const chance = (row: Tally): number =>
+    Math.min(FALSE_FAILURE_RATE, row.chanceAt(result.sts.streamBits));
   return tallies
     .filter((row) => row.test === test)
     .sort((a, b) => chance(a) - chance(b) || a.passed - b.passed || a.lowest - b.lowest)[0]!;

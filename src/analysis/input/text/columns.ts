@@ -116,7 +116,9 @@ function guess(
 ): number[] | undefined {
   const having = (...some: Role[]): number[] =>
     [...roles.keys()].filter((at) => some.includes(roles[at]!));
-  const isLabelled = most(body, (line) => /[=>[\](){}|]|[g-wyz_]:|: /i.test(line));
+  const isLabelled = most(body, (line) =>
+    /[=>[\](){}|]|[g-wyz_]:|: |^\s*[a-z]+:[^:]*$/i.test(line),
+  );
   if (roles.length === 1) return isLabelled ? [0] : undefined;
   const noise = having('noise').length > 0 ? having('noise') : having('constant');
   const found = noise.length > 0 ? noise : having('counter').slice(-1);

@@ -5,7 +5,7 @@ import type { StsTest } from '../test.js';
 const [WIDTH, BLOCKS] = [9, 8];
 
 /** The patterns that cannot overlap themselves. So to count all their matches is to count the separate ones. */
-const TEMPLATES = [...Array(1 << WIDTH).keys()].filter((pattern) => {
+export const TEMPLATES = [...Array(1 << WIDTH).keys()].filter((pattern) => {
   for (let shift = 1; shift < WIDTH; shift++)
     if (pattern >> shift === (pattern & ((1 << (WIDTH - shift)) - 1))) return false;
   return true;

@@ -16,7 +16,7 @@ import {
   viewOfTest,
   type View,
 } from '../../views/analysis.js';
-import { lineOfReading } from '../../views/reading.js';
+import { lineOfReading, newsOf } from '../../views/reading.js';
 import { histogramsOfSts, viewOfSts } from '../../views/sts.js';
 import { planReport } from './report-file.js';
 import { watched, withSubject, type Need, type Subject } from './subject.js';
@@ -69,7 +69,11 @@ export async function runTest(
     );
   }
   await (flags.json
-    ? printJson({ ...json, input: reading, ...(device && { emulated: device.emulated }) })
+    ? printJson({
+        ...json,
+        input: newsOf(reading, flags.inputFormat),
+        ...(device && { emulated: device.emulated }),
+      })
     : printLines(linesOf(view)));
   if (reading) view.notes.push(`${lineOfReading(name, reading, 'bytes')}.`);
   await writeReport?.(

@@ -1,0 +1,212 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { decodeInput } from '../../src/analysis/input/read-input.js';
+import { blocksOf, noise } from '../helpers/reference.js';
+
+async function read(file: Buffer | string, options = {}, piece = 70_000) {
+  async function* pieces() {
+    for (let all = Buffer.from(file); all.length > 0; all = all.subarray(piece))
+      yield all.subarray(0, piece);
+  }
+  const [warnings, parts] = [[], []];
+  const { chunks, reading } = await decodeInput('f', pieces(), {
+    bitOrder: 'msb',
+    wants: 'bytes',
+    warn: (text) => warnings.push(text),
+    signal: new AbortController().signal,
+    ...options,
+  });
+  for await (const chunk of chunks) parts.push(chunk);
+  return { bytes: Buffer.concat(parts), reading, warnings };
+}
+
+const each = (write) => (bytes: Buffer) => [...bytes].map(write).join('\n');
+const rows = (size, write) => (bytes: Buffer) =>
+  blocksOf(bytes, size)
+    .map((row, at) => write(row, at * size))
+    .join('\n');
+const pad = (value, radix, width) => value.toString(radix).padStart(width, '0');
+const words = (row: Buffer, radix, width) =>
+  blocksOf(row, 2)
+    .map((word) => pad(word.readUInt16LE(), radix, width))
+    .join(' ');
+const pairs = (row: Buffer, between = ' ') => row.toString('hex').match(/../g).join(between);
+const shown = (row: Buffer) => row.toString('latin1').replace(/[^ -~]/g, '.');
+
+const FORMS = {
+  decimal: each(String),
+  wrapped: rows(16, (row) => row.join(' ')),
+  oneLine: (bytes) => bytes.join(','),
+  floats: each((byte) => byte.toExponential(6)),
+  decimalCommas: each((byte, at) => `${at};${byte},0`),
+  indexed: (bytes) => `sep=;\nindex;value\n${each((byte, at) => `${at};${byte}`)(bytes)}`,
+  dated: each((byte, at) => `"2026-03-04 05:06:${pad(at % 60, 10, 2)}",${byte}`),
+  labelled: each((byte) => `adc:${byte}`),
+  timed: each((byte, at) => `09:15:00.${pad(at % 1000, 10, 3)} -> ${byte}`),
+  json: (bytes) => JSON.stringify(bytes),
+  prettyJson: (bytes) => JSON.stringify([...bytes], null, 2),
+  c: (bytes) =>
+    `unsigned char b[] = {\n${rows(8, (row) => `  0x${pairs(row, ', 0x')},`)(bytes)}\n};\nunsigned int n = 1;`,
+  hex: (bytes) => bytes.toString('hex').replace(/.{60}/g, '$&\n'),
+  longHex: (bytes) => bytes.toString('hex'),
+  colons: (bytes) => pairs(bytes, ':'),
+  unpaddedHex: each((byte) => byte.toString(16)),
+  unpaddedWords: rows(4, (row) => row.readUInt32BE().toString(16)),
+  bits: each((byte) => pad(byte, 2, 8)),
+  unpaddedBits: each((byte) => byte.toString(2)),
+  base64: (bytes) => bytes.toString('base64').replace(/.{76}/g, '$&\n'),
+  longBase64: (bytes) => bytes.toString('base64'),
+  xxd: rows(
+    16,
+    (row, at) =>
+      `${pad(at, 16, 8)}: ${row.toString('hex').match(/.{4}/g).join(' ')}  ${shown(row)}`,
+  ),
+  hexdump: rows(16, (row, at) => `${pad(at, 16, 8)}  ${pairs(row)}  |${shown(row)}|`),
+  od: (bytes) =>
+    `${rows(16, (row, at) => `${pad(at, 8, 7)} ${words(row, 8, 6)}`)(bytes)}\n${pad(bytes.length, 8, 7)}`,
+  dieharder: (bytes) =>
+    `type: d\ncount: 9\nnumbit: 32\n${rows(4, (row) => row.readUInt32LE())(bytes)}`,
+};
+const ENCODINGS = [
+  (text) => Buffer.from(text),
+  (text) => Buffer.from(`\ufeff${text}`),
+  (text) => Buffer.from(text, 'latin1'),
+  (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+  (text) => Buffer.from(text, 'utf16le').swap16(),
+  (text) =>
+    Buffer.from(Uint32Array.from(`\ufeff${text}`, (letter: string) => letter.charCodeAt(0)).buffer),
+  (text) => gzipSync(text),
+];
+
+test.for(Object.keys(FORMS))('a sample written as %s reads back', async (form) => {
+  const styles = fc.tuple(
+    fc.nat(),
+    fc.constantFrom(2560, 2560, 2560, 51_200),
+    fc.constantFrom('', 'value\n', '# bench 2\n\n', 'Rauschen für Gerät 7\n'),
+    fc.constantFrom('\n', '\r\n', '\r'),
+    fc.constantFrom('', '\n', '\n\n# the end\n'),
+    fc.constantFrom(...ENCODINGS),
+    fc.constantFrom(999, 70_000),
+  );
+  const readsBack = fc.asyncProperty(
+    styles,
+    async ([seed, size, title, lineEnd, end, encode, piece]) => {
+      const bytes = noise(size, seed);
+      const file = encode((title + FORMS[form](bytes) + end).replaceAll('\n', lineEnd));
+      expect((await read(file, {}, piece)).bytes.equals(bytes)).toBe(true);
+    },
+  );
+  await fc.assert(readsBack, { seed: 1, numRuns: 8, endOnFailure: true });
+});
+
+const BYTES = noise(2560);
+
+test.for(['decimal', 'indexed', 'timed', 'hex', 'bits', 'base64', 'xxd', 'prettyJson'])(
+  'a stray line in %s is named',
+  async (form) => {
+    for (const stray of ['sensor reset!', '# paused']) {
+      const lines = FORMS[form](BYTES).split('\n');
+      await expect(read(lines.toSpliced(29, 0, stray).join('\n'))).rejects.toThrow('line 30:');
+    }
+  },
+);
+
+const TWO = each((byte, at) => `${byte},${BYTES.at(-at)}`)(BYTES);
+const WIDE = rows(2, (row) => row.readUInt16LE())(BYTES);
+
+test.for([
+  ['two columns', TWO, /--column 1.*--input-format decimal/],
+  ['wide numbers', WIDE, /--word-bits/],
+  ['noise among the letters', BYTES.map((byte) => 65 + (byte % 20)), /base64.*bin/],
+  ['two arrays', `[${BYTES.join()}]\n[${BYTES.join()}]`, /follows the array/],
+  [
+    'a dump that lacks a line',
+    FORMS.xxd(BYTES).split('\n').toSpliced(9, 1).join('\n'),
+    /line 10.*offset/,
+  ],
+  [
+    'a number that never ends',
+    `${FORMS.decimal(noise(30_000))}\n${'1'.repeat(200_000)}`,
+    /over 64 kB/,
+  ],
+  ['a cut gzip', gzipSync(BYTES).subarray(0, 2000), /damaged gzip/],
+  ...Object.entries({
+    unzip: '504b03041400',
+    bzip2: '425a6839314159265359',
+    xz: 'fd377a585a00',
+    zstd: '28b52ffd0458015000',
+  }).map(([tool, start]) => [
+    tool,
+    Buffer.concat([Buffer.from(start, 'hex'), BYTES]),
+    new RegExp(`${tool} -`),
+  ]),
+] as [string, Buffer, RegExp][])('%s: refused', async ([, file, said]) => {
+  const { message, hint } = await read(file).catch((error) => error);
+  expect(`${message} ${hint}`).toMatch(said);
+});
+
+test('flags choose a column and a width', async () => {
+  expect((await read(`a,b\n${TWO}`, { column: 'A' })).bytes).toEqual(BYTES);
+  expect((await read(TWO, { format: 'decimal' })).bytes.length).toBe(5120);
+  expect((await read(WIDE, { wordBits: 16 })).bytes).toEqual(BYTES);
+  const adc = BYTES.map((byte, at) => (at % 2 ? byte & 15 : byte));
+  expect((await read(adc)).warnings).toEqual([expect.stringContaining('--word-bits')]);
+  expect((await read(adc, { wordBits: 12, wants: 'samples' })).bytes).toEqual(
+    BYTES.filter((_, at) => at % 2 === 0),
+  );
+  await expect(read(adc, { wordBits: 10, wants: 'samples' })).rejects.toThrow('10 bits');
+});
+
+test("a dump's * repeats, and its last offset cuts the padding", async () => {
+  const { bytes } = await read(`0000000 ${'0201 '.repeat(8)}\n*\n0000040 0403 0005\n0000043\n`);
+  expect(bytes.toString('hex')).toBe(`${'0102'.repeat(32)}030405`);
+});
+
+describe('binary', () => {
+  test('loses its banner, unless it is named as bin', async () => {
+    const log = Buffer.concat([Buffer.from('=~=~=~= terminal log 2026.03.04 =~=~=~=\r\n'), BYTES]);
+    expect([(await read(log)).bytes, (await read(log, { format: 'bin' })).bytes]).toEqual([
+      BYTES,
+      log,
+    ]);
+  });
+
+  test('that is random is taken for nothing else, even where it begins as something else does', async () => {
+    const starts = ['', '1f8b', '1f8b0800', 'fffe', 'feff', 'efbbbf', '504b', '425a68'];
+    for (let seed = 0; seed < 900; seed++) {
+      const file = Buffer.concat([
+        Buffer.from(starts[seed % starts.length], 'hex'),
+        noise(2560, seed),
+      ]);
+      const { bytes, reading, warnings } = await read(file);
+      expect([bytes.equals(file), reading, warnings]).toEqual([true, undefined, []]);
+    }
+  });
+});
+
+test('a named format gives the same bytes, however its text is wrapped and cut', async () => {
+  const styles = fc.tuple(
+    fc.constantFrom('hex', 'base64'),
+    fc.constantFrom(30, 3000, 90_000),
+    fc.constantFrom(17, 60, 71, 1e6),
+    fc.constantFrom('\n', '\r\n', '\r'),
+    fc.integer({ min: 50, max: 70_000 }),
+  );
+  const readsBack = fc.asyncProperty(styles, async ([format, size, width, lineEnd, piece]) => {
+    const bytes = noise(size, piece);
+    const text = bytes
+      .toString(format)
+      .match(new RegExp(`.{1,${width}}`, 'g'))
+      .join(lineEnd);
+    expect((await read(text, { format }, piece)).bytes.equals(bytes)).toBe(true);
+  });
+  await fc.assert(readsBack, { seed: 1, numRuns: 40, endOnFailure: true });
+});
+
+test('narrow samples are not taken for text', async () => {
+  for (const values of [2, 4, 16, 64, 128]) {
+    const samples = noise(4096).map((byte) => byte % values) as Buffer;
+    expect(await read(samples)).toEqual({ bytes: samples, reading: undefined, warnings: [] });
+  }
+});
