@@ -40,9 +40,7 @@ export function joinListings(
     new Set(withoutSecondDrivers(ports, devices)),
     new Set(devices),
   ];
-  const units = new Map(
-    [...freePorts].map((port) => [port, { ...port, address: undefined } as UsbFacts]),
-  );
+  const units = new Map([...freePorts].map((port) => [port, { ...port, address: undefined }]));
 
   for (const matches of [hasSameSerial, hasSameAddress, hasNearSerial, mayBeSame]) {
     for (const port of freePorts) {

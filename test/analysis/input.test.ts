@@ -119,6 +119,8 @@ test.for([
   ['two columns', TWO, /--column 1.*--input-format decimal/],
   ['wide numbers', WIDE, /--word-bits/],
   ['noise among the letters', BYTES.map((byte) => 65 + (byte % 20)), /base64.*bin/],
+  ['a first value that is missing', `value\nNaN\n${FORMS.decimal(BYTES)}`, /line 2/],
+  ['a first row that is damaged', FORMS.indexed(BYTES).replace(/^0;.*/m, '0;'), /line 3/],
   ['two arrays', `[${BYTES.join()}]\n[${BYTES.join()}]`, /follows the array/],
   [
     'a dump that lacks a line',
@@ -187,7 +189,7 @@ describe('binary', () => {
 
 test('a named format gives the same bytes, however its text is wrapped and cut', async () => {
   const styles = fc.tuple(
-    fc.constantFrom('hex', 'base64'),
+    fc.constantFrom('hex', 'base64', 'decimal', 'bits'),
     fc.constantFrom(30, 3000, 90_000),
     fc.constantFrom(17, 60, 71, 1e6),
     fc.constantFrom('\n', '\r\n', '\r'),
@@ -195,9 +197,14 @@ test('a named format gives the same bytes, however its text is wrapped and cut',
   );
   const readsBack = fc.asyncProperty(styles, async ([format, size, width, lineEnd, piece]) => {
     const bytes = noise(size, piece);
-    const text = bytes
-      .toString(format)
-      .match(new RegExp(`.{1,${width}}`, 'g'))
+    const whole =
+      format === 'decimal'
+        ? bytes.join(', ')
+        : format === 'bits'
+          ? FORMS.bits(bytes).replaceAll('\n', '')
+          : bytes.toString(format);
+    const text = whole
+      .match(new RegExp(`.{1,${width}}${format === 'decimal' ? '\\S*' : ''}`, 'g'))
       .join(lineEnd);
     expect((await read(text, { format }, piece)).bytes.equals(bytes)).toBe(true);
   });

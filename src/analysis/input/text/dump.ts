@@ -59,14 +59,14 @@ export const dump: TextForm = ({ lines }, { format }) => {
   const start = lines.findIndex((line) => /\S/.test(rowOf(line)?.rest ?? ''));
   if (start < 0 || start > 100) return undefined;
   const rows = lines.slice(start, start + 200).flatMap((line) => rowOf(line) ?? []);
-  const isSqueezed = lines.some((line) => line.trim() === '*');
+  const stars = lines.slice(start, start + 200).filter((line) => line.trim() === '*').length;
   const layout = CELLS.filter((kind) => (format ?? kind.format) === kind.format)
-    .flatMap((kind) => layoutOf(kind, rows, isSqueezed) ?? [])
+    .flatMap((kind) => layoutOf(kind, rows, stars) ?? [])
     .at(0);
   return layout && { ...reader(layout, isLittleEndian(layout, rows)), start };
 };
 
-function layoutOf(cell: Cell, rows: Row[], isSqueezed: boolean): Layout | undefined {
+function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
   const words = [...rows[0]!.rest.matchAll(/\S+/g)];
   const stranger = words.findIndex(([word]) => !cell.shape.test(word));
   const count = stranger < 0 ? words.length : stranger;
@@ -83,12 +83,20 @@ function layoutOf(cell: Cell, rows: Row[], isSqueezed: boolean): Layout | undefi
     return isStart ? { cell, count, width, offsetRadix: 16 } : undefined;
   }
   const step = count * cell.size;
-  const fits = (radix: number): number =>
-    rows.slice(1).filter(({ offset, rest }, at) => {
-      const gap = parseInt(offset, radix) - parseInt(rows[at]!.offset, radix);
-      const isEnd = rest.trim() === '' && gap > 0 && (gap < step || isSqueezed);
-      return gap === step || isEnd || (isSqueezed && gap > 0 && gap % step === 0);
-    }).length;
+  // Only a * or the end may make another gap.
+  const fits = (radix: number): number => {
+    const gaps = rows
+      .slice(1)
+      .map(({ offset }, at) => parseInt(offset, radix) - parseInt(rows[at]!.offset, radix));
+    const hasEnd = rows.at(-1)!.rest.trim() === '';
+    const others = gaps.filter(
+      (gap, at) =>
+        gap > 0 && gap !== step && (gap % step === 0 || (hasEnd && at === gaps.length - 1)),
+    );
+    return (
+      gaps.filter((gap) => gap === step).length + Math.min(others.length, stars + Number(hasEnd))
+    );
+  };
   // Where too few lines tell: offsets of seven digits are od's, in octal, unless they are hexdump's.
   const isOd = rows[0]!.offset.length === 7 && !(cell.format === 'hex' && cell.size === 2);
   const radixes = isOd ? [8, 16, 10] : [16, 8, 10];

@@ -52,7 +52,11 @@ export function commonest(numbers: number[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
-export const isComment = (line: string): boolean => /^\s*(#|\/\/ |\/\* |%|-- |==)/.test(line);
+export const isComment = (line: string): boolean => /^\s*(#|\/\/ |\/\* |%|-- |==|```)/.test(line);
+
+/** Ends in what tools write for a missing value, or in digits of another script. */
+export const isBadValue = (line: string): boolean =>
+  /(^|[;,\t>])[\s"]*(nan|-?inf(inity)?|n\/?a|null|#[A-Z/0]+[!?]|[^\P{Nd}\d]+)[\s"]*$/iu.test(line);
 
 /** The first line of data, or the very first if there is none, so that an error names it. */
 export function firstLine(lines: string[], isData: (line: string) => boolean): number {

@@ -4,7 +4,7 @@ import { base64 } from './base64.js';
 import { columns } from './columns.js';
 import { dieharder } from './dieharder.js';
 import { dump } from './dump.js';
-import { BadText, isComment, type Plan, type TextForm } from './form.js';
+import { BadText, isBadValue, isComment, type Plan, type TextForm } from './form.js';
 import { list } from './list.js';
 
 /** The first that knows a text reads it. */
@@ -25,6 +25,7 @@ export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
   for (const form of forms) {
     const plan = form({ lines, body }, choices);
     if (plan === undefined) continue;
+    while (isDamagedRow(lines, plan.start - 1, plan)) plan.start--;
     const titles = lines.slice(0, plan.start).filter((line) => !isComment(line));
     if (titles.length <= MOST_TITLE_LINES) return plan;
     throw new BadText(
@@ -36,4 +37,12 @@ export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
     'looks like text, but not like samples',
     `getrnd reads whole numbers, hex, base64, bits and dumps; --input-format names the first line that is none. ${AS_BYTES}`,
   );
+}
+
+/** A first row with a bad value must be named, not skipped as one more title. */
+function isDamagedRow(lines: string[], at: number, { column }: Plan): boolean {
+  const [above = '', line = ''] = [lines[at - 1], lines[at]];
+  const hasIndex = column !== undefined && column.number > 1 && /^"?\d+"?[;,\t]/.test(line);
+  const isUnderHeader = /^"?\w+"?$/.test(above) && /^"?[a-z.~]+ \d{1,3}"?$/.test(line);
+  return isBadValue(line) || hasIndex || isUnderHeader;
 }

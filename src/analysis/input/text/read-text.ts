@@ -2,7 +2,7 @@ import { GetrndError } from '../../../support/errors.js';
 import { decoderOf, encodingOf } from '../encoding.js';
 import { quoted, type Choices, type Reading } from '../formats.js';
 import type { Chunks, Peeked } from '../head.js';
-import { BadText, isComment, type Plan } from './form.js';
+import { BadText, isBadValue, isComment, type Plan } from './form.js';
 import { planOf } from './forms.js';
 import { Samples } from './samples.js';
 
@@ -115,7 +115,7 @@ class LineReader {
           /[a-z]{3}/i.test(line) &&
           pattern() !== this.#pattern);
       const located = this.#closing?.error ?? this.#located(error);
-      if (!isRemark || this.#pattern === undefined) throw located;
+      if (!isRemark || isBadValue(line) || this.#pattern === undefined) throw located;
       this.#closing ??= { error: located, text: line.trim(), from: this.#line, count: 0 };
       if (++this.#closing.count > MOST_CLOSING_LINES) throw located;
       return;

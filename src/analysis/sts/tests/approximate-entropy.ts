@@ -12,10 +12,9 @@ export const approximateEntropy: StsTest = {
   meaning: 'a bit that the ten before it help to guess',
   run(stream) {
     const n = stream.length;
+    const byWidth = stream.once(ringPatterns);
     const logLikelihood = (width: number): number =>
-      stream
-        .once(ringPatterns)
-        [width]!.reduce((total, count) => total + (count && count * Math.log(count / n)), 0);
+      byWidth[width]!.reduce((total, count) => total + (count && count * Math.log(count / n)), 0);
     const chiSquare = 2 * (n * Math.LN2 - logLikelihood(WIDTH) + logLikelihood(WIDTH + 1));
     return [chiSquareTails(chiSquare, 2 ** WIDTH).above];
   },
