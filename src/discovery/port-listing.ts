@@ -40,7 +40,9 @@ export function joinListings(
     new Set(withoutSecondDrivers(ports, devices)),
     new Set(devices),
   ];
-  const units = new Map([...freePorts].map((port) => [port, { ...port, address: undefined }]));
+  const units = new Map<UsbFacts, UsbFacts>(
+    [...freePorts].map((port) => [port, { ...port, address: undefined }]),
+  );
 
   for (const matches of [hasSameSerial, hasSameAddress, hasNearSerial, mayBeSame]) {
     for (const port of freePorts) {

@@ -78,7 +78,7 @@ function bandChart(series: Series, expected: number, sigma: number, floor = -Inf
 
 function barChart(series: Series): string {
   const { values, label, format } = series;
-  const width = (PLOT.width / values.length) * (values.length > 64 ? 1 : 0.9);
+  const width = (PLOT.width / values.length) * (values.length > 64 ? 1.1 : 0.9);
   return chart(series, [0, Math.max(1, ...values)], ({ x, y }) =>
     values
       .map((value, index) => {
