@@ -1,3 +1,5 @@
+import { isAscii } from 'node:buffer';
+
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 const MARKS: [string, Encoding][] = [
@@ -35,5 +37,9 @@ export function decoderOf(encoding: Encoding): (bytes: Uint8Array) => string {
   let count = 0;
   // The low half of each character is enough: no sample is written beyond it.
   const narrow = (bytes: Uint8Array): Uint8Array => bytes.filter(() => (count++ & 2) === low);
-  return (bytes) => decoder.decode(isWide ? narrow(bytes) : bytes, { stream: true });
+  return (bytes) =>
+    encoding === 'utf-8' && isAscii(bytes)
+      ? decoder.decode() +
+        Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
+      : decoder.decode(isWide ? narrow(bytes) : bytes, { stream: true });
 }

@@ -17,8 +17,8 @@ export interface Plan extends Pick<Reading, 'form' | 'column'> {
   givesBits?: boolean;
   /** Reads a line or, with `cutAt`, a part of one. */
   read(line: string, samples: Samples, endsLine: boolean): void;
-  /** A faster way through ordinary lines. It stops at the start of the first that is not. */
-  skim?(text: string, from: number, samples: Samples): { at: number; lines: number };
+  /** A faster way through ordinary lines of ASCII. It stops at the start of the first that is not. */
+  skim?(text: Uint8Array, from: number, samples: Samples): { at: number; lines: number };
   /** Where a line that is too long to hold may be cut. */
   cutAt?(text: string): number;
   finish?(samples: Samples): void;

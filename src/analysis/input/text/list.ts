@@ -34,7 +34,11 @@ export function listPlan(notation: Notation, isColumn: boolean): Omit<Plan, 'sta
     form: name,
     givesBits,
     read(line, samples, endsLine) {
-      if (notation.isPlain && skimDecimals(`${line}\n`, 0, samples, isColumn).lines > 0) return;
+      if (
+        notation.isPlain &&
+        skimDecimals(Buffer.from(`${line}\n`), 0, samples, isColumn).lines > 0
+      )
+        return;
       const words = wordsOf(line);
       if (isColumn && words.length > 1) refuse(line, 'is not one value, as the other lines are');
       words.forEach((word, at) =>
@@ -60,18 +64,20 @@ export function listPlan(notation: Notation, isColumn: boolean): Omit<Plan, 'sta
 
 /** Whole lines of decimal bytes, a character at a time. */
 function skimDecimals(
-  text: string,
+  text: Uint8Array,
   from: number,
   samples: Samples,
   isColumn: boolean,
 ): { at: number; lines: number } {
   samples.reserve(text.length - from);
   const { bytes } = samples;
-  let [lineStart, lines, kept] = [from, 0, samples.length];
+  let lineStart = from;
+  let lines = 0;
+  let kept = samples.length;
   let length = kept;
   let value = -1;
   for (let at = from; at < text.length; at++) {
-    const code = text.charCodeAt(at);
+    const code = text[at]!;
     if (code >= ZERO && code < ZERO + 10) {
       value = (value < 0 ? 0 : 10 * value) + code - ZERO;
       if (value > 255) break;
@@ -82,7 +88,7 @@ function skimDecimals(
     if (code === LF || code === CR) {
       if (isColumn && length > kept + 1) break;
       if (code === CR && at + 1 === text.length) break;
-      if (code === CR && text.charCodeAt(at + 1) === LF) at++;
+      if (code === CR && text[at + 1] === LF) at++;
       lineStart = at + 1;
       lines++;
       kept = length;

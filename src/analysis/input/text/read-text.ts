@@ -7,6 +7,8 @@ import { planOf } from './forms.js';
 import { Samples } from './samples.js';
 
 const LONGEST_LINE = 65_536;
+/** V8 maps fresh memory for each larger string. */
+const PIECE_BYTES = 65_536;
 const MOST_CLOSING_LINES = 20;
 
 /** Recognises the text's form, and says what it is in `reading`. */
@@ -28,7 +30,10 @@ export function readText(
   Object.assign(reading, { format, form, column, encoding });
   async function* samples(): AsyncGenerator<Uint8Array> {
     const [reader, decode] = [new LineReader(name, plan, reading), decoderOf(encoding)];
-    for await (const chunk of chunks) yield* reader.push(decode(chunk));
+    for await (const chunk of chunks) {
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES)
+        yield* reader.push(decode(chunk.subarray(at, at + PIECE_BYTES)));
+    }
     yield* reader.finish();
   }
   return { chunks: samples(), givesBits };
@@ -77,10 +82,11 @@ class LineReader {
   #readLines(text: string): void {
     // A last CR stays unread, since its LF may be yet to come.
     const lineEnd = /\r\n|\n|\r(?!$)/g;
+    const ascii = this.plan.skim && Buffer.from(text);
     let at = 0;
     for (;;) {
-      if (this.plan.skim && this.#pattern !== undefined && !this.#closing) {
-        const skimmed = this.plan.skim(text, at, this.#samples);
+      if (ascii?.length === text.length && this.#pattern !== undefined && !this.#closing) {
+        const skimmed = this.plan.skim!(ascii, at, this.#samples);
         at = skimmed.at;
         this.#line += skimmed.lines;
       }
