@@ -1,9 +1,8 @@
 import { firstLine, most, refuse, type Plan, type TextForm } from './form.js';
 import { isValue, notationOf, type Notation } from './notations.js';
-import type { Samples } from './samples.js';
+import { skimColumn, skimDecimals } from './skim.js';
 
 const SEPARATORS = /[\s,;"']+/;
-const [TAB, LF, CR, SPACE, COMMA, ZERO, SEMICOLON] = [9, 10, 13, 32, 44, 48, 59];
 
 /** A comma before an exponent is a decimal comma. */
 export function wordsOf(line: string): string[] {
@@ -47,7 +46,7 @@ export function listPlan(notation: Notation, isColumn: boolean): Omit<Plan, 'sta
     },
     skim: notation.isPlain
       ? (text, from, samples): ReturnType<typeof skimDecimals> =>
-          skimDecimals(text, from, samples, isColumn)
+          isColumn ? skimColumn(text, from, samples) : skimDecimals(text, from, samples, false)
       : undefined,
     cutAt(text) {
       let at = text.length;
@@ -60,40 +59,4 @@ export function listPlan(notation: Notation, isColumn: boolean): Omit<Plan, 'sta
     },
     finish: () => notation.finish?.(),
   };
-}
-
-/** Whole lines of decimal bytes, a character at a time. */
-function skimDecimals(
-  text: Uint8Array,
-  from: number,
-  samples: Samples,
-  isColumn: boolean,
-): { at: number; lines: number } {
-  samples.reserve(text.length - from);
-  const { bytes } = samples;
-  let lineStart = from;
-  let lines = 0;
-  let kept = samples.length;
-  let length = kept;
-  let value = -1;
-  for (let at = from; at < text.length; at++) {
-    const code = text[at]!;
-    if (code >= ZERO && code < ZERO + 10) {
-      value = (value < 0 ? 0 : 10 * value) + code - ZERO;
-      if (value > 255) break;
-      continue;
-    }
-    if (value >= 0) bytes[length++] = value;
-    value = -1;
-    if (code === LF || code === CR) {
-      if (isColumn && length > kept + 1) break;
-      if (code === CR && at + 1 === text.length) break;
-      if (code === CR && text[at + 1] === LF) at++;
-      lineStart = at + 1;
-      lines++;
-      kept = length;
-    } else if (code !== SPACE && code !== COMMA && code !== TAB && code !== SEMICOLON) break;
-  }
-  samples.length = kept;
-  return { at: lineStart, lines };
 }
