@@ -16,6 +16,9 @@ const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
 /** From so many values a line, with no header, they are one wrapped list. Fewer may be channels. */
 const WRAPPED = { numbers: 8, digitGroups: 4 };
 
+/** Enough to tell a counter from noise. */
+const MOST_ROWS = 1000;
+
 type Role = 'noise' | 'constant' | 'counter' | 'other';
 
 interface Table {
@@ -59,7 +62,10 @@ function roleOf(cells: string[]): Role {
 
 function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
   const split = splitter(delimiter);
-  const all = body.map(split).filter((row) => row.length > 0);
+  const all = body
+    .slice(-MOST_ROWS)
+    .map(split)
+    .filter((row) => row.length > 0);
   const width = commonest(all.map((row) => row.length));
   const rows = all.filter((row) => row.length === width).map((row) => row.map(valueOf));
   if (rows.length < 2 || rows.length < 0.8 * all.length || width > 1000) return undefined;

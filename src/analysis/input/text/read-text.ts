@@ -42,6 +42,7 @@ export function readText(
 /** Takes a text in any pieces, with any line ends, and gives its lines to a plan. */
 class LineReader {
   readonly #samples = new Samples();
+  readonly #scratch = Buffer.allocUnsafe(LONGEST_LINE + PIECE_BYTES + 8);
   #line = 1;
   #unread = '';
   #title: string | undefined;
@@ -82,7 +83,7 @@ class LineReader {
   #readLines(text: string): void {
     // A last CR stays unread, since its LF may be yet to come.
     const lineEnd = /\r\n|\n|\r(?!$)/g;
-    const ascii = this.plan.skim && Buffer.from(text);
+    const ascii = this.plan.skim && this.#scratch.subarray(0, this.#scratch.write(text));
     let at = 0;
     for (;;) {
       if (ascii?.length === text.length && this.#pattern !== undefined && !this.#closing) {
