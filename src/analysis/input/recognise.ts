@@ -3,13 +3,14 @@ import { decoderOf, encodingOf } from './encoding.js';
 /** Fewer characters could be anything, and are too few to judge anyway. */
 const FEWEST_CHARACTERS = 16;
 
-const textOf = (head: Uint8Array): string => decoderOf(encodingOf(head))(head);
+const tellsNothing = (text: string): boolean =>
+  text.length < FEWEST_CHARACTERS || new Set(text).size === 1;
 const shareOf = (pattern: RegExp, text: string): number =>
   1 - text.replace(pattern, '').length / text.length;
 
 export function isText(head: Uint8Array): boolean {
-  const text = textOf(head);
-  if (text.length < FEWEST_CHARACTERS || new Set(text).size === 1) return false;
+  const text = decoderOf(encodingOf(head))(head);
+  if (tellsNothing(text)) return false;
   // A title in any script is allowed for, where plain lines follow.
   const plain = shareOf(/[ -~\t\r\n]/g, text);
   const hasLines = /([\r\n]+[ -~\t]+){32}/.test(text);
@@ -18,14 +19,15 @@ export function isText(head: Uint8Array): boolean {
 
 /** What has been done to binary that a program took for text. */
 export function manglingOf(head: Buffer): string | undefined {
-  const text = textOf(head);
-  if (text.length < FEWEST_CHARACTERS || new Set(text).size === 1) return undefined;
+  const encoding = encodingOf(head);
+  const text = decoderOf(encoding)(head);
+  if (tellsNothing(text)) return undefined;
   // One random file in 32,768 begins like a byte-order mark, but its characters come from all over.
-  if (head[0]! + head[1]! === 0xff + 0xfe && encodingOf(head).startsWith('utf-16'))
+  if (head[0]! + head[1]! === 0xff + 0xfe && encoding.startsWith('utf-16'))
     if (shareOf(/[\0-\u04ff\u2000-\u26ff\ufffd]/g, text) > 0.4)
       return "binary that PowerShell's > has mangled into UTF-16";
   const replacements = head.toString('latin1').split('\xef\xbf\xbd').length - 1;
-  const isValidUtf8 = encodingOf(head) === 'utf-8' && !text.includes('\ufffd');
+  const isValidUtf8 = encoding === 'utf-8' && !text.includes('\ufffd');
   return replacements > head.length / 50 || (isValidUtf8 && shareOf(/[^\0-\x7f]/g, text) > 0.2)
     ? 'binary that has been mangled into UTF-8 text'
     : undefined;
