@@ -38,7 +38,7 @@ test('a disk that fills is exit 6, and keeps the earlier file', async ({ folder,
     getrnd download -d ${path} -n 1MB -o out; echo $?; cat out; ls
     getrnd download -d ${path} -n 1MB > /dev/full; echo $?; getrnd model -d ${path}`;
   const { text, stderr } = await shell(`export -f getrnd; unshare -rm bash -c '${inside}'`);
-  expect(text).toBe('6\nearlier\nout\nout.partial\n6\nSwiftZ\n');
+  expect(text).toBe('6\nearlier\nout\nout.partial\nout.partial.json\n6\nSwiftZ\n');
   expect(stderr).toContain('cannot write out: no space left on device');
 });
 
