@@ -16,18 +16,16 @@ async function talk(target, bytes: Uint8Array | string) {
   return Buffer.concat(await connect(target).end(bytes).toArray());
 }
 
+async function serveEgdAndFifo({ folder, onTestFinished }, port: string) {
+  const [egd, fifo] = [join(folder, 'egd'), join(folder, 'fifo')];
+  const server = await startServer({ onTestFinished }, '-d', port, '--egd', egd, '--fifo', fifo);
+  return { ...server, egd, fifo };
+}
+
 describe.concurrent('serve', () => {
   test('gives each byte to one client of one outlet', async ({ folder, plug, onTestFinished }) => {
-    const [rig, egd, fifo] = [await plug('swiftrng-z'), join(folder, 'egd'), join(folder, 'fifo')];
-    const server = await startServer(
-      { onTestFinished },
-      '-d',
-      rig.path,
-      '--egd',
-      egd,
-      '--fifo',
-      fifo,
-    );
+    const rig = await plug('swiftrng-z');
+    const { egd, fifo, ...server } = await serveEgdAndFifo({ folder, onTestFinished }, rig.path);
     expect([egd, fifo].map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o600]);
     const sizes = Array.from({ length: 30 }, (_, at) => 16 * (1 + 7 * at ** 2));
     const readFifo = async () => (await shell(`dd if=${fifo} bs=16 count=6000`)).stdout;
@@ -152,19 +150,10 @@ describe.concurrent('serve', () => {
     plug,
     onTestFinished,
   }) => {
-    const [rig, egd, fifo] = [
-      await plug('swiftrng-z', '--fault', 'stuck-bit@60'),
-      join(folder, 'egd'),
-      join(folder, 'fifo'),
-    ];
-    const { ask, status, url } = await startServer(
-      { onTestFinished },
-      '-d',
+    const rig = await plug('swiftrng-z', '--fault', 'stuck-bit@60');
+    const { ask, status, url, egd, fifo } = await serveEgdAndFifo(
+      { folder, onTestFinished },
       rig.path,
-      '--egd',
-      egd,
-      '--fifo',
-      fifo,
     );
     const cut = await ask('/v1/bytes?n=5MB');
     expect([

@@ -4,13 +4,15 @@ export const NO_CONTEXT = 0;
 
 /** What has followed each context, a context being the last few samples. They form a tree. */
 export class Contexts {
-  readonly #children = new PairTable();
-  readonly #counts = new PairTable();
+  readonly #children: PairTable;
+  readonly #counts: PairTable;
   /** 256 × the count + the follower, so that a plain maximum breaks ties rightly. */
   readonly #best: Uint32Array;
   #last = EMPTY_CONTEXT;
 
   constructor(most: number) {
+    this.#children = new PairTable(most);
+    this.#counts = new PairTable(most);
     this.#best = new Uint32Array(EMPTY_CONTEXT + most + 1);
   }
 
@@ -46,9 +48,15 @@ export class Contexts {
 /** An open-addressed table from (context, sample) to a number that starts at 0. */
 class PairTable {
   /** Keys and values, in turn. */
-  cells = new Int32Array(2 << 10);
-  #shift = 32 - 10;
+  cells: Int32Array;
+  #shift: number;
   #used = 0;
+
+  /** So many pairs leave it at most half full. It grows for more. */
+  constructor(pairs: number) {
+    this.#shift = Math.clz32(2 * pairs);
+    this.cells = new Int32Array(2 << (32 - this.#shift));
+  }
 
   /** The place of the pair's value in `cells`. */
   find(context: number, sample: number, mayCreate: boolean): number {

@@ -1,3 +1,4 @@
+import { requireRoomFor } from '../../support/memory.js';
 import { Contexts, EMPTY_CONTEXT, LONGEST_CONTEXT, NO_CONTEXT } from './contexts.js';
 import type { Estimate, Samples } from './estimator.js';
 import { same, Tally } from './prediction.js';
@@ -15,36 +16,51 @@ export function multiMmc({ values, symbols }: Samples): Estimate {
   return tally.estimate(values.length - 2, symbols);
 }
 
+/** One order at a time over all the samples, so that its tables stay in the processor's cache. */
 function predictSamples(values: Uint8Array, tally: Tally): void {
-  const contexts = new Contexts(LONGEST_CONTEXT * MOST_ENTRIES);
-  const [entries, scores] = [
-    new Int32Array(LONGEST_CONTEXT + 1),
-    new Int32Array(LONGEST_CONTEXT + 1),
-  ];
-  let [winner, fullFrom] = [1, LONGEST_CONTEXT + 1];
-  for (let at = 1; at < values.length; at++) {
-    const value = values[at]!;
-    const chosen = winner;
-    const orders = Math.min(LONGEST_CONTEXT, at);
-    for (let order = 1, context = EMPTY_CONTEXT; order <= orders; order++) {
-      const hasRoom = entries[order]! < MOST_ENTRIES;
-      if (context !== NO_CONTEXT) context = contexts.extend(context, values[at - order]!, hasRoom);
-      if (context === NO_CONTEXT) {
-        if (order >= fullFrom) break;
-        // Its shorter context was turned away, so this entry takes room but can never be found.
-        if (hasRoom) entries[order]!++;
-        while (fullFrom > 1 && entries[fullFrom - 1] === MOST_ENTRIES) fullFrom--;
-        continue;
+  requireRoomFor(8 * values.length);
+  const contextAt = new Int32Array(values.length).fill(EMPTY_CONTEXT);
+  const orders = Array.from({ length: LONGEST_CONTEXT }, (_, shorter) =>
+    predictWithOrder(shorter + 1, values, contextAt),
+  );
+  const board = new Scoreboard(LONGEST_CONTEXT, tally);
+  for (let start = 0; start < values.length; start += STRETCH) {
+    orders.forEach(({ hits, guesses }, which) => {
+      for (let word = 0; word < WORDS; word++) {
+        board.hits[which * WORDS + word] = hits[(start >> 5) + word]!;
+        board.abstentions[which * WORDS + word] = ~guesses[(start >> 5) + word]!;
       }
-      if (contexts.bestCount(context) > 0) {
-        const hit = same(contexts.best(context), value);
-        if ((scores[order]! += hit) >= scores[winner]! && order !== winner && hit === 1)
-          winner = order;
-        if (order === chosen) tally.record(hit);
-      }
-      entries[order]! += contexts.add(context, value, hasRoom);
-    }
+    });
+    board.score(Math.min(STRETCH, values.length - start));
   }
+}
+
+/** A bit for each sample. It finds the next shorter order's contexts in `contextAt`, and leaves its own. */
+function predictWithOrder(
+  order: number,
+  values: Uint8Array,
+  contextAt: Int32Array,
+): { hits: Int32Array; guesses: Int32Array } {
+  const contexts = new Contexts(MOST_ENTRIES);
+  const words = WORDS * Math.ceil(values.length / STRETCH);
+  const [hits, guesses] = [new Int32Array(words), new Int32Array(words)];
+  for (let at = order, entries = 0; at < values.length; at++) {
+    const hasRoom = entries < MOST_ENTRIES;
+    let context = contextAt[at]!;
+    if (context !== NO_CONTEXT)
+      context = contextAt[at] = contexts.extend(context, values[at - order]!, hasRoom);
+    if (context === NO_CONTEXT) {
+      // If its shorter context was turned away, this entry takes room but can never be found.
+      if (hasRoom) entries++;
+      continue;
+    }
+    if (contexts.bestCount(context) > 0) {
+      guesses[at >> 5]! |= 1 << at;
+      hits[at >> 5]! |= same(contexts.best(context), values[at]!) << at;
+    }
+    entries += contexts.add(context, values[at]!, hasRoom);
+  }
+  return { hits, guesses };
 }
 
 /** The same for bits, whose contexts all fit in one array. Each order takes 32 bits at a time. */

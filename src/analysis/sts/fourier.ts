@@ -1,8 +1,8 @@
 import { probeBytes, trustIf } from '../../entropy/kernels.js';
 import { newArena, type Arena } from './arena.js';
 
-// The FFT packages on npm take only powers of two, or only single precision. A million points is no
-// power of two, and single precision would put some peaks on the wrong side of the test's threshold.
+// Most FFT packages take only powers of two, which a million is not, or only single precision, which
+// would put some peaks on the wrong side of the test's threshold. numpy-ts takes three times as long.
 
 /** A discrete Fourier transform of one length. Complex numbers lie as pairs. */
 export interface Transform {
