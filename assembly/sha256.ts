@@ -4,6 +4,10 @@ import { INITIAL_HASH, ROUND_CONSTANTS } from './sha2-constants';
 // Four messages at once: each vector holds the same word of all four.
 const SCHEDULE: usize = memory.data(64 * 16, 16);
 const STATE: usize = memory.data(8 * 16, 16);
+// Each round's a and e, which are the b to d and f to h of later rounds. Eight variables would not fit
+// in the registers, and the compiler spills the very ones that the next round waits for.
+const PAST_A: usize = memory.data(68 * 16, 16);
+const PAST_E: usize = memory.data(68 * 16, 16);
 const PADDED: usize = memory.data(4 * 64, 16);
 
 function rotate(x: v128, bits: i32): v128 {
@@ -24,50 +28,47 @@ function reset(): void {
   }
 }
 
+function extendSchedule(at: usize): void {
+  const early = v128.load(at, SCHEDULE + 16);
+  const late = v128.load(at, SCHEDULE + 14 * 16);
+  const sigma0 = xor3(rotate(early, 7), rotate(early, 18), i32x4.shr_u(early, 3));
+  const sigma1 = xor3(rotate(late, 17), rotate(late, 19), i32x4.shr_u(late, 10));
+  const rest = add3(v128.load(at, SCHEDULE), v128.load(at, SCHEDULE + 9 * 16), sigma0);
+  v128.store(at, i32x4.add(rest, sigma1), SCHEDULE + 16 * 16);
+}
+
 /** FIPS 180-4 §6.2.2, on the sixteen words at the start of SCHEDULE. */
 function compress(): void {
-  for (let at: usize = SCHEDULE; at < SCHEDULE + 48 * 16; at += 16) {
-    const early = v128.load(at, 16);
-    const late = v128.load(at, 14 * 16);
-    const sigma0 = xor3(rotate(early, 7), rotate(early, 18), i32x4.shr_u(early, 3));
-    const sigma1 = xor3(rotate(late, 17), rotate(late, 19), i32x4.shr_u(late, 10));
-    v128.store(at, i32x4.add(add3(v128.load(at), v128.load(at, 9 * 16), sigma0), sigma1), 16 * 16);
+  for (let word: usize = 0; word < 4; word++) {
+    v128.store(PAST_A + 16 * (3 - word), v128.load(STATE + 16 * word));
+    v128.store(PAST_E + 16 * (3 - word), v128.load(STATE + 16 * word, 64));
   }
   let a = v128.load(STATE, 0),
     b = v128.load(STATE, 16),
-    c = v128.load(STATE, 32),
-    d = v128.load(STATE, 48);
-  let e = v128.load(STATE, 64),
-    f = v128.load(STATE, 80),
-    g = v128.load(STATE, 96),
-    h = v128.load(STATE, 112);
-  for (let round: usize = 0; round < 64; round++) {
-    const given = add3(
-      h,
-      v128.load32_splat(8 * round, ROUND_CONSTANTS + 4),
-      v128.load(16 * round, SCHEDULE),
-    );
+    e = v128.load(STATE, 64),
+    f = v128.load(STATE, 80);
+  for (let at: usize = 0; at < 64 * 16; at += 16) {
+    const constant = v128.load32_splat(at / 2, ROUND_CONSTANTS + 4);
+    const given = add3(v128.load(at, PAST_E), constant, v128.load(at, SCHEDULE));
+    const g = v128.load(at, PAST_E + 16);
     const choice = v128.xor(g, v128.and(e, v128.xor(f, g)));
     const t1 = add3(given, choice, xor3(rotate(e, 6), rotate(e, 11), rotate(e, 25)));
+    f = e;
+    e = i32x4.add(v128.load(at, PAST_A), t1);
+    v128.store(at, e, PAST_E + 64);
+    const c = v128.load(at, PAST_A + 16);
     const majority = v128.xor(b, v128.and(v128.xor(a, b), v128.xor(b, c)));
     const t2 = i32x4.add(majority, xor3(rotate(a, 2), rotate(a, 13), rotate(a, 22)));
-    h = g;
-    g = f;
-    f = e;
-    e = i32x4.add(d, t1);
-    d = c;
-    c = b;
     b = a;
     a = i32x4.add(t1, t2);
+    v128.store(at, a, PAST_A + 64);
+    // Here and not in a loop of its own, so that it fills the gaps in which the rounds wait.
+    if (at < 48 * 16) extendSchedule(at);
   }
-  accumulate(0, a);
-  accumulate(1, b);
-  accumulate(2, c);
-  accumulate(3, d);
-  accumulate(4, e);
-  accumulate(5, f);
-  accumulate(6, g);
-  accumulate(7, h);
+  for (let word: usize = 0; word < 4; word++) {
+    accumulate(word, v128.load(PAST_A + 16 * (67 - word)));
+    accumulate(word + 4, v128.load(PAST_E + 16 * (67 - word)));
+  }
 }
 
 function accumulate(word: usize, value: v128): void {
