@@ -2,6 +2,7 @@ import { readSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
 import { healthFailure } from '../entropy/health/gate.js';
+import { marksOf } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import { ReplyMemory } from '../entropy/health/replay.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
@@ -68,11 +69,12 @@ export async function testKeptBytes(
   }
 
   const NEW = -1;
-  const recall = memory.open(claim, NEW);
+  const recall = memory.open(NEW);
   const isTiny = size >= FEWEST_TO_RECOGNISE && size < TELLTALE_BYTES;
   return (bytes) => {
     const repeats =
-      (recall(bytes) ?? NEW) !== NEW || (isTiny && head.equals(bytes.subarray(0, size)));
+      (recall(marksOf(bytes, claim)) ?? NEW) !== NEW ||
+      (isTiny && head.equals(bytes.subarray(0, size)));
     if (repeats && !unfiltered)
       throw healthFailure(
         `the device failed the replay test: it repeats bytes that ${path} already holds`,

@@ -2,6 +2,7 @@ import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { HealthGate } from '../entropy/health/gate.js';
 import type { Margin } from '../entropy/health/margin.js';
+import { marksOf, type Mark } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import type { HealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered } from '../entropy/sources.js';
@@ -11,6 +12,14 @@ import type { Notify } from '../support/notice.js';
 import { replyMemoryOf, throwIfFailedBefore } from './history.js';
 import type { DrawOptions } from './options.js';
 import { resolveSettings, warningsAbout, type DeviceSettings } from './settings.js';
+
+/** What an opening owes to the others of its pool. */
+export interface Neighbours {
+  /** Holds a reply against theirs, and may throw. It sees the dropped ones too. */
+  compare: (marks: Mark[]) => void;
+  /** Is awaited before each costly step. */
+  giveWay: () => Promise<void> | undefined;
+}
 
 /** One opening of a device: its replies through the health tests, and its conditioners. */
 export class CheckedSource {
@@ -43,13 +52,17 @@ export class CheckedSource {
     return this.#monitor?.margin ?? null;
   }
 
-  /** The next reply that may go out. `compare` sees the dropped ones too, and may throw. */
-  async nextReply(compare?: (reply: Uint8Array) => void): Promise<Uint8Array> {
+  /** The next reply that may go out. */
+  async nextReply(neighbours?: Neighbours): Promise<Uint8Array> {
     for (;;) {
       const reply = await this.source.nextReply(this.settings.source);
-      const isAdmitted = this.#gate?.admits(reply) ?? true;
-      compare?.(reply);
-      if (isAdmitted) return reply;
+      await neighbours?.giveWay();
+      const marks = marksOf(reply, this.settings.minEntropy);
+      const isAdmitted = this.#gate?.admits(reply, marks) ?? true;
+      neighbours?.compare(marks);
+      if (!isAdmitted) continue;
+      await neighbours?.giveWay();
+      return reply;
     }
   }
 

@@ -5,7 +5,7 @@ import type { DeviceInfo } from '../sources/source.js';
 import { abortable, pause } from '../support/abortable.js';
 import { GetrndError, hasCode } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
-import type { CheckedSource } from './checked-source.js';
+import type { CheckedSource, Neighbours } from './checked-source.js';
 import { isRandomnessFailure, rememberIfFailed } from './history.js';
 import type { DeviceSettings } from './settings.js';
 
@@ -31,8 +31,7 @@ export interface MemberStatus extends DeviceStats {
 
 export interface Opening {
   checked: CheckedSource;
-  /** Holds a reply against those of other openings. */
-  compare?: (reply: Uint8Array) => void;
+  neighbours: Neighbours;
 }
 
 export interface MemberHooks {
@@ -119,7 +118,7 @@ export class PoolMember {
     if (open === undefined || open.isPulling || this.#reply !== undefined) return;
     open.isPulling = true;
     open.checked
-      .nextReply(open.compare)
+      .nextReply(open.neighbours)
       .then((reply) => {
         if (open !== this.#open) return;
         open.isPulling = false;

@@ -4,11 +4,11 @@ import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { warmUp } from '../entropy/warm-up.js';
 import { reopener } from '../sources/reopen.js';
 import type { DeviceInfo, ReplySource } from '../sources/source.js';
-import { abortable } from '../support/abortable.js';
+import { abortable, afterReadyIo } from '../support/abortable.js';
 import { GetrndError, hasCode } from '../support/errors.js';
 import { notifyProcess, type Notify } from '../support/notice.js';
 import { closedError } from '../transport/transport.js';
-import { CheckedSource } from './checked-source.js';
+import { CheckedSource, type Neighbours } from './checked-source.js';
 import { COMBINERS, type Combiner } from './combine.js';
 import { isRandomnessFailure, rememberIfFailed } from './history.js';
 import { PoolMember, type DeviceStats, type MemberStatus, type Opening } from './member.js';
@@ -262,10 +262,15 @@ export class DevicePool {
         Promise.reject(this.#otherNameOf(member) ?? (error as Error));
       const checked = first ?? (await this.#check(await find().catch(refuse), notify));
       first = undefined;
-      const compare = this.#findRepeats(member, checked.settings.minEntropy);
+      const compare = this.#findRepeats(member);
       const mayMeetAgain = (): boolean =>
         this.members.length > 1 || !!this.options.wait || this.#outlastsMembers;
-      return { checked, compare: (reply) => mayMeetAgain() && compare(reply) };
+      const neighbours: Neighbours = {
+        compare: (marks) => mayMeetAgain() && compare(marks),
+        // Another device stands idle until its reply has been read.
+        giveWay: () => (this.members.length > 1 ? afterReadyIo() : undefined),
+      };
+      return { checked, neighbours };
     };
     const changed = (): void => this.#changed(member);
     const member: PoolMember = new PoolMember(selector, {

@@ -1,4 +1,5 @@
 import { healthFailure } from '../entropy/health/gate.js';
+import type { Mark } from '../entropy/health/marks.js';
 import { ReplyMemory } from '../entropy/health/replay.js';
 import { GetrndError } from '../support/errors.js';
 
@@ -9,16 +10,16 @@ import { GetrndError } from '../support/errors.js';
  */
 export function repeatFinder(
   onTwins: (error: GetrndError) => void,
-): (member: { name: string }, minEntropy: number) => (reply: Uint8Array) => void {
+): (member: { name: string }) => (marks: Mark[]) => void {
   let memory: ReplyMemory | undefined;
   const owners: { name: string }[] = [];
-  return (member, minEntropy) => {
+  return (member) => {
     let sender: number | undefined;
     let recall: ReturnType<ReplyMemory['open']> | undefined;
-    return (reply) => {
+    return (marks) => {
       sender ??= owners.push(member);
-      recall ??= (memory ??= new ReplyMemory()).open(minEntropy, sender);
-      const earlier = recall(reply);
+      recall ??= (memory ??= new ReplyMemory()).open(sender);
+      const earlier = recall(marks);
       if (earlier === undefined || earlier === sender) return;
       const owner = owners[earlier - 1]!;
       if (owner === member) {

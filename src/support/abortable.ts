@@ -22,6 +22,11 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
   });
 }
 
+/** Resolves once the event loop has polled again. The first immediate may come before that. */
+export function afterReadyIo(): Promise<void> {
+  return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+}
+
 const listeners = new WeakMap<AbortSignal, Set<() => void>>();
 
 /** As `addEventListener`, whose cost grows with a signal's listeners. Returns what undoes it. */

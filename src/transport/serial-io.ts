@@ -5,8 +5,11 @@ import { errnoOf } from '../support/errors.js';
 
 export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
-/** All that a terminal gives at once. After a read that fills its buffer, libuv reads on without polling. */
-const TERMINAL_CHUNK = 4095;
+/**
+ * More than the 4 kB that a terminal gives at once. After a read that fills its buffer, libuv reads on,
+ * and the thread would wait for that terminal's next piece while other ports have bytes ready.
+ */
+const READ_BUFFER = 8192;
 
 export interface SerialEvents {
   /** The chunk's memory is used again after the call. */
@@ -32,7 +35,7 @@ export type StartSerialIo = (port: BindingPort, path: string, events: SerialEven
  */
 export const startDescriptorIo: StartSerialIo = (port, path, events) => {
   const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
-  const buffer = new Uint8Array(TERMINAL_CHUNK);
+  const buffer = new Uint8Array(READ_BUFFER);
   const callback = (length: number): void => events.data(buffer.subarray(0, length));
   // `onread` spares an allocation and the stream's machinery for each 4 kB that a terminal gives.
   const input = new ReadStream(fd, { onread: { buffer, callback } } as object);

@@ -4,6 +4,7 @@ import { adaptiveProportion } from '../../src/entropy/health/adaptive-proportion
 import { AlarmLog } from '../../src/entropy/health/alarms.js';
 import { proportionCutoff, repetitionCutoff } from '../../src/entropy/health/cutoffs.js';
 import { LOWEST_CHI_SQUARE } from '../../src/entropy/health/evenness.js';
+import { marksOf } from '../../src/entropy/health/marks.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { repetitionCount } from '../../src/entropy/health/repetition-count.js';
 import { ReplyMemory } from '../../src/entropy/health/replay.js';
@@ -216,18 +217,22 @@ describe('the extra checks', () => {
 
   test('the start of every opening is remembered when all else is forgotten', () => {
     const memory = new ReplyMemory();
+    const open = (sender: number) => {
+      const recall = memory.open(sender);
+      return (reply: Uint8Array) => recall(marksOf(reply, 7));
+    };
     const stream = (opening: number) => noise(48_000, `opening ${opening}`);
     for (let opening = 1; opening <= 100; opening++) {
-      const note = memory.open(7, opening);
+      const note = open(opening);
       for (const block of blocksOf(stream(opening), 16_000)) expect(note(block)).toBeUndefined();
     }
     // Sixteen marks in each short reply fill the table as 5 GB would.
-    const flood = memory.open(7, 101);
+    const flood = open(101);
     for (const block of blocksOf(noise(100_000 * 128), 128)) {
       for (let at = 4; at < 68; at += 4) block.writeUInt16LE(0x00b7, at);
       flood(block);
     }
-    const recall = memory.open(7, 102);
+    const recall = open(102);
     expect([1, 64, 100].map((at) => recall(stream(at).subarray(0, 16_000)))).toEqual([1, 64, 100]);
     expect(recall(stream(2).subarray(20_001, 36_001))).toBe(2);
   });

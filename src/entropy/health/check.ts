@@ -1,3 +1,4 @@
+import type { Mark } from './marks.js';
 import type { Scan } from './scan.js';
 
 export interface Finding {
@@ -11,7 +12,7 @@ export interface Finding {
 }
 
 /** Looks at one source's replies, in order. Each is at least 4,096 bytes long. */
-export type Check = (reply: Scan, valueCounts: Int32Array) => Finding | undefined;
+export type Check = (reply: Scan, valueCounts: Int32Array, marks: Mark[]) => Finding | undefined;
 
 export interface Cutoffs {
   alarm: number;

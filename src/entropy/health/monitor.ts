@@ -6,6 +6,7 @@ import { evenness } from './evenness.js';
 import { bestScanner } from './kernel-scan.js';
 import { repeatedStretch } from './loop.js';
 import type { Margin } from './margin.js';
+import { marksOf } from './marks.js';
 import { PredictorTest } from './predictors/prediction.js';
 import { repetitionCount } from './repetition-count.js';
 import { replayedReply, ReplyMemory } from './replay.js';
@@ -61,7 +62,7 @@ export class HealthMonitor {
     return this.#predictors.margin;
   }
 
-  judge(reply: Uint8Array): Verdict {
+  judge(reply: Uint8Array, marks = marksOf(reply, this.minEntropy)): Verdict {
     const scan = this.#scanner(reply);
     // Every test sees every reply, so that its state stays true whatever the others find.
     const { finding: guessed, counts } = this.#predictors.judge(scan);
@@ -73,7 +74,7 @@ export class HealthMonitor {
     }
     let extra: Finding | undefined;
     for (const check of this.#extraChecks) {
-      const finding = check(scan, counts);
+      const finding = check(scan, counts, marks);
       extra ??= finding;
     }
 

@@ -1,20 +1,12 @@
 import type { Check } from './check.js';
-import { telltaleLength } from './loop.js';
-
-const SLOT_BITS = 17;
-/** A place is marked where this byte is followed by one below 16: once in 4,096 bytes. */
-const ANCHOR = 0xb7;
-const MOST_MARKS = 16;
+import { SLOT_BITS, type Mark } from './marks.js';
 
 /** Marks kept for good: about the first 800 kB of the first openings, then one reply's of each. */
 const START_MARKS = { early: 256, earlyOpenings: 64, later: 4, most: 1 << 16 };
 
-type Mark = [slot: number, a: number, b: number];
-
 /**
- * Remembers stretches of about the last 250 MB, and the start of each opening for good, in bounded
- * memory. The bytes themselves choose the stretches, so a repeat is seen even if replies are cut
- * elsewhere.
+ * Remembers the marks of about the last 250 MB, and of the start of each opening for good, in bounded
+ * memory.
  *
  * False alarms: 16 marks × (2^−64 + 2^16 × 2^−81) < 2^−59 a reply, taking the fingerprints as random.
  */
@@ -30,20 +22,20 @@ export class ReplyMemory {
    * For the replies of one opening of a device. What it returns notes a reply as `sender`'s, or
    * gives the sender of an earlier copy. Senders count from 1.
    */
-  open(minEntropy: number, sender: number): (reply: Uint8Array) => number | undefined {
-    const length = telltaleLength(minEntropy);
+  open(sender: number): (marks: Mark[]) => number | undefined {
     const { early, earlyOpenings, later, most } = START_MARKS;
     let startMarksLeft: number | undefined;
-    return (reply) => {
-      const marks = markedPlaces(reply, length).map((place) => fingerprint(reply, place, length));
+    return (marks) => {
       for (const mark of marks) {
         const earlier = this.#senderOf(mark);
         if (earlier !== undefined) return earlier;
       }
       startMarksLeft ??= this.#openings++ < earlyOpenings ? early : later;
       for (const mark of marks) {
-        const [slot, a, b] = mark;
-        this.#slots.set([a, b, sender], 3 * slot);
+        const slot = mark[0];
+        this.#slots[3 * slot] = mark[1];
+        this.#slots[3 * slot + 1] = mark[2];
+        this.#slots[3 * slot + 2] = sender;
         if (startMarksLeft === 0 || this.#starts.size === most) continue;
         startMarksLeft--;
         this.#starts.set(mark.join(), sender);
@@ -63,11 +55,11 @@ export class ReplyMemory {
 let openings = 0;
 
 /** A reply that repeats bytes of an earlier one. `memory` lasts from one opening to the next. */
-export function replayedReply(minEntropy: number, memory: ReplyMemory): Check {
+export function replayedReply(_: number, memory: ReplyMemory): Check {
   const opening = ++openings;
-  const recall = memory.open(minEntropy, opening);
-  return ({ bytes }) => {
-    const earlier = recall(bytes);
+  const recall = memory.open(opening);
+  return (_scan, _counts, marks) => {
+    const earlier = recall(marks);
     if (earlier === undefined) return undefined;
     const detail =
       earlier === opening
@@ -75,30 +67,4 @@ export function replayedReply(minEntropy: number, memory: ReplyMemory): Check {
         : 'it repeats bytes from before it was lost or closed';
     return { test: 'replay', detail };
   };
-}
-
-function markedPlaces(reply: Uint8Array, length: number): number[] {
-  const bytes = Buffer.from(reply.buffer, reply.byteOffset, reply.length); // For its fast indexOf.
-  const places = [0];
-  for (let at = bytes.indexOf(ANCHOR); at >= 0; at = bytes.indexOf(ANCHOR, at + 1)) {
-    if (at + 2 + length > bytes.length || places.length === MOST_MARKS) break;
-    if (bytes[at + 1]! < 16) places.push(at + 2);
-  }
-  return places;
-}
-
-/** Three independent hashes: one for the slot, two to keep in it. */
-function fingerprint(bytes: Uint8Array, start: number, length: number): Mark {
-  let [slot, a, b] = [1, 2, 3];
-  for (let index = start; index < start + length; index++) {
-    slot = mix(slot ^ bytes[index]!, 0x9e3779b1);
-    a = mix(a ^ bytes[index]!, 0x85ebca6b);
-    b = mix(b ^ bytes[index]!, 0xc2b2ae35);
-  }
-  return [slot >>> (32 - SLOT_BITS), a, b];
-}
-
-function mix(word: number, multiplier: number): number {
-  const product = Math.imul(word, multiplier);
-  return product ^ (product >>> 15);
 }
