@@ -9,3 +9,12 @@ export const CAPACITY: i32 = 65536;
  * end of the data.
  */
 export const DATA: usize = memory.data(2 * CAPACITY + 16384, 16) + CAPACITY;
+
+const SCRAP: usize = memory.data(4);
+
+/** Brings a table into the cache in order, which is far quicker than a miss at each look-up. */
+export function preload(table: usize, bytes: usize): void {
+  let sum = 0;
+  for (let at = table; at < table + bytes; at += 128) sum += load<i32>(at) + load<i32>(at, 64);
+  store<i32>(SCRAP, sum);
+}

@@ -1,4 +1,4 @@
-import { CAPACITY, DATA } from './memory';
+import { CAPACITY, DATA, preload } from './memory';
 
 // src/entropy/health/predictors/plain.ts defines these predictors, and families.ts the order of HITS.
 
@@ -239,8 +239,10 @@ export function guess(length: usize, sampled: usize, probes: i32, fade: bool): v
   countValues(STEP_AT + from, sampled, STEPS);
   countValues(BEND_AT + from, sampled, BENDS);
   countNearLags(length);
+  preload(AFTER_PAIR, 65536);
   followLast(length);
   store<i32>(SINGLES, followFavourite(from, length), 12);
+  preload(PAIR_COUNTS, 2 * 65536);
   studyPairs(from, length);
 
   const studied = min(length, <usize>PROBES);

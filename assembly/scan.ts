@@ -1,4 +1,4 @@
-import { DATA } from './memory';
+import { DATA, preload } from './memory';
 
 // The passes over a reply that the health tests need. src/entropy/health/scan.ts defines each.
 
@@ -42,6 +42,7 @@ function matchLength(earlier: usize, later: usize, end: usize): i32 {
 }
 
 export function repeatDistance(length: i32, shortest: i32): i32 {
+  preload(PLACES, 2 << 15);
   let noted = 0;
   for (let place = 7; place + 4 <= length; place += 7) {
     if (noted < place) {
@@ -58,6 +59,7 @@ export function repeatDistance(length: i32, shortest: i32): i32 {
 }
 
 export function repeatsLast(length: i32, lastLength: i32, shortest: i32): bool {
+  preload(LAST_PLACES, 2 << 15);
   const last = DATA - lastLength;
   const end = DATA + length;
   let found = false;

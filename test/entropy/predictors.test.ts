@@ -4,6 +4,9 @@ import { AlarmLog } from '../../src/entropy/health/alarms.js';
 import { binomialTail, criticalCount } from '../../src/entropy/health/cutoffs.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { HealthGate } from '../../src/entropy/health/gate.js';
+import { PREDICTOR_COUNT } from '../../src/entropy/health/predictors/families.js';
+import { Tally, Window } from '../../src/entropy/health/predictors/window.js';
+import { noise } from '../helpers/reference.js';
 import {
   DYING_CIRCUITS,
   evenBytes,
@@ -130,4 +133,21 @@ test('the margin follows a source down and up again, and keeps the worst', () =>
     predictor: 'the last byte',
   });
   expect(after(sound)).toMatchObject({ recent: 8, worst: expect.closeTo(6.03, 1) });
+});
+
+test.for([0, 16_000, 128_000])('no leader of a window of %i bytes is above its ceiling', (span) => {
+  const totals = new Tally();
+  const window = new Window(span, totals);
+  // Every predictor has the best score once, and the totals wrap meanwhile.
+  for (let best = 0; best < PREDICTOR_COUNT; best++) {
+    const hits = Int32Array.from(noise(PREDICTOR_COUNT, best));
+    hits[best] = 2 ** 24;
+    window.slide();
+    totals.add(hits, 16_000, 2000);
+    const ceilings = window.ceilings();
+    window.leaders().forEach((leader, kind) => {
+      expect(leader.hits).toBeLessThanOrEqual(ceilings[kind].hits);
+      if (span === 0) expect(leader).toMatchObject(ceilings[kind]);
+    });
+  }
 });

@@ -16,16 +16,20 @@ const ALPHA = 2 ** -60;
 export function counter(minEntropy: number): Check {
   const cutoffs = new Map<number, number>();
   return ({ bytes: reply }) => {
-    let guesses = 0;
-    let hits = 0;
-    for (let index = 2 * LAG; index < reply.length; index += STRIDE) {
-      guesses++;
-      if (((2 * reply[index - LAG]! - reply[index - 2 * LAG]!) & 0xff) === reply[index]) hits++;
-    }
+    const guesses = Math.ceil((reply.length - 2 * LAG) / STRIDE);
+    const hits = stepsKept(reply, LAG, STRIDE);
     if (!cutoffs.has(guesses))
       cutoffs.set(guesses, criticalCount(guesses, 2 ** -minEntropy, ALPHA));
     if (hits <= cutoffs.get(guesses)!) return undefined;
     const detail = `${hits} of ${guesses} sampled bytes follow a fixed step`;
     return { test: 'counter', detail, refutesClaim: true };
   };
+}
+
+function stepsKept(bytes: Uint8Array, lag: number, stride: number): number {
+  let hits = 0;
+  for (let at = 2 * lag, end = bytes.length; at < end; at += stride) {
+    if (((2 * bytes[at - lag]! - bytes[at - 2 * lag]!) & 0xff) === bytes[at]) hits++;
+  }
+  return hits;
 }

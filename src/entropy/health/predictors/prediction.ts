@@ -5,7 +5,7 @@ import type { Margin } from '../margin.js';
 import type { Scan } from '../scan.js';
 import { PREDICTOR_COUNT } from './families.js';
 import { PROBES, type Effort } from './plain.js';
-import { Tally, Window, type Score } from './window.js';
+import { Tally, Window, type Count, type Score } from './window.js';
 
 /** With so many hits allowed, twice as many lie six standard deviations past the alarm's cutoff. */
 const TELLING_HITS = 250;
@@ -77,6 +77,7 @@ export class PredictorTest {
     let found: { tier: keyof Cutoffs; score: Score } | undefined;
     const isReview = this.#replies % REVIEW_REPLIES === 0 || this.#totals.bytes < LONG_SPAN;
     for (const window of isReview ? this.#windows : this.#shortWindows) {
+      if (window.ceilings().every((count) => this.#tierOf(count, window) === undefined)) continue;
       for (const score of window.leaders()) {
         const tier = this.#tierOf(score, window);
         if (tier === undefined) continue;
@@ -114,7 +115,7 @@ export class PredictorTest {
     };
   }
 
-  #tierOf({ hits, guesses }: Score, window: Window): keyof Cutoffs | undefined {
+  #tierOf({ hits, guesses }: Count, window: Window): keyof Cutoffs | undefined {
     const chance = this.#chance;
     if (hits <= guesses * chance) return undefined;
     const odds = binomialTail(guesses, chance, hits);

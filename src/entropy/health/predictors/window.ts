@@ -1,29 +1,47 @@
 import { FAMILIES, PREDICTOR_COUNT, type Family } from './families.js';
 
+export interface Count {
+  hits: number;
+  guesses: number;
+}
+
 /** How well one predictor did. */
-export interface Score {
+export interface Score extends Count {
   family: Family;
   /** Its place in the family. */
   index: number;
-  hits: number;
-  guesses: number;
 }
 
 /** Running totals. Hits wrap at 2^32, which leaves the difference of two totals right. */
 export class Tally {
   readonly hits = new Int32Array(PREDICTOR_COUNT);
+  /** The hits of each reply's best: of those that guess every byte, and of the others. */
+  readonly peaks = new Int32Array(2);
   bytes = 0;
   sampled = 0;
 
   add(hits: Int32Array, bytes: number, sampled: number): void {
     const totals = this.hits;
-    for (let index = 0; index < PREDICTOR_COUNT; index++) totals[index]! += hits[index]!;
+    const peaks = [0, 0];
+    let at = 0;
+    for (const { size, isSampled } of FAMILIES) {
+      let most = peaks[isSampled ? 1 : 0]!;
+      for (const end = at + size; at < end; at++) {
+        const count = hits[at]!;
+        totals[at]! += count;
+        if (count > most) most = count;
+      }
+      peaks[isSampled ? 1 : 0] = most;
+    }
+    this.peaks[0]! += peaks[0]!;
+    this.peaks[1]! += peaks[1]!;
     this.bytes += bytes;
     this.sampled += sampled;
   }
 
-  copy({ hits, bytes, sampled }: Tally): void {
+  copy({ hits, peaks, bytes, sampled }: Tally): void {
     this.hits.set(hits);
+    this.peaks.set(peaks);
     this.bytes = bytes;
     this.sampled = sampled;
   }
@@ -52,13 +70,24 @@ export class Window {
     if (this.span === 0) this.#start.copy(this.totals);
   }
 
+  /** What no leader can exceed, known with no search. */
+  ceilings(): Count[] {
+    const [now, then] = [this.totals, this.#start];
+    return [
+      { hits: (now.peaks[0]! - then.peaks[0]!) | 0, guesses: now.bytes - then.bytes },
+      { hits: (now.peaks[1]! - then.peaks[1]!) | 0, guesses: now.sampled - then.sampled },
+    ];
+  }
+
   /** The best of the predictors that guess every byte, and the best of the others. */
   leaders(): Score[] {
     const [now, then] = [this.totals.hits, this.#start.hits];
-    const leaders = [
-      this.totals.bytes - this.#start.bytes,
-      this.totals.sampled - this.#start.sampled,
-    ].map((guesses) => ({ family: FAMILIES[0]!, index: 0, hits: 0, guesses }));
+    const leaders = this.ceilings().map(({ guesses }) => ({
+      family: FAMILIES[0]!,
+      index: 0,
+      hits: 0,
+      guesses,
+    }));
     let first = 0;
     for (const family of FAMILIES) {
       const leader = leaders[family.isSampled ? 1 : 0]!;
