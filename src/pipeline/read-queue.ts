@@ -83,7 +83,7 @@ export class ReadQueue {
 
   /** Up to `most` of the bytes that no waiting reader could use, perhaps none. */
   takeReady(most: number): Uint8Array {
-    const bytes = this.#cut(Math.min(most, this.#stockBytes));
+    const bytes = joined(this.#cut(Math.min(most, this.#stockBytes)));
     this.onDemand();
     return bytes;
   }
@@ -139,10 +139,18 @@ export class ReadQueue {
       if (count <= 0) return;
       line.shift();
       this.#smallBytesInARow = isLargeTurn || !large ? 0 : this.#smallBytesInARow + count;
-      const bytes = this.#cut(count);
-      reader.whole?.set(bytes, reader.whole.length - reader.wanted);
-      if (reader.whole && (reader.wanted -= count) > 0) line.push(reader);
-      else reader.resolve(reader.whole ?? bytes);
+      const parts = this.#cut(count);
+      const { whole } = reader;
+      if (whole === undefined) {
+        reader.resolve(joined(parts));
+        continue;
+      }
+      for (const part of parts) {
+        whole.set(part, whole.length - reader.wanted);
+        reader.wanted -= part.length;
+      }
+      if (reader.wanted > 0) line.push(reader);
+      else reader.resolve(whole);
     }
   }
 
@@ -158,7 +166,7 @@ export class ReadQueue {
     return Math.min(turn, available, isCrowded ? CROWDED.turn : TURN);
   }
 
-  #cut(count: number): Uint8Array {
+  #cut(count: number): Uint8Array[] {
     const parts: Uint8Array[] = [];
     for (let left = count; left > 0; left -= parts.at(-1)!.length) {
       const first = this.#stock[0]!;
@@ -169,6 +177,10 @@ export class ReadQueue {
       }
     }
     this.#stockBytes -= count;
-    return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+    return parts;
   }
+}
+
+function joined(parts: Uint8Array[]): Uint8Array {
+  return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
 }
