@@ -3,15 +3,7 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { alternate, emulator, GETRND, median, megabytes, node, peer, report } from './harness.js';
-import {
-  secondsOf,
-  steadyState,
-  stop,
-  usageOf,
-  withDevices,
-  withFolder,
-  ROUNDS,
-} from './harness.js';
+import { secondsOf, steadyState, stop, usageOf, withDevices, withFolder } from './harness.js';
 import { download } from './wire-rate.js';
 
 const PACED_PRO = emulator('swiftrng-pro', '--pace');
@@ -117,10 +109,7 @@ export function soak(): Promise<void> {
 
 export function charDevice(): Promise<void> {
   return withFolder(async (folder) => {
-    const child = node(
-      [peer('guest-rates'), folder, String(Math.min(3, ROUNDS))],
-      ['ignore', 'pipe', 'inherit'],
-    );
+    const child = node([peer('guest-rates'), folder], ['ignore', 'pipe', 'inherit']);
     const rates = JSON.parse((await child.stdout!.toArray()).join('')) as Record<
       'dd' | 'download',
       number[]
