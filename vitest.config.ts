@@ -12,6 +12,9 @@ const project = (name: string, testTimeout: number, more = {}) => ({
   },
 });
 
+/** For suites that need no registry. Reading more certificates would double each start of Node. */
+const env = { NODE_EXTRA_CA_CERTS: '' };
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -21,8 +24,9 @@ export default defineConfig({
         include: ['test/*/*.test.ts', 'test/suites/campaign/*.test.ts'],
         // Windows has no pseudo-terminal that a serial port library can open.
         exclude: process.platform === 'win32' ? ['**/*.pty.test.ts'] : [],
+        env,
       }),
-      project('long', 1_200_000),
+      project('long', 1_200_000, { env }),
       project('usb', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
       project('systemd', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
       project('nist', 300_000),
