@@ -5,6 +5,11 @@ import { normalTails, type StsTest } from '../test.js';
 /** ln 20, as the reference rounds it. */
 const THRESHOLD = 2.995732274;
 
+/** Each nibble's four bits as ±1, the highest first. */
+const NIBBLE_SIGNS = Float64Array.from({ length: 64 }, (_, at) =>
+  (at >> 2) & (8 >> (at & 3)) ? 1 : -1,
+);
+
 let prepared: { bits: number; transform: Transform; roots?: Float64Array } | undefined;
 
 /** In bytes, for each thread. */
@@ -39,10 +44,18 @@ export const spectral: StsTest = {
   },
 };
 
-function writeSigns({ bytes, length }: BitStream, to: Float64Array, step: number): void {
+function writeSigns(stream: BitStream, to: Float64Array, step: number): void {
   if (step > 1) to.fill(0);
-  for (let at = 0; at < length; at++)
-    to[step * at] = ((bytes[at >> 3]! >> (7 - (at & 7))) & 1) * 2 - 1;
+  const { bytes, length } = stream;
+  let at = 0;
+  for (; step === 1 && at + 4 <= length; at += 4) {
+    const nibble = 4 * ((bytes[at >> 3]! >> (~at & 4)) & 15);
+    to[at] = NIBBLE_SIGNS[nibble]!;
+    to[at + 1] = NIBBLE_SIGNS[nibble + 1]!;
+    to[at + 2] = NIBBLE_SIGNS[nibble + 2]!;
+    to[at + 3] = NIBBLE_SIGNS[nibble + 3]!;
+  }
+  for (; at < length; at++) to[step * at] = 2 * stream.bit(at) - 1;
 }
 
 function lowPeaks(spectrum: Float64Array, count: number, limit: number): number {
