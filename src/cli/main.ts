@@ -30,8 +30,9 @@ function report(error: unknown): number {
   return EXIT_BUG;
 }
 
-// A reader that leaves early is no reason to crash. Data writes get their errors by callback.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+// A reader that leaves early is no reason to crash. Stdout is left alone until it is written to: Node
+// makes a pipe non-blocking, and so breaks the other programs that share it.
+process.stderr.on('error', () => undefined);
 process.on('uncaughtException', (error) => process.exit(report(error)));
 
 async function main(): Promise<void> {

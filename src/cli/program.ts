@@ -51,6 +51,7 @@ export function createProgram(context: Context): Command {
     .option('--verbose', 'trace commands, lengths, status bytes and timings')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
+      writeOut: (text) => void process.stdout.on('error', () => undefined).write(text),
       outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
     })
     .showHelpAfterError('Add --help to see the usage.')

@@ -142,6 +142,15 @@ describe.concurrent('output', () => {
     expect(fs.statSync('/dev/null').isCharacterDevice()).toBe(true);
   });
 
+  test("a download to elsewhere leaves stdout's other writers able to wait", async ({ folder }) => {
+    const line = `mkfifo pipe; {
+        getrnd download -d emulator -q -n 1MB -o pipe & exec 3< pipe
+        touch running; head -c 1000000 /dev/zero; cat <&3 > /dev/null
+      } | { until [ -e running ]; do sleep 0.05; done; sleep 0.3; wc -c; }`;
+    const { text, stderr } = await shell(line, { cwd: folder });
+    expect(Number(text), stderr).toBe(1_000_000);
+  });
+
   test('a signal ends the wait for a FIFO that nobody reads', async ({ folder }) => {
     execFileSync('mkfifo', [join(folder, 'pipe')]);
     const { child, seen, done } = start(['download', '-d', 'emulator', '-o', join(folder, 'pipe')]);

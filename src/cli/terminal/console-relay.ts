@@ -50,7 +50,7 @@ export async function relayConsole(
   } finally {
     if (stdin.isTTY) stdin.setRawMode(false);
     stdin.destroy();
-    if (filter !== undefined) process.stdout.write('\x1b[0m\n');
+    if (filter !== undefined) await print('\x1b[0m\n').catch(() => undefined);
     const message =
       'unless you left through its menu, the device answers nothing else until you do. ' +
       'Go back with "getrnd interactive --attach", or unplug it.';
