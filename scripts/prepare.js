@@ -11,4 +11,4 @@ if (!existsSync('node_modules/typescript')) {
   // Stdout stays clean, since `npm pack --json` is parsed from it.
   execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
 }
-await import('./build.js');
+await import('./build-if-changed.js');
