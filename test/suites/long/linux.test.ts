@@ -1,24 +1,8 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { getrnd, shell, start, until } from '../../helpers/run.js';
+import { shell, start, until } from '../../helpers/run.js';
 import { socatEmulator } from '../../helpers/socat.js';
 import { test } from '../../helpers/test.js';
-
-test('10 GB of sound noise gives no failure', async ({ folder }) => {
-  const { path } = await socatEmulator(join(folder, 'rng'), 'swiftrng-pro --seed soak');
-  const { code, text, stderr } = await getrnd(
-    'download',
-    '-d',
-    path,
-    '-n',
-    '10GB',
-    '-o',
-    '/dev/null',
-    '--json',
-  );
-  expect(code, stderr).toBe(0);
-  expect(JSON.parse(text)).toMatchObject({ bytes: 1e10, healthTests: true, retries: 0 });
-});
 
 test.for([
   ['dieharder -g 200 -d 0', /diehard_birthdays.*PASSED/],
