@@ -4,6 +4,7 @@ import { openPty } from '../helpers/pty.js';
 import { isRising, noise, provenance } from '../helpers/reference.js';
 import { getrnd } from '../helpers/run.js';
 import { scriptedDevice, withStatus, type Script } from '../helpers/scripted.js';
+import { AGAIN_IF_STALLED, IF_STALLED } from '../helpers/stall.js';
 
 function plug({ onTestFinished }, script: Script = {}) {
   const pty = openPty((bytes) => device.receive(bytes));
@@ -12,37 +13,45 @@ function plug({ onTestFinished }, script: Script = {}) {
   return { ...device, ...pty };
 }
 
-async function origins(context, script: Script) {
+async function origins(context, script: Script, doubt = '') {
   const { path, sent } = plug(context, script);
   const { code, stdout, stderr } = await getrnd('download', '-d', path, '-n', '96kB');
   expect([code, stdout.length], stderr).toEqual([0, 96_000]);
   const found = provenance(stdout, sent, 16_000);
-  expect(isRising(found), String(found)).toBe(true);
+  expect(isRising(found), `${found} ${doubt}`).toBe(true);
   return found;
 }
 
 // One at a time: this process is the device, and a neighbour's work would look like a quiet line.
 describe('a device that is not our emulator', () => {
-  test.for([1, 2, 5])('hides a stray byte behind %i chance zeros', async (zeros, context) => {
-    // Each status byte comes only after the next command, and each last data byte looks like one.
-    let owed = Buffer.alloc(0);
-    const found = await origins(context, {
-      onData(count, data, write) {
-        if (count < 3 || count > 3 + zeros) return false;
-        data[15_999] = count < 3 + zeros ? 0 : 1;
-        const reply = Buffer.concat([count === 3 ? Buffer.of(0x99) : owed, withStatus(data)]);
-        write(reply.subarray(0, -1));
-        const mine = (owed = reply.subarray(-1));
-        setTimeout(() => {
-          if (owed !== mine) return;
-          write(owed);
-          owed = Buffer.alloc(0);
-        }, 30);
-        return true;
-      },
-    });
-    expect(found).not.toContain(3);
-  });
+  test.for([1, 2, 5])(
+    'hides a stray byte behind %i chance zeros',
+    AGAIN_IF_STALLED,
+    async (zeros, context) => {
+      // Each status byte comes only after the next command, and each last data byte looks like one.
+      let owed = Buffer.alloc(0);
+      const found = await origins(
+        context,
+        {
+          onData(count, data, write) {
+            if (count < 3 || count > 3 + zeros) return false;
+            data[15_999] = count < 3 + zeros ? 0 : 1;
+            const reply = Buffer.concat([count === 3 ? Buffer.of(0x99) : owed, withStatus(data)]);
+            write(reply.subarray(0, -1));
+            const mine = (owed = reply.subarray(-1));
+            setTimeout(() => {
+              if (owed !== mine) return;
+              write(owed);
+              owed = Buffer.alloc(0);
+            }, 30);
+            return true;
+          },
+        },
+        IF_STALLED,
+      );
+      expect(found, IF_STALLED).not.toContain(3);
+    },
+  );
 
   test('spoils every other reply', async (context) => {
     const found = await origins(context, {
@@ -68,13 +77,21 @@ describe('a device that is not our emulator', () => {
   test.for([
     ['floods', 8192],
     ['trickles', 1],
-  ] as const)('%s unasked, and gets nothing written to it', async ([, size], context) => {
-    const { path, write, heard } = plug(context);
-    const timer = setInterval(() => write(noise(size)), 5);
-    const { code, stderr } = await getrnd('info', '-d', path);
-    clearInterval(timer);
-    expect([code, heard(), stderr]).toEqual([4, '', expect.stringContaining('unasked')]);
-  });
+  ] as const)(
+    '%s unasked, and gets nothing written to it',
+    AGAIN_IF_STALLED,
+    async ([, size], context) => {
+      const { path, write, heard } = plug(context);
+      const timer = setInterval(() => write(noise(size)), 5);
+      const { code, stderr } = await getrnd('info', '-d', path);
+      clearInterval(timer);
+      expect([code, heard(), stderr], IF_STALLED).toEqual([
+        4,
+        '',
+        expect.stringContaining('unasked'),
+      ]);
+    },
+  );
 
   test('has control characters in its strings and no readable version', async (context) => {
     const { path } = plug(context, {

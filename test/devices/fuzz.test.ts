@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { parseSize } from '../../src/support/sizes.js';
 import { connect } from '../../src/devices/connection.js';
 import { GetrndError } from '../../src/index.js';
@@ -52,6 +52,20 @@ test('any replies give a clean result or one of our errors, and never a hang', a
     { numRuns: 300 },
   );
   expect([...ends]).toEqual(expect.arrayContaining(['link-garbled', 'unsupported', 'health-test']));
+});
+
+test.for([
+  [8192, 5],
+  [1, 5],
+  [1, 99],
+])('a line that brings %i bytes unasked every %i ms is never written to', async ([size, gapMs]) => {
+  const inbox = new Inbox();
+  const write = vi.fn();
+  const transport = { name: 'flood', read: inbox.take.bind(inbox), write, async close() {} };
+  const send = () => (inbox.put(Buffer.alloc(size)), setTimeout(send, gapMs));
+  const job = () => (send(), connect(transport, { notify() {} }));
+  await expect(inVirtualTime(job, 15_000)).rejects.toThrow('keeps sending bytes unasked');
+  expect(write).not.toHaveBeenCalled();
 });
 
 test('FTDI framing keeps exactly the bytes past each header, in any transfer', () => {

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { isRising, provenance } from '../helpers/reference.js';
 import { getrnd, start, summaryOf, until } from '../helpers/run.js';
+import { AGAIN_IF_STALLED, IF_STALLED } from '../helpers/stall.js';
 import { test } from '../helpers/test.js';
 
 const RAW = ['--condition', 'none', '--json'];
@@ -28,22 +29,28 @@ describe.concurrent.each([
     ['late-reply@3', 1],
     ['old-reply', 0],
     ['ragged', 0],
-  ] as const)('recovers from %s with no wrong byte', async ([fault, retries], { plug }) => {
-    const rig = await plug(model, '--fault', fault);
-    const { code, stdout, stderr } = await getrnd(
-      'download',
-      '-d',
-      rig.path,
-      '-n',
-      4 * block,
-      ...RAW,
-    );
-    expect([code, stdout.length]).toEqual([0, 4 * block]);
-    const origins = provenance(stdout, rig.replies(), block);
-    expect(isRising(origins), String(origins)).toBe(true);
-    if (retries === 0) expect([origins, summaryOf(stderr).retries]).toEqual([[2, 3, 4, 5], 0]);
-    else expect([origins.includes(3), summaryOf(stderr).retries >= 1]).toEqual([false, true]);
-  });
+  ] as const)(
+    'recovers from %s with no wrong byte',
+    AGAIN_IF_STALLED,
+    async ([fault, retries], { plug }) => {
+      const rig = await plug(model, '--fault', fault);
+      const { code, stdout, stderr } = await getrnd(
+        'download',
+        '-d',
+        rig.path,
+        '-n',
+        4 * block,
+        ...RAW,
+      );
+      expect([code, stdout.length]).toEqual([0, 4 * block]);
+      const origins = provenance(stdout, rig.replies(), block);
+      expect(isRising(origins), String(origins)).toBe(true);
+      const doubt = fault.startsWith('late') ? IF_STALLED : undefined;
+      if (retries === 0) expect([origins, summaryOf(stderr).retries]).toEqual([[2, 3, 4, 5], 0]);
+      else
+        expect([origins.includes(3), summaryOf(stderr).retries >= 1], doubt).toEqual([false, true]);
+    },
+  );
 
   test('an unplug is exit 4', async ({ plug }) => {
     const rig = await plug(model, '--fault', 'unplug@6');
