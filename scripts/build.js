@@ -1,6 +1,7 @@
 // Builds dist/: the library with tsc, the kernels with AssemblyScript, the command with esbuild.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { buildSync } from 'esbuild';
 
 /** @type {(...args: string[]) => Buffer} */
@@ -31,15 +32,17 @@ const embed = (name, text) =>
 mkdirSync('dist/built');
 embed('kernels', readFileSync('dist/kernels.wasm', 'base64'));
 rmSync('dist/kernels.wasm');
-const worker = buildSync({
-  entryPoints: ['src/analysis/worker.ts'],
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  minifyWhitespace: true,
-  write: false,
-});
-embed('worker', worker.outputFiles[0]?.text ?? '');
+for (const script of ['src/analysis/worker.ts', 'src/transport/reader-worker.ts']) {
+  const { outputFiles } = buildSync({
+    entryPoints: [script],
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    minifyWhitespace: true,
+    write: false,
+  });
+  embed(basename(script, '.ts'), outputFiles[0]?.text ?? '');
+}
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 buildSync({

@@ -5,7 +5,8 @@ import { grouped } from '../support/sizes.js';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import { histogramOf } from './histogram.js';
-import { Thread, THREAD_MEMORY } from './threads.js';
+import { THREAD_MEMORY } from '../support/script-thread.js';
+import { Thread } from './threads.js';
 
 export const MOST_SAMPLES = 10_000_000;
 /** What SP 800-90B asks for. */

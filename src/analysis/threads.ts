@@ -1,17 +1,10 @@
-import { Worker } from 'node:worker_threads';
 import workerSource from '#built/worker';
+import { scriptThread } from '../support/script-thread.js';
 import type { Jobs } from './worker.js';
-
-/** In bytes, and mostly address space. */
-export const THREAD_MEMORY = 120e6;
 
 /** Runs the jobs of worker.ts in turn, which keeps the caller's thread free for signals and progress. */
 export class Thread {
-  readonly #worker = new Worker(workerSource, {
-    eval: true,
-    execArgv: [],
-    resourceLimits: { codeRangeSizeMb: 16 },
-  });
+  readonly #worker = scriptThread(workerSource);
   readonly #waiting: { resolve: (result: never) => void; reject: (error: unknown) => void }[] = [];
   readonly #onAbort = (): void => this.#fail(this.signal?.reason);
   #failure: { error: unknown } | undefined;

@@ -23,6 +23,9 @@ export class Inbox {
   #end!: (error: Error) => void;
   readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
 
+  /** After a stall, timers run before I/O is polled: `catchUp` lets what came meanwhile in first. */
+  constructor(private readonly catchUp: () => Promise<void> | undefined = () => undefined) {}
+
   /** How many more bytes the waiting read wants; 0 when none waits. */
   get missing(): number {
     return this.#waiter === undefined ? 0 : this.#waiter.wanted - this.#size;
@@ -66,8 +69,10 @@ export class Inbox {
       const expire = (): void => {
         if (this.#waiter?.timer === timer) this.#release()?.resolve(this.#empty());
       };
-      // After a stall, timers run before I/O is polled: let what came meanwhile in first.
-      const timer = setTimeout(() => setImmediate(expire), timeoutMs);
+      const timer = setTimeout(
+        () => void (this.catchUp()?.then(expire) ?? setImmediate(expire)),
+        timeoutMs,
+      );
       this.#waiter = { wanted, onWhole, timer, resolve, reject };
     });
   }

@@ -4,7 +4,7 @@ import { Inbox } from './inbox.js';
 import { loadSerialPort } from '../support/native.js';
 import { lockHolder } from './port-lock.js';
 import { startBindingIo } from './binding-io.js';
-import { startDescriptorIo } from './serial-io.js';
+import { startDescriptorIo } from './descriptor-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
 import { busyError, closedError, lostError, type Transport } from './transport.js';
 
@@ -20,7 +20,7 @@ export async function openSerialPort(
   startIo: StartSerialIo = WINDOWS ? startBindingIo : startDescriptorIo,
 ): Promise<Transport> {
   const port = await openLocked(path, baud);
-  const inbox = new Inbox();
+  const inbox = new Inbox(() => io.catchUp?.());
   const lost = (cause?: unknown): void => inbox.fail(lostError(path, cause));
   let io: SerialIo;
   try {
@@ -54,8 +54,8 @@ export async function openSerialPort(
     },
     close() {
       inbox.fail(closedError(path));
-      io.stop?.();
-      return (closing ??= release(port));
+      // The lock outlasts our reading, so that no byte of the next owner's is taken.
+      return (closing ??= Promise.resolve(io.stop?.()).then(() => release(port)));
     },
   };
 }

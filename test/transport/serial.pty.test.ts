@@ -1,7 +1,7 @@
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { startBindingIo } from '../../src/transport/binding-io.js';
-import { startDescriptorIo } from '../../src/transport/serial-io.js';
+import { startDescriptorIo } from '../../src/transport/descriptor-io.js';
 import { openSerialPort } from '../../src/transport/serial-port.js';
 import { bareEmulator, TL_NOISE } from '../helpers/in-process.js';
 import { flock, openPty } from '../helpers/pty.js';

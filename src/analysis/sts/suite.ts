@@ -2,7 +2,8 @@ import { availableParallelism } from 'node:os';
 import { GetrndError } from '../../support/errors.js';
 import { hasRoomFor, requireRoomFor, withinMemory } from '../../support/memory.js';
 import { formatSize, grouped } from '../../support/sizes.js';
-import { Thread, THREAD_MEMORY } from '../threads.js';
+import { THREAD_MEMORY } from '../../support/script-thread.js';
+import { Thread } from '../threads.js';
 import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
 import { memoryOfSpectral } from './tests/spectral.js';
 
