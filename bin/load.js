@@ -18,7 +18,8 @@ const readCache = () => {
 
 /** @type {() => { run: () => void, saveCache: () => void }} */
 exports.compile = () => {
-  const source = `(function (require, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
+  // The bundle is ASCII, which V8 keeps in half the memory and need not decode.
+  const source = readFileSync(filename, 'latin1');
   const script = new Script(source, { filename, cachedData: readCache() });
   return {
     run: () => script.runInThisContext()(require, folder),

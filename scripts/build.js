@@ -1,4 +1,5 @@
 // Builds dist/: the library with tsc, the kernels with AssemblyScript, the command with esbuild.
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -7,6 +8,7 @@ import { buildSync } from 'esbuild';
 /** @type {(...args: string[]) => Buffer} */
 const runNode = (...args) => execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
 
+const COMMAND = 'dist/cli/getrnd.cjs';
 /** Loading a hundred files would take longer than Node's own start. */
 const BUNDLED = ['commander', 'chalk', '@noble/hashes'];
 
@@ -47,7 +49,7 @@ for (const script of ['src/analysis/worker.ts', 'src/transport/reader-worker.ts'
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 buildSync({
   entryPoints: ['src/cli/main.ts'],
-  outfile: 'dist/cli/getrnd.cjs',
+  outfile: COMMAND,
   bundle: true,
   platform: 'node',
   target: 'node20',
@@ -58,10 +60,15 @@ buildSync({
   ),
   supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname' },
-  footer: {
-    js: `/*\nThis file includes these packages.\n\n${BUNDLED.map(licenceOf).join('\n')}*/`,
-  },
+  // For bin/load.js.
+  banner: { js: '(function (require, __dirname) {' },
+  footer: { js: '})' },
 });
+if (!isAscii(readFileSync(COMMAND))) throw new Error(`${COMMAND} must be ASCII: escape the rest`);
+writeFileSync(
+  'dist/cli/LICENSES.txt',
+  `getrnd.cjs includes these packages.\n\n${BUNDLED.map(licenceOf).join('\n')}`,
+);
 writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));
 // Saved after a run, so that it holds the functions that --help and a download need. V8 would refuse a
 // cache that was made under other flags.

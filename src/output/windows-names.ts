@@ -1,7 +1,8 @@
 import { win32 } from 'node:path';
 import { GetrndError } from '../support/errors.js';
 
-const DEVICE = /^(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|COM[1-9¹²³]|LPT[1-9¹²³]) *(\..*|:)?$/i;
+const DEVICE =
+  /^(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|COM[1-9\xb9\xb2\xb3]|LPT[1-9\xb9\xb2\xb3]) *(\..*|:)?$/i;
 
 /** The device that Windows takes `path` for, in whatever folder. Throws for a name that no file can have. */
 export function windowsDeviceAt(path: string): 'null' | 'console' | undefined {
