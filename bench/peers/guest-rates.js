@@ -8,6 +8,7 @@ import { usbSocket } from '../../test/suites/usb/rig/usb-socket.js';
 
 /** The compiler goes by replies, not seconds, and in the guest the rate climbs for some thousands. */
 const WARM_UP_REPLIES = 4000;
+const WARM_UP_MOST_MS = 300_000;
 /** A guest's speed can halve within a minute, so both stay alive and take short turns. */
 const [TURNS, TURN_MS] = [15, 1500];
 
@@ -33,7 +34,14 @@ for (const [at, name] of names.entries()) {
   const port = `/dev/ttyACM${at}`;
   await guest.until(`[ -e ${port} ]`);
   await guest.run(`(${READERS[name](port)}) > /dev/null 2>&1 &`);
-  for (let count = 0; count < WARM_UP_REPLIES; count += replies.splice(0).length) await delay(100);
+  const deadline = Date.now() + WARM_UP_MOST_MS;
+  for (let count = 0; count < WARM_UP_REPLIES; count += replies.splice(0).length) {
+    if (Date.now() > deadline) {
+      guest.stop();
+      throw new Error(`${name} drew only ${count} replies`);
+    }
+    await delay(100);
+  }
   await guest.run(`kill -STOP $(cat ${name})`);
 }
 

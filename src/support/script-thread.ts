@@ -11,6 +11,8 @@ export function scriptThread(source: string, workerData?: unknown): Worker {
     execArgv: [],
     // Else Node opens our stdout for it, which makes a pipe non-blocking for all who share it.
     stdout: true,
+    // libuv may close a terminal's descriptor itself, and its number may be another file's by the end.
+    trackUnmanagedFds: false,
     resourceLimits: { codeRangeSizeMb: 16 },
   });
 }
