@@ -24,18 +24,23 @@ export function startDescriptorIo(
     missing,
     lost,
   };
-  /** Undefined while the thread reads. */
+  /** Undefined while the port is left to the thread. */
   let input: ReadStream | undefined = openInput(path, events).resume();
   const gauge = createGauge();
   let thread: ReaderThread | undefined;
   let takingBack: Promise<void> | undefined;
-  let isStopped = false;
 
-  const takeBack = async (from: ReaderThread): Promise<void> => {
-    await from.stop();
-    if (!isStopped) input = openInput(path, events).resume();
-    thread = takingBack = undefined;
-    void from.end();
+  const takeBack = (from: ReaderThread): void => {
+    try {
+      input = openInput(path, events);
+    } catch {
+      return; // Out of descriptors, or of the right to open it: the thread reads on.
+    }
+    takingBack = from.stop().then(() => {
+      input!.resume();
+      thread = takingBack = undefined;
+      void from.end();
+    });
   };
   const chooseReader = (): void => {
     if (gauge.wantsThread) thread ??= new ReaderThread(path, events);
@@ -43,7 +48,7 @@ export function startDescriptorIo(
     input?.destroy();
     input = undefined;
     thread.gather();
-    if (!gauge.wantsThread) takingBack = takeBack(thread).catch(lost);
+    if (!gauge.wantsThread) takeBack(thread);
   };
   return {
     attend(reading) {
@@ -59,7 +64,6 @@ export function startDescriptorIo(
       }
     },
     async stop() {
-      isStopped = true;
       gauge.end();
       input?.destroy();
       await thread?.end();

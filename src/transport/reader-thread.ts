@@ -9,7 +9,8 @@ export class ReaderThread {
   /** It stays false if the thread cannot start, or cannot open the port. */
   isReady = false;
   readonly #worker: Worker | undefined;
-  readonly #awaitingDone = [(): void => void (this.isReady = true)];
+  readonly #awaitingDone: (() => void)[] = [];
+  readonly #started: Promise<unknown> | undefined;
   #gathering = 0;
 
   constructor(
@@ -21,14 +22,14 @@ export class ReaderThread {
     } catch {
       return; // Node's permission model can forbid threads.
     }
-    this.#worker
-      .on('error', (error) => this.isReady && events.lost(error))
-      .on('message', (answer: Answer) => {
-        if (answer === 'done') return this.#awaitingDone.shift()!();
-        if (!(answer instanceof Uint8Array)) return events.lost(answer.lost);
-        events.data(answer);
-        this.gather();
-      });
+    const worker = this.#worker;
+    worker.on('error', (error) => this.isReady && events.lost(error));
+    // Node would run up to 1,000 messages in a row, while signals, timers and sockets wait.
+    worker.on('message', (answer: Answer) => setImmediate(() => this.#receive(answer)));
+    this.#started = new Promise((resolve) => {
+      this.#awaitingDone.push(() => resolve((this.isReady = true)));
+      worker.on('exit', resolve);
+    });
   }
 
   /** Asks for what the waiting read lacks. The order stands, so a run of like replies needs only one. */
@@ -49,7 +50,15 @@ export class ReaderThread {
   }
 
   async end(): Promise<void> {
+    await this.#started; // Ended while it opens the port, it would leave a descriptor open.
     await this.#worker?.terminate();
+  }
+
+  #receive(answer: Answer): void {
+    if (answer === 'done') return this.#awaitingDone.shift()!();
+    if (!(answer instanceof Uint8Array)) return this.events.lost(answer.lost);
+    this.events.data(answer);
+    this.gather();
   }
 
   #order(order: Order): Promise<void> {

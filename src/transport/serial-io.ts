@@ -12,7 +12,7 @@ export interface SerialEvents {
 
 export interface SerialIo {
   write(bytes: Uint8Array): void | Promise<void>;
-  /** Resolves once all that has reached the port by now has gone to `data`. */
+  /** Resolves once the port has been polled afresh, and what that gave has gone to `data`. */
   catchUp?(): Promise<void>;
   /** Is given each read of the transport, to see it through. */
   attend?<T>(reading: Promise<T>): Promise<T>;

@@ -13,9 +13,13 @@ export function openInput(path: string, events: Omit<SerialEvents, 'missing'>): 
   const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
   const buffer = new Uint8Array(READ_BUFFER);
   const callback = (length: number): void => events.data(buffer.subarray(0, length));
-  // `onread` spares an allocation and the stream's machinery for each 4 kB that a terminal gives.
-  const input = new ReadStream(fd, { onread: { buffer, callback } } as object);
-  // Where it can, libuv reopens a terminal and leaves the first descriptor to us.
-  if ((input as unknown as { _handle: { fd: number } })._handle.fd !== fd) closeSync(fd);
+  let input: ReadStream | undefined;
+  try {
+    // `onread` spares an allocation and the stream's machinery for each 4 kB that a terminal gives.
+    input = new ReadStream(fd, { onread: { buffer, callback } } as object);
+  } finally {
+    // Where it can, libuv reopens a terminal and leaves the first descriptor to us.
+    if ((input as { _handle?: { fd: number } } | undefined)?._handle?.fd !== fd) closeSync(fd);
+  }
   return input.on('end', events.lost).on('error', events.lost);
 }

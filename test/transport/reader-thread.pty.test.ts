@@ -1,31 +1,40 @@
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { startDescriptorIo } from '../../src/transport/descriptor-io.js';
 import { LoadGauge } from '../../src/transport/load-gauge.js';
 import { ReaderThread } from '../../src/transport/reader-thread.js';
 import { openSerialPort } from '../../src/transport/serial-port.js';
+import * as terminalInput from '../../src/transport/terminal-input.js';
 import { bareEmulator, TL_NOISE } from '../helpers/in-process.js';
 import { openPty } from '../helpers/pty.js';
 import { noise } from '../helpers/reference.js';
 import { AGAIN_IF_STALLED, IF_STALLED } from '../helpers/stall.js';
+import { test } from '../helpers/test.js';
 import { transportContract } from '../helpers/transport-contract.js';
 
 vi.mock('node:os', async (original) => ({ ...(await original()), availableParallelism: () => 2 }));
 
 const gather = vi.spyOn(ReaderThread.prototype, 'gather');
 
-/** A port to a TL200, which a thread reads for as long as `gauge` says so. */
+const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+/** A thread reads it for as long as `gauge` says so. */
+async function openThreadedAt(path: string) {
+  const gauge = { wantsThread: true, count() {}, end() {} };
+  const transport = await openSerialPort(path, undefined, (...args) =>
+    startDescriptorIo(...args, () => gauge),
+  );
+  onTestFinished(() => transport.close());
+  for (gather.mockClear(); gather.mock.calls.length === 0;) await transport.read(1, 10);
+  return { transport, gauge };
+}
+
 async function openThreaded() {
   const pty = openPty((bytes) => receive(bytes));
   const receive = bareEmulator('tl200', pty.write);
-  const gauge = { wantsThread: true, count() {}, end() {} };
-  const transport = await openSerialPort(pty.path, undefined, (...args) =>
-    startDescriptorIo(...args, () => gauge),
-  );
-  onTestFinished(() => transport.close().then(pty.close));
-  for (gather.mockClear(); gather.mock.calls.length === 0;) await transport.read(1, 10);
-  return { transport, gauge, write: pty.write, unplug: pty.close };
+  onTestFinished(pty.close);
+  return { ...(await openThreadedAt(pty.path)), write: pty.write, unplug: pty.close };
 }
 
 transportContract('a serial port read by a thread', TL_NOISE, openThreaded);
@@ -59,10 +68,35 @@ test.for([true, false])(
     gauge.wantsThread = stays;
     const reading = transport.read(100, 1);
     write('stray');
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    block(100);
     expect(Buffer.from(await reading).toString(), IF_STALLED).toBe('stray');
   },
 );
+
+test('timers run between replies, though the next is always there already', async ({ plug }) => {
+  const { transport } = await openThreadedAt((await plug('swiftrng-pro')).path);
+  let ticks = 0;
+  const timer = setInterval(() => ticks++, 1);
+  onTestFinished(() => clearInterval(timer));
+  for (let count = 0; count < 20; count++) {
+    await transport.write(Buffer.from('x'));
+    const reading = transport.read(16_001, 30_000);
+    block(20);
+    expect(await reading).toHaveLength(16_001);
+  }
+  expect(ticks).toBeGreaterThanOrEqual(19);
+});
+
+test('the thread keeps a port that can no longer be opened', async () => {
+  const { transport, gauge, write } = await openThreaded();
+  const open = vi.spyOn(terminalInput, 'openInput').mockThrow(new Error('EMFILE'));
+  onTestFinished(() => open.mockRestore());
+  gauge.wantsThread = false;
+  await transport.read(1, 20);
+  write('still here');
+  expect(Buffer.from(await transport.read(10, 30_000)).toString()).toBe('still here');
+  expect(open).toHaveBeenCalled();
+});
 
 test('the thread notices an unplug with no read waiting', async () => {
   const { transport, unplug } = await openThreaded();
