@@ -114,7 +114,8 @@ describe.concurrent('a TL200', () => {
     killed.child.kill('SIGKILL');
     await killed.done;
     const { code, stdout } = await getrnd('download', '-d', rig.path, '-n', 100, ...RAW);
-    expect([code, provenance(stdout, rig.replies(), 50_000)]).toEqual([0, [3]]);
+    const unfinished = /^mvs(x+)m/.exec(rig.letters())[1].length;
+    expect([code, provenance(stdout, rig.replies(), 50_000)]).toEqual([0, [unfinished + 2]]);
   });
 
   test('is not blamed for the time that the host was suspended', async ({ plug }) => {

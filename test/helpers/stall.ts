@@ -1,6 +1,6 @@
 /**
  * The message of an assertion that a stalled process can rightly fail: a device that pauses is a
- * quiet line, and a host that pauses stops its clock. Each has a twin in virtual time.
+ * quiet line, a client that pauses is idle, and a host that pauses stops its clock.
  */
 export const IF_STALLED = 'unless a process stalled';
 

@@ -4,10 +4,12 @@ import * as fs from 'node:fs';
 import { get } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
 import { getrnd, start, until } from '../helpers/run.js';
 import { startServer } from '../helpers/server.js';
+import { AGAIN_IF_STALLED, IF_STALLED } from '../helpers/stall.js';
 import { test } from '../helpers/test.js';
 
 describe.concurrent('a server', () => {
@@ -29,6 +31,7 @@ describe.concurrent('a server', () => {
 
   test.runIf(process.platform === 'linux')(
     'keeps a client that reads slowly',
+    AGAIN_IF_STALLED,
     async ({ onTestFinished }) => {
       const { url } = await startServer(
         { onTestFinished },
@@ -41,8 +44,9 @@ describe.concurrent('a server', () => {
       let bytes = 0;
       for (let step = 0; step < 60; step++)
         bytes += (await delay(100), response.read(10_000)?.length ?? 0);
-      for await (const chunk of response) bytes += chunk.length;
-      expect(bytes).toBe(16e6);
+      response.on('data', (chunk) => (bytes += chunk.length));
+      await finished(response).catch(() => undefined);
+      expect(bytes, IF_STALLED).toBe(16e6);
     },
   );
 

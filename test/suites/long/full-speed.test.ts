@@ -24,7 +24,7 @@ test('10 GB of sound noise gives no failure', async () => {
   expect(JSON.parse(text)).toMatchObject({ bytes: 1e10, healthTests: true, retries: 0 });
 });
 
-// Long and fast enough for a thread to take the port over.
+// Long enough for a thread to take the port over, if the load calls for one.
 test('500 MB at full speed are exactly what the device sent', async () => {
   const flags = ['-d', await unpacedPro(), '-n', '500MB', '--condition', 'none', '--json'];
   const download = spawn(process.execPath, [BIN, 'download', ...flags]);

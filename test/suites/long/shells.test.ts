@@ -22,7 +22,10 @@ describe.each([
     await shell(`getrnd completion ${name} > script; touch sample.bin; ln -s ${BIN} getrnd`, {
       cwd: folder,
     });
-    const { tmux, see } = await openTmux(folder, `HOME=${folder} PATH=${folder}:$PATH ${program}`);
+    const { tmux, see } = await openTmux(
+      folder,
+      `HOME=${folder} HISTFILE=/dev/null PATH=${folder}:$PATH ${program}`,
+    );
     try {
       await tmux(`send-keys '${load}; echo load"ed"' Enter`);
       await see('loaded');

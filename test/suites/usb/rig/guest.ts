@@ -68,7 +68,7 @@ export async function bootGuest(devices: string[], { systemd = false } = {}) {
     /** Waits until a shell test holds. */
     async until(condition: string) {
       const { code } = await run(
-        `for i in $(seq 200); do ${condition} && exit; usleep 50000; done; exit 1`,
+        `end=$(($(date +%s) + 60)); while [ $(date +%s) -lt $end ]; do ${condition} && exit; usleep 50000; done; exit 1`,
       );
       if (code !== 0)
         throw new Error(
