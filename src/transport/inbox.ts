@@ -1,3 +1,4 @@
+import { afterReadyIo } from '../support/abortable.js';
 import type { OnWhole } from './transport.js';
 
 /** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
@@ -24,7 +25,7 @@ export class Inbox {
   readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
 
   /** After a stall, timers run before I/O is polled: `catchUp` lets what came meanwhile in first. */
-  constructor(private readonly catchUp: () => Promise<void> | undefined = () => undefined) {}
+  constructor(private readonly catchUp: () => Promise<void> = afterReadyIo) {}
 
   /** How many more bytes the waiting read wants; 0 when none waits. */
   get missing(): number {
@@ -69,10 +70,7 @@ export class Inbox {
       const expire = (): void => {
         if (this.#waiter?.timer === timer) this.#release()?.resolve(this.#empty());
       };
-      const timer = setTimeout(
-        () => void (this.catchUp()?.then(expire) ?? setImmediate(expire)),
-        timeoutMs,
-      );
+      const timer = setTimeout(() => void this.catchUp().then(expire), timeoutMs);
       this.#waiter = { wanted, onWhole, timer, resolve, reject };
     });
   }

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { afterReadyIo } from '../support/abortable.js';
 import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
 import { loadSerialPort } from '../support/native.js';
@@ -20,7 +21,7 @@ export async function openSerialPort(
   startIo: StartSerialIo = WINDOWS ? startBindingIo : startDescriptorIo,
 ): Promise<Transport> {
   const port = await openLocked(path, baud);
-  const inbox = new Inbox(() => io.catchUp?.());
+  const inbox = new Inbox(() => io.catchUp?.() ?? afterReadyIo());
   const lost = (cause?: unknown): void => inbox.fail(lostError(path, cause));
   let io: SerialIo;
   try {
