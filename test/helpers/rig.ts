@@ -33,21 +33,27 @@ function openWireLog() {
   return { fd, read };
 }
 
+/** Node with `args`, as the far end of a pseudo-terminal. It is ready once it has written to stderr. */
+export async function spawnOnPty(args: string[], ...moreStdio: number[]) {
+  const { master, slave, path } = openPtyPair();
+  const child = spawn(process.execPath, args, { stdio: [master, master, 'pipe', ...moreStdio] });
+  closeSync(master);
+  child.on('close', () => closeSync(slave));
+  await once(child.stderr, 'data');
+  return { path, unplug: () => void child.kill('SIGKILL') };
+}
+
 /**
  * `getrnd emulate` on a pseudo-terminal, with a tap on the wire. No byte passes through this
  * process, where a neighbouring test's work would look like a quiet line.
  */
 export async function plugEmulator(model: string, ...flags: string[]) {
-  const { master, slave, path } = openPtyPair();
   const log = openWireLog();
-  const child = spawn(process.execPath, ['--import', TAP, BIN, 'emulate', model, ...flags], {
-    stdio: [master, master, 'pipe', log.fd],
-  });
-  closeSync(master);
-  child.on('close', () => closeSync(slave));
-  await once(child.stderr, 'data');
+  const { path, unplug } = await spawnOnPty(
+    ['--import', TAP, BIN, 'emulate', model, ...flags],
+    log.fd,
+  );
   const commands = () => log.read().map(({ command }) => command);
-  const unplug = () => void child.kill('SIGKILL');
   return {
     path,
     commands,

@@ -3,17 +3,13 @@ import { once } from 'node:events';
 import { text as textOf } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { keystream } from '../../../src/emulator/noise.js';
-import { openPtyPair } from '../../helpers/pty.js';
+import { spawnOnPty } from '../../helpers/rig.js';
 import { BIN, getrnd, summaryOf } from '../../helpers/run.js';
 
 /** With no tap or relay on the wire, which would be slower than the download. */
 async function unpacedPro() {
-  const { master, path } = openPtyPair();
-  const emulator = spawn(process.execPath, [BIN, 'emulate', 'swiftrng-pro', '--seed', 'soak'], {
-    stdio: [master, master, 'pipe'],
-  });
-  onTestFinished(() => void emulator.kill());
-  await once(emulator.stderr, 'data');
+  const { path, unplug } = await spawnOnPty([BIN, 'emulate', 'swiftrng-pro', '--seed', 'soak']);
+  onTestFinished(unplug);
   return path;
 }
 
