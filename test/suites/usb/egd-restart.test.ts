@@ -6,6 +6,8 @@ import { guestWithSocket } from './rig/paths.js';
 
 const REBIND =
   'cd /sys/bus/virtio/drivers/virtio_rng; for d in virtio*; do echo $d > unbind; echo $d > bind; done';
+/** The driver asks for more as soon as its buffer is empty. */
+const EMPTY_THE_BUFFER = 'timeout 10 /usr/bin/dd if=/dev/hwrng of=/dev/null iflag=nonblock';
 
 describe.each(['TCP', 'a Unix socket'])(
   "QEMU's rng-egd over %s, across a restart of the server",
@@ -32,14 +34,27 @@ describe.each(['TCP', 'a Unix socket'])(
       Number(
         (await rig.guest.run(`timeout ${seconds} dd if=/dev/hwrng bs=64 count=20 | wc -c`)).text,
       );
-
-    test("starves the guest until the guest's driver is bound anew", async () => {
-      expect(await read()).toBe(1280);
+    async function restart(meanwhile = () => undefined) {
       await stopServer();
+      await meanwhile();
       await startServer();
       await delay(2500); // QEMU reconnects once a second.
-      expect(await read(2)).toBeLessThan(1280);
-      await rig.guest.run(REBIND);
+    }
+    const rebind = async () => (await rig.guest.run(REBIND), read(5));
+
+    test('starves a guest that asked meanwhile, until its driver is bound anew', async () => {
+      expect(await read()).toBe(1280);
+      await restart(() => rig.guest.run(EMPTY_THE_BUFFER));
+      expect(await read(2)).toBe(0);
+      await until(async () => (await rebind()) === 1280, 60_000);
+    });
+
+    test('does no harm to a guest that did not ask', async () => {
+      // The guest's kernel also reads, at times of its own, and then the attempt shows nothing.
+      await until(
+        async () => (await rebind()) === 1280 && (await restart(), await read(5)) === 1280,
+        200_000,
+      );
       expect(await read()).toBe(1280);
     });
   },
