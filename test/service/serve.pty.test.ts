@@ -202,9 +202,8 @@ describe.concurrent('serve', () => {
       const rig = await plug('swiftrng-z', '--serial', 'A');
       symlinkSync(rig.path, port);
       await health(200);
-      expect(areDistinctDeviceBytes(rig.replies(), [(await ask('/v1/bytes?n=16')).body])).toBe(
-        true,
-      );
+      const { body } = await ask('/v1/bytes?n=16');
+      expect([body.length, areDistinctDeviceBytes(rig.replies(), [body])]).toEqual([16, true]);
       rmSync(port);
       rig.unplug();
     }

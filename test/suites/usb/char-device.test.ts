@@ -63,7 +63,7 @@ describe('/dev/tlrandom', () => {
       1 while sysread F, $b, 100000; print "$!\\n";
       vec($in, fileno F, 1) = 1; print scalar(select $in, undef, undef, 20), sysread(F, $b, 10), "\\n";
       open G, "/dev/tlrandom"; 1 while sysread F, $b, 100000;
-      $SIG{ALRM} = sub {}; use Time::HiRes "alarm"; alarm 0.2; sysread G, $b, 100000 or print "$!\\n"`;
+      $SIG{ALRM} = sub {}; use Time::HiRes "alarm"; alarm 0.2, 0.2; sysread G, $b, 100000 or print "$!\\n"`;
     expect(await perl(script)).toBe(
       'Resource temporarily unavailable\n110\nInterrupted system call\n',
     );
