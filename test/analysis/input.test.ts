@@ -44,6 +44,20 @@ const FORMS = {
   dated: each((byte, at) => `"2026-03-04 05:06:${pad(at % 60, 10, 2)}",${byte}`),
   labelled: each((byte) => `adc:${byte}`),
   timed: each((byte, at) => `09:15:00.${pad(at % 1000, 10, 3)} -> ${byte}`),
+  pandas: (bytes) => `,0\n${each((byte, at) => `${at},${byte}`)(bytes)}`,
+  ruled: (bytes) => `${[...Array(16).keys()]}\n${rows(16, (row) => row.join())(bytes)}`,
+  timesLast: rows(16, (row, at) => `${row.join()},${at >> 5}`),
+  signed: (bytes) => JSON.stringify([...new Int8Array(bytes)]),
+  octal: rows(16, (row) => [...row].map((byte) => ` ${pad(byte, 8, 3)}`).join('')),
+  floatBits: (bytes) => FORMS.bits(bytes).replaceAll('\n', '').replace(/./g, '$&.000e+00\n').trim(),
+  commented: (bytes) =>
+    `int b[] = {\n${rows(8, (row, at) => `/* ${at} */ ${row.join('U, ')}U,`)(bytes)}\n};`,
+  certutil: rows(16, (row, at) => `${pad(at, 16, 4)}\t${pairs(row)}   ${shown(row)}`),
+  formatHex: rows(
+    16,
+    (row, at) =>
+      `${pad(at, 16, 8)}   ${pairs(row)}  ${row.toString('latin1').replace(/[^ -~\xa1-\xff]/g, '.')}`,
+  ),
   json: (bytes) => JSON.stringify(bytes),
   prettyJson: (bytes) => JSON.stringify([...bytes], null, 2),
   c: (bytes) =>
@@ -112,7 +126,52 @@ test.for(['decimal', 'indexed', 'timed', 'hex', 'bits', 'base64', 'xxd', 'pretty
   },
 );
 
+const BIT_LINES = FORMS.bits(BYTES).replaceAll('\n', '').split('');
+const withLine = (text: string, at: number, line: string) =>
+  text
+    .split('\n')
+    .toSpliced(at - 1, 0, line)
+    .join('\n');
+
+test.for([
+  ['a count over bits', `10000\n${BIT_LINES.join('\n')}`],
+  ['a count under bits', `${BIT_LINES.map((bit) => `Bit: ${bit}\n`).join('')}Count: 20480`],
+  ['settings', `Gain: 4\nChannel: 2\n${each((byte) => `Value: ${byte}`)(BYTES)}`],
+  ['totals', `Rate,100\ni,v\n${each((byte, at) => `${at},${byte}`)(BYTES)}\nMean,127\nMax,255`],
+  ['a title that is hex', `adc0\n${pairs(BYTES, '\n')}`],
+  ['a time over hex', `12:00:00\n${rows(16, (row) => pairs(row))(BYTES)}`],
+  ['a word under base64', `${FORMS.base64(BYTES)}\nDone`],
+])('what only looks like samples is skipped, and told: %s', async ([, file]) => {
+  const { bytes, reading } = await read(file);
+  expect([bytes.equals(BYTES), reading.skipped.length > 0]).toEqual([true, true]);
+});
+
+test('labels may change with the time of day', async () => {
+  const line = (byte, at) => `${at < 2000 ? 'Mon 11:59 AM' : 'Tue 12:00 PM'} Value: ${byte}`;
+  expect((await read(each(line)(BYTES))).bytes).toEqual(BYTES);
+});
+
+test.for([
+  ['wrapped', '12 13'],
+  ['hex', 'c0ffee'],
+  ['base64', 'aZ09'],
+])('a short line in the middle of %s is read, and named', async ([form, line]) => {
+  expect((await read(FORMS[form](BYTES))).warnings).toEqual([]);
+  const { warnings } = await read(withLine(FORMS[form](BYTES), 30, line));
+  expect(warnings).toEqual([expect.stringContaining(`line 30: "${line}"`)]);
+});
+
+test('a rare value that is wider than the rest is still a number', async () => {
+  const bytes = Buffer.from(BYTES.map((byte, at) => (at === 900 ? 200 : 64 + (byte % 64))));
+  expect((await read(FORMS.unpaddedBits(bytes))).bytes).toEqual(bytes);
+});
+
 const TWO = each((byte, at) => `${byte},${BYTES.at(-at)}`)(BYTES);
+const npy = (type: string) =>
+  Buffer.concat([
+    Buffer.from(`\x93NUMPY\x01\0v\0${`{'descr': '${type}', }`.padEnd(117)}\n`, 'latin1'),
+    BYTES,
+  ]);
 const WIDE = rows(2, (row) => row.readUInt16LE())(BYTES);
 
 test.for([
@@ -121,6 +180,47 @@ test.for([
   ['noise among the letters', BYTES.map((byte) => 65 + (byte % 20)), /base64.*bin/],
   ['a first value that is missing', `value\nNaN\n${FORMS.decimal(BYTES)}`, /line 2/],
   ['a first row that is damaged', FORMS.indexed(BYTES).replace(/^0;.*/m, '0;'), /line 3/],
+  ['an empty cell', withLine(rows(16, (row) => row.join())(BYTES), 30, '1,,3'), /line 30.*lacks/],
+  ['another label', withLine(FORMS.labelled(BYTES), 30, 'temp:23'), /line 30.*--column 1/],
+  ['a word in base64', withLine(FORMS.base64(BYTES), 30, 'overflow'), /line 30/],
+  ['two bits on a line', withLine(BIT_LINES.join('\n'), 30, '10'), /line 30/],
+  ['two hex numbers run together', withLine(FORMS.unpaddedHex(BYTES), 30, 'a4f3'), /line 30/],
+  [
+    'a missing value among bytes',
+    withLine(FORMS.decimal(BYTES.map((b) => b >> 1)), 30, '-1'),
+    /line 30/,
+  ],
+  ['a rounded float', rows(4, (row) => row.readUInt32LE().toExponential(7))(BYTES), /lost its/],
+  ['hex of 1-bit samples', FORMS.hex(Buffer.from(BYTES.map((byte) => byte & 1))), /hex.*bits/],
+  ['words from od -An', rows(16, (row) => ` ${words(row, 16, 4)}`)(BYTES), /--word-bits 16.*hex/],
+  ['a marker on each row', rows(16, (row) => `170,${row.join()}`)(BYTES), /"170" in column 1/],
+  [
+    'flips of a coin',
+    BIT_LINES.map((bit) => 'HT'[bit])
+      .join('')
+      .replace(/.{80}/g, '$&\n'),
+    /coin/,
+  ],
+  [
+    'base32',
+    FORMS.base64(BYTES)
+      .toUpperCase()
+      .replace(/[0189+/]/g, '2'),
+    /base32 -d/,
+  ],
+  [
+    'UUIDs',
+    rows(16, (row) => row.toString('hex').replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'))(
+      BYTES,
+    ),
+    /UUIDs/,
+  ],
+  [
+    'a gzip with a hole',
+    Buffer.concat([gzipSync(BYTES), Buffer.alloc(300_000), gzipSync(BYTES)]),
+    /more follows/,
+  ],
+  ['a NumPy array of floats', npy('<f8'), /NumPy array of <f8/],
   ['two arrays', `[${BYTES.join()}]\n[${BYTES.join()}]`, /follows the array/],
   [
     'a dump that lacks a line',
@@ -172,6 +272,44 @@ describe('binary', () => {
       BYTES,
       log,
     ]);
+  });
+
+  const NARROW = [2, 256].map((values) => Buffer.from(BYTES.map((byte) => byte % values)));
+
+  test.for([
+    Buffer.from('Générateur aléatoire v1.2 — prêt à l’emploi\r\n'),
+    Buffer.from('Rauschen für Gerät 7, bereit zum Senden\r\n', 'latin1'),
+    Buffer.from('\x1b[0;32mI (312) main: TRNG ready, streaming now\x1b[0m\r\n'),
+    Buffer.from('Avalanche noise generator v1.2 ready\r\n\r\n'),
+    Buffer.from('\xff\0Avalanche noise generator v1.2 ready\r\n', 'latin1'),
+    Buffer.from(`RIFF\0\0\0\0WAVEfmt \x10\0\0\0${'\0'.repeat(16)}data\0\x0a\0\0`),
+    npy('|u1').subarray(0, 128),
+  ])('loses the preface of case %#, however wide its samples', async (preface) => {
+    for (const samples of NARROW)
+      expect((await read(Buffer.concat([preface, samples]))).bytes.equals(samples)).toBe(true);
+  });
+
+  test.for([1, 30, 2570, 70_000])(
+    'keeps later text, and names it, in pieces of %i',
+    async (piece) => {
+      const line = Buffer.from(
+        '\nScript done on 2026-03-04 05:06:07+00:00 [COMMAND_EXIT_CODE="0"]\n',
+      );
+      for (const samples of NARROW) {
+        const file = Buffer.concat([samples, samples, line, samples]);
+        const { bytes, warnings } = await read(file, {}, piece);
+        expect([bytes.equals(file), warnings]).toEqual([
+          true,
+          [expect.stringContaining('after 5,121 bytes')],
+        ]);
+      }
+    },
+  );
+
+  test('in a gzip may be followed by zeros', async () => {
+    expect((await read(Buffer.concat([gzipSync(BYTES), Buffer.alloc(300_000)]))).bytes).toEqual(
+      BYTES,
+    );
   });
 
   test('that is random is taken for nothing else, even where it begins as something else does', async () => {

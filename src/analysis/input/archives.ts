@@ -37,12 +37,29 @@ export function refuseArchives(name: string, head: Buffer): void {
 }
 
 export async function* gunzip(name: string, chunks: Chunks): AsyncGenerator<Uint8Array> {
-  const source = Readable.from(chunks, { objectMode: false });
+  const input = chunks[Symbol.asyncIterator]();
+  let [length, lengthLessZeros] = [0, 0];
+  const next = async (): Promise<IteratorResult<Uint8Array>> => {
+    const result = await input.next();
+    if (result.done) return result;
+    const last = result.value.findLastIndex(Boolean);
+    if (last >= 0) lengthLessZeros = length + last + 1;
+    length += result.value.length;
+    return result;
+  };
+  const damaged = (why: string): GetrndError =>
+    new GetrndError('usage', `${name} is a damaged gzip file: ${why}`, AS_BYTES);
+  const source = Readable.from({ [Symbol.asyncIterator]: () => ({ next }) }, { objectMode: false });
+  const inflater = createGunzip({ chunkSize: 1 << 18 });
   try {
-    yield* pipeline(source, createGunzip({ chunkSize: 1 << 18 }), () => undefined);
+    yield* pipeline(source, inflater, () => undefined);
+    // zlib takes a zero after a member for the end, whatever follows.
+    while (lengthLessZeros <= inflater.bytesWritten) if ((await next()).done) return;
+    throw damaged(`more follows the zeros after its first ${inflater.bytesWritten} bytes`);
   } catch (cause) {
     const { code, message } = cause as NodeJS.ErrnoException;
-    if (!code?.startsWith('Z_')) throw cause;
-    throw new GetrndError('usage', `${name} is a damaged gzip file: ${message}`, AS_BYTES);
+    throw code?.startsWith('Z_') ? damaged(message) : cause;
+  } finally {
+    input.return?.().catch(() => undefined);
   }
 }

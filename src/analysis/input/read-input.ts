@@ -3,10 +3,12 @@ import { GetrndError, reasonOf } from '../../support/errors.js';
 import { gunzip, isGzip, refuseArchives } from './archives.js';
 import { bannerOf } from './banner.js';
 import { pack, unpack } from './bits.js';
+import { headerOf } from './containers.js';
 import { AS_BYTES, quoted, type BitOrder, type Choices, type Reading } from './formats.js';
 import { after, peek, type Chunks, type Peeked } from './head.js';
 import { openStream } from './open-stream.js';
 import { isText, manglingOf } from './recognise.js';
+import { watchingForText } from './stray-text.js';
 import { readText } from './text/read-text.js';
 import { bytesOfWord, looksLikeWords, readWords } from './words.js';
 
@@ -131,8 +133,9 @@ function readBinary(
   name: string,
   { head, chunks }: Peeked,
   reading: Reading,
-  { format, column, warn }: InputOptions,
+  options: InputOptions,
 ): Chunks {
+  const { format, column, warn } = options;
   if (column !== undefined) throw new GetrndError('usage', `${name} is binary: it has no columns`);
   if (format === 'bin') return chunks;
   if (isText(head)) {
@@ -144,16 +147,33 @@ function readBinary(
     const hint = `The bytes cannot be recovered: download them again with -o FILE. ${AS_BYTES}`;
     throw new GetrndError('usage', `${name} looks like ${mangling}, not plain bytes`, hint);
   }
-  const banner = bannerOf(head);
-  if (banner === undefined) return chunks;
-  if (banner.isCertain) {
-    reading.skipped.push(`a banner of ${banner.length} bytes, ${quoted(banner.text)}`);
-    return after(banner.length, chunks);
+  const skipped = lengthOfPreface(name, head, reading, options);
+  const samples = skipped > 0 ? after(skipped, chunks) : chunks;
+  return watchingForText(name, samples, { head: head.subarray(skipped), skipped, warn });
+}
+
+/** How many bytes come before the samples. */
+function lengthOfPreface(
+  name: string,
+  head: Buffer,
+  { skipped }: Reading,
+  { wordBits, warn }: InputOptions,
+): number {
+  const header = headerOf(name, head, wordBits);
+  if (header !== undefined) {
+    skipped.push(`${header.kind} of ${header.length} bytes`);
+    return header.length;
   }
-  warn(
-    `${name} may begin with a line of text, but it is too short to be sure, and counts as samples; tail -c +${banner.length + 1} cuts it off`,
-  );
-  return chunks;
+  const banner = bannerOf(head);
+  if (banner?.isCertain) {
+    skipped.push(`a banner of ${banner.length} bytes, ${quoted(banner.text)}`);
+    return banner.length;
+  }
+  if (banner !== undefined)
+    warn(
+      `${name} may begin with a line of text, but it is too short to be sure, and counts as samples; tail -c +${banner.length + 1} cuts it off`,
+    );
+  return 0;
 }
 
 async function* watchingForWords(

@@ -14,7 +14,9 @@ export function isText(head: Uint8Array): boolean {
   // A title in any script is allowed for, where plain lines follow.
   const plain = shareOf(/[ -~\t\r\n]/g, text);
   const hasLines = /([\r\n]+[ -~\t]+){32}/.test(text);
-  return (plain >= 0.98 || (plain >= 0.9 && hasLines)) && /[!-~]/.test(text);
+  // So is a dump's text column in a code page.
+  const isDump = /([\r\n]+[\da-f]{8,16} +([\da-f]{2} ){8}[^\r\n]*){4}/i.test(text);
+  return (plain >= 0.98 || (plain >= 0.9 && hasLines) || isDump) && /[!-~]/.test(text);
 }
 
 /** What has been done to binary that a program took for text. */

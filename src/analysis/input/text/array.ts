@@ -1,14 +1,24 @@
 import { isComment, refuse, type TextForm } from './form.js';
 import { listPlan, wordsOf } from './list.js';
-import { isValue, notationOf } from './notations.js';
+import { notationOf } from './choose-notation.js';
+import { isValue } from './notations.js';
 
 const OPENING = /[[{]\s*(?=(?:["']?[-+]?[\da-f][\da-fx.+-]*["']?[,\s]+){4})/i;
 const CLOSING = /[\]}]/;
 const LONGEST_TAIL = 4096;
 
+/** Without the comments beside its values, and C's suffixes. */
+function bare(line: string): string {
+  const code = line.replace(/\/\*.*?\*\/|(?<!:)\/\/.*/g, '');
+  return /\d/.test(code) ? code.replace(/\b(0x[\da-f]+|\d+)(ul{0,2}|l{1,2})\b/gi, '$1') : line;
+}
+
 /** One array in JSON, C, Python or the like, with whatever declares it. */
 export const array: TextForm = ({ lines }, choices) => {
-  const text = lines.map((line) => (isComment(line) ? '' : line)).join('\n');
+  const text = lines
+    .map(bare)
+    .map((line) => (isComment(line) ? '' : line))
+    .join('\n');
   const opening = text.search(OPENING);
   if (opening < 0) return undefined;
   const before = text.slice(0, opening + 1).split('\n');
@@ -16,7 +26,7 @@ export const array: TextForm = ({ lines }, choices) => {
   if (before.slice(0, -1).filter((line) => wordsOf(line).some(isValue)).length > 8)
     return undefined;
   const values = wordsOf(text.slice(opening + 1).split(CLOSING, 1)[0]!).filter(isValue);
-  const inner = listPlan(notationOf(values, choices), false);
+  const inner = listPlan(notationOf(values, choices), { hasEveryCell: true });
   let unreadStart = before.at(-1)!.length;
   let tail: string | undefined;
   return {
@@ -25,12 +35,11 @@ export const array: TextForm = ({ lines }, choices) => {
     start: before.length - 1,
     skim: undefined,
     read(whole, samples, endsLine) {
-      const line = whole.slice(unreadStart);
+      const line = bare(whole).slice(unreadStart);
       unreadStart = 0;
       if (tail === undefined) {
         const end = line.search(CLOSING);
         const part = end < 0 ? line : line.slice(0, end);
-        if (/,\s*,/.test(part)) refuse(part.slice(part.search(/,\s*,/)), 'lacks a value');
         inner.read(part, samples, endsLine);
         if (end >= 0) tail = line.slice(end);
       } else tail += `\n${line}`;

@@ -10,6 +10,34 @@ const TOKEN_LINES = 24;
 
 const bare = (line: string): string => line.replace(/[\s"]/g, '');
 
+/** Other texts in base64's alphabet, and what to do about each. */
+const LOOK_ALIKES: [kind: string, isIt: (text: string) => boolean, advice: string][] = [
+  [
+    'base32',
+    (text) => /^([A-Z2-7=]+|[a-z2-7=]+)$/.test(text) && new Set(text).size > 28,
+    'For base32, pipe it in through base32 -d.',
+  ],
+  [
+    'UUIDs',
+    (text) => /^([\da-f]{8}(-[\da-f]{4}){4}[\da-f]{8}){2}/i.test(text),
+    'UUIDs are no samples: some of their bits are fixed.',
+  ],
+  [
+    'flips of a coin',
+    (text) => new Set(text).size === 2 && !/[A=]/.test(text),
+    'For flips, write them as 0 and 1.',
+  ],
+];
+
+function refuseLookAlikes(text: string, format: string | undefined): void {
+  const [kind, , advice] = (!format && LOOK_ALIKES.find(([, isIt]) => isIt(text))) || [];
+  if (kind !== undefined)
+    throw new BadText(
+      `could be ${kind}, or base64`,
+      `${advice} For base64, add --input-format base64.`,
+    );
+}
+
 export const base64: TextForm = ({ lines, body }, { format }) => {
   const rows = body.map((line) => line.trim().replace(/^"|"$/g, ''));
   const text = rows.filter((row) => LINE.test(row) && !isValue(row)).join('');
@@ -17,6 +45,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
   const armour = lines.find((line) => /^-----(BEGIN|END) /.test(line));
   if (armour !== undefined) throw new BadText('is PEM armour, not samples');
   const width = commonest(rows.map((row) => row.length));
+  refuseLookAlikes(text, format);
   // Noise that stays among the letters has no lines of one length, and no padding.
   const isWrapped =
     rows.length > 3 && width >= 16 && most(rows, (row) => row.length === width, 0.7);
@@ -36,6 +65,8 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
   };
   let rest = '';
   let tokenLines = 0;
+  let hasEnded = false;
+  const isOdd = (line: string): boolean => !format && isWrapped && bare(line).length !== width;
   const decode = (part: string): Buffer =>
     part.replace(/=+$/, '').length % 4 === 1
       ? refuse(part.slice(-8), 'ends in the middle of a byte')
@@ -47,6 +78,8 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
     read(line, samples, endsLine) {
       if (!format && /\S\s+\S/.test(line)) refuse(line, 'is not base64');
       const word = only(bare(line), /[^\w+/=-]/, 'base64');
+      if (hasEnded && isOdd(line) && TITLE_WORD.test(word)) refuse(word, 'is not base64');
+      if (word !== '') hasEnded = endsLine && isOdd(line);
       if (endsLine && word !== '') tokenLines = UNPADDED_TOKEN.test(word) ? tokenLines + 1 : 0;
       if (tokenLines === TOKEN_LINES)
         refuse(word, 'lacks its = padding, as the lines before it do; pad each line');
@@ -56,6 +89,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
       for (const part of all.slice(0, all.length & ~3).split(/(?<==)(?!=)/))
         samples.append(decode(part));
     },
+    isOdd: (line) => isOdd(line) && !bare(line).endsWith('='),
     cutAt: (line) => line.length,
     finish: (samples) => samples.append(decode(rest)),
   };

@@ -1,15 +1,18 @@
-import type { Choices } from '../formats.js';
+import { quoted, type Choices } from '../formats.js';
 import {
   BadText,
   commonest,
   firstLine,
+  isRuler,
   most,
   refuse,
   type Plan,
   type TextForm,
   type TextHead,
 } from './form.js';
-import { isValue, notationOf } from './notations.js';
+import { notationOf } from './choose-notation.js';
+import { labelCheck, type LabelCheck } from './labels.js';
+import { isValue } from './notations.js';
 
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
@@ -82,24 +85,31 @@ export const columns: TextForm = (head, choices) => {
   const table = wide.find(({ roles }) => roles.includes('noise')) ?? wide[0] ?? tables[0];
   if (table === undefined) return undefined;
   const { split, roles } = table;
+  const valueAt = roles.includes('noise') ? roles.indexOf('noise') : roles.length - 1;
+  const wrongLabel = labelCheck(head.body.slice(-MOST_ROWS).map(split), valueAt, choices);
   const isRow = (line: string): boolean => {
     const cells = split(line).map(valueOf);
     const fits = (role: Role, at: number): boolean =>
-      role !== 'noise' ||
-      (isValue(cells[at]!) &&
-        (/\d/.test(cells[at]!) || table.rows.some((row) => /[a-f]/i.test(row[at]!))));
+      role === 'noise'
+        ? isValue(cells[at]!) &&
+          (/\d/.test(cells[at]!) || table.rows.some((row) => /[a-f]/i.test(row[at]!)))
+        : role !== 'counter' || cells[at] !== '';
     return cells.length === roles.length && roles.every(fits) && cells.some(isValue);
   };
-  const start = firstLine(head.lines, isRow);
+  let start = firstLine(head.lines, (line) => isRow(line) && !wrongLabel(split(line)));
+  const [first, second] = [start, start + 1].map((at) => split(head.lines[at] ?? '').map(valueOf));
+  if (isRuler(first!, second!)) start++;
   const headers = head.lines
     .slice(0, start)
     .map((line) => split(line.replace(/^\s*(#|%|\/\/) */, '')).map(unquoted))
     .filter((cells) => cells.length === roles.length && !/^sep=/i.test(cells[0]!));
+  const names = headers.filter((cells) => !isRuler(cells.filter(Boolean)));
   const taken =
     choices.column === undefined
-      ? guess(table, headers, head, choices)
+      ? guess(table, names, head, choices)
       : [named(choices.column, headers, roles.length)];
-  return taken && plan(table, taken, head.lines.slice(start), choices, start, headers.at(-1));
+  const lines = head.lines.slice(start);
+  return taken && plan({ ...table, wrongLabel }, taken, lines, choices, start, headers.at(-1));
 };
 
 function named(column: string, headers: string[][], width: number): number {
@@ -138,10 +148,13 @@ function guess(
     choices.format !== undefined ||
     (headers.length === 0 && count >= (isGroups ? WRAPPED.digitGroups : WRAPPED.numbers));
   const hasIndex = having('counter').length > 0 && having('counter').length < roles.length;
-  if (!isLabelled && !hasIndex && having('other').length === 0 && isWrapped(roles.length))
+  if (!isLabelled && !hasIndex && having('other').length === 0 && isWrapped(roles.length)) {
+    if (choices.format === undefined) refuseMarkers({ rows, roles }, cells);
     return undefined;
+  }
   if (found.length === 1) return found;
-  const onward = [...roles.keys()].slice(found[0]);
+  const end = roles.at(-1) === 'counter' && roles.at(-2) === 'noise' ? -1 : undefined;
+  const onward = [...roles.keys()].slice(found[0], end);
   if (isWrapped(found.length) && onward.every((at) => roles[at] !== 'other')) return onward;
   if (choices.format !== undefined && !isLabelled && !hasIndex) return undefined;
   const names = found
@@ -154,8 +167,21 @@ function guess(
   );
 }
 
+/** A constant at the edge of varied rows is a marker, or a fault of the source that must not be cut. */
+function refuseMarkers({ rows, roles }: Omit<Table, 'split'>, samples: string[]): void {
+  const at = [0, roles.length - 1].find((edge) => roles[edge] === 'constant');
+  if (at === undefined || rows.length < 32) return;
+  const marker = rows[0]![at]!;
+  if (most(samples, (cell) => cell === marker, 0.6)) return;
+  const { format } = notationOf(samples.filter(isValue), {});
+  throw new BadText(
+    `has ${quoted(marker)} in column ${at + 1} of every row, which could be a marker, or samples`,
+    `Cut a marker off. To read all columns, row by row, add --input-format ${format}.`,
+  );
+}
+
 function plan(
-  { split, roles }: Table,
+  { split, roles, wrongLabel }: Table & { wrongLabel: LabelCheck },
   taken: number[],
   lines: string[],
   choices: Choices,
@@ -165,12 +191,16 @@ function plan(
   const [first, isOne] = [taken[0]!, taken.length === 1];
   const valuesOf = (cells: string[]): string[] =>
     cells.slice(first, first + taken.length).map(valueOf);
-  const rows = lines.map(split).filter((cells) => cells.length === roles.length);
+  const rows = lines
+    .map(split)
+    .filter((cells) => cells.length === roles.length && !wrongLabel(cells));
   const notation = notationOf(rows.flatMap(valuesOf).filter(isValue), choices);
   let short: string | undefined;
   return {
     format: notation.format,
-    form: isOne ? notation.name : `${notation.name}, from column ${first + 1} on`,
+    form: isOne
+      ? notation.name
+      : `${notation.name}, columns ${first + 1} to ${first + taken.length}`,
     column: isOne ? { number: first + 1, header: header?.[first] || undefined } : undefined,
     givesBits: notation.givesBits,
     start,
@@ -179,9 +209,17 @@ function plan(
       if (cells.length === 0) return;
       if (short !== undefined) refuse(short, 'stands before this line, and is too short');
       // The last line of a wrapped list may be short.
-      if (!isOne && cells.length > first && cells.length < roles.length) short = line;
+      if (
+        !isOne &&
+        taken.at(-1) === roles.length - 1 &&
+        cells.length > first &&
+        cells.length < roles.length
+      )
+        short = line;
       else if (cells.length !== roles.length)
         refuse(line, `does not have ${roles.length} columns, as the other lines do`);
+      const problem = wrongLabel(cells);
+      if (problem) throw problem;
       for (const value of valuesOf(cells)) {
         if (value === '') refuse(line, 'lacks a value');
         notation.read(value, samples, true);

@@ -22,7 +22,7 @@ export const dieharder: TextForm = ({ lines }, { wordBits }) => {
     (line, at) => at < 100 && /^\W*(type|count|numbit):/i.test(line),
   );
   return {
-    ...listPlan(notation, true),
+    ...listPlan(notation, { values: 1 }),
     form: `dieharder's text format, little-endian words of ${bits} bits`,
     start: header + 1 + firstLine(lines.slice(header + 1), (line) => line.trim() !== ''),
   };

@@ -31,7 +31,7 @@ const CELLS = [
   cell('decimal', 'octal', '0o', 4, '[0-3][0-7]{10}'),
   ...[1, 2, 4].map((size) => cell('decimal', 'decimal', '', size, '\\d{1,10}')),
 ];
-const LINE = /^\s*([\da-f]{6,16}|[\da-f]{4,5}(?=:))(:?)(?=\s|$)(.*)$/i;
+const LINE = /^\s*([\da-f]{4,16})(:?)(?=\s|$)(.*)$/i;
 
 interface Row {
   offset: string;
@@ -52,11 +52,17 @@ function rowOf(line: string): Row | undefined {
   return offset === undefined ? undefined : { offset, hasColon: colon === ':', rest };
 }
 
+/** A short number is an offset only before a colon, or before a row of hex bytes. */
+function beginsDump(row: Row | undefined): boolean {
+  if (row === undefined) return false;
+  return (row.hasColon || row.offset.length >= 6 ? /\S/ : /^(\s+[\da-f]{2}){16}\b/i).test(row.rest);
+}
+
 const cellsOf = (rest: string, width: number): string[] => rest.slice(0, width).match(/\S+/g) ?? [];
 
 /** What xxd, od and hexdump print: offsets, values, and perhaps the same bytes as text. */
 export const dump: TextForm = ({ lines }, { format }) => {
-  const start = lines.findIndex((line) => /\S/.test(rowOf(line)?.rest ?? ''));
+  const start = lines.findIndex((line) => beginsDump(rowOf(line)));
   if (start < 0 || start > 100) return undefined;
   const rows = lines.slice(start, start + 200).flatMap((line) => rowOf(line) ?? []);
   const stars = lines.slice(start, start + 200).filter((line) => line.trim() === '*').length;
@@ -72,7 +78,8 @@ function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
   const count = stranger < 0 ? words.length : stranger;
   if (count * cell.size < 2) return undefined;
   const width = words[count - 1]!.index + words[count - 1]![0].length;
-  if (!/^(\s\s|\s*$)/.test(rows[0]!.rest.slice(width))) return undefined;
+  const beyond = rows[0]!.rest.slice(width);
+  if (!/^(\s\s|\s*$)/.test(beyond) && beyond.length !== 1 + count * cell.size) return undefined;
   const values = rows.flatMap(({ rest }) => cellsOf(rest, width));
   if (!most(values, (word) => cell.shape.test(word), 0.98 - 1 / values.length)) return undefined;
   // Decimal values that happen to be as long as hex ones are set further apart.

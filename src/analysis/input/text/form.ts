@@ -19,6 +19,8 @@ export interface Plan extends Pick<Reading, 'form' | 'column'> {
   read(line: string, samples: Samples, endsLine: boolean): void;
   /** A faster way through ordinary lines of ASCII. It stops at the start of the first that is not. */
   skim?(text: Uint8Array, from: number, samples: Samples): { at: number; lines: number };
+  /** Whether a line that has been read is of another length than nearly all the others. */
+  isOdd?(line: string): boolean;
   /** Where a line that is too long to hold may be cut. */
   cutAt?(text: string): number;
   finish?(samples: Samples): void;
@@ -50,6 +52,23 @@ export function commonest(numbers: number[]): number {
   const counts = new Map<number, number>();
   for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+}
+
+/** The length that nearly all lines have, but for the last, if they agree and are enough to tell. */
+export function usualOf(lengths: number[]): number | undefined {
+  const usual = commonest(lengths);
+  const agree = most(lengths.slice(0, -1), (length) => length === usual);
+  return lengths.length > 8 && agree ? usual : undefined;
+}
+
+/** A row that numbers the columns under it. */
+export function isRuler(row: string[], next: string[] = []): boolean {
+  const counts = (words: string[], radix: number): boolean =>
+    words.length >= 8 &&
+    words.every((word, at) => parseInt(word, radix) === parseInt(words[0]!, radix) + at);
+  const isIt = (radix: number): boolean =>
+    parseInt(row[0]!, radix) <= 1 && counts(row, radix) && !counts(next, radix);
+  return [10, 16].some(isIt);
 }
 
 export const isComment = (line: string): boolean => /^\s*(#|\/\/ |\/\* |%|-- |==|```)/.test(line);

@@ -1,5 +1,8 @@
-import { firstLine, most, refuse, type Plan, type TextForm } from './form.js';
-import { isValue, notationOf, type Notation } from './notations.js';
+import type { Choices } from '../formats.js';
+import { BadText, firstLine, isRuler, most, refuse, usualOf } from './form.js';
+import type { Plan, TextForm } from './form.js';
+import { notationOf } from './choose-notation.js';
+import { isValue, type Notation } from './notations.js';
 import { skimColumn, skimDecimals } from './skim.js';
 
 const SEPARATORS = /[\s,;"']+/;
@@ -10,6 +13,16 @@ export function wordsOf(line: string): string[] {
   return text.split(SEPARATORS).filter((word) => word !== '');
 }
 
+const EMPTY_CELL = /[,;]\s*[,;][\s,;]*[^\s,;]/;
+
+/** What nearly every line of a list has. A named format has no such expectations. */
+interface Layout {
+  values?: number;
+  /** Where each line is one run of digits. */
+  characters?: number;
+  hasEveryCell?: boolean;
+}
+
 /** Values and nothing else, one or many a line. */
 export const list: TextForm = ({ lines, body }, choices) => {
   const rows = body.map(wordsOf);
@@ -17,36 +30,64 @@ export const list: TextForm = ({ lines, body }, choices) => {
   const length = (some: string[]): number => some.join('').length;
   if (choices.format === undefined && length(words.filter(isValue)) <= 0.8 * length(words))
     return undefined;
+  refuseWordsOfOd(body, choices);
   const dataOf = (some: string[][]): string[] =>
     some.filter((row) => most(row, isValue, 0.7)).flatMap((row) => row.filter(isValue));
   const { shape } = notationOf(dataOf(rows), choices);
-  const start = firstLine(lines, (line) => most(wordsOf(line), (word) => shape.test(word), 0.7));
+  const isData = (word: string): boolean => shape.test(word) && !/^\d\d(:\d\d){1,2}$/.test(word);
+  let start = firstLine(lines, (line) => most(wordsOf(line), isData, 0.7));
+  if (!choices.format && isRuler(wordsOf(lines[start]!), wordsOf(lines[start + 1] ?? ''))) start++;
   const notation = notationOf(dataOf(lines.slice(start).map(wordsOf)), choices);
-  const isColumn = !choices.format && rows.length > 8 && most(rows, (row) => row.length === 1);
-  return { ...listPlan(notation, isColumn), start };
+  return { ...listPlan(notation, choices.format ? {} : layoutOf(rows, notation)), start };
 };
 
-export function listPlan(notation: Notation, isColumn: boolean): Omit<Plan, 'start'> {
+function layoutOf(rows: string[][], { unit }: Notation): Layout {
+  const values = usualOf(rows.map((row) => row.length));
+  const isRuns = values === 1 && unit !== undefined;
+  const characters = isRuns ? usualOf(rows.map((row) => row[0]!.length)) : undefined;
+  return { values, characters, hasEveryCell: true };
+}
+
+/** `od -An` leaves only its indent to tell that each word's bytes are in reverse. */
+function refuseWordsOfOd(body: string[], { format, wordBits }: Choices): void {
+  const isOd = (line: string): boolean => line.length <= 40 && /^( [\da-f]{4,16})+$/.test(line);
+  const widths = new Set(body.slice(0, -1).flatMap((line) => wordsOf(line).map((w) => w.length)));
+  const [width = 0] = widths;
+  if (format || wordBits || widths.size !== 1 || !/[a-f]/.test(body.join(''))) return;
+  if (most(body.slice(0, -1), (line) => isOd(line) && wordsOf(line).length * width === 32))
+    throw new BadText(
+      `could be od's little-endian words of ${4 * width} bits, or hex bytes in order`,
+      `Choose with --word-bits ${4 * width} or --input-format hex.`,
+    );
+}
+
+export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'> {
   const { format, name, givesBits, unit } = notation;
+  const { values, characters, hasEveryCell } = layout;
   return {
     format,
     form: name,
     givesBits,
     read(line, samples, endsLine) {
-      if (
-        notation.isPlain &&
-        skimDecimals(Buffer.from(`${line}\n`), 0, samples, isColumn).lines > 0
-      )
+      if (notation.isPlain && skimDecimals(Buffer.from(`${line}\n`), 0, samples, values).lines > 0)
         return;
       const words = wordsOf(line);
-      if (isColumn && words.length > 1) refuse(line, 'is not one value, as the other lines are');
+      if (values === 1 && words.length > 1)
+        refuse(line, 'is not one value, as the other lines are');
+      const gap = hasEveryCell ? line.search(EMPTY_CELL) : -1;
+      if (gap >= 0) refuse(line.slice(gap), 'lacks a value');
       words.forEach((word, at) =>
         notation.read(word, samples, endsLine && at === words.length - 1),
       );
     },
+    isOdd(line) {
+      if (characters !== undefined)
+        return line.length !== characters && wordsOf(line)[0]!.length !== characters;
+      return values !== undefined && values > 1 && wordsOf(line).length !== values;
+    },
     skim: notation.isPlain
       ? (text, from, samples): ReturnType<typeof skimDecimals> =>
-          isColumn ? skimColumn(text, from, samples) : skimDecimals(text, from, samples, false)
+          values === 1 ? skimColumn(text, from, samples) : skimDecimals(text, from, samples, values)
       : undefined,
     cutAt(text) {
       let at = text.length;

@@ -15,7 +15,7 @@ const MOST_CLOSING_LINES = 20;
 export function readText(
   name: string,
   { head, isAll, chunks }: Peeked,
-  choices: Choices,
+  choices: Choices & { warn: (message: string) => void },
   reading: Reading,
 ): { chunks: Chunks; givesBits: boolean } {
   const encoding = encodingOf(head.subarray(0, 4096));
@@ -29,7 +29,8 @@ export function readText(
   const { format, form, column, givesBits = false } = plan;
   Object.assign(reading, { format, form, column, encoding });
   async function* samples(): AsyncGenerator<Uint8Array> {
-    const [reader, decode] = [new LineReader(name, plan, reading), decoderOf(encoding)];
+    const reader = new LineReader(name, plan, reading, choices.warn);
+    const decode = decoderOf(encoding);
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length; at += PIECE_BYTES)
         yield* reader.push(decode(chunk.subarray(at, at + PIECE_BYTES)));
@@ -50,11 +51,15 @@ class LineReader {
   #pattern: string | undefined;
   /** Words after the data. They are an error after all if more data follows. */
   #closing: { error: GetrndError; text: string; from: number; count: number } | undefined;
+  /** A line of an unusual length. Only the last of the data has a reason to be. */
+  #odd: { line: number; text: string } | undefined;
+  #hasWarned = false;
 
   constructor(
     private readonly name: string,
     private readonly plan: Plan,
     private readonly reading: Reading,
+    private readonly warn: (message: string) => void,
   ) {}
 
   /** The samples before a bad line come first, as -n may want no more. */
@@ -86,7 +91,8 @@ class LineReader {
     const ascii = this.plan.skim && this.#scratch.subarray(0, this.#scratch.write(text));
     let at = 0;
     for (;;) {
-      if (ascii?.length === text.length && this.#pattern !== undefined && !this.#closing) {
+      const isSettled = this.#pattern !== undefined && !this.#closing && !this.#odd;
+      if (ascii?.length === text.length && isSettled) {
         const skimmed = this.plan.skim!(ascii, at, this.#samples);
         at = skimmed.at;
         this.#line += skimmed.lines;
@@ -128,10 +134,23 @@ class LineReader {
       return;
     }
     this.#pattern ??= pattern();
-    if (this.#closing && /\w/.test(line)) {
+    if (!/\w/.test(line)) return;
+    if (this.#closing) {
       this.#samples.length = Math.min(before, this.#samples.length);
       throw this.#closing.error;
     }
+    if (this.#odd) this.#nameOddLine(this.#odd);
+    const isOdd = endsLine && this.plan.isOdd?.(line);
+    this.#odd = isOdd ? { line: this.#line, text: line.trim() } : undefined;
+  }
+
+  #nameOddLine({ line, text }: { line: number; text: string }): void {
+    const start = `${this.name}, line ${line}: ${quoted(text)}`;
+    if (/^([A-Z]?[a-z]+|[A-Z]+)$/.test(text) && /[g-z]/i.test(text))
+      throw new GetrndError('usage', `${start} is a word among the samples`, 'Mend that line.');
+    if (!this.#hasWarned)
+      this.warn(`${start} is not as long as the other lines; samples may be missing or foreign`);
+    this.#hasWarned = true;
   }
 
   #skipTitle(line: string): void {

@@ -2,12 +2,12 @@ import type { Samples } from './samples.js';
 
 const [TAB, LF, CR, SPACE, COMMA, ZERO, SEMICOLON] = [9, 10, 13, 32, 44, 48, 59];
 
-/** Whole lines of decimal bytes, a character at a time. */
+/** Whole lines of decimal bytes, a character at a time: none or `perLine` on each, if that is given. */
 export function skimDecimals(
   text: Uint8Array,
   from: number,
   samples: Samples,
-  isColumn: boolean,
+  perLine: number | undefined,
 ): { at: number; lines: number } {
   samples.reserve(text.length - from);
   const { bytes } = samples;
@@ -16,6 +16,7 @@ export function skimDecimals(
   let kept = samples.length;
   let length = kept;
   let value = -1;
+  let lastComma = -1;
   for (let at = from; at < text.length; at++) {
     const code = text[at]!;
     if (code >= ZERO && code < ZERO + 10) {
@@ -26,13 +27,17 @@ export function skimDecimals(
     if (value >= 0) bytes[length++] = value;
     value = -1;
     if (code === LF || code === CR) {
-      if (isColumn && length > kept + 1) break;
+      if (perLine !== undefined && length > kept && length !== kept + perLine) break;
       if (code === CR && at + 1 === text.length) break;
       if (code === CR && text[at + 1] === LF) at++;
       lineStart = at + 1;
       lines++;
       kept = length;
-    } else if (code !== SPACE && code !== COMMA && code !== TAB && code !== SEMICOLON) break;
+      lastComma = -1;
+    } else if (code === COMMA || code === SEMICOLON) {
+      if (lastComma === length) break;
+      lastComma = length;
+    } else if (code !== SPACE && code !== TAB) break;
   }
   samples.length = kept;
   return { at: lineStart, lines };
@@ -64,5 +69,5 @@ export function skimColumn(
     at = next;
   }
   samples.length = length;
-  return length > before ? { at, lines: length - before } : skimDecimals(text, from, samples, true);
+  return length > before ? { at, lines: length - before } : skimDecimals(text, from, samples, 1);
 }

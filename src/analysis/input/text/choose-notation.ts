@@ -1,0 +1,109 @@
+import { AS_BYTES, type Choices } from '../formats.js';
+import { bytesOfWord } from '../words.js';
+import { BadText, most } from './form.js';
+import { bitDigits, BITS, DECIMAL, decimal, FLOAT_BIT, hexDigits } from './notations.js';
+import { numbers, WIDER, type Notation } from './notations.js';
+
+/** One odd value among many is a bad line, and no reason to read them all another way. */
+const straysAmong = (values: string[]): number => Math.floor(values.length / 200);
+
+/** From the values at the start of a text. The last of them may be the short end of a wrapped line. */
+export function notationOf(values: string[], { format, wordBits }: Choices): Notation {
+  if (format === 'decimal') return decimal(wordBits);
+  if (format === 'hex') return hex(values, wordBits);
+  if (format === 'bits') return bits(values, wordBits, true);
+  const count = (pattern: RegExp): number => values.filter((word) => pattern.test(word)).length;
+  const strays = straysAmong(values);
+  if (values.length - count(BITS) - count(FLOAT_BIT) <= strays && count(/^0b$/) === 0) {
+    refuseOtherThanBits(values);
+    return bits(values, wordBits, false);
+  }
+  if (values.length - count(DECIMAL) > strays || count(/^\de\d?$/i) > strays)
+    return hex(values, wordBits);
+  if (most(values, (word) => /^\d{21}/.test(word), 0.5))
+    throw new BadText(
+      'is a run of digits, which could be hex, or samples that happen to be digits',
+      `For hex, add --input-format hex. ${AS_BYTES}`,
+    );
+  if (isOctal(values, /^[0-3][0-7]{2}$/)) return numbers('octal', wordBits ?? 8, true);
+  if (isOctal(values, /^[01][0-7]{5}$/)) return numbers('octal', wordBits ?? 16, true);
+  return decimal(wordBits, wordBits === undefined && areSignedBytes(values));
+}
+
+function refuseOtherThanBits(values: string[]): void {
+  const kinds = [...new Set(values)];
+  if (kinds.length <= 2 && kinds.some((word) => /^1[01]{1,2}$/.test(word)))
+    throw new BadText(
+      `holds only ${kinds.join(' and ')}, which could be decimal numbers or bits`,
+      'Choose with --input-format decimal or --input-format bits.',
+    );
+  const ones = values.join('').replaceAll('0', '').length;
+  if (ones >= 32 && most(values, (word) => /^(0[01])+$/.test(word), 0.98))
+    throw new BadText(
+      'could be 1-bit samples in hex, or bits of which every other one is 0',
+      'Choose with --input-format hex or --input-format bits.',
+    );
+}
+
+/** As od pads them. Decimal numbers that varied as much would have an 8 or a 9. */
+function isOctal(values: string[], shape: RegExp): boolean {
+  return (
+    values.length >= 200 &&
+    values.every((word) => shape.test(word)) &&
+    values.some((word) => word.startsWith('0')) &&
+    new Set(values.map((word) => word.at(-1))).size === 8 &&
+    new Set(values).size > 8
+  );
+}
+
+/** One negative value, such as -1, is a program's mark for a missing sample. */
+function areSignedBytes(values: string[]): boolean {
+  const negatives = values.filter((word) => word.startsWith('-'));
+  const tooWide = values.filter((word) => !(Math.abs(Number(word) + 0.5) < 128));
+  return new Set(negatives).size > 2 && tooWide.length <= straysAmong(values);
+}
+
+/** The width of all but the strays, such as two lines that have run together. */
+function widthOf(digits: string[]): number {
+  const widths = digits.map((word) => word.length).sort((a, b) => b - a);
+  return widths[straysAmong(digits)] ?? 0;
+}
+
+/** Their lengths differ, by no more than numbers' plausibly do, and none begins with a zero. */
+function isUnpadded(digits: string[], width: number, digitBits: number): boolean {
+  const isLastWhole = digitBits === 4 && width % 2 === 0 && digits.at(-1)?.length === width - 1;
+  const short = (isLastWhole ? digits : digits.slice(0, -1)).filter((word) => word.length < width);
+  return (
+    (short.length > 0 || (width > 1 && digits.some((word) => word.length > width))) &&
+    !digits.some((word) => /^0./.test(word)) &&
+    (width * digitBits <= 64 || short.every((word) => (width - word.length) * digitBits <= 32))
+  );
+}
+
+function hex(values: string[], wordBits: number | undefined): Notation {
+  const digits = values.map((word) => word.replace(/^0x/i, ''));
+  const width = widthOf(digits);
+  const isBare = digits.every((word) => /^[\da-f]+$/i.test(word));
+  const isShort = isBare && (width === 1 || isUnpadded(digits, width, 4));
+  if (wordBits && isBare && (width > 2 || isShort) && width <= 2 * bytesOfWord(wordBits))
+    return numbers('hex', wordBits, true);
+  const notation =
+    isShort && (width === 1 || width % 2 === 0)
+      ? numbers('hex', Math.max(8, 4 * width), false)
+      : hexDigits(width);
+  // So that a title such as ADC is none of them.
+  return isBare && width <= 2 ? { ...notation, shape: /^(0x)?[\da-f]{1,2}$/i } : notation;
+}
+
+function bits(values: string[], wordBits: number | undefined, isNamed: boolean): Notation {
+  const digits = values.map((word) => (FLOAT_BIT.test(word) ? word[0]! : word.replace(/^0b/, '')));
+  const width = widthOf(digits);
+  const isShort = isUnpadded(digits, width, 1);
+  if (wordBits && (width > 8 || isShort) && width <= wordBits)
+    return numbers('bits', wordBits, true);
+  if (isShort && width > 8 && width % 8 !== 0)
+    throw new BadText(`holds binary numbers of ${width} bits without leading zeros`, WIDER);
+  if (!isShort) return bitDigits({ single: width === 1 && !isNamed });
+  const padded = Math.max(8, width);
+  return isNamed ? bitDigits({ width: padded }) : numbers('bits', padded, false);
+}
