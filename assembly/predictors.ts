@@ -5,8 +5,10 @@ import { CAPACITY, DATA, preload } from './memory';
 const NEAR_LAGS: usize = 64;
 const FAR_LAGS: usize = 4096;
 const PROBES: i32 = 64;
+const TRIAL_BYTES: usize = 4096;
+const HIGHEST_ORDER: usize = 6;
 
-export const HITS: usize = memory.data(4 * (3 * 256 + 64 + 7), 16);
+export const HITS: usize = memory.data(4 * (3 * 256 + 64 + 12), 16);
 const VALUES = HITS;
 const STEPS = HITS + 4 * 256;
 const BENDS = HITS + 8 * 256;
@@ -15,7 +17,7 @@ const SINGLES = LAGS + 4 * NEAR_LAGS;
 
 const STEP_AT: usize = memory.data(CAPACITY + 32, 16) + 16;
 const BEND_AT: usize = memory.data(CAPACITY + 16, 16);
-const GUESSES: usize = memory.data(CAPACITY + 16, 16);
+const SCRATCH: usize = memory.data(CAPACITY + 32, 16);
 const AFTER_BYTE: usize = memory.data(256, 16);
 const AFTER_STEP: usize = memory.data(256, 16);
 const AFTER_PAIR: usize = memory.data(65536, 16);
@@ -171,6 +173,50 @@ function studyPairs(from: usize, to: usize): void {
   }
 }
 
+/** Each pass leaves the next differences in place, one byte further down. */
+function countCurves(from: usize, length: usize, hits: usize): void {
+  memory.copy(SCRATCH, DATA + from - HIGHEST_ORDER, length + HIGHEST_ORDER);
+  for (let order: usize = 2; order <= HIGHEST_ORDER; order++) {
+    for (let at: usize = 0; at < length + HIGHEST_ORDER; at += 16) {
+      v128.store(at, i8x16.sub(v128.load(at, SCRATCH + 1), v128.load(at, SCRATCH)), SCRATCH);
+    }
+    const before = SCRATCH + HIGHEST_ORDER - order;
+    if (order >= 3) store<i32>(hits + 4 * (order - 3), countEqual(before, before + 1, length));
+  }
+}
+
+function followAt(lag: usize, from: usize, to: usize): i32 {
+  let hits = 0;
+  memory.fill(SCRATCH, 0, 256);
+  for (let at = from; at < to; at++) {
+    const earlier = <usize>load<u8>(at - lag + DATA);
+    const byte = load<u8>(at, DATA);
+    hits += i32(load<u8>(earlier, SCRATCH) === byte);
+    store<u8>(earlier, byte, SCRATCH);
+  }
+  return hits;
+}
+
+let chosenLag: usize = 0;
+let lagTurn: usize = 0;
+
+function followFromAfar(from: usize, to: usize, trials: i32): i32 {
+  const hits = chosenLag > 0 ? followAt(chosenLag, from, to) : 0;
+  const length = min(to - from, TRIAL_BYTES);
+  const incumbent = chosenLag;
+  let best = (<i32>length) >> 7;
+  chosenLag = 0;
+  for (let trial = incumbent > 0 ? -1 : 0; trial < trials; trial++) {
+    if (trial >= 0) lagTurn = (lagTurn + 1) % (NEAR_LAGS - 1);
+    const lag = trial < 0 ? incumbent : 2 + lagTurn;
+    const score = followAt(lag, to - length, to);
+    if (score <= best) continue;
+    best = score;
+    chosenLag = lag;
+  }
+  return hits;
+}
+
 function noteEchoes(slot: usize, counts: v128): void {
   v128.store(slot, counts, FRESH_ECHOES);
   const low = i16x8.add(v128.load(2 * slot, ECHOES), i16x8.extend_low_i8x16_u(counts));
@@ -209,10 +255,10 @@ function bestLag<Count>(counts: usize): usize {
   const end = counts + sizeof<Count>() * FAR_LAGS;
   let lanes = i8x16.splat(0);
   for (let at = counts; at < end; at += 16) lanes = v128.max<Count>(lanes, v128.load(at));
-  v128.store(GUESSES, lanes);
+  v128.store(SCRATCH, lanes);
   let best: Count = <Count>0;
   for (let at: usize = 0; at < 16; at += sizeof<Count>()) {
-    best = max(best, load<Count>(at, GUESSES));
+    best = max(best, load<Count>(at, SCRATCH));
   }
   let at = counts;
   while (!v128.any_true(v128.eq<Count>(v128.load(at), v128.splat<Count>(best)))) at += 16;
@@ -227,7 +273,7 @@ function halve(counts: usize, length: usize): void {
 }
 
 /** Fills HITS for the reply in DATA, and learns from it. */
-export function guess(length: usize, sampled: usize, probes: i32, fade: bool): void {
+export function guess(length: usize, sampled: usize, probes: i32, trials: i32, fade: bool): void {
   if (fade) {
     halve(PAIR_COUNTS, 65536);
     halve(FAVOURITE_COUNTS, 256);
@@ -251,4 +297,6 @@ export function guess(length: usize, sampled: usize, probes: i32, fade: bool): v
   store<i32>(SINGLES, countEqual(rest, rest - bestLag<u8>(FRESH_ECHOES), length - studied), 16);
   store<i32>(SINGLES, countEqual(rest, rest - bestLag<u16>(ECHOES), length - studied), 20);
   store<i32>(SINGLES, countEqual(DATA, DATA - length, length), 24);
+  countCurves(from, sampled, SINGLES + 28);
+  store<i32>(SINGLES, followFromAfar(from, length, trials), 44);
 }

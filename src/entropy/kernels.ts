@@ -13,7 +13,7 @@ interface Exports {
   count(value: number, start: number, end: number): number;
   repeatDistance(length: number, shortest: number): number;
   repeatsLast(length: number, lastLength: number, shortest: number): number;
-  guess(length: number, sampled: number, probes: number, fade: boolean): void;
+  guess(length: number, sampled: number, probes: number, trials: number, fade: boolean): void;
   fourierPass(
     from: number,
     to: number,

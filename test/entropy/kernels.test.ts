@@ -69,7 +69,9 @@ test('the scan kernel equals the plain code, reply after reply', () => {
             scan.count(1, Math.min(a, b), Math.max(a, b)),
             scan.repeatDistance(32),
             scan.repeatsLast(32),
-            scan.guess({ sampled: b, probes, fade: dice[6] % 9 === 0 }).join(),
+            scan
+              .guess({ sampled: b, probes, trials: dice[3] % 70, fade: dice[6] % 9 === 0 })
+              .join(),
           ];
         });
         expect(actual).toEqual(expected);

@@ -8,8 +8,10 @@ import { PREDICTOR_COUNT } from '../../src/entropy/health/predictors/families.js
 import { Tally, Window } from '../../src/entropy/health/predictors/window.js';
 import { noise } from '../helpers/reference.js';
 import {
+  chainsAt,
   DYING_CIRCUITS,
   evenBytes,
+  guessable,
   shapesAt,
   sourceOf,
   subtleShapesAt,
@@ -68,7 +70,7 @@ describe.each([
     expect([admitted, failure?.code]).toEqual([[], 'health-test']);
   });
 
-  test.each(Object.entries({ ...shapesAt(claim), ...subtleShapesAt(claim) }))(
+  test.each(Object.entries({ ...shapesAt(claim), ...subtleShapesAt(claim), ...chainsAt(claim) }))(
     '%s at exactly the claim raises no alarm',
     (name, rule) => {
       const [monitor, next] = [new HealthMonitor(claim, false), sourceOf(rule, name)];
@@ -106,6 +108,13 @@ describe('at a Pro’s claim', () => {
       expect(afterSoundNoise(rule, name, 625).failure?.message).toContain('predictor test');
     },
   );
+
+  test.each([
+    ['a faint far echo', guessable(5.5, (back) => back(1000))],
+    ...Object.entries(chainsAt(5.5)),
+  ])('%s that begins mid-run, and must first be found, ends within 4 MB', (name, rule) => {
+    expect(afterSoundNoise(rule, name, 250).failure?.message).toContain('predictor test');
+  });
 
   test('one lucky reply is one alarm, though it stays in the longer windows', () => {
     const sound = evenBytes('lucky');

@@ -49,9 +49,15 @@ export const subtleShapesAt = (bits: number): Record<string, Rule> => ({
   'a likely step': guessable(bits, (back) => back(1) + 77),
   'a likely line': guessable(bits, (back) => 2 * back(1) - back(2)),
   'a likely successor': guessable(bits, (back) => scatter(back(1))),
+  'a likely curve': guessable(bits, (back) => 3 * back(1) - 3 * back(2) + back(3)),
   'a far echo': guessable(bits, (back) => back(3001)),
   'a chain of order 2': (dice, back) =>
     (scatter(back(1)) ^ back(2)) + (dice % Math.round(2 ** bits)),
+});
+
+/** For the predictor that tries one lag a reply, and so does not find a loss of half a bit. */
+export const chainsAt = (bits: number): Record<string, Rule> => ({
+  'five chains in turn': (dice, back) => scatter(back(5)) + 3 * (dice % Math.round(2 ** bits)),
 });
 
 const bell = (dice: number) =>
@@ -65,6 +71,11 @@ export const DYING_CIRCUITS: Record<string, Rule> = {
   'a fast oscillation': (dice, _, at) => wave(at, 3000, 7.7319) + (dice & 1),
   'noisy hum': (dice, _, at) => wave(at, 3000, 217.391) + (dice & 15),
   'two tones': (dice, _, at) => wave(at, 900, 91.3) + wave(at, 2000, 433.7) + (dice & 3),
+  'two loud tones': (dice, _, at) => wave(at, 30_000, 217.4) + wave(at, 10_000, 69.9) + (dice & 1),
+  'overlapping samples on three channels': (dice, back) => (back(3) << 4) | (dice & 15),
+  'eight drifts in turn': (dice, back) => back(8) + 1 + (dice & 31),
+  'each word and then its complement': (dice, back, at) => (at % 8 < 4 ? dice : ~back(4)),
+  'an echo that is off by one': (dice, back) => (dice >>> 29 === 0 ? back(37) + 1 : dice),
   'a sawtooth': (dice, _, at) => Math.floor(at * 3.7) + (dice & 7),
   'a random walk': (dice, back) => back(1) + Math.round(12 * bell(dice)),
   ringing: (dice, back) =>

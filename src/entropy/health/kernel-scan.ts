@@ -29,8 +29,8 @@ export function kernelScanner({ call, data }: Kernels): Scanner {
       count: (value, start, end) => call.count(value, start, end),
       repeatDistance: (shortest) => call.repeatDistance(length, shortest),
       repeatsLast: (shortest) => call.repeatsLast(length, lastLength, shortest) !== 0,
-      guess({ sampled, probes, fade }) {
-        call.guess(length, sampled, probes, fade);
+      guess({ sampled, probes, trials, fade }) {
+        call.guess(length, sampled, probes, trials, fade);
         return hits;
       },
     };
@@ -47,7 +47,7 @@ function answersOf(scanner: Scanner): string {
         scan.count(9, 3, 104),
         scan.repeatDistance(32),
         scan.repeatsLast(32),
-        scan.guess({ sampled: 301, probes: 5, fade: false }).join(),
+        scan.guess({ sampled: 301, probes: 5, trials: 2, fade: false }).join(),
       ];
     })
     .join();

@@ -1,7 +1,7 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { HealthMonitor } from '../../../src/entropy/health/monitor.js';
-import { evenBytes, shapesAt, sourceOf, subtleShapesAt } from '../../helpers/sources.js';
+import { chainsAt, evenBytes, shapesAt, sourceOf, subtleShapesAt } from '../../helpers/sources.js';
 
 const SOUND_GB = Number(process.env.SOUND_GB ?? 100);
 
@@ -21,7 +21,10 @@ async function run(name: string, claim: number, next: (count: number) => Buffer,
 test(`${SOUND_GB} GB of sound noise`, () => run('sound', 7, evenBytes('sound'), 1e9 * SOUND_GB));
 
 test.each([
-  ...Object.entries({ ...shapesAt(7), ...subtleShapesAt(7) }).map((row) => [...row, 7]),
+  ...Object.entries({ ...shapesAt(7), ...subtleShapesAt(7), ...chainsAt(7) }).map((row) => [
+    ...row,
+    7,
+  ]),
   ['a drift', shapesAt(4)['a drift'], 4],
   ['a sticky byte', shapesAt(1)['a sticky byte'], 1],
 ])('1 GB of %s at exactly its claim', (name, rule, claim) =>

@@ -28,6 +28,8 @@ export const FAMILIES: Family[] = [
   { ...one('what most often follows the same byte'), isSampled: true },
   { size: 2, guess: () => `an echo from ${NEAR_LAGS + 1} to ${NEAR_LAGS + FAR_LAGS} places back` },
   one('the byte at the same place in the last reply'),
+  { size: 4, guess: (index) => `the curve through the last ${index + 3} bytes`, isSampled: true },
+  { ...one(`what last went with the same byte 2 to ${NEAR_LAGS} places back`), isSampled: true },
 ];
 
 export const PREDICTOR_COUNT = FAMILIES.reduce((count, { size }) => count + size, 0);

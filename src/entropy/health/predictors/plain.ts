@@ -6,12 +6,16 @@ export interface Effort {
   sampled: number;
   /** So many bytes, which end `PROBES` into the reply, are searched for an echo. At most 4,096. */
   probes: number;
+  /** So many of the near lags, in turn, are tried as the place that tells the most about a byte. */
+  trials: number;
   /** Halves what has been learnt by counting, so that a change in the source can show. */
   fade: boolean;
 }
 
 export const PROBES = 64;
 const [STEPS, BENDS, LAGS, SINGLES] = [256, 512, 768, 768 + NEAR_LAGS];
+const TRIAL_BYTES = 4096;
+const HIGHEST_ORDER = 6;
 const LONGEST_LAG = NEAR_LAGS + FAR_LAGS;
 
 /** The definition of the predictors, for replies that lie on `tape` from `start`, after their past. */
@@ -23,7 +27,8 @@ export function plainPredictors(
   const followLast = lastFollowers(tape);
   const followFavourite = favouriteFollower(tape);
   const findEchoes = echoFinder(tape);
-  return (length, { sampled, probes, fade }) => {
+  const followFromAfar = laggedFollower(tape);
+  return (length, { sampled, probes, trials, fade }) => {
     const end = start + length;
     const countEchoes = (lag: number, from: number): number => {
       let count = 0;
@@ -44,6 +49,8 @@ export function plainPredictors(
         followFavourite(end - sampled, end, fade),
         ...findEchoes(studied - probes, studied, fade).map((lag) => countEchoes(lag, studied)),
         countEchoes(length, start),
+        ...countCurves(tape.slice(end - sampled - HIGHEST_ORDER, end)),
+        followFromAfar(end - sampled, end, trials),
       ],
       SINGLES,
     );
@@ -62,6 +69,51 @@ function countNearLags(bytes: Uint8Array, hits: Int32Array): void {
     if (at < NEAR_LAGS) continue;
     for (; place >= at - NEAR_LAGS; place = placeBefore[place & mask]!) hits[at - place - 1]!++;
   }
+}
+
+/** How often the differences of order 3 and up are zero, as under several tones. It overwrites `bytes`. */
+function countCurves(bytes: Uint8Array): number[] {
+  const hits = [];
+  for (let order = 1; order <= HIGHEST_ORDER; order++) {
+    let zeros = 0;
+    for (let at = bytes.length - 1; at >= order; at--) {
+      bytes[at]! -= bytes[at - 1]!;
+      if (bytes[at] === 0 && at >= HIGHEST_ORDER) zeros++;
+    }
+    hits.push(zeros);
+  }
+  return hits.slice(2);
+}
+
+/**
+ * The hits of guessing what last came `lag` after the same byte, as in channels that take turns. The
+ * lag is the best of those tried on the reply before, if that did twice as well as chance.
+ */
+function laggedFollower(tape: Uint8Array): (from: number, to: number, trials: number) => number {
+  const follower = new Uint8Array(256);
+  const follow = (lag: number, from: number, to: number): number => {
+    let hits = 0;
+    follower.fill(0);
+    for (let at = from; at < to; at++) {
+      if (follower[tape[at - lag]!] === tape[at]) hits++;
+      follower[tape[at - lag]!] = tape[at]!;
+    }
+    return hits;
+  };
+  let [chosen, turn] = [0, 0];
+  return (from, to, trials) => {
+    const hits = chosen > 0 ? follow(chosen, from, to) : 0;
+    const length = Math.min(to - from, TRIAL_BYTES);
+    const lags = Array.from({ length: trials }, () => 2 + (turn = (turn + 1) % (NEAR_LAGS - 1)));
+    if (chosen > 0) lags.unshift(chosen);
+    let best = length >> 7;
+    chosen = 0;
+    for (const lag of lags) {
+      const score = follow(lag, to - length, to);
+      if (score > best) [best, chosen] = [score, lag];
+    }
+    return hits;
+  };
 }
 
 /** The hits of guessing what last followed the same byte, the same pair and the same step. */

@@ -3,7 +3,7 @@ import type { Cutoffs, TieredFinding } from '../check.js';
 import { binomialTail } from '../cutoffs.js';
 import type { Margin } from '../margin.js';
 import type { Scan } from '../scan.js';
-import { PREDICTOR_COUNT } from './families.js';
+import { NEAR_LAGS, PREDICTOR_COUNT } from './families.js';
 import { PROBES, type Effort } from './plain.js';
 import { Tally, Window, type Count, type Score } from './window.js';
 
@@ -111,6 +111,7 @@ export class PredictorTest {
     return {
       sampled: isThorough ? length : Math.floor(length * SAMPLED_SHARE),
       probes: isThorough ? Math.min(MOST_PROBES, PROBES + seen) : PROBES,
+      trials: isThorough ? NEAR_LAGS - 1 : 1,
       fade: ++this.#replies % FADE_REPLIES === 0,
     };
   }
