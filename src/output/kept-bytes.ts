@@ -1,5 +1,6 @@
 import { readSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
+import { strayTextFinder } from '../analysis/input/stray-text.js';
 import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
 import { healthFailure } from '../entropy/health/gate.js';
 import { marksOf } from '../entropy/health/marks.js';
@@ -15,6 +16,8 @@ const BLOCK = 16_000;
 const BLOCKS_A_BREATH = 64;
 /** So many random bytes are never all text or all zero. */
 const TELLTALE_BYTES = 32;
+/** So many are all text once in 100,000 files. */
+const FEWEST_LETTERS = 12;
 /** Fewer are too few to know again. */
 const FEWEST_TO_RECOGNISE = 8;
 
@@ -39,7 +42,7 @@ export async function testKeptBytes(
 
   const edge = Math.min(size, TELLTALE_BYTES);
   const [head, tail] = [read(0, edge), read(size - edge, edge)];
-  if (edge === TELLTALE_BYTES) {
+  if (edge >= (unfiltered ? TELLTALE_BYTES : FEWEST_LETTERS)) {
     // Raw noise may well keep to the range of the letters.
     const text = unfiltered ? /^[\w+/]+$/ : /^[ -~\t\r\n]+$/;
     const isText = (bytes: Buffer): boolean =>
@@ -50,9 +53,13 @@ export async function testKeptBytes(
   }
   if (provenance.untested) return () => undefined;
 
+  const findText = provenance.raw ? undefined : strayTextFinder(read(0, BLOCK));
   for (let at = 0, length: number; at < size; at += length) {
     length = size - at < 2 * BLOCK ? size - at : BLOCK; // No short last block.
-    const verdict = monitor.judge(read(at, length));
+    const block = read(at, length);
+    const stray = findText?.(block);
+    if (stray) throw cannotResume(path, `it holds text after ${grouped(stray.at)} bytes`);
+    const verdict = monitor.judge(block);
     alarms.countReply();
     const isTooMany = verdict.outcome === 'alarm' && !unfiltered && alarms.raise();
     if (verdict.outcome === 'failure' || isTooMany) {

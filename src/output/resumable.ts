@@ -22,8 +22,11 @@ export function partialPath(file: string): string {
   return nameBeside(file, '.partial');
 }
 
-export function cannotResume(path: string, reason: string): GetrndError {
-  const hint = 'It is unchanged. Choose another file, or leave out --resume to start again.';
+export function cannotResume(
+  path: string,
+  reason: string,
+  hint = 'It is unchanged. Choose another file, or leave out --resume to start again.',
+): GetrndError {
   return new GetrndError('usage', `cannot resume ${path}: ${reason}`, hint);
 }
 
@@ -41,6 +44,16 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
         `it holds ${stats.size} bytes, more than the ${totalBytes} asked for`,
       );
     const isFinished = path === file;
+    // A signal would end the download well, and put the smaller file in the larger one's place.
+    if (
+      totalBytes === undefined &&
+      stats.size < (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0)
+    )
+      throw cannotResume(
+        path,
+        `it is smaller than ${file}, which it would replace`,
+        'Both are unchanged. Delete the one that you do not want to go on with, or give -n.',
+      );
     try {
       return {
         path,
@@ -69,7 +82,7 @@ export function warnOfMix({ path, provenance }: Kept, next: Provenance, notify: 
   const recipe = ({ conditioners, minEntropy }: Provenance): string =>
     `conditioner ${conditioners.toSorted().join('+')} at H = ${minEntropy}`;
   if (provenance === undefined) {
-    const message = `${path} has no record of what made it. Its bytes are tested, but no test can tell an emulator's from a device's`;
+    const message = `${path} has no record of what made it. Its bytes are tested, but no test can tell a device's from an emulator's, or from hashed ones that were never tested`;
     notify({ kind: 'warning', message });
   } else if (recipe(provenance) !== recipe(next)) {
     const message = `${path} was made with ${recipe(provenance)}, and goes on with ${recipe(next)}`;

@@ -23,8 +23,18 @@ describe.concurrent('--resume', () => {
     ['prose', Buffer.from('It was the best of times, it was the worst. '.repeat(99)), 'text'],
     [
       'prose after sound bytes',
-      Buffer.concat([sound, Buffer.from('So it goes. '.repeat(99)), noise(99)]),
+      Buffer.concat([sound, Buffer.from('\nSo it goes.'.repeat(99)), noise(99)]),
       'from byte 1,984,000',
+    ],
+    ['a few words', Buffer.from('my password is hunter2\n'), 'text'],
+    [
+      'a summary in its middle',
+      Buffer.from(sound).fill(
+        '\n1,000 bytes to stdout in 0.1 s; source combined, 0 alarms\n',
+        1e6,
+        1e6 + 59,
+      ),
+      'text after 1,000,001 bytes',
     ],
     ['zeros in its middle', Buffer.from(sound).fill(0, 1e6, 1e6 + 512), 'repetition count'],
     ['the same bytes twice', Buffer.concat([sound, sound.subarray(5, 50_005)]), 'replay'],
@@ -100,6 +110,18 @@ describe.concurrent('--resume', () => {
       const { size } = fs.statSync(`${file}.partial`);
       const { code } = await resume(file, '-d', 'emulator,seed=1', '--condition', name);
       expect([code, fs.statSync(`${file}.partial`).size]).toEqual([5, size]);
+    },
+  );
+
+  test.for([0, 5000])(
+    'without -n lets no partial file of %i bytes replace a larger one',
+    async (size, { folder }) => {
+      const file = join(folder, 'pool.bin');
+      fs.writeFileSync(file, sound);
+      fs.writeFileSync(`${file}.partial`, noise(size, 'partial'));
+      const { code, stderr } = await getrnd('download', '-d', 'emulator', '--resume', '-o', file);
+      expect([code, stderr]).toEqual([2, expect.stringContaining('smaller than')]);
+      expect([file, `${file}.partial`].map((path) => fs.statSync(path).size)).toEqual([2e6, size]);
     },
   );
 

@@ -1,5 +1,6 @@
 import { addAbortSignal, type Readable } from 'node:stream';
 import { GetrndError, reasonOf } from '../../support/errors.js';
+import { grouped } from '../../support/sizes.js';
 import { gunzip, isGzip, refuseArchives } from './archives.js';
 import { bannerOf } from './banner.js';
 import { pack, unpack } from './bits.js';
@@ -8,7 +9,7 @@ import { AS_BYTES, quoted, type BitOrder, type Choices, type Reading } from './f
 import { after, peek, type Chunks, type Peeked } from './head.js';
 import { openStream } from './open-stream.js';
 import { isText, manglingOf } from './recognise.js';
-import { watchingForText } from './stray-text.js';
+import { strayTextFinder } from './stray-text.js';
 import { readText } from './text/read-text.js';
 import { bytesOfWord, looksLikeWords, readWords } from './words.js';
 
@@ -135,7 +136,7 @@ function readBinary(
   reading: Reading,
   options: InputOptions,
 ): Chunks {
-  const { format, column, warn } = options;
+  const { format, column } = options;
   if (column !== undefined) throw new GetrndError('usage', `${name} is binary: it has no columns`);
   if (format === 'bin') return chunks;
   if (isText(head)) {
@@ -149,7 +150,7 @@ function readBinary(
   }
   const skipped = lengthOfPreface(name, head, reading, options);
   const samples = skipped > 0 ? after(skipped, chunks) : chunks;
-  return watchingForText(name, samples, { head: head.subarray(skipped), skipped, warn });
+  return watchingForText(name, samples, head, skipped, options);
 }
 
 /** How many bytes come before the samples. */
@@ -174,6 +175,26 @@ function lengthOfPreface(
       `${name} may begin with a line of text, but it is too short to be sure, and counts as samples; tail -c +${banner.length + 1} cuts it off`,
     );
   return 0;
+}
+
+async function* watchingForText(
+  name: string,
+  chunks: Chunks,
+  head: Buffer,
+  skipped: number,
+  { warn }: InputOptions,
+): AsyncGenerator<Uint8Array> {
+  const findText = strayTextFinder(head.subarray(skipped));
+  let isNamed = false;
+  for await (const chunk of chunks) {
+    const found = isNamed ? undefined : findText(chunk);
+    if (found !== undefined) {
+      isNamed = true;
+      const place = grouped(skipped + found.at);
+      warn(`${name} has text after ${place} bytes, ${quoted(found.text)}, which counts as samples`);
+    }
+    yield chunk;
+  }
 }
 
 async function* watchingForWords(

@@ -98,7 +98,7 @@ export const columns: TextForm = (head, choices) => {
   };
   let start = firstLine(head.lines, (line) => isRow(line) && !wrongLabel(split(line)));
   const [first, second] = [start, start + 1].map((at) => split(head.lines[at] ?? '').map(valueOf));
-  if (isRuler(first!, second!)) start++;
+  if (isRuler(first!, second)) start++;
   const headers = head.lines
     .slice(0, start)
     .map((line) => split(line.replace(/^\s*(#|%|\/\/) */, '')).map(unquoted))
