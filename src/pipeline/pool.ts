@@ -103,6 +103,11 @@ export class DevicePool {
     return !this.#failure && this.#enough(({ state, isOpen }) => state === 'ready' && isOpen);
   }
 
+  /** Whether enough members are sound, or may be once their start-up tests are over. */
+  get isHopeful(): boolean {
+    return this.#enough(({ state }) => state === 'ready' || state === 'starting');
+  }
+
   /** Resolves when enough of them are open. On failure the pool is closed. */
   async open(selectors: (string | undefined)[]): Promise<this> {
     const members = selectors.map((selector) => this.#createMember(selector));
@@ -340,8 +345,7 @@ export class DevicePool {
         ? !!this.options.wait && !(one === member && willLast)
         : one.state !== 'failed';
     if (this.#enough(mayGiveBytes) || this.#outlastsMembers) {
-      const goesOn = this.#enough(({ state }) => state === 'ready' || state === 'starting');
-      const meanwhile = goesOn ? 'it is dropped until it is back' : 'waiting for a device';
+      const meanwhile = this.isHopeful ? 'it is dropped until it is back' : 'waiting for a device';
       const forGood = `it is dropped for good. ${(error as GetrndError).hint ?? ''}`;
       const next = member.state === 'failed' ? forGood : meanwhile;
       return this.#notify({ kind: 'warning', message: `${error.message}; ${next}` });

@@ -33,10 +33,11 @@ export function planOutlets(
   const unixPath = (flag: string, path: string): string => {
     if (process.platform === 'win32')
       throw new GetrndError('usage', 'Windows has no --fifo, and --egd only as tcp://HOST:PORT');
-    if (parseAddress(path) !== undefined) {
+    const address = path.replace(/^tcp:\/*/i, '');
+    if (parseAddress(address) !== undefined) {
       const cure =
         flag === '--egd'
-          ? `; for TCP, write tcp://${path.includes(':') ? '' : '127.0.0.1:'}${path}`
+          ? `; for TCP, write tcp://${address.includes(':') ? '' : '127.0.0.1:'}${address}`
           : '';
       notify({
         kind: 'warning',

@@ -63,8 +63,7 @@ export class Supply {
           pool.discard();
           for (const listener of this.onDiscard) listener();
         }
-        const isOut = pool.members.every(({ state }) => state === 'absent' || state === 'failed');
-        if (pool.failure || isOut) settled();
+        if (pool.failure || !pool.isHopeful) settled();
       };
       pool.onChange = ({ state }) => review(state === 'failed');
       void pool.ended.then(() => review(true));

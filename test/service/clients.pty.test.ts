@@ -118,6 +118,14 @@ describe.concurrent('a server', () => {
     expect(codes.map(({ code }) => code)).toEqual([0, exit]);
   });
 
+  test('stays up, and says so, when one of two devices under xor fails at the start', async ({
+    onTestFinished,
+  }) => {
+    const devices = ['-d', 'emulator,serial=A', '-d', 'emulator,serial=B,fault=hum'];
+    const { ask } = await startServer({ onTestFinished }, ...devices, '--combine', 'xor');
+    expect((await ask('/v1/bytes?n=1')).status).toBe(503);
+  });
+
   test('refuses an endless token file', async () => {
     expect(
       await getrnd('serve', '-d', 'emulator', '--http', 0, '--token-file', '/dev/zero'),

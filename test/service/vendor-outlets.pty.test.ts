@@ -76,14 +76,17 @@ describe.concurrent('--egd', () => {
     ).toEqual([]);
   });
 
-  test('warns of a path that looks like an address', async ({ folder }) => {
-    const { child, seen, done } = start(['serve', '-d', 'emulator', '--egd', '127.0.0.1:8708'], {
-      cwd: folder,
-    });
-    await until(() => seen.stderr.includes('Serving'));
-    child.kill();
-    expect((await done).stderr).toContain('write tcp://127.0.0.1:8708');
-  });
+  test.for(['127.0.0.1:8708', 'tcp:127.0.0.1:8708'])(
+    'warns that %s is a path',
+    async (path, { folder }) => {
+      const { child, seen, done } = start(['serve', '-d', 'emulator', '--egd', path], {
+        cwd: folder,
+      });
+      await until(() => seen.stderr.includes('Serving'));
+      child.kill();
+      expect((await done).stderr).toContain('write tcp://127.0.0.1:8708');
+    },
+  );
 });
 
 test("the kernel's ioctl numbers follow the architecture", () => {
