@@ -5,6 +5,7 @@ import { createProgram } from './program.js';
 import { Reporter } from './terminal/reporter.js';
 import { abortOnSignals, type Interrupted } from './terminal/signals.js';
 import { keepHeapSteady } from './v8-tuning.js';
+import { intendedBinaryOutput } from './flags/intended-output.js';
 import { translateVendorFlags } from './flags/vendor.js';
 
 const reporter = new Reporter();
@@ -35,13 +36,30 @@ function report(error: unknown): number {
 process.stderr.on('error', () => undefined);
 process.on('uncaughtException', (error) => process.exit(report(error)));
 
+/** A line that cannot be parsed never reaches `download`, which keeps messages out of its bytes. */
+async function keepOutOfBytes(args: string[]): Promise<void> {
+  const output = intendedBinaryOutput(args);
+  if (output === undefined) return;
+  const { leadsToOutput } = await import('../output/target.js');
+  if (leadsToOutput(2, output)) reporter.leaveStderr();
+}
+
 async function main(): Promise<void> {
+  const args = process.argv.slice(2);
+  let complaint = '';
+  // Node would exit with 0 if the command waited for something that can no longer happen.
+  const reportStall = (): void =>
+    void (process.exitCode = report(new Error('the command stalled')));
+  process.once('beforeExit', reportStall);
   try {
-    const args = translateVendorFlags(process.argv.slice(2));
-    await createProgram({ reporter, signal }).parseAsync(args, { from: 'user' });
+    const program = createProgram({ reporter, signal }, (text) => (complaint += text));
+    await program.parseAsync(translateVendorFlags(args), { from: 'user' });
   } catch (error) {
+    await keepOutOfBytes(args);
+    if (complaint) reporter.write(complaint);
     process.exitCode = report(error);
   }
+  process.off('beforeExit', reportStall);
   // A write that a stalled reader never takes must not keep a stopped command alive.
   if (signal.aborted) process.exit();
   signal.addEventListener('abort', () => process.exit());

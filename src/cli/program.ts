@@ -32,7 +32,8 @@ const COMMANDS: Record<string, DefineCommand[]> = {
   'Other:': [defineEmulate, defineReference],
 };
 
-export function createProgram(context: Context): Command {
+/** What commander has to say about a bad command line goes to `writeErr`, and an error follows it. */
+export function createProgram(context: Context, writeErr: (text: string) => void): Command {
   const manifest = readFileSync(join(import.meta.dirname, '../../package.json'), 'utf8');
   const { version } = JSON.parse(manifest) as { version: string };
   const program = new Command('getrnd')
@@ -52,6 +53,7 @@ export function createProgram(context: Context): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       writeOut: (text) => void process.stdout.on('error', () => undefined).write(text),
+      writeErr,
       outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
     })
     .showHelpAfterError('Add --help to see the usage.')

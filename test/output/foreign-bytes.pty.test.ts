@@ -38,6 +38,23 @@ describe.concurrent('messages stay out of the bytes', () => {
     expect(await shell(line, { detached: true })).toMatchObject({ code: 5, text: '' });
   });
 
+  test.for([
+    'download -n 1,5MB',
+    'download --bogus -o/dev/stdout',
+    'download -n x --output=f',
+    '-dd -fn STDOUT -ppm foo',
+  ])('and the complaint about %s', async (line, { folder }) => {
+    const { code } = await shell(`getrnd ${line} &>> f`, { cwd: folder, detached: true });
+    expect([code, sizeOf(join(folder, 'f'))]).toEqual([2, 0]);
+  });
+
+  test.for(['download -n x -o g', 'download -n x --format hex', 'seed --bogus'])(
+    'but the complaint about %s is no danger to any',
+    async (line, { folder }) => {
+      expect((await shell(`getrnd ${line} 2>&1`, { cwd: folder })).text).toMatch(/^error: /);
+    },
+  );
+
   test.runIf(isLinux)('and go to the terminal', async ({ folder }) => {
     const { done, seen, pty } = inTerminalSession(`${GET} &> f; true`, folder);
     await done;

@@ -24,6 +24,7 @@ export class Reporter {
 
   /** For when stderr leads into the random bytes. Messages go to the terminal, if there is one. */
   leaveStderr(): void {
+    if (this.#elsewhere) return;
     const terminal = openControllingTerminal();
     this.#elsewhere = (text) => void (terminal && unlessGone(() => writeSync(terminal, text)));
     process.removeAllListeners('warning');
