@@ -50,6 +50,8 @@ export async function serve(options: ServeOptions): Promise<never> {
     ]);
     await reportToSystemd(status, stop.signal);
   };
+  // With no device left, a FIFO alone would give Node nothing to wait for.
+  const keepAlive = setInterval(() => undefined, 3_600_000);
   try {
     // While it waits for a device, it should already answer that it has none.
     for (const step of devices.wait ? [openOutlets, openDevices] : [openDevices, openOutlets])
@@ -74,6 +76,7 @@ export async function serve(options: ServeOptions): Promise<never> {
       options.signal,
     );
   } finally {
+    clearInterval(keepAlive);
     stop.abort();
     for (const outlet of outlets) outlet.close();
     await supply.pool?.close();

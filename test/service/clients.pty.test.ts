@@ -126,6 +126,16 @@ describe.concurrent('a server', () => {
     expect((await ask('/v1/bytes?n=1')).status).toBe(503);
   });
 
+  test('stays up with only a FIFO, after its device has failed', async ({ folder }) => {
+    const fifo = join(folder, 'fifo');
+    const { child, seen, done } = start(['serve', '-d', 'emulator,fault=hum', '--fifo', fifo]);
+    await until(() => seen.stderr.includes('Serving'));
+    await delay(500);
+    expect(child.exitCode).toBeNull();
+    child.kill();
+    expect((await done).code).toBe(0);
+  });
+
   test('refuses an endless token file', async () => {
     expect(
       await getrnd('serve', '-d', 'emulator', '--http', 0, '--token-file', '/dev/zero'),
