@@ -49,7 +49,7 @@ const FORMS = {
   timesLast: rows(16, (row, at) => `${row.join()},${at >> 5}`),
   signed: (bytes) => JSON.stringify([...new Int8Array(bytes)]),
   octal: rows(16, (row) => [...row].map((byte) => ` ${pad(byte, 8, 3)}`).join('')),
-  floatBits: (bytes) => FORMS.bits(bytes).replaceAll('\n', '').replace(/./g, '$&.000e+00\n').trim(),
+  octalWords: rows(16, (row) => ` ${words(row, 8, 6)}`),
   commented: (bytes) =>
     `int b[] = {\n${rows(8, (row, at) => `/* ${at} */ ${row.join('U, ')}U,`)(bytes)}\n};`,
   certutil: rows(16, (row, at) => `${pad(at, 16, 4)}\t${pairs(row)}   ${shown(row)}`),
@@ -146,9 +146,33 @@ test.for([
   expect([bytes.equals(BYTES), reading.skipped.length > 0]).toEqual([true, true]);
 });
 
-test('labels may change with the time of day', async () => {
-  const line = (byte, at) => `${at < 2000 ? 'Mon 11:59 AM' : 'Tue 12:00 PM'} Value: ${byte}`;
+const inTurn = (first: string, then: string) => (byte, at) => `${at < 2000 ? first : then}${byte}`;
+
+test.for([
+  inTurn('Mon 11:59 AM Value: ', 'Tue 12:00 PM Value: '),
+  inTurn('11:59:59 a.m.,', '12:00:00 p.m.,'),
+  inTurn('30 Sep 23:59 GMT,', '1 Okt 00:00 BST,'),
+  (byte, at) => `${pad(0x9700 + at, 16, 4)},${byte}`,
+])('what stands before the values may change as time does, case %#', async (line) => {
   expect((await read(each(line)(BYTES))).bytes).toEqual(BYTES);
+});
+
+test.for([1, 0x44, 0x66, 0xff])('a source that sticks at %i is read whole', async (value) => {
+  const bytes = Buffer.concat([BYTES, Buffer.alloc(6400, value)]);
+  const log = rows(16, (row) => `12:00:00.123 -> ${pairs(row)}`);
+  for (const write of [(same) => same, log, FORMS.decimal, FORMS.base64, FORMS.floats]) {
+    const found = await read(write(bytes));
+    expect([found.bytes.equals(bytes), found.warnings]).toEqual([true, []]);
+  }
+});
+
+test('0 and 1 as floats are bits', async () => {
+  expect((await read(BIT_LINES.map((bit) => `${bit}.000e+00\n`).join(''))).bytes).toEqual(BYTES);
+});
+
+test('padded decimals are not octal for want of an 8', async () => {
+  const bytes = Buffer.from(BYTES.map((byte, at) => (at === 900 ? 255 : byte % 8)));
+  expect((await read(each((byte) => pad(byte, 10, 3))(bytes))).bytes).toEqual(bytes);
 });
 
 test.for([
@@ -182,6 +206,11 @@ test.for([
   ['a first row that is damaged', FORMS.indexed(BYTES).replace(/^0;.*/m, '0;'), /line 3/],
   ['an empty cell', withLine(rows(16, (row) => row.join())(BYTES), 30, '1,,3'), /line 30.*lacks/],
   ['another label', withLine(FORMS.labelled(BYTES), 30, 'temp:23'), /line 30.*--column 1/],
+  [
+    'channels in turn',
+    each((byte, at) => `${at},${at % 9 ? 'noise' : 'temp'},${byte}`)(BYTES),
+    /--column 3/,
+  ],
   ['a word in base64', withLine(FORMS.base64(BYTES), 30, 'overflow'), /line 30/],
   ['two bits on a line', withLine(BIT_LINES.join('\n'), 30, '10'), /line 30/],
   ['two hex numbers run together', withLine(FORMS.unpaddedHex(BYTES), 30, 'a4f3'), /line 30/],

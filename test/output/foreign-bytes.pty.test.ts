@@ -48,7 +48,7 @@ describe.concurrent('messages stay out of the bytes', () => {
     expect([code, sizeOf(join(folder, 'f'))]).toEqual([2, 0]);
   });
 
-  test.for(['download -n x -o g', 'download -n x --format hex', 'seed --bogus'])(
+  test.for(['download -n x -o g', 'download -n x --format hex', 'test download'])(
     'but the complaint about %s is no danger to any',
     async (line, { folder }) => {
       expect((await shell(`getrnd ${line} 2>&1`, { cwd: folder })).text).toMatch(/^error: /);

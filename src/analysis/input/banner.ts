@@ -34,18 +34,18 @@ export function bannerOf(head: Buffer): Banner | undefined {
     lineEnd ** countOf(/[\r\n]/g, line);
 
   let [length, chance] = [0, 1];
-  let since = '';
+  let [since, lineEnds] = ['', ''];
   let sinceChance = 1;
   for (const line of lines) {
     since += line;
     sinceChance *= chanceOf(line);
     // Each line must be unlikely in itself, or the first samples could be taken for one more.
-    const isBlank = length > 0 && /^[\r\n]+$/.test(since);
+    const isBlank = length > 0 && since === lineEnds.repeat(since.length / lineEnds.length);
     const overall = isBlank ? sinceChance : OTHER_LINES * sinceChance;
     if (overall > (isBlank ? LIKELY_BLANK : LIKELY)) continue;
-    if (!isBlank && countOf(LETTER, line) < 2 + straysOf(line)) continue;
+    if (!isBlank && countOf(LETTER, line) < 2 + 4 * straysOf(line)) continue;
     [length, chance] = [length + since.length, chance * overall];
-    [since, sinceChance] = ['', 1];
+    [since, sinceChance, lineEnds] = ['', 1, /[\r\n]+$/.exec(line)![0]];
   }
   if (length === 0) return undefined;
   return { text: head.toString('utf8', 0, length).trim(), length, isCertain: chance < CERTAIN };

@@ -1,8 +1,8 @@
 /** Of a run of letters starting at any one byte. */
 const CHANCE = 1e-20;
 const SHORTEST = 16;
-/** Noise that drifts among the letters spells no words. */
-const WORDS = /[A-Za-z][a-z]+ [A-Za-z\d]|[a-z]{3}:/;
+/** Noise that drifts among the letters seldom spells a word between spaces. */
+const WORDS = /[A-Za-z]{2} [a-z]{2,12} /;
 
 export interface StrayText {
   /** How many bytes came before it. */

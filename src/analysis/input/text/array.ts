@@ -9,7 +9,7 @@ const LONGEST_TAIL = 4096;
 
 /** Without the comments beside its values, and C's suffixes. */
 function bare(line: string): string {
-  const code = line.replace(/\/\*.*?\*\/|(?<!:)\/\/.*/g, '');
+  const code = line.replace(/\/\*.{0,80}?\*\/|(?<!:)\/\/.*/g, '');
   return /\d/.test(code) ? code.replace(/\b(0x[\da-f]+|\d+)(ul{0,2}|l{1,2})\b/gi, '$1') : line;
 }
 

@@ -24,7 +24,8 @@ const LOOK_ALIKES: [kind: string, isIt: (text: string) => boolean, advice: strin
   ],
   [
     'flips of a coin',
-    (text) => new Set(text).size === 2 && !/[A=]/.test(text),
+    (text) =>
+      new Set(text).size === 2 && !/[A=]/.test(text) && new Set(text.match(/.{4}/g)).size > 4,
     'For flips, write them as 0 and 1.',
   ],
 ];

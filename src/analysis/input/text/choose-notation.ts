@@ -14,7 +14,8 @@ export function notationOf(values: string[], { format, wordBits }: Choices): Not
   if (format === 'bits') return bits(values, wordBits, true);
   const count = (pattern: RegExp): number => values.filter((word) => pattern.test(word)).length;
   const strays = straysAmong(values);
-  if (values.length - count(BITS) - count(FLOAT_BIT) <= strays && count(/^0b$/) === 0) {
+  const areFloatBits = count(FLOAT_BIT) === values.length && count(/^1/) > 0;
+  if (areFloatBits || (values.length - count(BITS) <= strays && count(/^0b$/) === 0)) {
     refuseOtherThanBits(values);
     return bits(values, wordBits, false);
   }
@@ -38,21 +39,23 @@ function refuseOtherThanBits(values: string[]): void {
       'Choose with --input-format decimal or --input-format bits.',
     );
   const ones = values.join('').replaceAll('0', '').length;
-  if (ones >= 32 && most(values, (word) => /^(0[01])+$/.test(word), 0.98))
+  const withOnes = values.filter((word) => word.includes('1'));
+  const areAll = (shape: RegExp): boolean => most(withOnes, (word) => shape.test(word), 0.98);
+  if (ones >= 32 && areAll(/^(0[01])+$/) && !areAll(/^(0{7}[01])+$/))
     throw new BadText(
       'could be 1-bit samples in hex, or bits of which every other one is 0',
       'Choose with --input-format hex or --input-format bits.',
     );
 }
 
-/** As od pads them. Decimal numbers that varied as much would have an 8 or a 9. */
+/** As od pads them. Decimal numbers that go on from a 7 to a 0 would have an 8 and a 9 between. */
 function isOctal(values: string[], shape: RegExp): boolean {
+  const kinds = new Set(values.map((word) => parseInt(word.slice(-2), 8)));
   return (
     values.length >= 200 &&
     values.every((word) => shape.test(word)) &&
     values.some((word) => word.startsWith('0')) &&
-    new Set(values.map((word) => word.at(-1))).size === 8 &&
-    new Set(values).size > 8
+    [...kinds].some((number) => number % 8 === 0 && kinds.has(number - 1) && kinds.has(number + 1))
   );
 }
 
@@ -103,7 +106,7 @@ function bits(values: string[], wordBits: number | undefined, isNamed: boolean):
     return numbers('bits', wordBits, true);
   if (isShort && width > 8 && width % 8 !== 0)
     throw new BadText(`holds binary numbers of ${width} bits without leading zeros`, WIDER);
-  if (!isShort) return bitDigits({ single: width === 1 && !isNamed });
+  if (!isShort) return bitDigits({ single: width === 1 });
   const padded = Math.max(8, width);
   return isNamed ? bitDigits({ width: padded }) : numbers('bits', padded, false);
 }

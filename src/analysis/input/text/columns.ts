@@ -85,7 +85,7 @@ export const columns: TextForm = (head, choices) => {
   const table = wide.find(({ roles }) => roles.includes('noise')) ?? wide[0] ?? tables[0];
   if (table === undefined) return undefined;
   const { split, roles } = table;
-  const valueAt = roles.includes('noise') ? roles.indexOf('noise') : roles.length - 1;
+  const valueAt = Math.max(0, roles.indexOf(roles.includes('noise') ? 'noise' : 'constant'));
   const wrongLabel = labelCheck(head.body.slice(-MOST_ROWS).map(split), valueAt, choices);
   const isRow = (line: string): boolean => {
     const cells = split(line).map(valueOf);

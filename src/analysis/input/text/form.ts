@@ -1,6 +1,8 @@
 import { quoted, type Choices, type Reading, type TextFormat } from '../formats.js';
 import type { Samples } from './samples.js';
 
+export const MOST_TITLE_LINES = 100;
+
 /** The start of a text, from which its form is recognised. */
 export interface TextHead {
   lines: string[];
@@ -57,7 +59,7 @@ export function commonest(numbers: number[]): number {
 /** The length that nearly all lines have, but for the last, if they agree and are enough to tell. */
 export function usualOf(lengths: number[]): number | undefined {
   const usual = commonest(lengths);
-  const agree = most(lengths.slice(0, -1), (length) => length === usual);
+  const agree = most(lengths.slice(0, -1), (length) => length === usual, 0.98 - 1 / lengths.length);
   return lengths.length > 8 && agree ? usual : undefined;
 }
 

@@ -4,12 +4,18 @@ import { base64 } from './base64.js';
 import { columns } from './columns.js';
 import { dieharder } from './dieharder.js';
 import { dump } from './dump.js';
-import { BadText, isBadValue, isComment, type Plan, type TextForm } from './form.js';
+import {
+  BadText,
+  isBadValue,
+  isComment,
+  MOST_TITLE_LINES,
+  type Plan,
+  type TextForm,
+} from './form.js';
 import { list } from './list.js';
 
 /** The first that knows a text reads it. */
 const FORMS: TextForm[] = [dieharder, dump, array, columns, list, base64];
-const MOST_TITLE_LINES = 100;
 
 export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
   const lines = text.split(/\r\n|\n|\r/);

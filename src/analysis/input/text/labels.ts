@@ -1,41 +1,44 @@
 import { quoted, type Choices } from '../formats.js';
-import { BadText } from './form.js';
+import { BadText, most } from './form.js';
+import { isValue } from './notations.js';
 
 /** More kinds than this are names of the rows, not of what they hold. */
 const MOST_LABELS = 8;
-const WORD = /\b[a-z][a-z_]*\d*\b/gi;
-/** Words of a timestamp, which change as the time does. */
-const CALENDAR =
-  /^([ap]m|[a-z]{1,3}[sde]t|(mon|tue|wed|thu|fri|sat|sun|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)$/i;
+/** A word of a timestamp, such as AM, changes less often within the head. */
+const CHANGES_OF_A_CHANNEL = 4;
 
 /** Says what is wrong with a row's label, if anything. */
 export type LabelCheck = (cells: string[]) => BadText | undefined;
 
-/** Tells "Value: 7" from "Temp: 23" and "Mean,127", by the words before column `valueAt`'s value. */
+/** Tells "Value: 7" from "Temp: 23", and "5,7" from "Mean,127". The value is in column `valueAt`. */
 export function labelCheck(rows: string[][], valueAt: number, { column }: Choices): LabelCheck {
-  const labelOf = (cells: string[]): string => {
-    const text = cells.slice(0, valueAt + 1).join(' ');
-    if (!/[a-z]/i.test(text)) return '';
-    const words =
-      text
-        .slice(0, 200)
-        .replace(/\w+\W*$/, '')
-        .match(WORD) ?? [];
-    return words.filter((word) => !CALENDAR.test(word)).join(' ');
+  const beforeColon = (cells: string[]): string => {
+    const [before = '', cell = ''] = [cells[valueAt - 1], cells[valueAt]];
+    const text = isValue(cell.trim()) ? `${before} 0` : cell;
+    return /\b([a-z]\w*)"?[:=][\s"]*[\w.+-]+\W*$/i.exec(text.slice(-80))?.[1] ?? '';
   };
-  const counts = new Map<string, number>();
-  for (const label of rows.map(labelOf)) counts.set(label, (counts.get(label) ?? 0) + 1);
-  const [usual = ''] = [...counts].sort((a, b) => b[1] - a[1])[0] ?? [];
-  const areNames = counts.size > Math.min(MOST_LABELS, rows.length / 4);
-  if (areNames || (column !== undefined && usual !== '')) return () => undefined;
+  const inOwnColumn = (cells: string[]): string =>
+    /^[\s"]*([a-z]\w*)[\s"]*$/i.exec(cells[valueAt - 1] ?? '')?.[1] ?? '';
+  const names = rows.map(inOwnColumn);
+  const changes = names.filter((name, at) => at > 0 && name !== names[at - 1]).length;
+  const labelOf = changes >= CHANGES_OF_A_CHANNEL ? inOwnColumn : beforeColon;
+  const usual = column === undefined ? usualLabel(rows.map(labelOf)) : '';
+  const isNumbered = valueAt > 0 && most(rows, ([first = '']) => /\d/.test(first));
+
   return (cells) => {
-    if (labelOf(cells) === usual) return undefined;
-    const line = quoted(cells.join(' '));
-    return usual === ''
-      ? new BadText(`${line} has a label, and the other rows have none`)
-      : new BadText(
-          `${line} is not labelled ${quoted(usual)}, as other rows are`,
-          `Keep the rows of one label, with grep. To read every row, add --column ${valueAt + 1}.`,
-        );
+    if (isNumbered && /^\D*$/.test(cells[0] ?? '') && /[g-z]/i.test(cells[0] ?? ''))
+      return new BadText(`${quoted(cells[0]!)} stands where other rows have a number or a time`);
+    if (usual === '' || labelOf(cells) === usual) return undefined;
+    return new BadText(
+      `${quoted(cells.join(' '))} is not labelled ${quoted(usual)}, as other rows are`,
+      `Keep the rows of one label, with grep. To read every row, add --column ${valueAt + 1}.`,
+    );
   };
+}
+
+function usualLabel(labels: string[]): string {
+  const counts = new Map<string, number>();
+  for (const label of labels) counts.set(label, (counts.get(label) ?? 0) + 1);
+  if (counts.size > Math.min(MOST_LABELS, labels.length / 4)) return '';
+  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0] ?? '';
 }

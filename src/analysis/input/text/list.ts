@@ -1,5 +1,14 @@
 import type { Choices } from '../formats.js';
-import { BadText, firstLine, isRuler, most, refuse, usualOf } from './form.js';
+import {
+  BadText,
+  firstLine,
+  isComment,
+  isRuler,
+  most,
+  MOST_TITLE_LINES,
+  refuse,
+  usualOf,
+} from './form.js';
 import type { Plan, TextForm } from './form.js';
 import { notationOf } from './choose-notation.js';
 import { isValue, type Notation } from './notations.js';
@@ -13,7 +22,7 @@ export function wordsOf(line: string): string[] {
   return text.split(SEPARATORS).filter((word) => word !== '');
 }
 
-const EMPTY_CELL = /[,;]\s*[,;][\s,;]*[^\s,;]/;
+const EMPTY_CELL = /[,;]\s*[,;]/;
 
 /** What nearly every line of a list has. A named format has no such expectations. */
 interface Layout {
@@ -33,7 +42,12 @@ export const list: TextForm = ({ lines, body }, choices) => {
   refuseWordsOfOd(body, choices);
   const dataOf = (some: string[][]): string[] =>
     some.filter((row) => most(row, isValue, 0.7)).flatMap((row) => row.filter(isValue));
-  const { shape } = notationOf(dataOf(rows), choices);
+  // Not the body alone: a source may have stuck by then, at what looks like a bit.
+  const witnesses = lines.filter((line) => !isComment(line)).slice(MOST_TITLE_LINES);
+  const { shape } = notationOf(
+    dataOf(witnesses.length > body.length ? witnesses.map(wordsOf) : rows),
+    choices,
+  );
   const isData = (word: string): boolean => shape.test(word) && !/^\d\d(:\d\d){1,2}$/.test(word);
   let start = firstLine(lines, (line) => most(wordsOf(line), isData, 0.7));
   if (!choices.format && isRuler(wordsOf(lines[start]!), wordsOf(lines[start + 1] ?? ''))) start++;
@@ -75,7 +89,7 @@ export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'
       if (values === 1 && words.length > 1)
         refuse(line, 'is not one value, as the other lines are');
       const gap = hasEveryCell ? line.search(EMPTY_CELL) : -1;
-      if (gap >= 0) refuse(line.slice(gap), 'lacks a value');
+      if (gap >= 0 && /[^\s,;]/.test(line.slice(gap))) refuse(line.slice(gap), 'lacks a value');
       words.forEach((word, at) =>
         notation.read(word, samples, endsLine && at === words.length - 1),
       );
