@@ -166,8 +166,12 @@ test.for([1, 0x44, 0x66, 0xff])('a source that sticks at %i is read whole', asyn
   }
 });
 
-test('0 and 1 as floats are bits', async () => {
-  expect((await read(BIT_LINES.map((bit) => `${bit}.000e+00\n`).join(''))).bytes).toEqual(BYTES);
+test.for([
+  ['0.000e+00', '1.000e+00'],
+  ['0E+00', '1E+00'],
+  ['0', '1.0'],
+])('%s and %s are bits', async (spellings) => {
+  expect((await read(BIT_LINES.map((bit) => spellings[bit]).join('\n'))).bytes).toEqual(BYTES);
 });
 
 test('padded decimals are not octal for want of an 8', async () => {

@@ -14,7 +14,7 @@ export function notationOf(values: string[], { format, wordBits }: Choices): Not
   if (format === 'bits') return bits(values, wordBits, true);
   const count = (pattern: RegExp): number => values.filter((word) => pattern.test(word)).length;
   const strays = straysAmong(values);
-  const areFloatBits = count(FLOAT_BIT) === values.length && count(/^1/) > 0;
+  const areFloatBits = count(FLOAT_BIT) + count(/^[01]$/) === values.length && count(/^1/) > 0;
   if (areFloatBits || (values.length - count(BITS) <= strays && count(/^0b$/) === 0)) {
     refuseOtherThanBits(values);
     return bits(values, wordBits, false);

@@ -22,7 +22,7 @@ export const DECIMAL = /^[+-]?\d+([.,]\d*)?(e[+-]?\d+)?$/i;
 const HEX = /^(0x|\\x)?[\da-f]+$|^(\\x[\da-f]{2})+$/i;
 const HEX_PAIRS = /^([\da-f]{2}[:-])+([\da-f]{2})?$/i;
 export const BITS = /^(0b(?=.))?[01]+$/;
-export const FLOAT_BIT = /^[01][.,]0*(e[+-]?0+)?$/i;
+export const FLOAT_BIT = /^[01]([.,]0*(e[+-]?0+)?|e[+-]0+)$/i;
 const LONGEST_NUMBER = 32;
 export const WIDER =
   'If the numbers are wider than a byte, give their width, such as --word-bits 16.';
