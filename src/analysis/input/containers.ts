@@ -1,5 +1,6 @@
 import { GetrndError } from '../../support/errors.js';
 import { AS_BYTES } from './formats.js';
+import { bytesOfWord } from './words.js';
 
 /** What a file of binary samples has before them. */
 export interface Header {
@@ -11,7 +12,7 @@ export function headerOf(name: string, head: Buffer, wordBits = 8): Header | und
   const text = head.toString('latin1');
   const type = /^\x93NUMPY[^]{4,6}\{'descr': '([^']*)'[^\n]*\n/.exec(text);
   if (type !== null) {
-    if (new RegExp(`^[<|][biu]${Math.ceil(wordBits / 8)}$`).test(type[1]!))
+    if (new RegExp(`^[<|][biu]${bytesOfWord(wordBits)}$`).test(type[1]!))
       return { kind: 'a NumPy header', length: type[0].length };
     throw new GetrndError(
       'usage',

@@ -68,11 +68,16 @@ const FLAGS: VendorFlag[] = [
   },
 ];
 
+/** Our command for one of swrng's modes. */
+export function commandOfMode(mode: string): string | undefined {
+  return Object.hasOwn(MODES, mode) ? MODES[mode] : undefined;
+}
+
 /** Other arguments pass through, so that `-d` and `--verbose` work here too. */
 export function translateVendorFlags(args: string[]): string[] {
   const [mode = '', ...rest] = args;
-  if (!Object.hasOwn(MODES, mode)) return args;
-  const command = MODES[mode]!;
+  const command = commandOfMode(mode);
+  if (command === undefined) return args;
   const ours = command === 'list' ? [] : ['--profile=9'];
   const last: string[] = [];
   while (rest.length > 0) {

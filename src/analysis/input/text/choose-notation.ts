@@ -50,10 +50,9 @@ function refuseOtherThanBits(values: string[]): void {
 
 /** As od pads them. Decimal numbers that go on from a 7 to a 0 would have an 8 and a 9 between. */
 function isOctal(values: string[], shape: RegExp): boolean {
+  if (values.length < 200 || !values.every((word) => shape.test(word))) return false;
   const kinds = new Set(values.map((word) => parseInt(word.slice(-2), 8)));
   return (
-    values.length >= 200 &&
-    values.every((word) => shape.test(word)) &&
     values.some((word) => word.startsWith('0')) &&
     [...kinds].some((number) => number % 8 === 0 && kinds.has(number - 1) && kinds.has(number + 1))
   );

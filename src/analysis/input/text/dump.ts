@@ -1,5 +1,5 @@
 import type { TextFormat } from '../formats.js';
-import { most, refuse, type Plan, type TextForm } from './form.js';
+import { most, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './form.js';
 
 /** How a dump writes its values. */
 interface Cell {
@@ -63,7 +63,7 @@ const cellsOf = (rest: string, width: number): string[] => rest.slice(0, width).
 /** What xxd, od and hexdump print: offsets, values, and perhaps the same bytes as text. */
 export const dump: TextForm = ({ lines }, { format }) => {
   const start = lines.findIndex((line) => beginsDump(rowOf(line)));
-  if (start < 0 || start > 100) return undefined;
+  if (start < 0 || start > MOST_TITLE_LINES) return undefined;
   const rows = lines.slice(start, start + 200).flatMap((line) => rowOf(line) ?? []);
   const stars = lines.slice(start, start + 200).filter((line) => line.trim() === '*').length;
   const layout = CELLS.filter((kind) => (format ?? kind.format) === kind.format)

@@ -1,4 +1,3 @@
-import type { Choices } from '../formats.js';
 import {
   BadText,
   firstLine,
@@ -39,7 +38,7 @@ export const list: TextForm = ({ lines, body }, choices) => {
   const length = (some: string[]): number => some.join('').length;
   if (choices.format === undefined && length(words.filter(isValue)) <= 0.8 * length(words))
     return undefined;
-  refuseWordsOfOd(body, choices);
+  if (!choices.format && !choices.wordBits) refuseWordsOfOd(body, rows);
   const dataOf = (some: string[][]): string[] =>
     some.filter((row) => most(row, isValue, 0.7)).flatMap((row) => row.filter(isValue));
   // Not the body alone: a source may have stuck by then, at what looks like a bit.
@@ -63,12 +62,13 @@ function layoutOf(rows: string[][], { unit }: Notation): Layout {
 }
 
 /** `od -An` leaves only its indent to tell that each word's bytes are in reverse. */
-function refuseWordsOfOd(body: string[], { format, wordBits }: Choices): void {
-  const isOd = (line: string): boolean => line.length <= 40 && /^( [\da-f]{4,16})+$/.test(line);
-  const widths = new Set(body.slice(0, -1).flatMap((line) => wordsOf(line).map((w) => w.length)));
+function refuseWordsOfOd(body: string[], rows: string[][]): void {
+  const widths = new Set(rows.slice(0, -1).flatMap((row) => row.map((word) => word.length)));
   const [width = 0] = widths;
-  if (format || wordBits || widths.size !== 1 || !/[a-f]/.test(body.join(''))) return;
-  if (most(body.slice(0, -1), (line) => isOd(line) && wordsOf(line).length * width === 32))
+  if (widths.size !== 1 || !/[a-f]/.test(body.join(''))) return;
+  const isOd = (line: string, at: number): boolean =>
+    line.length <= 40 && /^( [\da-f]{4,16})+$/.test(line) && rows[at]!.length * width === 32;
+  if (most(body.slice(0, -1), isOd))
     throw new BadText(
       `could be od's little-endian words of ${4 * width} bits, or hex bytes in order`,
       `Choose with --word-bits ${4 * width} or --input-format hex.`,
