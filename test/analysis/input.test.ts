@@ -209,6 +209,16 @@ test.for([
   ['a first value that is missing', `value\nNaN\n${FORMS.decimal(BYTES)}`, /line 2/],
   ['a first row that is damaged', FORMS.indexed(BYTES).replace(/^0;.*/m, '0;'), /line 3/],
   ['an empty cell', withLine(rows(16, (row) => row.join())(BYTES), 30, '1,,3'), /line 30.*lacks/],
+  [
+    "an empty cell that ends an array's line",
+    withLine(FORMS.prettyJson(BYTES), 30, '7,,'),
+    /line 30.*lacks/,
+  ],
+  [
+    'two values on every twentieth line',
+    each((byte, at) => (at % 20 === 19 ? `${byte} 7` : byte))(BYTES),
+    /line 20.*not one value/,
+  ],
   ['another label', withLine(FORMS.labelled(BYTES), 30, 'temp:23'), /line 30.*--column 1/],
   [
     'channels in turn',

@@ -26,6 +26,11 @@ describe.concurrent('--resume', () => {
       Buffer.concat([sound, Buffer.from('\nSo it goes.'.repeat(99)), noise(99)]),
       'from byte 1,984,000',
     ],
+    [
+      'one line of prose after sound bytes',
+      Buffer.concat([sound, Buffer.from(`\n${'So it goes. '.repeat(99)}`), noise(99)]),
+      'text after 2,000,001 bytes',
+    ],
     ['a few words', Buffer.from('my password is hunter2\n'), 'text'],
     [
       'a summary in its middle',

@@ -1,5 +1,5 @@
 import { isComment, refuse, type TextForm } from './form.js';
-import { listPlan, wordsOf } from './list.js';
+import { EMPTY_CELL, listPlan, wordsOf } from './list.js';
 import { notationOf } from './choose-notation.js';
 import { isValue } from './notations.js';
 
@@ -26,7 +26,7 @@ export const array: TextForm = ({ lines }, choices) => {
   if (before.slice(0, -1).filter((line) => wordsOf(line).some(isValue)).length > 8)
     return undefined;
   const values = wordsOf(text.slice(opening + 1).split(CLOSING, 1)[0]!).filter(isValue);
-  const inner = listPlan(notationOf(values, choices), { hasEveryCell: true });
+  const inner = listPlan(notationOf(values, choices), {});
   let unreadStart = before.at(-1)!.length;
   let tail: string | undefined;
   return {
@@ -40,6 +40,9 @@ export const array: TextForm = ({ lines }, choices) => {
       if (tail === undefined) {
         const end = line.search(CLOSING);
         const part = end < 0 ? line : line.slice(0, end);
+        // Unlike a spreadsheet's row, a line of an array has no reason to end in empty cells.
+        const gap = part.search(EMPTY_CELL);
+        if (gap >= 0) refuse(part.slice(gap), 'lacks a value');
         inner.read(part, samples, endsLine);
         if (end >= 0) tail = line.slice(end);
       } else tail += `\n${line}`;

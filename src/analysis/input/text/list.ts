@@ -21,7 +21,7 @@ export function wordsOf(line: string): string[] {
   return text.split(SEPARATORS).filter((word) => word !== '');
 }
 
-const EMPTY_CELL = /[,;]\s*[,;]/;
+export const EMPTY_CELL = /[,;]\s*[,;]/;
 
 /** What nearly every line of a list has. A named format has no such expectations. */
 interface Layout {
@@ -55,7 +55,8 @@ export const list: TextForm = ({ lines, body }, choices) => {
 };
 
 function layoutOf(rows: string[][], { unit }: Notation): Layout {
-  const values = usualOf(rows.map((row) => row.length));
+  const isColumn = rows.length > 8 && most(rows, (row) => row.length === 1);
+  const values = isColumn ? 1 : usualOf(rows.map((row) => row.length));
   const isRuns = values === 1 && unit !== undefined;
   const characters = isRuns ? usualOf(rows.map((row) => row[0]!.length)) : undefined;
   return { values, characters, hasEveryCell: true };
