@@ -13,11 +13,13 @@ async function unpacedPro() {
   return path;
 }
 
-test('10 GB of sound noise gives no failure', async () => {
-  const flags = ['-d', await unpacedPro(), '-n', '10GB', '-o', '/dev/null', '--json'];
+const SOAK_BYTES = Number(process.env.SOAK_BYTES ?? 1e10);
+
+test(`${SOAK_BYTES / 1e9} GB of sound noise gives no failure`, async () => {
+  const flags = ['-d', await unpacedPro(), '-n', SOAK_BYTES, '-o', '/dev/null', '--json'];
   const { code, text, stderr } = await getrnd('download', ...flags);
   expect(code, stderr).toBe(0);
-  expect(JSON.parse(text)).toMatchObject({ bytes: 1e10, healthTests: true, retries: 0 });
+  expect(JSON.parse(text)).toMatchObject({ bytes: SOAK_BYTES, healthTests: true, retries: 0 });
 });
 
 // Long enough for a thread to take the port over, if the load calls for one.

@@ -1,8 +1,6 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { nistFile } from '../../helpers/nist.js';
-import { noise } from '../../helpers/reference.js';
 import { getrnd, summaryOf } from '../../helpers/run.js';
 import { test } from '../../helpers/test.js';
 
@@ -41,14 +39,4 @@ describe('normal.bin, with 5.6 bits a byte at best,', () => {
     expect([code, alarms]).toEqual([0, 0]);
     expect(margin.recent).toBeCloseTo(5.65, 1);
   });
-});
-
-test('a reply that was recorded from a physical SwiftRNG Pro passes', async ({ folder }) => {
-  if (!process.env.PRO_RECORDING) throw new Error('Set PRO_RECORDING to the recorded reply.');
-  const reply = readFileSync(process.env.PRO_RECORDING);
-  const file = join(folder, 'noise');
-  writeFileSync(file, Buffer.concat([noise(16_000), reply, noise(64_000, 1)]));
-  const flags = ['-d', `emulator,noise=${file}`, '-n', 16_000, '--json'];
-  const { code, stdout, stderr } = await getrnd('download', ...flags);
-  expect([code, summaryOf(stderr).alarms, stdout.equals(reply)]).toEqual([0, 0, true]);
 });

@@ -3,11 +3,15 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DRIVE_C, windowsNode } from './wine.js';
 
+/** These are slow, and only compute: no system could change their result. */
+const LEFT_OUT = ['campaign', 'predictors', 'health', 'estimators', 'statistics', 'imports'];
+
 test('the quick suite passes', { timeout: 900_000 }, async () => {
   // Not through npm: Wine's cmd skips its shims, and succeeds having run nothing.
   const flags = '--project quick --reporter dot --reporter json --outputFile results.json'.split(
     ' ',
   );
+  flags.push(...LEFT_OUT.flatMap((name) => ['--exclude', `**/${name}.test.ts`]));
   const checkout = join(DRIVE_C, 'checkout');
   const { code, text, stderr } = await windowsNode(
     ['node_modules\\vitest\\vitest.mjs', 'run', ...flags],

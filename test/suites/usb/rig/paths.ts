@@ -9,6 +9,9 @@ import type { UsbIdentity } from './descriptors.js';
 import { bootGuest, type Guest } from './guest.js';
 import { usbSocket, type UsbSocket } from './usb-socket.js';
 
+/** Seven cover each moment at which the test unplugs. */
+const UNPLUGS = Number(process.env.UNPLUGS ?? 20);
+
 const path = (
   model: string,
   link: UsbIdentity['link'],
@@ -128,9 +131,9 @@ export function describePath(name: keyof typeof PATHS) {
       await rig.guest.until(path.present);
     });
 
-    test('ends each of twenty unplugs in exit 4 within 5 s', async () => {
+    test(`ends each of ${UNPLUGS} unplugs in exit 4 within 5 s`, async () => {
       let slowestMs = 0;
-      for (let round = 0; round < 20; round++) {
+      for (let round = 0; round < UNPLUGS; round++) {
         const emulator = await rig.plug(path);
         const download = run(`getrnd download ${select} --condition none > /dev/null`);
         await until(() => emulator.replies.length > round % 7, 60_000);
