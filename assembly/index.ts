@@ -4,5 +4,6 @@ export { count, hasRunOfFive, repeatDistance, repeatsLast } from './scan';
 export { sha256Counted, sha256Each } from './sha256';
 export { sha512 } from './sha512';
 export { xorshift64 } from './xorshift64';
+export { wipeConditioners } from './wipe';
 export { fourierPass } from './fourier';
 export { masseyStep } from './massey';

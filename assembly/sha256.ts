@@ -142,3 +142,11 @@ export function sha256Each(messages: usize, length: i32): void {
     storeDigests(DATA + 32 * first);
   }
 }
+
+export function wipeSha256(): void {
+  memory.fill(SCHEDULE, 0, 64 * 16);
+  memory.fill(STATE, 0, 8 * 16);
+  memory.fill(PAST_A, 0, 68 * 16);
+  memory.fill(PAST_E, 0, 68 * 16);
+  memory.fill(PADDED, 0, 4 * 64);
+}

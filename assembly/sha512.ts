@@ -49,6 +49,10 @@ export function sha512(blocks: usize): void {
   }
 }
 
+export function wipeSha512(): void {
+  memory.fill(SCHEDULE, 0, 80 * 8);
+}
+
 function initial(word: usize): u64 {
   return load<u64>(INITIAL_HASH + 8 * word);
 }

@@ -1,7 +1,8 @@
 import { healthFailure } from '../entropy/health/gate.js';
 import { openPool } from '../pipeline/open-pool.js';
 import type { DevicePool } from '../pipeline/pool.js';
-import { asTl, condemn, control, soleSource } from './controls.js';
+import { capabilityOf } from '../sources/source.js';
+import { control, soleOpening } from './controls.js';
 import { randomSourceOn } from './random-source.js';
 import type { Device, OpenOptions } from './types.js';
 
@@ -26,27 +27,25 @@ export function deviceOn(pool: DevicePool): Device {
       return pool.stats;
     },
     get info() {
-      return member.checked!.source.info;
+      return member.opening!.source.info;
     },
     get settings() {
-      return member.checked!.settings;
+      return member.opening!.settings;
     },
     get margin() {
       return member.status.margin;
     },
-    getProfile() {
-      const { profiles } = member.checked!.source.info;
-      const lack =
-        profiles.length > 0 ? 'cannot report its power profile' : 'has no power profiles';
-      return asTl(pool, lack, (driver) => driver.getProfile());
-    },
-    setProfile: (profile) => control(pool, ({ driver }) => driver.setProfile(profile)),
+    getProfile: async () =>
+      control(await soleOpening(pool), (source) => capabilityOf(source, 'getProfile')()),
+    setProfile: async (profile) =>
+      control(await soleOpening(pool), (source) => capabilityOf(source, 'setProfile')(profile)),
     async diagnose(options = {}) {
       const { diagnose } = await import('../diagnosis/diagnose.js');
-      const { source, settings, health } = await soleSource(pool);
+      const opening = await soleOpening(pool);
+      const { source, settings, health } = opening;
       const diagnosis = await diagnose(source, { ...settings, health }, options);
       if (diagnosis.verdict === 'fail')
-        condemn(pool, healthFailure(`${source.info.port} failed its diagnosis`));
+        opening.end(healthFailure(`${source.info.port} failed its diagnosis`));
       return diagnosis;
     },
   };

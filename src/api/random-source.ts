@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import {
   checkSeedBits,
   deriveSeed,
@@ -8,11 +7,13 @@ import {
 } from '../entropy/seed.js';
 import { drawSequence, resolveRange } from '../entropy/sequence.js';
 import { isUnfiltered } from '../entropy/sources.js';
+import type { Opening } from '../pipeline/opening.js';
 import type { DevicePool } from '../pipeline/pool.js';
-import type { ReadQueue } from '../pipeline/read-queue.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
+import { ByteStream } from './byte-stream.js';
 import { shuffleOnDevice } from './controls.js';
 import type { RandomSource } from './types.js';
 
@@ -20,59 +21,53 @@ const MAX_READ = 2 ** 30;
 
 /** The public face of a pool. */
 export function randomSourceOn(pool: DevicePool): Omit<RandomSource, 'stats'> {
+  const { queue } = pool;
   const requireFiltered = (what: string): void => {
-    const { healthTests, source } = pool.sources[0]!.settings;
+    const { healthTests, source } = pool.openings[0]!.settings;
     if (healthTests && !isUnfiltered(source)) return;
     throw new GetrndError('usage', `${what} needs the health tests on, and a filtered source`);
   };
-  const lowestClaim = (): number =>
-    Math.min(...pool.sources.map(({ settings }) => settings.minEntropy));
   return {
     async read(count, { signal } = {}) {
       checkInteger('the byte count', count, 0, MAX_READ);
-      return pool.queue.read(count, signal);
+      return (await queue.read(count, { signal })).bytes;
     },
     stream({ bytes, signal } = {}) {
       if (bytes !== undefined) checkInteger('the byte count', bytes, 0, Number.MAX_SAFE_INTEGER);
-      return streamOf(pool.queue, bytes ?? Infinity, signal);
+      return new ByteStream(queue, bytes ?? Infinity, signal);
     },
     async seed({ bits = MAX_SEED_BITS, signal } = {}) {
       checkSeedBits(bits);
       requireFiltered('a seed');
       seedSelfTest();
-      for (;;) {
-        const claim = lowestClaim();
-        const samples = await pool.queueThrough('none').read(seedSamples(bits, claim), signal);
-        // A member with a lower claim may have joined meanwhile.
-        if (lowestClaim() >= claim) return deriveSeed(samples, bits);
+      for (let count = seedSamples(bits, lowestClaim(pool.openings)); ;) {
+        const { bytes, openings } = await queue.read(count, { conditioner: 'none', signal });
+        // A device with a lower claim may have joined meanwhile.
+        count = seedSamples(bits, lowestClaim([...openings]));
+        const seed = bytes.length >= count && deriveSeed(bytes, bits);
+        wipe(bytes);
+        if (seed) return seed;
       }
     },
     async sequence({ onDevice, signal, ...wanted }) {
       const range = resolveRange(wanted);
       requireFiltered('a sequence');
       if (onDevice) return abortable(shuffleOnDevice(pool, range), signal);
-      // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
-      return drawSequence(range, (count) => pool.queueThrough('full-entropy').read(count, signal));
+      for (;;) {
+        const used = new Set<Opening>();
+        const numbers = await drawSequence(range, async (count) => {
+          // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
+          const portion = await queue.read(count, { conditioner: 'full-entropy', signal });
+          for (const opening of portion.openings) used.add(opening);
+          return portion.bytes;
+        });
+        if (![...used].some(({ isRevoked }) => isRevoked)) return numbers;
+      }
     },
     close: () => pool.close(),
   };
 }
 
-function streamOf(queue: ReadQueue, left: number, signal: AbortSignal | undefined): Readable {
-  return new Readable({
-    signal,
-    read() {
-      if (left === 0) return void this.push(null);
-      queue.take(left).then(
-        (bytes) => {
-          left -= bytes.length;
-          // In memory that no other reader can see.
-          const chunk = Buffer.allocUnsafeSlow(bytes.length);
-          chunk.set(bytes);
-          this.push(chunk);
-        },
-        (error: Error) => this.destroy(error),
-      );
-    },
-  });
+function lowestClaim(openings: Opening[]): number {
+  return Math.min(...openings.map(({ settings }) => settings.minEntropy));
 }

@@ -51,7 +51,7 @@ export async function withDevice<T>(
   const close = (): void => void setTimeout(() => void device.close(), TIDY_UP_MS);
   options.signal?.addEventListener('abort', close);
   try {
-    return await job(device, pool.sources[0]!.source);
+    return await job(device, pool.openings[0]!.source);
   } catch (error) {
     options.signal?.throwIfAborted();
     throw error;

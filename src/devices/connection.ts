@@ -23,17 +23,20 @@ export interface ConnectOptions {
   signal?: AbortSignal;
   /** Steps of other work, for the time that opening spends waiting for a quiet line. */
   idleWork?: Iterator<unknown>;
+  /** Is called when a port has opened, before the device has said what it is. */
+  onLink?: () => void;
 }
 
 /** Takes over `transport`, and closes it on failure. */
 export async function connect(
   transport: Transport,
-  { notify, signal, idleWork }: ConnectOptions,
+  { notify, signal, idleWork, onLink }: ConnectOptions,
   patienceMs?: number,
 ): Promise<Connection> {
   try {
     signal?.throwIfAborted();
     notify({ kind: 'trace', message: `${transport.name}: opened as ${transport.kind}` });
+    onLink?.();
     const exchange = new Exchange(transport, notify);
     const identifying = abortable(identify(exchange, patienceMs), signal);
     if (idleWork) workUntil(identifying, idleWork);

@@ -1,6 +1,8 @@
 import type { Claim, SourceName } from '../entropy/sources.js';
+import type { Transport } from '../transport/transport.js';
 import type { Command } from './command.js';
 import type { Exchange } from './exchange.js';
+import type { Profiles } from './profiles.js';
 
 export type FamilyName = 'tl' | 'swiftrng';
 
@@ -15,11 +17,38 @@ export interface SourceSpec extends Claim {
   commands: Command[];
 }
 
-export interface Driver {
-  readonly sources: Partial<Record<SourceName, SourceSpec>>;
-  /** The power profiles that can be set; empty where there are none. */
-  readonly profiles: readonly number[];
+/** What some devices can do besides giving bytes. Callers ask for one of these, never for a family. */
+export interface Capabilities {
+  getProfile(): Promise<number>;
   setProfile(profile: number): Promise<void>;
+  /** The numbers 1 to `count`, shuffled by the device. */
+  permutation(count: number): Promise<Uint16Array>;
+  /** The device answers no command until the user leaves its console. */
+  enterConsole(): Promise<Pick<Transport, 'read' | 'write'>>;
+  /** The device's own count of each byte value, for each noise source. */
+  histograms(): Promise<Uint16Array[]>;
+  /** Rejects with `device-status` when the device fails them. */
+  runDiagnostics(): Promise<void>;
+}
+
+export const CAPABILITIES = [
+  'getProfile',
+  'setProfile',
+  'permutation',
+  'enterConsole',
+  'histograms',
+  'runDiagnostics',
+] as const satisfies (keyof Capabilities)[];
+
+export type Capability = (typeof CAPABILITIES)[number];
+
+export interface Driver extends Partial<Capabilities> {
+  readonly sources: Partial<Record<SourceName, SourceSpec>>;
+  readonly profiles: Profiles;
+  /** About what the slowest model gives in normal use. */
+  readonly bytesPerSecond: number;
+  /** Why it lacks a capability, or a source that other units of its family have. */
+  readonly lacks: Partial<Record<Capability | SourceName, string>>;
 }
 
 export interface Family {

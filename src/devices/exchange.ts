@@ -1,6 +1,7 @@
 import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import { joinAndWipe, wipe } from '../support/wipe.js';
 import type { OnWhole, Transport } from '../transport/transport.js';
 import type { Command } from './command.js';
 import { Line, LINK_HINT } from './line.js';
@@ -15,6 +16,11 @@ interface Manner {
   /** The command is already on its way. */
   sent?: Promise<void>;
   onWhole?: OnWhole;
+}
+
+export function statusFailure(report: string): GetrndError {
+  const hint = 'Unplug it and plug it in again. If the status returns, do not use the device.';
+  return new GetrndError('device-status', `${report}, ${ONE_TOO_MANY}`, hint);
 }
 
 /** Request and reply for both families: deadlines, draining, resynchronising and retries. */
@@ -66,7 +72,7 @@ export class Exchange {
     const mayGrow = received.length <= command.lengths.at(-1)!;
     let fault = faultOf(command, received, late);
     if (awaitQuiet || mayGrow || fault !== undefined) {
-      received = Buffer.concat([received, await this.line.drain()]);
+      received = joinAndWipe([received, await this.line.drain()]);
       fault = faultOf(command, received, late);
     }
     const reply = { command, received, fault };
@@ -84,19 +90,25 @@ export class Exchange {
 
   /** After a spoiled reply: brings the link back in step for another try, or gives up. */
   async recover(spoiled: Reply, patienceMs = PATIENCE_MS): Promise<void> {
-    this.#countRetry(spoiled, patienceMs);
-    // A quiet line is not enough: a very late reply would pass for the answer to the next command.
+    this.report(spoiled, patienceMs);
+    await this.resynchronise(patienceMs);
+  }
+
+  /** A quiet line is not enough: a very late reply would pass for the answer to the next command. */
+  async resynchronise(patienceMs = PATIENCE_MS): Promise<void> {
     while (this.#landmark !== undefined) {
       const reply = await this.attempt(this.#landmark.command);
       const same = Buffer.compare(reply.received, this.#landmark.received) === 0;
       if (same) return;
       if (reply.fault === 'status') return this.#believeStatus(reply);
-      if (reply.fault === undefined) await this.line.drain();
-      this.#countRetry(reply, patienceMs);
+      if (reply.fault === undefined) wipe(await this.line.drain());
+      this.report(reply, patienceMs);
     }
   }
 
-  #countRetry(spoiled: Reply, patienceMs: number): void {
+  /** Drops a spoiled reply and says so. It throws once the device has failed or the link is dead. */
+  report(spoiled: Reply, patienceMs = PATIENCE_MS): void {
+    wipe(payloadOf(spoiled));
     if (spoiled.fault === 'status') {
       this.#believeStatus(spoiled);
     } else {
@@ -113,13 +125,7 @@ export class Exchange {
     this.markProgress();
     const { name } = this.transport;
     const report = `the device reports a fault: status ${received.at(-1)}`;
-    if (this.alarms.raise()) {
-      throw new GetrndError(
-        'device-status',
-        `${name}: ${report}, ${ONE_TOO_MANY}`,
-        'Unplug it and plug it in again. If the status returns, do not use the device.',
-      );
-    }
+    if (this.alarms.raise()) throw statusFailure(`${name}: ${report}`);
     this.notify({ kind: 'alarm', message: `${name}: alarm: ${report}. That reply was dropped.` });
   }
 

@@ -1,4 +1,5 @@
 import { GetrndError } from '../support/errors.js';
+import { joinAndWipe } from '../support/wipe.js';
 import { WRITE_TIMEOUT_MS, type OnWhole, type Transport } from '../transport/transport.js';
 
 /** A TL drops a half-sent command after 90 ms, so a line this quiet is at rest. */
@@ -49,7 +50,7 @@ export class Line {
       parts.push(part);
       missing -= part.length;
     }
-    return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+    return joinAndWipe(parts);
   }
 
   /** Reads until the line is quiet, and returns what was still coming. */
@@ -58,7 +59,7 @@ export class Line {
     const parts: Uint8Array[] = [];
     for (let total = 0; total <= DRAIN_MAX_BYTES && this.#clockMs < deadline;) {
       const part = await this.collect(total === 0 ? 1 : DRAIN_STEP, QUIET_MS);
-      if (part.length === 0) return Buffer.concat(parts);
+      if (part.length === 0) return joinAndWipe(parts);
       parts.push(part);
       total += part.length;
     }

@@ -1,77 +1,112 @@
-import type { Command } from './command.js';
+import { joinAndWipe, sizeOf, wipe } from '../support/wipe.js';
 import type { Exchange } from './exchange.js';
 import { faultOf, payloadOf, type Reply } from './reply.js';
+import { transition, type StreamState } from './reply-states.js';
 import type { RequestSize } from './request-size.js';
 
-/** A source stuck at zero vouches for nothing, and must still reach the health tests. */
-const MOST_HELD = 3;
-/** What the health tests need. A shorter reply is joined to the next. */
-const SHORTEST_BLOCK = 4096;
+/** What the health tests need. A shorter reply is joined to its neighbour. */
+const SHORTEST_REPLY = 4096;
 
-/**
- * The sound replies of one source, asked for again and again. It has the exchange to itself until it
- * is ended.
- *
- * One time in 256, a stray byte pushes a random zero into the status position, and the reply looks
- * sound while its last byte is still on the way. So a reply is held until the line has gone quiet,
- * or a later reply shows that nothing was left over.
- */
-export async function* streamReplies(
-  exchange: Exchange,
-  size: RequestSize,
-): AsyncGenerator<Uint8Array, never> {
-  const held: Uint8Array[] = [];
-  let pieces: Uint8Array[] = [];
-  let command!: Command;
-  let awaitQuiet = false;
-  let asked!: Promise<Reply>;
-  let isAwaited = false;
-  let sent: Promise<void> | undefined;
-  // The device idles from the end of one reply to the next command, so that waits for no promise.
-  const onWhole = (received: Uint8Array): void => {
-    if (!isAwaited || awaitQuiet || faultOf(command, received, false) !== undefined) return;
-    sent = exchange.line.send(size.command.bytes);
-    sent.catch(() => undefined);
-  };
-  const askAgain = (quiet: boolean): void => {
-    [command, awaitQuiet] = [size.command, quiet];
-    asked = exchange.attempt(command, { awaitQuiet, sent, onWhole });
-    sent = undefined;
-    asked.catch(() => undefined); // Thrown where it is awaited, however late that is.
-  };
-  askAgain(false);
-  try {
-    for (;;) {
-      isAwaited = true;
-      const reply = await asked;
-      isAwaited = false;
-      const isSound = reply.fault === undefined;
-      const isVouched = (isSound && awaitQuiet) || vouchesForEarlier(reply);
-      const cleared = isVouched ? held.splice(0) : [];
-      if (isSound) {
-        (awaitQuiet ? cleared : held).push(payloadOf(reply));
-        exchange.markProgress();
-        // The device works on the next reply while the caller checks these.
-        askAgain(held.length >= MOST_HELD);
-      } else held.length = 0;
-      size.note(reply);
-      for (const payload of cleared) {
-        if (pieces.push(payload) === 1 && payload.length < SHORTEST_BLOCK) continue;
-        const block = pieces.length === 1 ? payload : Buffer.concat(pieces);
-        pieces = [];
-        yield block;
-      }
-      if (isSound) continue;
-      await exchange.recover(reply);
-      askAgain(true);
+/** A whole but untested reply. */
+export interface Fetched {
+  bytes: Uint8Array;
+  fetchedAtMs: number;
+}
+
+export interface Demand {
+  leastBytes?: number;
+  /** Is asked when a reply ends. If true, the device starts on the next, and the caller reads again. */
+  wantsMore?: () => boolean;
+}
+
+/** Asks for one source's replies again and again. It has the exchange to itself until `rest`. */
+export class ReplyStream {
+  #state: StreamState = 'streaming';
+  readonly #held: Fetched[] = [];
+  #asked: { reply: Promise<Reply>; atMs: number } | undefined;
+  #sent: Promise<void> | undefined;
+  /** Set while a read is waiting. */
+  #wantsMore: Demand['wantsMore'];
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly size: RequestSize,
+  ) {}
+
+  /** The next sound replies. Any fault that it has read is reported before it resolves. */
+  async read({ leastBytes = SHORTEST_REPLY, wantsMore = () => true }: Demand): Promise<Fetched[]> {
+    const released: Fetched[] = [];
+    this.#wantsMore = wantsMore;
+    try {
+      while (sizeOf(released) < leastBytes) await this.#step(released);
+      return joinShortOnes(released);
+    } catch (error) {
+      this.drop(released);
+      throw error;
+    } finally {
+      this.#wantsMore = undefined;
     }
-  } finally {
-    // Leave the line at rest for the next command.
-    await asked.then(() => exchange.line.drain()).catch(() => undefined);
+  }
+
+  /** Leaves the line quiet for another command, and reports a fault in the reply that was under way. */
+  async rest(): Promise<void> {
+    this.drop();
+    const reply = await this.#asked?.reply;
+    if (reply?.fault !== undefined) return this.exchange.recover(reply);
+    if (reply !== undefined) wipe(reply.received);
+    if (this.#state === 'resynchronising') await this.exchange.resynchronise();
+    wipe(await this.exchange.line.drain());
+  }
+
+  /** Drops what it holds, and `more`. */
+  drop(more: Fetched[] = []): void {
+    for (const { bytes } of [...this.#held.splice(0), ...more.splice(0)]) wipe(bytes);
+  }
+
+  async #step(released: Fetched[]): Promise<void> {
+    if (this.#state === 'resynchronising') {
+      await this.exchange.resynchronise();
+      this.#state = 'confirming';
+    }
+    const asked = this.#asked ?? this.#ask();
+    const reply = await asked.reply;
+    const { held, next } = transition(this.#state, this.#held.length, reply);
+    const wasConfirmed = this.#state === 'confirming';
+    [this.#state, this.#asked] = [next, undefined];
+    if (held === 'drop') this.drop(released);
+    if (held === 'release') released.push(...this.#held.splice(0));
+    if (reply.fault === undefined) {
+      const fetched = { bytes: payloadOf(reply), fetchedAtMs: asked.atMs };
+      (wasConfirmed ? released : this.#held).push(fetched);
+      this.exchange.markProgress();
+      if (this.#sent !== undefined || this.#wantsMore!()) this.#ask();
+    } else this.exchange.report(reply);
+    this.size.note(reply);
+  }
+
+  #ask(): { reply: Promise<Reply>; atMs: number } {
+    const { command } = this.size;
+    const awaitQuiet = this.#state === 'confirming';
+    // The device idles from the end of one reply to the next command, so that waits for no promise.
+    const onWhole = (received: Uint8Array): void => {
+      if (awaitQuiet || faultOf(command, received, false) || !this.#wantsMore?.()) return;
+      this.#sent = this.exchange.line.send(this.size.command.bytes);
+      this.#sent.catch(() => undefined);
+    };
+    const reply = this.exchange.attempt(command, { awaitQuiet, sent: this.#sent, onWhole });
+    reply.catch(() => undefined); // Thrown where it is awaited, however late that is.
+    this.#sent = undefined;
+    return (this.#asked = { reply, atMs: performance.now() });
   }
 }
 
-/** Leftovers make the next reply too long; a single one is a status byte, and so a leading zero. */
-function vouchesForEarlier({ fault, received }: Reply): boolean {
-  return fault !== 'long' && received[0] !== 0;
+function joinShortOnes(replies: Fetched[]): Fetched[] {
+  const joined: Fetched[] = [];
+  for (const reply of replies) {
+    const last = joined.at(-1);
+    if (last && Math.min(last.bytes.length, reply.bytes.length) < SHORTEST_REPLY)
+      last.bytes = joinAndWipe([last.bytes, reply.bytes]);
+    else joined.push(reply);
+  }
+  return joined;
 }

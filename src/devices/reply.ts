@@ -14,8 +14,8 @@ export function faultOf(command: Command, received: Uint8Array, late: boolean): 
   const length = received.length - 1;
   if (length < 0) return 'silent';
   if (!command.lengths.includes(length)) return length < command.lengths[0] ? 'short' : 'long';
-  if (late) return 'late';
-  return received[length] === 0 ? undefined : 'status';
+  if (received[length] !== 0) return 'status';
+  return late ? 'late' : undefined;
 }
 
 export function payloadOf({ received }: Reply): Uint8Array {

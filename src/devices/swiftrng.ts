@@ -2,13 +2,15 @@ import { GetrndError } from '../support/errors.js';
 import { command, littleEndianWords, type Command } from './command.js';
 import type { Driver, Family, Identity } from './driver.js';
 import type { Exchange } from './exchange.js';
-import { checkProfile } from './profiles.js';
+import { checkProfile, type Profiles } from './profiles.js';
 
 const BLOCK_SIZE = 16_000;
 /** Assumed: 1 Mbit/s at the slowest profile, and the time that the built-in diagnostics take. */
 const BLOCK_MS = 128;
 const DIAGNOSTICS_MS = 2500;
 const HISTOGRAM_BINS = 256;
+/** Assumed: the LE's 20 Mbit/s. */
+const BYTES_PER_SECOND = 2_500_000;
 
 /** Newest first. A version that cannot be read gets the last row, the most cautious. */
 const GENERATIONS = [
@@ -17,9 +19,11 @@ const GENERATIONS = [
   { from: 0.0, minEntropy: 4, hashByDefault: true, noiseSources: false, diagnostics: false },
 ] as const;
 
-export class SwiftRngDriver implements Driver {
+class SwiftRngDriver implements Driver {
   readonly sources: Driver['sources'];
-  readonly profiles: readonly number[];
+  readonly profiles: Profiles;
+  readonly bytesPerSecond = BYTES_PER_SECOND;
+  readonly lacks: Driver['lacks'];
   readonly #generation: (typeof GENERATIONS)[number];
 
   constructor(
@@ -36,7 +40,15 @@ export class SwiftRngDriver implements Driver {
         noise2: { commands: [block('>')], minEntropy: 4 },
       }),
     };
-    this.profiles = identity.model === 'SwiftRNG' ? [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] : [];
+    const { model } = identity;
+    const hasProfiles = model === 'SwiftRNG';
+    this.profiles = { numbers: hasProfiles ? [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] : [] };
+    const tooOld = 'raw samples need version 1.2';
+    this.lacks = {
+      getProfile: `the ${model} ${hasProfiles ? 'cannot report its power profile' : 'has no power profiles'}`,
+      permutation: `the ${model} cannot shuffle on the device: only a TL can`,
+      ...(!noiseSources && { noise1: tooOld, noise2: tooOld }),
+    };
   }
 
   async setProfile(profile: number): Promise<void> {
@@ -44,15 +56,13 @@ export class SwiftRngDriver implements Driver {
     await this.exchange.request(command(String(profile), 0));
   }
 
-  /** The device's own count of each byte value, for each of its two noise sources. */
-  async histograms(): Promise<[Uint16Array, Uint16Array]> {
+  async histograms(): Promise<Uint16Array[]> {
     if (!this.#generation.noiseSources) throw this.#tooOld('histograms', '1.2');
     const request = command('f', 2 * 2 * HISTOGRAM_BINS, { workMs: 2 * BLOCK_MS });
     const bins = littleEndianWords(await this.exchange.request(request));
     return [bins.slice(0, HISTOGRAM_BINS), bins.slice(HISTOGRAM_BINS)];
   }
 
-  /** Rejects with `device-status` when the device fails them. */
   async runDiagnostics(): Promise<void> {
     if (!this.#generation.diagnostics) throw this.#tooOld('built-in diagnostics', '2.0');
     await this.exchange.request(command('d', 0, { workMs: DIAGNOSTICS_MS }));

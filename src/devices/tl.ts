@@ -1,16 +1,25 @@
 import { healthFailure } from '../entropy/health/gate.js';
 import { GetrndError } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
 import type { Transport } from '../transport/transport.js';
 import { command, littleEndianWords, type Command } from './command.js';
 import type { Driver, Family, Identity } from './driver.js';
 import type { Exchange } from './exchange.js';
 import { LINK_HINT } from './line.js';
-import { checkProfile, TL_PROFILES } from './profiles.js';
+import { checkProfile, type Profiles, type Rating } from './profiles.js';
 
+/** From the spec. */
+const RATINGS: Record<number, Rating> = {
+  1: { kilobitsPerSecond: 616, milliamps: 75 },
+  2: { kilobitsPerSecond: 1080, milliamps: 80 },
+  3: { kilobitsPerSecond: 1460, milliamps: 85 },
+  4: { kilobitsPerSecond: 1700, milliamps: 90 },
+  5: { kilobitsPerSecond: 2000, milliamps: 98 },
+};
 // In kbit/s at profile 5. The spec gives no rate for SHA-256; it is assumed to be the slowest one.
 const FULL_RATE = { plain: 2000, sha1: 830, sha256: 432, sha512: 872, hmac: 432 };
 /** Profile 1 against profile 5. Hashing is assumed to slow down by as much. */
-const SLOWEST_SHARE = TL_PROFILES[1]!.kilobitsPerSecond / FULL_RATE.plain;
+const SLOWEST_SHARE = RATINGS[1]!.kilobitsPerSecond / FULL_RATE.plain;
 /**
  * No byte of these counts is a command, so a request whose letter is lost does no harm.
  * With its status the last fits a terminal's buffer, and fills 64 of the chip's packets exactly.
@@ -22,10 +31,17 @@ const TELLTALE_PERMUTATION = 20;
 /** Assumed: the noise that shuffling takes for each number, and the time to store a profile. */
 const NOISE_BYTES_PER_NUMBER = 8;
 const STORE_PROFILE_MS = 1000;
+const ONLY_IN_CONSOLE = 'a TL offers this only in its console: getrnd interactive';
 
-export class TlDriver implements Driver {
+class TlDriver implements Driver {
   readonly sources: Driver['sources'];
-  readonly profiles = Object.keys(TL_PROFILES).map(Number);
+  readonly profiles: Profiles = {
+    numbers: Object.keys(RATINGS).map(Number),
+    needsPowerCycle: true,
+    ratings: RATINGS,
+  };
+  readonly bytesPerSecond = (FULL_RATE.plain * 1000) / 8;
+  readonly lacks = { histograms: ONLY_IN_CONSOLE, runDiagnostics: ONLY_IN_CONSOLE };
   #lastPermutation: Uint16Array | undefined;
 
   constructor(
@@ -38,7 +54,7 @@ export class TlDriver implements Driver {
         minEntropy: 6,
         hashByDefault: true,
       },
-      raw: { commands: this.#blocks('r', FULL_RATE.plain), minEntropy: 1 },
+      raw: { commands: this.#blocks('r', FULL_RATE.plain), minEntropy: 1, visiblyBiased: true },
       'device-sha1': { commands: this.#blocks('1', FULL_RATE.sha1), minEntropy: 7 },
       'device-sha256': { commands: this.#blocks('2', FULL_RATE.sha256), minEntropy: 7 },
       'device-sha512': { commands: this.#blocks('3', FULL_RATE.sha512), minEntropy: 7 },
@@ -49,7 +65,7 @@ export class TlDriver implements Driver {
   async getProfile(): Promise<number> {
     const [digit] = await this.exchange.request(command('p', 1));
     const profile = Number(String.fromCharCode(digit!));
-    if (this.profiles.includes(profile)) return profile;
+    if (this.profiles.numbers.includes(profile)) return profile;
     const message = `${this.exchange.transport.name}: the device sent byte ${digit} as its profile`;
     throw new GetrndError('link-garbled', message, LINK_HINT);
   }
@@ -59,12 +75,13 @@ export class TlDriver implements Driver {
     await this.exchange.request(command('w', 0, { argument: [profile], workMs: STORE_PROFILE_MS }));
   }
 
-  /** The numbers 1 to `count`, shuffled by the device. */
   async permutation(count: number): Promise<Uint16Array> {
     checkPermutationSize(count);
     const workMs = (1000 * count * NOISE_BYTES_PER_NUMBER) / this.#slowest(FULL_RATE.plain);
     const request = command('l', 2 * count, { argument: littleEndian(count), workMs });
-    const numbers = littleEndianWords(await this.exchange.request(request));
+    const reply = await this.exchange.request(request);
+    const numbers = littleEndianWords(reply);
+    wipe(reply);
     const fail = (what: string): GetrndError =>
       healthFailure(`${this.exchange.transport.name}: the device's shuffle ${what}`);
     if (!numbers.toSorted().every((number, index) => number === index + 1)) {
@@ -79,7 +96,6 @@ export class TlDriver implements Driver {
     return (this.#lastPermutation = numbers);
   }
 
-  /** Opens the device's console. It answers no command until the user leaves through its menu. */
   async enterConsole(): Promise<Pick<Transport, 'read' | 'write'>> {
     await this.exchange.line.send(command('u', 0).bytes);
     return this.exchange.transport;
@@ -100,7 +116,7 @@ export class TlDriver implements Driver {
   }
 }
 
-export function checkPermutationSize(count: number): void {
+function checkPermutationSize(count: number): void {
   if (Number.isInteger(count) && count >= 1 && count <= MAX_PERMUTATION) return;
   throw new GetrndError('usage', `a TL shuffles 1 to ${MAX_PERMUTATION} numbers, not ${count}`);
 }

@@ -1,6 +1,5 @@
 import { abortable } from '../support/abortable.js';
 import { addToHistogram, histogramOf } from '../analysis/histogram.js';
-import { SwiftRngDriver } from '../devices/swiftrng.js';
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { AlarmLog } from '../entropy/health/alarms.js';
@@ -10,7 +9,7 @@ import type { HealthSettings } from '../entropy/health/settings.js';
 import type { SourceName } from '../entropy/sources.js';
 import { GetrndError, hasCode } from '../support/errors.js';
 import { checkInteger } from '../support/checks.js';
-import type { ReplySource } from '../sources/source.js';
+import { capabilityOf, requireLocal, type ReplySource } from '../sources/source.js';
 import { HealthTrial } from './health-trial.js';
 import {
   judgeBitBalance,
@@ -63,7 +62,7 @@ export async function diagnose(
   options: ReportingOptions,
 ): Promise<Diagnosis> {
   if (options.bytes !== undefined) checkInteger('the sample size', options.bytes, ...SAMPLE_RANGE);
-  await device.control(() => undefined); // Throws for a server.
+  requireLocal(device);
   const monitor = new HealthMonitor(testing.minEntropy, false, testing.health);
   const subject = { ...options, ...testing, device, monitor };
   const checks: DiagnosisCheck[] = [];
@@ -88,31 +87,17 @@ export async function diagnose(
   return { device: info, emulated: info.emulated, verdict: worst ?? 'pass', margin, checks };
 }
 
-function onSwiftRng<T>(
-  { device, signal }: Subject,
-  job: (driver: SwiftRngDriver) => Promise<T>,
-): Promise<T> {
-  const result = device.control(({ driver }) => {
-    if (driver instanceof SwiftRngDriver) return job(driver);
-    throw new GetrndError(
-      'unsupported',
-      'a TL offers this only in its console: getrnd interactive',
-    );
-  });
-  return abortable(result, signal);
-}
-
-async function* selfTest(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { alarms } = subject.device;
+async function* selfTest({ device, signal }: Subject): AsyncGenerator<DiagnosisCheck> {
+  const { alarms } = device;
   const before = alarms.total;
-  await onSwiftRng(subject, (driver) => driver.runDiagnostics());
+  await abortable(capabilityOf(device, 'runDiagnostics')(), signal);
   yield alarms.total === before
     ? { name: 'self-test', status: 'pass', detail: 'the device reports no fault' }
     : { name: 'self-test', status: 'fail', detail: 'the device passed only when asked again' };
 }
 
-async function* deviceHistograms(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const histograms = await onSwiftRng(subject, (driver) => driver.histograms());
+async function* deviceHistograms({ device, signal }: Subject): AsyncGenerator<DiagnosisCheck> {
+  const histograms = await abortable(capabilityOf(device, 'histograms')(), signal);
   for (const [index, counts] of histograms.entries()) {
     yield { name: `noise source ${index + 1}: device histogram`, ...judgeHistogram(counts) };
   }
@@ -120,10 +105,9 @@ async function* deviceHistograms(subject: Subject): AsyncGenerator<DiagnosisChec
 
 function rawSource(source: SourceName, title: string): Step {
   return async function* ({ device, signal }) {
-    const isTl = device.info.family === 'tl';
-    if (isTl !== (source === 'raw')) return;
-    const claim = device.claimOf(source);
-    if (claim === undefined) throw new GetrndError('unsupported', 'raw samples need version 1.2');
+    const [claim, lack] = [device.claimOf(source), device.lacks[source]];
+    if (lack !== undefined) throw new GetrndError('unsupported', lack);
+    if (claim === undefined) return;
     const monitor = new HealthMonitor(claim.minEntropy, true);
     const trial = new HealthTrial(monitor, new AlarmLog());
     let counts!: Float64Array;
@@ -131,8 +115,8 @@ function rawSource(source: SourceName, title: string): Step {
       counts ??= histogramOf(reply);
       trial.take(reply);
     });
-    // The vendor's thresholds are for one reply of a SwiftRNG. A TL's raw noise is biased by design.
-    const judgement = isTl
+    // The vendor's thresholds are for noise that is meant to be even.
+    const judgement = claim.visiblyBiased
       ? { ...judgeEntropyAgainstClaim(counts, claim.minEntropy), histogram: [...counts] }
       : judgeHistogram(counts);
     yield { name: `${title}: sampled histogram`, ...judgement };
@@ -176,12 +160,12 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
 async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
   const { device, signal } = subject;
   if (!subject.sweep) return;
-  const { family, model, profiles } = device.info;
-  if (family === 'tl') throw new GetrndError('unsupported', "a TL's profile needs a power cycle");
+  const { model, profiles } = device.info;
+  if (device.profiles.needsPowerCycle)
+    throw new GetrndError('unsupported', `the ${model}'s profile needs a power cycle`);
   if (profiles.length === 0)
     throw new GetrndError('unsupported', `the ${model} has no power profiles`);
-  const setProfile = (profile: number): Promise<void> =>
-    device.control(({ driver }) => driver.setProfile(profile));
+  const setProfile = capabilityOf(device, 'setProfile');
   try {
     for (const profile of profiles) {
       await setProfile(profile);

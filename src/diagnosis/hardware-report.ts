@@ -114,11 +114,11 @@ async function examineUnit(
   try {
     const info = await step('identifying', async () => {
       pool = await openPool({ ...options, devices: [name], onNotice });
-      return pool.sources[0]!.source.info;
+      return pool.openings[0]!.source.info;
     });
     const unit: UnitReport = { name, trace, info, entropy: [] };
     if (pool === undefined) return unit;
-    const { source, settings, health } = pool.sources[0]!;
+    const { source, settings, health } = pool.openings[0]!;
     unit.download = {
       ...(await step('downloading', () => download(pool!, signal))),
       status: pool.statuses[0]!,
@@ -140,11 +140,11 @@ async function download(
   { queue }: DevicePool,
   signal: AbortSignal,
 ): Promise<{ bytesPerSecond: number }> {
-  await queue.take(Infinity, signal); // The start-up test is not timed.
+  await queue.take(Infinity, { signal }); // The start-up test is not timed.
   const startMs = performance.now();
   let bytes = 0;
   while (bytes < DOWNLOAD.bytes && performance.now() - startMs < DOWNLOAD.ms)
-    bytes += (await queue.take(Infinity, signal)).length;
+    bytes += (await queue.take(Infinity, { signal })).bytes.length;
   return { bytesPerSecond: Math.round((1000 * bytes) / (performance.now() - startMs)) };
 }
 

@@ -1,4 +1,5 @@
 import { abortable } from '../support/abortable.js';
+import { sizeOf } from '../support/wipe.js';
 import type { SourceName } from '../entropy/sources.js';
 import type { ReplySource } from '../sources/source.js';
 
@@ -16,9 +17,9 @@ export async function drawSample(
   take: (reply: Uint8Array) => void,
 ): Promise<number> {
   const next = async (): Promise<number> => {
-    const reply = await abortable(device.nextReply(source), signal);
-    take(reply);
-    return reply.length;
+    const replies = await abortable(device.read(source), signal);
+    for (const reply of replies) take(reply.bytes);
+    return sizeOf(replies);
   };
   // The first reply also pays for changing the source, so it is not timed.
   const untimed = await next();

@@ -20,6 +20,8 @@ interface Search {
   wait?: boolean;
   signal?: AbortSignal;
   notify: Notify;
+  /** Is called when a look has found no generator, and the search goes on. */
+  onNone?: () => void;
 }
 
 /** The selectors of the devices that the user means. One `undefined` is the first free device. */
@@ -45,6 +47,7 @@ async function allGenerators(search: Search): Promise<string[]> {
     if (ports.length > 0) return ports.sort((a, b) => isBusy(a) - isBusy(b));
     const error = noDeviceError(candidates, search);
     if (!wait) throw error;
+    search.onNone?.();
     const news = `${error.message}${error.message.includes('-d') ? ' in place of --all' : ''}; waiting for one`;
     if (news !== told) notify({ kind: 'warning', message: (told = news) });
     await pause(LOOK_AGAIN_MS, signal);

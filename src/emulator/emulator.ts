@@ -1,3 +1,4 @@
+import { wipe } from '../support/wipe.js';
 import { faultsAt, type FaultName } from './faults.js';
 import { fileNoise, generatedNoise, keystream, type Noise } from './noise.js';
 import type { Protocol, Response } from './protocol.js';
@@ -80,6 +81,13 @@ export class Emulator {
     this.#protocol.stop?.();
     this.#sender.stop();
     this.#noise.close();
+    this.#keepAsPrevious(undefined);
+  }
+
+  /** In the reader's own process, a copy that is not wiped would outlive the reader's. */
+  #keepAsPrevious(data: Buffer | undefined): void {
+    if (this.#previousData) wipe(this.#previousData);
+    this.#previousData = data;
   }
 
   #write(bytes: Buffer): void {
@@ -131,7 +139,8 @@ export class Emulator {
     };
     this.#dataBytes += length;
     for (const fault of faults) SOURCE_FAULTS[fault]?.(data, context);
-    return (this.#previousData = data);
+    this.#keepAsPrevious(data);
+    return data;
   }
 
   #frame(data: Buffer, faults: Set<FaultName>): Buffer {

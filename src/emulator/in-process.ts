@@ -1,5 +1,6 @@
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import { wipe } from '../support/wipe.js';
 import { Inbox } from '../transport/inbox.js';
 import { closedError, lostError, type Transport } from '../transport/transport.js';
 import { Emulator } from './emulator.js';
@@ -21,6 +22,7 @@ export function openEmulator(selector: string, notify: Notify): Transport {
       setImmediate(() => {
         unread -= bytes.length;
         inbox.put(bytes);
+        wipe(bytes);
       });
     },
     unread: () => unread,

@@ -1,3 +1,5 @@
+import { wipe } from '../support/wipe.js';
+
 /** Random bits, a few at a time, so that a slow device's bytes go as far as they can. */
 export class BitReader {
   #bytes: Uint8Array = new Uint8Array(0);
@@ -11,8 +13,13 @@ export class BitReader {
 
   /** Drops the few bits that are left. */
   async refill(bytes: number): Promise<void> {
+    this.wipe();
     this.#bytes = await this.read(bytes);
     this.#position = 0;
+  }
+
+  wipe(): void {
+    wipe(this.#bytes);
   }
 
   /** Up to 32 bits, which `has` must have promised. */

@@ -17,3 +17,8 @@ export function bytesHolding(bits: number, minEntropy: number): number {
   // A decimal H is inexact, which must not push a whole quotient up by one.
   return Math.ceil(bits / minEntropy - 1e-9);
 }
+
+/** Two stretches this long are equal by chance with probability at most 2^−80. */
+export function telltaleLength(minEntropy: number): number {
+  return Math.max(32, bytesHolding(80, minEntropy));
+}

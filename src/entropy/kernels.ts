@@ -9,6 +9,7 @@ interface Exports {
   sha256Each(messages: number, length: number): void;
   sha512(blocks: number): void;
   xorshift64(blocks: number): void;
+  wipeConditioners(length: number): void;
   hasRunOfFive(length: number): number;
   count(value: number, start: number, end: number): number;
   repeatDistance(length: number, shortest: number): number;

@@ -1,8 +1,11 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { GetrndError } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
 import { bytesHolding, SURPLUS_BITS } from './claim.js';
 
 export const MAX_SEED_BITS = 256;
+/** A shorter seed is cut from one of this size, as its own pool would be so small as to bias it. */
+const LEAST_DERIVED_BITS = 64;
 
 /** SP 800-90A §10.3.1, for whole bytes. */
 export function hashDf(input: Uint8Array, bits: number): Buffer {
@@ -17,24 +20,31 @@ export function hashDf(input: Uint8Array, bits: number): Buffer {
   digests.forEach((digest, index) =>
     output.set(digest.subarray(0, bits / 8 - 32 * index), 32 * index),
   );
+  wipe(...digests);
   return output;
 }
 
 /** How many bytes a seed of `bits` is made from. */
 export function seedSamples(bits: number, minEntropy: number): number {
-  return bytesHolding(bits + SURPLUS_BITS, minEntropy);
+  return bytesHolding(Math.max(bits, LEAST_DERIVED_BITS) + SURPLUS_BITS, minEntropy);
 }
 
 /** ANS X9.82 part 4, Get_entropy_input. */
 export function deriveSeed(samples: Uint8Array, bits: number): Buffer {
-  const pool = new Uint8Array((2 * bits) / 8);
+  const derivedBits = Math.max(bits, LEAST_DERIVED_BITS);
+  const pool = new Uint8Array((2 * derivedBits) / 8);
   const input = Buffer.alloc(5);
   samples.forEach((sample, index) => {
     input.writeUInt32LE(index + 1);
     input[4] = sample;
-    hashDf(input, 2 * bits).forEach((byte, at) => (pool[at]! ^= byte));
+    const term = hashDf(input, 2 * derivedBits);
+    term.forEach((byte, at) => (pool[at]! ^= byte));
+    wipe(term);
   });
-  return hashDf(pool, bits);
+  const derived = hashDf(pool, derivedBits);
+  const seed = Buffer.alloc(bits / 8, derived);
+  wipe(input, pool, derived);
+  return seed;
 }
 
 export function checkSeedBits(bits: number): void {

@@ -41,7 +41,8 @@ export function drawSequence(
   read: (count: number) => Promise<Uint8Array>,
 ): Promise<number[]> {
   const isDense = range.max - range.min < 2 * range.count;
-  return (isDense ? shuffle : sample)(range, new BitReader(read));
+  const bits = new BitReader(read);
+  return (isDense ? shuffle : sample)(range, bits).finally(() => bits.wipe());
 }
 
 /** Fisher–Yates, stopped after `count` steps. */

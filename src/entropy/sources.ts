@@ -20,8 +20,12 @@ export function isUnfiltered(source: SourceName): boolean {
 export interface Claim {
   /** In bits a byte. */
   minEntropy: number;
+  /** What a server says of itself, where that is more than is believed. */
+  statedEntropy?: number;
+  /** Whether keys must not be made from it until it is hashed. Default: `hashByDefault`. */
+  isBiased?: boolean;
   /** Whether `auto` conditions it. */
   hashByDefault?: boolean;
-  /** So much so that the vendor never gives its bytes out unhashed. */
+  /** Too uneven for the vendor's tests of a histogram. */
   visiblyBiased?: boolean;
 }

@@ -1,4 +1,7 @@
+import { joinAndWipe, wipe } from '../support/wipe.js';
+
 export interface Encoder {
+  /** It takes `bytes` over. */
   encode(bytes: Uint8Array): Uint8Array;
   /** What is left to write at the end. */
   finish(): Buffer;
@@ -6,15 +9,20 @@ export interface Encoder {
 
 /** One line, however long, so that the text of a key is one word. */
 function textEncoder(encoding: BufferEncoding, groupLength: number): Encoder {
-  let carry: Buffer = Buffer.alloc(0);
+  let carry: Uint8Array = Buffer.alloc(0);
+  const textOf = (bytes: Uint8Array, end = ''): Buffer => {
+    const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(encoding);
+    wipe(bytes);
+    return Buffer.from(text + end, 'latin1');
+  };
   return {
     encode(bytes) {
-      const all = Buffer.concat([carry, bytes]);
-      const whole = all.length - (all.length % groupLength);
-      carry = all.subarray(whole);
-      return Buffer.from(all.toString(encoding, 0, whole), 'latin1');
+      const all = joinAndWipe([carry, bytes]);
+      const whole = all.subarray(0, all.length - (all.length % groupLength));
+      carry = all.subarray(whole.length);
+      return textOf(whole);
     },
-    finish: () => Buffer.from(`${carry.toString(encoding)}\n`, 'latin1'),
+    finish: () => textOf(carry, '\n'),
   };
 }
 

@@ -1,8 +1,9 @@
 import { closeSync, constants, existsSync, fchmodSync, fstatSync, fsyncSync } from 'node:fs';
-import { lstatSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
+import { ftruncateSync, lstatSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import { describeDoubt, sizeWithoutWeakEnd } from './doubt.js';
 import { loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock.js';
 import { testKeptBytes } from './kept-bytes.js';
 import { merge, type Provenance } from './provenance.js';
@@ -12,7 +13,7 @@ import { checkMix, findKept, partialPath, warnOfMix, type Resume } from './resum
 import type { OpenContext, Sink } from './sink.js';
 import { syncingWriter } from './syncing-writer.js';
 
-const { O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR, O_WRONLY } = constants;
+const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR, O_WRONLY } = constants;
 
 /**
  * Writes `FILE.partial`, which takes the place of `FILE` only when it is whole and synced. An endless
@@ -28,30 +29,40 @@ export async function openPartialFile(
   const kept = resume && findKept(file, resume); // Again: the wait for a device may have been long.
   const path = kept?.path ?? partialPath(file);
   const isInPlace = path === file;
-  const fd = kept
-    ? openLocked(path, O_RDWR | O_APPEND | O_NOFOLLOW)
-    : create(path, openLocked, notify);
+  const fd = kept ? openLocked(path, O_RDWR | O_NOFOLLOW) : create(path, openLocked, notify);
   const { ino } = fstatSync(fd, { bigint: true });
   const stats = fstatSync(fd);
   const isStillOurs = (): boolean =>
     lstatSync(path, { bigint: true, throwIfNoEntry: false })?.ino === ino;
-  const writer = syncingWriter(fd);
+  const doubtful = kept?.provenance?.doubtful ?? [];
+  const size = sizeWithoutWeakEnd(stats.size, doubtful);
+  const writer = syncingWriter(fd, kept && size);
   let isOpen = true;
   const close = (): void => {
     if (isOpen) closeSync(fd);
     isOpen = false;
   };
 
-  const hasOldBytes = kept !== undefined && stats.size > 0;
-  let recorded = kept?.provenance;
+  const hasOldBytes = kept !== undefined && size > 0;
+  const keptDoubts = doubtful.filter(({ from }) => from < size);
+  let recorded: Provenance | undefined =
+    hasOldBytes && kept.provenance
+      ? { ...kept.provenance, doubtful: keptDoubts.length > 0 ? keptDoubts : undefined }
+      : undefined;
   const sink: Sink = {
-    resumedBytes: stats.size,
+    resumedBytes: size,
     describe(provenance: Provenance) {
       if (hasOldBytes) checkMix(kept, provenance);
       // Bytes of unknown make stay so, unless the new ones give more reason for doubt.
       const isPlain = !provenance.emulated && !provenance.untested && !provenance.raw;
       if (hasOldBytes && recorded === undefined && isPlain) return removeRecord(file);
       recorded = merge(recorded ?? provenance, provenance);
+      writeRecord(file, recorded, isInPlace);
+    },
+    doubt(stretch) {
+      const made = recorded ?? context.provenance;
+      if (made === undefined) return;
+      recorded = { ...made, doubtful: [...(made.doubtful ?? []), stretch] };
       writeRecord(file, recorded, isInPlace);
     },
     write: writer.write,
@@ -83,13 +94,14 @@ export async function openPartialFile(
     const { provenance } = context;
     if (hasOldBytes && provenance) {
       checkMix(kept, provenance);
-      sink.check = await testKeptBytes(
-        { path, fd, size: stats.size },
-        kept.provenance ?? provenance,
-        context,
-      );
+      sink.check = await testKeptBytes({ path, fd, size }, kept.provenance ?? provenance, context);
       warnOfMix(kept, provenance, notify);
     }
+    for (const stretch of doubtful) {
+      const fate = stretch.from < size ? 'They are kept' : 'They are cut off';
+      notify({ kind: 'warning', message: `${describeDoubt(stretch, path)}. ${fate}` });
+    }
+    if (size < stats.size) ftruncateSync(fd, size);
     if (provenance) sink.describe!(provenance);
     else removeRecord(file);
     if (isInPlace) return sink;

@@ -1,7 +1,8 @@
 import { isHash } from '../entropy/conditioners/names.js';
 import { isUnfiltered } from '../entropy/sources.js';
-import type { CheckedSource } from '../pipeline/checked-source.js';
+import type { Opening } from '../pipeline/opening.js';
 import { isLeftBiased } from '../pipeline/settings.js';
+import type { Stretch } from './doubt.js';
 
 /** What made a file's bytes. */
 export interface Provenance {
@@ -13,13 +14,15 @@ export interface Provenance {
   conditioners: string[];
   /** The lowest claim. */
   minEntropy: number;
+  /** What a device gave just before a predictor failed it. */
+  doubtful?: Stretch[];
 }
 
 /** Bytes of these kinds share a file only with their own kind. */
 export const KINDS = ['emulated', 'untested', 'raw'] as const;
 
-export function provenanceOf(devices: CheckedSource[]): Provenance {
-  return devices
+export function provenanceOf(openings: Opening[]): Provenance {
+  return openings
     .map(({ source, settings }): Provenance => ({
       emulated: source.info.emulated,
       untested: !settings.healthTests,
@@ -39,6 +42,7 @@ export function merge(a: Provenance, b: Provenance): Provenance {
     sources: [...new Set([...a.sources, ...b.sources])],
     conditioners: [...new Set([...a.conditioners, ...b.conditioners])],
     minEntropy: Math.min(a.minEntropy, b.minEntropy),
+    doubtful: a.doubtful ?? b.doubtful,
   };
 }
 

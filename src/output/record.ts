@@ -54,12 +54,16 @@ export function readRecord(file: string, isFinished: boolean): Provenance | unde
 
 function isWhole(stored: Partial<Stored> | null): stored is Stored {
   if (stored?.format !== FORMAT) return false;
-  const { sources, conditioners, minEntropy = NaN, head } = stored;
+  const { sources, conditioners, minEntropy = NaN, head, doubtful = [] } = stored;
   return (
     KINDS.every((kind) => typeof stored[kind] === 'boolean') &&
     [sources, conditioners].every((names) => Array.isArray(names) && names.length > 0) &&
     minEntropy >= 0.1 &&
     minEntropy <= 8 &&
+    Array.isArray(doubtful) &&
+    doubtful.every(
+      (one) => Number.isSafeInteger(one?.from) && one.from >= 0 && one.from <= one.to,
+    ) &&
     (head === undefined || head?.bytes >= 0)
   );
 }

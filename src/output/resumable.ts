@@ -2,6 +2,7 @@ import { lstatSync } from 'node:fs';
 import { GetrndError, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { nameBeside } from './beside.js';
+import { sizeWithoutWeakEnd } from './doubt.js';
 import { KINDS, type Provenance } from './provenance.js';
 import { readRecord } from './record.js';
 
@@ -44,25 +45,25 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
         `it holds ${stats.size} bytes, more than the ${totalBytes} asked for`,
       );
     const isFinished = path === file;
+    let provenance;
+    try {
+      provenance = stats.size > 0 ? readRecord(file, isFinished) : undefined;
+    } catch (error) {
+      throw cannotResume(path, messageOf(error));
+    }
     // A signal would end the download well, and put the smaller file in the larger one's place.
     if (
       totalBytes === undefined &&
-      stats.size < (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0)
+      !isFinished &&
+      sizeWithoutWeakEnd(stats.size, provenance?.doubtful) <
+        (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0)
     )
       throw cannotResume(
         path,
         `it is smaller than ${file}, which it would replace`,
         'Both are unchanged. Delete the one that you do not want to go on with, or give -n.',
       );
-    try {
-      return {
-        path,
-        isFinished,
-        provenance: stats.size > 0 ? readRecord(file, isFinished) : undefined,
-      };
-    } catch (error) {
-      throw cannotResume(path, messageOf(error));
-    }
+    return { path, isFinished, provenance };
   }
   return undefined;
 }

@@ -1,5 +1,10 @@
 import { abortable } from '../support/abortable.js';
+import type { Opening } from '../pipeline/opening.js';
 import type { DevicePool } from '../pipeline/pool.js';
+import { isLeftBiased } from '../pipeline/settings.js';
+import { unlessGone } from '../support/system-files.js';
+import { wipe } from '../support/wipe.js';
+import { describeDoubt, DoubtFinder } from './doubt.js';
 import { FORMATS } from './formats.js';
 import { provenanceOf } from './provenance.js';
 import { isClosedPipe, outputError, type OpenContext } from './sink.js';
@@ -42,17 +47,26 @@ export async function save(
   signal.throwIfAborted();
   // Once, and not as a listener on each of thousands of reads a second.
   signal.addEventListener('abort', () => pool.fail(signal.reason as Error));
-  const provenance = target.format === 'bin' ? provenanceOf(pool.sources) : undefined;
+  const isBinary = target.format === 'bin';
+  const provenance = isBinary ? provenanceOf(pool.openings) : undefined;
+  const isBiased = ({ source, settings }: Opening): boolean => isLeftBiased(source, settings);
+  /** Whether each was biased when the sink was last told of it. A server can become so later. */
+  const described = new WeakMap(pool.openings.map((opening) => [opening, isBiased(opening)]));
   const sink = await output(() => target.open({ notify, signal, provenance, onTested }));
-  const describe = ({ state }: { state: string }): void => {
-    try {
-      if (provenance && state === 'starting') sink.describe?.(provenanceOf(pool.sources));
-    } catch (error) {
-      pool.fail(outputError(target.name, error));
+  const describe = (opening: Opening): void => {
+    if (!isBinary || described.get(opening) === isBiased(opening)) return;
+    described.set(opening, isBiased(opening));
+    sink.describe?.(provenanceOf([...pool.openings, opening]));
+  };
+  const doubts = new DoubtFinder();
+  let hasDoubt = false;
+  const reportDoubts = (): void => {
+    for (const stretch of doubts.takeNew()) {
+      notify({ kind: 'warning', message: describeDoubt(stretch, target.name) });
+      hasDoubt = true;
+      sink.doubt?.(stretch);
     }
   };
-  pool.onChange = describe;
-  if (pool.members.length > 1) describe({ state: 'starting' }); // One may have opened meanwhile.
   const encoder = FORMATS[target.format]();
   const resumedBytes = sink.resumedBytes ?? 0;
   const wanted = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
@@ -61,10 +75,17 @@ export async function save(
   try {
     try {
       while (bytes !== wanted) {
-        const drawn = await pool.queue.take(Infinity);
-        sink.check?.(drawn);
+        const { bytes: drawn, openings } = await pool.queue.take(Infinity);
         const chunk = drawn.subarray(0, (wanted ?? Infinity) - bytes);
-        await output(() => sink.write(encoder.encode(chunk)), signal);
+        await output(() => {
+          reportDoubts();
+          openings.forEach(describe);
+          sink.check?.(drawn);
+          const from = resumedBytes + bytes;
+          doubts.note(openings, { from, to: from + chunk.length });
+          return sink.write(encoder.encode(chunk));
+        }, signal);
+        wipe(drawn);
         onProgress((bytes += chunk.length));
       }
       await output(() => sink.write(encoder.finish()), signal);
@@ -74,16 +95,19 @@ export async function save(
       const lastWrite = output(() => sink.write(encoder.finish()));
       await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
     }
-    await output(() => sink.commit());
+    await output(() => (reportDoubts(), sink.commit()));
     return { bytes, resumedBytes, readerLeft: false };
   } catch (error) {
+    // The first error is the one to report, and the warning has been given whatever the disk does.
+    unlessGone(reportDoubts);
     const kept = sink.abandon();
     if (isClosedPipe(error)) return { bytes, resumedBytes, readerLeft: true };
     if (kept !== undefined) {
-      const next = target.format === 'bin' ? ', which --resume continues' : '';
+      const without = hasDoubt ? ' without a weak end' : '';
+      const next = isBinary ? `, which --resume continues${without}` : '';
       notify({
         kind: 'warning',
-        message: `${kept.endsWith('.partial') ? `${target.name} is unchanged; ` : ''}the sound bytes so far are in ${kept}${next}`,
+        message: `${kept.endsWith('.partial') ? `${target.name} is unchanged; ` : ''}the ${hasDoubt ? '' : 'sound '}bytes so far are in ${kept}${next}`,
       });
     }
     throw error;

@@ -1,6 +1,7 @@
 import { writeSync } from 'node:fs';
 import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import type { Stretch } from './doubt.js';
 import type { Provenance } from './provenance.js';
 
 export interface OpenContext {
@@ -18,6 +19,8 @@ export interface Sink {
   readonly resumedBytes?: number;
   /** Is told when a device joins. It throws if such bytes may not follow what is there. */
   describe?(provenance: Provenance): void;
+  /** Is told of written bytes that may be weak. */
+  doubt?(stretch: Stretch): void;
   /** Throws for new bytes that repeat what is there. */
   check?(bytes: Uint8Array): void;
   /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
@@ -29,8 +32,11 @@ export interface Sink {
 }
 
 /** A write to a filling disk can be short, which is no error until the next one. */
-export function writeFully(fd: number, bytes: Uint8Array): void {
-  for (let written = 0; written < bytes.length;) written += writeSync(fd, bytes, written);
+export function writeFully(fd: number, bytes: Uint8Array, position?: number): void {
+  for (let written = 0; written < bytes.length;) {
+    const at = position === undefined ? null : position + written;
+    written += writeSync(fd, bytes, written, bytes.length - written, at);
+  }
 }
 
 export function isClosedPipe(error: unknown): boolean {

@@ -5,8 +5,11 @@ import { writeFully } from './sink.js';
 const LEAST_GAP = 3 << 20;
 const GAP_SHARE = 1 / 4;
 
-/** Writes a file, and syncs it on the side, so that little is left to wait for at the end. */
-export function syncingWriter(fd: number): {
+/** Writes a file, from `start` if that is given, and syncs it on the side, so that little is left to wait for at the end. */
+export function syncingWriter(
+  fd: number,
+  start?: number,
+): {
   write: (bytes: Uint8Array) => void;
   sync: () => Promise<void>;
 } {
@@ -17,7 +20,7 @@ export function syncingWriter(fd: number): {
   return {
     write(bytes) {
       if (failure !== null) throw failure;
-      writeFully(fd, bytes);
+      writeFully(fd, bytes, start === undefined ? undefined : start + written);
       if ((written += bytes.length) < nextSyncAt || syncing !== undefined) return;
       nextSyncAt = written + Math.max(LEAST_GAP, GAP_SHARE * written);
       syncing = new Promise((resolve) =>

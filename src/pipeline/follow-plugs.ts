@@ -5,8 +5,10 @@ import { LOOK_AGAIN_MS } from '../discovery/roster.js';
 import { mayAsk } from '../discovery/select.js';
 import { pause } from '../support/abortable.js';
 import { hasCode, messageOf } from '../support/errors.js';
-import type { Notify } from '../support/notice.js';
 import { isRandomnessFailure } from './history.js';
+import { PoolMember } from './member.js';
+import type { Opener } from './opener.js';
+import type { Opening } from './opening.js';
 import type { DevicePool } from './pool.js';
 
 /** One stay of a device in its socket. */
@@ -18,20 +20,22 @@ interface Plug {
 /** Adds each generator that is plugged in later, until the pool stops. */
 export async function followPlugs(
   pool: DevicePool,
+  opener: Opener,
   options: { probe?: boolean },
-  notify: Notify,
 ): Promise<void> {
   const plugs = new Map<string, Plug>();
   const isHeld = (candidate: Candidate): boolean =>
-    pool.members.some(({ name, isOpen, checked }) =>
-      checked
-        ? isOpen && candidateAt(checked.source.info.port, [candidate])
+    pool.members.some(({ name, isOpen, opening }) =>
+      opening
+        ? isOpen && candidateAt(opening.source.info.port, [candidate])
         : candidateAt(name, [candidate]),
     );
   const offer = async (candidate: Candidate, plug: Plug): Promise<void> => {
     plug.isSettled = true;
+    // Readers wait for a first try only, as the later ones may go on for ever.
+    const stopExpecting = plug.problem === undefined ? pool.expectDevice() : undefined;
     try {
-      await pool.add(portOf(candidate));
+      await addLate(pool, opener, new PoolMember(portOf(candidate)));
       plug.isSettled = false;
     } catch (error) {
       // Just after a plug-in, udev may be yet to give access. A probed stranger is asked only once.
@@ -41,9 +45,10 @@ export async function followPlugs(
         !candidate.identified;
       const problem = messageOf(error);
       if (problem !== plug.problem && !pool.failure)
-        notify({ kind: 'warning', message: `${problem}; it is not taken` });
+        pool.notify({ kind: 'warning', message: `${problem}; it is not taken` });
       plug.problem = problem;
     }
+    stopExpecting?.();
   };
 
   for (
@@ -66,4 +71,20 @@ export async function followPlugs(
       else if (!plug.isSettled && !isHeld(candidate)) void offer(candidate, plug);
     }
   }
+}
+
+/** Rejects with why it may not join. A member that was lost is left to find its own device. */
+async function addLate(pool: DevicePool, opener: Opener, member: PoolMember): Promise<void> {
+  const open = opener(member);
+  const unused: Opening[] = [await open()];
+  const { source } = unused[0]!;
+  const { model, serial } = source.info;
+  const former = pool.members.find(
+    ({ isOpen, status: { info } }) => !isOpen && info?.model === model && info.serial === serial,
+  );
+  const message = `the ${model} ${serial} on ${member.name} is new, and joins after its start-up test`;
+  if (!former && !pool.failure) pool.notify({ kind: 'warning', message });
+  if (!former && !pool.failure) return pool.add(member, async () => unused.pop() ?? open());
+  await source.close();
+  if (former?.state === 'failed') throw former.error!;
 }

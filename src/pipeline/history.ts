@@ -1,38 +1,28 @@
+import type { AlarmLog } from '../entropy/health/alarms.js';
 import { ReplyMemory } from '../entropy/health/replay.js';
-import { hasCode, type GetrndError } from '../support/errors.js';
 import type { DeviceInfo } from '../sources/source.js';
+import { hasCode, type GetrndError } from '../support/errors.js';
 
-// A failure of the randomness is permanent for that device in this process, reopened or not.
-const failures = new Map<string, GetrndError>();
+/** What is known of one device, through all its openings in this process. */
+export interface History {
+  /** A failure of its randomness is permanent. */
+  failure?: GetrndError;
+  /** Those of its latest opening. */
+  alarms?: AlarmLog;
+  /** A seeded emulator may be run twice, so it has none. */
+  replies?: ReplyMemory;
+}
+
+const histories = new Map<string, History>();
+
+export function historyOf({ model, serial, port, transport, emulated }: DeviceInfo): History {
+  // Each in-process emulator is a new device, whatever its serial number.
+  if (transport === 'emulator') return {};
+  const key = `${model}\n${serial || port}`;
+  if (!histories.has(key)) histories.set(key, emulated ? {} : { replies: new ReplyMemory() });
+  return histories.get(key)!;
+}
 
 export function isRandomnessFailure(error: unknown): error is GetrndError {
   return hasCode(error, 'health-test', 'device-status');
-}
-
-export function rememberIfFailed(info: DeviceInfo, error: unknown): void {
-  if (isRandomnessFailure(error) && isLasting(info)) failures.set(keyOf(info), error);
-}
-
-export function throwIfFailedBefore(info: DeviceInfo): void {
-  const failure = failures.get(keyOf(info));
-  if (failure !== undefined && isLasting(info)) throw failure;
-}
-
-const memories = new Map<string, ReplyMemory>();
-
-/** What a device has sent in this process. A seeded emulator may be run twice, so it has none. */
-export function replyMemoryOf(info: DeviceInfo): ReplyMemory | undefined {
-  if (info.emulated) return undefined;
-  const key = keyOf(info);
-  if (!memories.has(key)) memories.set(key, new ReplyMemory());
-  return memories.get(key);
-}
-
-/** Each in-process emulator is a new device, whatever its serial number. */
-function isLasting({ transport }: DeviceInfo): boolean {
-  return transport !== 'emulator';
-}
-
-function keyOf({ model, serial, port }: DeviceInfo): string {
-  return `${model}\n${serial || port}`;
 }

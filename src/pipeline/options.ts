@@ -3,10 +3,10 @@ import { CONDITIONER_NAMES, type ConditionerName } from '../entropy/conditioners
 import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
 import { SOURCE_NAMES, type SourceName } from '../entropy/sources.js';
 import type { ServerCredentials } from '../sources/server/credentials.js';
+import type { ReplySource } from '../sources/source.js';
 import { checkChoice, checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notice } from '../support/notice.js';
-import { COMBINERS } from './combine.js';
 
 /** How to reach a device. */
 export interface LinkOptions extends ServerCredentials {
@@ -40,7 +40,21 @@ export interface PoolOptions extends LinkOptions, DrawOptions {
   /** Wait for absent or unplugged devices instead of failing. */
   wait?: boolean;
   /** Default `interleave`. `xor` needs every member for every byte. */
-  combine?: 'interleave' | 'xor';
+  combine?: Combine;
+}
+
+export type Combine = 'interleave' | 'xor';
+
+/** What a command decides for itself. */
+export interface PoolRules {
+  /** Picks among the devices that were chosen. */
+  pick?: <T>(selectors: T[]) => T[];
+  /** Sees each device that opens. It may throw, or change how that one is drawn on. */
+  admit?: (source: ReplySource) => DrawOptions | void;
+  /** Takes devices that come back, or with `all` that are new, even without `wait`. */
+  keepsLooking?: boolean;
+  /** Work to get done while the first device's line is drained. */
+  meanwhile?: () => void;
 }
 
 const BAUD_RANGE = [38_400, 12_000_000] as const;
@@ -54,7 +68,7 @@ export function checkOptions(options: PoolOptions): void {
   if (minEntropy !== undefined) checkClaim(minEntropy);
   if (typeof healthTests === 'object') resolveHealthSettings(healthTests);
   if (baud !== undefined) checkInteger('the baud rate', baud, ...BAUD_RANGE);
-  if (!Object.hasOwn(COMBINERS, combine ?? 'interleave'))
+  if (!['interleave', 'xor'].includes(combine ?? 'interleave'))
     throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
   signal?.throwIfAborted();
 }

@@ -1,6 +1,8 @@
 import { onAbort } from '../support/abortable.js';
+import type { Opening } from './opening.js';
+import { Portion, type Order, type Stock } from './stock.js';
 
-/** The most that one reader gets while others wait for their turn. */
+/** The most that one reader gets at a time. */
 export const TURN = 16_384;
 /** Reads up to this size go first, and may use a reserve that larger ones leave. */
 export const SMALL = 1024;
@@ -8,179 +10,145 @@ const RESERVE = 4096;
 /** Where a crowd shares a slow device, short turns keep each reader from waiting long. */
 const CROWDED = { waitMs: 2000, turn: 512 };
 
+export interface ReadOptions extends Order {
+  signal?: AbortSignal;
+}
+
 interface Reader {
-  wanted: number;
-  /** Is filled whole, over as many turns as that takes. Without it, one turn is enough. */
-  whole: Buffer | undefined;
+  order: Order;
+  count: number;
+  /** Is filled over as many turns as that takes. Without it, one turn is enough. */
+  whole: Portion | undefined;
   sinceMs: number;
-  isGone: boolean;
-  next: Reader | undefined;
-  resolve: (bytes: Uint8Array) => void;
-  reject: (error: Error) => void;
+  settle: (outcome: Portion | { error: Error }) => void;
 }
 
-/** First in, first out, each step in constant time. A reader that has gone is passed over. */
-class WaitingLine {
-  #first: Reader | undefined;
-  #last: Reader | undefined;
-
-  get first(): Reader | undefined {
-    while (this.#first?.isGone) this.shift();
-    return this.#first;
-  }
-
-  push(reader: Reader): void {
-    reader.next = undefined;
-    if (this.first === undefined) this.#first = reader;
-    else this.#last!.next = reader;
-    this.#last = reader;
-  }
-
-  shift(): void {
-    this.#first = this.#first!.next;
-  }
-}
-
-/** Shares bytes among any number of readers: each byte to one of them, and everyone in turn. */
+/** Shares a stock among any number of readers: each byte to one of them, and everyone in turn. */
 export class ReadQueue {
-  readonly #small = new WaitingLine();
-  readonly #large = new WaitingLine();
-  #stock: Uint8Array[] = [];
-  #stockBytes = 0;
-  #keptReady = 0;
+  /** So many bytes are fetched before anyone asks. */
+  keptReady = 0;
+  // A set keeps the order of arrival, and lets any reader leave at once.
+  readonly #small = new Set<Reader>();
+  readonly #large = new Set<Reader>();
+  /** The readers whose turn it is, and how many bytes each of them needs in stock. */
+  readonly #blocked = new Map<Reader, number>();
   #smallBytesInARow = 0;
   #failure: Error | undefined;
 
-  /** `onDemand` is called when `wantsMore` may have become true. */
-  constructor(private readonly onDemand: () => void) {}
+  constructor(
+    readonly stock: Stock,
+    /** Must call `serve`, and fetch from the openings that are wanted after it. */
+    private readonly onDemand: () => void,
+  ) {}
 
-  get readyBytes(): number {
-    return this.#stockBytes;
+  /** Exactly `count` bytes or an error. What an aborted read had gathered is wiped. */
+  read(count: number, options: ReadOptions = {}): Promise<Portion> {
+    return this.#join(count, new Portion(count), options);
   }
 
-  get wantsMore(): boolean {
-    if (this.#failure !== undefined) return false;
-    return this.#stockBytes < this.#keptReady || !!(this.#small.first ?? this.#large.first);
-  }
-
-  /** From now on, so many bytes are fetched before anyone asks. */
-  keepReady(bytes: number): void {
-    this.#keptReady = bytes;
-    this.onDemand();
-  }
-
-  put(bytes: Uint8Array): void {
-    if (bytes.length === 0 || this.#failure !== undefined) return;
-    this.#stock.push(bytes);
-    this.#stockBytes += bytes.length;
-    this.#serve();
-  }
-
-  /** One to `most` bytes, as a view of memory that holds other readers' bytes too. */
-  take(most: number, signal?: AbortSignal): Promise<Uint8Array> {
-    return this.#join(most, undefined, signal);
+  /** One to `most` bytes, and no more than a turn's. */
+  take(most: number, options: ReadOptions = {}): Promise<Portion> {
+    return this.#join(most, undefined, options);
   }
 
   /** Up to `most` of the bytes that no waiting reader could use, perhaps none. */
-  takeReady(most: number): Uint8Array {
-    const bytes = joined(this.#cut(Math.min(most, this.#stockBytes)));
+  takeReady(most: number): Portion {
+    this.stock.revoke();
+    const portion = new Portion(Math.min(most, this.stock.available()));
+    this.stock.fill(portion, portion.bytes.length);
     this.onDemand();
-    return bytes;
+    return portion;
   }
 
-  /** Exactly `count` bytes or an error. What an aborted read had gathered is thrown away. */
-  read(count: number, signal?: AbortSignal): Promise<Buffer> {
-    return this.#join(count, Buffer.alloc(count), signal) as Promise<Buffer>;
+  wants(opening: Opening): boolean {
+    const { stock, keptReady } = this;
+    for (const [{ order }, needed] of this.#blocked) {
+      if ((order.admits?.(opening) ?? true) && stock.heldBy(opening, order) < needed) return true;
+    }
+    return stock.heldBy(opening) < keptReady && stock.available() < keptReady;
+  }
+
+  /** Gives what is in stock to the readers whose turn it is. */
+  serve(): void {
+    const { stock } = this;
+    stock.revoke();
+    this.#blocked.clear();
+    for (let reader; (reader = this.#next());) {
+      const { order, count, whole } = reader;
+      if (whole?.filled) stock.revoke(whole);
+      const missing = count - (whole?.filled ?? 0);
+      const reserve = count > SMALL && this.keptReady > 0 ? RESERVE : 0;
+      // A read that one turn can fill keeps its place until it is, and so never waits a second round.
+      const needed = reserve + (whole && missing <= TURN ? missing : 1);
+      const available = stock.available(order);
+      if (available >= needed) {
+        this.#giveTurn(reader, Math.min(missing, available - reserve));
+        continue;
+      }
+      this.#blocked.set(reader, needed);
+      // One that refuses what is in stock lets those behind it go first.
+      if (stock.available({ conditioner: order.conditioner }) < needed) return;
+      stock.dropSurplus(order, this.keptReady);
+    }
   }
 
   /** The first cause is the one that every waiting and later read reports. */
-  fail(error: Error): void {
-    this.#failure ??= error;
-    this.discard();
-    for (const line of [this.#small, this.#large]) {
-      for (; line.first !== undefined; line.shift()) line.first.reject(this.#failure);
-    }
+  fail(cause: Error): void {
+    const error = (this.#failure ??= cause);
+    for (const reader of [...this.#small, ...this.#large]) reader.settle({ error });
+    this.serve();
   }
 
-  discard(): void {
-    this.#stock = [];
-    this.#stockBytes = 0;
-  }
-
-  #join(wanted: number, whole: Buffer | undefined, signal?: AbortSignal): Promise<Uint8Array> {
-    let stopListening: (() => void) | undefined;
-    const served = new Promise<Uint8Array>((resolve, reject) => {
+  #join(count: number, whole: Portion | undefined, options: ReadOptions): Promise<Portion> {
+    const { signal, ...order } = options;
+    return new Promise((resolve, reject) => {
       if (this.#failure !== undefined) throw this.#failure;
       signal?.throwIfAborted();
-      if (wanted === 0) return resolve(whole!);
-      const sinceMs = performance.now();
-      const reader = { wanted, whole, sinceMs, isGone: false, next: undefined, resolve, reject };
-      stopListening =
+      if (count === 0) return resolve(new Portion(0));
+      const settle: Reader['settle'] = (outcome) => {
+        this.#lineOf(reader).delete(reader);
+        stopListening?.();
+        if (outcome instanceof Portion) return resolve(outcome);
+        whole?.empty();
+        reject(outcome.error);
+      };
+      const reader: Reader = { order, count, whole, sinceMs: performance.now(), settle };
+      const stopListening =
         signal &&
         onAbort(signal, () => {
-          reader.isGone = true;
-          reject(signal.reason as Error);
-          this.#serve();
+          settle({ error: signal.reason as Error });
+          // Later, or this would serve the other readers of the same signal before they have left.
+          if (this.#blocked.delete(reader)) queueMicrotask(this.onDemand);
         });
-      (wanted <= SMALL ? this.#small : this.#large).push(reader);
-      this.#serve();
-      if (this.wantsMore) this.onDemand();
+      this.#lineOf(reader).add(reader);
+      this.onDemand();
     });
-    return stopListening ? served.finally(stopListening) : served;
   }
 
-  #serve(): void {
-    while (this.#stockBytes > 0) {
-      const [small, large] = [this.#small.first, this.#large.first];
-      const isLargeTurn = large && (small === undefined || this.#smallBytesInARow >= TURN);
-      const [line, reader] = isLargeTurn ? [this.#large, large] : [this.#small, small];
-      if (reader === undefined) return;
-      const count = this.#turnOf(reader, isLargeTurn && this.#keptReady > 0 ? RESERVE : 0);
-      if (count <= 0) return;
-      line.shift();
-      this.#smallBytesInARow = isLargeTurn || !large ? 0 : this.#smallBytesInARow + count;
-      const parts = this.#cut(count);
-      const { whole } = reader;
-      if (whole === undefined) {
-        reader.resolve(joined(parts));
-        continue;
-      }
-      for (const part of parts) {
-        whole.set(part, whole.length - reader.wanted);
-        reader.wanted -= part.length;
-      }
-      if (reader.wanted > 0) line.push(reader);
-      else reader.resolve(whole);
+  #lineOf({ count }: Reader): Set<Reader> {
+    return count <= SMALL ? this.#small : this.#large;
+  }
+
+  #next(): Reader | undefined {
+    const isLargeTurn = this.#smallBytesInARow >= TURN;
+    for (const line of isLargeTurn ? [this.#large, this.#small] : [this.#small, this.#large]) {
+      for (const reader of line) if (!this.#blocked.has(reader)) return reader;
     }
+    return undefined;
   }
 
-  /** How many bytes the reader gets now; none if it must wait for more. */
-  #turnOf({ wanted, whole, sinceMs, next }: Reader, reserve: number): number {
-    const available = this.#stockBytes - reserve;
-    const turn = Math.min(wanted, TURN);
-    // A read that one turn can fill keeps its place until it is, and so never waits a second round.
-    if (whole) return available < turn && wanted <= TURN ? 0 : Math.min(turn, available);
-    const isAlone = next === undefined && !(this.#small.first && this.#large.first);
-    if (isAlone) return Math.min(wanted, available);
-    const isCrowded = performance.now() - sinceMs > CROWDED.waitMs;
-    return Math.min(turn, available, isCrowded ? CROWDED.turn : TURN);
+  #giveTurn(reader: Reader, most: number): void {
+    const { order, whole, sinceMs } = reader;
+    const line = this.#lineOf(reader);
+    const hasWaitedLong = !whole && performance.now() - sinceMs > CROWDED.waitMs;
+    const isCrowded = hasWaitedLong && this.#small.size + this.#large.size > 1;
+    const length = Math.min(most, isCrowded ? CROWDED.turn : TURN);
+    const portion = whole ?? new Portion(length);
+    this.stock.fill(portion, length, order);
+    const isAheadOfLarge = line === this.#small && this.#large.size > 0;
+    this.#smallBytesInARow = isAheadOfLarge ? this.#smallBytesInARow + length : 0;
+    if (portion.filled === portion.bytes.length) return reader.settle(portion);
+    line.delete(reader);
+    line.add(reader);
   }
-
-  #cut(count: number): Uint8Array[] {
-    const parts: Uint8Array[] = [];
-    for (let left = count; left > 0; left -= parts.at(-1)!.length) {
-      const first = this.#stock[0]!;
-      if (left >= first.length) parts.push(this.#stock.shift()!);
-      else {
-        parts.push(first.subarray(0, left));
-        this.#stock[0] = first.subarray(left);
-      }
-    }
-    this.#stockBytes -= count;
-    return parts;
-  }
-}
-
-function joined(parts: Uint8Array[]): Uint8Array {
-  return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
 }

@@ -31,14 +31,22 @@ export function resolveSettings(device: ReplySource, options: DrawOptions): Devi
 }
 
 export function isLeftBiased(device: ReplySource, settings: DeviceSettings): boolean {
-  return settings.conditioner === 'none' && !!device.claimOf(settings.source)!.hashByDefault;
+  const { hashByDefault, isBiased = hashByDefault } = device.claimOf(settings.source)!;
+  return settings.conditioner === 'none' && !!isBiased;
 }
 
 /** What a user should know before making keys with these settings. */
 export function warningsAbout(device: ReplySource, settings: DeviceSettings): string[] {
+  const { minEntropy, statedEntropy = minEntropy } = device.claimOf(settings.source)!;
   const untested = 'the health tests are off: a broken device will not be noticed';
+  const overclaimed = `a min-entropy of ${settings.minEntropy} is above the claim of ${statedEntropy} for ${device.info.port}: unless you have measured that, keys may be weaker than their length`;
   return [
     ...(settings.healthTests ? [] : [untested]),
-    ...conditioningWarnings([settings.conditioner], isLeftBiased(device, settings)),
+    ...(settings.minEntropy > statedEntropy ? [overclaimed] : []),
+    // A server's source warns of its own bias, which can change from one answer to the next.
+    ...conditioningWarnings(
+      [settings.conditioner],
+      !device.isRemote && isLeftBiased(device, settings),
+    ),
   ];
 }

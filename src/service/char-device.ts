@@ -3,6 +3,7 @@ import { constants as system } from 'node:os';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { unlessGone } from '../support/system-files.js';
+import { wipe } from '../support/wipe.js';
 import { OPCODES, openCuse, words, type CuseChannel, type Request } from './cuse.js';
 import { listenError, type OpenOutlet } from './outlet.js';
 import type { Supply } from './supply.js';
@@ -118,25 +119,23 @@ class Readers {
   }
 
   #read(id: bigint, count: number, mayBlock: boolean, channel: CuseChannel): void {
-    if (!this.supply.isSound) return channel.refuse(id, EIO);
+    if (this.supply.isDown) return channel.refuse(id, EIO);
+    const give = (bytes: Buffer): void => (channel.reply(id, bytes), wipe(bytes));
     if (!mayBlock) {
       const bytes = this.supply.takeReady('device', count);
-      return bytes.length > 0 ? channel.reply(id, bytes) : channel.refuse(id, EAGAIN);
+      return bytes.length > 0 ? give(bytes) : channel.refuse(id, EAGAIN);
     }
     const interrupt = new AbortController();
     this.#blocked.set(id, interrupt);
     void this.supply
-      .readWhileSound('device', count, interrupt.signal)
-      .then(
-        (bytes) => channel.reply(id, bytes),
-        () => channel.refuse(id, interrupt.signal.aborted ? EINTR : EIO),
-      )
+      .whileUp(interrupt.signal, (signal) => this.supply.read('device', count, { signal }))
+      .then(give, () => channel.refuse(id, interrupt.signal.aborted ? EINTR : EIO))
       .finally(() => this.#blocked.delete(id));
   }
 
-  /** With no sound device it is ready too: the read that follows gets the error. */
+  /** When the server is down it is ready too: the read that follows gets the error. */
   #events(): number {
-    if (!this.supply.isSound) return POLLIN | POLLRDNORM | POLLERR;
+    if (this.supply.isDown) return POLLIN | POLLRDNORM | POLLERR;
     return this.supply.bufferedBytes > 0 ? POLLIN | POLLRDNORM : 0;
   }
 

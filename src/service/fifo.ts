@@ -3,8 +3,11 @@ import { closeSync, constants, fchmodSync, fstatSync, lstatSync, openSync } from
 import { readSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { loadFileLock } from '../output/file-lock.js';
+import type { Opening } from '../pipeline/opening.js';
 import { TURN } from '../pipeline/read-queue.js';
+import type { Notify } from '../support/notice.js';
 import { unlessGone } from '../support/system-files.js';
+import { wipe } from '../support/wipe.js';
 import { listenError, send, type OpenOutlet } from './outlet.js';
 import type { Supply } from './supply.js';
 
@@ -12,60 +15,102 @@ const { O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR } = constants;
 /** What anyone else wrote, the other readers would take for random bytes. */
 const OTHERS_WRITE = 0o022;
 const MOST_PIPE_BYTES = 1 << 20;
+const RETRY_MS = 1000;
 
 /** A FIFO that outlives its readers, since we hold its reading end too. */
 export async function openFifoOutlet(
   path: string,
   mode: number,
   supply: Supply,
+  notify: Notify,
 ): Promise<OpenOutlet> {
   const inUse = (): Error => new Error('another server is using it');
   const openLocked = await loadFileLock({ required: false, inUse });
-  let created: boolean;
+  let created = false;
   let holder: number | undefined;
+  let writing = new AbortController();
+  let retry: NodeJS.Timeout | undefined;
+  /** Where the bytes in the pipe came from. */
+  const givers = new Set<Opening>();
+
   /** Whether it is now empty and has no writer. With one, an empty pipe gives an error. */
   const empty = (): boolean => {
     const scrap = Buffer.alloc(MOST_PIPE_BYTES);
-    unlessGone(() => readSync(holder!, scrap));
+    wipe(scrap.subarray(0, unlessGone(() => readSync(holder!, scrap)) ?? 0));
+    givers.clear();
     return unlessGone(() => readSync(holder!, scrap)) === 0;
   };
-  try {
-    created = makeFifo(path);
-    holder = openLocked(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW);
-    unlessGone(() => fchmodSync(holder!, mode & ~OTHERS_WRITE));
-    if (fstatSync(holder).mode & OTHERS_WRITE)
-      throw new Error('others may write to it, and its mode cannot be changed');
-    // A new mode does not stop a program that opened it before.
-    if (!empty()) throw new Error('another program has it open for writing');
-  } catch (error) {
-    if (holder !== undefined) closeSync(holder);
-    throw listenError(path, error);
-  }
-
-  let writing = new AbortController();
-  const write = async (signal: AbortSignal): Promise<void> => {
-    const fd = openSync(path, O_RDWR | O_NONBLOCK | O_NOFOLLOW);
+  const release = (): void => {
+    writing.abort();
+    if (holder === undefined) return;
+    empty();
+    closeSync(holder);
+    holder = undefined;
+  };
+  const write = async (fd: number, signal: AbortSignal): Promise<never> => {
     const pipe = new Socket({ fd, readable: false, writable: true, signal });
     pipe.on('error', () => undefined);
-    while (!pipe.destroyed) await send(pipe, await supply.take('fifo', TURN, signal));
+    while (!pipe.destroyed) {
+      const { bytes, openings } = await supply.take('fifo', TURN, { signal });
+      for (const opening of openings) givers.add(opening);
+      await send(pipe, bytes);
+    }
+    throw pipe.errored ?? new Error('it was closed');
   };
-  /** The pipe is a buffer like ours, and is emptied with it. */
-  const restart = (): void => {
-    const last = writing;
+  /** Only closing a pipe's writing end cancels a write that is under way. */
+  const writeAnew = (): void => {
     // The new end is opened first, so that no reader sees the pipe without a writer.
-    write((writing = new AbortController()).signal).catch(() => undefined);
-    last.abort();
+    const fd = openSync(path, O_RDWR | O_NONBLOCK | O_NOFOLLOW);
+    if (fstatSync(fd).ino !== fstatSync(holder!).ino) {
+      closeSync(fd);
+      throw new Error('it has been replaced');
+    }
+    writing.abort();
     empty();
+    const { signal } = (writing = new AbortController());
+    write(fd, signal).catch((error: unknown) => signal.aborted || recover(error));
   };
-  restart();
-  supply.onDiscard.add(restart);
+  const open = (): void => {
+    try {
+      created = makeFifo(path) || created;
+      holder = openLocked(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW);
+      unlessGone(() => fchmodSync(holder!, mode & ~OTHERS_WRITE));
+      if (fstatSync(holder).mode & OTHERS_WRITE)
+        throw new Error('others may write to it, and its mode cannot be changed');
+      // A new mode does not stop a program that opened it before.
+      if (!empty()) throw new Error('another program has it open for writing');
+      writeAnew();
+      clearInterval(retry);
+    } catch (error) {
+      release();
+      throw listenError(path, error);
+    }
+  };
+  const recover = (error: unknown): void => {
+    release();
+    const message = `${listenError(path, error).message}; trying to make the FIFO again every second`;
+    notify({ kind: 'warning', message });
+    retry = setInterval(() => unlessGone(open), RETRY_MS);
+  };
+  /** The pipe is a buffer that cannot be sorted by device, so it is emptied when any of them ends. */
+  const revoke = (): void => {
+    try {
+      if ([...givers].some(({ endedBy }) => endedBy)) writeAnew();
+    } catch (error) {
+      recover(error);
+    }
+  };
+
+  open();
+  supply.pool.watchers.add(revoke);
   return {
     address: `a FIFO at ${path}`,
     close() {
-      supply.onDiscard.delete(restart);
-      writing.abort();
-      closeSync(holder);
-      if (created) rmSync(path, { force: true });
+      supply.pool.watchers.delete(revoke);
+      clearInterval(retry);
+      // What has taken its place is not ours to remove.
+      if (created && holder !== undefined) rmSync(path, { force: true });
+      release();
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { PoolRules } from '../pipeline/pool.js';
+import type { PoolRules } from '../pipeline/options.js';
 import { GetrndError } from '../support/errors.js';
 
 export function emulatorRefused(taker: string, port: string): GetrndError {

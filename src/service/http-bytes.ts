@@ -4,10 +4,11 @@ import type { Socket } from 'node:net';
 import { SMALL } from '../pipeline/read-queue.js';
 import { GetrndError } from '../support/errors.js';
 import { FORMATS, type FormatName } from '../output/formats.js';
-import { isLeftBiased } from '../pipeline/settings.js';
-import { HEADERS } from '../sources/server/headers.js';
+import type { Opening } from '../pipeline/opening.js';
 import { parseSize } from '../support/sizes.js';
-import { noSoundDevice, type Supply } from './supply.js';
+import { joinAndWipe, wipe } from '../support/wipe.js';
+import { changesNoHeaderOf, headersOf } from './http-headers.js';
+import { BUFFER_BYTES, type Supply } from './supply.js';
 import type { Limits } from './outlet.js';
 import { whileReading } from './slow-client.js';
 
@@ -18,7 +19,7 @@ const LENGTHS: Record<FormatName, (bytes: number) => number> = {
 };
 
 /** Within so many bytes of a connection's start, requests go first as small ones do. */
-const FIRST_HELPING = 128_000;
+const FIRST_BYTES = 128_000;
 const drawnBy = new WeakMap<Socket, number>();
 
 /** `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
@@ -29,34 +30,26 @@ export async function sendBytes(
   limits: Limits,
 ): Promise<void> {
   const { count, format } = parseQuery(query, limits);
-  const stop = new AbortController();
-  const stopIfUnsound = (): void => void (supply.isSound || stop.abort(noSoundDevice()));
-  const hangUp = (): void => stop.abort(new Error('the client has gone'));
   const { socket } = response.req;
-  const { signal } = stop;
+  const gone = new AbortController();
+  const hangUp = (): void => gone.abort(new Error('the client has gone'));
+  // Once the head is out, a device that it does not describe gives nothing to this reply.
+  let admits: (opening: Opening) => boolean = () => true;
   const writeHead = (): void => {
-    const { sources } = supply.pool!;
-    const emulations = sources.map(({ source }) => source.emulation);
-    const conditioners = sources.map(({ settings }) => settings.conditioner);
+    const described = supply.pool.openings;
     response.writeHead(200, {
       'Content-Type': format === 'bin' ? 'application/octet-stream' : 'text/plain',
       'Content-Length': LENGTHS[format](count),
-      [HEADERS.minEntropy]: supply.minEntropy,
-      [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
-      [HEADERS.biased]: String(
-        sources.some(({ source, settings }) => isLeftBiased(source, settings)),
-      ),
-      [HEADERS.emulated]:
-        (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
+      ...headersOf(described),
     });
+    admits = changesNoHeaderOf(described);
   };
-  supply.onDiscard.add(stopIfUnsound);
-  socket.on('close', hangUp);
-  try {
-    // A pipelined request waits its turn before it draws, or its bytes would pile up here.
-    if (response.socket === null) await once(response, 'socket', { signal });
-    if (!supply.isSound) throw noSoundDevice();
-    if (response.req.method === 'HEAD') return void (writeHead(), response.end());
+  const isHopeless = (): boolean => supply.isSound && !supply.pool.suppliers.some(admits);
+  const send = async (signal: AbortSignal): Promise<void> => {
+    if (response.req.method === 'HEAD') {
+      await supply.soundOpenings(signal);
+      return void (writeHead(), response.end());
+    }
     const encoder = FORMATS[format]();
     const taken = (event: string): Promise<unknown> =>
       whileReading(socket, limits.idleSeconds, once(response, event, { signal }));
@@ -64,21 +57,25 @@ export async function sendBytes(
       if (socket.timeout) socket.setTimeout(0); // Time spent waiting for us is not the client's idling.
       const drawn = drawnBy.get(socket) ?? 0;
       // Behind a crowd, a seed's few replies would wait a whole round for each turn.
-      const isFirstHelping = supply.isShort && drawn + left <= FIRST_HELPING;
-      const bytes = await supply.take(
-        'http',
-        isFirstHelping ? Math.min(left, SMALL) : left,
-        signal,
-      );
+      const goesFirst = drawn + left <= FIRST_BYTES && supply.bufferedBytes < BUFFER_BYTES / 2;
+      const most = goesFirst ? Math.min(left, SMALL) : left;
+      const { bytes } = await supply.take('http', most, { admits, signal });
       drawnBy.set(socket, drawn + bytes.length);
       if (!response.headersSent) writeHead();
       left -= bytes.length;
-      if (left === 0) response.end(Buffer.concat([encoder.encode(bytes), encoder.finish()]));
-      else if (!response.write(encoder.encode(bytes))) await taken('drain');
+      const text = encoder.encode(bytes);
+      const last = left === 0 && joinAndWipe([text, encoder.finish()]);
+      if (last) response.end(last, () => wipe(last));
+      else if (!response.write(text, () => wipe(text))) await taken('drain');
     }
     if (!response.writableFinished) await taken('finish');
+  };
+  socket.on('close', hangUp);
+  try {
+    // A pipelined request waits its turn before it draws, or its bytes would pile up here.
+    if (response.socket === null) await once(response, 'socket', { signal: gone.signal });
+    await supply.whileUp(gone.signal, send, isHopeless);
   } finally {
-    supply.onDiscard.delete(stopIfUnsound);
     socket.off('close', hangUp);
     // Node sets a shorter time once a reply has finished.
     if (!socket.timeout) socket.setTimeout(1000 * limits.idleSeconds);

@@ -1,14 +1,14 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
-import { Conditioner } from '../entropy/conditioners/conditioner.js';
+import type { ReadOptions } from '../pipeline/read-queue.js';
 import { pause } from '../support/abortable.js';
 import { GetrndError, hasCode, reasonOf } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 import type { Notify } from '../support/notice.js';
-import type { Supply } from './supply.js';
+import { wipe } from '../support/wipe.js';
 
 /** Twice the kernel's pool. */
-export const FEED_BYTES = 64;
+const FEED_BYTES = 64;
 const POOL = '/dev/random';
 
 export interface Feed {
@@ -38,8 +38,7 @@ export function checkCanFeed(): void {
 
 /** Feeds at once and then on a timer: current kernels no longer wake a writer when they want more. */
 export async function feedKernel(
-  /** `FEED_BYTES` of full entropy. */
-  draw: () => Promise<Uint8Array>,
+  read: (count: number, options: ReadOptions) => Promise<Uint8Array>,
   {
     intervalSeconds,
     signal,
@@ -50,24 +49,16 @@ export async function feedKernel(
   const ioctl = await loadIoctl();
   let toldOf: string | undefined;
   while (!signal.aborted) {
-    const bytes = await draw();
+    // Fresh bytes, since one reply would otherwise last for hours with the device untested.
+    const order = { conditioner: 'full-entropy', notBeforeMs: performance.now(), signal } as const;
+    const bytes = await read(FEED_BYTES, order);
     const { problem, ...outcome } = addToPool(bytes, ioctl);
+    wipe(bytes);
     if (problem !== undefined && problem !== toldOf) notify({ kind: 'warning', message: problem });
     toldOf = problem;
     onFeed({ at: new Date().toISOString(), bytes: bytes.length, ...outcome });
     await pause(1000 * intervalSeconds, signal);
   }
-}
-
-/** Clients' bytes are not compressed, so the kernel's go through `full-entropy` on top. */
-export async function drawFullEntropy(supply: Supply, signal: AbortSignal): Promise<Uint8Array> {
-  const first = await supply.read('kernel', 1, signal); // The claim is known once there is a device.
-  const conditioner = new Conditioner('full-entropy', supply.minEntropy);
-  conditioner.selfTest();
-  let output = conditioner.push(first);
-  while (output.length < FEED_BYTES)
-    output = Buffer.concat([output, conditioner.push(await supply.read('kernel', 32, signal))]);
-  return output;
 }
 
 /** Returns why not, where it could not. */
@@ -99,7 +90,9 @@ function addToPool(
     fd = openSync(POOL, 'r+');
     // struct rand_pool_info: the bits to credit, the length, the bytes.
     const sizes = new Uint8Array(Int32Array.of(8 * bytes.length, bytes.length).buffer);
-    const refusal = ioctl(fd, addEntropy, Buffer.concat([sizes, bytes]));
+    const info = Buffer.concat([sizes, bytes]);
+    const refusal = ioctl(fd, addEntropy, info);
+    wipe(info);
     if (refusal !== undefined) {
       writeSync(fd, bytes);
       const problem = `the bytes are mixed into the kernel's pool, but not credited: ${refusal}`;

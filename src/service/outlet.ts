@@ -1,5 +1,6 @@
 import type { AddressInfo, Server } from 'node:net';
 import { GetrndError, reasonOf } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
 
 export interface Limits {
   maxRequest: number;
@@ -23,12 +24,12 @@ export function listenError(where: string, cause: unknown): GetrndError {
   );
 }
 
-/** Resolves when the stream has taken the bytes, or has failed and so is about to close. */
+/** Resolves when the stream has taken the bytes, or has failed and so is about to close. It wipes them. */
 export function send(
   stream: { write(bytes: Uint8Array, done: () => void): unknown },
   bytes: Uint8Array,
 ): Promise<void> {
-  return new Promise((resolve) => stream.write(bytes, () => resolve()));
+  return new Promise((resolve) => stream.write(bytes, () => resolve(wipe(bytes))));
 }
 
 /** `PORT` or `HOST:PORT`; undefined for anything else. */

@@ -65,11 +65,11 @@ export function planOutlets(
   }
   if (fifo !== undefined) {
     const path = unixPath('--fifo', fifo);
-    plans.push(() => openFifoOutlet(path, mode, supply));
+    plans.push(() => openFifoOutlet(path, mode, supply, notify));
   }
   if (pipe !== undefined) {
     const path = process.platform === 'win32' ? pipePath(pipe) : unixPath('--pipe', pipePath(pipe));
-    const raw = new RawNoise(supply, notify);
+    const raw = new RawNoise(supply);
     plans.push(() =>
       serveSocket("the vendor's protocol", { path, mode }, options, (client) =>
         speakVendorPipe(client, supply, raw),

@@ -2,16 +2,17 @@ import type { GroupOptions } from '../api/types.js';
 import { namesEmulator, namesServer } from '../discovery/locate.js';
 import { isRandomnessFailure } from '../pipeline/history.js';
 import { openPool } from '../pipeline/open-pool.js';
-import type { PoolRules } from '../pipeline/pool.js';
+import type { PoolRules } from '../pipeline/options.js';
+import { DevicePool } from '../pipeline/pool.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import { emulatorRefused, hardwareOnly } from './hardware-only.js';
-import { checkCanFeed, drawFullEntropy, feedKernel, type Feed } from './kernel.js';
+import { checkCanFeed, feedKernel, type Feed } from './kernel.js';
 import type { OpenOutlet } from './outlet.js';
 import { planOutlets, type OutletOptions } from './outlets.js';
 import { statusOf, type ServerStatus } from './status.js';
-import { Supply } from './supply.js';
+import { BUFFER_BYTES, Supply } from './supply.js';
 import { reportToSystemd } from './systemd.js';
 
 export interface ServeOptions extends OutletOptions {
@@ -25,8 +26,9 @@ export interface ServeOptions extends OutletOptions {
 
 /** Serves until `signal` aborts, and then rejects with its reason. No fault of a device ends it. */
 export async function serve(options: ServeOptions): Promise<never> {
-  const { devices, feedSeconds, notify } = options;
-  const supply = new Supply();
+  const { devices, feedSeconds, notify, signal } = options;
+  const pool = new DevicePool(devices);
+  const supply = new Supply(pool);
   const outlets: OpenOutlet[] = [];
   const stop = new AbortController();
   let lastFeed: Feed | null = null;
@@ -37,34 +39,35 @@ export async function serve(options: ServeOptions): Promise<never> {
     feedSeconds !== undefined ? 'the kernel' : options.charDevice && 'a character device';
   checkServeOptions(options, plans.length, trusting);
 
-  const openDevices = async (): Promise<void> => {
-    const rules = { ...options.rules, keepsLooking: true };
-    const pool = await openPool(devices, trusting ? hardwareOnly(trusting, rules) : rules);
-    await abortable(supply.attach(pool), options.signal);
-  };
-  const openOutlets = async (): Promise<void> => {
+  const rules = { ...options.rules, keepsLooking: true };
+  const whenSettled = (): Promise<void> => pool.until(() => pool.outlook !== 'starting', signal);
+  // With no device left, a FIFO alone would give Node nothing to wait for.
+  const keepAlive = setInterval(() => undefined, 3_600_000);
+  try {
+    const opened = openPool(devices, trusting ? hardwareOnly(trusting, rules) : rules, pool).then(
+      () => pool.actAsServer(BUFFER_BYTES),
+    );
+    opened.catch(() => undefined); // Thrown where it is awaited.
+    // With --wait the outlets open at once, and their first readers wait for the start-up test.
+    if (!devices.wait) await opened.then(whenSettled);
     for (const open of plans) outlets.push(await open());
+    await whenSettled();
+    if (pool.failure) await opened;
     await options.onListening([
       ...outlets.map(({ address }) => address),
       ...(feedSeconds === undefined ? [] : ['the kernel']),
     ]);
     await reportToSystemd(status, stop.signal);
-  };
-  // With no device left, a FIFO alone would give Node nothing to wait for.
-  const keepAlive = setInterval(() => undefined, 3_600_000);
-  try {
-    // While it waits for a device, it should already answer that it has none.
-    for (const step of devices.wait ? [openOutlets, openDevices] : [openDevices, openOutlets])
-      await step();
-    const ending = supply.pool!.ended.then((error) => {
+    await opened;
+    const ending = pool.ended.then((error) => {
       if (!isRandomnessFailure(error)) throw error;
       notify({ kind: 'warning', message: `${error.message}; no more bytes will be served` });
-      return supply.pool!.close();
+      return pool.close();
     });
     const feeding =
       feedSeconds === undefined
         ? Promise.resolve()
-        : feedKernel(() => drawFullEntropy(supply, stop.signal), {
+        : feedKernel((count, order) => supply.read('kernel', count, order), {
             intervalSeconds: feedSeconds,
             signal: stop.signal,
             notify,
@@ -73,13 +76,13 @@ export async function serve(options: ServeOptions): Promise<never> {
     const forever = new Promise<never>(() => undefined);
     return await abortable(
       Promise.all([ending, feeding]).then(() => forever),
-      options.signal,
+      signal,
     );
   } finally {
     clearInterval(keepAlive);
     stop.abort();
     for (const outlet of outlets) outlet.close();
-    await supply.pool?.close();
+    await pool.close();
   }
 }
 

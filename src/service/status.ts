@@ -24,17 +24,17 @@ export function hasFailedDevice(devices: MemberStatus[]): boolean {
 }
 
 export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
-  const devices = supply.pool?.statuses ?? [];
+  const devices = supply.pool.statuses;
   return {
     healthy: supply.isSound,
     failed:
-      !supply.isSound && (isRandomnessFailure(supply.pool?.failure) || hasFailedDevice(devices)),
+      !supply.isSound && (isRandomnessFailure(supply.pool.failure) || hasFailedDevice(devices)),
     emulated: devices.some(({ info }) => info?.emulated),
     uptimeSeconds: Math.round(process.uptime()),
     bytesServed: Object.values(supply.served).reduce((a, b) => a + b),
     bytesByOutlet: { ...supply.served },
     bufferedBytes: supply.bufferedBytes,
-    ...(supply.pool?.stats ?? { alarms: 0, retries: 0 }),
+    ...supply.pool.stats,
     lastFeed,
     devices,
   };

@@ -1,10 +1,12 @@
+import type { Opening } from '../pipeline/opening.js';
 import type { DevicePool } from '../pipeline/pool.js';
-import { TURN } from '../pipeline/read-queue.js';
+import type { ReadOptions } from '../pipeline/read-queue.js';
+import type { Portion } from '../pipeline/stock.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
 /** About the most that is kept ready. */
-const BUFFER_BYTES = 256 * 1024;
+export const BUFFER_BYTES = 256 * 1024;
 
 export type Outlet = 'http' | 'egd' | 'fifo' | 'kernel' | 'pipe' | 'device';
 
@@ -12,7 +14,15 @@ export function noSoundDevice(): GetrndError {
   return new GetrndError('no-device', 'no sound device');
 }
 
-/** A pool's bytes for a server's outlets: counted, kept ready, and waited for while there are none. */
+/** The lowest claim on the conditioned bytes of these openings, in bits a byte. */
+export function claimOnOutput(openings: Opening[]): number {
+  const claims = openings.map(({ settings: { conditioner, minEntropy } }) =>
+    conditioner === 'full-entropy' ? 8 : minEntropy,
+  );
+  return Math.min(8, ...claims);
+}
+
+/** A pool's bytes for a server's outlets: counted, and waited for while there are none. */
 export class Supply {
   readonly served: Record<Outlet, number> = {
     http: 0,
@@ -22,105 +32,69 @@ export class Supply {
     pipe: 0,
     device: 0,
   };
-  /** Called when bytes that have been handed on but not yet delivered should be thrown away. */
-  readonly onDiscard = new Set<() => void>();
-  #pool: DevicePool | undefined;
-  #waiting = new Set<() => void>();
 
-  get pool(): DevicePool | undefined {
-    return this.#pool;
-  }
+  constructor(readonly pool: DevicePool) {}
 
   get isSound(): boolean {
-    return this.#pool?.isSound ?? false;
+    return this.pool.outlook === 'sound';
+  }
+
+  /** It has no sound device, and none that is being opened or tested. */
+  get isDown(): boolean {
+    return this.pool.outlook === 'down';
   }
 
   get bufferedBytes(): number {
-    return this.#pool?.queue.readyBytes ?? 0;
+    return this.pool.queue.stock.available();
   }
 
-  /** Whether the clients want more than the devices give. */
-  get isShort(): boolean {
-    return this.bufferedBytes < BUFFER_BYTES / 2;
+  /** One to `most` bytes, and no more than a turn's, since a stalled client keeps them. */
+  take(outlet: Outlet, most: number, options: ReadOptions): Promise<Portion> {
+    return this.#count(outlet, this.pool.queue.take(most, options), options);
   }
 
-  /** The lowest claim among the devices, in bits a byte. */
-  get minEntropy(): number {
-    const claims = this.#pool?.sources.map(({ settings: { conditioner, minEntropy } }) =>
-      conditioner === 'full-entropy' ? 8 : minEntropy,
-    );
-    return Math.min(8, ...(claims ?? []));
-  }
-
-  /** Resolves once the devices have passed their start-up tests or failed to. */
-  attach(pool: DevicePool): Promise<void> {
-    this.#pool = pool;
-    pool.outlastMembers();
-    for (const resume of this.#waiting) resume();
-    return new Promise((settled) => {
-      const review = (hasFailed: boolean): void => {
-        if (hasFailed || !this.isSound) {
-          pool.discard();
-          for (const listener of this.onDiscard) listener();
-        }
-        if (pool.failure || !pool.isHopeful) settled();
-      };
-      pool.onChange = ({ state }) => review(state === 'failed');
-      void pool.ended.then(() => review(true));
-      pool.queue.keepReady(BUFFER_BYTES);
-      void pool.started.then(settled);
-    });
-  }
-
-  /** One to `most` bytes, and no more than a turn's, since a stalled client keeps them. A client asks once at a time. */
-  take(outlet: Outlet, most: number, signal: AbortSignal): Promise<Uint8Array> {
-    return this.#draw(outlet, signal, ({ queue }) => queue.take(Math.min(most, TURN), signal));
-  }
-
-  read(outlet: Outlet, count: number, signal: AbortSignal): Promise<Buffer> {
-    if (count === 0) return Promise.resolve(Buffer.alloc(0));
-    return this.#draw(outlet, signal, ({ queue }) => queue.read(count, signal));
-  }
-
-  /** As `read`, but an error where that would wait for a device. */
-  async readWhileSound(outlet: Outlet, count: number, signal: AbortSignal): Promise<Buffer> {
-    const stop = new AbortController();
-    const stopIfUnsound = (): void => void (this.isSound || stop.abort(noSoundDevice()));
-    const stopListening = onAbort(signal, () => stop.abort(signal.reason));
-    this.onDiscard.add(stopIfUnsound);
-    try {
-      stopIfUnsound();
-      return await this.read(outlet, count, stop.signal);
-    } finally {
-      stopListening();
-      this.onDiscard.delete(stopIfUnsound);
-    }
+  async read(outlet: Outlet, count: number, options: ReadOptions): Promise<Buffer> {
+    if (count === 0) return Buffer.alloc(0);
+    return (await this.#count(outlet, this.pool.queue.read(count, options), options)).bytes;
   }
 
   /** Up to `most` bytes, perhaps none, with no wait. */
-  takeReady(outlet: Outlet, most: number): Uint8Array {
-    const bytes = this.#pool?.queue.takeReady(most) ?? new Uint8Array(0);
+  takeReady(outlet: Outlet, most: number): Buffer {
+    const { bytes } = this.pool.queue.takeReady(most);
     this.served[outlet] += bytes.length;
     return bytes;
   }
 
-  /** With no pool yet, or one that has failed, it waits until the client gives up. */
-  async #draw<T extends Uint8Array>(
-    outlet: Outlet,
+  /** Runs `job` with a signal that also aborts once the server is down, or `isHopeless`. */
+  async whileUp<T>(
     signal: AbortSignal,
-    draw: (pool: DevicePool) => Promise<T>,
+    job: (signal: AbortSignal) => Promise<T>,
+    isHopeless = (): boolean => false,
   ): Promise<T> {
-    for (;;) {
-      try {
-        if (this.#pool === undefined) throw new Error('no device yet');
-        const bytes = await draw(this.#pool);
-        this.served[outlet] += bytes.length;
-        return bytes;
-      } catch {
-        let resume!: () => void;
-        const attached = new Promise<void>((resolve) => this.#waiting.add((resume = resolve)));
-        await abortable(attached, signal).finally(() => this.#waiting.delete(resume));
-      }
+    const stop = new AbortController();
+    const watch = (): void => void ((this.isDown || isHopeless()) && stop.abort(noSoundDevice()));
+    const stopListening = onAbort(signal, () => stop.abort(signal.reason));
+    this.pool.watchers.add(watch);
+    try {
+      signal.throwIfAborted();
+      if (this.isDown) throw noSoundDevice();
+      return await job(stop.signal);
+    } finally {
+      stopListening();
+      this.pool.watchers.delete(watch);
     }
+  }
+
+  /** The openings that are in use, once no start-up test is awaited. Rejects if the server is down. */
+  async soundOpenings(signal: AbortSignal): Promise<Opening[]> {
+    await this.whileUp(signal, (stop) => this.pool.until(() => this.isSound, stop));
+    return this.pool.suppliers;
+  }
+
+  /** After the whole pool has failed, it waits until the client gives up. */
+  async #count(outlet: Outlet, draw: Promise<Portion>, { signal }: ReadOptions): Promise<Portion> {
+    const portion = await draw.catch(() => abortable(new Promise<never>(() => undefined), signal));
+    this.served[outlet] += portion.bytes.length;
+    return portion;
   }
 }

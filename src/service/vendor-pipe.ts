@@ -27,32 +27,30 @@ export async function speakVendorPipe(
   supply: Supply,
   raw: RawNoise,
 ): Promise<void> {
-  const device = (): DeviceInfo => {
-    const member = supply.pool?.members.find(({ state }) => state === 'ready');
-    if (member === undefined) throw new Error('no sound device');
-    return member.checked!.source.info;
-  };
+  const { signal } = client;
+  const device = async (): Promise<DeviceInfo> =>
+    (await supply.soundOpenings(signal))[0]!.source.info;
   const text =
-    (value: () => string): Answer =>
-    (length) =>
-      Buffer.from(value().padEnd(length), 'latin1').subarray(0, length);
+    (field: 'serial' | 'model'): Answer =>
+    async (length) =>
+      Buffer.from((await device())[field].padEnd(length), 'latin1').subarray(0, length);
   const number =
-    (value: () => number): Answer =>
-    (length) =>
-      Buffer.alloc(length).fill(value(), 0, 1);
-  const version = (part: number): number =>
-    Number(/(\d+)\.(\d+)/.exec(device().version)?.[part] ?? 0);
+    (value: () => number | Promise<number>): Answer =>
+    async (length) =>
+      Buffer.alloc(length).fill(await value(), 0, 1);
+  const version = async (part: number): Promise<number> =>
+    Number(/(\d+)\.(\d+)/.exec((await device()).version)?.[part] ?? 0);
   const commands: Answer[] = [
-    (length) => supply.readWhileSound('pipe', length, client.signal),
+    (length) => supply.whileUp(signal, (signal) => supply.read('pipe', length, { signal })),
     (length) => new Uint8Array(length).map((_, index) => index),
-    text(() => device().serial),
-    text(() => device().model),
+    text('serial'),
+    text('model'),
     number(() => version(2)),
     number(() => version(1)),
     number(() => SERVER.minor),
     number(() => SERVER.major),
-    (length) => raw.read('noise1', length),
-    (length) => raw.read('noise2', length),
+    (length) => raw.read('noise1', length, signal),
+    (length) => raw.read('noise2', length, signal),
   ];
   for (;;) {
     const request = await client.receive(8);

@@ -1,5 +1,6 @@
 import type { Connection } from '../devices/connection.js';
-import { streamReplies } from '../devices/reply-stream.js';
+import { CAPABILITIES, type Capabilities, type Driver } from '../devices/driver.js';
+import { ReplyStream, type Demand, type Fetched } from '../devices/reply-stream.js';
 import { RequestSize } from '../devices/request-size.js';
 import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
@@ -7,11 +8,16 @@ import type { DeviceInfo, Emulation, ReplySource } from './source.js';
 
 /** A connected device's replies. It takes one job at a time, in the order asked. */
 export class DeviceSource implements ReplySource {
+  readonly isRemote = false;
   readonly info: DeviceInfo;
   readonly ended: Promise<Error>;
   readonly alarms: AlarmLog;
+  readonly profiles: Driver['profiles'];
+  readonly bytesPerSecond: number;
+  readonly lacks: Driver['lacks'];
+  readonly capabilities: Partial<Capabilities> = {};
   #queue: Promise<unknown> = Promise.resolve();
-  #stream: { source: SourceName; replies: ReturnType<typeof streamReplies> } | undefined;
+  #stream: { source: SourceName; replies: ReplyStream } | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -20,6 +26,7 @@ export class DeviceSource implements ReplySource {
     const { identity, family, transport, emulated, driver } = connection;
     this.ended = transport.ended;
     this.alarms = connection.exchange.alarms;
+    ({ profiles: this.profiles, bytesPerSecond: this.bytesPerSecond, lacks: this.lacks } = driver);
     this.info = {
       ...identity,
       family,
@@ -28,8 +35,14 @@ export class DeviceSource implements ReplySource {
       chipId: transport.chipId ?? null,
       emulated,
       sources: Object.keys(driver.sources) as SourceName[],
-      profiles: [...driver.profiles],
+      profiles: [...driver.profiles.numbers],
     };
+    for (const name of CAPABILITIES.filter((name) => name in driver)) {
+      const run = (argument: number): Promise<unknown> =>
+        this.#inTurn(() => this.#rest().then<unknown>(() => driver[name]!(argument)));
+      Object.assign(this.capabilities, { [name]: run });
+    }
+    void this.ended.then(() => this.#stream?.replies.drop());
   }
 
   get retries(): number {
@@ -40,29 +53,18 @@ export class DeviceSource implements ReplySource {
     return this.connection.driver.sources[source];
   }
 
-  nextReply(source: SourceName): Promise<Uint8Array> {
+  read(source: SourceName, demand: Demand = {}): Promise<Fetched[]> {
     return this.#inTurn(async () => {
       if (this.#stream?.source !== source) {
-        await this.#endStream();
+        await this.#rest();
         const { exchange, driver } = this.connection;
-        this.#stream = {
-          source,
-          replies: streamReplies(exchange, new RequestSize(driver.sources[source]!.commands)),
-        };
+        const size = new RequestSize(driver.sources[source]!.commands);
+        this.#stream = { source, replies: new ReplyStream(exchange, size) };
       }
-      try {
-        return (await this.#stream.replies.next()).value;
-      } catch (error) {
+      return this.#stream.replies.read(demand).catch((error: unknown) => {
         this.#stream = undefined;
         throw error;
-      }
-    });
-  }
-
-  control<T>(job: (connection: Connection) => T | Promise<T>): Promise<T> {
-    return this.#inTurn(async () => {
-      await this.#endStream();
-      return job(this.connection);
+      });
     });
   }
 
@@ -70,9 +72,10 @@ export class DeviceSource implements ReplySource {
     return this.connection.transport.close();
   }
 
-  async #endStream(): Promise<void> {
-    await this.#stream?.replies.return(undefined as never);
+  async #rest(): Promise<void> {
+    const stream = this.#stream;
     this.#stream = undefined;
+    await stream?.replies.rest();
   }
 
   #inTurn<T>(job: () => Promise<T>): Promise<T> {

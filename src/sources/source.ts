@@ -1,7 +1,9 @@
-import type { Connection } from '../devices/connection.js';
-import type { FamilyName } from '../devices/driver.js';
+import type { Capabilities, Capability, Driver, FamilyName } from '../devices/driver.js';
+import type { Demand, Fetched } from '../devices/reply-stream.js';
 import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
+import { needsDeviceError } from '../discovery/locate.js';
+import { GetrndError } from '../support/errors.js';
 import type { TransportKind } from '../transport/transport.js';
 
 export interface DeviceInfo {
@@ -24,17 +26,36 @@ export interface DeviceInfo {
 export type Emulation = 'false' | 'true' | 'usb';
 
 /** Where whole but untested replies come from: a device, or a server. */
-export interface ReplySource {
+export interface ReplySource extends Pick<Driver, 'profiles' | 'bytesPerSecond' | 'lacks'> {
   readonly info: DeviceInfo;
   readonly emulation: Emulation;
+  /** If so, the device behind it can fail without our knowing. */
+  readonly isRemote: boolean;
+  /** Each runs with the device to itself, between two reads. */
+  readonly capabilities: Partial<Capabilities>;
   readonly retries: number;
   readonly alarms: AlarmLog;
   /** Resolves when it is known to be gone or closed, even while nobody reads. */
   readonly ended: Promise<Error>;
   /** Undefined for an output that it does not have. */
   claimOf(name: SourceName): Claim | undefined;
-  nextReply(name: SourceName): Promise<Uint8Array>;
-  /** Runs `job` with the device to itself, between two replies. */
-  control<T>(job: (connection: Connection) => T | Promise<T>): Promise<T>;
+  /** One or more replies, in order, of 4,096 to 65,536 bytes each. The caller owns their memory. */
+  read(name: SourceName, demand?: Demand): Promise<Fetched[]>;
   close(): Promise<void>;
+}
+
+export function requireLocal({ isRemote }: ReplySource): void {
+  if (isRemote) throw needsDeviceError();
+}
+
+/** Throws, with the reason, if the source lacks it. */
+export function capabilityOf<Name extends Capability>(
+  source: ReplySource,
+  name: Name,
+): Capabilities[Name] {
+  requireLocal(source);
+  const capability: Partial<Capabilities>[Name] = source.capabilities[name];
+  if (capability !== undefined) return capability;
+  const reason = source.lacks[name] ?? `the ${source.info.model} cannot do that`;
+  throw new GetrndError('unsupported', reason);
 }

@@ -18,3 +18,20 @@ export function emulatorNotice(lead: string): Notice {
     message: `${lead} an emulator: its bytes are not from hardware. Make no keys from them.`,
   };
 }
+
+/** Calls a user's listener, which may throw or give a promise that rejects. */
+export function guarded(
+  listener: (notice: Notice) => unknown,
+  onError: (error: Error) => void,
+): Notify {
+  const report = (thrown: unknown): void =>
+    onError(thrown instanceof Object ? (thrown as Error) : new Error(String(thrown)));
+  return (notice) => {
+    try {
+      const result = listener(notice);
+      if (result instanceof Promise) result.catch(report);
+    } catch (thrown) {
+      report(thrown);
+    }
+  };
+}

@@ -1,4 +1,5 @@
 import { afterReadyIo } from '../support/abortable.js';
+import { moveInto, wipe } from '../support/wipe.js';
 import type { OnWhole } from './transport.js';
 
 /** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
@@ -40,7 +41,7 @@ export class Inbox {
       const larger = Buffer.allocUnsafeSlow(
         Math.max(size, 2 * this.#size, this.#waiter?.wanted ?? 0),
       );
-      larger.set(this.#buffer.subarray(0, this.#size));
+      moveInto(larger, this.#buffer.subarray(0, this.#size));
       this.#buffer = larger;
     }
     this.#buffer.set(chunk, this.#size);
@@ -54,6 +55,7 @@ export class Inbox {
   /** Ends the link. The first cause is the one reported. */
   fail(error: Error): void {
     this.#failure ??= error;
+    wipe(this.#empty());
     this.#end(error);
     this.#release()?.reject(this.#failure);
   }

@@ -1,6 +1,7 @@
 // The far side of reader-thread.ts.
 import { parentPort, workerData } from 'node:worker_threads';
 import { afterReadyIo } from '../support/abortable.js';
+import { moveInto, wipe } from '../support/wipe.js';
 import { openInput, READ_BUFFER } from './terminal-input.js';
 
 /** A number says how many bytes to gather for one message, from now on. */
@@ -17,14 +18,14 @@ let wanted = MOST_GATHERED;
 
 function handOver(): void {
   const bytes = gathered.slice(0, size);
+  wipe(gathered.subarray(0, size));
   size = 0;
   parent.postMessage(bytes, [bytes.buffer]);
 }
 
 const input = openInput(workerData as string, {
   data(chunk) {
-    gathered.set(chunk, size);
-    if ((size += chunk.length) >= wanted) handOver();
+    if ((size = moveInto(gathered, chunk, size)) >= wanted) handOver();
   },
   lost: (cause) => parent.postMessage({ lost: cause }),
 });

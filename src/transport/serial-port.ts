@@ -4,6 +4,7 @@ import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
 import { loadSerialPort } from '../support/native.js';
 import { lockHolder } from './port-lock.js';
+import { wipe } from '../support/wipe.js';
 import { startBindingIo } from './binding-io.js';
 import { startDescriptorIo } from './descriptor-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
@@ -26,7 +27,7 @@ export async function openSerialPort(
   let io: SerialIo;
   try {
     io = startIo(port, path, {
-      data: (chunk) => inbox.put(chunk),
+      data: (chunk) => (inbox.put(chunk), wipe(chunk)),
       missing: () => inbox.missing,
       lost,
     });

@@ -1,4 +1,5 @@
 import { messageOf } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError, WRITE_TIMEOUT_MS } from './transport.js';
 import type { Transport, TransportKind } from './transport.js';
@@ -104,6 +105,7 @@ export class UsbLink implements Transport {
       const transfer = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
       const payload = this.framing.payload(transfer, input.packetSize);
       if (payload.length > 0) this.#inbox.put(payload);
+      wipe(payload, transfer);
     } catch (error) {
       this.#failUnlessTimeout(error);
     }

@@ -133,17 +133,20 @@ describe.concurrent('seed', () => {
   test.for([
     ['swiftrng-pro', 256, 46],
     ['tl200', 256, 54],
-    ['tl200', 8, 12],
+    ['tl200', 8, 22],
+    ['swiftrng-pro', 56, 19],
+    ['swiftrng-pro', 64, 19],
     ['swiftrng', 136, 34],
   ] as const)(
     '%s, %i bits, comes from %i unconditioned bytes',
     async ([model, bits, count], { plug }) => {
       const rig = await plug(model);
       const { text } = await getrnd('seed', '--bits', bits, '-d', rig.path);
+      const derived = Math.max(bits, 64); // A smaller pool would bias the seed.
       const pool = [...rig.replies()[1].subarray(0, count)]
-        .map((byte, index) => df(Buffer.of(index + 1, 0, 0, 0, byte), 2 * bits))
+        .map((byte, index) => df(Buffer.of(index + 1, 0, 0, 0, byte), 2 * derived))
         .reduce((a, b) => a.map((byte, at) => byte ^ b[at]));
-      expect(text).toBe(`${df(pool, bits).toString('hex')}\n`);
+      expect(text).toBe(`${df(pool, derived).toString('hex', 0, bits / 8)}\n`);
     },
   );
 

@@ -118,6 +118,66 @@ describe.concurrent('--resume', () => {
     },
   );
 
+  test.for([
+    ['partial', ['-n', '30MB'], 'out.bin.partial'],
+    ['finished', [], 'out.bin'],
+  ])(
+    'cuts off the end of a %s file that a predictor has put in doubt',
+    async ([, size, name], { folder }) => {
+      const [file, kept] = [join(folder, 'out.bin'), join(folder, name)];
+      const download = (device: string) =>
+        getrnd('download', '-d', device, ...size, '--resume', '-o', file);
+      fs.writeFileSync(kept, sound);
+      const failed = await download('emulator,seed=1,fault=half-a-bit-short@780');
+      expect([failed.code, failed.stderr]).toEqual([5, expect.stringContaining('may be weak')]);
+      const before = fs.readFileSync(kept);
+      const { stderr } = await download('emulator,fault=unplug@6');
+      expect(stderr).toMatch(/may be weak.*cut off/);
+      const after = fs.readFileSync(kept);
+      const cut = Number(/from byte ([\d,]+)/.exec(stderr)[1].replaceAll(',', ''));
+      expect(before.length - cut).toSatisfy((bytes) => bytes >= 1e7 && bytes < 1.12e7);
+      expect(after.subarray(0, cut).equals(before.subarray(0, cut))).toBe(true);
+      expect([
+        after.length - cut <= 64_000,
+        after.includes(before.subarray(cut, cut + 32)),
+      ]).toEqual([true, false]);
+      expect((await download('emulator,fault=unplug@6')).stderr).not.toContain('may be weak');
+    },
+  );
+
+  test.for([
+    [[{ from: 0, to: 2e6 }], 0, 'cut off'],
+    [
+      [
+        { from: 1e6, to: 1.9e6 },
+        { from: 5e5, to: 1e6 },
+      ],
+      5e5,
+      'cut off',
+    ],
+    [[{ from: 1000, to: 2000 }], 2e6, 'are kept'],
+  ])('with the doubts %j keeps %i bytes', async ([doubtful, resumedBytes, said], { folder }) => {
+    const file = join(folder, 'out.bin');
+    const made = {
+      emulated: true,
+      untested: false,
+      raw: false,
+      sources: ['combined'],
+      conditioners: ['none'],
+      minEntropy: 7,
+    };
+    fs.writeFileSync(`${file}.partial`, sound);
+    fs.writeFileSync(`${file}.partial.json`, JSON.stringify({ format: 1, ...made, doubtful }));
+    if (resumedBytes > 0)
+      expect((await resume(file, '-d', 'emulator', '--no-health-tests')).code).toBe(2);
+    expect(fs.statSync(`${file}.partial`).size).toBe(2e6);
+    const { text, stderr } = await resume(file, '-d', 'emulator');
+    expect([JSON.parse(text).resumedBytes, stderr]).toEqual([
+      resumedBytes,
+      expect.stringContaining(said),
+    ]);
+  });
+
   test.for([0, 5000])(
     'without -n lets no partial file of %i bytes replace a larger one',
     async (size, { folder }) => {

@@ -75,7 +75,9 @@ describe.concurrent('several devices', () => {
     rigs[1].unplug();
     child.stdout.resume();
     const { code, stdout } = await done;
-    expect([code, shares(stdout, rigs)[0]]).toEqual([5, 1]);
+    const fromFailed = provenance(stdout, rigs[0].replies(), 16_000).filter(Boolean);
+    expect([code, shares(stdout, rigs)[1] > 0]).toEqual([5, true]);
+    expect([[], [2]]).toContainEqual(fromFailed);
     expect(rigs[0].letters()).toMatch(/^mvsx+$/);
   });
 

@@ -1,19 +1,21 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ReadQueue, TURN } from '../../src/pipeline/read-queue.js';
+import { TURN } from '../../src/pipeline/read-queue.js';
 import { noise } from '../helpers/reference.js';
+import { bareOpening, stocked } from '../helpers/stocked.js';
 
 const settle = () => new Promise(setImmediate);
+const textOf = async (reading) => String((await reading).bytes);
 
 test('any readers share any replies with no byte lost or given twice', async () => {
   const sizes = fc.array(fc.integer({ min: 1, max: 5000 }), { minLength: 1, maxLength: 12 });
   await fc.assert(
     fc.asyncProperty(sizes, fc.integer({ min: 1, max: 7000 }), async (words, replyWords) => {
-      const queue = new ReadQueue(() => {});
-      const reads = Promise.all(words.map((count) => queue.read(8 * count)));
+      const { queue, put, opening } = stocked();
+      const reads = Promise.all(words.map(async (count) => (await queue.read(8 * count)).bytes));
       const all = noise(8 * words.reduce((a, b) => a + b));
-      for (let at = 0; queue.wantsMore; at += 8 * replyWords)
-        queue.put(all.subarray(at, at + 8 * replyWords));
+      for (let at = 0; queue.wants(opening); at += 8 * replyWords)
+        put(all.subarray(at, at + 8 * replyWords));
       const sorted = (bytes: Buffer) =>
         Buffer.from(new BigUint64Array(Uint8Array.from(bytes).buffer).sort().buffer);
       expect(sorted(Buffer.concat(await reads)).equals(sorted(all))).toBe(true);
@@ -26,35 +28,66 @@ test.each([
   [32, 0],
   [TURN, 3],
 ])('a read of %i bytes waits for %i turns of three large readers', async (count, turns) => {
-  const queue = new ReadQueue(() => {});
+  const { queue, put } = stocked();
   for (let reader = 0; reader < 3; reader++) void queue.read(1e6);
   let [isServed, given] = [false, 0];
   void queue.read(count).then(() => (isServed = true));
   for (; !isServed; given += 1024) {
-    queue.put(Buffer.alloc(1024));
+    put(Buffer.alloc(1024));
     await settle();
   }
   expect(given).toBeLessThanOrEqual(turns * TURN + Math.max(count, 1024));
 });
 
 test('a flood of small reads leaves a large one its turn', async () => {
-  const queue = new ReadQueue(() => {});
+  const { queue, put } = stocked();
   for (let reader = 0; reader < 5000; reader++) void queue.read(32);
   const large = queue.read(TURN);
-  queue.put(Buffer.alloc(2 * TURN));
-  expect(await large).toHaveLength(TURN);
+  put(Buffer.alloc(2 * TURN));
+  expect((await large).bytes).toHaveLength(TURN);
 });
 
 test('an aborted reader gives its place up, and takes no byte', async () => {
-  const queue = new ReadQueue(() => {});
+  const { queue, put } = stocked();
   const controller = new AbortController();
-  const aborted = Array.from({ length: 50 }, () => queue.read(1000, controller.signal));
+  const { signal } = controller;
+  const aborted = [1000, 4, 4].map((count) => queue.read(count, { signal }));
   const next = queue.read(4);
-  queue.put(Buffer.from('four'));
+  put('four');
   controller.abort();
-  const ends = await Promise.allSettled(aborted);
-  expect([String(await next), new Set(ends.map(({ status }) => status))]).toEqual([
+  const ends = await Promise.allSettled([...aborted, queue.take(4, { signal })]);
+  expect([await textOf(next), new Set(ends.map(({ status }) => status))]).toEqual([
     'four',
     new Set(['rejected']),
   ]);
+});
+
+test('a reader that refuses what is in stock holds no other up, and asks only its own devices', async () => {
+  const [weak, strong] = [bareOpening(), bareOpening()];
+  const { queue, put } = stocked([weak, strong]);
+  queue.keptReady = 4;
+  const choosy = queue.read(4, { admits: (opening) => opening === strong });
+  put('weak', weak);
+  expect([queue.wants(weak), queue.wants(strong)]).toEqual([false, true]);
+  expect(await textOf(queue.read(2))).toBe('we');
+  put('good', strong);
+  expect(await textOf(choosy)).toBe('good');
+});
+
+test('a fresh read leaves older bytes to others, but no more than are kept ready', async () => {
+  const { queue, stock, put, opening } = stocked();
+  queue.keptReady = 4;
+  for (const text of ['gone', 'kept']) put(text, opening, 5);
+  const fresh = queue.read(3, { notBeforeMs: 6 });
+  expect([stock.available(), queue.wants(opening)]).toEqual([4, true]);
+  put('new', opening, 6);
+  expect([await textOf(fresh), String(queue.takeReady(9).bytes)]).toEqual(['new', 'kept']);
+});
+
+test('a failure rejects waiting and later reads with its first cause', async () => {
+  const { queue } = stocked();
+  const [first, waiting] = [new Error('first'), [queue.read(1), queue.take(1e6)]];
+  queue.fail(first);
+  queue.fail(new Error('second'));
+  for (const read of [...waiting, queue.read(0)]) await expect(read).rejects.toBe(first);
 });

@@ -28,6 +28,12 @@ describe.concurrent.each([
     expect([[2], [2, 3]]).toContainEqual(origins);
   });
 
+  test('status 7 from the third reply on makes no key', async ({ plug }) => {
+    const { path } = await plug(model, '--fault', 'lasting-bad-status@3');
+    const refusal = { code: 5, text: '', stderr: expect.stringContaining('status 7') };
+    expect(await getrnd('seed', '-d', path)).toMatchObject(refusal);
+  });
+
   test('a hash does not hide a dead source', async ({ plug }) => {
     const { code, text } = await download(plug, ['constant'], '--condition', 'sha256');
     expect([code, text]).toEqual([5, '']);

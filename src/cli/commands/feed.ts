@@ -28,7 +28,7 @@ export const defineFeed: DefineCommand = (program, context) => {
 
 async function feed(flags: FeedFlags, context: Context): Promise<void> {
   const { reporter } = context;
-  const { checkCanFeed, FEED_BYTES, feedKernel } = await import('../../service/kernel.js');
+  const { checkCanFeed, feedKernel } = await import('../../service/kernel.js');
   const { hardwareOnly } = await import('../../service/hardware-only.js');
   const { openPool } = await import('../../pipeline/open-pool.js');
   const { printJson } = await import('../terminal/print.js');
@@ -39,11 +39,7 @@ async function feed(flags: FeedFlags, context: Context): Promise<void> {
   const stop = new AbortController();
   let firstReport: Promise<void> | void | undefined;
   let feeds = 0;
-  const draw = (): Promise<Buffer> => {
-    pool.discard(); // One reply would otherwise last for hours, with the device untested.
-    return pool.queue.read(FEED_BYTES);
-  };
-  const feeding = feedKernel(draw, {
+  const feeding = feedKernel(async (count, order) => (await pool.queue.read(count, order)).bytes, {
     intervalSeconds: flags.interval,
     signal: stop.signal,
     notify: reporter.notify,

@@ -30,13 +30,16 @@ export const defineInteractive: DefineCommand = (program, context) => {
         });
         return relayConsole(link, context, { attached: true }).finally(() => link.close());
       }
-      const { TlDriver } = await import('../../devices/tl.js');
+      const { requireLocal } = await import('../../sources/source.js');
       await withDevice(options, async (device, source) => {
-        const link = await source.control(({ driver }) =>
-          driver instanceof TlDriver ? driver.enterConsole() : undefined,
-        );
+        requireLocal(source);
+        const link = await source.capabilities.enterConsole?.();
         if (link !== undefined) return relayConsole(link, context, { attached: false });
-        return (await import('../terminal/device-menu.js')).runMenu(device, context);
+        return (await import('../terminal/device-menu.js')).runMenu(
+          device,
+          source.profiles,
+          context,
+        );
       });
     });
 };

@@ -10,14 +10,13 @@ export const defineProfile: DefineCommand = (program, context) => {
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
       const { printJson, printLines } = await import('../terminal/print.js');
-      const { describeTlProfile } = await import('../views/device.js');
-      const { TL_PROFILES } = await import('../../devices/profiles.js');
-      await withDevice(deviceOptions(flags, context), async (device) => {
+      const { describeRating } = await import('../views/device.js');
+      await withDevice(deviceOptions(flags, context), async (device, { profiles }) => {
         const profile = await device.getProfile();
-        if (flags.json)
-          return printJson({ profile, ...TL_PROFILES[profile], emulated: device.info.emulated });
+        const rating = profiles.ratings?.[profile];
+        if (flags.json) return printJson({ profile, ...rating, emulated: device.info.emulated });
         await printLines([String(profile)]);
-        context.reporter.say(describeTlProfile(profile));
+        if (rating) context.reporter.say(describeRating(rating));
       });
     });
 
@@ -34,11 +33,13 @@ export const defineProfile: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
       const { printJson } = await import('../terminal/print.js');
       const { describeNewProfile } = await import('../views/device.js');
-      await withDevice({ ...deviceOptions(flags, context), onlyDevice: true }, async (device) => {
+      const options = { ...deviceOptions(flags, context), onlyDevice: true };
+      await withDevice(options, async (device, { profiles }) => {
         await device.setProfile(profile);
-        const { family, emulated } = device.info;
-        if (flags.json) await printJson({ profile, needsPowerCycle: family === 'tl', emulated });
-        else context.reporter.say(describeNewProfile(device.info, profile));
+        const { needsPowerCycle = false } = profiles;
+        if (flags.json)
+          await printJson({ profile, needsPowerCycle, emulated: device.info.emulated });
+        else context.reporter.say(describeNewProfile(profiles, profile));
       });
     });
 };

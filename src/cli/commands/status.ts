@@ -41,7 +41,7 @@ export const defineStatus: DefineCommand = (program, context) => {
       let status: ServerStatus;
       let rows: string[][];
       try {
-        rows = rowsOf((status = JSON.parse(answer.body.toString()) as ServerStatus));
+        rows = rowsOf((status = JSON.parse(Buffer.from(answer.body).toString()) as ServerStatus));
       } catch {
         throw client.garbled(`its answer, with status ${answer.status}, is not a getrnd status`);
       }

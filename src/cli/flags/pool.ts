@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { GroupOptions } from '../../api/types.js';
-import type { PoolRules } from '../../pipeline/pool.js';
+import type { PoolRules } from '../../pipeline/options.js';
 import { linkOptions, namedDevices, type Context, type GlobalFlags } from '../context.js';
 import { asSwrngOption, integer, minEntropyOption } from './arguments.js';
 import { admitAsSwrng } from './vendor.js';

@@ -100,7 +100,7 @@ export function admitAsSwrng(
   device: ReplySource,
   condition: DrawOptions['condition'],
 ): DrawOptions {
-  const { family, model, version, profiles } = device.info;
+  const { model, version, profiles } = device.info;
   if (
     (condition === 'none' || condition === 'xorshift64') &&
     device.claimOf('combined')?.visiblyBiased
@@ -110,7 +110,7 @@ export function admitAsSwrng(
     const message = `${lack} on the ${model} ${version}: that needs version 1.2`;
     throw new GetrndError('unsupported', message);
   }
-  return family === 'tl' || profiles.length === 0 ? { profile: undefined } : {};
+  return device.profiles.needsPowerCycle || profiles.length === 0 ? { profile: undefined } : {};
 }
 
 function fileOf(name: string): string {

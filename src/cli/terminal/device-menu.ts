@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { hasCode } from '../../support/errors.js';
 import type { Device } from '../../api/types.js';
+import type { Profiles } from '../../devices/profiles.js';
 import { integer } from '../flags/arguments.js';
 import type { Context } from '../context.js';
 import { print, printLines } from './print.js';
@@ -17,7 +18,11 @@ interface Job {
 }
 
 /** A SwiftRNG has no console, so this offers a TL's jobs through the commands' own functions. */
-export async function runMenu(device: Device, { reporter, signal }: Context): Promise<void> {
+export async function runMenu(
+  device: Device,
+  profiles: Profiles,
+  { reporter, signal }: Context,
+): Promise<void> {
   let failedDiagnosis: Awaited<ReturnType<Device['diagnose']>> | undefined;
   const diagnose = async (sweep: boolean): Promise<string[]> => {
     const diagnosis = await device.diagnose({ sweep, signal });
@@ -36,7 +41,7 @@ export async function runMenu(device: Device, { reporter, signal }: Context): Pr
         if (answer === undefined) return [];
         const profile = integer('the profile')(answer);
         await device.setProfile(profile);
-        return [describeNewProfile(device.info, profile)];
+        return [describeNewProfile(profiles, profile)];
       },
     },
     { title: 'Self-test, frequency reports and statistical tests', run: () => diagnose(false) },

@@ -1,4 +1,4 @@
-import { TL_PROFILES } from '../../devices/profiles.js';
+import type { Profiles, Rating } from '../../devices/profiles.js';
 import { PLUG_IN_AGAIN } from '../../entropy/health/gate.js';
 import { GetrndError } from '../../support/errors.js';
 import type { DoctorReport } from '../../diagnosis/doctor/doctor.js';
@@ -32,14 +32,17 @@ export function describeInfo(info: DeviceInfo): string[] {
   ]);
 }
 
-export function describeTlProfile(profile: number): string {
-  const { kilobitsPerSecond, milliamps } = TL_PROFILES[profile]!;
+export function describeRating({ kilobitsPerSecond, milliamps }: Rating): string {
   return `${kilobitsPerSecond.toLocaleString('en')} kbit/s, at most ${milliamps} mA`;
 }
 
-export function describeNewProfile({ family }: DeviceInfo, profile: number): string {
-  if (family !== 'tl') return `Profile ${profile} is in force.`;
-  return `Profile ${profile} (${describeTlProfile(profile)}) is stored. It needs a power cycle: unplug the device and plug it in again.`;
+export function describeNewProfile(
+  { needsPowerCycle, ratings }: Profiles,
+  profile: number,
+): string {
+  const name = `Profile ${profile}${ratings ? ` (${describeRating(ratings[profile]!)})` : ''}`;
+  if (!needsPowerCycle) return `${name} is in force.`;
+  return `${name} is stored. It needs a power cycle: unplug the device and plug it in again.`;
 }
 
 export function describeUsb({ ids, manufacturer, product, serial }: UsbIdentity): string {

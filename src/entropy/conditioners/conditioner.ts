@@ -1,4 +1,5 @@
 import { GetrndError } from '../../support/errors.js';
+import { joinAndWipe } from '../../support/wipe.js';
 import type { Algorithm, BlockFunction, Convert } from './algorithm.js';
 import { checkedKernel } from './kernel.js';
 import { fullEntropy } from './full-entropy.js';
@@ -37,13 +38,21 @@ export class Conditioner {
     this.#convert = checkedKernel(name, this.#function) ?? this.#function.plain;
   }
 
+  /** How many bytes so many going in make. */
+  outputFor(inputBytes: number): number {
+    return Math.floor(inputBytes / this.#function.inputLength) * this.#function.outputLength;
+  }
+
+  /** How many bytes must go in to make at least so many. */
+  inputFor(outputBytes: number): number {
+    return Math.ceil(outputBytes / this.#function.outputLength) * this.#function.inputLength;
+  }
+
   /** The output for every block that is now whole. It takes `bytes` over, and may write in them. */
   push(bytes: Uint8Array): Uint8Array {
     const { inputLength, outputLength } = this.#function;
-    const input =
-      this.#carry.length === 0
-        ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
-        : Buffer.concat([this.#carry, bytes]);
+    const all = this.#carry.length === 0 ? bytes : joinAndWipe([this.#carry, bytes]);
+    const input = Buffer.from(all.buffer, all.byteOffset, all.length);
     const count = Math.floor(input.length / inputLength);
     this.#carry = input.subarray(count * inputLength);
     this.#convert(input.subarray(0, count * inputLength), this.#blocksDone);

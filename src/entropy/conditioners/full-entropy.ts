@@ -1,4 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2.js';
+import { moveInto } from '../../support/wipe.js';
 import { bytesHolding, SURPLUS_BITS } from '../claim.js';
 import type { Algorithm } from './algorithm.js';
 
@@ -14,7 +15,7 @@ export const fullEntropy: Algorithm = {
       plain(blocks) {
         for (let index = 0; index < blocks.length / inputLength; index++) {
           const input = blocks.subarray(index * inputLength, (index + 1) * inputLength);
-          blocks.set(sha256(input), index * OUTPUT_LENGTH);
+          moveInto(blocks, sha256(input), index * OUTPUT_LENGTH);
         }
       },
       kernel: (call, count) => call.sha256Each(count, inputLength),

@@ -20,6 +20,7 @@ export function checkedKernel(
       data.set(input);
       kernel(call, count, first + done);
       blocks.set(data.subarray(0, count * outputLength), done * outputLength);
+      call.wipeConditioners(input.length);
     }
   };
   const [expected, actual] = [plain, convert].map((candidate) => {

@@ -1,4 +1,5 @@
 import { sha256 as hash } from '@noble/hashes/sha2.js';
+import { moveInto, wipe } from '../../support/wipe.js';
 import type { Algorithm } from './algorithm.js';
 
 const BLOCK = 32;
@@ -14,8 +15,9 @@ export const sha256: Algorithm = {
       for (let start = 0; start < blocks.length; start += BLOCK) {
         blocks.copy(message, 0, start, start + BLOCK);
         message.writeUInt32BE((first + start / BLOCK) >>> 0, BLOCK);
-        blocks.set(hash(message), start);
+        moveInto(blocks, hash(message), start);
       }
+      wipe(message);
       blocks.swap32();
     },
     kernel: (call, count, first) => call.sha256Counted(count, first >>> 0),

@@ -1,4 +1,5 @@
 import { sha512 as hash } from '@noble/hashes/sha2.js';
+import { moveInto } from '../../support/wipe.js';
 import type { Algorithm } from './algorithm.js';
 
 const BLOCK = 64;
@@ -11,7 +12,7 @@ export const sha512: Algorithm = {
     plain(blocks) {
       blocks.swap64(); // SHA-512 itself reads and writes its words big-endian.
       for (let start = 0; start < blocks.length; start += BLOCK) {
-        blocks.set(hash(blocks.subarray(start, start + BLOCK)), start);
+        moveInto(blocks, hash(blocks.subarray(start, start + BLOCK)), start);
       }
       blocks.swap64();
     },

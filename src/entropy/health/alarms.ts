@@ -22,11 +22,21 @@ export class AlarmLog {
     this.#total++;
   }
 
+  /** Carries on from the same device's last opening. Gives whether the two have one alarm too many. */
+  follow(earlier: AlarmLog): boolean {
+    const own = this.#recent;
+    this.#recent = earlier.#recent.map((at) => at - earlier.#replies);
+    return own.some((at) => this.#note(at));
+  }
+
   /** Whether this alarm is one too many, and so a failure. */
   raise(): boolean {
     this.count();
-    const recent = this.#recent.filter((at) => this.#replies - at < SPAN_REPLIES);
-    this.#recent = [...recent, this.#replies].slice(-ALARMS_FOR_FAILURE);
-    return this.#recent.length === ALARMS_FOR_FAILURE;
+    return this.#note(this.#replies);
+  }
+
+  #note(reply: number): boolean {
+    this.#recent = [...this.#recent.filter((at) => reply - at < SPAN_REPLIES), reply];
+    return this.#recent.length >= ALARMS_FOR_FAILURE;
   }
 }

@@ -53,11 +53,16 @@ export class HealthGate {
 
   #failure(finding: Finding, more = ''): GetrndError {
     const message = `${this.deviceName} failed the ${finding.test} test: ${finding.detail}${more}`;
-    const wasSlowToShow = this.#hasAdmitted && finding.test === 'predictor';
-    const doubt = wasSlowToShow ? 'The bytes just before it may be as weak. ' : '';
-    return healthFailure(message, doubt + adviceOn(finding));
+    if (finding.test !== 'predictor') return healthFailure(message, adviceOn(finding));
+    const doubt = this.#hasAdmitted ? 'The bytes just before it may be as weak. ' : '';
+    return new GradualFailure('health-test', message, NOTHING_WENT_OUT + doubt + adviceOn(finding));
   }
 }
+
+/** The predictors need time to find a weakness, so bytes that have passed may share it. */
+export class GradualFailure extends GetrndError {}
+
+const NOTHING_WENT_OUT = 'No byte of that reply went out. ';
 
 export const PLUG_IN_AGAIN = 'Plug the device in again; if it fails again, do not use it.';
 
@@ -74,5 +79,5 @@ function adviceOn({ refutesClaim, bitsLeft }: Finding): string {
 }
 
 export function healthFailure(message: string, advice = PLUG_IN_AGAIN): GetrndError {
-  return new GetrndError('health-test', message, `No byte of that reply went out. ${advice}`);
+  return new GetrndError('health-test', message, NOTHING_WENT_OUT + advice);
 }

@@ -1,6 +1,7 @@
+import { wipe } from '../../support/wipe.js';
 import { loadKernels, newKernels, probeBytes, trustIf, type Kernels } from '../kernels.js';
 import { PREDICTOR_COUNT } from './predictors/families.js';
-import { LONGEST_REPLY, plainScanner, tapeFeeder, type Scanner } from './scan.js';
+import { LONGEST_REPLY, plainScanner, tapeFeeder, type Scan, type Scanner } from './scan.js';
 
 let isTrusted: boolean | undefined;
 
@@ -20,7 +21,7 @@ export function kernelScanner({ call, data }: Kernels): Scanner {
     new Uint8Array(data.buffer, data.byteOffset - LONGEST_REPLY, 2 * LONGEST_REPLY),
   );
   const hits = new Int32Array(data.buffer, call.HITS.value, PREDICTOR_COUNT);
-  return (bytes) => {
+  const scan = (bytes: Uint8Array): Scan => {
     const { length } = bytes;
     const lastLength = feed(bytes);
     return {
@@ -35,6 +36,7 @@ export function kernelScanner({ call, data }: Kernels): Scanner {
       },
     };
   };
+  return Object.assign(scan, { wipe: () => wipe(new Uint8Array(data.buffer)) });
 }
 
 function answersOf(scanner: Scanner): string {

@@ -1,10 +1,5 @@
-import { bytesHolding } from '../claim.js';
+import { telltaleLength } from '../claim.js';
 import type { Check } from './check.js';
-
-/** Two stretches this long are equal by chance with probability at most 2^−80. */
-export function telltaleLength(minEntropy: number): number {
-  return Math.max(32, bytesHolding(80, minEntropy));
-}
 
 /**
  * A stretch that occurs twice in one reply.

@@ -1,4 +1,4 @@
-import { telltaleLength } from './loop.js';
+import { telltaleLength } from '../claim.js';
 
 export const SLOT_BITS = 17;
 /** A place is marked where this byte is followed by one below 16: once in 4,096 bytes. */

@@ -62,6 +62,11 @@ export class HealthMonitor {
     return this.#predictors.margin;
   }
 
+  /** Zeroes its copies of the last replies. It must judge no more. */
+  wipe(): void {
+    this.#scanner.wipe();
+  }
+
   judge(reply: Uint8Array, marks = marksOf(reply, this.minEntropy)): Verdict {
     const scan = this.#scanner(reply);
     // Every test sees every reply, so that its state stays true whatever the others find.

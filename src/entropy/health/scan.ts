@@ -1,3 +1,4 @@
+import { wipe } from '../../support/wipe.js';
 import { plainPredictors, type Effort } from './predictors/plain.js';
 
 /** The passes over one reply that cost the most. It is good until the next reply is scanned. */
@@ -14,7 +15,11 @@ export interface Scan {
 }
 
 /** Takes one source's replies, in order, each of at most `LONGEST_REPLY` bytes. */
-export type Scanner = (bytes: Uint8Array) => Scan;
+export interface Scanner {
+  (bytes: Uint8Array): Scan;
+  /** Zeroes its copies of the last replies. It must not be used again. */
+  wipe(): void;
+}
 
 export const LONGEST_REPLY = 65_536;
 /** A tape holds the reply from here on, and the bytes that came before it below. */
@@ -48,7 +53,7 @@ export function plainScanner(): Scanner {
   const slotAt = (place: number): number =>
     Math.imul(words.getInt32(START + place, true), 0x9e3779b1) >>> (32 - TABLE_BITS);
 
-  return (bytes) => {
+  const scan = (bytes: Uint8Array): Scan => {
     const { length } = bytes;
     const lastLength = feed(bytes);
     /** `earlier` is negative in the reply before. */
@@ -102,4 +107,5 @@ export function plainScanner(): Scanner {
       guess: (effort) => guess(length, effort),
     };
   };
+  return Object.assign(scan, { wipe: () => wipe(tape) });
 }

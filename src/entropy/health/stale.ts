@@ -1,5 +1,5 @@
+import { telltaleLength } from '../claim.js';
 import type { Check } from './check.js';
-import { telltaleLength } from './loop.js';
 
 /**
  * A stretch of the reply before, as a half-refilled buffer leaves it. The replay check looks much

@@ -1,6 +1,7 @@
 import { Agent, get, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent, get as getOverTls } from 'node:https';
 import { errnoOf, GetrndError, hasCode, messageOf } from '../../support/errors.js';
+import { joinAndWipe, wipe } from '../../support/wipe.js';
 import type { ServerCredentials } from './credentials.js';
 import { isLoopback, readCertificates, readIdentity, readToken } from './credentials.js';
 import { watchSilence, type SilenceWatch } from './silence.js';
@@ -10,7 +11,9 @@ const LONGEST_ERROR = 4096;
 export interface Answer {
   status: number;
   headers: IncomingHttpHeaders;
-  body: Buffer;
+  body: Uint8Array;
+  /** The longest that this process was stopped while it waited. */
+  suspendedMs: number;
 }
 
 export function parseServerUrl(text: string): URL {
@@ -91,6 +94,7 @@ export class Client {
         throw this.garbled(`it sent more than the ${most} bytes asked for`);
       }
     } catch (cause) {
+      wipe(...chunks);
       signal?.throwIfAborted();
       if (cause instanceof GetrndError) throw cause;
       throw new GetrndError(
@@ -109,7 +113,8 @@ export class Client {
           : "Check that --token-file holds this server's token.",
       );
     }
-    return { status, headers: response.headers, body: Buffer.concat(chunks) };
+    const { headers } = response;
+    return { status, headers, body: joinAndWipe(chunks), suspendedMs: watch.suspendedMs() };
   }
 
   garbled(problem: string): GetrndError {

@@ -1,11 +1,12 @@
-import { needsDeviceError } from '../../discovery/locate.js';
+import type { Fetched } from '../../devices/reply-stream.js';
 import { conditioningWarnings, isHash } from '../../entropy/conditioners/names.js';
 import { AlarmLog } from '../../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../../entropy/sources.js';
 import { GetrndError, hasCode } from '../../support/errors.js';
-import type { DeviceInfo, Emulation, ReplySource } from '../source.js';
 import { emulatorNotice, type Notify } from '../../support/notice.js';
+import { joinAndWipe, sizeOf, wipe } from '../../support/wipe.js';
 import { closedError } from '../../transport/transport.js';
+import type { DeviceInfo, Emulation, ReplySource } from '../source.js';
 import { Client, type Answer } from './client.js';
 import type { ServerCredentials } from './credentials.js';
 import { HEADERS } from './headers.js';
@@ -13,8 +14,8 @@ import { HEADERS } from './headers.js';
 /** What arrives is cut into replies of a SwiftRNG's size for the health tests. */
 const REPLY = 16_000;
 const LARGEST_REQUEST = 64 * REPLY;
-/** Requests grow while they are answered this fast, so a slow device's bytes are not hoarded. */
-const QUICK_MS = 250;
+/** Requests grow while each is answered and used up this fast, and start small again after a slow one. */
+const CYCLE_MS = { quick: 250, slow: 2000 };
 /** For a server that names no claim, and the most that is believed of one that does. */
 const CLAIM = { unstated: 4, highest: 7 };
 
@@ -29,7 +30,7 @@ export async function openServer(url: string, options: ServerOptions): Promise<R
   const { notify } = options;
   const source = new ServerSource(new Client(url, options), isHash(options.condition), notify);
   try {
-    await source.fetchMore(options.signal);
+    await source.greet(options.signal);
   } catch (error) {
     await source.close();
     throw error;
@@ -39,14 +40,21 @@ export async function openServer(url: string, options: ServerOptions): Promise<R
 }
 
 class ServerSource implements ReplySource {
+  readonly isRemote = true;
+  readonly capabilities = {};
+  readonly lacks = {};
+  readonly profiles = { numbers: [] };
+  /** A server does not say, so no limit is assumed. */
+  readonly bytesPerSecond = Infinity;
   readonly retries = 0;
   readonly alarms = new AlarmLog();
   readonly ended: Promise<Error>;
   readonly #closing = new AbortController();
-  #terms: { emulation: Emulation; minEntropy: number } | undefined;
+  #terms: (Claim & { emulation: Emulation }) | undefined;
   readonly #warned = new Set<string>();
-  #stock: Buffer = Buffer.alloc(0);
-  #fetching: Promise<void> | undefined;
+  /** The first answer, which the start-up test uses up. */
+  #greeting: Fetched[] = [];
+  #lastReadMs = -Infinity;
   #requestSize = REPLY;
   #serverLimit = Infinity;
 
@@ -84,32 +92,45 @@ class ServerSource implements ReplySource {
   }
 
   claimOf(source: SourceName): Claim | undefined {
-    return source === 'combined' ? { minEntropy: this.#terms!.minEntropy } : undefined;
+    return source === 'combined' ? this.#terms : undefined;
   }
 
-  async nextReply(): Promise<Uint8Array> {
-    while (this.#stock.length < REPLY) {
-      await (this.#fetching ??= this.fetchMore(this.#closing.signal).finally(
-        () => (this.#fetching = undefined),
-      ));
+  /** Learns the server's terms. */
+  async greet(signal: AbortSignal | undefined): Promise<void> {
+    this.#greeting = [await this.#fetch(signal)];
+  }
+
+  async read(): Promise<Fetched[]> {
+    const cycleMs = performance.now() - this.#lastReadMs;
+    this.#lastReadMs = performance.now();
+    if (cycleMs < CYCLE_MS.quick)
+      this.#requestSize = Math.min(2 * this.#requestSize, LARGEST_REQUEST);
+    if (cycleMs > CYCLE_MS.slow) this.#requestSize = REPLY;
+    const answers = this.#greeting.splice(0);
+    const parts = (): Uint8Array[] => answers.map(({ bytes }) => bytes);
+    try {
+      while (sizeOf(answers) < REPLY) answers.push(await this.#fetch(this.#closing.signal));
+    } catch (error) {
+      wipe(...parts());
+      throw error;
     }
-    this.alarms.countReply();
-    const reply = this.#stock.subarray(0, REPLY);
-    this.#stock = this.#stock.subarray(REPLY);
-    return reply;
-  }
-
-  control(): Promise<never> {
-    return Promise.reject(needsDeviceError());
+    const all = joinAndWipe(parts());
+    const count = Math.floor(all.length / REPLY);
+    return Array.from({ length: count }, (_, index) => ({
+      // The last takes what is left over.
+      bytes: all.subarray(index * REPLY, index + 1 < count ? (index + 1) * REPLY : undefined),
+      fetchedAtMs: answers[0]!.fetchedAtMs,
+    }));
   }
 
   close(): Promise<void> {
     this.#closing.abort(closedError(this.client.name));
     this.client.close();
+    for (const { bytes } of this.#greeting.splice(0)) wipe(bytes);
     return Promise.resolve();
   }
 
-  async fetchMore(signal: AbortSignal | undefined): Promise<void> {
+  async #fetch(signal: AbortSignal | undefined): Promise<Fetched> {
     const { client } = this;
     const count = Math.min(this.#requestSize, this.#serverLimit);
     const startMs = performance.now();
@@ -129,7 +150,7 @@ class ServerSource implements ReplySource {
     });
     const limit = Math.floor(Number(headerOf(answer, HEADERS.maxRequest)));
     if (limit >= 1) this.#serverLimit = limit;
-    if (status === 400 && this.#serverLimit < count) return this.fetchMore(signal);
+    if (status === 400 && this.#serverLimit < count) return this.#fetch(signal);
     if (status === 503) {
       throw new GetrndError(
         this.#terms ? 'link-lost' : 'no-device',
@@ -142,8 +163,8 @@ class ServerSource implements ReplySource {
       throw client.garbled(`it sent ${body.length} bytes, not the ${count} asked for`);
     this.#agreeTerms(answer);
     if (!this.isHashedHere) this.#warnOfConditioning(answer);
-    this.#stock = Buffer.concat([this.#stock, body]);
-    if (elapsedMs < QUICK_MS) this.#requestSize = Math.min(2 * this.#requestSize, LARGEST_REQUEST);
+    // While this process was stopped, the answer may have lain in the socket.
+    return { bytes: body, fetchedAtMs: Math.max(startMs, performance.now() - answer.suspendedMs) };
   }
 
   /** Of each answer, since the server's devices can change. */
@@ -164,7 +185,8 @@ class ServerSource implements ReplySource {
     const claimed = Number(headerOf(answer, HEADERS.minEntropy) ?? CLAIM.unstated);
     if (!(claimed >= 0.1)) throw this.client.garbled('its min-entropy is not a usable number');
     const minEntropy = Math.min(claimed, CLAIM.highest);
-    this.#terms ??= { emulation, minEntropy };
+    this.#terms ??= { emulation, minEntropy, statedEntropy: claimed };
+    this.#terms.isBiased ||= headerOf(answer, HEADERS.biased) === 'true';
     if (emulation === this.#terms.emulation && minEntropy >= this.#terms.minEntropy) return;
     throw new GetrndError('link-lost', `${this.client.name} has changed to another kind of device`);
   }

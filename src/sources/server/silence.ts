@@ -11,6 +11,8 @@ export interface SilenceWatch {
   follow(request: ClientRequest): void;
   /** Whether this process was stopped or blocked meanwhile. */
   wasSuspended(): boolean;
+  /** For how long at a stretch. */
+  suspendedMs(): number;
   stop(): void;
 }
 
@@ -30,6 +32,7 @@ export function watchSilence(serverName: string): SilenceWatch {
   return {
     follow: (next) => void (request = next),
     wasSuspended: () => gapMs() >= SUSPENDED_MS - TICK_MS,
+    suspendedMs: gapMs,
     stop: () => clearInterval(timer),
   };
 }

@@ -1,131 +1,115 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
+import './bench.js';
 import { EXIT_CODES } from '../../../src/cli/exit-codes.js';
-import { GetrndError, openDevices } from '../../../src/index.js';
-import {
-  DEAD_LINKS,
-  FaultyDevice,
-  PASSING,
-  randomStream,
-  SOURCE_FAULTS,
-  tagPlace,
-} from './faulty-device.js';
 import { inVirtualTime } from '../../helpers/virtual-time.js';
+import { expectInterleaved, expectReported, expectXored } from './checks.js';
+import { Run } from './consumers.js';
+import { DEAD_LINKS, FaultyDevice, GUESSABLE, PASSING } from './faulty-device.js';
+import { randomStream, SOURCE_FAULTS, type Giver } from './faulty-device.js';
+import { DEAD_SERVERS, FaultyServer, SERVER_FAULTS } from './faulty-server.js';
 
 const SCHEDULES = Number(process.env.CAMPAIGN_SCHEDULES ?? 200);
 const FIRST = Number(process.env.CAMPAIGN_FIRST ?? 0);
-
-// Everything above the transport is the real thing.
-const bench = vi.hoisted(() => ({ open: undefined }));
-vi.mock('../../../src/discovery/locate.js', async (original) => ({
-  ...(await original()),
-  openLocation: async ({ selector }) => bench.open(selector),
-}));
-vi.mock('../../../src/discovery/find.js', () => ({ findCandidates: async () => [] }));
+/** With no `wait`, a reader has bytes or an error within this time. */
+const LONGEST_WAIT_MS = 30_000;
 
 function scheduleOf(seed: number) {
   const random = randomStream(`schedule ${seed}`);
   const { below, pick } = random;
-  const [combine, wait, allTl] = [
-    below(4) === 0 ? 'xor' : 'interleave',
-    below(3) === 0,
-    below(4) === 0,
-  ];
-  const devices = Array.from({ length: 1 + below(4) }, (_, id) => {
+  const kind = pick(['devices', 'devices', 'outlets', 'servers']);
+  const combine = kind !== 'servers' && below(4) === 0 ? 'xor' : 'interleave';
+  const wait = below(3) === 0;
+  // A download with --wait would rightly wait for ever on a dead link.
+  const mayDie = !wait || kind === 'outlets';
+  const allLossy = mayDie && kind !== 'servers' && below(12) === 0;
+  const faultsOf = (passing: string[], lasting: string[]) => {
     const faults = new Map<number, string>();
-    for (let left = below(4); left > 0; left--) faults.set(1 + below(12), pick(PASSING));
-    // --wait would rightly wait for ever on a dead link.
-    if (below(3) === 0)
-      faults.set(1 + below(12), pick(wait ? SOURCE_FAULTS : [...SOURCE_FAULTS, ...DEAD_LINKS]));
+    for (let left = below(4); left > 0; left--) faults.set(1 + below(12), pick(passing));
+    if (allLossy || below(3) === 0) faults.set(1 + below(12), allLossy ? 'lossy' : pick(lasting));
+    return faults;
+  };
+  const server = (id: number) => {
+    const faults = faultsOf(SERVER_FAULTS, mayDie ? DEAD_SERVERS : ['constant']);
+    return new FaultyServer({ claim: pick([4, 7]), faults }, randomStream(`server ${seed} ${id}`));
+  };
+  const device = (id: number) => {
+    const faults = faultsOf(
+      [...PASSING, 'unplug'],
+      [...SOURCE_FAULTS, ...(mayDie ? DEAD_LINKS : [])],
+    );
     // An added byte and a lost one that cancel: what a link with no checksum cannot detect.
     for (const [at, fault] of faults) {
-      if (fault === 'lost' && /extra|trailing/.test(faults.get(at - 1) ?? '')) faults.delete(at);
+      const isLostSoon = [at + 1, at + 2].some((next) => /^los/.test(faults.get(next) ?? ''));
+      if (/extra|trailing/.test(fault) && isLostSoon) faults.delete(at);
     }
-    const tl = combine === 'xor' ? allTl : below(4) === 0;
-    const plan = { tl, ragged: below(2) === 0, oldReply: below(4) === 0, faults };
+    const needsHighClaim = [...faults.values()].some((one) =>
+      ['alarm', ...GUESSABLE].includes(one),
+    );
+    const claims = needsHighClaim ? [7] : pick([[7], [7, 4], [4, 7]]);
+    const plan = {
+      tl: below(4) === 0,
+      ragged: below(2) === 0,
+      oldReply: below(4) === 0,
+      claims,
+      faults,
+    };
     return new FaultyDevice(id, plan, randomStream(`device ${seed} ${id}`));
-  });
-  const readerPause = () => (below(8) === 0 ? below(20_000) : 0);
-  return {
-    devices,
-    combine,
-    wait,
-    bytes: 2000 * (30 + below(200)) + 200 + below(1800),
-    readerPause,
   };
+  const givers = Array.from({ length: 1 + below(4) }, (_, id) =>
+    (kind === 'servers' ? server : device)(id),
+  );
+  const bytes = 16 * (3750 + below(25_000));
+  return { kind, isServer: kind === 'outlets', givers, combine, wait, bytes, random };
 }
 
-async function run({ devices, combine, wait, bytes, readerPause }: ReturnType<typeof scheduleOf>) {
-  bench.open = (name) =>
-    devices[Number(name.at(-1))].open(name, new GetrndError('no-device', 'absent'));
-  const chunks: Buffer[] = [];
-  let group;
-  try {
-    const names = devices.map(({ id }) => `emulator:${id}`);
-    group = await openDevices({ devices: names, combine, wait, condition: 'none', onNotice() {} });
-    for await (const chunk of group.stream({ bytes })) {
-      chunks.push(chunk);
-      await new Promise((resolve) => setTimeout(resolve, readerPause()));
-    }
-    return { output: Buffer.concat(chunks), exit: 0 };
-  } catch (error) {
-    if (!(error instanceof GetrndError)) throw error;
-    return { output: Buffer.concat(chunks), exit: EXIT_CODES[error.code], error };
-  } finally {
-    await group?.close();
-  }
-}
-
-function expectOnlySoundBytes(output: Buffer, { devices, combine }) {
-  for (let at = 0; at < output.length;) {
-    const numberFrom = ({ id }) => output.readUInt16LE(at + tagPlace(id));
-    const givers = devices.filter(numberFrom);
-    expect(givers.length).toBe(combine === 'xor' ? devices.length : 1);
-    const replies = givers.map((device) => device.sound.get(numberFrom(device)));
-    expect(replies.every(Boolean), 'a reply that was unsound, or has gone out before').toBe(true);
-    for (const device of givers) device.sound.delete(numberFrom(device));
-    const expected = replies.reduce((a, b) => a.map((byte, index) => byte ^ b[index]));
-    const block = output.subarray(at, (at += expected.length));
-    expect(block.equals(expected.subarray(0, block.length)), 'a wrong byte').toBe(true);
-  }
-}
-
-/** The exit codes that what struck a device can account for. */
-function exitsDue({ struck }: FaultyDevice, wait: boolean) {
-  const count = (...names: string[]) => struck.filter((fault) => names.includes(fault)).length;
-  const outOfPatience = count('lost', 'skipped', 'late') >= 3;
+/** The exit codes that what struck a device or a server can account for. */
+function exitsDue(giver: Giver, wait: boolean) {
+  const outOfPatience = giver.count('lost', 'skipped', 'late') >= 3;
+  const isLost = giver.count(...DEAD_LINKS, 'unplug', ...SERVER_FAULTS, 'down') || outOfPatience;
   return [
-    ...(count(...SOURCE_FAULTS) || count('alarm', 'bad-status') >= 3 ? [5] : []),
-    ...(!wait && (count(...DEAD_LINKS, 'unplug') || outOfPatience) ? [4] : []),
+    ...(giver.count(...SOURCE_FAULTS) || giver.count('alarm', 'bad-status') >= 3 ? [5] : []),
+    ...(!wait && isLost ? [4] : []),
+    ...(!wait && giver.count('outage', 'down') ? [3] : []),
   ];
+}
+
+function expectRightEnd({ givers, wait, combine }, { error, longestWaitMs }: Run) {
+  if (!wait) expect(longestWaitMs, 'no progress, and no end').toBeLessThan(LONGEST_WAIT_MS);
+  if (error === undefined) return;
+  const due = givers.map((giver) => exitsDue(giver, wait));
+  expect(due.flat(), error.message).toContain(EXIT_CODES[error.code]);
+  if (combine === 'interleave') expect(due.every((exits) => exits.length > 0)).toBe(true);
 }
 
 test(
-  `${SCHEDULES} random schedules give only sound bytes, once, and end rightly`,
-  { timeout: 60_000 + 500 * SCHEDULES },
+  `${SCHEDULES} random schedules give only sound bytes, once, report each fault, and end rightly`,
+  { timeout: 60_000 + 1000 * SCHEDULES },
   async () => {
-    const totals = { faults: 0, bytes: 0, exits: {} };
+    const totals = { faults: 0, bytes: {}, exits: {} };
     for (let seed = FIRST; seed < FIRST + SCHEDULES; seed++) {
       const schedule = scheduleOf(seed);
-      const { devices, wait, combine } = schedule;
+      const { kind, givers, wait, combine } = schedule;
+      const run = new Run(schedule);
       try {
-        const { output, exit, error } = await inVirtualTime(() => run(schedule), 3_600_000);
-        expectOnlySoundBytes(output, schedule);
-        const due = devices.map((device) => exitsDue(device, wait));
-        if (exit === 0) expect(output.length).toBe(schedule.bytes);
-        else expect(due.flat(), error.message).toContain(exit);
-        if (exit !== 0 && combine === 'interleave')
-          expect(due.every((exits) => exits.length > 0)).toBe(true);
-        totals.faults += devices.flatMap(({ struck }) => struck).length;
-        totals.bytes += output.length;
-        totals.exits[exit] = 1 + (totals.exits[exit] ?? 0);
+        await inVirtualTime(() => run.start(), 3_600_000);
+        (combine === 'xor' ? expectXored : expectInterleaved)(run.deliveries, givers);
+        expectReported(givers, run);
+        expectRightEnd(schedule, run);
       } catch (cause) {
-        const plans = JSON.stringify(
-          devices.map(({ plan, struck }) => [{ ...plan, faults: [...plan.faults] }, struck]),
-        );
-        throw new Error(`CAMPAIGN_FIRST=${seed} ${combine} wait=${wait} ${plans}`, { cause });
+        const plans = givers.map(({ plan, strikes }) => [
+          { ...plan, faults: [...plan.faults] },
+          strikes.map(({ fault }) => fault),
+        ]);
+        const title = `CAMPAIGN_FIRST=${seed} ${kind} ${combine} wait=${wait}`;
+        throw new Error(`${title} ${JSON.stringify(plans)}`, { cause });
       }
+      const exit = run.error ? EXIT_CODES[run.error.code] : 0;
+      totals.faults += givers.flatMap(({ strikes }) => strikes).length;
+      totals.exits[exit] = 1 + (totals.exits[exit] ?? 0);
+      for (const { bytes } of run.deliveries)
+        totals.bytes[kind] = bytes.length + (totals.bytes[kind] ?? 0);
     }
     if (process.env.CAMPAIGN_SCHEDULES) console.log(totals);
-    expect(totals.bytes).toBeGreaterThan(0);
+    expect(Math.max(...Object.values(totals.bytes))).toBeGreaterThan(0);
   },
 );

@@ -56,6 +56,15 @@ describe('/dev/tlrandom', () => {
     expect(await stop('TERM')).toBe(0);
   });
 
+  test('with --wait keeps its first reader waiting for the start-up test', async () => {
+    await rig.plug(PATHS['a TL200 through ftdi_sio'], { pace: true, profile: '1' });
+    const first = run(
+      `until [ -e /dev/tlrandom ]; do usleep 20000; done; ${DD} bs=32 count=1 | wc -c`,
+    );
+    const stop = await serve('--wait');
+    expect([(await first).text, await stop('TERM')]).toEqual(['32\n', 0]);
+  });
+
   test('polls, does not block when told so, can be interrupted, and fails with no device', async () => {
     await rig.plug(PATHS['a TL200 through ftdi_sio'], { pace: true, profile: '1' });
     const stop = await serve();

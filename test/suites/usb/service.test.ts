@@ -87,6 +87,23 @@ describe('in a guest', () => {
     expect([(await feeding).code, emulator.heard]).toEqual([4, expect.stringMatching(/^mvs9x+$/)]);
   });
 
+  test('serve --feed-kernel draws each feed from a reply of its own', async () => {
+    const { replies } = await rig.plug(SWIFTRNG);
+    const server = run(
+      `${TRACE} -o feeds sh -c 'echo $$ > server; exec getrnd serve --feed-kernel --interval 0.5'`,
+    );
+    await rig.guest.until('[ $(grep -c "RNDADDENTROPY.* = 0" feeds) -ge 4 ]');
+    await run('kill $(cat server)');
+    await server;
+    const starts = replies.map((reply) =>
+      traced(condition('full-entropy', reply.subarray(0, 108), 6)),
+    );
+    const fed = [...(await run('cat feeds')).text.matchAll(/buf="([^"]+)"/g)];
+    const origins = fed.map(([, bytes]) => starts.indexOf(bytes));
+    // A feed passes over the reply that was asked for before it began.
+    origins.forEach((origin, at) => expect(origin).toBeGreaterThan((origins[at - 1] ?? -1) + 1));
+  });
+
   test('the emulator is refused, directly or through a server', async () => {
     const refused = { code: 2, stderr: expect.stringMatching(/^(?![^]*RNDADD)[^]*never fed/) };
     for (const command of ['feed', 'serve --feed-kernel'])

@@ -38,7 +38,8 @@ interface Suite extends Pick<Need, 'fromDevice'> {
   run(subject: Subject, watch: (size: number | undefined) => Subject['chunks']): Promise<Outcome>;
 }
 
-const DEVICE_STREAMS = { tl: 10, other: 100 };
+/** How many streams are drawn by default. At under 1 MB/s the full number would take minutes. */
+const DEVICE_STREAMS = { slow: 10, fast: 100, fastFrom: 1e6 };
 
 export async function runTest(
   file: string | undefined,
@@ -118,8 +119,10 @@ function sts(
   checkStsOptions(options);
   const bytesOf = (count: number): number => Math.ceil((count * streamBits) / 8);
   return {
-    fromDevice: ({ model }) =>
-      bytesOf(streams ?? DEVICE_STREAMS[model.startsWith('TL') ? 'tl' : 'other']),
+    fromDevice: ({ bytesPerSecond }) =>
+      bytesOf(
+        streams ?? DEVICE_STREAMS[bytesPerSecond < DEVICE_STREAMS.fastFrom ? 'slow' : 'fast'],
+      ),
     async run({ name, size }, watch) {
       if (size !== undefined && size < bytesOf(streams ?? 1))
         throw tooLittle(size, streamBits, streams ?? 1);

@@ -4,7 +4,7 @@ import { GetrndError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
 import type { SourceName } from '../../../entropy/sources.js';
 import type { DeviceSettings } from '../../../pipeline/settings.js';
-import type { DeviceInfo, ReplySource } from '../../../sources/source.js';
+import { requireLocal, type ReplySource } from '../../../sources/source.js';
 import { unlessGone } from '../../../support/system-files.js';
 import { lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
@@ -17,7 +17,7 @@ export interface Subject extends Omit<Input, 'close'> {
 
 export interface Need extends Pick<InputOptions, 'wants'> {
   /** How many bytes to draw if -n does not say. */
-  fromDevice?: (device: DeviceInfo) => number;
+  fromDevice?: (source: ReplySource) => number;
 }
 
 const DEVICE_BYTES = 1_000_000;
@@ -73,9 +73,9 @@ export async function withSubject<T>(
   return withDevice(
     { ...deviceOptions(flags, context), source, condition, minEntropy },
     async (device, replies) => {
-      if (wants === 'samples') await replies.control(() => undefined); // A server has no raw samples.
+      if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
       const { model, serial, port, emulated } = device.info;
-      const size = bytes ?? fromDevice(device.info);
+      const size = bytes ?? fromDevice(replies);
       const chunks =
         wants === 'samples'
           ? limited(repliesOf(replies, device.settings.source, context.signal), size)
@@ -117,7 +117,7 @@ async function* repliesOf(
 ): AsyncGenerator<Uint8Array> {
   for (;;) {
     signal.throwIfAborted();
-    yield await source.nextReply(name);
+    for (const { bytes } of await source.read(name)) yield bytes;
   }
 }
 

@@ -1,3 +1,4 @@
+import { wipe } from '../../../support/wipe.js';
 import { FAR_LAGS, NEAR_LAGS, PREDICTOR_COUNT } from './families.js';
 
 /** How much of the costly work is done for one reply. */
@@ -82,6 +83,7 @@ function countCurves(bytes: Uint8Array): number[] {
     }
     hits.push(zeros);
   }
+  wipe(bytes);
   return hits.slice(2);
 }
 

@@ -1,0 +1,59 @@
+import { GradualFailure } from '../entropy/health/gate.js';
+import type { History } from '../pipeline/history.js';
+import type { Opening } from '../pipeline/opening.js';
+import { grouped } from '../support/sizes.js';
+
+/** The predictors find a source that is half a bit under its claim within so many of its bytes. */
+const DOUBTED_BYTES = 10_000_000;
+const STEP = 1_000_000;
+
+/** A stretch of an output, in bytes from its start. `to` is the first byte after it. */
+export interface Stretch {
+  from: number;
+  to: number;
+}
+
+export function describeDoubt({ from, to }: Stretch, output: string): string {
+  return `${grouped(to - from)} bytes of ${output}, from byte ${grouped(from)} on, may be weak: their device failed a predictor test just after them`;
+}
+
+/** Where a resumed file is cut. A stretch far from the end stays, as cutting would cost too many sound bytes. */
+export function sizeWithoutWeakEnd(size: number, doubtful: Stretch[] = []): number {
+  const last = doubtful.find(({ from, to }) => from < size && size - to <= to - from);
+  return last ? sizeWithoutWeakEnd(last.from, doubtful) : size;
+}
+
+interface Trail {
+  /** Where each of the device's last megabytes begins. */
+  starts: number[];
+  end: number;
+  bytes: number;
+}
+
+/** Remembers where each device's last bytes lie in an output, in case it turns out to have been weak. */
+export class DoubtFinder {
+  readonly #trails = new Map<History, Trail>();
+
+  note(openings: Iterable<Opening>, { from, to }: Stretch): void {
+    for (const { history } of openings) {
+      const trail = this.#trails.get(history) ?? { starts: [from], end: to, bytes: 0 };
+      this.#trails.set(history, trail);
+      if (trail.bytes >= STEP) {
+        trail.starts = [...trail.starts.slice(-DOUBTED_BYTES / STEP), from];
+        trail.bytes = 0;
+      }
+      trail.bytes += to - from;
+      trail.end = to;
+    }
+  }
+
+  /** The stretches that have come into doubt since the last call. */
+  takeNew(): Stretch[] {
+    return [...this.#trails]
+      .filter(([history]) => history.failure instanceof GradualFailure)
+      .map(([history, { starts, end }]) => {
+        this.#trails.delete(history);
+        return { from: starts[0]!, to: end };
+      });
+  }
+}

@@ -1,0 +1,154 @@
+import type { Fetched } from '../devices/reply-stream.js';
+import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { moveInto, sizeOf, wipe } from '../support/wipe.js';
+import type { Opening } from './opening.js';
+import type { Combine } from './options.js';
+
+/** A server's device may fail without our knowing, so its bytes keep no longer than this. */
+const REMOTE_SHELF_LIFE_MS = 10_000;
+
+/** Bytes that have passed their tests. The opening gives their device and claim. */
+interface Block extends Fetched {
+  opening: Opening;
+  /** A reply is `none`. Others are the few bytes that a conditioner made beyond a reader's count. */
+  conditioner: ConditionerName;
+}
+
+/** Which bytes a reader wants. By default it takes any, through each device's own conditioner. */
+export interface Order {
+  conditioner?: ConditionerName;
+  admits?: (opening: Opening) => boolean;
+  /** Only bytes that were fetched from this time on. */
+  notBeforeMs?: number;
+}
+
+/** One reader's bytes, in memory of their own, and where they came from. */
+export class Portion {
+  readonly bytes: Buffer;
+  readonly openings = new Set<Opening>();
+  filled = 0;
+
+  constructor(length: number) {
+    this.bytes = Buffer.alloc(length);
+  }
+
+  empty(): void {
+    wipe(this.bytes.subarray(0, this.filled));
+    this.openings.clear();
+    this.filled = 0;
+  }
+}
+
+/**
+ * The one place where checked bytes wait. They are conditioned and combined only on their way to a
+ * reader, and each is wiped as it leaves, whether it is handed out or dropped.
+ */
+export class Stock {
+  /** Oldest first. */
+  #blocks: Block[] = [];
+
+  constructor(
+    private readonly combine: Combine,
+    /** The openings that may give bytes now. For xor that is all the members', or none. */
+    private readonly suppliers: () => Opening[],
+  ) {}
+
+  put(opening: Opening, replies: Fetched[]): void {
+    for (const reply of replies) this.#blocks.push({ ...reply, opening, conditioner: 'none' });
+  }
+
+  /** Drops what may no longer go out, from the stock and from a read in progress. */
+  revoke(portion?: Portion): void {
+    const staleBeforeMs = performance.now() - REMOTE_SHELF_LIFE_MS;
+    this.#drop(({ opening, fetchedAtMs }) => {
+      const isStale = opening.source.isRemote && fetchedAtMs < staleBeforeMs;
+      return isStale || opening.endedBy !== undefined || opening.isRevoked;
+    });
+    if (portion && [...portion.openings].some(({ isRevoked }) => isRevoked)) portion.empty();
+  }
+
+  /** Drops the oldest blocks that `order` passes over, while the stock has `keptBytes` without them. */
+  dropSurplus(order: Order, keptBytes: number): void {
+    let surplus = sizeOf(this.#blocks) - keptBytes;
+    this.#drop((block) => !suits(block, order) && (surplus -= block.bytes.length) >= 0);
+  }
+
+  /** How many bytes one opening's blocks make. */
+  heldBy(opening: Opening, order: Order = {}): number {
+    const conditioner = opening.conditioner(order.conditioner);
+    const size = (name: ConditionerName): number => sizeOf(this.#find(opening, name, order));
+    const { name } = conditioner;
+    return size(name) + (name === 'none' ? 0 : conditioner.outputFor(size('none')));
+  }
+
+  available(order: Order = {}): number {
+    const counts = this.suppliers().map((opening) => this.heldBy(opening, order));
+    if (this.combine === 'xor' && counts.length > 0) return Math.min(...counts);
+    return counts.reduce((sum, count) => sum + count, 0);
+  }
+
+  /** Moves `count` bytes, which must be available, into `portion`. */
+  fill(portion: Portion, count: number, order: Order = {}): void {
+    for (const end = portion.filled + count; portion.filled < end;) {
+      const ready = this.suppliers().filter((opening) => this.heldBy(opening, order) > 0);
+      const oldest = this.#blocks.find(({ opening }) => ready.includes(opening))!.opening;
+      const givers = this.combine === 'xor' ? ready : [oldest];
+      const held = givers.map((opening) => this.heldBy(opening, order));
+      const target = portion.bytes.subarray(portion.filled, end).subarray(0, Math.min(...held));
+      this.#condition(givers[0]!, order, target);
+      for (const opening of givers.slice(1)) {
+        const term = new Uint8Array(target.length);
+        this.#condition(opening, order, term);
+        for (let at = 0; at < term.length; at++) target[at]! ^= term[at]!;
+        wipe(term);
+      }
+      for (const opening of givers) portion.openings.add(opening);
+      portion.filled += target.length;
+    }
+  }
+
+  /** Fills `target` from one opening, through the conditioner that was ordered. */
+  #condition(opening: Opening, order: Order, target: Uint8Array): void {
+    const conditioner = opening.conditioner(order.conditioner);
+    const rest = target.subarray(this.#move(this.#find(opening, conditioner.name, order), target));
+    if (rest.length === 0) return;
+    const replies = this.#find(opening, 'none', order);
+    const input = Buffer.allocUnsafeSlow(conditioner.inputFor(rest.length));
+    this.#move(replies, input);
+    const output = conditioner.push(input);
+    wipe(input.subarray(output.length));
+    const made = { ...replies[0]!, bytes: output, conditioner: conditioner.name };
+    this.#blocks.unshift(made);
+    this.#move([made], rest);
+  }
+
+  #find(opening: Opening, conditioner: ConditionerName, order: Order): Block[] {
+    return this.#blocks.filter(
+      (block) =>
+        block.opening === opening && block.conditioner === conditioner && suits(block, order),
+    );
+  }
+
+  /** Moves as many of the blocks' bytes as `target` takes, and gives their count. */
+  #move(blocks: Block[], target: Uint8Array): number {
+    let length = 0;
+    for (const block of blocks) {
+      if (length === target.length) break;
+      const part = block.bytes.subarray(0, target.length - length);
+      block.bytes = block.bytes.subarray(part.length);
+      length = moveInto(target, part, length);
+    }
+    this.#drop(({ bytes }) => bytes.length === 0);
+    return length;
+  }
+
+  #drop(isDropped: (block: Block) => boolean): void {
+    const dropped = this.#blocks.filter(isDropped);
+    for (const { bytes } of dropped) wipe(bytes);
+    this.#blocks = this.#blocks.filter((block) => !dropped.includes(block));
+  }
+}
+
+function suits({ opening, fetchedAtMs }: Block, { admits, notBeforeMs = 0 }: Order): boolean {
+  return fetchedAtMs >= notBeforeMs && (admits?.(opening) ?? true);
+}

@@ -1,0 +1,37 @@
+import { vi } from 'vitest';
+
+// Import this before the product. Everything above the transport and the HTTP client stays real.
+
+const hoisted = vi.hoisted(() => ({
+  /** The devices and servers that can be opened. */
+  givers: [],
+  /** What each seed was made from. */
+  onSamples: undefined,
+}));
+export const bench = hoisted;
+
+vi.mock('../../../src/discovery/locate.js', async (original) => {
+  const real = await original();
+  const openLocation = async (location, options) =>
+    hoisted.givers.find(({ name }) => name === location.selector)?.open() ??
+    real.openLocation(location, options);
+  return { ...real, openLocation };
+});
+vi.mock('../../../src/discovery/find.js', () => ({ findCandidates: async () => [] }));
+vi.mock('../../../src/sources/server/client.js', () => ({
+  Client: function (url: string) {
+    return hoisted.givers.find(({ name }) => name === url);
+  },
+}));
+vi.mock('../../../src/entropy/seed.js', async (original) => {
+  const real = await original();
+  const deriveSeed = (samples, bits) => {
+    hoisted.onSamples?.(Buffer.from(samples));
+    return real.deriveSeed(samples, bits);
+  };
+  return { ...real, deriveSeed };
+});
+
+// An import during a run would let the virtual clock race ahead.
+await import('../../../src/sources/server/server-source.js');
+await import('../../../src/emulator/in-process.js');
