@@ -49,11 +49,12 @@ export class DoubtFinder {
 
   /** The stretches that have come into doubt since the last call. */
   takeNew(): Stretch[] {
-    return [...this.#trails]
-      .filter(([history]) => history.failure instanceof GradualFailure)
-      .map(([history, { starts, end }]) => {
-        this.#trails.delete(history);
-        return { from: starts[0]!, to: end };
-      });
+    const stretches = [];
+    for (const [history, { starts, end }] of this.#trails) {
+      if (!(history.failure instanceof GradualFailure)) continue;
+      this.#trails.delete(history);
+      stretches.push({ from: starts[0]!, to: end });
+    }
+    return stretches;
   }
 }

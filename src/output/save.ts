@@ -1,6 +1,7 @@
 import { abortable } from '../support/abortable.js';
 import type { Opening } from '../pipeline/opening.js';
 import type { DevicePool } from '../pipeline/pool.js';
+import { TURN } from '../pipeline/read-queue.js';
 import { isLeftBiased } from '../pipeline/settings.js';
 import { unlessGone } from '../support/system-files.js';
 import { wipe } from '../support/wipe.js';
@@ -70,12 +71,13 @@ export async function save(
   const encoder = FORMATS[target.format]();
   const resumedBytes = sink.resumedBytes ?? 0;
   const wanted = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
+  const order = { into: Buffer.alloc(TURN) };
   let bytes = 0;
   onStart(wanted);
   try {
     try {
       while (bytes !== wanted) {
-        const { bytes: drawn, openings } = await pool.queue.take(Infinity);
+        const { bytes: drawn, openings } = await pool.queue.take(Infinity, order);
         const chunk = drawn.subarray(0, (wanted ?? Infinity) - bytes);
         await output(() => {
           reportDoubts();

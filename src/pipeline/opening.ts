@@ -19,7 +19,7 @@ export interface OpeningHooks {
   notify: Notify;
   /** Throws if another device has sent the same bytes. It sees the dropped replies too. */
   compare?: (marks: Mark[]) => void;
-  /** Is awaited before the tests, so that other devices' replies are read first. */
+  /** Is awaited before each costly step, so that other devices' replies are read first. */
   giveWay?: () => Promise<void> | undefined;
 }
 
@@ -29,6 +29,8 @@ export class Opening {
   readonly health: HealthSettings;
   /** Why it gives no more bytes. */
   endedBy: Error | undefined;
+  /** Whether its pool is reading from it. */
+  isPulled = false;
   #onEnd!: (error: Error) => void;
   readonly ended = new Promise<Error>((resolve) => (this.#onEnd = resolve));
   #passedBytes = 0;
@@ -90,7 +92,9 @@ export class Opening {
       await this.hooks.giveWay?.();
       const cause = this.history.failure ?? this.endedBy;
       if (cause) throw cause;
-      return replies.filter(({ bytes }) => this.#admits(bytes));
+      const passed = replies.filter(({ bytes }) => this.#admits(bytes));
+      await this.hooks.giveWay?.();
+      return passed;
     } catch (error) {
       for (const { bytes } of replies) wipe(bytes);
       this.end(error as Error);

@@ -23,12 +23,13 @@ export class DevicePool {
   readonly #stop = new AbortController();
   readonly stopped: AbortSignal = this.#stop.signal;
   failure: Error | undefined;
+  /** The openings whose bytes may go out now. */
+  suppliers: Opening[] = [];
   /** Resolves with why the whole pool stopped. Its devices stay open until `close`. */
   readonly ended = this.until(() => this.stopped.aborted).then(() => this.failure!);
   readonly #rules: Rules;
   readonly #lives: Promise<void>[] = [];
   readonly #expected = new Set<object>();
-  readonly #pulling = new Set<Opening>();
   /** An `idle` pool asks its devices for no bytes, until a reader does. */
   #phase: 'opening' | 'idle' | 'starting' | 'running' = 'opening';
 
@@ -58,12 +59,6 @@ export class DevicePool {
   /** The latest opening of each member that has had one. */
   get openings(): Opening[] {
     return this.members.flatMap(({ opening }) => opening ?? []);
-  }
-
-  /** The openings whose bytes may go out now. */
-  get suppliers(): Opening[] {
-    if (this.outlook !== 'sound') return [];
-    return this.members.filter(({ state }) => state === 'ready').map(({ opening }) => opening!);
   }
 
   get outlook(): Outlook {
@@ -124,6 +119,9 @@ export class DevicePool {
   }
 
   #review(): void {
+    const isSound = this.outlook === 'sound';
+    const ready = this.members.filter(({ state }) => isSound && state === 'ready');
+    this.suppliers = ready.map(({ opening }) => opening!);
     for (const watch of this.watchers) watch();
     if (this.#phase !== 'idle') this.#supply();
   }
@@ -136,7 +134,8 @@ export class DevicePool {
     } catch (error) {
       return this.fail(error as Error); // A conditioner has failed its known-answer test.
     }
-    if (this.#phase !== 'opening') for (const member of this.members) void this.#pull(member);
+    if (this.#phase === 'opening') return;
+    for (const member of this.members) if (!member.opening?.isPulled) void this.#pull(member);
   }
 
   async #start(): Promise<void> {
@@ -159,12 +158,12 @@ export class DevicePool {
   /** Fetches while a start-up test lasts or bytes are wanted, and tests every reply that it asks for. */
   async #pull(member: PoolMember): Promise<void> {
     const { opening } = member;
-    if (opening === undefined || this.#pulling.has(opening)) return;
+    if (opening === undefined) return;
     const { stock } = this.queue;
     const isWanted = (): boolean => member.state === 'starting' || this.queue.wants(opening);
     let hasAskedAhead = false;
     const wantsMore = (): boolean => (hasAskedAhead = stock.heldBy(opening) === 0 || isWanted());
-    this.#pulling.add(opening);
+    opening.isPulled = true;
     while (opening.endedBy === undefined && (hasAskedAhead || isWanted())) {
       hasAskedAhead = false;
       const passed = await opening.read({ wantsMore });
@@ -172,7 +171,7 @@ export class DevicePool {
       if (passed.length > 0 && member.state === 'starting') this.#join(member);
       this.#supply();
     }
-    this.#pulling.delete(opening);
+    opening.isPulled = false;
   }
 
   #join(member: PoolMember): void {

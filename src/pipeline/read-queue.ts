@@ -12,13 +12,17 @@ const CROWDED = { waitMs: 2000, turn: 512 };
 
 export interface ReadOptions extends Order {
   signal?: AbortSignal;
+  /** For `take`: memory of a turn's size, to use in place of new memory. */
+  into?: Buffer;
 }
 
 interface Reader {
-  order: Order;
+  order: ReadOptions;
   count: number;
   /** Is filled over as many turns as that takes. Without it, one turn is enough. */
   whole: Portion | undefined;
+  /** How many bytes must be in stock for its next turn. */
+  needed: number;
   sinceMs: number;
   settle: (outcome: Portion | { error: Error }) => void;
 }
@@ -30,8 +34,8 @@ export class ReadQueue {
   // A set keeps the order of arrival, and lets any reader leave at once.
   readonly #small = new Set<Reader>();
   readonly #large = new Set<Reader>();
-  /** The readers whose turn it is, and how many bytes each of them needs in stock. */
-  readonly #blocked = new Map<Reader, number>();
+  /** The readers whose turn it is, and who need more than is in stock. */
+  #blocked: Reader[] = [];
   #smallBytesInARow = 0;
   #failure: Error | undefined;
 
@@ -43,7 +47,7 @@ export class ReadQueue {
 
   /** Exactly `count` bytes or an error. What an aborted read had gathered is wiped. */
   read(count: number, options: ReadOptions = {}): Promise<Portion> {
-    return this.#join(count, new Portion(count), options);
+    return this.#join(count, new Portion(Buffer.alloc(count)), options);
   }
 
   /** One to `most` bytes, and no more than a turn's. */
@@ -54,7 +58,7 @@ export class ReadQueue {
   /** Up to `most` of the bytes that no waiting reader could use, perhaps none. */
   takeReady(most: number): Portion {
     this.stock.revoke();
-    const portion = new Portion(Math.min(most, this.stock.available()));
+    const portion = new Portion(Buffer.alloc(Math.min(most, this.stock.available())));
     this.stock.fill(portion, portion.bytes.length);
     this.onDemand();
     return portion;
@@ -62,7 +66,7 @@ export class ReadQueue {
 
   wants(opening: Opening): boolean {
     const { stock, keptReady } = this;
-    for (const [{ order }, needed] of this.#blocked) {
+    for (const { order, needed } of this.#blocked) {
       if ((order.admits?.(opening) ?? true) && stock.heldBy(opening, order) < needed) return true;
     }
     return stock.heldBy(opening) < keptReady && stock.available() < keptReady;
@@ -72,7 +76,7 @@ export class ReadQueue {
   serve(): void {
     const { stock } = this;
     stock.revoke();
-    this.#blocked.clear();
+    this.#blocked = [];
     for (let reader; (reader = this.#next());) {
       const { order, count, whole } = reader;
       if (whole?.filled) stock.revoke(whole);
@@ -85,7 +89,8 @@ export class ReadQueue {
         this.#giveTurn(reader, Math.min(missing, available - reserve));
         continue;
       }
-      this.#blocked.set(reader, needed);
+      reader.needed = needed;
+      this.#blocked.push(reader);
       // One that refuses what is in stock lets those behind it go first.
       if (stock.available({ conditioner: order.conditioner }) < needed) return;
       stock.dropSurplus(order, this.keptReady);
@@ -99,12 +104,12 @@ export class ReadQueue {
     this.serve();
   }
 
-  #join(count: number, whole: Portion | undefined, options: ReadOptions): Promise<Portion> {
-    const { signal, ...order } = options;
+  #join(count: number, whole: Portion | undefined, order: ReadOptions): Promise<Portion> {
+    const { signal } = order;
     return new Promise((resolve, reject) => {
       if (this.#failure !== undefined) throw this.#failure;
       signal?.throwIfAborted();
-      if (count === 0) return resolve(new Portion(0));
+      if (count === 0) return resolve(whole!);
       const settle: Reader['settle'] = (outcome) => {
         this.#lineOf(reader).delete(reader);
         stopListening?.();
@@ -112,13 +117,13 @@ export class ReadQueue {
         whole?.empty();
         reject(outcome.error);
       };
-      const reader: Reader = { order, count, whole, sinceMs: performance.now(), settle };
+      const reader: Reader = { order, count, whole, needed: 1, sinceMs: performance.now(), settle };
       const stopListening =
         signal &&
         onAbort(signal, () => {
           settle({ error: signal.reason as Error });
           // Later, or this would serve the other readers of the same signal before they have left.
-          if (this.#blocked.delete(reader)) queueMicrotask(this.onDemand);
+          if (this.#blocked.includes(reader)) queueMicrotask(this.onDemand);
         });
       this.#lineOf(reader).add(reader);
       this.onDemand();
@@ -132,7 +137,7 @@ export class ReadQueue {
   #next(): Reader | undefined {
     const isLargeTurn = this.#smallBytesInARow >= TURN;
     for (const line of isLargeTurn ? [this.#large, this.#small] : [this.#small, this.#large]) {
-      for (const reader of line) if (!this.#blocked.has(reader)) return reader;
+      for (const reader of line) if (!this.#blocked.includes(reader)) return reader;
     }
     return undefined;
   }
@@ -143,7 +148,7 @@ export class ReadQueue {
     const hasWaitedLong = !whole && performance.now() - sinceMs > CROWDED.waitMs;
     const isCrowded = hasWaitedLong && this.#small.size + this.#large.size > 1;
     const length = Math.min(most, isCrowded ? CROWDED.turn : TURN);
-    const portion = whole ?? new Portion(length);
+    const portion = whole ?? new Portion(order.into?.subarray(0, length) ?? Buffer.alloc(length));
     this.stock.fill(portion, length, order);
     const isAheadOfLarge = line === this.#small && this.#large.size > 0;
     this.#smallBytesInARow = isAheadOfLarge ? this.#smallBytesInARow + length : 0;

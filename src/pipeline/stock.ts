@@ -22,15 +22,12 @@ export interface Order {
   notBeforeMs?: number;
 }
 
-/** One reader's bytes, in memory of their own, and where they came from. */
+/** One reader's bytes, and where they came from. */
 export class Portion {
-  readonly bytes: Buffer;
   readonly openings = new Set<Opening>();
   filled = 0;
 
-  constructor(length: number) {
-    this.bytes = Buffer.alloc(length);
-  }
+  constructor(readonly bytes: Buffer) {}
 
   empty(): void {
     wipe(this.bytes.subarray(0, this.filled));
@@ -46,6 +43,8 @@ export class Portion {
 export class Stock {
   /** Oldest first. */
   #blocks: Block[] = [];
+  /** Where a conditioner works. It is all zeros between two calls. */
+  #scratch = Buffer.alloc(0);
 
   constructor(
     private readonly combine: Combine,
@@ -54,7 +53,8 @@ export class Stock {
   ) {}
 
   put(opening: Opening, replies: Fetched[]): void {
-    for (const reply of replies) this.#blocks.push({ ...reply, opening, conditioner: 'none' });
+    for (const { bytes, fetchedAtMs } of replies)
+      this.#blocks.push({ bytes, fetchedAtMs, opening, conditioner: 'none' });
   }
 
   /** Drops what may no longer go out, from the stock and from a read in progress. */
@@ -76,9 +76,13 @@ export class Stock {
   /** How many bytes one opening's blocks make. */
   heldBy(opening: Opening, order: Order = {}): number {
     const conditioner = opening.conditioner(order.conditioner);
-    const size = (name: ConditionerName): number => sizeOf(this.#find(opening, name, order));
-    const { name } = conditioner;
-    return size(name) + (name === 'none' ? 0 : conditioner.outputFor(size('none')));
+    let [made, unmade] = [0, 0];
+    for (const block of this.#blocks) {
+      if (block.opening !== opening || !suits(block, order)) continue;
+      if (block.conditioner === conditioner.name) made += block.bytes.length;
+      else if (block.conditioner === 'none') unmade += block.bytes.length;
+    }
+    return made + conditioner.outputFor(unmade);
   }
 
   available(order: Order = {}): number {
@@ -110,42 +114,47 @@ export class Stock {
   /** Fills `target` from one opening, through the conditioner that was ordered. */
   #condition(opening: Opening, order: Order, target: Uint8Array): void {
     const conditioner = opening.conditioner(order.conditioner);
-    const rest = target.subarray(this.#move(this.#find(opening, conditioner.name, order), target));
-    if (rest.length === 0) return;
-    const replies = this.#find(opening, 'none', order);
-    const input = Buffer.allocUnsafeSlow(conditioner.inputFor(rest.length));
-    this.#move(replies, input);
+    const made = this.#move(opening, conditioner.name, order, target).length;
+    if (made === target.length) return;
+    const length = conditioner.inputFor(target.length - made);
+    if (this.#scratch.length < length) this.#scratch = Buffer.alloc(length);
+    const input = this.#scratch.subarray(0, length);
+    const { fetchedAtMs } = this.#move(opening, 'none', order, input);
     const output = conditioner.push(input);
-    wipe(input.subarray(output.length));
-    const made = { ...replies[0]!, bytes: output, conditioner: conditioner.name };
-    this.#blocks.unshift(made);
-    this.#move([made], rest);
+    target.set(output.subarray(0, target.length - made), made);
+    const bytes = new Uint8Array(output.subarray(target.length - made));
+    wipe(input);
+    if (bytes.length > 0)
+      this.#blocks.unshift({ bytes, fetchedAtMs, opening, conditioner: conditioner.name });
   }
 
-  #find(opening: Opening, conditioner: ConditionerName, order: Order): Block[] {
-    return this.#blocks.filter(
-      (block) =>
-        block.opening === opening && block.conditioner === conditioner && suits(block, order),
-    );
-  }
-
-  /** Moves as many of the blocks' bytes as `target` takes, and gives their count. */
-  #move(blocks: Block[], target: Uint8Array): number {
-    let length = 0;
-    for (const block of blocks) {
-      if (length === target.length) break;
-      const part = block.bytes.subarray(0, target.length - length);
+  /** Moves as many such bytes as `target` takes. Gives their count, and the time of the oldest. */
+  #move(
+    opening: Opening,
+    conditioner: ConditionerName,
+    order: Order,
+    target: Uint8Array,
+  ): { length: number; fetchedAtMs: number } {
+    const moved = { length: 0, fetchedAtMs: Infinity };
+    for (const block of this.#blocks) {
+      const isWanted = block.opening === opening && block.conditioner === conditioner;
+      if (!isWanted || !suits(block, order) || moved.length === target.length) continue;
+      const part = block.bytes.subarray(0, target.length - moved.length);
       block.bytes = block.bytes.subarray(part.length);
-      length = moveInto(target, part, length);
+      moved.length = moveInto(target, part, moved.length);
+      moved.fetchedAtMs = Math.min(moved.fetchedAtMs, block.fetchedAtMs);
     }
     this.#drop(({ bytes }) => bytes.length === 0);
-    return length;
+    return moved;
   }
 
   #drop(isDropped: (block: Block) => boolean): void {
-    const dropped = this.#blocks.filter(isDropped);
-    for (const { bytes } of dropped) wipe(bytes);
-    this.#blocks = this.#blocks.filter((block) => !dropped.includes(block));
+    const kept = [];
+    for (const block of this.#blocks) {
+      if (isDropped(block)) wipe(block.bytes);
+      else kept.push(block);
+    }
+    this.#blocks = kept;
   }
 }
 

@@ -126,10 +126,12 @@ test.each([
 });
 
 test.each(CONDITIONERS)('nothing that has gone out through %s stays behind', (name) => {
-  const made = vi.spyOn(Buffer, 'allocUnsafeSlow');
   const { queue, put } = stocked([bareOpening({ condition: name })]);
   const copy = put(noise(64 * 46));
-  expect(isZero(queue.takeReady(1e6).bytes)).toBe(false);
+  const made = vi.spyOn(Buffer, 'alloc');
+  const { bytes } = queue.takeReady(1e6);
+  expect(isZero(bytes)).toBe(false);
+  bytes.fill(0);
   expect([copy, ...made.mock.results.map(({ value }) => value)].every(isZero)).toBe(true);
 });
 
