@@ -34,7 +34,7 @@ function layerRules(layer, index) {
 }
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', '.mutation'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

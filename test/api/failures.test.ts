@@ -1,32 +1,10 @@
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
-import { openDevice, openDevices } from '../../src/index.js';
+import { openDevice } from '../../src/index.js';
+import { byReply, device, holds, server, sleep, withGroup } from '../helpers/scripted-group.js';
 import { inVirtualTime } from '../helpers/virtual-time.js';
 import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
-import { FaultyServer } from '../suites/campaign/faulty-server.js';
-
-const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
-const byReply = (faults: object) =>
-  new Map(Object.entries(faults).map(([at, name]) => [+at, name]));
-const device = (id: number, faults = {}, more = {}) =>
-  new FaultyDevice(id, { faults: byReply(faults), ...more }, randomStream(`unit ${id}`));
-const server = (claim: number, faults = {}) =>
-  new FaultyServer({ claim, faults: byReply(faults) }, randomStream('server'));
-const holds = (bytes: Buffer, giver) =>
-  giver.sound.some((reply) => bytes.includes(reply.bytes.subarray(4000, 4016)));
-
-/** Runs `job` in virtual time, on a group of scripted devices or servers. */
-function withGroup(givers, options, job) {
-  bench.givers = givers;
-  return inVirtualTime(async () => {
-    const notices = [];
-    const onNotice = ({ kind, message }) => kind !== 'trace' && notices.push(`${kind}: ${message}`);
-    const devices = givers.map(({ name }) => name);
-    const group = await openDevices({ devices, condition: 'none', onNotice, ...options });
-    await job(group, () => notices.join('\n')).finally(group.close);
-  }, 600_000);
-}
 
 describe('a fault that has been read is reported', () => {
   test('a bad status releases no reply before it', () =>
@@ -285,5 +263,46 @@ test('a destroyed stream takes no more bytes', () => {
     for (const stream of streams) stream.read(1);
     for (const stream of streams) stream.destroy();
     expect(await group.read(16)).toEqual(unit.sound[1].bytes.subarray(0, 16));
+  });
+});
+
+describe('no byte goes out twice', () => {
+  const twin = (id: number, faults = {}) =>
+    new FaultyDevice(id, { faults: byReply(faults) }, randomStream('twins'));
+
+  test.for([{}, { healthTests: false }])(
+    'from two devices that send the same, with %j',
+    (options) => {
+      const [first, second] = [twin(0), twin(1)];
+      second.delayMs = 60;
+      return withGroup([first, second], options, async (group) => {
+        await expect(group.read(1)).rejects.toThrow('send the same bytes');
+      });
+    },
+  );
+
+  test('nor from one that starts over after an unplug', () =>
+    inVirtualTime(async () => {
+      const options = { device: 'emulator,seed=1,fault=unplug@6', wait: true, onNotice() {} };
+      const one = await openDevice(options);
+      await expect(one.read(1e5).finally(one.close)).rejects.toThrow('before it was lost');
+    }, 9000));
+
+  test.for([16_000, 9600, 700])('nor from a server that gives %i bytes at most', (limit) => {
+    const remote = server(7);
+    remote.limit = limit;
+    return withGroup([remote], {}, async (group) => {
+      const bytes = await group.read(100_000);
+      const sent = Buffer.concat(remote.sound.map((reply) => reply.bytes));
+      expect(sent.indexOf(bytes)).toBe(limit * Math.ceil(16_000 / limit));
+    });
+  });
+
+  test('nor from a large answer', () => {
+    const remote = server(7);
+    return withGroup([remote], {}, async (group) => {
+      const bytes = await group.read(500_000);
+      expect(Buffer.concat(remote.sound.map((reply) => reply.bytes)).indexOf(bytes)).toBe(16_000);
+    });
   });
 });

@@ -4,13 +4,20 @@ import { ReadQueue } from '../../src/pipeline/read-queue.js';
 import { Stock } from '../../src/pipeline/stock.js';
 
 /** An opening of a source that is never read: the test puts its bytes in stock. */
-export function bareOpening({ isRemote = false, history = {}, ...options } = {}) {
+export function bareOpening({
+  isRemote = false,
+  history = {},
+  emulation = 'false',
+  hashByDefault = false,
+  ...options
+} = {}) {
   const source = {
     info: { port: 'bare' },
     isRemote,
+    emulation,
     alarms: new AlarmLog(),
     ended: new Promise(() => {}),
-    claimOf: () => ({ minEntropy: 7 }),
+    claimOf: () => ({ minEntropy: 7, hashByDefault }),
   };
   return new Opening(source, { healthTests: false, ...options }, history, { notify() {} });
 }

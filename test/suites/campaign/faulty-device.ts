@@ -85,6 +85,8 @@ export class FaultyDevice extends Giver {
   #previous: Buffer | undefined;
   #lasting: string | undefined;
   absentUntilMs = 0;
+  /** How long it takes to begin each reply. */
+  delayMs = 0;
   /** Ends its latest link. */
   unplug: () => unknown;
 
@@ -110,7 +112,7 @@ export class FaultyDevice extends Giver {
     this.links.push(link);
     void inbox.ended.then(() => (link.endMs = performance.now()));
     let wireFreeAt = 0;
-    const send = (bytes: Buffer, delayMs = 0) => {
+    const send = (bytes: Buffer, delayMs = this.delayMs) => {
       wireFreeAt = Math.max(wireFreeAt, performance.now()) + delayMs;
       for (let at = 0; at < bytes.length;) {
         const most = this.plan.ragged

@@ -9,6 +9,8 @@ let servers = 0;
 
 /** Stands in for the HTTP client, and plays the server behind it. */
 export class FaultyServer extends Giver {
+  /** The most that one request may ask for. */
+  limit = 2 ** 24;
   #requests = 0;
   #lasting: string | undefined;
   #downUntilMs = 0;
@@ -23,6 +25,8 @@ export class FaultyServer extends Giver {
   async get(_route: string, count: number) {
     await new Promise((resolve) => setTimeout(resolve, 1 + this.random.below(300)));
     const atMs = performance.now();
+    const refusal = { 'getrnd-max-request': String(this.limit) };
+    if (count > this.limit) return { status: 400, headers: refusal, body: Buffer.alloc(0) };
     const due = this.#lasting ? undefined : this.plan.faults.get(++this.#requests);
     if (due) this.strikes.push({ fault: due, atMs, link: undefined, ask: this.#requests });
     if (DEAD_SERVERS.includes(due)) this.#lasting = due;

@@ -1,0 +1,27 @@
+import { bench } from '../suites/campaign/bench.js';
+import { openDevices } from '../../src/index.js';
+import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
+import { FaultyServer } from '../suites/campaign/faulty-server.js';
+import { inVirtualTime } from './virtual-time.js';
+
+export const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+export const byReply = (faults: object) =>
+  new Map(Object.entries(faults).map(([at, name]) => [+at, name]));
+export const device = (id: number, faults = {}, more = {}) =>
+  new FaultyDevice(id, { faults: byReply(faults), ...more }, randomStream(`unit ${id}`));
+export const server = (claim: number, faults = {}) =>
+  new FaultyServer({ claim, faults: byReply(faults) }, randomStream('server'));
+export const holds = (bytes: Buffer, giver) =>
+  giver.sound.some((reply) => bytes.includes(reply.bytes.subarray(4000, 4016)));
+
+/** Runs `job` in virtual time, on a group of scripted devices or servers. */
+export function withGroup(givers, options, job) {
+  bench.givers = givers;
+  return inVirtualTime(async () => {
+    const notices = [];
+    const onNotice = ({ kind, message }) => kind !== 'trace' && notices.push(`${kind}: ${message}`);
+    const devices = givers.map(({ name }) => name);
+    const group = await openDevices({ devices, condition: 'none', onNotice, ...options });
+    await job(group, () => notices.join('\n')).finally(group.close);
+  }, 600_000);
+}

@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+// The tests that run the source in this process, where a mutant can be switched on.
+export default defineConfig({
+  test: {
+    include: [
+      'test/devices/reply-{states,stream}.test.ts',
+      'test/entropy/gate.test.ts',
+      'test/pipeline/{opening,policy,read-queue,stock}.test.ts',
+      'test/api/{failures,server-answers}.test.ts',
+      'test/service/http-headers.test.ts',
+    ],
+    setupFiles: ['test/helpers/setup.ts'],
+  },
+});
