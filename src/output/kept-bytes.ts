@@ -23,7 +23,7 @@ const FEWEST_TO_RECOGNISE = 8;
 
 /**
  * Runs the health tests on all that a file holds. What it returns refuses new bytes that repeat the
- * start of the file, or of about its last 250 MB.
+ * start of the file, or a recent part of it.
  */
 export async function testKeptBytes(
   { path, fd, size }: { path: string; fd: number; size: number },

@@ -5,8 +5,8 @@ import { SLOT_BITS, type Mark } from './marks.js';
 const START_MARKS = { early: 256, earlyOpenings: 64, later: 4, most: 1 << 16 };
 
 /**
- * Remembers the marks of about the last 250 MB, and of the start of each opening for good, in bounded
- * memory.
+ * Remembers the marks of recent replies, and of the start of each opening for good, in bounded memory.
+ * New marks overwrite old ones, so a repeat from 250 MB back is missed about one time in twenty.
  *
  * False alarms: 16 marks × (2^−64 + 2^16 × 2^−81) < 2^−59 a reply, taking the fingerprints as random.
  */
