@@ -15,15 +15,21 @@ export async function soleOpening(pool: DevicePool): Promise<Opening> {
   return pool.openings[0]!;
 }
 
+export function condemn(pool: DevicePool, opening: Opening, failure: GetrndError): void {
+  opening.end(failure);
+  pool.fail(failure);
+}
+
 /** A verdict of the device, from whatever command, stops its bytes too. */
 export async function control<T>(
+  pool: DevicePool,
   opening: Opening,
   job: (source: ReplySource) => Promise<T>,
 ): Promise<T> {
   try {
     return await job(opening.source);
   } catch (error) {
-    if (isRandomnessFailure(error)) opening.end(error);
+    if (isRandomnessFailure(error)) condemn(pool, opening, error);
     throw error;
   }
 }
@@ -35,7 +41,7 @@ export async function shuffleOnDevice(pool: DevicePool, range: Range): Promise<n
   const { bytes, openings } = await pool.queue.read(1, { conditioner: 'none' });
   wipe(bytes);
   const [opening] = [...openings] as [Opening];
-  const numbers = await control(opening, (source) =>
+  const numbers = await control(pool, opening, (source) =>
     capabilityOf(source, 'permutation')(max - min + 1),
   );
   const failure = opening.history.failure ?? pool.failure;

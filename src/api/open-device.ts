@@ -2,7 +2,7 @@ import { healthFailure } from '../entropy/health/gate.js';
 import { openPool } from '../pipeline/open-pool.js';
 import type { DevicePool } from '../pipeline/pool.js';
 import { capabilityOf } from '../sources/source.js';
-import { control, soleOpening } from './controls.js';
+import { condemn, control, soleOpening } from './controls.js';
 import { randomSourceOn } from './random-source.js';
 import type { Device, OpenOptions } from './types.js';
 
@@ -36,16 +36,18 @@ export function deviceOn(pool: DevicePool): Device {
       return member.status.margin;
     },
     getProfile: async () =>
-      control(await soleOpening(pool), (source) => capabilityOf(source, 'getProfile')()),
+      control(pool, await soleOpening(pool), (source) => capabilityOf(source, 'getProfile')()),
     setProfile: async (profile) =>
-      control(await soleOpening(pool), (source) => capabilityOf(source, 'setProfile')(profile)),
+      control(pool, await soleOpening(pool), (source) =>
+        capabilityOf(source, 'setProfile')(profile),
+      ),
     async diagnose(options = {}) {
       const { diagnose } = await import('../diagnosis/diagnose.js');
       const opening = await soleOpening(pool);
       const { source, settings, health } = opening;
       const diagnosis = await diagnose(source, { ...settings, health }, options);
       if (diagnosis.verdict === 'fail')
-        opening.end(healthFailure(`${source.info.port} failed its diagnosis`));
+        condemn(pool, opening, healthFailure(`${source.info.port} failed its diagnosis`));
       return diagnosis;
     },
   };

@@ -1,4 +1,5 @@
 import { abortable } from '../support/abortable.js';
+import { isRandomnessFailure } from '../pipeline/history.js';
 import type { Opening } from '../pipeline/opening.js';
 import type { DevicePool } from '../pipeline/pool.js';
 import { TURN } from '../pipeline/read-queue.js';
@@ -97,6 +98,8 @@ export async function save(
       const lastWrite = output(() => sink.write(encoder.finish()));
       await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
     }
+    // The device may have failed while the last bytes were being written.
+    if (isRandomnessFailure(pool.failure)) throw pool.failure;
     await output(() => (reportDoubts(), sink.commit()));
     return { bytes, resumedBytes, readerLeft: false };
   } catch (error) {

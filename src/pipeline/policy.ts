@@ -56,7 +56,12 @@ export function verdictAfterLoss(
   // A member that comes back counts only once it delivers, or two bad links could take turns for ever.
   const mayDeliver = (member: Standing): boolean =>
     member.state !== 'failed' && (member.error === undefined || isAwaited(member));
-  const hasHope = areEnough(members, combine, mayDeliver);
+  // A server goes on looking for every member that may come back.
+  const hasHope = areEnough(
+    members,
+    combine,
+    isServer ? ({ state }) => state !== 'failed' : mayDeliver,
+  );
   if (lost.state === 'failed' && !isRandomnessFailure(error)) {
     // A device that cannot do what was asked is the user's mistake at the start, and later a stranger.
     const isLate = hasCode(error, 'usage', 'unsupported') && (isServer || !isFirstTry);

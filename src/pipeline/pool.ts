@@ -192,7 +192,10 @@ export class DevicePool {
     const isFirstTry = errorBefore === undefined && member.opening === undefined;
     const verdict = verdictAfterLoss(this.members, member, isFirstTry, this.#rules);
     if (verdict !== undefined) {
-      if (verdict !== member.error) this.#warn(message);
+      // A failure in a reply that was read ahead may never meet a reader.
+      const isUnseen =
+        this.#phase === 'running' && !this.queue.hasReaders && member.state === 'failed';
+      if (verdict !== member.error || isUnseen) this.#warn(message);
       return this.fail(verdict);
     }
     const isDown = outlookOf(this.members, this.#rules.combine) === 'down';

@@ -45,6 +45,10 @@ export class ReadQueue {
     private readonly onDemand: () => void,
   ) {}
 
+  get hasReaders(): boolean {
+    return this.#small.size + this.#large.size > 0;
+  }
+
   /** Exactly `count` bytes or an error. What an aborted read had gathered is wiped. */
   read(count: number, options: ReadOptions = {}): Promise<Portion> {
     return this.#join(count, new Portion(Buffer.alloc(count)), options);

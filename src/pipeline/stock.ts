@@ -26,8 +26,13 @@ export interface Order {
 export class Portion {
   readonly openings = new Set<Opening>();
   filled = 0;
+  staleAtMs = Infinity;
 
   constructor(readonly bytes: Buffer) {}
+
+  get isRevoked(): boolean {
+    return [...this.openings].some(({ isRevoked }) => isRevoked);
+  }
 
   empty(): void {
     wipe(this.bytes.subarray(0, this.filled));
@@ -59,12 +64,12 @@ export class Stock {
 
   /** Drops what may no longer go out, from the stock and from a read in progress. */
   revoke(portion?: Portion): void {
-    const staleBeforeMs = performance.now() - REMOTE_SHELF_LIFE_MS;
-    this.#drop(({ opening, fetchedAtMs }) => {
-      const isStale = opening.source.isRemote && fetchedAtMs < staleBeforeMs;
-      return isStale || opening.endedBy !== undefined || opening.isRevoked;
+    const nowMs = performance.now();
+    this.#drop((block) => {
+      const { endedBy, isRevoked } = block.opening;
+      return endedBy !== undefined || isRevoked || staleAtMs(block) < nowMs;
     });
-    if (portion && [...portion.openings].some(({ isRevoked }) => isRevoked)) portion.empty();
+    if (portion?.isRevoked) portion.empty();
   }
 
   /** Drops the oldest blocks that `order` passes over, while the stock has `keptBytes` without them. */
@@ -99,6 +104,11 @@ export class Stock {
       const givers = this.combine === 'xor' ? ready : [oldest];
       const held = givers.map((opening) => this.heldBy(opening, order));
       const target = portion.bytes.subarray(portion.filled, end).subarray(0, Math.min(...held));
+      for (const opening of givers) {
+        const first = this.#blocks.find((block) => block.opening === opening)!;
+        portion.staleAtMs = Math.min(portion.staleAtMs, staleAtMs(first));
+        portion.openings.add(opening);
+      }
       this.#condition(givers[0]!, order, target);
       for (const opening of givers.slice(1)) {
         const term = new Uint8Array(target.length);
@@ -106,7 +116,6 @@ export class Stock {
         for (let at = 0; at < term.length; at++) target[at]! ^= term[at]!;
         wipe(term);
       }
-      for (const opening of givers) portion.openings.add(opening);
       portion.filled += target.length;
     }
   }
@@ -156,6 +165,10 @@ export class Stock {
     }
     this.#blocks = kept;
   }
+}
+
+function staleAtMs({ opening, fetchedAtMs }: Block): number {
+  return opening.source.isRemote ? fetchedAtMs + REMOTE_SHELF_LIFE_MS : Infinity;
 }
 
 function suits({ opening, fetchedAtMs }: Block, { admits, notBeforeMs = 0 }: Order): boolean {

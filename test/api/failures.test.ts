@@ -16,9 +16,10 @@ describe('a fault that has been read is reported', () => {
     [{ 4: 'stop-mode' }, 'device-status'],
     [{ 3: 'stuck-bit' }, 'health-test'],
   ])('%j, read ahead of an idle reader, stops the bytes in stock', ([faults, code]) =>
-    withGroup([device(0, faults)], {}, async (group) => {
+    withGroup([device(0, faults)], {}, async (group, said) => {
       await group.seed();
       await sleep(2000);
+      expect(said()).toMatch(/warning: .*(failed the|third alarm)/);
       await expect(group.seed()).rejects.toMatchObject({ code });
     }),
   );
@@ -136,28 +137,6 @@ describe('nothing goes out after a failure', () => {
       expect(group.members[1].bytes).toBeGreaterThan(431_250 + 48_000);
     }));
 
-  test('a stream reads nothing ahead of its consumer', () => {
-    const [weak, sound] = [device(0, { 8: 'hum' }), device(1)];
-    return withGroup([weak, sound], {}, async (group) => {
-      const chunks = group.stream()[Symbol.asyncIterator]();
-      await chunks.next();
-      await group.read(1e6);
-      const { value } = await chunks.next();
-      expect(sound.sound.some(({ bytes }) => bytes.includes(value.subarray(0, 16)))).toBe(true);
-      await chunks.return();
-    });
-  });
-
-  test('and what it was asked for and still holds is an error after the failure', () =>
-    withGroup([device(0, { 8: 'hum' })], {}, async (group) => {
-      const stream = group.stream().on('error', () => undefined);
-      stream.read(1);
-      await sleep(1000);
-      expect(stream.read(1)).toHaveLength(1);
-      const failure = await group.read(1e6).catch((error) => error);
-      expect([stream.read(1), stream.errored]).toEqual([null, failure]);
-    }));
-
   test.for([
     ['fault=stuck-bit@3', 'health-test'],
     ['fault=bad-status@4,fault=lasting-bad-status@4', 'device-status'],
@@ -254,16 +233,6 @@ describe('bytes count at their own claim', () => {
           await expect(job).rejects.toMatchObject({ code: 'usage' });
       }),
   );
-});
-
-test('a destroyed stream takes no more bytes', () => {
-  const unit = device(0);
-  return withGroup([unit], {}, async (group) => {
-    const streams = Array.from({ length: 20 }, () => group.stream());
-    for (const stream of streams) stream.read(1);
-    for (const stream of streams) stream.destroy();
-    expect(await group.read(16)).toEqual(unit.sound[1].bytes.subarray(0, 16));
-  });
 });
 
 describe('no byte goes out twice', () => {

@@ -119,6 +119,18 @@ describe.concurrent('output', () => {
     ]);
   });
 
+  test.runIf(process.platform === 'linux')(
+    'a failure while the last bytes wait for a slow reader is exit 5',
+    async ({ folder }) => {
+      // The pipe holds four of the five replies, and the sixth is read ahead.
+      const { code } = await shell(
+        'getrnd download -d emulator,fault=constant@7 -n 80000 2>log | { until grep -qs "failed\\|bytes to" log; do sleep 0.1; done; cat >/dev/null; }',
+        { cwd: folder },
+      );
+      expect(code).toBe(5);
+    },
+  );
+
   test('a health failure keeps the earlier file', async ({ folder, plug }) => {
     const [file, rig] = [earlierFile(folder), await plug('swiftrng-z', '--fault', 'stuck-bit@5')];
     expect((await getrnd('download', '-d', rig.path, '-o', file)).code).toBe(5);

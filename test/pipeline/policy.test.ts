@@ -59,6 +59,7 @@ test.each([
   ['failed:unsupported ready', 'first', 'unsupported'],
   ['failed:unsupported ready', '', undefined],
   ['failed:usage ready', 'server first', undefined],
+  ['failed:unsupported absent:link-lost', 'server', undefined],
   ['failed:unsupported', 'server wait', 'unsupported'],
   ['failed:bug ready', 'server', 'bug'],
 ])('"%s" with the rules "%s" ends in %s', (text, flags, verdict) => {

@@ -7,7 +7,7 @@ export default defineConfig({
       'test/devices/reply-{states,stream}.test.ts',
       'test/entropy/gate.test.ts',
       'test/pipeline/{opening,policy,read-queue,stock}.test.ts',
-      'test/api/{failures,server-answers}.test.ts',
+      'test/api/{failures,server-answers,stream}.test.ts',
       'test/service/http-headers.test.ts',
     ],
     setupFiles: ['test/helpers/setup.ts'],
