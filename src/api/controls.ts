@@ -44,7 +44,6 @@ export async function shuffleOnDevice(pool: DevicePool, range: Range): Promise<n
   const numbers = await control(pool, opening, (source) =>
     capabilityOf(source, 'permutation')(max - min + 1),
   );
-  const failure = opening.history.failure ?? pool.failure;
-  if (failure) throw failure;
+  if (opening.history.failure) throw opening.history.failure;
   return Array.from(numbers.subarray(0, count), (number) => min + (number - 1));
 }

@@ -2,6 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
 import { openDevice } from '../../src/index.js';
+import { condition } from '../helpers/reference.js';
 import { byReply, device, holds, server, sleep, withGroup } from '../helpers/scripted-group.js';
 import { inVirtualTime } from '../helpers/virtual-time.js';
 import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
@@ -148,6 +149,16 @@ describe('nothing goes out after a failure', () => {
     }, 60_000),
   );
 
+  test('a sound device shuffles, after a start-up test, and a group does not', () =>
+    withGroup([device(0), device(1)], {}, async (group) => {
+      const wanted = { min: 10, max: 39, onDevice: true };
+      await expect(group.sequence(wanted)).rejects.toMatchObject({ code: 'usage' });
+      const one = await openDevice({ device: 'emulator:tl200,seed=1', onNotice() {} });
+      await expect(one.sequence({ max: 12_001, onDevice: true })).rejects.toThrow('1 to 12000');
+      const numbers = await one.sequence(wanted).finally(one.close);
+      expect(numbers.toSorted()).toEqual(Array.from({ length: 30 }, (_, at) => 10 + at));
+    }));
+
   test.for([
     ['a bad shuffle', 'bad-shuffle', (one) => one.sequence({ max: 52, onDevice: true })],
     ['a failed diagnosis', 'stuck-bit@5', (one) => one.diagnose({ bytes: 32_000 })],
@@ -213,6 +224,24 @@ describe('bytes count at their own claim', () => {
     });
   });
 
+  test('a seed is made of unconditioned bytes, and a sequence of full-entropy ones', () => {
+    const unit = device(0);
+    return withGroup([unit], { condition: 'xorshift64' }, async (group) => {
+      const samples = await samplesOf(group);
+      const { bytes } = unit.sound[1];
+      const [number] = await group.sequence({ min: 0, max: 255, count: 1 });
+      expect([samples, number]).toEqual([
+        bytes.subarray(0, 46),
+        condition('full-entropy', bytes.subarray(46, 92), 7)[0],
+      ]);
+    });
+  });
+
+  test('untested bytes go out only when that is asked for', () =>
+    withGroup([device(0, { 1: 'constant' })], { healthTests: false }, async (group) => {
+      expect(await group.read(9)).toEqual(Buffer.alloc(9, 3));
+    }));
+
   test.for([
     [() => device(0), 7, false],
     [() => device(0), 7.5, true],
@@ -275,3 +304,14 @@ describe('no byte goes out twice', () => {
     });
   });
 });
+
+test.for(['read', 'seed', 'sequence'])('an aborted %s, or one after close, gives nothing', (job) =>
+  withGroup([device(0)], {}, async (group) => {
+    const run = (signal?) =>
+      group[job](...(job === 'read' ? [1, { signal }] : [{ max: 9, signal }]));
+    const signal = AbortSignal.abort(new Error('aborted'));
+    await expect(run(signal)).rejects.toBe(signal.reason);
+    await group.close();
+    await expect(run()).rejects.toMatchObject({ code: 'closed' });
+  }),
+);

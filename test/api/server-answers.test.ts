@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { bench } from '../suites/campaign/bench.js';
+import { openServer } from '../../src/sources/server/server-source.js';
+import { inVirtualTime } from '../helpers/virtual-time.js';
 import { server, sleep, withGroup } from '../helpers/scripted-group.js';
 
 describe("a server's answer", () => {
@@ -12,6 +15,10 @@ describe("a server's answer", () => {
       return answer;
     };
     return remote;
+  };
+  const opened = (remote) => {
+    bench.givers = [remote];
+    return inVirtualTime(() => openServer(remote.name, { notify() {} }), 1000);
   };
   const header = (name, value) => (answer) => (answer.headers[`getrnd-${name}`] = value);
 
@@ -42,6 +49,28 @@ describe("a server's answer", () => {
       ]);
     }),
   );
+
+  test.for([
+    ['false', 'false'],
+    ['usb', 'usb'],
+    ['perhaps', 'true'],
+  ])(
+    'with Getrnd-Emulated: %s is taken as %s, by which the kernel is fed or not',
+    async ([said, emulation]) => {
+      expect((await opened(changing(header('emulated', said), 1))).emulation).toBe(emulation);
+    },
+  );
+
+  test('that is biased once makes the source biased from then on', async () => {
+    const answers = ['false', 'true', 'false'];
+    const source = await opened(changing((answer) => header('biased', answers.shift())(answer), 1));
+    const seen = [];
+    for (let read = 0; read < 3; read++) {
+      await inVirtualTime(() => source.read(), 1000);
+      seen.push(source.claimOf('combined').isBiased);
+    }
+    expect([seen, source.claimOf('raw')]).toEqual([[false, true, true], undefined]);
+  });
 
   test('is believed up to a claim of 7', () =>
     withGroup([server(8)], {}, async (group) => {

@@ -21,7 +21,11 @@ function withStream(script: string, job, length = 5000) {
     if (code === 0x6d) return void send([1, 0]);
     const number = heard.filter((letter) => letter === 'x').length;
     const kind = script[number - 1] ?? '.';
-    const reply = [kind === 'z' ? 0 : number, ...Array(length - 1).fill(number), ...ENDINGS[kind]];
+    const reply = [
+      kind === 'z' ? 0 : number,
+      ...Array(size.command.lengths[0] - 1).fill(number),
+      ...ENDINGS[kind],
+    ];
     if (kind === 'h') send([reply.pop()], 3);
     send(reply, kind === 'h' || number === 1 ? 1 : 5);
   };
@@ -29,12 +33,16 @@ function withStream(script: string, job, length = 5000) {
   const notify = ({ kind }) => kind !== 'trace' && notices.push(kind);
   const exchange = new Exchange({ name: 'unit', read: inbox.take.bind(inbox), write }, notify);
   exchange.setLandmark({ command: command('m', 1), received: Uint8Array.of(1, 0) });
-  const stream = new ReplyStream(exchange, new RequestSize([command('x', length)]));
+  const size = new RequestSize([command('x', length)]);
+  const stream = new ReplyStream(exchange, size);
   const read = async (demand = {}) =>
     (await stream.read(demand))
       .map(({ bytes }) => [...new Set(bytes.subarray(1))].join('+'))
       .join();
-  return inVirtualTime(() => job({ read, stream, notices, heard: () => heard.join('') }), 60_000);
+  return inVirtualTime(
+    () => job({ read, stream, size, notices, heard: () => heard.join('') }),
+    60_000,
+  );
 }
 
 test.each([
@@ -43,6 +51,7 @@ test.each([
   ['..-..', '1 2 4', ['retry'], 'xxxmxx'],
   ['..+..', '1 4 5', ['retry'], 'xxxmxxxx'],
   ['.h...', '1 4 5', ['retry'], 'xxxmxxxx'],
+  ['.-h..', '1 4 5', ['retry', 'retry'], 'xxmxmxxxx'],
   ['.zzz.', '1,2,3,4 5 6', [], 'xxxxxxxx'],
 ])('"%s" releases %s, and reports %j', (script, released, reports, commands) =>
   withStream(script, async ({ read, notices, heard }) => {
@@ -63,6 +72,26 @@ test('replies too short to test are joined in order, and a bad status drops them
     async ({ read }) => expect([await read(), await read()]).toEqual(['1+2', '6+7']),
     3000,
   ));
+
+test('one that is too short is joined to a long one after it', () =>
+  withStream(
+    '',
+    async ({ read, size }) => {
+      const demand = { wantsMore: () => false };
+      const growing = read(demand);
+      size.commands[0] = command('x', 5000);
+      expect([await growing, await read(demand)]).toEqual(['1+2', '3']);
+    },
+    3000,
+  ));
+
+test('a command that has been sent ahead is followed up, though nothing more is wanted', () =>
+  withStream('..s', async ({ read, stream, notices }) => {
+    const answers = [true, true];
+    await read({ wantsMore: () => answers.shift() ?? false });
+    await stream.rest();
+    expect(notices).toEqual(['alarm']);
+  }));
 
 test('a reply is as old as its request', () =>
   withStream('', async ({ stream }) => {

@@ -49,6 +49,16 @@ test('readers through different conditioners share no byte', async () => {
   );
 });
 
+test('what one conditioner has made is no input for another', () => {
+  const { queue, stock, put } = stocked([bareOpening({ condition: 'sha512' })]);
+  put(noise(64));
+  queue.takeReady(1);
+  const counts = ['sha512', 'sha256', 'none'].map((conditioner) =>
+    stock.available({ conditioner }),
+  );
+  expect(counts).toEqual([63, 0, 0]);
+});
+
 test('the oldest bytes go first, from suppliers only, and a portion names its givers', async () => {
   const [a, b, idle, stranger] = [1, 2, 3, 4].map(() => bareOpening());
   const { queue, put } = stocked([idle, a, b]);

@@ -6,7 +6,7 @@ export default defineConfig({
     include: [
       'test/devices/reply-{states,stream}.test.ts',
       'test/entropy/gate.test.ts',
-      'test/pipeline/{opening,policy,read-queue,stock}.test.ts',
+      'test/pipeline/{opening,policy,pool,read-queue,stock}.test.ts',
       'test/api/{failures,server-answers,stream}.test.ts',
       'test/service/http-headers.test.ts',
     ],

@@ -1,0 +1,97 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { bench } from '../suites/campaign/bench.js';
+import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
+import { GetrndError } from '../../src/index.js';
+import { openPool } from '../../src/pipeline/open-pool.js';
+import { DevicePool } from '../../src/pipeline/pool.js';
+import { device, sleep } from '../helpers/scripted-group.js';
+import { inVirtualTime } from '../helpers/virtual-time.js';
+
+/** Runs `job` in virtual time on a server's pool. `outlooks` has each that the pool has had. */
+function withServerPool(givers, more, job) {
+  bench.givers = givers;
+  return inVirtualTime(async () => {
+    const told = [];
+    const onNotice = ({ kind, message }) => kind === 'warning' && told.push(message);
+    const options = { devices: givers.map(({ name }) => name), onNotice, ...more };
+    const pool = new DevicePool(options);
+    const outlooks = [];
+    pool.watchers.add(() => outlooks.at(-1) === pool.outlook || outlooks.push(pool.outlook));
+    await openPool(options, { keepsLooking: true }, pool);
+    pool.actAsServer(100_000);
+    await sleep(1000);
+    await job(pool, { outlooks, told }).finally(() => pool.close());
+  }, 600_000);
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test('a server keeps bytes ready, but for a reserve gives them all to a large reader', () =>
+  withServerPool([device(0), device(1)], {}, async ({ queue }) => {
+    const ready = queue.stock.available();
+    expect(ready).toSatisfy((bytes) => bytes >= 100_000 && bytes < 170_000);
+    queue.read(1e6).catch(() => undefined);
+    expect(queue.stock.available()).toBe(4096);
+  }));
+
+test('readers wait for a device that comes back, and not while it is away', () => {
+  const unit = device(0);
+  return withServerPool([unit], {}, async (pool, { outlooks, told }) => {
+    unit.absentUntilMs = 5000;
+    unit.unplug();
+    await sleep(7000);
+    expect(outlooks).toEqual(['starting', 'sound', 'down', 'starting', 'sound']);
+    expect(told.map((message) => message.split(/[;,] /).at(-1))).toEqual([
+      'waiting for a device',
+      'waiting for a device',
+      'after a start-up test',
+    ]);
+  });
+});
+
+test('a device is not ready while its replies are dropped', () =>
+  withServerPool([device(0, { 1: 'alarm', 3: 'silence' })], { minEntropy: 8 }, async (pool) => {
+    expect([pool.outlook, pool.members[0].state]).toEqual(['starting', 'starting']);
+  }));
+
+test.for([
+  ['xor', 0, 'down'],
+  ['interleave', 1, 'sound'],
+])('by %s, %i devices supply once one has failed', ([combine, count, outlook]) =>
+  withServerPool([device(0, { 20: 'hum' }), device(1)], { combine }, async (pool, { told }) => {
+    pool.queue.read(1e6).catch(() => undefined);
+    await sleep(1000);
+    expect([pool.suppliers.length, pool.outlook]).toEqual([count, outlook]);
+    expect([pool.queue.takeReady(99).bytes.length, told]).toEqual([
+      99 * count,
+      [expect.stringContaining('dropped for good')],
+    ]);
+  }),
+);
+
+test('by xor, each byte is of every device', () => {
+  const units = [device(0), device(1)];
+  return withServerPool(units, { combine: 'xor' }, async ({ queue }) => {
+    const [a, b] = units.map(({ sound }) => sound[1].bytes);
+    expect((await queue.read(16_000)).bytes.equals(a.map((byte, at) => byte ^ b[at]))).toBe(true);
+  });
+});
+
+test('a pool that has failed keeps its first cause, and gives nothing', () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    const cause = new Error('first');
+    pool.fail(cause);
+    pool.fail(new Error('second'));
+    expect([pool.failure, await pool.ended, pool.outlook]).toEqual([cause, cause, 'down']);
+    expect(pool.queue.takeReady(9).bytes).toHaveLength(0);
+  }));
+
+test('a conditioner that fails its known-answer test stops the pool', () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    const failure = new GetrndError('health-test', 'a wrong answer');
+    vi.spyOn(Conditioner.prototype, 'selfTest').mockImplementation(() => {
+      throw failure;
+    });
+    await expect(pool.queue.read(32, { conditioner: 'sha512' })).rejects.toBe(failure);
+    expect(pool.failure).toBe(failure);
+  }));
