@@ -40,7 +40,7 @@ export async function shuffleOnDevice(pool: DevicePool, range: Range): Promise<n
   // A permutation cannot be health-tested, but the opening that makes it can.
   const { bytes, openings } = await pool.queue.read(1, { conditioner: 'none' });
   wipe(bytes);
-  const [opening] = [...openings] as [Opening];
+  const opening = openings[0]!;
   const numbers = await control(pool, opening, (source) =>
     capabilityOf(source, 'permutation')(max - min + 1),
   );

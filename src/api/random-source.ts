@@ -43,7 +43,7 @@ export function randomSourceOn(pool: DevicePool): Omit<RandomSource, 'stats'> {
       for (let count = seedSamples(bits, lowestClaim(pool.openings)); ;) {
         const { bytes, openings } = await queue.read(count, { conditioner: 'none', signal });
         // A device with a lower claim may have joined meanwhile.
-        count = seedSamples(bits, lowestClaim([...openings]));
+        count = seedSamples(bits, lowestClaim(openings));
         const seed = bytes.length >= count && deriveSeed(bytes, bits);
         wipe(bytes);
         if (seed) return seed;

@@ -34,7 +34,7 @@ interface Trail {
 export class DoubtFinder {
   readonly #trails = new Map<History, Trail>();
 
-  note(openings: Iterable<Opening>, { from, to }: Stretch): void {
+  note(openings: Opening[], { from, to }: Stretch): void {
     for (const { history } of openings) {
       const trail = this.#trails.get(history) ?? { starts: [from], end: to, bytes: 0 };
       this.#trails.set(history, trail);

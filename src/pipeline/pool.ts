@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { abortable, pause } from '../support/abortable.js';
 import type { GetrndError } from '../support/errors.js';
 import { guarded, notifyProcess, type Notify } from '../support/notice.js';
@@ -35,6 +36,7 @@ export class DevicePool {
 
   constructor(options: PoolOptions) {
     checkOptions(options);
+    setMaxListeners(0, this.stopped); // Each member and each waiting command listens.
     this.#rules = {
       combine: options.combine ?? 'interleave',
       wait: !!options.wait,

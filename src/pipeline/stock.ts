@@ -24,19 +24,19 @@ export interface Order {
 
 /** One reader's bytes, and where they came from. */
 export class Portion {
-  readonly openings = new Set<Opening>();
+  openings: Opening[] = [];
   filled = 0;
   staleAtMs = Infinity;
 
   constructor(readonly bytes: Buffer) {}
 
   get isRevoked(): boolean {
-    return [...this.openings].some(({ isRevoked }) => isRevoked);
+    return this.openings.some(({ isRevoked }) => isRevoked);
   }
 
   empty(): void {
     wipe(this.bytes.subarray(0, this.filled));
-    this.openings.clear();
+    this.openings = [];
     this.filled = 0;
   }
 }
@@ -107,7 +107,7 @@ export class Stock {
       for (const opening of givers) {
         const first = this.#blocks.find((block) => block.opening === opening)!;
         portion.staleAtMs = Math.min(portion.staleAtMs, staleAtMs(first));
-        portion.openings.add(opening);
+        if (!portion.openings.includes(opening)) portion.openings.push(opening);
       }
       this.#condition(givers[0]!, order, target);
       for (const opening of givers.slice(1)) {

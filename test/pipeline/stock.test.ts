@@ -66,7 +66,7 @@ test('the oldest bytes go first, from suppliers only, and a portion names its gi
   put('bb', b);
   put('aa', a);
   const { bytes, openings } = await queue.read(3);
-  expect([String(bytes), [...openings]]).toEqual(['bba', [b, a]]);
+  expect([String(bytes), openings]).toEqual(['bba', [b, a]]);
 });
 
 test('xor gives nothing with no suppliers, or from one alone', () => {
@@ -102,7 +102,7 @@ describe.each([
     bad.end(error);
     put(Buffer.alloc(40_000, 1), good);
     const { bytes, openings } = await reading;
-    expect([bytes.includes(2), bytes.includes(0), openings.has(bad)]).toEqual([
+    expect([bytes.includes(2), bytes.includes(0), openings.includes(bad)]).toEqual([
       !isRevoked,
       false,
       !isRevoked,
