@@ -1,6 +1,6 @@
 export { CAPACITY, DATA } from './memory';
 export { guess, HITS } from './predictors';
-export { count, hasRunOfFive, repeatDistance, repeatsLast } from './scan';
+export { count, findPair, hasRunOfFive, repeatDistance, repeatsLast, stepsKept } from './scan';
 export { sha256Counted, sha256Each } from './sha256';
 export { sha512 } from './sha512';
 export { xorshift64 } from './xorshift64';

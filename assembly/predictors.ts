@@ -16,7 +16,6 @@ const LAGS = HITS + 12 * 256;
 const SINGLES = LAGS + 4 * NEAR_LAGS;
 
 const STEP_AT: usize = memory.data(CAPACITY + 32, 16) + 16;
-const BEND_AT: usize = memory.data(CAPACITY + 16, 16);
 const SCRATCH: usize = memory.data(CAPACITY + 32, 16);
 const AFTER_BYTE: usize = memory.data(256, 16);
 const AFTER_STEP: usize = memory.data(256, 16);
@@ -28,10 +27,6 @@ const PAIR_COUNTS: usize = memory.data(2 * 65536, 16);
 const FRESH_ECHOES: usize = memory.data(<i32>FAR_LAGS, 16);
 const ECHOES: usize = memory.data(2 * <i32>FAR_LAGS, 16);
 const PROBE_LANES: usize = memory.data(16 * PROBES, 16);
-
-function increment(at: usize): void {
-  store<i32>(at, load<i32>(at) + 1);
-}
 
 function total(lanes: v128): i32 {
   const words = i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(lanes));
@@ -58,25 +53,10 @@ function countEqual(a: usize, b: usize, length: usize): i32 {
   return hits;
 }
 
-function takeDifferences(length: usize): void {
-  store<u8>(STEP_AT - 1, load<u8>(DATA - 1) - load<u8>(DATA - 2));
-  for (let at: usize = 0; at < length; at += 16) {
-    const last = v128.load(at, DATA - 1);
-    const step = i8x16.sub(v128.load(at, DATA), last);
-    v128.store(at, step, STEP_AT);
-    v128.store(at, i8x16.sub(step, i8x16.sub(last, v128.load(at, DATA - 2))), BEND_AT);
+function takeSteps(length: usize): void {
+  for (let at: usize = 0; at < length + 16; at += 16) {
+    v128.store(at, i8x16.sub(v128.load(at, DATA - 16), v128.load(at, DATA - 17)), STEP_AT - 16);
   }
-}
-
-function countValues(bytes: usize, length: usize, counts: usize): void {
-  const end = bytes + length;
-  for (; bytes + 4 <= end; bytes += 4) {
-    increment(counts + 4 * <usize>load<u8>(bytes));
-    increment(counts + 4 * <usize>load<u8>(bytes, 1));
-    increment(counts + 4 * <usize>load<u8>(bytes, 2));
-    increment(counts + 4 * <usize>load<u8>(bytes, 3));
-  }
-  for (; bytes < end; bytes++) increment(counts + 4 * <usize>load<u8>(bytes));
 }
 
 function addHits(lag: usize, hits: i32): void {
@@ -134,30 +114,85 @@ function countNearLags(length: usize): void {
   }
 }
 
-/** One pass for all that is looked up byte by byte, so that they share its loads. */
+/**
+ * Counts one byte, and learns it. Three guesses at it are shifted in at the top of the first three words
+ * of `guesses`: what last followed the same byte, the same pair and the same step.
+ */
+function follow(
+  guesses: v128,
+  pair: usize,
+  last: usize,
+  byte: usize,
+  lastStep: usize,
+  step: usize,
+): v128 {
+  guesses = v128.load8_lane(last, i32x4.shr_u(guesses, 8), 3, AFTER_BYTE);
+  guesses = v128.load8_lane(pair, guesses, 7, AFTER_PAIR);
+  guesses = v128.load8_lane(lastStep, guesses, 11, AFTER_STEP);
+  store<u8>(last, byte, AFTER_BYTE);
+  store<u8>(pair, byte, AFTER_PAIR);
+  store<u8>(lastStep, step, AFTER_STEP);
+  store<i32>(4 * byte, load<i32>(4 * byte, VALUES) + 1, VALUES);
+  return guesses;
+}
+
+/** It also writes the word after the three, which is set later. */
+function addFollowerHits(counts: v128): void {
+  const hits = i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(counts));
+  v128.store(SINGLES, i32x4.add(v128.load(SINGLES), hits));
+}
+
+/** One pass for all that is looked up byte by byte. Comparing four bytes' guesses at once saves a quarter. */
 function followLast(length: usize): void {
-  let last = <usize>load<u8>(DATA - 1);
-  let lastStep = <usize>load<u8>(STEP_AT - 1);
-  for (let at: usize = 0; at < length; at++) {
-    const byte = <usize>load<u8>(at, DATA);
-    const step = <usize>load<u8>(at, STEP_AT);
-    const pair = <usize>load<u16>(at, DATA - 2);
-    if (<usize>load<u8>(last, AFTER_BYTE) === byte) increment(SINGLES);
-    if (<usize>load<u8>(pair, AFTER_PAIR) === byte) increment(SINGLES + 4);
-    if (<usize>load<u8>(lastStep, AFTER_STEP) === step) increment(SINGLES + 8);
-    store<u8>(last, byte, AFTER_BYTE);
-    store<u8>(pair, byte, AFTER_PAIR);
-    store<u8>(lastStep, step, AFTER_STEP);
-    store<i32>(4 * byte, load<i32>(4 * byte, VALUES) + 1, VALUES);
-    last = byte;
-    lastStep = step;
+  let b0 = <usize>load<u8>(DATA - 1);
+  let s0 = <usize>load<u8>(STEP_AT - 1);
+  let at: usize = 0;
+  while (at + 4 <= length) {
+    let counts = i8x16.splat(0);
+    for (const end = min(length - 3, at + 255 * 4); at < end; at += 4) {
+      const b1 = <usize>load<u8>(at, DATA),
+        s1 = <usize>load<u8>(at, STEP_AT);
+      let guesses = follow(i8x16.splat(0), load<u16>(at, DATA - 2), b0, b1, s0, s1);
+      const b2 = <usize>load<u8>(at, DATA + 1),
+        s2 = <usize>load<u8>(at, STEP_AT + 1);
+      guesses = follow(guesses, load<u16>(at, DATA - 1), b1, b2, s1, s2);
+      const b3 = <usize>load<u8>(at, DATA + 2),
+        s3 = <usize>load<u8>(at, STEP_AT + 2);
+      guesses = follow(guesses, load<u16>(at, DATA), b2, b3, s2, s3);
+      b0 = load<u8>(at, DATA + 3);
+      s0 = load<u8>(at, STEP_AT + 3);
+      guesses = follow(guesses, load<u16>(at, DATA + 1), b3, b0, s3, s0);
+      counts = tally(
+        counts,
+        guesses,
+        v128.load32_lane(at, v128.load32_splat(at, DATA), 2, STEP_AT),
+      );
+    }
+    addFollowerHits(counts);
+  }
+  for (; at < length; at++) {
+    const byte = <usize>load<u8>(at, DATA),
+      step = <usize>load<u8>(at, STEP_AT);
+    const guesses = follow(i8x16.splat(0), load<u16>(at, DATA - 2), b0, byte, s0, step);
+    addFollowerHits(
+      i32x4.shr_u(i8x16.eq(guesses, i32x4.shl(i32x4(<i32>byte, <i32>byte, <i32>step, 0), 24)), 31),
+    );
+    b0 = byte;
+    s0 = step;
   }
 }
 
-function followFavourite(from: usize, to: usize): i32 {
+/** Counts the steps and bends, and gives the hits of each byte's favourite follower. */
+function followSample(from: usize, to: usize): i32 {
   let hits = 0;
+  let lastStep = (<usize>load<u8>(from, STEP_AT - 1)) << 2;
   for (let at = from; at < to; at++) {
+    const step = (<usize>load<u8>(at, STEP_AT)) << 2;
+    const bend = (step - lastStep) & (4 * 255);
+    store<i32>(step, load<i32>(step, STEPS) + 1, STEPS);
+    store<i32>(bend, load<i32>(bend, BENDS) + 1, BENDS);
     hits += i32(load<u8>(load<u8>(at, DATA - 1), FAVOURITE) === load<u8>(at, DATA));
+    lastStep = step;
   }
   return hits;
 }
@@ -281,13 +316,11 @@ export function guess(length: usize, sampled: usize, probes: i32, trials: i32, f
   }
   const from = length - sampled;
   memory.fill(HITS, 0, SINGLES + 12 - HITS);
-  takeDifferences(length);
-  countValues(STEP_AT + from, sampled, STEPS);
-  countValues(BEND_AT + from, sampled, BENDS);
+  takeSteps(length);
   countNearLags(length);
   preload(AFTER_PAIR, 65536);
   followLast(length);
-  store<i32>(SINGLES, followFavourite(from, length), 12);
+  store<i32>(SINGLES, followSample(from, length), 12);
   preload(PAIR_COUNTS, 2 * 65536);
   studyPairs(from, length);
 

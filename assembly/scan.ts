@@ -28,6 +28,25 @@ export function count(value: u8, start: i32, end: i32): i32 {
   return total;
 }
 
+export function stepsKept(length: i32, lag: i32, stride: i32): i32 {
+  let hits = 0;
+  for (let at = 0; at + 2 * lag < length; at += stride) {
+    const guess = <u8>(2 * load<u8>(at + lag, DATA) - load<u8>(at, DATA));
+    hits += i32(guess === load<u8>(at + 2 * lag, DATA));
+  }
+  return hits;
+}
+
+export function findPair(first: u8, secondBelow: u8, start: i32, end: i32): i32 {
+  for (let at = start; at < end; at += 16) {
+    const firsts = i8x16.eq(v128.load(at, DATA), i8x16.splat(first));
+    const seconds = i8x16.lt_u(v128.load(at, DATA + 1), i8x16.splat(secondBelow));
+    const found = i8x16.bitmask(v128.and(firsts, seconds));
+    if (found !== 0) return min(at + ctz(found), end);
+  }
+  return end;
+}
+
 function slotOf(word: u32): usize {
   return 2 * ((word * 0x9e3779b1) >> 17);
 }

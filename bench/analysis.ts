@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
@@ -9,6 +9,7 @@ import { unlessGone } from '../src/support/system-files.js';
 import {
   alternate,
   GETRND,
+  isInstalled,
   median,
   report,
   ROUNDS,
@@ -16,8 +17,6 @@ import {
   usageOf,
   withFolder,
 } from './harness.js';
-
-const isInstalled = (program: string): boolean => spawnSync('which', [program]).status === 0;
 
 function withRandomFile(bytes: number, job: (path: string) => Promise<void>): Promise<void> {
   return withFolder((folder) => {

@@ -1,4 +1,10 @@
-import { execFileSync, spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import {
+  execFileSync,
+  spawn,
+  spawnSync,
+  type ChildProcess,
+  type StdioOptions,
+} from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, constants, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -25,6 +31,13 @@ export function node(
 ): ChildProcess {
   return spawn(process.execPath, args, { stdio });
 }
+
+/** With all its threads, and those that it will start. */
+export function holdToOneCore({ pid }: ChildProcess): void {
+  execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', '0', String(pid)]);
+}
+
+export const isInstalled = (program: string): boolean => spawnSync('which', [program]).status === 0;
 
 export async function stop(child: ChildProcess, signal: NodeJS.Signals = 'SIGKILL'): Promise<void> {
   if (child.exitCode !== null || child.signalCode !== null) return;
@@ -85,17 +98,12 @@ export function usageOf({ pid }: ChildProcess): {
 export async function steadyState(
   children: ChildProcess[],
   seconds: number,
-): Promise<{ rate: number; cpuPerGB: number }> {
-  const total = (key: 'bytesRead' | 'cpuSeconds'): number =>
-    children.reduce((sum, child) => sum + usageOf(child)[key], 0);
+): Promise<{ rate: number }> {
+  const total = (): number => children.reduce((sum, child) => sum + usageOf(child).bytesRead, 0);
   await delay(WARM_UP_MS);
-  const [bytes, cpu, startMs] = [total('bytesRead'), total('cpuSeconds'), performance.now()];
+  const [bytes, startMs] = [total(), performance.now()];
   await delay(1000 * seconds);
-  const read = total('bytesRead') - bytes;
-  return {
-    rate: (1000 * read) / (performance.now() - startMs),
-    cpuPerGB: (1e9 * (total('cpuSeconds') - cpu)) / read,
-  };
+  return { rate: (1000 * (total() - bytes)) / (performance.now() - startMs) };
 }
 
 export function median(values: number[]): number {

@@ -1,11 +1,12 @@
 // `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
 import { cpus } from 'node:os';
 import { assessSpeed, stsSpeed, testSpeed, textSpeed } from './analysis.js';
+import { cpu } from './cpu.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, memory, startUp } from './footprint.js';
 import { readers } from './readers.js';
 import { charDevice, idle, latency, manyClients, soak } from './service.js';
-import { emulatorHeadroom, four, paced, tl, unpaced } from './wire-rate.js';
+import { emulatorHeadroom, four, oneCore, paced, tl } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   emulator: emulatorHeadroom,
@@ -13,7 +14,8 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   cold,
   paced,
   tl,
-  unpaced,
+  'one-core': oneCore,
+  cpu,
   four,
   readers,
   conditioner,

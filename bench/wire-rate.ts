@@ -1,23 +1,29 @@
 import { alternate, emulator, GETRND, median, megabytes, node, peer, report } from './harness.js';
-import { steadyState, stop, withDevices } from './harness.js';
+import { holdToOneCore, steadyState, stop, withDevices } from './harness.js';
 
 type Measure = () => ReturnType<typeof steadyState>;
 
 const PRO = emulator('swiftrng-pro');
 const PACED_PRO = [...PRO, '--pace'];
 
-function bare(devices: string[][], seconds: number): Measure {
+function bare(devices: string[][], seconds: number, isPinned = false): Measure {
   return () =>
     withDevices(devices, async (ports) => {
       const family = devices[0]!.includes('tl200') ? 'tl' : 'swiftrng';
       const readers = ports.map((port) => node([peer('bare-reader'), port, family]));
+      if (isPinned) readers.forEach(holdToOneCore);
       return steadyState(readers, seconds).finally(() =>
         Promise.all(readers.map((reader) => stop(reader))),
       );
     });
 }
 
-export function download(devices: string[][], condition: string, seconds: number): Measure {
+export function download(
+  devices: string[][],
+  condition: string,
+  seconds: number,
+  isPinned = false,
+): Measure {
   return () =>
     withDevices(devices, async (ports) => {
       const flags = ['--condition', condition, '-o', '/dev/null', '--json'];
@@ -25,6 +31,7 @@ export function download(devices: string[][], condition: string, seconds: number
         [GETRND, 'download', ...ports.flatMap((port) => ['-d', port]), ...flags],
         ['ignore', 'pipe', 'ignore'],
       );
+      if (isPinned) holdToOneCore(child);
       const output = child.stdout!.toArray();
       const result = await steadyState([child], seconds).finally(() => stop(child, 'SIGINT'));
       // Bytes read count as bytes delivered only if none were asked for again.
@@ -39,17 +46,17 @@ async function compare(
   devices: string[][],
   targets: Record<string, number>,
   seconds = 2,
+  isPinned = false,
 ): Promise<void> {
   const conditions = Object.keys(targets);
   const [baseline, ...runs] = await alternate([
-    bare(devices, seconds),
-    ...conditions.map((one) => download(devices, one, seconds)),
+    bare(devices, seconds, isPinned),
+    ...conditions.map((one) => download(devices, one, seconds, isPinned)),
   ]);
   const bareRate = median(baseline!.map(({ rate }) => rate));
   conditions.forEach((condition, index) => {
     const rate = median(runs[index]!.map((run) => run.rate));
-    const cpu = median(runs[index]!.map(({ cpuPerGB }) => cpuPerGB));
-    const detail = `${megabytes(rate)} of ${megabytes(bareRate)}, ${cpu.toFixed(1)} CPU s/GB`;
+    const detail = `${megabytes(rate)} of ${megabytes(bareRate)}`;
     report(`${name}, ${condition}`, rate / bareRate, detail, { least: targets[condition]! });
   });
 }
@@ -69,6 +76,7 @@ export async function emulatorHeadroom(): Promise<void> {
 
 export const paced = (): Promise<void> =>
   compare('Paced Pro', [PACED_PRO], {
+    none: 0.9,
     sha256: 0.9,
     sha512: 0.85,
     xorshift64: 0.85,
@@ -76,6 +84,8 @@ export const paced = (): Promise<void> =>
   });
 export const tl = (): Promise<void> =>
   compare('Paced TL200', [emulator('tl200', '--pace')], { auto: 0.98 }, 4);
-export const unpaced = (): Promise<void> => compare('Unpaced', [PRO], { none: 0.6, sha256: 0.5 });
+/** The emulator has the other core, as a real unit needs none of the host's. */
+export const oneCore = (): Promise<void> =>
+  compare('Paced Pro, held to one core', [PACED_PRO], { none: 0.9, sha256: 0.9 }, 2, true);
 export const four = (): Promise<void> =>
   compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.8 });

@@ -1,3 +1,3 @@
 #!/usr/bin/env node
 // CommonJS, since Node's ES module loader adds to every start.
-require('./load.js').compile().run();
+require('../dist/cli/getrnd.cjs');

@@ -2,7 +2,6 @@
 import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { buildSync } from 'esbuild';
 
 /** @type {(...args: string[]) => Buffer} */
@@ -34,17 +33,15 @@ const embed = (name, text) =>
 mkdirSync('dist/built');
 embed('kernels', readFileSync('dist/kernels.wasm', 'base64'));
 rmSync('dist/kernels.wasm');
-for (const script of ['src/analysis/worker.ts', 'src/transport/reader-worker.ts']) {
-  const { outputFiles } = buildSync({
-    entryPoints: [script],
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    minifyWhitespace: true,
-    write: false,
-  });
-  embed(basename(script, '.ts'), outputFiles[0]?.text ?? '');
-}
+const { outputFiles } = buildSync({
+  entryPoints: ['src/analysis/worker.ts'],
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  minifyWhitespace: true,
+  write: false,
+});
+embed('worker', outputFiles[0]?.text ?? '');
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 buildSync({
@@ -53,31 +50,18 @@ buildSync({
   bundle: true,
   platform: 'node',
   target: 'node20',
-  minifyWhitespace: true,
+  minify: true,
   lineLimit: 200,
   external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
     (name) => !BUNDLED.includes(name),
   ),
   supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname' },
-  // For bin/load.js.
-  banner: { js: '(function (require, __dirname) {' },
-  footer: { js: '})' },
 });
+// Node loads an ASCII file faster, and V8 keeps it in half the memory.
 if (!isAscii(readFileSync(COMMAND))) throw new Error(`${COMMAND} must be ASCII: escape the rest`);
 writeFileSync(
   'dist/cli/LICENSES.txt',
   `getrnd.cjs includes these packages.\n\n${BUNDLED.map(licenceOf).join('\n')}`,
 );
 writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));
-// Saved after a run, so that it holds the functions that --help and a download need. V8 would refuse a
-// cache that was made under other flags.
-const warmUp = `const command = require('./bin/load.js').compile();
-  require('node:v8').setFlagsFromString = () => {};
-  process.on('exit', command.saveCache);
-  for (const line of ['--help', 'download -d emulator -n 1 --condition sha256 -o dist/scrap']) {
-    process.argv = ['', '', ...line.split(' ')];
-    command.run();
-  }`;
-execFileSync(process.execPath, ['-e', warmUp], { stdio: 'pipe' });
-rmSync('dist/scrap');

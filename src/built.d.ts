@@ -11,9 +11,3 @@ declare module '#built/worker' {
   const source: string;
   export default source;
 }
-
-declare module '#built/reader-worker' {
-  /** The same of src/transport/reader-worker.ts. */
-  const source: string;
-  export default source;
-}

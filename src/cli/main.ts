@@ -4,13 +4,11 @@ import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
 import { Reporter } from './terminal/reporter.js';
 import { abortOnSignals, type Interrupted } from './terminal/signals.js';
-import { keepHeapSteady } from './v8-tuning.js';
 import { intendedBinaryOutput } from './flags/intended-output.js';
 import { translateVendorFlags } from './flags/vendor.js';
 
 const reporter = new Reporter();
 const signal = abortOnSignals();
-keepHeapSteady();
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;

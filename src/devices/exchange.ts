@@ -2,21 +2,13 @@ import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { joinAndWipe, wipe } from '../support/wipe.js';
-import type { OnWhole, Transport } from '../transport/transport.js';
+import type { Transport } from '../transport/transport.js';
 import type { Command } from './command.js';
 import { Line, LINK_HINT } from './line.js';
 import { describeReply, faultOf, payloadOf, type Reply } from './reply.js';
 
 /** With one more deadline and drain, a dead link is reported within 15 s. */
 const PATIENCE_MS = 8000;
-
-interface Manner {
-  /** Drains after a reply that looks sound too, which proves that nothing trails it. */
-  awaitQuiet?: boolean;
-  /** The command is already on its way. */
-  sent?: Promise<void>;
-  onWhole?: OnWhole;
-}
 
 export function statusFailure(report: string): GetrndError {
   const hint = 'Unplug it and plug it in again. If the status returns, do not use the device.';
@@ -60,13 +52,12 @@ export class Exchange {
     }
   }
 
-  /** Asks once. After a spoiled reply the line has been drained. */
-  async attempt(command: Command, { awaitQuiet, sent, onWhole }: Manner = {}): Promise<Reply> {
+  /** Asks once. It drains the line after a spoiled reply, and with `awaitQuiet` after any. */
+  async attempt(command: Command, { awaitQuiet = false } = {}): Promise<Reply> {
     const start = performance.now();
-    await (sent ?? this.line.send(command.bytes));
     const wanted = command.lengths[0] + 1;
-    let received = await this.line.collect(wanted, command.timeoutMs, onWhole);
-    const elapsedMs = performance.now() - start;
+    let received = await this.line.collect(wanted, command.timeoutMs, command.bytes);
+    const tenths = Math.round(10 * (performance.now() - start));
     const late = received.length < wanted;
     // Only quiet shows that a reply is not the start of a longer one.
     const mayGrow = received.length <= command.lengths.at(-1)!;
@@ -76,7 +67,7 @@ export class Exchange {
       fault = faultOf(command, received, late);
     }
     const reply = { command, received, fault };
-    const message = `${this.transport.name}: ${describeReply(reply)}, ${elapsedMs.toFixed(1)} ms`;
+    const message = `${this.transport.name}: ${describeReply(reply)}, ${tenths / 10} ms`;
     this.notify({ kind: 'trace', message });
     return reply;
   }

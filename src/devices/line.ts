@@ -1,6 +1,6 @@
 import { GetrndError } from '../support/errors.js';
 import { joinAndWipe } from '../support/wipe.js';
-import { WRITE_TIMEOUT_MS, type OnWhole, type Transport } from '../transport/transport.js';
+import { WRITE_TIMEOUT_MS, type Transport } from '../transport/transport.js';
 
 /** A TL drops a half-sent command after 90 ms, so a line this quiet is at rest. */
 const QUIET_MS = 100;
@@ -27,25 +27,21 @@ export class Line {
     return this.#clockMs;
   }
 
-  async send(bytes: Uint8Array): Promise<void> {
-    const startMs = performance.now();
-    await this.transport.write(bytes);
-    this.#count(startMs, WRITE_TIMEOUT_MS);
-  }
-
-  /** All that has arrived once there are `wanted` bytes or the time is up. */
-  async collect(wanted: number, timeoutMs: number, onWhole?: OnWhole): Promise<Uint8Array> {
+  /** Sends `command`, if there is one. Gives all that has arrived once there are `wanted` bytes or the time is up. */
+  async collect(wanted: number, timeoutMs: number, command?: Uint8Array): Promise<Uint8Array> {
+    const writing = command && this.transport.write(command);
+    if (writing) {
+      const startMs = performance.now();
+      await writing;
+      this.#count(startMs, WRITE_TIMEOUT_MS);
+    }
     const deadline = this.#clockMs + timeoutMs;
     const parts: Uint8Array[] = [];
     let missing = wanted;
     while (missing > 0 && this.#clockMs < deadline) {
       const sliceMs = Math.min(SLICE_MS, Math.ceil(deadline - this.#clockMs));
       const startMs = performance.now();
-      const part = await this.transport.read(
-        missing,
-        sliceMs,
-        missing === wanted ? onWhole : undefined,
-      );
+      const part = await this.transport.read(missing, sliceMs);
       this.#count(startMs, sliceMs);
       parts.push(part);
       missing -= part.length;

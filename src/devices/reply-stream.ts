@@ -1,6 +1,6 @@
 import { joinAndWipe, sizeOf, wipe } from '../support/wipe.js';
 import type { Exchange } from './exchange.js';
-import { faultOf, payloadOf, type Reply } from './reply.js';
+import { payloadOf, type Reply } from './reply.js';
 import { transition, type StreamState } from './reply-states.js';
 import type { RequestSize } from './request-size.js';
 
@@ -24,9 +24,6 @@ export class ReplyStream {
   #state: StreamState = 'streaming';
   readonly #held: Fetched[] = [];
   #asked: { reply: Promise<Reply>; atMs: number } | undefined;
-  #sent: Promise<void> | undefined;
-  /** Set while a read is waiting. */
-  #wantsMore: Demand['wantsMore'];
 
   constructor(
     private readonly exchange: Exchange,
@@ -36,15 +33,19 @@ export class ReplyStream {
   /** The next sound replies. Any fault that it has read is reported before it resolves. */
   async read({ leastBytes = SHORTEST_REPLY, wantsMore = () => true }: Demand): Promise<Fetched[]> {
     const released: Fetched[] = [];
-    this.#wantsMore = wantsMore;
     try {
-      while (sizeOf(released) < leastBytes) await this.#step(released);
+      while (sizeOf(released) < leastBytes) {
+        if (this.#state === 'resynchronising') {
+          await this.exchange.resynchronise();
+          this.#state = 'confirming';
+        }
+        const { reply, atMs } = this.#asked ?? this.#ask();
+        if (this.#accept(await reply, atMs, released) && wantsMore()) this.#ask();
+      }
       return joinShortOnes(released);
     } catch (error) {
       this.drop(released);
       throw error;
-    } finally {
-      this.#wantsMore = undefined;
     }
   }
 
@@ -63,39 +64,26 @@ export class ReplyStream {
     for (const { bytes } of [...this.#held.splice(0), ...more.splice(0)]) wipe(bytes);
   }
 
-  async #step(released: Fetched[]): Promise<void> {
-    if (this.#state === 'resynchronising') {
-      await this.exchange.resynchronise();
-      this.#state = 'confirming';
-    }
-    const asked = this.#asked ?? this.#ask();
-    const reply = await asked.reply;
+  /** Moves what `reply` clears into `released`. Gives whether it is sound. */
+  #accept(reply: Reply, fetchedAtMs: number, released: Fetched[]): boolean {
     const { held, next } = transition(this.#state, this.#held.length, reply);
     const wasConfirmed = this.#state === 'confirming';
     [this.#state, this.#asked] = [next, undefined];
     if (held === 'drop') this.drop(released);
     if (held === 'release') released.push(...this.#held.splice(0));
     if (reply.fault === undefined) {
-      const fetched = { bytes: payloadOf(reply), fetchedAtMs: asked.atMs };
+      const fetched = { bytes: payloadOf(reply), fetchedAtMs };
       (wasConfirmed ? released : this.#held).push(fetched);
       this.exchange.markProgress();
-      if (this.#sent !== undefined || this.#wantsMore!()) this.#ask();
     } else this.exchange.report(reply);
     this.size.note(reply);
+    return reply.fault === undefined;
   }
 
   #ask(): { reply: Promise<Reply>; atMs: number } {
-    const { command } = this.size;
     const awaitQuiet = this.#state === 'confirming';
-    // The device idles from the end of one reply to the next command, so that waits for no promise.
-    const onWhole = (received: Uint8Array): void => {
-      if (awaitQuiet || faultOf(command, received, false) || !this.#wantsMore?.()) return;
-      this.#sent = this.exchange.line.send(this.size.command.bytes);
-      this.#sent.catch(() => undefined);
-    };
-    const reply = this.exchange.attempt(command, { awaitQuiet, sent: this.#sent, onWhole });
+    const reply = this.exchange.attempt(this.size.command, { awaitQuiet });
     reply.catch(() => undefined); // Thrown where it is awaited, however late that is.
-    this.#sent = undefined;
     return (this.#asked = { reply, atMs: performance.now() });
   }
 }

@@ -97,7 +97,7 @@ class TlDriver implements Driver {
   }
 
   async enterConsole(): Promise<Pick<Transport, 'read' | 'write'>> {
-    await this.exchange.line.send(command('u', 0).bytes);
+    await this.exchange.transport.write(command('u', 0).bytes);
     return this.exchange.transport;
   }
 

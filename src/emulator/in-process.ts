@@ -35,13 +35,11 @@ export function openEmulator(selector: string, notify: Notify): Transport {
     name,
     ended: inbox.ended,
     read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
-    write: (bytes) =>
-      new Promise((resolve) => {
-        inbox.throwIfFailed();
-        const nowMs = performance.now();
-        for (const byte of bytes) emulator.receive(byte, nowMs);
-        resolve();
-      }),
+    write(bytes) {
+      inbox.throwIfFailed();
+      const nowMs = performance.now();
+      for (const byte of bytes) emulator.receive(byte, nowMs);
+    },
     close() {
       inbox.fail(closedError(name));
       emulator.powerDown();

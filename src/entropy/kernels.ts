@@ -12,6 +12,8 @@ interface Exports {
   wipeConditioners(length: number): void;
   hasRunOfFive(length: number): number;
   count(value: number, start: number, end: number): number;
+  stepsKept(length: number, lag: number, stride: number): number;
+  findPair(first: number, secondBelow: number, start: number, end: number): number;
   repeatDistance(length: number, shortest: number): number;
   repeatsLast(length: number, lastLength: number, shortest: number): number;
   guess(length: number, sampled: number, probes: number, trials: number, fade: boolean): void;

@@ -3,7 +3,7 @@ import { emulatorMixed, namedTwice } from '../discovery/roster.js';
 import { warmUp } from '../entropy/warm-up.js';
 import { reopener } from '../sources/reopen.js';
 import { capabilityOf, type ReplySource } from '../sources/source.js';
-import { abortable, afterReadyIo } from '../support/abortable.js';
+import { abortable } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { historyOf } from './history.js';
@@ -41,7 +41,6 @@ export function openerFor(pool: DevicePool, options: PoolOptions, rules: PoolRul
       opening = new Opening(source, drawing, history, {
         notify: pool.notify,
         compare: (marks) => (mayMeetAgain || pool.members.length > 1) && compare(marks),
-        giveWay: () => (pool.members.length > 1 ? afterReadyIo() : undefined),
       });
       if (profile !== undefined) await abortable(setProfileNow(source, profile), pool.stopped);
       return opening;

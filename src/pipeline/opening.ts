@@ -19,8 +19,6 @@ export interface OpeningHooks {
   notify: Notify;
   /** Throws if another device has sent the same bytes. It sees the dropped replies too. */
   compare?: (marks: Mark[]) => void;
-  /** Is awaited before each costly step, so that other devices' replies are read first. */
-  giveWay?: () => Promise<void> | undefined;
 }
 
 /** One connection to a device, from its start-up test to its end. Its settings never change. */
@@ -89,12 +87,9 @@ export class Opening {
     let replies: Fetched[] = [];
     try {
       replies = await this.source.read(this.settings.source, demand);
-      await this.hooks.giveWay?.();
       const cause = this.history.failure ?? this.endedBy;
       if (cause) throw cause;
-      const passed = replies.filter(({ bytes }) => this.#admits(bytes));
-      await this.hooks.giveWay?.();
-      return passed;
+      return replies.filter(({ bytes }) => this.#admits(bytes));
     } catch (error) {
       for (const { bytes } of replies) wipe(bytes);
       this.end(error as Error);
@@ -123,9 +118,8 @@ export class Opening {
   #admits(reply: Uint8Array): boolean {
     // A device counts its replies as they come, with those that it spoils.
     if (this.source.isRemote) this.source.alarms.countReply();
-    const marks = marksOf(reply, this.settings.minEntropy);
-    const isAdmitted = this.#gate?.admits(reply, marks) ?? true;
-    this.hooks.compare?.(marks);
+    const isAdmitted = this.#gate?.admits(reply) ?? true;
+    this.hooks.compare?.(this.#monitor?.lastMarks ?? marksOf(reply, this.settings.minEntropy));
     if (isAdmitted) this.#passedBytes += reply.length;
     else wipe(reply);
     return isAdmitted;

@@ -2,13 +2,15 @@ import { onAbort } from '../support/abortable.js';
 import type { Opening } from './opening.js';
 import { Portion, type Order, type Stock } from './stock.js';
 
+// Two rules share the bytes. Readers take turns, in order. And where bytes are kept ready, each reader
+// leaves a reserve that grows with its size, so that a smaller one need not wait for its turn.
+
 /** The most that one reader gets at a time. */
 export const TURN = 16_384;
-/** Reads up to this size go first, and may use a reserve that larger ones leave. */
-export const SMALL = 1024;
-const RESERVE = 4096;
 /** Where a crowd shares a slow device, short turns keep each reader from waiting long. */
 const CROWDED = { waitMs: 2000, turn: 512 };
+/** The most is less than any reply, so that no flood of small reads can starve a large one. */
+const RESERVE = { share: 1 / 16, most: 3000 };
 
 export interface ReadOptions extends Order {
   signal?: AbortSignal;
@@ -21,8 +23,8 @@ interface Reader {
   count: number;
   /** Is filled over as many turns as that takes. Without it, one turn is enough. */
   whole: Portion | undefined;
-  /** How many bytes must be in stock for its next turn. */
-  needed: number;
+  /** So many bytes in stock are not for it. */
+  reserve: number;
   sinceMs: number;
   settle: (outcome: Portion | { error: Error }) => void;
 }
@@ -32,11 +34,9 @@ export class ReadQueue {
   /** So many bytes are fetched before anyone asks. */
   keptReady = 0;
   // A set keeps the order of arrival, and lets any reader leave at once.
-  readonly #small = new Set<Reader>();
-  readonly #large = new Set<Reader>();
+  readonly #line = new Set<Reader>();
   /** The readers whose turn it is, and who need more than is in stock. */
   #blocked: Reader[] = [];
-  #smallBytesInARow = 0;
   #failure: Error | undefined;
 
   constructor(
@@ -46,7 +46,7 @@ export class ReadQueue {
   ) {}
 
   get hasReaders(): boolean {
-    return this.#small.size + this.#large.size > 0;
+    return this.#line.size > 0;
   }
 
   /** Exactly `count` bytes or an error. What an aborted read had gathered is wiped. */
@@ -70,8 +70,8 @@ export class ReadQueue {
 
   wants(opening: Opening): boolean {
     const { stock, keptReady } = this;
-    for (const { order, needed } of this.#blocked) {
-      if ((order.admits?.(opening) ?? true) && stock.heldBy(opening, order) < needed) return true;
+    for (const { order, reserve } of this.#blocked) {
+      if ((order.admits?.(opening) ?? true) && stock.heldBy(opening, order) <= reserve) return true;
     }
     return stock.heldBy(opening) < keptReady && stock.available() < keptReady;
   }
@@ -81,30 +81,26 @@ export class ReadQueue {
     const { stock } = this;
     stock.revoke();
     this.#blocked = [];
-    for (let reader; (reader = this.#next());) {
-      const { order, count, whole } = reader;
+    /** The stock has nothing for a reader with so large a reserve. */
+    let emptyAt = Infinity;
+    for (const reader of this.#line) {
+      const { order, whole, reserve } = reader;
+      if (reserve >= emptyAt) continue;
       if (whole?.filled) stock.revoke(whole);
-      const missing = count - (whole?.filled ?? 0);
-      const reserve = count > SMALL && this.keptReady > 0 ? RESERVE : 0;
-      // A read that one turn can fill keeps its place until it is, and so never waits a second round.
-      const needed = reserve + (whole && missing <= TURN ? missing : 1);
-      const available = stock.available(order);
-      if (available >= needed) {
-        this.#giveTurn(reader, Math.min(missing, available - reserve));
-        continue;
-      }
-      reader.needed = needed;
+      const spare = stock.available(order) - reserve;
+      if (spare > 0 && this.#giveTurn(reader, spare)) continue;
       this.#blocked.push(reader);
       // One that refuses what is in stock lets those behind it go first.
-      if (stock.available({ conditioner: order.conditioner }) < needed) return;
-      stock.dropSurplus(order, this.keptReady);
+      if (stock.available({ conditioner: order.conditioner }) > reserve)
+        stock.dropSurplus(order, this.keptReady);
+      else if ((emptyAt = reserve) === 0) return;
     }
   }
 
   /** The first cause is the one that every waiting and later read reports. */
   fail(cause: Error): void {
     const error = (this.#failure ??= cause);
-    for (const reader of [...this.#small, ...this.#large]) reader.settle({ error });
+    for (const reader of this.#line) reader.settle({ error });
     this.serve();
   }
 
@@ -115,13 +111,14 @@ export class ReadQueue {
       signal?.throwIfAborted();
       if (count === 0) return resolve(whole!);
       const settle: Reader['settle'] = (outcome) => {
-        this.#lineOf(reader).delete(reader);
+        this.#line.delete(reader);
         stopListening?.();
         if (outcome instanceof Portion) return resolve(outcome);
         whole?.empty();
         reject(outcome.error);
       };
-      const reader: Reader = { order, count, whole, needed: 1, sinceMs: performance.now(), settle };
+      const reserve = Math.min(Math.floor(RESERVE.share * count), RESERVE.most, this.keptReady);
+      const reader: Reader = { order, count, whole, reserve, sinceMs: performance.now(), settle };
       const stopListening =
         signal &&
         onAbort(signal, () => {
@@ -129,35 +126,23 @@ export class ReadQueue {
           // Later, or this would serve the other readers of the same signal before they have left.
           if (this.#blocked.includes(reader)) queueMicrotask(this.onDemand);
         });
-      this.#lineOf(reader).add(reader);
+      this.#line.add(reader);
       this.onDemand();
     });
   }
 
-  #lineOf({ count }: Reader): Set<Reader> {
-    return count <= SMALL ? this.#small : this.#large;
-  }
-
-  #next(): Reader | undefined {
-    const isLargeTurn = this.#smallBytesInARow >= TURN;
-    for (const line of isLargeTurn ? [this.#large, this.#small] : [this.#small, this.#large]) {
-      for (const reader of line) if (!this.#blocked.includes(reader)) return reader;
-    }
-    return undefined;
-  }
-
-  #giveTurn(reader: Reader, most: number): void {
-    const { order, whole, sinceMs } = reader;
-    const line = this.#lineOf(reader);
-    const hasWaitedLong = !whole && performance.now() - sinceMs > CROWDED.waitMs;
-    const isCrowded = hasWaitedLong && this.#small.size + this.#large.size > 1;
-    const length = Math.min(most, isCrowded ? CROWDED.turn : TURN);
+  /** Gives whether its turn is over. A whole read keeps its place until it has had a full turn. */
+  #giveTurn(reader: Reader, spare: number): boolean {
+    const { order, count, whole, sinceMs } = reader;
+    const isCrowded = !whole && this.#line.size > 1 && performance.now() - sinceMs > CROWDED.waitMs;
+    const filled = whole?.filled ?? 0;
+    const turnLeft = isCrowded ? CROWDED.turn : TURN - (filled % TURN);
+    const length = Math.min(spare, count - filled, turnLeft);
     const portion = whole ?? new Portion(order.into?.subarray(0, length) ?? Buffer.alloc(length));
     this.stock.fill(portion, length, order);
-    const isAheadOfLarge = line === this.#small && this.#large.size > 0;
-    this.#smallBytesInARow = isAheadOfLarge ? this.#smallBytesInARow + length : 0;
-    if (portion.filled === portion.bytes.length) return reader.settle(portion);
-    line.delete(reader);
-    line.add(reader);
+    if (portion.filled === portion.bytes.length) reader.settle(portion);
+    else if (length < turnLeft) return false;
+    else if (this.#line.delete(reader)) this.#line.add(reader);
+    return true;
   }
 }

@@ -1,7 +1,7 @@
-import { closeSync, constants, openSync, writevSync } from 'node:fs';
-import { connect, Socket } from 'node:net';
+import { constants, openSync, writevSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { errnoOf, GetrndError } from '../support/errors.js';
+import { polledInput } from '../transport/polled-input.js';
 
 // The kernel's channel for a character device in user space, as its fuse.h defines it.
 
@@ -83,11 +83,7 @@ export function openCuse(
     channel.reply(id, settings, Buffer.from(`DEVNAME=${name}\0`));
     input.emit('made');
   };
-  const input = new Socket({
-    handle: pollable(fd),
-    writable: false,
-    onread: { buffer, callback },
-  } as object);
+  const input = polledInput(fd, { buffer, callback });
   return new Promise((resolve, reject) =>
     input
       .on('made', () => resolve(channel))
@@ -111,18 +107,4 @@ function openChannel(): number {
       : [`there is no usable ${CHANNEL}`, 'Load its module: sudo modprobe cuse'];
     throw new GetrndError('output', `cannot make a character device: ${problem}`, hint, { cause });
   }
-}
-
-/**
- * Node polls only what it takes for a socket or a terminal, and a blocking read would wait in a thread
- * that nothing can free. Its handle for Unix sockets takes any descriptor, but has no public name.
- */
-function pollable(fd: number): object {
-  type Handle = { constructor: new (type: number) => { open(fd: number): number } };
-  const probe = connect({ path: CHANNEL }).on('error', () => undefined);
-  const handle = new (probe as unknown as { _handle: Handle })._handle.constructor(0);
-  probe.destroy();
-  if (handle.open(fd) === 0) return handle;
-  closeSync(fd);
-  throw new Error(`${CHANNEL} cannot be polled`);
 }

@@ -1,14 +1,12 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
-import { SMALL } from '../pipeline/read-queue.js';
 import { GetrndError } from '../support/errors.js';
 import { FORMATS, type FormatName } from '../output/formats.js';
 import type { Opening } from '../pipeline/opening.js';
 import { parseSize } from '../support/sizes.js';
 import { joinAndWipe, wipe } from '../support/wipe.js';
 import { changesNoHeaderOf, headersOf } from './http-headers.js';
-import { BUFFER_BYTES, type Supply } from './supply.js';
+import type { Supply } from './supply.js';
 import type { Limits } from './outlet.js';
 import { whileReading } from './slow-client.js';
 
@@ -17,10 +15,6 @@ const LENGTHS: Record<FormatName, (bytes: number) => number> = {
   hex: (bytes) => 2 * bytes + 1,
   base64: (bytes) => 4 * Math.ceil(bytes / 3) + 1,
 };
-
-/** Within so many bytes of a connection's start, requests go first as small ones do. */
-const FIRST_BYTES = 128_000;
-const drawnBy = new WeakMap<Socket, number>();
 
 /** `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
 export async function sendBytes(
@@ -55,12 +49,7 @@ export async function sendBytes(
       whileReading(socket, limits.idleSeconds, once(response, event, { signal }));
     for (let left = count; left > 0;) {
       if (socket.timeout) socket.setTimeout(0); // Time spent waiting for us is not the client's idling.
-      const drawn = drawnBy.get(socket) ?? 0;
-      // Behind a crowd, a seed's few replies would wait a whole round for each turn.
-      const goesFirst = drawn + left <= FIRST_BYTES && supply.bufferedBytes < BUFFER_BYTES / 2;
-      const most = goesFirst ? Math.min(left, SMALL) : left;
-      const { bytes } = await supply.take('http', most, { admits, signal });
-      drawnBy.set(socket, drawn + bytes.length);
+      const { bytes } = await supply.take('http', left, { admits, signal });
       if (!response.headersSent) writeHead();
       left -= bytes.length;
       const text = encoder.encode(bytes);

@@ -4,6 +4,7 @@ import { ReplyStream, type Demand, type Fetched } from '../devices/reply-stream.
 import { RequestSize } from '../devices/request-size.js';
 import type { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
+import { Turns } from '../support/turns.js';
 import type { DeviceInfo, Emulation, ReplySource } from './source.js';
 
 /** A connected device's replies. It takes one job at a time, in the order asked. */
@@ -16,7 +17,7 @@ export class DeviceSource implements ReplySource {
   readonly bytesPerSecond: number;
   readonly lacks: Driver['lacks'];
   readonly capabilities: Partial<Capabilities> = {};
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #stream: { source: SourceName; replies: ReplyStream } | undefined;
 
   constructor(
@@ -38,8 +39,12 @@ export class DeviceSource implements ReplySource {
       profiles: [...driver.profiles.numbers],
     };
     for (const name of CAPABILITIES.filter((name) => name in driver)) {
-      const run = (argument: number): Promise<unknown> =>
-        this.#inTurn(() => this.#rest().then<unknown>(() => driver[name]!(argument)));
+      const run = async (argument: number): Promise<unknown> => {
+        await this.#turns.enter();
+        return this.#rest()
+          .then<unknown>(() => driver[name]!(argument))
+          .finally(() => this.#turns.leave());
+      };
       Object.assign(this.capabilities, { [name]: run });
     }
     void this.ended.then(() => this.#stream?.replies.drop());
@@ -53,19 +58,23 @@ export class DeviceSource implements ReplySource {
     return this.connection.driver.sources[source];
   }
 
-  read(source: SourceName, demand: Demand = {}): Promise<Fetched[]> {
-    return this.#inTurn(async () => {
+  async read(source: SourceName, demand: Demand = {}): Promise<Fetched[]> {
+    const turn = this.#turns.enter();
+    if (turn) await turn;
+    try {
       if (this.#stream?.source !== source) {
         await this.#rest();
         const { exchange, driver } = this.connection;
         const size = new RequestSize(driver.sources[source]!.commands);
         this.#stream = { source, replies: new ReplyStream(exchange, size) };
       }
-      return this.#stream.replies.read(demand).catch((error: unknown) => {
-        this.#stream = undefined;
-        throw error;
-      });
-    });
+      return await this.#stream.replies.read(demand);
+    } catch (error) {
+      this.#stream = undefined;
+      throw error;
+    } finally {
+      this.#turns.leave();
+    }
   }
 
   close(): Promise<void> {
@@ -76,11 +85,5 @@ export class DeviceSource implements ReplySource {
     const stream = this.#stream;
     this.#stream = undefined;
     await stream?.replies.rest();
-  }
-
-  #inTurn<T>(job: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(job);
-    this.#queue = result.catch(() => undefined);
-    return result;
   }
 }

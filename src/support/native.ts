@@ -45,8 +45,7 @@ function explain(error: unknown): [reason: string, hint: string] {
 }
 
 export async function loadSerialPort(): Promise<typeof import('serialport').SerialPort> {
-  // Its index also loads a dozen parsers, which adds a third to the time.
-  return (await load('serialport', import('serialport/dist/serialport.js'))).SerialPort;
+  return (await load('serialport', import('serialport'))).SerialPort;
 }
 
 /** An optional dependency, for the system calls that Node lacks. */

@@ -1,6 +1,5 @@
 import { afterReadyIo } from '../support/abortable.js';
 import { moveInto, wipe } from '../support/wipe.js';
-import type { OnWhole } from './transport.js';
 
 /** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
 const CAPACITY = 1 << 20;
@@ -9,8 +8,7 @@ const NOTHING = new Uint8Array(0);
 
 interface Waiter {
   wanted: number;
-  onWhole: OnWhole | undefined;
-  timer: NodeJS.Timeout;
+  deadlineMs: number;
   resolve: (bytes: Uint8Array) => void;
   reject: (error: Error) => void;
 }
@@ -21,12 +19,10 @@ export class Inbox {
   #buffer: Uint8Array = NOTHING;
   #size = 0;
   #waiter: Waiter | undefined;
+  #alarm: { timer: NodeJS.Timeout; atMs: number } | undefined;
   #failure: Error | undefined;
   #end!: (error: Error) => void;
   readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
-
-  /** After a stall, timers run before I/O is polled: `catchUp` lets what came meanwhile in first. */
-  constructor(private readonly catchUp: () => Promise<void> = afterReadyIo) {}
 
   /** How many more bytes the waiting read wants; 0 when none waits. */
   get missing(): number {
@@ -41,21 +37,19 @@ export class Inbox {
       const larger = Buffer.allocUnsafeSlow(
         Math.max(size, 2 * this.#size, this.#waiter?.wanted ?? 0),
       );
-      moveInto(larger, this.#buffer.subarray(0, this.#size));
+      if (this.#size > 0) moveInto(larger, this.#buffer.subarray(0, this.#size));
       this.#buffer = larger;
     }
     this.#buffer.set(chunk, this.#size);
     this.#size = size;
-    if (this.#waiter === undefined || this.missing > 0) return;
-    const bytes = this.#empty();
-    this.#waiter.onWhole?.(bytes);
-    this.#release()?.resolve(bytes);
+    if (this.missing <= 0) this.#release()?.resolve(this.#empty());
   }
 
   /** Ends the link. The first cause is the one reported. */
   fail(error: Error): void {
     this.#failure ??= error;
     wipe(this.#empty());
+    clearTimeout(this.#alarm?.timer);
     this.#end(error);
     this.#release()?.reject(this.#failure);
   }
@@ -64,23 +58,38 @@ export class Inbox {
     if (this.#failure !== undefined) throw this.#failure;
   }
 
-  async take(wanted: number, timeoutMs: number, onWhole?: OnWhole): Promise<Uint8Array> {
-    this.throwIfFailed();
-    if (this.#waiter !== undefined) throw new Error('two reads at once on one transport');
-    if (this.#size >= wanted) return this.#empty();
+  take(wanted: number, timeoutMs: number): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
-      const expire = (): void => {
-        if (this.#waiter?.timer === timer) this.#release()?.resolve(this.#empty());
-      };
-      const timer = setTimeout(() => void this.catchUp().then(expire), timeoutMs);
-      this.#waiter = { wanted, onWhole, timer, resolve, reject };
+      this.throwIfFailed();
+      if (this.#waiter !== undefined) throw new Error('two reads at once on one transport');
+      if (this.#size >= wanted) return resolve(this.#empty());
+      this.#waiter = { wanted, deadlineMs: performance.now() + timeoutMs, resolve, reject };
+      this.#watchDeadline(this.#waiter);
     });
+  }
+
+  /** Nearly every read ends in time, so a timer that is due first is kept, and then set for the latest read. */
+  #watchDeadline(waiter: Waiter): void {
+    const atMs = waiter.deadlineMs;
+    if (this.#alarm !== undefined && this.#alarm.atMs <= atMs) return;
+    clearTimeout(this.#alarm?.timer);
+    const ring = (): void => {
+      this.#alarm = undefined;
+      if (this.#waiter !== waiter) return this.#waiter && this.#watchDeadline(this.#waiter);
+      // After a stall, timers run before I/O is polled, so what came meanwhile is let in first.
+      void afterReadyIo().then(
+        () => this.#waiter === waiter && this.#release()!.resolve(this.#empty()),
+      );
+    };
+    this.#alarm = {
+      timer: setTimeout(ring, Math.max(0, Math.ceil(atMs - performance.now()))),
+      atMs,
+    };
   }
 
   #release(): Waiter | undefined {
     const waiter = this.#waiter;
     this.#waiter = undefined;
-    clearTimeout(waiter?.timer);
     return waiter;
   }
 

@@ -11,12 +11,10 @@ export interface SerialEvents {
 }
 
 export interface SerialIo {
-  write(bytes: Uint8Array): void | Promise<void>;
-  /** Resolves once the port has been polled afresh, and what that gave has gone to `data`. */
-  catchUp?(): Promise<void>;
+  write(bytes: Uint8Array): undefined | Promise<void>;
   /** Is given each read of the transport, to see it through. */
   attend?<T>(reading: Promise<T>): Promise<T>;
-  stop?(): Promise<void>;
+  stop?(): void;
 }
 
 /** Moves bytes on a port that serialport's binding has opened, set up and locked. */

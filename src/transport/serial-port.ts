@@ -1,5 +1,4 @@
-import { statSync } from 'node:fs';
-import { afterReadyIo } from '../support/abortable.js';
+import { accessSync, constants, statSync } from 'node:fs';
 import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
 import { loadSerialPort } from '../support/native.js';
@@ -22,7 +21,7 @@ export async function openSerialPort(
   startIo: StartSerialIo = WINDOWS ? startBindingIo : startDescriptorIo,
 ): Promise<Transport> {
   const port = await openLocked(path, baud);
-  const inbox = new Inbox(() => io.catchUp?.() ?? afterReadyIo());
+  const inbox = new Inbox();
   const lost = (cause?: unknown): void => inbox.fail(lostError(path, cause));
   let io: SerialIo;
   try {
@@ -35,29 +34,29 @@ export async function openSerialPort(
     await release(port);
     throw openError(path, error);
   }
+  const failWrite = (error: unknown): void => (lost(error), inbox.throwIfFailed());
   let closing: Promise<void> | undefined;
   return {
     kind: 'serial',
     name: path,
     ended: inbox.ended,
     maxBytesPerSecond: (baud ?? DEFAULT_BAUD) / BITS_PER_FRAME,
-    read(wanted, timeoutMs, onWhole) {
-      const reading = inbox.take(wanted, timeoutMs, onWhole);
+    read(wanted, timeoutMs) {
+      const reading = inbox.take(wanted, timeoutMs);
       return io.attend?.(reading) ?? reading;
     },
-    async write(bytes) {
+    write(bytes) {
       inbox.throwIfFailed();
       try {
-        await io.write(bytes);
+        return io.write(bytes)?.catch(failWrite);
       } catch (error) {
-        lost(error);
-        inbox.throwIfFailed();
+        return failWrite(error);
       }
     },
     close() {
       inbox.fail(closedError(path));
-      // The lock outlasts our reading, so that no byte of the next owner's is taken.
-      return (closing ??= Promise.resolve(io.stop?.()).then(() => release(port)));
+      io.stop?.(); // The lock outlasts our reading, so that no byte of the next owner's is taken.
+      return (closing ??= release(port));
     },
   };
 }
@@ -71,10 +70,10 @@ async function openLocked(path: string, baud: number | undefined): Promise<Bindi
     binding.open({ path: WINDOWS ? path.replace(/^\\\\\.\\/, '') : path, baudRate, lock: true });
   try {
     if (!WINDOWS && !statSync(path).isCharacterDevice()) throw new Error('not a tty');
+    if (!WINDOWS) accessSync(path, constants.R_OK | constants.W_OK); // For an error with a code.
     return await open(baud ?? DEFAULT_BAUD).catch((error: unknown) => {
       // macOS refuses a non-standard rate on ports that have no rate at all.
-      if (baud === undefined && messageOf(error).includes('IOSSIOSPEED'))
-        return open(STANDARD_BAUD);
+      if (baud === undefined && process.platform === 'darwin') return open(STANDARD_BAUD);
       throw error;
     });
   } catch (error) {
@@ -93,12 +92,12 @@ function openError(path: string, cause: unknown): GetrndError {
   const reason = messageOf(cause).replace(path, '');
   // Windows says "Access denied" of a port that is open elsewhere.
   if (/cannot lock port|resource busy|access denied/i.test(reason)) return busyError(path);
-  if (/permission denied|not permitted/i.test(reason)) {
+  if (['EACCES', 'EPERM'].includes(errnoOf(cause) ?? '')) {
     const hint = 'Join the group that owns the port. "getrnd doctor" shows how.';
     return new GetrndError('no-permission', `${path}: permission denied`, hint, { cause });
   }
   let problem = `cannot be opened (${messageOf(cause)})`;
-  if (errnoOf(cause) === 'ENOENT' || /no such|not found/i.test(reason)) problem = 'does not exist';
+  if (errnoOf(cause) === 'ENOENT' || /not found/i.test(reason)) problem = 'does not exist';
   if (/not a tty|inappropriate ioctl|invalid argument setting/i.test(reason)) {
     problem = 'is not a serial port';
   }

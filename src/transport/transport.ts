@@ -5,14 +5,11 @@ export type TransportKind = 'serial' | 'usb-bulk' | 'ftdi-usb' | 'emulator';
 /** The longest that `write` waits for the device to take a command. */
 export const WRITE_TIMEOUT_MS = 1000;
 
-/** A short cut that a transport may offer: it sees a read's result in the call that completes it. */
-export type OnWhole = (bytes: Uint8Array) => void;
-
 /**
  * An open, exclusively held byte link to one device.
  *
- * Once the device is gone, `read` rejects with `link-lost`. After `close`, both `read` and `write`
- * reject with `closed`, a read that was waiting included.
+ * Once the device is gone, `read` fails with `link-lost`. After `close`, both `read` and `write`
+ * fail with `closed`, a read that was waiting included.
  */
 export interface Transport {
   readonly kind: TransportKind;
@@ -25,13 +22,13 @@ export interface Transport {
   readonly ended: Promise<Error>;
 
   /** Sends the bytes in one piece. What the device will not take is dropped, as if ignored. */
-  write(bytes: Uint8Array): Promise<void>;
+  write(bytes: Uint8Array): void | Promise<void>;
 
   /**
    * Waits for `wanted` bytes or `timeoutMs`, then resolves with all that has arrived, in order:
    * perhaps more, fewer or none. The caller owns the result. One read at a time.
    */
-  read(wanted: number, timeoutMs: number, onWhole?: OnWhole): Promise<Uint8Array>;
+  read(wanted: number, timeoutMs: number): Promise<Uint8Array>;
 
   /** Frees the device for other programs. Never rejects, and may be called again. */
   close(): Promise<void>;

@@ -39,6 +39,16 @@ export async function listUsbDevices(): Promise<UsbDevice[]> {
   return (await usb.getDevices().catch(() => [])) as unknown as UsbDevice[];
 }
 
+export async function findUsbDevice(
+  { vendorId, productId }: Pick<UsbDevice, 'vendorId' | 'productId'>,
+  address: string | undefined,
+): Promise<UsbDevice | undefined> {
+  return (await listUsbDevices()).find(
+    (found) =>
+      addressOf(found) === address && found.vendorId === vendorId && found.productId === productId,
+  );
+}
+
 /** BUS-PORT as Linux writes it, such as `1-4.2`. */
 export function addressOf({ bus, ports }: Pick<UsbDevice, 'bus' | 'ports'>): string {
   return `${bus.replace(/^0+(?=\d+$)/, '')}-${ports.join('.')}`;

@@ -1,15 +1,16 @@
-import { messageOf } from '../support/errors.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError, WRITE_TIMEOUT_MS } from './transport.js';
 import type { Transport, TransportKind } from './transport.js';
-import type { UsbDevice, UsbEndpoint } from './usb-devices.js';
+import { addressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import type { UsbFraming } from './usb-framing.js';
 
 // A transfer that times out loses what it had gathered, so a long one outlasts any reply. One
 // packet cannot be half gathered; its time-out is short because closing has to wait for it.
 const LONG_TRANSFER_TIMEOUT_MS = 2500;
 const ONE_PACKET_TIMEOUT_MS = 100;
+/** The library's clock may tick more coarsely than ours. */
+const CLOCK_SLACK_MS = 20;
 const IDLE_LOOK_MS = 500;
 const GET_STATUS = { requestType: 'standard', recipient: 'device', request: 0, value: 0, index: 0 };
 
@@ -48,11 +49,9 @@ export class UsbLink implements Transport {
     if (this.#looking) await this.#looking;
     this.#inbox.throwIfFailed();
     const { device, output } = this.claimed;
-    this.#writing = device.transferOut(output.endpointNumber, bytes, WRITE_TIMEOUT_MS).then(
-      () => undefined,
-      (error: unknown) => this.#failUnlessTimeout(error),
-    );
-    await this.#writing;
+    await (this.#writing = this.#transfer(WRITE_TIMEOUT_MS, () =>
+      device.transferOut(output.endpointNumber, bytes, WRITE_TIMEOUT_MS),
+    ));
     this.#inbox.throwIfFailed();
   }
 
@@ -76,10 +75,11 @@ export class UsbLink implements Transport {
     const isIdle = !this.#wasUsed && !this.#reading && !this.#looking && !this.#closing;
     this.#wasUsed = false;
     if (!isIdle) return;
-    this.#looking = this.claimed.device
+    const { device } = this.claimed;
+    this.#looking = device
       .controlTransferIn(GET_STATUS, 2, ONE_PACKET_TIMEOUT_MS)
-      .then(undefined, (error: unknown) => {
-        if (/disconnect|no such device|errno 19\b/i.test(messageOf(error)))
+      .then(undefined, async (error: unknown) => {
+        if (!(await findUsbDevice(device, addressOf(device))))
           this.#inbox.fail(lostError(this.name, error));
       })
       .then(() => (this.#looking = undefined));
@@ -93,12 +93,12 @@ export class UsbLink implements Transport {
     });
   }
 
-  async #transferIn(): Promise<void> {
+  #transferIn(): Promise<void> {
     const { device, input } = this.claimed;
     // Whole packets only: the rest of one that a read ends inside is dropped without a word.
     const packets = Math.ceil(this.#inbox.missing / (input.packetSize - this.framing.headerLength));
     const timeoutMs = packets === 1 ? ONE_PACKET_TIMEOUT_MS : LONG_TRANSFER_TIMEOUT_MS;
-    try {
+    return this.#transfer(timeoutMs, async () => {
       const length = packets * input.packetSize;
       const { data } = await device.transferIn(input.endpointNumber, length, timeoutMs);
       if (data === undefined) throw new Error('endpoint stalled');
@@ -106,14 +106,16 @@ export class UsbLink implements Transport {
       const payload = this.framing.payload(transfer, input.packetSize);
       if (payload.length > 0) this.#inbox.put(payload);
       wipe(payload, transfer);
-    } catch (error) {
-      this.#failUnlessTimeout(error);
-    }
+    });
   }
 
-  #failUnlessTimeout(error: unknown): void {
-    if (!/cancelled|timed? ?out/i.test(messageOf(error))) {
-      this.#inbox.fail(lostError(this.name, error));
+  /** A failure that comes before the time is up is a lost device. The library's errors have no codes. */
+  async #transfer(timeoutMs: number, run: () => Promise<unknown>): Promise<void> {
+    const timeoutAtMs = performance.now() + timeoutMs - CLOCK_SLACK_MS;
+    try {
+      await run();
+    } catch (error) {
+      if (performance.now() < timeoutAtMs) this.#inbox.fail(lostError(this.name, error));
     }
   }
 }

@@ -4,7 +4,7 @@ import { setFtdiLine } from './ftdi-line.js';
 import { lockHolder } from './port-lock.js';
 import { BITS_PER_FRAME } from './serial-port.js';
 import { busyError, type Transport } from './transport.js';
-import { addressOf, listUsbDevices, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
+import { findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import type { LinkKind, UsbFacts } from './usb-facts.js';
 import { ftdiFraming, plainFraming } from './usb-framing.js';
 import { UsbLink, type ClaimedInterface } from './usb-link.js';
@@ -30,12 +30,7 @@ export async function openUsb(
   const holder = candidate.port === undefined ? undefined : lockHolder(candidate.port);
   if (holder !== undefined) throw busyError(name, holder);
 
-  const device = (await listUsbDevices()).find(
-    (found) =>
-      addressOf(found) === candidate.address &&
-      found.vendorId === candidate.vendorId &&
-      found.productId === candidate.productId,
-  );
+  const device = await findUsbDevice(candidate, candidate.address);
   try {
     if (device === undefined) throw new Error('it is not on the bus');
     const claimed = await claim(device, detach, ftdi ? line : undefined);

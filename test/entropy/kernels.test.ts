@@ -67,6 +67,8 @@ test('the scan kernel equals the plain code, reply after reply', () => {
           return [
             scan.hasRunOfFive(),
             scan.count(1, Math.min(a, b), Math.max(a, b)),
+            scan.stepsKept(1 + (a % 30), 1 + (b % 15)),
+            scan.findPair(1, 16, Math.min(a, b), Math.max(a, b, 1) - 1),
             scan.repeatDistance(32),
             scan.repeatsLast(32),
             scan

@@ -14,6 +14,7 @@ export function fakeUsbDevice(link: 'bulk' | 'ftdi', onData: (bytes: Buffer) => 
     claimError: '',
     baud: 'inherited',
     needs: undefined,
+    timeoutError: 'transferIn error: Cancelled',
   };
   const step = (name: string) => async () => {
     if (state.reading) throw new Error('a transfer is already pending');
@@ -62,7 +63,7 @@ export function fakeUsbDevice(link: 'bulk' | 'ftdi', onData: (bytes: Buffer) => 
           if (state.gone) throw new Error('transferIn error: Disconnected');
           if (packets.length > 0) got.push(packets.shift()!);
           else if (ftdi && Date.now() - began >= 16) got.push(header);
-          else if (Date.now() - began >= timeoutMs) throw new Error('transferIn error: Cancelled');
+          else if (Date.now() - began >= timeoutMs) throw new Error(state.timeoutError);
           else await delay(1);
         }
         return {

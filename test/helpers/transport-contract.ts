@@ -43,12 +43,26 @@ export function transportContract(name: string, expected: Buffer, open: Open, un
       expect(Buffer.from(await transport.read(100, 500)).toString()).toBe('TL200 \0');
     });
 
+    test('each read has its own deadline, whatever those before it had', async () => {
+      const { transport } = await opened();
+      for (const earlierMs of [30, 30_000]) {
+        await transport.write(Buffer.from('m'));
+        for (let left = 7; left > 0;) left -= (await transport.read(left, earlierMs)).length;
+        const startMs = performance.now();
+        await transport.read(1, 200);
+        expect(performance.now() - startMs).toBeGreaterThan(150);
+        expect(performance.now() - startMs).toBeLessThan(25_000);
+      }
+    });
+
     test('closing rejects a waiting read and all later calls', async () => {
       const { transport } = await opened();
       const waiting = expect(transport.read(1, 30_000)).rejects.toMatchObject({ code: 'closed' });
       await Promise.all([transport.close(), transport.close(), waiting]);
       await expect(transport.read(1, 10)).rejects.toMatchObject({ code: 'closed' });
-      await expect(transport.write(Buffer.from('m'))).rejects.toMatchObject({ code: 'closed' });
+      await expect(async () => transport.write(Buffer.from('m'))).rejects.toMatchObject({
+        code: 'closed',
+      });
     });
 
     if (!unplugs) return;
@@ -58,7 +72,7 @@ export function transportContract(name: string, expected: Buffer, open: Open, un
       const waiting = expect(transport.read(60_000, 30_000)).rejects.toMatchObject(lost);
       await unplug!();
       await waiting;
-      await expect(transport.write(Buffer.from('m'))).rejects.toMatchObject(lost);
+      await expect(async () => transport.write(Buffer.from('m'))).rejects.toMatchObject(lost);
     });
   });
 }

@@ -31,7 +31,7 @@ test('a server keeps bytes ready, but for a reserve gives them all to a large re
     const ready = queue.stock.available();
     expect(ready).toSatisfy((bytes) => bytes >= 100_000 && bytes < 170_000);
     queue.read(1e6).catch(() => undefined);
-    expect(queue.stock.available()).toBe(4096);
+    expect(queue.stock.available()).toBe(3000);
   }));
 
 test('readers wait for a device that comes back, and not while it is away', () => {

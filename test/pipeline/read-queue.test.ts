@@ -25,36 +25,65 @@ test('any readers share any replies with no byte lost or given twice', async () 
 });
 
 test.each([
-  [32, 0],
-  [TURN, 3],
-])('a read of %i bytes waits for %i turns of three large readers', async (count, turns) => {
-  const { queue, put } = stocked();
-  for (let reader = 0; reader < 3; reader++) void queue.read(1e6);
-  let [isServed, given] = [false, 0];
-  void queue.read(count).then(() => (isServed = true));
-  for (; !isServed; given += 1024) {
-    put(Buffer.alloc(1024));
-    await settle();
-  }
-  expect(given).toBeLessThanOrEqual(turns * TURN + Math.max(count, 1024));
+  [32, 1e6, 0],
+  [16_000, 1e6, 3],
+  [32, 0, 3],
+  [TURN, 0, 3],
+])(
+  'a read of %i bytes, with %i kept ready, waits for at most %i turns of three large readers',
+  async (count, keptReady, turns) => {
+    const { queue, put } = stocked();
+    queue.keptReady = keptReady;
+    for (let reader = 0; reader < 3; reader++) void queue.read(1e6);
+    let [isServed, given] = [false, 0];
+    void queue.read(count).then(() => (isServed = true));
+    for (; !isServed; given += 4096) {
+      put(Buffer.alloc(4096));
+      await settle();
+    }
+    expect(given).toBeLessThanOrEqual(turns * TURN + Math.max(count, 4096));
+  },
+);
+
+test('large readers leave a reserve, from which smaller ones are served at once', async () => {
+  const { queue, put, opening } = stocked();
+  queue.keptReady = 1e6;
+  void queue.read(1e6);
+  put(Buffer.alloc(16_000));
+  void queue.read(4096);
+  expect([(await queue.read(32)).filled, queue.takeReady(200).filled]).toEqual([32, 200]);
+  queue.keptReady = 1;
+  expect(queue.wants(opening)).toBe(true);
 });
 
-test('a flood of small reads leaves a large one its turn', async () => {
-  const { queue, put } = stocked();
-  for (let reader = 0; reader < 5000; reader++) void queue.read(32);
-  const large = queue.read(TURN);
-  put(Buffer.alloc(2 * TURN));
-  expect((await large).bytes).toHaveLength(TURN);
-});
+test.each([0, 1e6])(
+  'a flood of small reads leaves a large one its turn, with %i kept ready',
+  async (keptReady) => {
+    const { queue, put } = stocked();
+    queue.keptReady = keptReady;
+    let [isServed, replies] = [false, 0];
+    const flood = async () => {
+      while (!isServed) await queue.read(32);
+    };
+    for (let reader = 0; reader < 200; reader++) void flood();
+    void queue.read(1e5).then(() => (isServed = true));
+    for (; !isServed && replies < 200; replies++) {
+      put(Buffer.alloc(4096));
+      await settle();
+    }
+    expect(replies).toBeLessThan(200);
+  },
+);
 
-test('an aborted reader gives its place up, and takes no byte', async () => {
+test('an aborted reader gives its place up, and takes no more bytes', async () => {
   const { queue, put } = stocked();
   const controller = new AbortController();
   const { signal } = controller;
   const aborted = [1000, 4, 4].map((count) => queue.read(count, { signal }));
   const next = queue.read(4);
-  put('four');
+  put('lost');
   controller.abort();
+  put('four');
   const ends = await Promise.allSettled([...aborted, queue.take(4, { signal })]);
   expect([await textOf(next), new Set(ends.map(({ status }) => status))]).toEqual([
     'four',

@@ -32,6 +32,24 @@ transportContract('the in-process emulator', TL_NOISE, async () => {
   return { transport, unplug };
 });
 
+test('a USB time-out is no unplug, whatever the library calls it', async () => {
+  const { candidate, state } = plugUsb('bulk');
+  state.timeoutError = 'Disconnected';
+  const transport = await openUsb(candidate);
+  expect(await transport.read(1, 350)).toHaveLength(0);
+  await transport.close();
+});
+
+test('an idle USB device is lost when it has left the bus, and not for a refused request', async () => {
+  const { candidate, device } = plugUsb('bulk');
+  const refusal = vi.spyOn(device, 'controlTransferIn').mockRejectedValue(new Error('any words'));
+  const transport = await openUsb(candidate);
+  await vi.waitUntil(() => refusal.mock.calls.length > 1, 30_000);
+  await transport.write(Buffer.from('m'));
+  bus.devices = [];
+  expect(await transport.ended).toMatchObject({ code: 'link-lost' });
+});
+
 describe('claiming a USB device', () => {
   test('ftdi_sio is attached again on close, after the pending read', async () => {
     const { candidate, calls } = plugUsb('ftdi');

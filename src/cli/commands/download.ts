@@ -5,7 +5,7 @@ import { addClientFlags, conditionOption, examples, sourceOption } from '../flag
 import type { Context, DefineCommand } from '../context.js';
 import type { Progress } from '../terminal/progress.js';
 import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
-import { postponeOptimiser } from '../v8-tuning.js';
+import { postponeOptimiser } from '../optimiser.js';
 import { parseSize } from '../../support/sizes.js';
 
 interface DownloadFlags extends PoolFlags {

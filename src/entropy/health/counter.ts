@@ -15,21 +15,13 @@ const ALPHA = 2 ** -60;
  */
 export function counter(minEntropy: number): Check {
   const cutoffs = new Map<number, number>();
-  return ({ bytes: reply }) => {
-    const guesses = Math.ceil((reply.length - 2 * LAG) / STRIDE);
-    const hits = stepsKept(reply, LAG, STRIDE);
+  return (scan) => {
+    const guesses = Math.ceil((scan.bytes.length - 2 * LAG) / STRIDE);
+    const hits = scan.stepsKept(LAG, STRIDE);
     if (!cutoffs.has(guesses))
       cutoffs.set(guesses, criticalCount(guesses, 2 ** -minEntropy, ALPHA));
     if (hits <= cutoffs.get(guesses)!) return undefined;
     const detail = `${hits} of ${guesses} sampled bytes follow a fixed step`;
     return { test: 'counter', detail, refutesClaim: true };
   };
-}
-
-function stepsKept(bytes: Uint8Array, lag: number, stride: number): number {
-  let hits = 0;
-  for (let at = 2 * lag, end = bytes.length; at < end; at += stride) {
-    if (((2 * bytes[at - lag]! - bytes[at - 2 * lag]!) & 0xff) === bytes[at]) hits++;
-  }
-  return hits;
 }

@@ -3,7 +3,6 @@ import type { Notify } from '../../support/notice.js';
 import { LOWEST_CLAIM } from '../claim.js';
 import { ONE_TOO_MANY, type AlarmLog } from './alarms.js';
 import type { Finding } from './check.js';
-import type { Mark } from './marks.js';
 import type { HealthMonitor } from './monitor.js';
 import { tellingBytes } from './predictors/prediction.js';
 
@@ -26,9 +25,9 @@ export class HealthGate {
   }
 
   /** Whether the reply may go out. After it has thrown, the source is not to be used. */
-  admits(reply: Uint8Array, marks?: Mark[]): boolean {
+  admits(reply: Uint8Array): boolean {
     const { monitor, alarms } = this;
-    const verdict = monitor.judge(reply, marks);
+    const verdict = monitor.judge(reply);
     if (verdict.outcome === 'failure') throw this.#failure(verdict);
     if (verdict.outcome === 'alarm') {
       if (monitor.unfiltered) alarms.count();

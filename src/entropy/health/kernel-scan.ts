@@ -28,6 +28,8 @@ export function kernelScanner({ call, data }: Kernels): Scanner {
       bytes,
       hasRunOfFive: () => call.hasRunOfFive(length) !== 0,
       count: (value, start, end) => call.count(value, start, end),
+      stepsKept: (lag, stride) => call.stepsKept(length, lag, stride),
+      findPair: (first, secondBelow, start, end) => call.findPair(first, secondBelow, start, end),
       repeatDistance: (shortest) => call.repeatDistance(length, shortest),
       repeatsLast: (shortest) => call.repeatsLast(length, lastLength, shortest) !== 0,
       guess({ sampled, probes, trials, fade }) {
@@ -47,6 +49,8 @@ function answersOf(scanner: Scanner): string {
       return [
         scan.hasRunOfFive(),
         scan.count(9, 3, 104),
+        scan.stepsKept(1, 1),
+        scan.findPair(9, 10, 3, 400),
         scan.repeatDistance(32),
         scan.repeatsLast(32),
         scan.guess({ sampled: 301, probes: 5, trials: 2, fade: false }).join(),

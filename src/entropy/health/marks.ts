@@ -1,27 +1,29 @@
 import { telltaleLength } from '../claim.js';
+import { plainPairFinder } from './scan.js';
 
 export const SLOT_BITS = 17;
-/** A place is marked where this byte is followed by one below 16: once in 4,096 bytes. */
-const ANCHOR = 0xb7;
+/** A place is marked after this byte and one below 16: once in 4,096 bytes. */
+const ANCHOR = { first: 0xb7, secondBelow: 16 };
 const MOST_MARKS = 16;
 
 /** The fingerprint of a stretch of bytes. */
 export type Mark = [slot: number, a: number, b: number];
 
 /** The bytes themselves choose the stretches, so a repeat has the same marks wherever it is cut. */
-export function marksOf(reply: Uint8Array, minEntropy: number): Mark[] {
+export function marksOf(
+  bytes: Uint8Array,
+  minEntropy: number,
+  scan = plainPairFinder(bytes),
+): Mark[] {
   const length = telltaleLength(minEntropy);
-  return markedPlaces(reply, length).map((place) => fingerprint(reply, place, length));
-}
-
-function markedPlaces(reply: Uint8Array, length: number): number[] {
-  const bytes = Buffer.from(reply.buffer, reply.byteOffset, reply.length); // For its fast indexOf.
-  const places = [0];
-  for (let at = bytes.indexOf(ANCHOR); at >= 0; at = bytes.indexOf(ANCHOR, at + 1)) {
-    if (at + 2 + length > bytes.length || places.length === MOST_MARKS) break;
-    if (bytes[at + 1]! < 16) places.push(at + 2);
+  const marks = [fingerprint(bytes, 0, length)];
+  const end = bytes.length - length - 1;
+  for (let at = 0; marks.length < MOST_MARKS; at++) {
+    at = scan.findPair(ANCHOR.first, ANCHOR.secondBelow, at, end);
+    if (at >= end) break;
+    marks.push(fingerprint(bytes, at + 2, length));
   }
-  return places;
+  return marks;
 }
 
 /** Three independent hashes: one for the slot, two to keep in it. */

@@ -6,7 +6,7 @@ import { evenness } from './evenness.js';
 import { bestScanner } from './kernel-scan.js';
 import { repeatedStretch } from './loop.js';
 import type { Margin } from './margin.js';
-import { marksOf } from './marks.js';
+import { marksOf, type Mark } from './marks.js';
 import { PredictorTest } from './predictors/prediction.js';
 import { repetitionCount } from './repetition-count.js';
 import { replayedReply, ReplyMemory } from './replay.js';
@@ -30,6 +30,8 @@ const PASS: Verdict = { outcome: 'pass' };
 
 /** Runs every test on one source's replies, and names what is wrong with one. */
 export class HealthMonitor {
+  /** Of the reply that it judged last. */
+  lastMarks: Mark[] = [];
   readonly #standardTests: TieredTest[];
   readonly #predictors: PredictorTest;
   readonly #extraChecks: Check[];
@@ -67,8 +69,9 @@ export class HealthMonitor {
     this.#scanner.wipe();
   }
 
-  judge(reply: Uint8Array, marks = marksOf(reply, this.minEntropy)): Verdict {
+  judge(reply: Uint8Array): Verdict {
     const scan = this.#scanner(reply);
+    const marks = (this.lastMarks = marksOf(reply, this.minEntropy, scan));
     // Every test sees every reply, so that its state stays true whatever the others find.
     const { finding: guessed, counts } = this.#predictors.judge(scan);
     let standard: TieredFinding | undefined;

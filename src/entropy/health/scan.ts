@@ -6,6 +6,10 @@ export interface Scan {
   bytes: Uint8Array;
   hasRunOfFive(): boolean;
   count(value: number, start: number, end: number): number;
+  /** At how many of every `stride`th place the step from `lag` bytes back equals the step before that. */
+  stepsKept(lag: number, stride: number): number;
+  /** The first place from `start` with `first` and then a byte below `secondBelow`; else `end`. */
+  findPair(first: number, secondBelow: number, start: number, end: number): number;
   /** How far apart two copies of a stretch of `shortest` or more bytes are; 0 if none is found. */
   repeatDistance(shortest: number): number;
   /** Whether such a stretch of the reply before is found in this one. Call it once a reply. */
@@ -37,6 +41,16 @@ export function tapeFeeder(tape: Uint8Array): (bytes: Uint8Array) => number {
     tape.set(bytes, START);
     length = bytes.length;
     return lastLength;
+  };
+}
+
+export function plainPairFinder(bytes: Uint8Array): Pick<Scan, 'findPair'> {
+  return {
+    findPair(first, secondBelow, start, end) {
+      for (let at = start; at < end; at++)
+        if (bytes[at] === first && bytes[at + 1]! < secondBelow) return at;
+      return end;
+    },
   };
 }
 
@@ -79,6 +93,13 @@ export function plainScanner(): Scanner {
         for (let index = start; index < end; index++) if (bytes[index] === value) total++;
         return total;
       },
+      stepsKept(lag, stride) {
+        let hits = 0;
+        for (let at = 2 * lag; at < length; at += stride)
+          if (((2 * bytes[at - lag]! - bytes[at - 2 * lag]!) & 0xff) === bytes[at]) hits++;
+        return hits;
+      },
+      ...plainPairFinder(bytes),
       // The strides are coprime, so whatever the distance between two copies, a noted place meets
       // a looked-up one within 56 bytes. That finds a repeated USB packet at a quarter of the cost
       // of trying each byte.

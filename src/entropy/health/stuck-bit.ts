@@ -14,9 +14,11 @@ export function stuckBit(): Check {
   const runs = new Float64Array(16);
   let anyRuns = false;
   return ({ bytes: reply }) => {
+    const words = new DataView(reply.buffer, reply.byteOffset, reply.length);
     let stuck = -1;
     for (let start = 0; start < reply.length; start += STRETCH) {
       const end = Math.min(start + STRETCH, reply.length);
+      if (!anyRuns && start + 16 <= end && everyBitVaries(words, start)) continue;
       let steady = 0xffff;
       for (let index = start; index < end && steady !== 0; index++) {
         steady &= (reply[index]! << 8) | (reply[index]! ^ 0xff);
@@ -31,4 +33,13 @@ export function stuckBit(): Check {
     if (stuck < 0) return undefined;
     return { test: 'stuck bit', detail: `bit ${stuck % 8} stays ${stuck < 8 ? 'low' : 'high'}` };
   };
+}
+
+/** In sixteen bytes, which settle nearly every stretch with no branch to mispredict. */
+function everyBitVaries(words: DataView, at: number): boolean {
+  const first = Math.imul(words.getUint8(at), 0x01010101);
+  let changed = 0;
+  for (const end = at + 16; at < end; at += 4) changed |= words.getInt32(at, true) ^ first;
+  changed |= changed >> 16;
+  return ((changed | (changed >> 8)) & 0xff) === 0xff;
 }

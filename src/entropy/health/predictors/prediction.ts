@@ -118,7 +118,8 @@ export class PredictorTest {
 
   #tierOf({ hits, guesses }: Count, window: Window): keyof Cutoffs | undefined {
     const chance = this.#chance;
-    if (hits <= guesses * chance) return undefined;
+    // Within a standard deviation of the mean, the tail is far above any tier's odds.
+    if (hits <= guesses * chance + Math.sqrt(guesses * chance * (1 - chance))) return undefined;
     const odds = binomialTail(guesses, chance, hits);
     if (odds <= this.#odds.failure) return 'failure';
     // One lucky stretch is one alarm, however long it stays in a window.
