@@ -8,7 +8,7 @@ import type { DeviceSettings } from '../pipeline/settings.js';
 import type { DeviceInfo } from '../sources/source.js';
 
 export interface ListOptions extends LinkOptions {
-  /** A number from the list, a serial number, a port, `usb:BUS-PORT`, a URL or `emulator[:MODEL]`. */
+  /** A number from the list, a serial number, a port, `usb:BUS-PORT`, `KIND:PORT`, `stream:PATH`, a URL or `emulator[:MODEL]`. */
   device?: string | number;
 }
 

@@ -61,6 +61,20 @@ export async function withDevice<T>(
   }
 }
 
+/** On a terminal, shows the bytes coming in while `job` waits for a device that may be slow. */
+export async function showingStartUp<T>(
+  job: Promise<T>,
+  source: ReplySource,
+  { reporter }: Context,
+): Promise<T> {
+  if (!reporter.isInteractive || source.receivedBytes === undefined) return job;
+  const loading = import('./terminal/progress.js');
+  const progress = loading.then((bars) =>
+    bars.startWaitProgress(reporter, () => source.receivedBytes!),
+  );
+  return job.finally(async () => (await progress).stop());
+}
+
 /** For a command that runs until it is stopped, a signal is the normal end. */
 export async function untilStopped(job: Promise<unknown>, { signal }: Context): Promise<void> {
   try {

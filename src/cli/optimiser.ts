@@ -1,4 +1,4 @@
-const SHORT_DOWNLOAD_MS = 3000;
+const SHORT_DOWNLOAD_MS = 2000;
 
 /**
  * Turns V8's optimiser off for the first seconds. Unoptimised code keeps up with one device, and the

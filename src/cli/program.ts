@@ -37,16 +37,22 @@ export function createProgram(context: Context, writeErr: (text: string) => void
   const manifest = readFileSync(join(import.meta.dirname, '../../package.json'), 'utf8');
   const { version } = JSON.parse(manifest) as { version: string };
   const program = new Command('getrnd')
-    .description('Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators.')
+    .description(
+      "Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators, and other makers'.",
+    )
     .version(version)
     .option(
       '-d, --device <device>',
-      'a number from "list", a serial number, a port, usb:BUS-PORT, a URL or emulator[:MODEL] ' +
+      'a number from "list", a serial number, a port, usb:BUS-PORT, /dev/hwrng, KIND:PORT, stream:PATH, a URL or emulator[:MODEL] ' +
         '(default: $GETRND_DEVICE, or the first free device)',
       repeatable,
     )
     .option('--probe', 'also ask ports whose USB strings name no generator')
-    .option('--baud <rate>', 'for a TL on a serial port (default: 3000000)', decimal('--baud'))
+    .option(
+      '--baud <rate>',
+      'on a serial port, for a TL (default: 3000000) or a stream (115200)',
+      decimal('--baud'),
+    )
     .option('--json', 'print one JSON document')
     .option('-q, --quiet', 'no progress, summary or colour; warnings stay')
     .option('--verbose', 'trace commands, lengths, status bytes and timings')

@@ -6,7 +6,7 @@ import { Exchange } from './exchange.js';
 import { identify } from './identify.js';
 
 /** How the emulator's serial numbers begin, so that it is known behind a port too. */
-const EMULATOR_MARK = 'EMULATOR';
+export const EMULATOR_MARK = 'EMULATOR';
 
 /** An open device that has said what it is. */
 export interface Connection {

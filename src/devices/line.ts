@@ -45,6 +45,7 @@ export class Line {
       this.#count(startMs, sliceMs);
       parts.push(part);
       missing -= part.length;
+      if (this.transport.hasEnded?.()) break;
     }
     return joinAndWipe(parts);
   }

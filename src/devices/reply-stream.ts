@@ -5,7 +5,7 @@ import { transition, type StreamState } from './reply-states.js';
 import type { RequestSize } from './request-size.js';
 
 /** What the health tests need. A shorter reply is joined to its neighbour. */
-const SHORTEST_REPLY = 4096;
+export const SHORTEST_REPLY = 4096;
 
 /** A whole but untested reply. */
 export interface Fetched {

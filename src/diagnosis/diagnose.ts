@@ -51,6 +51,8 @@ const STEPS: Record<string, Step> = {
   'noise source 1': rawSource('noise1', 'noise source 1'),
   'noise source 2': rawSource('noise2', 'noise source 2'),
   'raw noise': rawSource('raw', 'raw noise'),
+  whitening: ({ device: { info } }) =>
+    info.note ? [{ name: 'behind the whitening', status: 'skipped', detail: info.note }] : [],
   'health tests': combinedSource,
   'profile sweep': sweep,
   alarms,

@@ -3,7 +3,7 @@ import { assessEntropy } from '../analysis/assess-entropy.js';
 import { usbIdentityOf, type UsbIdentity } from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { namesEmulator, namesServer, portOf } from '../discovery/locate.js';
-import { mayAsk, noDeviceError } from '../discovery/select.js';
+import { defaultChoices, noDeviceError } from '../discovery/select.js';
 import type { SourceName } from '../entropy/sources.js';
 import type { MemberStatus } from '../pipeline/member.js';
 import { openPool } from '../pipeline/open-pool.js';
@@ -58,7 +58,7 @@ export async function hardwareReport(options: ReportOptions): Promise<HardwareRe
   const { devices, signal } = options;
   const found = await attempt(signal, findCandidates);
   const candidates = 'result' in found ? found.result : [];
-  const names = devices.length > 0 ? devices : mayAsk(candidates, options).map(portOf);
+  const names = devices.length > 0 ? devices : defaultChoices(candidates, options).map(portOf);
   const report: HardwareReport = {
     system: { node: process.version, os: `${type()} ${release()} ${arch()}` },
     candidates:

@@ -1,3 +1,5 @@
+import type { StreamGenerator } from '../devices/streams/generator.js';
+import { USB_GENERATORS } from '../devices/streams/generators.js';
 import { printable } from '../support/printable.js';
 import type { LinkKind, UsbFacts } from '../transport/usb-facts.js';
 
@@ -6,8 +8,11 @@ export interface Candidate extends UsbFacts {
   link: LinkKind;
   /** Whether it may be written to without the user's say-so. */
   identified: boolean;
+  /** Set for another maker's. */
+  generator?: StreamGenerator;
 }
 
+/** TectroLabs' own. */
 export const LINKS: Record<string, LinkKind> = {
   '0403:6001': 'ftdi',
   '1fc9:8110': 'bulk',
@@ -31,10 +36,6 @@ export function idsOf({ vendorId, productId }: UsbFacts): string {
   return [vendorId, productId].map((id) => id.toString(16).padStart(4, '0')).join(':');
 }
 
-export function linkOf(vendorId: number, productId: number): LinkKind | undefined {
-  return LINKS[idsOf({ vendorId, productId })];
-}
-
 export function usbIdentityOf(facts: UsbFacts): UsbIdentity {
   const text = (value: string | undefined): string | null =>
     value === undefined ? null : printable(value);
@@ -48,7 +49,15 @@ export function usbIdentityOf(facts: UsbFacts): UsbIdentity {
 }
 
 export function toCandidate(facts: UsbFacts): Candidate | undefined {
-  const link = linkOf(facts.vendorId, facts.productId);
+  const generator = USB_GENERATORS.find(({ usb }) => usb?.[idsOf(facts)]);
+  if (generator)
+    return {
+      ...facts,
+      link: generator.kernelModule ? 'kernel' : 'cdc',
+      identified: true,
+      generator,
+    };
+  const link = LINKS[idsOf(facts)];
   return link === undefined ? undefined : { ...facts, link, identified: isIdentified(facts, link) };
 }
 

@@ -1,27 +1,39 @@
-import { connect, type Connection, type ConnectOptions } from '../devices/connection.js';
+import { connect, type Connection } from '../devices/connection.js';
+import type { StreamConnection } from '../devices/streams/connection.js';
+import { kernelGeneratorAt } from '../devices/streams/kernel.js';
 import { GetrndError, hasCode } from '../support/errors.js';
 import { DEFAULT_BAUD } from '../transport/serial-port.js';
 import { openUsb } from '../transport/usb-open.js';
 import type { Candidate } from './candidate.js';
+import { connectGenerator, type StreamOptions } from './connect-stream.js';
 import { findCandidates } from './find.js';
-import { candidateAt, openLocation } from './locate.js';
+import { candidateAt, openLocation, portOf } from './locate.js';
 
 /** One question's worth. */
 const TRY_MS = 1000;
 /** They outlast a TL's 5 s of power-up. */
 const ROUNDS_FROM_COLD = 3;
 
-export type RouteOptions = ConnectOptions & {
-  baud?: number;
+export type RouteOptions = StreamOptions & {
   /** Also ask unidentified ports. */
   probe?: boolean;
+  anyMaker?: boolean;
 };
+
+export type AnyConnection = Connection | StreamConnection;
 
 /** Writes to the candidate: the caller has made sure that it may. */
 export async function connectCandidate(
   candidate: Candidate,
   options: RouteOptions,
-): Promise<Connection> {
+): Promise<AnyConnection> {
+  const { generator, port } = candidate;
+  if (generator && options.anyMaker === false)
+    throw new GetrndError(
+      'no-device',
+      `${portOf(candidate)} is a ${generator.model}, and not one of TectroLabs' units`,
+    );
+  if (generator) return connectGenerator(generator, port, options, candidate);
   if (candidate.link === 'ftdi' && candidate.port === undefined)
     return connectDirectly(candidate, options);
   try {
@@ -36,12 +48,14 @@ export async function connectCandidate(
   }
 }
 
-export async function connectPort(path: string, options: RouteOptions): Promise<Connection> {
+export async function connectPort(path: string, options: RouteOptions): Promise<AnyConnection> {
+  const candidate = candidateAt(path, await findCandidates().catch(() => []));
+  const generator = candidate?.generator ?? kernelGeneratorAt(path);
+  if (generator) return connectGenerator(generator, path, options, candidate);
   try {
     return await connect(await openLocation({ kind: 'port', path }, options), options);
   } catch (error) {
-    const candidates = isUnanswered(error) ? await findCandidates().catch(() => []) : [];
-    return connectDirectlyAfter(error, candidateAt(path, candidates), options);
+    return connectDirectlyAfter(error, candidate, options);
   }
 }
 

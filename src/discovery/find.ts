@@ -2,7 +2,7 @@ import { toCandidate, type Candidate } from './candidate.js';
 import { readPortListing } from './port-listing.js';
 import { readSysfs } from './sysfs.js';
 
-/** In the order that numbers them: identified ones first, so a stranger's adapter shifts none. */
+/** In the order that numbers them. Neither a stranger's adapter nor another maker's unit shifts one of TectroLabs'. */
 export async function findCandidates(): Promise<Candidate[]> {
   const facts = process.platform === 'linux' ? readSysfs() : await readPortListing();
   const place = ({ address, port }: Candidate): string => address ?? port ?? '';
@@ -10,6 +10,7 @@ export async function findCandidates(): Promise<Candidate[]> {
     .flatMap((found) => toCandidate(found) ?? [])
     .sort(
       (a, b) =>
+        Number(!!a.generator) - Number(!!b.generator) ||
         Number(b.identified) - Number(a.identified) ||
         place(a).localeCompare(place(b), 'en', { numeric: true }),
     );

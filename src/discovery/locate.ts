@@ -1,4 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
+import type { StreamGenerator } from '../devices/streams/generator.js';
+import { USB_GENERATORS } from '../devices/streams/generators.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { unlessGone } from '../support/system-files.js';
@@ -16,6 +18,8 @@ export type Location =
   | { kind: 'emulator'; selector: string }
   | { kind: 'server'; url: string }
   | { kind: 'port'; path: string }
+  /** With no generator, it is `stream:PATH`. */
+  | { kind: 'stream'; path: string; generator?: StreamGenerator }
   | { kind: 'usb'; candidate: Candidate }
   | { kind: 'candidate'; candidate: Candidate }
   /** Only asking can tell. With no serial number, any device will do. */
@@ -27,6 +31,21 @@ export function namesEmulator(selector: string): boolean {
 
 export function namesServer(selector: string): boolean {
   return /^https?:\/\//i.test(selector);
+}
+
+/** One that has a serial port. */
+export function generatorNamed(name: string | undefined): StreamGenerator | undefined {
+  return USB_GENERATORS.find((one) => one.name === name?.toLowerCase() && !one.kernelModule);
+}
+
+/** For `stream:PATH`, and for a generator's name before its port. */
+export function streamNamed(selector: string): Extract<Location, { kind: 'stream' }> | undefined {
+  const [, name, path = ''] = /^(\w+):(.*)$/s.exec(selector) ?? [];
+  const generator = generatorNamed(name);
+  if (generator === undefined && name?.toLowerCase() !== 'stream') return undefined;
+  if (path === '')
+    throw new GetrndError('usage', `"${selector}" needs a port or a path after its colon`);
+  return { kind: 'stream', path: comPortName(path) ?? path, generator };
 }
 
 export function namesPort(selector: string): boolean {
@@ -44,6 +63,8 @@ export async function locate(selector: string | undefined): Promise<Location> {
   if (selector.trim() === '') throw new GetrndError('usage', 'the device name is empty', LIST_HINT);
   if (namesEmulator(selector)) return { kind: 'emulator', selector };
   if (namesServer(selector)) return { kind: 'server', url: selector };
+  const stream = streamNamed(selector);
+  if (stream) return stream;
   if (namesPort(selector)) return { kind: 'port', path: comPortName(selector) ?? selector };
 
   const candidates = await findCandidates();
@@ -52,7 +73,10 @@ export async function locate(selector: string | undefined): Promise<Location> {
   if (selector.startsWith('usb:')) {
     const candidate = candidates.find(({ address }) => `usb:${address}` === selector);
     if (candidate === undefined) throw missing(`generator at ${selector}`);
-    return { kind: candidate.link === 'cdc' ? 'candidate' : 'usb', candidate };
+    return {
+      kind: candidate.link === 'cdc' || candidate.generator ? 'candidate' : 'usb',
+      candidate,
+    };
   }
   if (/^\d{1,3}$/.test(selector)) {
     const candidate = candidates[Number(selector)];
@@ -92,7 +116,7 @@ export function canonicalPort(port: string): string {
 
 /** Opens the link, and sends nothing on it. */
 export async function openLocation(
-  location: Exclude<Location, { kind: 'search' }>,
+  location: Exclude<Location, { kind: 'search' | 'stream' }>,
   { baud, notify }: { baud?: number; notify: Notify },
 ): Promise<Transport> {
   if (location.kind === 'emulator') {

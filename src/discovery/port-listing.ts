@@ -2,7 +2,7 @@ import { hasCode } from '../support/errors.js';
 import { loadSerialPort } from '../support/native.js';
 import { addressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
-import { idsOf, linkOf } from './candidate.js';
+import { idsOf, toCandidate } from './candidate.js';
 
 interface ListedPort {
   path: string;
@@ -33,7 +33,7 @@ export function joinListings(
   platform: NodeJS.Platform,
 ): UsbFacts[] {
   const isOurs = ({ vendorId, productId }: Pick<UsbFacts, 'vendorId' | 'productId'>): boolean =>
-    linkOf(vendorId, productId) !== undefined;
+    toCandidate({ vendorId, productId }) !== undefined;
   const devices = usbDevices.filter(isOurs).map(deviceFacts);
   const ports = listed.map((port) => portFacts(port, platform)).filter(isOurs);
   const [freePorts, freeDevices] = [

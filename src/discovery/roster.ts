@@ -4,19 +4,18 @@ import type { Notify } from '../support/notice.js';
 import { lockHolder } from '../transport/port-lock.js';
 import { findCandidates } from './find.js';
 import { canonicalPort, locate, namesEmulator, portOf } from './locate.js';
-import { mayAsk, noDeviceError } from './select.js';
+import { mayAsk, noDeviceError, type Reach } from './select.js';
 
 export const LOOK_AGAIN_MS = 1000;
 
 export interface Choice {
   /** Each named as one device is. With neither this nor `all`, the first free device. */
   devices?: (string | number)[];
-  /** Every generator. With `wait` and `interleave`, also those that are plugged in later. */
+  /** Every TectroLabs generator, and with `anyMaker` the other USB ones. With `wait` and `interleave`, also those that are plugged in later. */
   all?: boolean;
 }
 
-interface Search {
-  probe?: boolean;
+interface Search extends Reach {
   wait?: boolean;
   signal?: AbortSignal;
   notify: Notify;
@@ -76,7 +75,7 @@ async function placeOf(selector: string): Promise<string> {
   try {
     const location = await locate(selector);
     if ('candidate' in location) return canonicalPort(portOf(location.candidate));
-    return location.kind === 'port' ? canonicalPort(location.path) : selector;
+    return 'path' in location ? canonicalPort(location.path) : selector;
   } catch (error) {
     if (hasCode(error, 'usage')) throw error;
     return selector;

@@ -1,14 +1,25 @@
 import { GetrndError, hasCode } from '../support/errors.js';
 import { isOtherProduct, type Candidate } from './candidate.js';
 import type { Transport } from '../transport/transport.js';
-import { connect, type Connection } from '../devices/connection.js';
+import { connect } from '../devices/connection.js';
+import { connectStream } from '../devices/streams/connection.js';
 import {
   connectCandidate,
   connectDirectly,
   connectPort,
+  type AnyConnection,
   type RouteOptions,
 } from './connect-candidate.js';
-import { isSameSerial, LIST_HINT, locate, openLocation, portOf, type Location } from './locate.js';
+import { connectGenerator, connectPlainStream } from './connect-stream.js';
+import {
+  generatorNamed,
+  isSameSerial,
+  LIST_HINT,
+  locate,
+  openLocation,
+  portOf,
+  type Location,
+} from './locate.js';
 
 export interface SelectOptions extends RouteOptions {
   /** With no selector, refuse to choose among several. */
@@ -19,16 +30,29 @@ export interface SelectOptions extends RouteOptions {
 export async function selectDevice(
   selector: string | undefined,
   options: SelectOptions,
-): Promise<Connection> {
+): Promise<AnyConnection> {
   options.signal?.throwIfAborted();
   return connectAt(await locate(selector), options);
 }
 
-export async function connectAt(location: Location, options: SelectOptions): Promise<Connection> {
+export async function connectAt(
+  location: Location,
+  options: SelectOptions,
+): Promise<AnyConnection> {
   if (location.kind === 'candidate') return connectCandidate(location.candidate, options);
   if (location.kind === 'port') return connectPort(location.path, options);
   if (location.kind === 'usb') return connectDirectly(location.candidate, options);
-  if (location.kind !== 'search') return connect(await openLocation(location, options), options);
+  if (location.kind === 'stream') {
+    const { generator, path } = location;
+    return generator
+      ? connectGenerator(generator, path, options)
+      : connectPlainStream(path, options);
+  }
+  if (location.kind !== 'search') {
+    const transport = await openLocation(location, options);
+    const generator = generatorNamed(/^emulator:(\w+)/.exec(transport.name)?.[1]);
+    return generator ? connectStream(transport, generator, options) : connect(transport, options);
+  }
   const { candidates, serial } = location;
   return serial === undefined
     ? firstFree(candidates, options)
@@ -51,14 +75,29 @@ export async function attachToTl(
     if (tls[0] === undefined) throw new GetrndError('no-device', 'no TL found', LIST_HINT);
     location = { kind: 'candidate', candidate: tls[0] };
   }
-  if ('candidate' in location && location.candidate.link !== 'ftdi') {
+  if (
+    location.kind === 'stream' ||
+    ('candidate' in location && location.candidate.link !== 'ftdi')
+  ) {
     throw new GetrndError('unsupported', 'only a TL has a console to attach to');
   }
   return openLocation(location, options);
 }
 
-export function mayAsk(candidates: Candidate[], { probe }: { probe?: boolean }): Candidate[] {
-  return candidates.filter(({ identified }) => identified || probe);
+export type Reach = Pick<RouteOptions, 'probe' | 'anyMaker'>;
+
+export function mayAsk(candidates: Candidate[], { probe, anyMaker }: Reach): Candidate[] {
+  return candidates.filter(({ identified, generator }) =>
+    generator ? anyMaker : identified || probe,
+  );
+}
+
+/** With no device named. Other makers' count only where there is none of TectroLabs', free or not. */
+export function defaultChoices(candidates: Candidate[], { probe, anyMaker }: Reach): Candidate[] {
+  return mayAsk(candidates, {
+    probe,
+    anyMaker: anyMaker ?? mayAsk(candidates, { probe }).length === 0,
+  });
 }
 
 /** The ports that may be generators, but are not written to until the user names one. */
@@ -67,10 +106,12 @@ export function unaskedPorts(candidates: Candidate[]): string[] {
 }
 
 /** The flag is in the message, which a command that waits prints too. */
-export function noDeviceError(
-  candidates: Candidate[],
-  { probe }: { probe?: boolean },
-): GetrndError {
+export function noDeviceError(candidates: Candidate[], { probe, anyMaker }: Reach): GetrndError {
+  const other = anyMaker === undefined && candidates.find(({ generator }) => generator);
+  if (other) {
+    const message = `no TectroLabs device found, but --any-maker would take the ${other.generator!.model} on ${portOf(other)}`;
+    return new GetrndError('no-device', message);
+  }
   const ports = probe ? [] : unaskedPorts(candidates);
   if (ports.length === 0) {
     const hint =
@@ -90,10 +131,10 @@ function refuseToGuess(candidates: Candidate[]): void {
   throw new GetrndError('usage', message, 'Choose one with -d.');
 }
 
-async function firstFree(candidates: Candidate[], options: SelectOptions): Promise<Connection> {
-  if (options.onlyDevice) refuseToGuess(mayAsk(candidates, options));
+async function firstFree(candidates: Candidate[], options: SelectOptions): Promise<AnyConnection> {
+  if (options.onlyDevice) refuseToGuess(defaultChoices(candidates, options));
   const refusals: GetrndError[] = [];
-  for (const candidate of mayAsk(candidates, options)) {
+  for (const candidate of defaultChoices(candidates, options)) {
     try {
       return await connectCandidate(candidate, options);
     } catch (error) {
@@ -104,14 +145,14 @@ async function firstFree(candidates: Candidate[], options: SelectOptions): Promi
       else if (!stranger) throw error;
     }
   }
-  throw refusals[0] ?? noDeviceError(candidates, options);
+  throw refusals[0] ?? noDeviceError(candidates, { ...options, anyMaker: false });
 }
 
 async function withSerial(
   serial: string,
   candidates: Candidate[],
   options: SelectOptions,
-): Promise<Connection> {
+): Promise<AnyConnection> {
   let unasked: GetrndError | undefined;
   for (const candidate of mayAsk(candidates, options)) {
     try {

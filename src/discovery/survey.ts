@@ -1,8 +1,12 @@
+import { EMULATOR_MARK } from '../devices/connection.js';
 import { GetrndError } from '../support/errors.js';
+import { mayUse } from '../support/system-files.js';
+import { lockHolder } from '../transport/port-lock.js';
+import { busyError } from '../transport/transport.js';
 import { usbIdentityOf, type Candidate, type UsbIdentity } from './candidate.js';
 import { findCandidates } from './find.js';
-import type { Connection } from '../devices/connection.js';
-import { connectCandidate } from './connect-candidate.js';
+import { connectCandidate, type AnyConnection } from './connect-candidate.js';
+import { identityOf, noPortError } from './connect-stream.js';
 import { candidateAt, portOf } from './locate.js';
 import { selectDevice, type SelectOptions } from './select.js';
 
@@ -43,7 +47,8 @@ export async function surveyDevices(
   named?: string,
 ): Promise<ListedDevice[]> {
   options.signal?.throwIfAborted();
-  const candidates = await findCandidates();
+  const found = await findCandidates();
+  const candidates = found.filter(({ generator }) => !generator || options.anyMaker !== false);
   const chosen = named === undefined ? undefined : candidateAt(named, candidates);
   // Settled, not raced, so that every port is closed again before an abort is reported.
   const rows = await Promise.allSettled(
@@ -91,6 +96,17 @@ async function surveyCandidate(
     const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. If it is yours, select it with "-d ${portOf(candidate)}".`;
     return row('unidentified', problem);
   }
+  const { generator } = candidate;
+  if (generator) {
+    const { model, serial } = identityOf(generator, candidate);
+    const refusal = refusalOf(candidate);
+    const state = refusal ? (REFUSALS[refusal.code] ?? 'failed') : 'ready';
+    const [problem, emulated] = [
+      refusal ? problemOf(refusal) : null,
+      serial.startsWith(EMULATOR_MARK),
+    ];
+    return { ...row(state, ''), model, problem, emulated };
+  }
   try {
     return { ...(await readyRow(await connectCandidate(candidate, options), number)), usb };
   } catch (error) {
@@ -100,16 +116,33 @@ async function surveyCandidate(
   }
 }
 
+/** A stream is only looked at: opening it would disturb a reader such as rngd, which takes no lock. */
+function refusalOf(candidate: Candidate): GetrndError | undefined {
+  const { port, link } = candidate;
+  if (port === undefined) return noPortError(candidate);
+  const holder = lockHolder(port);
+  if (holder !== undefined) return busyError(port, holder);
+  if (process.platform === 'win32' || mayUse(port, link === 'kernel' ? 'read' : 'write'))
+    return undefined;
+  return new GetrndError(
+    'no-permission',
+    `${port}: permission denied`,
+    '"getrnd doctor" shows the cure.',
+  );
+}
+
 function problemOf({ message, hint }: GetrndError): string {
   return `${message}. ${hint ?? ''}`.trim();
 }
 
-async function readyRow(connection: Connection, number: number | null): Promise<ListedDevice> {
+async function readyRow(connection: AnyConnection, number: number | null): Promise<ListedDevice> {
   const { transport, identity, emulated } = connection;
   await transport.close();
   return {
     number,
-    ...identity,
+    model: identity.model,
+    version: identity.version || null,
+    serial: identity.serial || null,
     port: transport.name,
     state: 'ready',
     problem: null,

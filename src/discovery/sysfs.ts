@@ -32,8 +32,8 @@ export function readSysfs(root = '/'): UsbFacts[] {
     });
 }
 
-/** cdc_acm puts its port under `tty/`; ftdi_sio puts it in the interface's own folder. */
+/** cdc_acm puts its port under `tty/`, chaoskey under `usbmisc/`, and ftdi_sio in the interface's own folder. */
 function ttysOf(usbInterface: string): string[] {
-  const names = [...list(join(usbInterface, 'tty')), ...list(usbInterface)];
-  return names.filter((name) => /^tty[A-Z]+\d+$/.test(name));
+  const names = ['tty', 'usbmisc', ''].flatMap((folder) => list(join(usbInterface, folder)));
+  return names.filter((name) => /^(tty[A-Z]+|chaoskey)\d+$/.test(name));
 }

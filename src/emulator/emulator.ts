@@ -1,6 +1,7 @@
 import { wipe } from '../support/wipe.js';
 import { faultsAt, type FaultName } from './faults.js';
-import { fileNoise, generatedNoise, keystream, type Noise } from './noise.js';
+import type { RequestModel } from './models.js';
+import { keystream, noiseFor, type Noise } from './noise.js';
 import type { Protocol, Response } from './protocol.js';
 import { Sender } from './sender.js';
 import type { EmulatorSettings } from './settings.js';
@@ -26,10 +27,24 @@ export interface Wire {
   warn: (message: string) => void;
   /** Whether the emulator has its process to itself. */
   mayBlock?: boolean;
+  /** For a stream: whether the host takes more now. */
+  hasRoom?: () => boolean;
+  /** False if `setBaud` will never be called. */
+  seesLine?: boolean;
 }
 
-/** One emulated device: a family's protocol, its noise, and the faults that were asked for. */
-export class Emulator {
+export interface EmulatedDevice {
+  powerUp(): void;
+  receive(byte: number, nowMs: number): void;
+  setBaud?(baud: number): void;
+  setDtr?(isSet: boolean): void;
+  /** Resolves when it has nothing more to send. */
+  idle(): Promise<void>;
+  powerDown(): void;
+}
+
+/** One emulated TectroLabs device: a family's protocol, its noise, and the faults that were asked for. */
+export class Emulator implements EmulatedDevice {
   readonly #protocol: Protocol;
   readonly #noise: Noise;
   readonly #sender: Sender;
@@ -41,9 +56,10 @@ export class Emulator {
 
   constructor(
     private readonly settings: EmulatorSettings,
+    model: RequestModel,
     private readonly wire: Wire,
   ) {
-    const { seed, noiseFile, model } = settings;
+    const { seed } = settings;
     // The host knows an emulator by how its serial number begins.
     this.#protocol = new PROTOCOLS[model.family]({
       settings,
@@ -51,8 +67,7 @@ export class Emulator {
       suffers: (fault) => faultsAt(settings.faults, this.#dataReplies).has(fault),
       say: (text) => wire.write(Buffer.from(text)),
     });
-    const onEnd = (): void => wire.warn(`the noise file ${noiseFile} is used up: no more data`);
-    this.#noise = noiseFile === undefined ? generatedNoise(seed) : fileNoise(noiseFile, onEnd);
+    this.#noise = noiseFor(settings, wire.warn);
     this.#sender = new Sender((bytes) => this.#write(bytes), seed, wire.mayBlock ?? false);
     this.#junk = keystream(seed, 'junk');
   }

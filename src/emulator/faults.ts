@@ -37,6 +37,7 @@ export const LASTING_FAULTS = [
   'dead-noise1',
   'dead-noise2',
   'bad-shuffle',
+  'stuck-mode',
 ] as const;
 
 export const START_FAULTS = ['old-reply', 'slow-start'] as const;

@@ -3,7 +3,7 @@ import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from '../transport/inbox.js';
 import { closedError, lostError, type Transport } from '../transport/transport.js';
-import { Emulator } from './emulator.js';
+import { createEmulator } from './create.js';
 import { resolveEmulatorSettings, type EmulatorFlags } from './settings.js';
 
 const DEFAULT_MODEL = 'swiftrng-pro';
@@ -15,7 +15,7 @@ export function openEmulator(selector: string, notify: Notify): Transport {
   const name = `emulator:${model.toLowerCase()}`;
   const inbox = new Inbox();
   let unread = 0;
-  const emulator = new Emulator(resolveEmulatorSettings(model, toFlags(settings)), {
+  const emulator = createEmulator(resolveEmulatorSettings(model, toFlags(settings)), {
     // A turn of the event loop for each reply, as on a real link, lets signals and timers in.
     write(bytes) {
       unread += bytes.length;
@@ -26,6 +26,7 @@ export function openEmulator(selector: string, notify: Notify): Transport {
       });
     },
     unread: () => unread,
+    hasRoom: () => inbox.room() === undefined,
     unplug: () => void setImmediate(() => inbox.fail(lostError(name))),
     warn: (message) => notify({ kind: 'warning', message }),
   });
@@ -40,6 +41,9 @@ export function openEmulator(selector: string, notify: Notify): Transport {
       const nowMs = performance.now();
       for (const byte of bytes) emulator.receive(byte, nowMs);
     },
+    discard: () => inbox.clear(),
+    setBaud: (baud) => emulator.setBaud?.(baud),
+    setDtr: (isSet) => emulator.setDtr?.(isSet),
     close() {
       inbox.fail(closedError(name));
       emulator.powerDown();

@@ -1,10 +1,29 @@
-export interface Model {
+import type { StreamProtocol, StreamSurroundings } from './streams/protocol.js';
+import { trueRngProProtocol, trueRngProtocol } from './streams/truerng.js';
+
+export interface RequestModel {
   family: 'tl' | 'swiftrng';
   /** The reply to `m`. The vendor publishes only TL100, TL200 and SwiftRNG; the rest are ours. */
   name: string;
   firmware: string;
   /** At the fastest profile. */
   bitsPerSecond: number;
+}
+
+export interface StreamModel extends Omit<RequestModel, 'family'> {
+  family: 'stream';
+  protocol: (around: StreamSurroundings) => StreamProtocol;
+}
+
+export type Model = RequestModel | StreamModel;
+
+function stream(
+  name: string,
+  bytesPerSecond: number,
+  protocol: StreamModel['protocol'],
+  firmware = '',
+): StreamModel {
+  return { family: 'stream', name, firmware, bitsPerSecond: 8 * bytesPerSecond, protocol };
 }
 
 export const MODELS = {
@@ -14,6 +33,8 @@ export const MODELS = {
   'swiftrng-le': { family: 'swiftrng', name: 'SwiftLE ', firmware: 'V1.2', bitsPerSecond: 20e6 },
   'swiftrng-pro': { family: 'swiftrng', name: 'SwiftPro', firmware: 'V2.0', bitsPerSecond: 210e6 },
   'swiftrng-z': { family: 'swiftrng', name: 'SwiftZ  ', firmware: 'V3.0', bitsPerSecond: 100e6 },
+  truerng: stream('TrueRNG', 50_000, trueRngProtocol),
+  truerngpro: stream('TrueRNGpro', 435_000, trueRngProProtocol),
 } satisfies Record<string, Model>;
 
 export const MODEL_NAMES = Object.keys(MODELS);

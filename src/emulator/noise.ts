@@ -42,7 +42,15 @@ export function narrow(bytes: Buffer, values: number): Buffer {
   return bytes;
 }
 
-export function generatedNoise(seed: string | undefined): Noise {
+export function noiseFor(
+  { seed, noiseFile }: { seed: string | undefined; noiseFile: string | undefined },
+  warn: (message: string) => void,
+): Noise {
+  if (noiseFile === undefined) return generatedNoise(seed);
+  return fileNoise(noiseFile, () => warn(`the noise file ${noiseFile} is used up: no more data`));
+}
+
+function generatedNoise(seed: string | undefined): Noise {
   const next = keystream(seed, 'noise');
   let ahead: Buffer = Buffer.alloc(0);
   const fill = (length: number): void => {
@@ -63,7 +71,7 @@ export function generatedNoise(seed: string | undefined): Noise {
 }
 
 /** The file's bytes as they are, for every source. */
-export function fileNoise(path: string, onEnd: () => void): Noise {
+function fileNoise(path: string, onEnd: () => void): Noise {
   let fd: number | undefined;
   const close = (): void => {
     if (fd !== undefined) closeSync(fd);

@@ -1,9 +1,13 @@
 import type { Readable, Writable } from 'node:stream';
 import { abortable } from '../support/abortable.js';
 import type { Notify } from '../support/notice.js';
-import { Emulator } from './emulator.js';
+import { createEmulator } from './create.js';
 import type { EmulatorSettings } from './settings.js';
+import { terminalLine } from './terminal-line.js';
 import { unreadBehind } from './unread.js';
+
+/** Far shorter than a host stays at one rate when it changes a mode. */
+const WATCH_LINE_MS = 2;
 
 /** Plays a device on two streams until either ends, or a fault unplugs it. */
 export async function emulateOnStreams(
@@ -18,8 +22,12 @@ export async function emulateOnStreams(
   // The host going away, as EPIPE or a terminal's EIO, is a device's normal end.
   input.on('error', hangUp);
   output.on('error', hangUp);
-  const emulator = new Emulator(settings, {
-    write: (bytes) => void output.write(bytes),
+  const line =
+    settings.model.family === 'stream' ? await terminalLine(output.fd, hangUp) : undefined;
+  const emulator = createEmulator(settings, {
+    write: line?.write ?? ((bytes) => void output.write(bytes)),
+    hasRoom: line?.hasRoom ?? (() => !output.writableNeedDrain),
+    seesLine: line !== undefined,
     unread,
     unplug: hangUp,
     mayBlock: true,
@@ -32,7 +40,7 @@ export async function emulateOnStreams(
   const feed = (bytes: Buffer, arrivedMs: number): void => {
     backlog = undefined;
     for (const [index, byte] of bytes.entries()) {
-      if (output.writableNeedDrain) {
+      if (output.writableNeedDrain && settings.model.family !== 'stream') {
         input.pause();
         const drained = new Promise((resolve) => output.once('drain', resolve));
         backlog = drained.then(() => feed(bytes.subarray(index), arrivedMs));
@@ -50,9 +58,11 @@ export async function emulateOnStreams(
     await emulator.idle();
     await new Promise((resolve) => output.write('', resolve));
   };
+  const watch = line && setInterval(() => emulator.setBaud?.(line.baud()), WATCH_LINE_MS);
   try {
     await abortable(Promise.race([hungUp, serve()]), signal);
   } finally {
+    clearInterval(watch);
     emulator.powerDown();
   }
 }

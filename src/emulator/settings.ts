@@ -1,6 +1,17 @@
 import { GetrndError } from '../support/errors.js';
-import { parseFault, type ScheduledFault } from './faults.js';
+import { parseFault, type FaultName, type ScheduledFault } from './faults.js';
 import { MODEL_NAMES, MODELS, type Model } from './models.js';
+import { SOURCE_FAULTS } from './source-faults.js';
+
+/** What a stream can suffer, besides the faults of a noise source. */
+const STREAM_FAULTS: FaultName[] = [
+  'lost-byte',
+  'unplug',
+  'silence',
+  'dead-noise1',
+  'dead-noise2',
+  'stuck-mode',
+];
 
 /** As the user typed them, on `emulate` or after `-d emulator:MODEL,`. */
 export interface EmulatorFlags {
@@ -40,11 +51,22 @@ export function resolveEmulatorSettings(modelName: string, flags: EmulatorFlags)
     seed: flags.seed,
     noiseFile: flags.noise,
     pace: flags.pace ?? false,
-    faults: (flags.fault ?? []).map(parseFault),
+    faults: (flags.fault ?? []).map((text) => faultOf(model, text)),
   };
 }
 
+function faultOf({ family, name }: Model, text: string): ScheduledFault {
+  const fault = parseFault(text);
+  if (family !== 'stream' || fault.name in SOURCE_FAULTS || STREAM_FAULTS.includes(fault.name))
+    return fault;
+  throw new GetrndError(
+    'usage',
+    `the emulated ${name} only streams, and has no fault "${fault.name}"`,
+  );
+}
+
 function firmwareOf({ family }: Model, text: string): string {
+  if (family === 'stream' && /^\d{0,3}$/.test(text)) return text;
   const number = /^v?(\d\.\d)$/i.exec(text)?.[1];
   if (number === undefined) {
     throw new GetrndError('usage', `"${text}" is not a firmware version`, 'Write it as 1.2.');

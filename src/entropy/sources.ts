@@ -1,3 +1,5 @@
+import type { ConditionerName } from './conditioners/names.js';
+
 export const SOURCE_NAMES = [
   'combined',
   'raw',
@@ -7,6 +9,7 @@ export const SOURCE_NAMES = [
   'device-hmac',
   'noise1',
   'noise2',
+  'whitened',
 ] as const;
 
 export type SourceName = (typeof SOURCE_NAMES)[number];
@@ -26,6 +29,8 @@ export interface Claim {
   isBiased?: boolean;
   /** Whether `auto` conditions it. */
   hashByDefault?: boolean;
+  /** What `auto` means for it, if not what `hashByDefault` says. */
+  conditioner?: ConditionerName;
   /** Too uneven for the vendor's tests of a histogram. */
   visiblyBiased?: boolean;
 }

@@ -2,7 +2,8 @@ import type { Candidate } from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { candidateAt, portOf } from '../discovery/locate.js';
 import { LOOK_AGAIN_MS } from '../discovery/roster.js';
-import { mayAsk } from '../discovery/select.js';
+import { mayAsk, type Reach } from '../discovery/select.js';
+import { titleOf } from '../sources/source.js';
 import { pause } from '../support/abortable.js';
 import { hasCode, messageOf } from '../support/errors.js';
 import { isRandomnessFailure } from './history.js';
@@ -18,11 +19,7 @@ interface Plug {
 }
 
 /** Adds each generator that is plugged in later, until the pool stops. */
-export async function followPlugs(
-  pool: DevicePool,
-  opener: Opener,
-  options: { probe?: boolean },
-): Promise<void> {
+export async function followPlugs(pool: DevicePool, opener: Opener, options: Reach): Promise<void> {
   const plugs = new Map<string, Plug>();
   const isHeld = (candidate: Candidate): boolean =>
     pool.members.some(({ name, isOpen, opening }) =>
@@ -82,7 +79,7 @@ async function addLate(pool: DevicePool, opener: Opener, member: PoolMember): Pr
   const former = pool.members.find(
     ({ isOpen, status: { info } }) => !isOpen && info?.model === model && info.serial === serial,
   );
-  const message = `the ${model} ${serial} on ${member.name} is new, and joins after its start-up test`;
+  const message = `the ${titleOf(source.info)} on ${member.name} is new, and joins after its start-up test`;
   if (!former && !pool.failure) pool.notify({ kind: 'warning', message });
   if (!former && !pool.failure) return pool.add(member, async () => unused.pop() ?? open());
   await source.close();

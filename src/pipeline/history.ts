@@ -17,7 +17,8 @@ const histories = new Map<string, History>();
 
 export function historyOf({ model, serial, port, transport, emulated }: DeviceInfo): History {
   // Each in-process emulator is a new device, whatever its serial number.
-  if (transport === 'emulator') return {};
+  // So is one with no serial number, as the names of pseudo-terminals are used again.
+  if (transport === 'emulator' || (emulated && !serial && transport === 'serial')) return {};
   const key = `${model}\n${serial || port}`;
   if (!histories.has(key)) histories.set(key, emulated ? {} : { replies: new ReplyMemory() });
   return histories.get(key)!;

@@ -37,6 +37,7 @@ export function openerFor(pool: DevicePool, options: PoolOptions, rules: PoolRul
     let opening: Opening | undefined;
     try {
       if (pool.openings.some((other) => mixesEmulator(other.source, source))) throw emulatorMixed();
+      if (member.error) refuseFailedTwin(source, pool);
       const { profile, ...drawing } = { ...options, ...rules.admit?.(source) };
       opening = new Opening(source, drawing, history, {
         notify: pool.notify,
@@ -69,6 +70,17 @@ export function openerFor(pool: DevicePool, options: PoolOptions, rules: PoolRul
     };
     return async () => admit(await reopen().catch(refuse), member);
   };
+}
+
+/** With no serial number, a unit that comes back may be another member that has failed. */
+function refuseFailedTwin({ info }: ReplySource, pool: DevicePool): void {
+  if (info.serial || info.transport !== 'serial') return;
+  const twin = pool.openings.find(
+    ({ source, history }) => history.failure && source.info.model === info.model,
+  );
+  if (twin === undefined) return;
+  const message = `${info.port} cannot be told from the ${info.model} that failed on ${twin.source.info.port}`;
+  throw new GetrndError('no-device', message);
 }
 
 function setProfileNow(source: ReplySource, profile: number): Promise<void> {

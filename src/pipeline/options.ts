@@ -1,3 +1,5 @@
+import { streamNamed } from '../discovery/locate.js';
+import type { Choice } from '../discovery/roster.js';
 import { checkClaim } from '../entropy/claim.js';
 import { CONDITIONER_NAMES, type ConditionerName } from '../entropy/conditioners/names.js';
 import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
@@ -12,7 +14,12 @@ import type { Notice } from '../support/notice.js';
 export interface LinkOptions extends ServerCredentials {
   /** Also ask ports whose USB strings name no generator. */
   probe?: boolean;
-  /** For a TL on a serial port. Default 3,000,000. */
+  /**
+   * Whether `all` and the first free device may be other makers' USB generators. By default `all` takes
+   * none, and the first free device is one only where none of TectroLabs' is plugged in.
+   */
+  anyMaker?: boolean;
+  /** For a TL on a serial port, by default 3,000,000, or for a stream on one, by default 115,200. */
   baud?: number;
   /** Gives up the search. It has no hold on a device once that is open. */
   signal?: AbortSignal;
@@ -57,17 +64,22 @@ export interface PoolRules {
   meanwhile?: () => void;
 }
 
-const BAUD_RANGE = [38_400, 12_000_000] as const;
+/** A slower TL would miss its deadlines. */
+const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
 
 /** Everything that can be refused before a device is touched. */
-export function checkOptions(options: PoolOptions): void {
+export function checkOptions(options: PoolOptions & Choice & { device?: string | number }): void {
   const { source, condition, minEntropy, healthTests, baud, combine, signal } = options;
   if (source !== undefined) checkChoice('source', source, SOURCE_NAMES);
   if (condition !== undefined)
     checkChoice('conditioner', condition, ['auto', ...CONDITIONER_NAMES]);
   if (minEntropy !== undefined) checkClaim(minEntropy);
   if (typeof healthTests === 'object') resolveHealthSettings(healthTests);
-  if (baud !== undefined) checkInteger('the baud rate', baud, ...BAUD_RANGE);
+  const hasStream = [options.device, ...(options.devices ?? [])].some((name) =>
+    streamNamed(String(name)),
+  );
+  if (baud !== undefined)
+    checkInteger('the baud rate', baud, hasStream ? BAUD.least : BAUD.leastForTl, BAUD.most);
   if (!['interleave', 'xor'].includes(combine ?? 'interleave'))
     throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
   signal?.throwIfAborted();

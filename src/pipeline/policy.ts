@@ -1,4 +1,5 @@
 import { hasCode } from '../support/errors.js';
+import { FinalLoss } from '../transport/transport.js';
 import { isRandomnessFailure } from './history.js';
 import type { Combine } from './options.js';
 
@@ -38,6 +39,7 @@ export function hasBadLink(error: unknown): boolean {
 }
 
 export function stateAfter(error: Error): 'absent' | 'failed' {
+  if (error instanceof FinalLoss) return 'failed';
   const isOutOfReach = hasCode(error, 'no-device', 'link-lost') || isWithheld(error);
   return isOutOfReach || hasBadLink(error) ? 'absent' : 'failed';
 }
@@ -62,7 +64,7 @@ export function verdictAfterLoss(
     combine,
     isServer ? ({ state }) => state !== 'failed' : mayDeliver,
   );
-  if (lost.state === 'failed' && !isRandomnessFailure(error)) {
+  if (lost.state === 'failed' && !isRandomnessFailure(error) && !(error instanceof FinalLoss)) {
     // A device that cannot do what was asked is the user's mistake at the start, and later a stranger.
     const isLate = hasCode(error, 'usage', 'unsupported') && (isServer || !isFirstTry);
     return isLate && hasHope ? undefined : error;

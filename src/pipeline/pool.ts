@@ -12,6 +12,8 @@ import { Stock } from './stock.js';
 
 /** How long the first member waits for the others, so that a twin is found before a byte is out. */
 const STRAGGLER_MS = 500;
+/** A server keeps no more ready than its devices' raw bytes of this time. */
+const STOCK_SECONDS = 60;
 
 /** One device or several as one source. It fills the stock, and carries out what the policy decides. */
 export class DevicePool {
@@ -30,6 +32,7 @@ export class DevicePool {
   readonly ended = this.until(() => this.stopped.aborted).then(() => this.failure!);
   readonly #rules: Rules;
   readonly #lives: Promise<void>[] = [];
+  #mostReady = 0;
   readonly #expected = new Set<object>();
   /** An `idle` pool asks its devices for no bytes, until a reader does. */
   #phase: 'opening' | 'idle' | 'starting' | 'running' = 'opening';
@@ -91,7 +94,8 @@ export class DevicePool {
   /** From now on it keeps bytes ready, and no loss of a member ends it. */
   actAsServer(readyBytes: number): void {
     this.#rules.isServer = true;
-    this.queue.keptReady = readyBytes;
+    this.#mostReady = readyBytes;
+    this.#sizeStock();
     this.#supply();
   }
 
@@ -124,8 +128,15 @@ export class DevicePool {
     const isSound = this.outlook === 'sound';
     const ready = this.members.filter(({ state }) => isSound && state === 'ready');
     this.suppliers = ready.map(({ opening }) => opening!);
+    this.#sizeStock();
     for (const watch of this.watchers) watch();
     if (this.#phase !== 'idle') this.#supply();
+  }
+
+  #sizeStock(): void {
+    const rate = this.openings.reduce((sum, { source }) => sum + source.bytesPerSecond, 0);
+    if (this.#mostReady > 0)
+      this.queue.keptReady = Math.min(this.#mostReady, Math.ceil(STOCK_SECONDS * rate));
   }
 
   /** Serves the readers, and asks the members for what is still wanted. */

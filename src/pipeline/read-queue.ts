@@ -9,8 +9,8 @@ import { Portion, type Order, type Stock } from './stock.js';
 export const TURN = 16_384;
 /** Where a crowd shares a slow device, short turns keep each reader from waiting long. */
 const CROWDED = { waitMs: 2000, turn: 512 };
-/** The most is less than any reply, so that no flood of small reads can starve a large one. */
-const RESERVE = { share: 1 / 16, most: 3000 };
+/** The second keeps it under one reply's output, so that no flood of small reads can starve a large one. */
+const RESERVE = { ofRead: 1 / 16, ofStock: 1 / 80 };
 
 export interface ReadOptions extends Order {
   signal?: AbortSignal;
@@ -117,7 +117,9 @@ export class ReadQueue {
         whole?.empty();
         reject(outcome.error);
       };
-      const reserve = Math.min(Math.floor(RESERVE.share * count), RESERVE.most, this.keptReady);
+      const reserve = Math.floor(
+        Math.min(RESERVE.ofRead * count, RESERVE.ofStock * this.keptReady),
+      );
       const reader: Reader = { order, count, whole, reserve, sinceMs: performance.now(), settle };
       const stopListening =
         signal &&

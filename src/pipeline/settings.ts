@@ -18,10 +18,10 @@ export function resolveSettings(device: ReplySource, options: DrawOptions): Devi
   const { model, version, sources } = device.info;
   const claim = device.claimOf(source);
   if (claim === undefined) {
-    const message = `the ${model} ${version} has no source "${source}"`;
+    const message = `the ${`${model} ${version}`.trim()} has no source "${source}"`;
     throw new GetrndError('unsupported', message, `It has ${sources.join(', ')}.`);
   }
-  const automatic = claim.hashByDefault ? 'sha256' : 'none';
+  const automatic = claim.conditioner ?? (claim.hashByDefault ? 'sha256' : 'none');
   return {
     source,
     conditioner: condition === 'auto' ? automatic : condition,

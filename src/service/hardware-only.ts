@@ -5,6 +5,7 @@ export function emulatorRefused(taker: string, port: string): GetrndError {
   return new GetrndError(
     'usage',
     `${taker} is never fed from an emulator, and ${port} is or runs on one`,
+    'The same goes for virtio-rng, whose host may give software randomness.',
   );
 }
 

@@ -1,9 +1,11 @@
+import type { AnyConnection } from '../discovery/connect-candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { candidateAt, type Location } from '../discovery/locate.js';
 import { connectAt, type SelectOptions } from '../discovery/select.js';
 import { DeviceSource } from './device-source.js';
 import type { ServerOptions } from './server/server-source.js';
-import type { ReplySource } from './source.js';
+import type { Emulation, ReplySource } from './source.js';
+import { StreamSource } from './stream-source.js';
 
 export type SourceOptions = SelectOptions & ServerOptions;
 
@@ -12,8 +14,16 @@ export async function openSource(location: Location, options: SourceOptions): Pr
     return (await import('./server/server-source.js')).openServer(location.url, options);
   }
   const connection = await connectAt(location, options);
-  if (!connection.emulated) return new DeviceSource(connection, 'false');
-  const { kind, name } = connection.transport;
+  const emulation = await emulationOf(connection);
+  if (!('generator' in connection)) return new DeviceSource(connection, emulation);
+  return new StreamSource(connection, emulation, options.notify);
+}
+
+async function emulationOf({
+  emulated,
+  transport: { kind, name },
+}: AnyConnection): Promise<Emulation> {
+  if (!emulated) return 'false';
   const isOnUsb = kind !== 'emulator' && candidateAt(name, await findCandidates().catch(() => []));
-  return new DeviceSource(connection, isOnUsb ? 'usb' : 'true');
+  return isOnUsb ? 'usb' : 'true';
 }

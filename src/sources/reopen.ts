@@ -3,7 +3,7 @@ import { findCandidates } from '../discovery/find.js';
 import { candidateAt, locate, type Location } from '../discovery/locate.js';
 import { GetrndError } from '../support/errors.js';
 import { openSource, type SourceOptions } from './open-source.js';
-import type { DeviceInfo, ReplySource } from './source.js';
+import { titleOf, type DeviceInfo, type ReplySource } from './source.js';
 
 interface Known {
   info: DeviceInfo;
@@ -30,13 +30,13 @@ export function reopener(
 
 async function openAgain(known: Known, options: SourceOptions): Promise<ReplySource> {
   const { model, serial } = known.info;
-  let problem = new GetrndError('no-device', `the ${model} ${serial} is not plugged in`);
+  let problem = new GetrndError('no-device', `the ${titleOf(known.info)} is not plugged in`);
   for (const location of await placesToLook(known)) {
     try {
       const source = await openSource(location, options);
       if (source.info.serial === serial && source.info.model === model) return source;
       await source.close();
-      const message = `${source.info.port} is now another device, not ${serial}`;
+      const message = `${source.info.port} is now another device, not ${serial || `a ${model}`}`;
       problem = new GetrndError('no-device', message);
     } catch (error) {
       if (!(error instanceof GetrndError)) throw error;
@@ -49,14 +49,15 @@ async function openAgain(known: Known, options: SourceOptions): Promise<ReplySou
 async function placesToLook({ info, location, candidate: was }: Known): Promise<Location[]> {
   if (location.kind === 'emulator' || location.kind === 'server') return [location];
   const candidates = await findCandidates();
-  if (was === undefined) {
-    // A port's name can pass to a stranger's adapter, which the user never chose.
-    return candidateAt(info.port, candidates)?.identified === false ? [] : [location];
-  }
   const isAlike = (found: Candidate): boolean =>
     (['vendorId', 'productId', 'product', 'usbSerial'] as const).every(
-      (key) => found[key] === was[key],
+      (key) => found[key] === was?.[key],
     );
+  if (was === undefined || location.kind === 'stream') {
+    // A port's name can pass to a stranger's adapter, which the user never chose.
+    const now = candidateAt(info.port, candidates);
+    return now?.identified === false && !isAlike(now) ? [] : [location];
+  }
   // With no serial string to know it by, an unidentified adapter is not taken for the old one.
   return candidates
     .filter((found) => isAlike(found) && (found.identified || found.usbSerial !== undefined))

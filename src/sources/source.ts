@@ -10,7 +10,7 @@ export interface DeviceInfo {
   model: string;
   version: string;
   serial: string;
-  family: FamilyName | 'server';
+  family: FamilyName | 'server' | 'stream';
   transport: TransportKind | 'http';
   port: string;
   /** The FTDIChip-ID, which only direct USB can read. */
@@ -20,12 +20,14 @@ export interface DeviceInfo {
   sources: SourceName[];
   /** The power profiles that it has, perhaps none. */
   profiles: number[];
+  /** For other makers' generators: what the health tests cannot see. */
+  note?: string;
 }
 
 /** `usb` is an emulator that the system sees as a USB device, which takes a test rig. */
 export type Emulation = 'false' | 'true' | 'usb';
 
-/** Where whole but untested replies come from: a device, or a server. */
+/** Where whole but untested replies come from: a device, a stream or a server. */
 export interface ReplySource extends Pick<Driver, 'profiles' | 'bytesPerSecond' | 'lacks'> {
   readonly info: DeviceInfo;
   readonly emulation: Emulation;
@@ -34,6 +36,8 @@ export interface ReplySource extends Pick<Driver, 'profiles' | 'bytesPerSecond' 
   /** Each runs with the device to itself, between two reads. */
   readonly capabilities: Partial<Capabilities>;
   readonly retries: number;
+  /** How many bytes have come so far, where a reply can take seconds. */
+  readonly receivedBytes?: number;
   readonly alarms: AlarmLog;
   /** Resolves when it is known to be gone or closed, even while nobody reads. */
   readonly ended: Promise<Error>;
@@ -42,6 +46,26 @@ export interface ReplySource extends Pick<Driver, 'profiles' | 'bytesPerSecond' 
   /** One or more replies, in order, of 4,096 to 65,536 bytes each. The caller owns their memory. */
   read(name: SourceName, demand?: Demand): Promise<Fetched[]>;
   close(): Promise<void>;
+}
+
+/** Its model, and its serial number if it has one. */
+export function titleOf({ model, serial }: DeviceInfo): string {
+  return `${model} ${serial}`.trim();
+}
+
+/** A SwiftRNG's. */
+export const USUAL_REPLY = 16_000;
+
+/** For bytes that come with no replies of their own. The last takes what is left over. */
+export function cutIntoReplies({ bytes, fetchedAtMs }: Fetched): Fetched[] {
+  const count = Math.max(1, Math.floor(bytes.length / USUAL_REPLY));
+  return Array.from({ length: count }, (_, index) => ({
+    bytes: bytes.subarray(
+      index * USUAL_REPLY,
+      index + 1 < count ? (index + 1) * USUAL_REPLY : undefined,
+    ),
+    fetchedAtMs,
+  }));
 }
 
 export function requireLocal({ isRemote }: ReplySource): void {

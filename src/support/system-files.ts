@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { accessSync, constants, readdirSync, readFileSync } from 'node:fs';
 
 /** Files under /sys and /proc are optional, may be private, and can vanish between two reads. */
 export function unlessGone<T>(read: () => T): T | undefined {
@@ -7,6 +7,12 @@ export function unlessGone<T>(read: () => T): T | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** `write` includes reading. */
+export function mayUse(path: string, use: 'read' | 'write'): boolean {
+  const mode = constants.R_OK | (use === 'write' ? constants.W_OK : 0);
+  return unlessGone(() => (accessSync(path, mode), true)) ?? false;
 }
 
 export function list(folder: string): string[] {

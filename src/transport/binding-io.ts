@@ -40,6 +40,7 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
       );
       if (gatherMs >= GATHER_MS.least) await delay(gatherMs);
       await writing;
+      await events.room();
     }
   };
   const attend = <T>(work: Promise<T>): Promise<T> => {

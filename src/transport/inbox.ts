@@ -4,6 +4,9 @@ import { moveInto, wipe } from '../support/wipe.js';
 /** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
 const CAPACITY = 1 << 20;
 
+/** With so many bytes unread, a link that can should stop taking more. */
+const HIGH_WATER = 65_536;
+
 const NOTHING = new Uint8Array(0);
 
 interface Waiter {
@@ -21,6 +24,8 @@ export class Inbox {
   #waiter: Waiter | undefined;
   #alarm: { timer: NodeJS.Timeout; atMs: number } | undefined;
   #failure: Error | undefined;
+  #lastError: Error | undefined;
+  #room: { promise: Promise<void>; resolve: () => void } | undefined;
   #end!: (error: Error) => void;
   readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
 
@@ -45,10 +50,31 @@ export class Inbox {
     if (this.missing <= 0) this.#release()?.resolve(this.#empty());
   }
 
+  /** Undefined while there is room. Else it resolves when there is. */
+  room(): Promise<void> | undefined {
+    if (this.#size < HIGH_WATER || this.#waiter !== undefined) return undefined;
+    if (this.#room === undefined) {
+      let resolve!: () => void;
+      this.#room = { promise: new Promise((made) => (resolve = made)), resolve };
+    }
+    return this.#room.promise;
+  }
+
+  clear(): void {
+    wipe(this.#empty());
+  }
+
+  /** Ends the link once what has arrived has been read. */
+  finish(error: Error): void {
+    this.#lastError = error;
+    if (this.#size === 0 && this.#waiter) this.fail(error);
+    else this.#release()?.resolve(this.#empty());
+  }
+
   /** Ends the link. The first cause is the one reported. */
   fail(error: Error): void {
     this.#failure ??= error;
-    wipe(this.#empty());
+    this.clear();
     clearTimeout(this.#alarm?.timer);
     this.#end(error);
     this.#release()?.reject(this.#failure);
@@ -60,9 +86,11 @@ export class Inbox {
 
   take(wanted: number, timeoutMs: number): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
+      if (this.#lastError && this.#size === 0) this.fail(this.#lastError);
       this.throwIfFailed();
       if (this.#waiter !== undefined) throw new Error('two reads at once on one transport');
-      if (this.#size >= wanted) return resolve(this.#empty());
+      if (this.#size >= wanted || this.#lastError) return resolve(this.#empty());
+      this.#makeRoom();
       this.#waiter = { wanted, deadlineMs: performance.now() + timeoutMs, resolve, reject };
       this.#watchDeadline(this.#waiter);
     });
@@ -93,7 +121,13 @@ export class Inbox {
     return waiter;
   }
 
+  #makeRoom(): void {
+    this.#room?.resolve();
+    this.#room = undefined;
+  }
+
   #empty(): Uint8Array {
+    this.#makeRoom();
     const bytes = this.#buffer.subarray(0, this.#size);
     this.#buffer = NOTHING;
     this.#size = 0;

@@ -2,12 +2,13 @@ import { closeSync } from 'node:fs';
 import { connect, Socket } from 'node:net';
 import { ReadStream } from 'node:tty';
 
-// Descriptors that the event loop reads. Both use a stream's `_handle`, which Node does not promise.
+// Descriptors that the event loop reads. Two use a stream's `_handle`, which Node does not promise.
 
 /** Each read fills the same buffer, which spares an allocation and the stream's machinery. */
 export interface OnRead {
   buffer: Uint8Array;
-  callback: (length: number) => void;
+  /** False pauses the reading. */
+  callback: (length: number) => boolean | void;
 }
 
 interface Handle {
@@ -18,6 +19,28 @@ interface Handle {
 
 const handleOf = (stream?: Socket): Handle | undefined =>
   (stream as { _handle?: Handle } | undefined)?._handle;
+
+export interface Receiver {
+  /** The chunk's memory is used again after the call. */
+  data: (chunk: Uint8Array) => void;
+  /** Undefined while more is welcome. Else it resolves when it is. */
+  room: () => Promise<void> | undefined;
+}
+
+/** Reads what `open` gives, and pauses while the receiver has no room. */
+export function withBackpressure(
+  size: number,
+  { data, room }: Receiver,
+  open: (onread: OnRead) => Socket,
+): Socket {
+  const buffer = new Uint8Array(size);
+  const callback = (length: number): boolean => {
+    data(buffer.subarray(0, length));
+    return room()?.then(() => input.resume()) === undefined;
+  };
+  const input = open({ buffer, callback });
+  return input.resume();
+}
 
 /** It takes `fd` over. */
 export function terminalInput(fd: number, onread: OnRead): Socket {

@@ -1,10 +1,9 @@
 import type { SerialPort } from 'serialport';
+import type { Receiver } from './polled-input.js';
 
 export type BindingPort = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
-export interface SerialEvents {
-  /** The chunk's memory is used again after the call. */
-  data: (chunk: Uint8Array) => void;
+export interface SerialEvents extends Receiver {
   /** How many more bytes a read is waiting for. */
   missing: () => number;
   lost: (cause?: unknown) => void;

@@ -28,6 +28,7 @@ export async function openSerialPort(
     io = startIo(port, path, {
       data: (chunk) => (inbox.put(chunk), wipe(chunk)),
       missing: () => inbox.missing,
+      room: () => inbox.room(),
       lost,
     });
   } catch (error) {
@@ -53,6 +54,12 @@ export async function openSerialPort(
         return failWrite(error);
       }
     },
+    async discard() {
+      await port.flush().catch(() => undefined);
+      inbox.clear();
+    },
+    setBaud: (baudRate) => port.update({ baudRate }).catch(() => inbox.throwIfFailed()),
+    setDtr: (dtr) => port.set({ dtr, rts: dtr }).catch(() => inbox.throwIfFailed()),
     close() {
       inbox.fail(closedError(path));
       io.stop?.(); // The lock outlasts our reading, so that no byte of the next owner's is taken.

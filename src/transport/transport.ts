@@ -1,6 +1,7 @@
 import { GetrndError, messageOf } from '../support/errors.js';
 
-export type TransportKind = 'serial' | 'usb-bulk' | 'ftdi-usb' | 'emulator';
+export type TransportKind =
+  'serial' | 'usb-bulk' | 'ftdi-usb' | 'emulator' | 'pipe' | 'character-device';
 
 /** The longest that `write` waits for the device to take a command. */
 export const WRITE_TIMEOUT_MS = 1000;
@@ -30,9 +31,20 @@ export interface Transport {
    */
   read(wanted: number, timeoutMs: number): Promise<Uint8Array>;
 
+  /** Whether it has given its last bytes. The next read fails. */
+  hasEnded?(): boolean;
+  /** Throws away what has arrived and not been read. A pipe cannot, since its bytes have no age that we know. */
+  discard?(): void | Promise<void>;
+  /** Neither fails on a port that has no such thing. */
+  setBaud?(baud: number): void | Promise<void>;
+  setDtr?(isSet: boolean): void | Promise<void>;
+
   /** Frees the device for other programs. Never rejects, and may be called again. */
   close(): Promise<void>;
 }
+
+/** The end of a link that cannot be opened again. */
+export class FinalLoss extends GetrndError {}
 
 export function lostError(name: string, cause?: unknown): GetrndError {
   const detail = cause === undefined ? '' : ` (${messageOf(cause)})`;

@@ -1,4 +1,4 @@
-export type LinkKind = 'cdc' | 'bulk' | 'ftdi';
+export type LinkKind = 'cdc' | 'bulk' | 'ftdi' | 'kernel';
 
 /** What the operating system says of one USB device. */
 export interface UsbFacts {
@@ -8,7 +8,7 @@ export interface UsbFacts {
   address?: string;
   /** The file that direct USB opens, on Linux. */
   node?: string;
-  /** Its serial port. */
+  /** Its serial port, or the node that its kernel module makes. */
   port?: string;
   /** The kernel driver bound to interface 0, on Linux. */
   driver?: string;

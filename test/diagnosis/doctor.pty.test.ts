@@ -103,7 +103,7 @@ test('the udev rules are narrow', () => {
   const rules = udevRules({ group: 'rng' })
     .split('\n')
     .filter((line) => /^[^#]/.test(line));
-  expect(rules).toHaveLength(15);
+  expect(rules).toHaveLength(20);
   for (const rule of rules) {
     expect(rule).toMatch(
       /idVendor.*idProduct.*GROUP="rng", MODE="0660", TAG\+="uaccess", ENV\{ID_MM_DEVICE_IGNORE\}="1"$/,

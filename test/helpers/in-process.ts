@@ -1,4 +1,4 @@
-import { Emulator } from '../../src/emulator/emulator.js';
+import { createEmulator } from '../../src/emulator/create.js';
 import { keystream, narrow } from '../../src/emulator/noise.js';
 import { resolveEmulatorSettings } from '../../src/emulator/settings.js';
 
@@ -6,11 +6,17 @@ import { resolveEmulatorSettings } from '../../src/emulator/settings.js';
 export const TL_NOISE = narrow(keystream('1', 'noise')(100_000), 255);
 
 /** An emulator with no link: call what it returns with the host's bytes. */
-export function bareEmulator(model: string, write: (bytes: Buffer) => void, flags = {}) {
+export function bareEmulator(
+  model: string,
+  write: (bytes: Buffer) => void,
+  flags = {},
+  hasRoom = () => true,
+) {
   const settings = resolveEmulatorSettings(model, { seed: '1', ...flags });
-  const emulator = new Emulator(settings, { write, unplug() {}, warn() {} });
+  const emulator = createEmulator(settings, { write, hasRoom, unplug() {}, warn() {} });
   emulator.powerUp();
-  return (bytes: Uint8Array, nowMs = performance.now()) => {
+  const receive = (bytes: Uint8Array, nowMs = performance.now()) => {
     for (const byte of bytes) emulator.receive(byte, nowMs);
   };
+  return Object.assign(receive, { emulator });
 }

@@ -1,8 +1,14 @@
 import { expect, test } from 'vitest';
+import { FinalLoss } from '../../src/transport/transport.js';
 import { GetrndError } from '../../src/index.js';
 import { outlookOf, stateAfter, verdictAfterLoss } from '../../src/pipeline/policy.js';
 
-const errorOf = (code) => (code === 'bug' ? new Error(code) : new GetrndError(code, code));
+const errorOf = (code) =>
+  code === 'bug'
+    ? new Error(code)
+    : code === 'final'
+      ? new FinalLoss('link-lost', code)
+      : new GetrndError(code, code);
 
 /** Members as words: a state, and after a colon why it was last lost. */
 const membersOf = (text: string) =>
@@ -28,7 +34,7 @@ test.each([
 
 test.each([
   ['no-device link-lost link-silent link-garbled busy no-permission native-module', 'absent'],
-  ['health-test device-status usage unsupported bug', 'failed'],
+  ['health-test device-status usage unsupported bug final', 'failed'],
 ])('after %s a member is %s', (codes, state) => {
   for (const code of codes.split(' ')) expect(stateAfter(errorOf(code)), code).toBe(state);
 });
@@ -61,6 +67,8 @@ test.each([
   ['failed:usage ready', 'server first', undefined],
   ['failed:unsupported absent:link-lost', 'server', undefined],
   ['failed:unsupported', 'server wait', 'unsupported'],
+  ['failed:final', 'wait', 'final'],
+  ['failed:final ready', '', undefined],
   ['failed:bug ready', 'server', 'bug'],
 ])('"%s" with the rules "%s" ends in %s', (text, flags, verdict) => {
   const members = membersOf(text);

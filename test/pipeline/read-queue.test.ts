@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TURN } from '../../src/pipeline/read-queue.js';
+import { BUFFER_BYTES } from '../../src/service/supply.js';
 import { noise } from '../helpers/reference.js';
 import { bareOpening, stocked } from '../helpers/stocked.js';
 
@@ -25,8 +26,8 @@ test('any readers share any replies with no byte lost or given twice', async () 
 });
 
 test.each([
-  [32, 1e6, 0],
-  [16_000, 1e6, 3],
+  [32, BUFFER_BYTES, 0],
+  [16_000, BUFFER_BYTES, 3],
   [32, 0, 3],
   [TURN, 0, 3],
 ])(
@@ -47,7 +48,7 @@ test.each([
 
 test('large readers leave a reserve, from which smaller ones are served at once', async () => {
   const { queue, put, opening } = stocked();
-  queue.keptReady = 1e6;
+  queue.keptReady = BUFFER_BYTES;
   void queue.read(1e6);
   put(Buffer.alloc(16_000));
   void queue.read(4096);
@@ -56,7 +57,7 @@ test('large readers leave a reserve, from which smaller ones are served at once'
   expect(queue.wants(opening)).toBe(true);
 });
 
-test.each([0, 1e6])(
+test.each([0, BUFFER_BYTES])(
   'a flood of small reads leaves a large one its turn, with %i kept ready',
   async (keptReady) => {
     const { queue, put } = stocked();

@@ -30,9 +30,10 @@ export const defineInteractive: DefineCommand = (program, context) => {
         });
         return relayConsole(link, context, { attached: true }).finally(() => link.close());
       }
-      const { requireLocal } = await import('../../sources/source.js');
+      const { capabilityOf, requireLocal } = await import('../../sources/source.js');
       await withDevice(options, async (device, source) => {
         requireLocal(source);
+        if (source.lacks.enterConsole) capabilityOf(source, 'enterConsole');
         const link = await source.capabilities.enterConsole?.();
         if (link !== undefined) return relayConsole(link, context, { attached: false });
         return (await import('../terminal/device-menu.js')).runMenu(

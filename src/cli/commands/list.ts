@@ -19,12 +19,17 @@ export const defineList: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<GlobalFlags & { asSwrng?: boolean }>();
       const { listDevices } = await import('../../api/list-devices.js');
       const { printJson, printLines, table } = await import('../terminal/print.js');
-      const devices = await listDevices(deviceOptions(flags, context));
+      const devices = await listDevices({
+        ...deviceOptions(flags, context),
+        anyMaker: !flags.asSwrng,
+      });
       if (flags.json) return printJson(devices);
       if (devices.length === 0) {
-        return context.reporter.say(
+        const offer = (await import('../../devices/streams/kernel.js')).offerOfHwrng();
+        context.reporter.say(
           'No devices found; "getrnd doctor" says why. To try getrnd without one, add "-d emulator".',
         );
+        return void (offer && !flags.asSwrng && context.reporter.say(`But ${offer}.`));
       }
       const rows = devices.map(({ number, model, version, serial, port, state }) =>
         [number, model, version, serial, port, state].map((cell) => String(cell ?? '-')),

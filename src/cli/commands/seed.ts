@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { addClientFlags, examples, integer, minEntropyOption } from '../flags/arguments.js';
-import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import {
+  deviceOptions,
+  showingStartUp,
+  withDevice,
+  type DefineCommand,
+  type GlobalFlags,
+} from '../context.js';
 
 export const defineSeed: DefineCommand = (program, context) => {
   const command = program
@@ -15,8 +21,10 @@ export const defineSeed: DefineCommand = (program, context) => {
       const { bits, minEntropy } = flags;
       const { printJson, printLines } = await import('../terminal/print.js');
       (await import('../../entropy/seed.js')).checkSeedBits(bits);
-      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device) => {
-        const seed = (await device.seed({ bits, signal: context.signal })).toString('hex');
+      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device, source) => {
+        const seed = (
+          await showingStartUp(device.seed({ bits, signal: context.signal }), source, context)
+        ).toString('hex');
         await (flags.json
           ? printJson({ seed, bits, emulated: device.info.emulated })
           : printLines([seed]));

@@ -1,7 +1,13 @@
 import type { Command } from 'commander';
 import { GetrndError } from '../../support/errors.js';
 import { addClientFlags, examples, integer, minEntropyOption } from '../flags/arguments.js';
-import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import {
+  deviceOptions,
+  showingStartUp,
+  withDevice,
+  type DefineCommand,
+  type GlobalFlags,
+} from '../context.js';
 
 interface SequenceFlags extends GlobalFlags {
   min: number;
@@ -42,13 +48,14 @@ export const defineSequence: DefineCommand = (program, context) => {
       const range = resolveRange(flags);
       if (repeat < 1) throw new GetrndError('usage', `--repeat must be at least 1, not ${repeat}`);
 
-      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device) => {
+      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device, source) => {
         const head = JSON.stringify({ ...range, emulated: device.info.emulated }).slice(0, -1);
         const [start, separator, between, end] = json
           ? [`${head},"sequences":[[`, ',', '],[', ']]}\n']
           : ['', ' ', '', ''];
         for (let round = 1; round <= repeat; round++) {
-          const numbers = await device.sequence({ ...range, onDevice, signal: context.signal });
+          const drawing = device.sequence({ ...range, onDevice, signal: context.signal });
+          const numbers = await (round === 1 ? showingStartUp(drawing, source, context) : drawing);
           for (let at = 0; at < numbers.length; at += NUMBERS_A_WRITE) {
             const before = at > 0 ? separator : round === 1 ? start : between;
             const after = !json && at + NUMBERS_A_WRITE >= numbers.length ? '\n' : '';

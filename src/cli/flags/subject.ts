@@ -21,7 +21,7 @@ export function addSubjectFlags(command: Command): Command {
     .argument('[file]', 'a file, or - for stdin (default: what is piped in, or else a device)')
     .option(
       '-n, --bytes <size>',
-      'how much to take (default: all of a file, 1MB of a device)',
+      'how much to take (default: all of a file, up to 1MB of a device)',
       parseSize,
     )
     .addOption(

@@ -35,6 +35,16 @@ export function startShareProgress(reporter: Reporter, activity: string): Progre
   );
 }
 
+/** For a wait whose length depends on the device. */
+export function startWaitProgress(reporter: Reporter, receivedBytes: () => number): Progress {
+  return show(
+    reporter,
+    Infinity,
+    (_, seconds) =>
+      `Testing the device: ${formatSize(receivedBytes())} so far, ${formatDuration(seconds)}`,
+  );
+}
+
 function barOf(share: number): string {
   return `[${'#'.repeat(Math.floor(BAR_WIDTH * Math.min(1, share))).padEnd(BAR_WIDTH, '-')}]`;
 }

@@ -21,14 +21,15 @@ export const STATUS_LABELS = {
 export function describeInfo(info: DeviceInfo): string[] {
   return table([
     ['Model', info.emulated ? `${info.model} (emulated)` : info.model],
-    ['Version', info.version],
-    ['Serial', info.serial],
+    ['Version', info.version || 'unknown'],
+    ['Serial', info.serial || 'none'],
     ['Family', info.family],
     ['Port', info.port],
     ['Transport', info.transport],
     ...(info.chipId === null ? [] : [['FTDIChip-ID', info.chipId]]),
     ['Sources', info.sources.join(', ')],
     ['Profiles', info.profiles.join(', ') || 'none'],
+    ...(info.note === undefined ? [] : [['Note', info.note]]),
   ]);
 }
 
@@ -65,7 +66,7 @@ export function describeCheck({ name, status, detail }: DiagnosisCheck): string 
 
 export function describeDiagnosis({ device, emulated, checks, verdict }: Diagnosis): string[] {
   return [
-    `${device.model} ${device.version}, serial ${device.serial}, on ${device.port}${emulated ? ' (emulated)' : ''}`,
+    `${`${device.model} ${device.version}`.trim()}, serial ${device.serial || 'none'}, on ${device.port}${emulated ? ' (emulated)' : ''}`,
     '',
     ...checks.flatMap((check) => [
       describeCheck(check),

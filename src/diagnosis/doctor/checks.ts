@@ -1,11 +1,13 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { basename } from 'node:path';
+import { kernelGeneratorAt } from '../../devices/streams/kernel.js';
 import { canonicalPort, portOf } from '../../discovery/locate.js';
 import { GetrndError } from '../../support/errors.js';
-import { unlessGone } from '../../support/system-files.js';
+import { mayUse, unlessGone } from '../../support/system-files.js';
 import type { Candidate } from '../../discovery/candidate.js';
 import { loadSerialPort, loadUsb } from '../../support/native.js';
+import { checkStream } from '../../transport/open-stream.js';
 import { lockHolder } from '../../transport/port-lock.js';
 import { comPortExists } from '../../transport/windows-ports.js';
 import type { Host } from './host.js';
@@ -60,6 +62,7 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
   const { port, node, link, driver } = candidate;
   const name = portOf(candidate);
   const brltty = link === 'ftdi' && host.processes().some((process) => process.name === 'brltty');
+  if (port !== undefined && link === 'kernel') return checkAccess(port, host, 'read');
   if (port !== undefined) {
     const warning = finding(
       'warning',
@@ -90,18 +93,39 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
   }
   const access = node === undefined ? [] : checkAccess(node, host);
   if (link === 'bulk') return access;
-  const module = link === 'cdc' ? 'cdc_acm' : 'ftdi_sio';
+  const module = candidate.generator?.kernelModule ?? (link === 'cdc' ? 'cdc_acm' : 'ftdi_sio');
   const fix =
     process.platform === 'linux'
       ? `sudo modprobe ${module}, then plug the device in again. In a container, pass the port in.`
       : "Install the system's serial driver for it, then plug the device in again.";
   // An FTDI chip can still be reached over direct USB.
   const portless = finding(
-    link === 'cdc' ? 'problem' : 'warning',
-    `${name} is on the bus, but has no serial port`,
+    link === 'ftdi' ? 'warning' : 'problem',
+    `${name} is on the bus, but has no ${link === 'kernel' ? 'device node' : 'serial port'}`,
     fix,
   );
-  return link === 'cdc' ? [portless] : [portless, ...access];
+  return link === 'ftdi' ? [portless, ...access] : [portless];
+}
+
+/** A node or FIFO that is only read. Undefined for what is better examined as a serial port. */
+export function checkInput(
+  path: string,
+  isStream: boolean,
+  host: Host,
+): DoctorFinding[] | undefined {
+  try {
+    const [generator, stats] = [kernelGeneratorAt(path), unlessGone(() => statSync(path))];
+    if (isStream && stats) checkStream(path, stats);
+    if (generator === undefined && !(isStream && stats?.isFIFO())) return undefined;
+    const cure = generator?.usb
+      ? INSTALL_RULES
+      : 'Run getrnd as root, or give your group read access to it.';
+    const doubts = generator?.doubt ? [finding('warning', `${path} ${generator.doubt}`)] : [];
+    return [...checkAccess(path, host, 'read', cure), ...doubts];
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    return [finding('problem', error.message, error.hint)];
+  }
 }
 
 export async function checkComPort(port: string): Promise<DoctorFinding[]> {
@@ -140,23 +164,28 @@ export function checkPort(port: string, host: Host): DoctorFinding[] {
   return findings;
 }
 
-function checkAccess(path: string, host: Host): DoctorFinding[] {
+function checkAccess(
+  path: string,
+  host: Host,
+  use: 'read' | 'write' = 'write',
+  cure = INSTALL_RULES,
+): DoctorFinding[] {
   const stats = unlessGone(() => statSync(path));
   if (stats === undefined) {
     const fix = 'Check the name, and plug the device in again. In a container, pass it in.';
     return [finding('problem', `${path} does not exist`, fix)];
   }
-  if (unlessGone(() => (accessSync(path, constants.R_OK | constants.W_OK), true))) return [];
+  if (mayUse(path, use)) return [];
 
   const group = host.groups().find(({ id }) => id === stats.gid);
   const mode = (stats.mode & 0o777).toString(8);
   const message = `no permission for ${path}, which has group ${group?.name ?? stats.gid} and mode ${mode}`;
   const groupMayUse = group !== undefined && group.id !== 0 && (stats.mode & 0o060) === 0o060;
-  if (!groupMayUse) return [finding('problem', message, INSTALL_RULES)];
+  if (!groupMayUse) return [finding('problem', message, cure)];
   const user = unlessGone(() => userInfo().username) ?? '$USER';
   const fix = group.members.includes(user)
     ? `You have joined the group ${group.name} since you logged in. Log out and in again.`
-    : `sudo usermod -aG ${group.name} ${user}, then log out and in again. Or, for the local seat: ${INSTALL_RULES}`;
+    : `sudo usermod -aG ${group.name} ${user}, then log out and in again. Or${cure === INSTALL_RULES ? ', for the local seat' : ''}: ${cure}`;
   return [finding('problem', message, fix)];
 }
 

@@ -1,3 +1,5 @@
+import { offerOfHwrng } from '../../devices/streams/kernel.js';
+import { STDIN } from '../../transport/open-stream.js';
 import { locate, portOf, type Location } from '../../discovery/locate.js';
 import { GetrndError, hasCode } from '../../support/errors.js';
 import { unaskedPorts } from '../../discovery/select.js';
@@ -5,6 +7,7 @@ import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import {
   checkCandidate,
   checkComPort,
+  checkInput,
   checkNativeModule,
   checkPort,
   checkVendorModules,
@@ -34,6 +37,8 @@ export async function examine(selector: string | undefined, host: Host): Promise
   if (location.kind === 'emulator' || location.kind === 'server') {
     throw new GetrndError('usage', `the ${location.kind} has no port to examine`, 'Leave out -d.');
   }
+  if (location.kind === 'stream' && location.path === STDIN)
+    throw new GetrndError('usage', 'stdin has no port to examine', 'Leave out -d.');
   const candidates = candidatesAt(location);
   const usesUsb = ({ port }: Candidate): boolean => port === undefined;
   const native = {
@@ -46,16 +51,26 @@ export async function examine(selector: string | undefined, host: Host): Promise
   findings.push(...native.serialport, ...native.usb);
 
   let usable = false;
-  const report = (name: string, found: DoctorFinding[], module: keyof typeof native): void => {
+  const report = (name: string, found: DoctorFinding[], module?: keyof typeof native): void => {
     findings.push(...found);
-    if (native[module].length > 0 || found.some(({ severity }) => severity === 'problem')) return;
+    if (
+      (module && native[module].length > 0) ||
+      found.some(({ severity }) => severity === 'problem')
+    )
+      return;
     usable = true;
     findings.push(finding('ok', `${name} is present, and nothing is seen to keep it from opening`));
   };
-  if (location.kind === 'port') {
+  if ('path' in location) {
     const { path } = location;
-    const found = process.platform === 'win32' ? await checkComPort(path) : checkPort(path, host);
-    report(path, found, 'serialport');
+    const ofInput = checkInput(path, location.kind === 'stream', host);
+    if (ofInput) report(path, ofInput);
+    else
+      report(
+        path,
+        process.platform === 'win32' ? await checkComPort(path) : checkPort(path, host),
+        'serialport',
+      );
   }
   for (const candidate of candidates) {
     const name = portOf(candidate);
@@ -80,6 +95,8 @@ export async function examine(selector: string | undefined, host: Host): Promise
             `getrnd info -d ${unasked}`,
           ),
     );
+    const offer = offerOfHwrng();
+    if (offer) findings.push(finding('ok', offer));
   }
   return { usable, findings };
 }

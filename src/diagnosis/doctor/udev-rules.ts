@@ -1,4 +1,5 @@
 import { GetrndError } from '../../support/errors.js';
+import { USB_GENERATORS } from '../../devices/streams/generators.js';
 import { LINKS } from '../../discovery/candidate.js';
 import { findCandidates } from '../../discovery/find.js';
 import { candidateAt, LIST_HINT, locate } from '../../discovery/locate.js';
@@ -24,6 +25,11 @@ export function udevRules({
     const match = [`idVendor}=="${vendor}"`, `idProduct}=="${product}"`, ...more];
     const all = (key: string): string => match.map((part) => `${key}{${part}`).join(', ');
     const usb = `SUBSYSTEM=="usb", ${all('ATTR')}, ${grant}`;
+    const generator = USB_GENERATORS.find(({ usb }) => usb?.[ids]);
+    if (generator)
+      return [
+        `SUBSYSTEM=="${generator.kernelModule ? 'usbmisc' : 'tty'}", ${all('ATTRS')}, ${grant}`,
+      ];
     return LINKS[ids] === 'bulk' ? [usb] : [usb, `SUBSYSTEM=="tty", ${all('ATTRS')}, ${grant}`];
   };
   const idsOf = (ftdi: boolean): string[] =>
@@ -35,7 +41,7 @@ export function udevRules({
     'product}=="*[Tt]ectro[Ll]abs*|TL[12]00*|* TL[12]00*"',
   ];
   return [
-    `# TectroLabs generators, for the group ${group} and the local seat. Save as ${RULES_FILE}`,
+    `# Hardware random number generators, for the group ${group} and the local seat. Save as ${RULES_FILE}`,
     '',
     '# SwiftRNG',
     ...idsOf(false).flatMap((ids) => rules(ids)),
@@ -50,6 +56,11 @@ export function udevRules({
           `# This unit, by its USB serial number. Select it with "-d ${serial}".`,
           ...idsOf(true).flatMap((ids) => rules(ids, `serial}=="${serial}"`)),
         ]),
+    ...USB_GENERATORS.flatMap(({ model, usb = {} }) => [
+      '',
+      `# ${model}`,
+      ...Object.keys(usb).flatMap((ids) => rules(ids)),
+    ]),
     '',
   ].join('\n');
 }
@@ -57,7 +68,7 @@ export function udevRules({
 /** Undefined for a device that the usual rules cover, or that needs none. */
 export async function usbSerialAt(selector: string): Promise<string | undefined> {
   const location = await locate(selector);
-  if (location.kind === 'emulator' || location.kind === 'server') return undefined;
+  if (['emulator', 'server', 'stream'].includes(location.kind)) return undefined;
   const candidate =
     'candidate' in location ? location.candidate : candidateAt(selector, await findCandidates());
   if (candidate === undefined)

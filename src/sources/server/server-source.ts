@@ -6,13 +6,12 @@ import { GetrndError, hasCode } from '../../support/errors.js';
 import { emulatorNotice, type Notify } from '../../support/notice.js';
 import { joinAndWipe, sizeOf, wipe } from '../../support/wipe.js';
 import { closedError } from '../../transport/transport.js';
+import { cutIntoReplies, USUAL_REPLY as REPLY } from '../source.js';
 import type { DeviceInfo, Emulation, ReplySource } from '../source.js';
 import { Client, type Answer } from './client.js';
 import type { ServerCredentials } from './credentials.js';
 import { HEADERS } from './headers.js';
 
-/** What arrives is cut into replies of a SwiftRNG's size for the health tests. */
-const REPLY = 16_000;
 const LARGEST_REQUEST = 64 * REPLY;
 /** Requests grow while each is answered and used up this fast, and start small again after a slow one. */
 const CYCLE_MS = { quick: 250, slow: 2000 };
@@ -114,13 +113,7 @@ class ServerSource implements ReplySource {
       wipe(...parts());
       throw error;
     }
-    const all = joinAndWipe(parts());
-    const count = Math.floor(all.length / REPLY);
-    return Array.from({ length: count }, (_, index) => ({
-      // The last takes what is left over.
-      bytes: all.subarray(index * REPLY, index + 1 < count ? (index + 1) * REPLY : undefined),
-      fetchedAtMs: answers[0]!.fetchedAtMs,
-    }));
+    return cutIntoReplies({ bytes: joinAndWipe(parts()), fetchedAtMs: answers[0]!.fetchedAtMs });
   }
 
   close(): Promise<void> {

@@ -4,7 +4,7 @@ import { GetrndError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
 import type { SourceName } from '../../../entropy/sources.js';
 import type { DeviceSettings } from '../../../pipeline/settings.js';
-import { requireLocal, type ReplySource } from '../../../sources/source.js';
+import { requireLocal, titleOf, type ReplySource } from '../../../sources/source.js';
 import { unlessGone } from '../../../support/system-files.js';
 import { lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
@@ -20,13 +20,15 @@ export interface Need extends Pick<InputOptions, 'wants'> {
   fromDevice?: (source: ReplySource) => number;
 }
 
-const DEVICE_BYTES = 1_000_000;
+/** By default, a megabyte of a device, or from a slow one half a minute's worth. */
+const usualSample = ({ bytesPerSecond }: ReplySource): number =>
+  Math.min(1_000_000, 30 * bytesPerSecond);
 
 /** `samples` from a device are its replies as they come: unfiltered and unconditioned. */
 export async function withSubject<T>(
   file: string | undefined,
   flags: SubjectFlags,
-  { wants, fromDevice = (): number => DEVICE_BYTES }: Need,
+  { wants, fromDevice = usualSample }: Need,
   context: Context,
   job: (subject: Subject) => Promise<T>,
 ): Promise<T> {
@@ -74,14 +76,14 @@ export async function withSubject<T>(
     { ...deviceOptions(flags, context), source, condition, minEntropy },
     async (device, replies) => {
       if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
-      const { model, serial, port, emulated } = device.info;
+      const { port, emulated } = device.info;
       const size = bytes ?? fromDevice(replies);
       const chunks =
         wants === 'samples'
           ? limited(repliesOf(replies, device.settings.source, context.signal), size)
           : device.stream({ bytes: size, signal: context.signal });
       return job({
-        name: `${model} ${serial} on ${port}`,
+        name: `${titleOf(device.info)} on ${port}`,
         size,
         chunks,
         device: { emulated, settings: device.settings },

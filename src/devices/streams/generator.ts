@@ -1,0 +1,55 @@
+import type { Claim, SourceName } from '../../entropy/sources.js';
+import type { Identity } from '../driver.js';
+import type { Line } from '../line.js';
+
+/** A state of a device, in which it streams one or more of its sources. */
+export interface Mode {
+  enter(line: Line): Promise<void>;
+  /** Is run when bytes are wanted again after a pause. */
+  refresh?(line: Line): Promise<void>;
+  /** Leaves the device as other programs expect it. */
+  leave?(line: Line): Promise<void>;
+}
+
+/** Takes over the next bytes on the wire, and gives their samples. Undefined if they are garbled. */
+export type Decode = (bytes: Uint8Array) => Uint8Array | undefined;
+
+export interface StreamSpec extends Claim {
+  mode?: Mode;
+  /** Without one, each byte is a sample. */
+  createDecoder?: () => Decode;
+  /** The bytes on the wire for each sample. Default 1. */
+  width?: number;
+}
+
+/** A generator that takes no requests, and only streams. */
+export interface StreamGenerator {
+  /** As in `-d NAME:PORT` and `-d emulator:NAME`. */
+  name: string;
+  model: string;
+  /** The model that each pair of USB ids stands for. */
+  usb?: Record<string, string>;
+  /** The Linux module that makes its device node, if that is no serial port. */
+  kernelModule?: string;
+  /** On the wire. */
+  bytesPerSecond: number;
+  sources: Partial<Record<SourceName, StreamSpec>>;
+  /** What its owner should know of the tests' reach. */
+  note?: string;
+  /** Why its bytes may not be from hardware at all. */
+  doubt?: string;
+  identify?(line: Line): Partial<Identity> | Promise<Partial<Identity>>;
+  /** Is run after each read. It throws if the bytes may be another generator's. */
+  checkUnchanged?(): void;
+}
+
+/** One cautious claim serves all, and keeps the start-up test short on a slow device. */
+export const CAUTIOUS: Claim = {
+  minEntropy: 4,
+  conditioner: 'full-entropy',
+  isBiased: true,
+  visiblyBiased: true,
+};
+
+export const WHITENING_HIDES =
+  "the health tests cannot see behind the device's own whitening, which can hide a dead noise source";

@@ -1,0 +1,20 @@
+import { GetrndError } from '../../support/errors.js';
+import { CAUTIOUS, type StreamGenerator } from './generator.js';
+
+/** Assumed, until it has been measured. */
+const BYTES_PER_SECOND = 100_000;
+
+/** Any other stream. It is sent nothing, and only its owner can say what it is worth. */
+export function plainStream(minEntropy: number | undefined): StreamGenerator {
+  if (minEntropy === undefined) {
+    const hint = 'Capture some of its bytes, measure them with "getrnd assess", and claim less.';
+    throw new GetrndError('usage', 'a stream needs --min-entropy: nothing is known of it', hint);
+  }
+  return {
+    name: 'stream',
+    model: 'stream',
+    bytesPerSecond: BYTES_PER_SECOND,
+    sources: { combined: { ...CAUTIOUS, minEntropy } },
+    note: 'getrnd cannot tell where these bytes come from, and its tests pass software randomness and whitened bytes alike',
+  };
+}

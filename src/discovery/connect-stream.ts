@@ -1,0 +1,56 @@
+import type { ConnectOptions } from '../devices/connection.js';
+import { connectStream, type StreamConnection } from '../devices/streams/connection.js';
+import type { StreamGenerator } from '../devices/streams/generator.js';
+import { kernelGeneratorAt } from '../devices/streams/kernel.js';
+import { plainStream } from '../devices/streams/plain.js';
+import { GetrndError } from '../support/errors.js';
+import { openStream } from '../transport/open-stream.js';
+import { openSerialPort } from '../transport/serial-port.js';
+import { idsOf, usbIdentityOf, type Candidate } from './candidate.js';
+import { portOf } from './locate.js';
+
+export type StreamOptions = ConnectOptions & { baud?: number; minEntropy?: number };
+
+/** `stream:PATH`. One of the kernel's generators keeps its own checks under this name too. */
+export async function connectPlainStream(
+  path: string,
+  options: StreamOptions,
+): Promise<StreamConnection> {
+  const plain = plainStream(options.minEntropy);
+  const known = kernelGeneratorAt(path);
+  const transport = await openStream(path, options.baud);
+  if (!known) options.notify({ kind: 'warning', message: `${transport.name}: ${plain.note}` });
+  return connectStream(transport, known ?? plain, options);
+}
+
+/** A generator of a known kind, on a port or node. `candidate` is its USB device, if that was found. */
+export async function connectGenerator(
+  generator: StreamGenerator,
+  path: string | undefined,
+  options: StreamOptions,
+  candidate?: Candidate,
+): Promise<StreamConnection> {
+  if (path === undefined) throw noPortError(candidate!);
+  const isSerial = generator.usb !== undefined && generator.kernelModule === undefined;
+  const transport = await (isSerial ? openSerialPort(path) : openStream(path));
+  return connectStream(
+    transport,
+    generator,
+    options,
+    candidate && identityOf(generator, candidate),
+  );
+}
+
+export function identityOf(
+  generator: StreamGenerator,
+  candidate: Candidate,
+): { model: string; serial: string } {
+  const model = generator.usb?.[idsOf(candidate)] ?? generator.model;
+  return { model, serial: usbIdentityOf(candidate).serial ?? '' };
+}
+
+export function noPortError(candidate: Candidate): GetrndError {
+  const module = candidate.generator?.kernelModule;
+  const lack = module ? `needs Linux's module ${module}` : 'has no serial port';
+  return new GetrndError('no-device', `${portOf(candidate)} ${lack}`, 'Run "getrnd doctor".');
+}

@@ -1,0 +1,73 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { closeSync } from 'node:fs';
+import { printable } from '../support/printable.js';
+import { wipe } from '../support/wipe.js';
+import { Inbox } from './inbox.js';
+import { closedError, lostError, type Transport } from './transport.js';
+
+/** The kernel fills a whole read before it returns. A TPM takes 0.4 s for this one. */
+const BLOCK = 512;
+/** A device that nobody has read for so long is left to other programs. */
+const IDLE_MS = 1000;
+
+/**
+ * A character device that cannot be polled, such as /dev/hwrng. It takes `fd` over. A read that blocks
+ * in one of our threads would hold up the exit, so `dd` does the reading, and can be killed.
+ */
+export function openBlocking(name: string, fd: number): Transport {
+  const inbox = new Inbox();
+  let reader: ChildProcess | undefined;
+  let idle: NodeJS.Timeout | undefined;
+  let isOpen = true;
+
+  const stop = (): void => {
+    reader?.kill('SIGKILL');
+    for (const stream of [reader?.stdout, reader?.stderr]) stream?.destroy();
+    reader?.unref();
+    reader = undefined;
+  };
+  const start = (): ChildProcess => {
+    const child = spawn('dd', [`bs=${BLOCK}`], {
+      stdio: [fd, 'pipe', 'pipe'],
+      env: { PATH: `/usr/bin:/bin:${process.env.PATH}`, LC_ALL: 'C' },
+      detached: true, // So that Ctrl-C reaches only us, and does not look like an unplug.
+    });
+    let complaint = '';
+    const end = (cause: unknown): void =>
+      void (child === reader && inbox.fail(lostError(name, cause)));
+    child.stderr?.on('data', (text) => (complaint += String(text)));
+    child.stdout?.on('data', (chunk: Buffer) => {
+      if (child === reader) inbox.put(chunk);
+      wipe(chunk);
+      if (inbox.room()?.then(() => child.stdout!.resume())) child.stdout!.pause();
+    });
+    const reason = (): string =>
+      printable(/^dd: .*: (.+)$/m.exec(complaint)?.[1] ?? 'it has ended');
+    return child.on('error', end).on('close', () => end(reason()));
+  };
+  return {
+    kind: 'character-device',
+    name,
+    ended: inbox.ended,
+    async read(wanted, timeoutMs) {
+      clearTimeout(idle);
+      inbox.throwIfFailed();
+      reader ??= start();
+      const bytes = await inbox.take(wanted, timeoutMs);
+      idle = setTimeout(stop, IDLE_MS).unref();
+      return bytes;
+    },
+    write: () => inbox.throwIfFailed(),
+    discard() {
+      stop();
+      inbox.clear();
+    },
+    close() {
+      inbox.fail(closedError(name));
+      stop();
+      if (isOpen) closeSync(fd);
+      isOpen = false;
+      return Promise.resolve();
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import { Socket } from 'node:net';
+import { GetrndError } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
+import { Inbox } from './inbox.js';
+import { withBackpressure } from './polled-input.js';
+import { closedError, FinalLoss, lostError, type Transport } from './transport.js';
+
+const READ_BUFFER = 65_536;
+
+/** A FIFO, a pipe or a socket. It takes `fd` over. What came before its end can still be read. */
+export function openPipe(name: string, fd: number, { isFinal = false } = {}): Transport {
+  const inbox = new Inbox();
+  const input = withBackpressure(
+    READ_BUFFER,
+    { data: (chunk) => (inbox.put(chunk), wipe(chunk)), room: () => inbox.room() },
+    (onread) => new Socket({ fd, readable: true, writable: false, onread } as object),
+  );
+  const [message, hint] = [`${name}: the stream has ended`, 'Check the program that writes it.'];
+  input
+    .on('end', () =>
+      inbox.finish(new (isFinal ? FinalLoss : GetrndError)('link-lost', message, hint)),
+    )
+    .on('error', (error) => inbox.fail(lostError(name, error)));
+  return {
+    kind: 'pipe',
+    name,
+    ended: inbox.ended,
+    read: (wanted, timeoutMs) => inbox.take(wanted, timeoutMs),
+    hasEnded: () => input.readableEnded,
+    write: () => inbox.throwIfFailed(),
+    close() {
+      inbox.fail(closedError(name));
+      input.destroy();
+      return Promise.resolve();
+    },
+  };
+}
