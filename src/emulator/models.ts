@@ -1,3 +1,4 @@
+import { oneRngProtocol } from './streams/onerng.js';
 import type { StreamProtocol, StreamSurroundings } from './streams/protocol.js';
 import { trueRngProProtocol, trueRngProtocol } from './streams/truerng.js';
 
@@ -35,6 +36,7 @@ export const MODELS = {
   'swiftrng-z': { family: 'swiftrng', name: 'SwiftZ  ', firmware: 'V3.0', bitsPerSecond: 100e6 },
   truerng: stream('TrueRNG', 50_000, trueRngProtocol),
   truerngpro: stream('TrueRNGpro', 435_000, trueRngProProtocol),
+  onerng: stream('OneRNG', 58_000, oneRngProtocol, '3'),
 } satisfies Record<string, Model>;
 
 export const MODEL_NAMES = Object.keys(MODELS);

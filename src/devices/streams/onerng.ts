@@ -1,0 +1,76 @@
+import { GetrndError } from '../../support/errors.js';
+import { printable } from '../../support/printable.js';
+import { wipe } from '../../support/wipe.js';
+import type { Identity } from '../driver.js';
+import type { Line } from '../line.js';
+import { CAUTIOUS, WHITENING_HIDES, type Mode, type StreamGenerator } from './generator.js';
+
+// Each command is "cmd" and one of these. None has an answer of its own, but for the two texts.
+const SOURCE = { whitened: '0', raw: '1', none: '4' };
+const [RUN, PAUSE, EMPTY_POOL, VERSION, ID] = ['O', 'o', 'w', 'v', 'I'];
+
+const QUIET_MS = 100;
+const ANSWER_MS = 1000;
+const PAUSE_MS = 3500;
+
+function send({ transport }: Line, ...letters: string[]): void | Promise<void> {
+  return transport.write(Buffer.from(letters.map((letter) => `cmd${letter}`).join('')));
+}
+
+/** Pauses it, with an empty pool and nothing on the line. */
+async function pauseWith(line: Line, source: string): Promise<void> {
+  await send(line, PAUSE, source, EMPTY_POOL);
+  for (const deadlineMs = line.clockMs + PAUSE_MS; line.clockMs < deadlineMs;) {
+    const bytes = await line.collect(1, QUIET_MS);
+    if (bytes.length === 0) return;
+    wipe(bytes);
+  }
+  const message = `${line.transport.name}: the device does not pause when it is told to`;
+  throw new GetrndError('link-garbled', message, 'Check that it is a OneRNG.');
+}
+
+const leave = (line: Line): Promise<void> => pauseWith(line, SOURCE.whitened);
+
+function modeOf(source: string): Mode {
+  const enter = async (line: Line): Promise<void> => {
+    await pauseWith(line, source);
+    await send(line, EMPTY_POOL, RUN);
+  };
+  // A full pool is stirred, which makes an idle unit look better than it is.
+  return { enter, refresh: enter, leave };
+}
+
+/** Text is not set apart from noise, so it is asked for with no source. Old firmware has no id. */
+async function identify(line: Line): Promise<Partial<Identity>> {
+  const ask = async (letter: string, answer: RegExp): Promise<string> => {
+    await send(line, letter, RUN);
+    let text = '';
+    for (const deadlineMs = line.clockMs + ANSWER_MS; line.clockMs < deadlineMs;) {
+      text = text.slice(-256) + Buffer.from(await line.collect(1, ANSWER_MS)).toString('latin1');
+      const found = answer.exec(text)?.[1];
+      if (found !== undefined) return printable(found);
+    }
+    return '';
+  };
+  await line.transport.setDtr?.(true);
+  try {
+    await pauseWith(line, SOURCE.none);
+    const version = await ask(VERSION, /Version (\d+)\r?\n/);
+    return { version, serial: version && (await ask(ID, /_([\da-f]+)_/i)) };
+  } finally {
+    await leave(line);
+  }
+}
+
+export const oneRng: StreamGenerator = {
+  name: 'onerng',
+  model: 'OneRNG',
+  usb: { '1d50:6086': 'OneRNG' },
+  bytesPerSecond: 58_000,
+  sources: {
+    combined: { ...CAUTIOUS, mode: modeOf(SOURCE.raw) },
+    whitened: { ...CAUTIOUS, mode: modeOf(SOURCE.whitened) },
+  },
+  note: `with the source "whitened", ${WHITENING_HIDES}`,
+  identify,
+};

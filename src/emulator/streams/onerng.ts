@@ -1,0 +1,35 @@
+import type { StreamProtocol, StreamSurroundings } from './protocol.js';
+
+const NO_AVALANCHE = 4;
+
+export function oneRngProtocol({
+  noise,
+  suffers,
+  flush,
+  settings,
+}: StreamSurroundings): StreamProtocol {
+  const id = Buffer.from(settings.serial.padEnd(16)).toString('hex').toUpperCase();
+  const texts: Record<string, string> = { v: `Version ${settings.firmware}`, I: `___${id}___` };
+  let [heard, answer, source] = ['', '', 0];
+  return {
+    isPaused: true,
+    next() {
+      const text = answer;
+      answer = '';
+      if (text !== '') return Buffer.from(text);
+      // Its firmware drops the runs that a dead junction gives.
+      if (source & NO_AVALANCHE || suffers('dead-noise1')) return undefined;
+      return noise();
+    },
+    receive(byte) {
+      heard = heard.slice(-3) + String.fromCharCode(byte);
+      if (!heard.startsWith('cmd') || heard.length < 4) return;
+      const letter = heard[3]!;
+      heard = '';
+      if (/[0-7]/.test(letter)) source = Number(letter);
+      if (letter === 'O' || letter === 'o') this.isPaused = letter === 'o';
+      if (letter === 'w') flush();
+      if (letter in texts) answer += `\r\n${texts[letter]}\r\n`;
+    },
+  };
+}
