@@ -6,7 +6,7 @@ import { cold, example } from './first-bytes.js';
 import { conditioner, memory, startUp } from './footprint.js';
 import { readers } from './readers.js';
 import { charDevice, idle, latency, manyClients, soak } from './service.js';
-import { emulatorHeadroom, four, oneCore, paced, tl } from './wire-rate.js';
+import { emulatorHeadroom, four, oneCore, paced, streaming, tl } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   emulator: emulatorHeadroom,
@@ -14,6 +14,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   cold,
   paced,
   tl,
+  stream: streaming,
   'one-core': oneCore,
   cpu,
   four,

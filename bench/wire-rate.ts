@@ -9,7 +9,7 @@ const PACED_PRO = [...PRO, '--pace'];
 function bare(devices: string[][], seconds: number, isPinned = false): Measure {
   return () =>
     withDevices(devices, async (ports) => {
-      const family = devices[0]!.includes('tl200') ? 'tl' : 'swiftrng';
+      const family = devices[0]![2]!;
       const readers = ports.map((port) => node([peer('bare-reader'), port, family]));
       if (isPinned) readers.forEach(holdToOneCore);
       return steadyState(readers, seconds).finally(() =>
@@ -26,9 +26,10 @@ export function download(
 ): Measure {
   return () =>
     withDevices(devices, async (ports) => {
+      const prefix = devices[0]!.includes('truerngpro') ? 'truerngpro:' : '';
       const flags = ['--condition', condition, '-o', '/dev/null', '--json'];
       const child = node(
-        [GETRND, 'download', ...ports.flatMap((port) => ['-d', port]), ...flags],
+        [GETRND, 'download', ...ports.flatMap((port) => ['-d', prefix + port]), ...flags],
         ['ignore', 'pipe', 'ignore'],
       );
       if (isPinned) holdToOneCore(child);
@@ -87,5 +88,17 @@ export const tl = (): Promise<void> =>
 /** The emulator has the other core, as a real unit needs none of the host's. */
 export const oneCore = (): Promise<void> =>
   compare('Paced Pro, held to one core', [PACED_PRO], { none: 0.9, sha256: 0.9 }, 2, true);
+export async function streaming(): Promise<void> {
+  const devices = [emulator('truerngpro', '--pace')];
+  const ours = download(devices, 'auto', 4);
+  const runs = await alternate([ours, bare(devices, 4)]);
+  const [rate, wire] = runs.map((results) => median(results.map((run) => run.rate))) as [
+    number,
+    number,
+  ];
+  report('Paced TrueRNGpro, auto', rate / wire, `${megabytes(rate)} of ${megabytes(wire)}`, {
+    least: 0.98,
+  });
+}
 export const four = (): Promise<void> =>
   compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.8 });

@@ -275,3 +275,91 @@ test("an owner of a TL with FTDI's strings is led to it", async ({ folder, plug 
   ]);
   expect(await listDevices({ ...silent, device: port })).toMatchObject([{ state: 'ready', usb }]);
 });
+
+describe("beside other makers' generators", () => {
+  async function plugAll(folder: string, plug, withOurs = true) {
+    host.root = folder;
+    const [oneRng, trueRng] = [await plug('onerng'), await plug('truerng')];
+    const cdc = { driver: 'cdc_acm' };
+    addToSysfs(folder, '1-1', { ...cdc, ids: '04d8:f5fe', tty: ['ttyACM0', trueRng.path] });
+    addToSysfs(folder, '1-2', {
+      ...cdc,
+      ids: '1d50:6086',
+      serial: '00',
+      tty: ['ttyACM1', oneRng.path],
+    });
+    addToSysfs(folder, '1-3', { ids: '1d50:60c6' });
+    if (!withOurs) return [oneRng, trueRng];
+    addToSysfs(folder, '1-4', { ids: '0403:6001', product: 'UART' });
+    const { path } = await plug('swiftrng');
+    addToSysfs(folder, '1-5', { ...cdc, ids: '3975:0001', tty: ['ttyACM2', path] });
+    return [oneRng, trueRng];
+  }
+  const modelsOf = async (options) => {
+    const group = await openDevices({ ...silent, ...options });
+    await until(() => group.members.every(({ state, info }) => info || state === 'absent'));
+    await group.close();
+    return group.members.flatMap(({ info }) => info?.model ?? []);
+  };
+
+  test("TectroLabs' units keep their numbers, the first choice and --all", async ({
+    folder,
+    plug,
+  }) => {
+    const others = await plugAll(folder, plug);
+    expect(await listDevices(silent)).toMatchObject([
+      { number: 0, model: 'SwiftRNG' },
+      { number: 1, state: 'unidentified' },
+      { number: 2, model: 'TrueRNG', state: 'ready' },
+      { number: 3, model: 'OneRNG', state: 'ready' },
+      { number: 4, model: 'ChaosKey', problem: expect.stringContaining('module chaoskey') },
+    ]);
+    expect(await modelsOf({ all: true })).toEqual(['SwiftRNG']);
+    const ours = await openDevice({ ...silent, onlyDevice: true });
+    expect(ours.info.model).toBe('SwiftRNG');
+    await expect(infoOf()).rejects.toMatchObject({ code: 'busy' });
+    await ours.close();
+    expect(others.flatMap((rig) => rig.commands())).toEqual([]);
+    expect(await modelsOf({ all: true, anyMaker: true })).toEqual([
+      'SwiftRNG',
+      'TrueRNG',
+      'OneRNG',
+    ]);
+  });
+
+  test('alone, one is chosen by default, by number or by port, but never by the flags of swrng', async ({
+    folder,
+    plug,
+  }) => {
+    const [, trueRng] = await plugAll(folder, plug, false);
+    for (const device of [undefined, 0, trueRng.path, 'usb:1-1'])
+      expect((await infoOf({ device })).model).toBe('TrueRNG');
+    await expect(modelsOf({ all: true })).rejects.toThrow('--any-maker');
+    for (const device of [undefined, ['0']]) {
+      const context = { reporter: { notify() {} } };
+      await expect(
+        openPool(...poolRequest({ asSwrng: true, device }, context)),
+      ).rejects.toMatchObject({ code: 'no-device' });
+    }
+    expect([await listDevices({ anyMaker: false }), trueRng.commands()]).toEqual([[], []]);
+    expect(await doctor()).toMatchObject({ usable: true });
+  });
+
+  test('one with no serial number is waited for, and found in another socket', async ({
+    folder,
+    plug,
+  }) => {
+    const [, trueRng] = await plugAll(folder, plug, false);
+    const device = await openDevice({ ...silent, wait: true });
+    await device.read(1);
+    trueRng.unplug();
+    rmSync(`${folder}/sys/bus/usb/devices/1-1`, { recursive: true });
+    addToSysfs(folder, '2-1', {
+      driver: 'cdc_acm',
+      ids: '04d8:f5fe',
+      tty: ['ttyACM5', (await plug('truerng')).path],
+    });
+    await device.read(1e6).finally(device.close);
+    expect(device.info.port).toBe(`${folder}/dev/ttyACM5`);
+  });
+});

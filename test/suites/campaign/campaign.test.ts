@@ -6,6 +6,7 @@ import { expectInterleaved, expectReported, expectXored } from './checks.js';
 import { Run } from './consumers.js';
 import { DEAD_LINKS, FaultyDevice, GUESSABLE, PASSING } from './faulty-device.js';
 import { randomStream, SOURCE_FAULTS, type Giver } from './faulty-device.js';
+import { FaultyStream, STREAM_FAULTS, STREAM_MODELS } from './faulty-stream.js';
 import { DEAD_SERVERS, FaultyServer, SERVER_FAULTS } from './faulty-server.js';
 
 const SCHEDULES = Number(process.env.CAMPAIGN_SCHEDULES ?? 200);
@@ -17,7 +18,8 @@ function scheduleOf(seed: number) {
   const random = randomStream(`schedule ${seed}`);
   const { below, pick } = random;
   const kind = pick(['devices', 'devices', 'outlets', 'servers']);
-  const combine = kind !== 'servers' && below(4) === 0 ? 'xor' : 'interleave';
+  const hasStreams = kind !== 'servers' && below(4) === 0;
+  const combine = kind !== 'servers' && !hasStreams && below(4) === 0 ? 'xor' : 'interleave';
   const wait = below(3) === 0;
   // A download with --wait would rightly wait for ever on a dead link.
   const mayDie = !wait || kind === 'outlets';
@@ -55,8 +57,13 @@ function scheduleOf(seed: number) {
     };
     return new FaultyDevice(id, plan, randomStream(`device ${seed} ${id}`));
   };
+  const stream = (id: number) => {
+    const faults = [...STREAM_FAULTS, ...(mayDie ? ['silence', 'unplug'] : [])];
+    const fault = below(2) === 0 ? { name: pick(faults), block: 1 + below(12) } : undefined;
+    return new FaultyStream(pick(STREAM_MODELS), id, `stream ${seed} ${id}`, fault);
+  };
   const givers = Array.from({ length: 1 + below(4) }, (_, id) =>
-    (kind === 'servers' ? server : device)(id),
+    (kind === 'servers' ? server : hasStreams && below(4) > 0 ? stream : device)(id),
   );
   const bytes = 16 * (3750 + below(25_000));
   return { kind, isServer: kind === 'outlets', givers, combine, wait, bytes, random };
@@ -67,7 +74,9 @@ function exitsDue(giver: Giver, wait: boolean) {
   const outOfPatience = giver.count('lost', 'skipped', 'late') >= 3;
   const isLost = giver.count(...DEAD_LINKS, 'unplug', ...SERVER_FAULTS, 'down') || outOfPatience;
   return [
-    ...(giver.count(...SOURCE_FAULTS) || giver.count('alarm', 'bad-status') >= 3 ? [5] : []),
+    ...(giver.count(...SOURCE_FAULTS, ...STREAM_FAULTS) || giver.count('alarm', 'bad-status') >= 3
+      ? [5]
+      : []),
     ...(!wait && isLost ? [4] : []),
     ...(!wait && giver.count('outage', 'down') ? [3] : []),
   ];
@@ -93,7 +102,10 @@ test(
       try {
         await inVirtualTime(() => run.start(), 3_600_000);
         (combine === 'xor' ? expectXored : expectInterleaved)(run.deliveries, givers);
-        expectReported(givers, run);
+        expectReported(
+          givers.filter((giver) => !(giver instanceof FaultyStream)),
+          run,
+        );
         expectRightEnd(schedule, run);
       } catch (cause) {
         const plans = givers.map(({ plan, strikes }) => [

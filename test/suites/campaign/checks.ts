@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
-import { FaultyDevice, SOURCE_FAULTS, type Giver } from './faulty-device.js';
+import { SOURCE_FAULTS, type Giver } from './faulty-device.js';
+import { FaultyServer } from './faulty-server.js';
 
 /** Bytes that a reader was given. */
 export interface Delivery {
@@ -19,7 +20,7 @@ const REPORT_MS = 5000;
 function expectFit(delivery: Delivery, giver: Giver, { claim, sentAtMs }: Giver['sound'][0]) {
   expect(delivery.failedNames, 'bytes after a failure').not.toContain(giver.name);
   expect(delivery.claim ?? 0, 'bytes above their claim').toBeLessThanOrEqual(claim);
-  if (giver instanceof FaultyDevice) return;
+  if (!(giver instanceof FaultyServer)) return;
   const ageMs = (delivery.askedAtMs ?? delivery.atMs) - sentAtMs;
   expect(ageMs, "a server's old bytes").toBeLessThanOrEqual(10_000);
 }
@@ -50,7 +51,7 @@ export function expectInterleaved(deliveries: Delivery[], givers: Giver[]) {
         bytes.compare(reply.bytes, place, place + WORD, at, at + WORD) === 0;
       while (goesOn(start + at - from)) at += WORD;
       const marks = reply.used.subarray(start, start + at - from);
-      expect(marks.includes(1), 'bytes that have gone out before').toBe(false);
+      expect(marks.includes(1) && !reply.mayRepeat, 'bytes that have gone out before').toBe(false);
       marks.fill(1);
       expectFit(delivery, reply.giver, reply);
       straddlers = 0;

@@ -51,7 +51,7 @@ export function randomStream(seed: string) {
 /** What a device or a server has done, for the checks. */
 export class Giver {
   /** Its sound replies, in order, each with the claim that it was sent under. */
-  readonly sound: { bytes: Buffer; claim: number; sentAtMs: number }[] = [];
+  readonly sound: { bytes: Buffer; claim: number; sentAtMs: number; mayRepeat?: boolean }[] = [];
   /** The faults that have struck. `ask` counts the data requests of the link. */
   readonly strikes: { fault: string; atMs: number; link: Link; ask: number }[] = [];
 

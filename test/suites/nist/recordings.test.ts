@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { noise } from '../../helpers/reference.js';
-import { getrnd, summaryOf } from '../../helpers/run.js';
+import { getrnd, shell, summaryOf } from '../../helpers/run.js';
 import { test } from '../../helpers/test.js';
 
 function recording(name: string) {
@@ -24,6 +24,56 @@ describe.concurrent('played by the emulator,', () => {
       expect(readFileSync(file).equals(played)).toBe(true);
     },
   );
+
+  test.for([
+    ['truerng', 'truerng-v3.bin'],
+    ['onerng', 'onerng.bin'],
+  ])('an emulated %s passes with %s', async ([model, name]) => {
+    const flags = ['-d', `emulator:${model},noise=${recording(name)}`, '-n', '50kB', '--json'];
+    const { code, stderr } = await getrnd('download', ...flags);
+    expect([code, summaryOf(stderr).alarms], stderr).toEqual([0, 0]);
+  });
+
+  test.for([
+    [[], 0],
+    [['--fault', 'dead-noise1'], 5],
+    [['--fault', 'dead-noise2'], 5],
+  ] as const)(
+    "a TrueRNGpro's raw frames with %j are exit %i",
+    async ([fault, exit], { folder, plug }) => {
+      const file = join(folder, 'file.bin');
+      const rig = await plug(
+        'truerngpro',
+        '--noise',
+        recording('truerngpro-raw-frames.bin'),
+        ...fault,
+      );
+      const { code, stderr } = await getrnd(
+        'download',
+        '-d',
+        `truerngpro:${rig.path}`,
+        '-n',
+        '100kB',
+        '-o',
+        file,
+      );
+      expect([code, existsSync(file), stderr.includes('alarm from')], stderr).toEqual([
+        exit,
+        exit === 0,
+        false,
+      ]);
+    },
+  );
+
+  test.for([
+    [3, 0],
+    [7, 5],
+  ])("an Infinite Noise's raw stream at a claim of %i is exit %i", async ([claim, exit]) => {
+    const { code, stderr } = await shell(
+      `getrnd download -d stream:- --min-entropy ${claim} -n 100kB < <(cat "${recording('infinite-noise-raw.bin')}")`,
+    );
+    expect(code, stderr).toBe(exit);
+  });
 
   test("the Hashlet's repeats are exit 5, and make no file", async ({ folder, plug }) => {
     const [bytes, file] = [join(folder, 'hashlet.bin'), join(folder, 'file.bin')];

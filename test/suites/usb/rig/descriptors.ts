@@ -1,5 +1,5 @@
 export interface UsbIdentity {
-  link: 'cdc' | 'bulk' | 'ftdi';
+  link: 'cdc' | 'bulk' | 'ftdi' | 'chaoskey';
   ids: string;
   product: string;
   serial: string;
@@ -28,6 +28,7 @@ const LAYOUTS = {
       ],
     },
   ],
+  chaoskey: [{ kind: [0xff, 0, 0], endpoints: [[0x85, BULK, 512]] }],
   cdc: [
     { kind: [2, 2, 1], endpoints: [[0x82, INTERRUPT, 16]] },
     {

@@ -9,6 +9,7 @@ const [SET_CONFIG, GET_CONFIG, CONFIG_STATUS, SET_ALT, GET_ALT, ALT_STATUS] = [6
 const [START_INTERRUPT, STOP_INTERRUPT, INTERRUPT_STATUS, CANCEL, CONTROL, BULK] = [
   15, 16, 17, 21, 100, 101,
 ];
+const [SET_LINE_CODING, SET_CONTROL_LINE_STATE] = [0x20, 0x22];
 const [OK, CANCELLED, STALL] = [0, 1, 4];
 const FTDI_LATENCY_MS = 16;
 /** With the transmitter empty, which ftdi_sio waits for on close. */
@@ -87,6 +88,10 @@ export async function usbSocket(path: string, id: string) {
     const header = Buffer.from(body.subarray(0, 10));
     const [, request, requestType] = header;
     header[3] = OK;
+    if (requestType === 0x21 && request === SET_LINE_CODING)
+      device.emulator.setBaud(body.readUInt32LE(10));
+    if (requestType === 0x21 && request === SET_CONTROL_LINE_STATE)
+      device.emulator.setDtr((header[4] & 1) === 1);
     if (requestType < 0x80) return send(CONTROL, packetId, header);
     const length = header.readUInt16LE(8);
     const isDescriptor = requestType === 0x80 && request === 6;
@@ -148,10 +153,16 @@ export async function usbSocket(path: string, id: string) {
       `usb-redir,chardev=${id},bus=xhci.0`,
     ],
     plug(model: string, identity: UsbIdentity, flags = {}) {
-      const emulator = wiredEmulator(model, flags, (bytes) => {
-        unread = Buffer.concat([unread, bytes]);
-        flush();
-      });
+      const emulator = wiredEmulator(
+        model,
+        flags,
+        (bytes) => {
+          unread = Buffer.concat([unread, bytes]);
+          flush();
+        },
+        () => unread.length < 4096,
+      );
+      if (identity.link === 'cdc') emulator.setDtr(false);
       device = { ...descriptorsOf(identity), ftdi: identity.link === 'ftdi', emulator };
       describe();
       send(CONNECT, 0n, device.connect);
@@ -159,6 +170,7 @@ export async function usbSocket(path: string, id: string) {
     },
     unplug() {
       if (device) send(DISCONNECT, 0n);
+      device?.emulator.powerDown();
       [device, reads, unread] = [undefined, [], Buffer.alloc(0)];
     },
   };
