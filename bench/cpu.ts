@@ -1,14 +1,15 @@
-import { execFileSync, execSync, spawn } from 'node:child_process';
+import { execFileSync, execSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { alternate, emulator, GETRND, isInstalled, median, report } from './harness.js';
-import { withDevices, withFolder } from './harness.js';
+import { alternate, GETRND, isInstalled, median, report, withFolder } from './harness.js';
+import { download, PACED_PRO } from './wire-rate.js';
 
 /** The commit that the target is set against. */
 const BASELINE = process.env.BENCH_BASELINE ?? '7562db5';
-const BYTES = 200e6;
+const SECONDS = 4;
+/** About what a paced Pro gives in that time. */
+const BYTES = 80e6;
 const ROOT = join(GETRND, '../..');
 
 /** User and system time of all the children that have ended. */
@@ -17,15 +18,11 @@ function childSeconds(): number {
   return (Number(stat[13]) + Number(stat[14])) / 100;
 }
 
-/** From the program's start to its exit, with all its threads. */
-const cpuPerGB =
-  (program: string, ...args: string[]) =>
-  async (): Promise<number> => {
-    const before = childSeconds();
-    const [code] = (await once(spawn(program, args, { stdio: 'ignore' }), 'close')) as [number];
-    if (code !== 0) throw new Error(`${program} ${args.join(' ')} exited ${code}`);
-    return ((childSeconds() - before) * 1e9) / BYTES;
-  };
+function rngtest(): { cpuPerGB: number } {
+  const [input, before] = [randomBytes(BYTES), childSeconds()];
+  spawnSync('rngtest', { input });
+  return { cpuPerGB: ((childSeconds() - before) * 1e9) / BYTES };
+}
 
 function buildBaseline(folder: string): string {
   const input = execFileSync('git', ['archive', BASELINE], { cwd: ROOT, maxBuffer: 1e9 });
@@ -38,26 +35,20 @@ function buildBaseline(folder: string): string {
 export const cpu = (): Promise<void> =>
   withFolder(async (folder) => {
     if (!isInstalled('rngtest')) return console.log('cpu: needs rngtest');
-    const [baseline, sample] = [buildBaseline(folder), join(folder, 'random.bin')];
-    writeFileSync(sample, randomBytes(BYTES));
-    const conditions = ['none', 'sha256'];
-    const [rngtest, ...downloads] = await withDevices(
-      [emulator('swiftrng-pro', '--pace')],
-      async ([port]) => {
-        const flags = `download -d ${port} -n ${BYTES} -o /dev/null --condition`.split(' ');
-        const jobs = conditions.flatMap((condition) =>
-          [GETRND, baseline].map((bin) => cpuPerGB(process.execPath, bin, ...flags, condition)),
-        );
-        // Sound bytes fail a few FIPS blocks, for which rngtest exits 1.
-        const peer = cpuPerGB('sh', '-c', `rngtest < ${sample}; [ $? -le 1 ]`);
-        return (await alternate([peer, ...jobs])).map(median);
-      },
+    const [conditions, commands] = [
+      ['none', 'sha256'],
+      [GETRND, buildBaseline(folder)],
+    ];
+    const jobs = conditions.flatMap((condition) =>
+      commands.map((command) => download([PACED_PRO], condition, SECONDS, { command })),
     );
+    const runs = await alternate([rngtest, ...jobs]);
+    const [peer, ...downloads] = runs.map((results) => median(results.map((run) => run.cpuPerGB)));
     conditions.forEach((condition, index) => {
       const [ours, old] = downloads.slice(2 * index) as [number, number];
       const against = (other: number): string => `${ours.toFixed(1)} of ${other.toFixed(1)} s/GB`;
       const name = `CPU of a paced Pro, ${condition}, against`;
       report(`${name} ${BASELINE}`, ours / old, against(old), { most: 0.7 });
-      report(`${name} rngtest`, ours / rngtest!, against(rngtest!));
+      report(`${name} rngtest`, ours / peer!, against(peer!));
     });
   });

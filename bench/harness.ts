@@ -98,12 +98,17 @@ export function usageOf({ pid }: ChildProcess): {
 export async function steadyState(
   children: ChildProcess[],
   seconds: number,
-): Promise<{ rate: number }> {
-  const total = (): number => children.reduce((sum, child) => sum + usageOf(child).bytesRead, 0);
+): Promise<{ rate: number; cpuPerGB: number }> {
+  const total = (key: 'bytesRead' | 'cpuSeconds'): number =>
+    children.reduce((sum, child) => sum + usageOf(child)[key], 0);
   await delay(WARM_UP_MS);
-  const [bytes, startMs] = [total(), performance.now()];
+  const [bytes, cpu, startMs] = [total('bytesRead'), total('cpuSeconds'), performance.now()];
   await delay(1000 * seconds);
-  return { rate: (1000 * (total() - bytes)) / (performance.now() - startMs) };
+  const read = total('bytesRead') - bytes;
+  return {
+    rate: (1000 * read) / (performance.now() - startMs),
+    cpuPerGB: (1e9 * (total('cpuSeconds') - cpu)) / read,
+  };
 }
 
 export function median(values: number[]): number {

@@ -4,7 +4,7 @@ import { holdToOneCore, steadyState, stop, withDevices } from './harness.js';
 type Measure = () => ReturnType<typeof steadyState>;
 
 const PRO = emulator('swiftrng-pro');
-const PACED_PRO = [...PRO, '--pace'];
+export const PACED_PRO = [...PRO, '--pace'];
 
 function bare(devices: string[][], seconds: number, isPinned = false): Measure {
   return () =>
@@ -22,14 +22,14 @@ export function download(
   devices: string[][],
   condition: string,
   seconds: number,
-  isPinned = false,
+  { isPinned = false, command = GETRND } = {},
 ): Measure {
   return () =>
     withDevices(devices, async (ports) => {
       const prefix = devices[0]!.includes('truerngpro') ? 'truerngpro:' : '';
       const flags = ['--condition', condition, '-o', '/dev/null', '--json'];
       const child = node(
-        [GETRND, 'download', ...ports.flatMap((port) => ['-d', prefix + port]), ...flags],
+        [command, 'download', ...ports.flatMap((port) => ['-d', prefix + port]), ...flags],
         ['ignore', 'pipe', 'ignore'],
       );
       if (isPinned) holdToOneCore(child);
@@ -52,7 +52,7 @@ async function compare(
   const conditions = Object.keys(targets);
   const [baseline, ...runs] = await alternate([
     bare(devices, seconds, isPinned),
-    ...conditions.map((one) => download(devices, one, seconds, isPinned)),
+    ...conditions.map((one) => download(devices, one, seconds, { isPinned })),
   ]);
   const bareRate = median(baseline!.map(({ rate }) => rate));
   conditions.forEach((condition, index) => {

@@ -182,3 +182,17 @@ describe('macOS and Windows', () => {
     ]);
   });
 });
+
+test.each([
+  ['win32', 'COM7', 'COM7'],
+  ['darwin', '/dev/tty.usbmodem1', '/dev/cu.usbmodem1'],
+] as const)("on %s, other makers' units are known by their ids alone", (platform, path, port) => {
+  const models = ['04D8:F5FE', '16D0:0AA0', '04d8:ebb5', '1d50:6086'].map((ids) => {
+    const [vendorId, productId] = ids.split(':');
+    const [facts] = joinListings([{ path, vendorId, productId }], [], platform);
+    return [facts.port, toCandidate(facts).generator.name];
+  });
+  expect(models).toEqual(
+    ['truerng', 'truerngpro', 'truerngpro', 'onerng'].map((name) => [port, name]),
+  );
+});

@@ -122,6 +122,12 @@ describe.each([
   });
 });
 
+test('a TrueRNG on a COM port is read as a stream', async ({ plug }) => {
+  into('COM3', await plug('truerng'));
+  const { code, stdout, stderr } = await getrnd('download -d truerng:COM3 -n 100kB');
+  expect([code, stdout.length], stderr).toEqual([0, 100_000]);
+});
+
 test.for([
   ['doctor -d COM77', 3, 'COM77 does not exist'],
   ['doctor -d COM3:', 0, 'COM3 is present'],
