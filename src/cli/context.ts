@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { GetrndError } from '../support/errors.js';
 import type { Device, ListOptions, OpenOptions } from '../api/types.js';
 import type { ServerCredentials } from '../sources/server/credentials.js';
@@ -37,6 +38,15 @@ export function deviceOptions(flags: GlobalFlags, context: Context): ListOptions
 export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): ListOptions {
   const { probe, baud, tokenFile, ca, tlsCert, tlsKey } = flags;
   return { probe, baud, tokenFile, ca, tlsCert, tlsKey, signal, onNotice: reporter.notify };
+}
+
+/** For a job that gives out no checked byte, so that a stream needs no --min-entropy. */
+export async function needingNoClaim(options: OpenOptions): Promise<OpenOptions> {
+  const { streamNamed } = await import('../discovery/locate.js');
+  const stream = streamNamed(String(options.device));
+  return stream && !stream.generator
+    ? { ...options, minEntropy: options.minEntropy ?? LOWEST_CLAIM }
+    : options;
 }
 
 /** Runs `job` on the open device, and closes it on every way out. */

@@ -46,7 +46,8 @@ export function identityOf(
   candidate: Candidate,
 ): { model: string; serial: string } {
   const model = generator.usb?.[idsOf(candidate)] ?? generator.model;
-  return { model, serial: usbIdentityOf(candidate).serial ?? '' };
+  // Every OneRNG has the string 00, which -d would take for a number of the list.
+  return { model, serial: (usbIdentityOf(candidate).serial ?? '').replace(/^\d{1,3}$/, '') };
 }
 
 export function noPortError(candidate: Candidate): GetrndError {

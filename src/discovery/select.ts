@@ -154,7 +154,7 @@ async function withSerial(
   options: SelectOptions,
 ): Promise<AnyConnection> {
   let unasked: GetrndError | undefined;
-  for (const candidate of mayAsk(candidates, options)) {
+  for (const candidate of defaultChoices(candidates, options)) {
     try {
       const connection = await connectCandidate(candidate, options);
       if (isSameSerial(connection.identity.serial, serial)) return connection;

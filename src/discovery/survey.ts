@@ -1,13 +1,14 @@
+import { statSync } from 'node:fs';
 import { EMULATOR_MARK } from '../devices/connection.js';
 import { GetrndError } from '../support/errors.js';
-import { mayUse } from '../support/system-files.js';
+import { mayUse, unlessGone } from '../support/system-files.js';
 import { lockHolder } from '../transport/port-lock.js';
 import { busyError } from '../transport/transport.js';
 import { usbIdentityOf, type Candidate, type UsbIdentity } from './candidate.js';
 import { findCandidates } from './find.js';
 import { connectCandidate, type AnyConnection } from './connect-candidate.js';
 import { identityOf, noPortError } from './connect-stream.js';
-import { candidateAt, portOf } from './locate.js';
+import { candidateAt, portOf, streamNamed } from './locate.js';
 import { selectDevice, type SelectOptions } from './select.js';
 
 export type DeviceState = 'ready' | 'busy' | 'no permission' | 'unidentified' | 'failed';
@@ -67,6 +68,15 @@ export async function surveyDevices(
 }
 
 export async function surveyNamed(selector: string, options: SelectOptions): Promise<ListedDevice> {
+  const stream = streamNamed(selector);
+  // Opened and closed again, a FIFO would kill the writer that waits on it.
+  if (
+    stream &&
+    !stream.generator &&
+    unlessGone(() => statSync(stream.path).isFIFO()) &&
+    mayUse(stream.path, 'read')
+  )
+    return { ...UNKNOWN, model: 'stream', port: stream.path, state: 'ready', problem: null };
   try {
     return await readyRow(await selectDevice(selector, options), null);
   } catch (error) {
@@ -105,7 +115,7 @@ async function surveyCandidate(
       refusal ? problemOf(refusal) : null,
       serial.startsWith(EMULATOR_MARK),
     ];
-    return { ...row(state, ''), model, problem, emulated };
+    return { ...row(state, ''), model, serial: serial || null, problem, emulated };
   }
   try {
     return { ...(await readyRow(await connectCandidate(candidate, options), number)), usb };

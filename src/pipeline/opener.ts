@@ -29,11 +29,12 @@ export function openerFor(pool: DevicePool, options: PoolOptions, rules: PoolRul
   // Setting a profile changes a device, so it is no job for whichever is free.
   const onlyDevice = options.onlyDevice ?? options.profile !== undefined;
 
+  const mayMeetAgain = !!options.wait || !!rules.keepsLooking;
+
   /** Takes over `source`, and closes it on failure. */
   const admit = async (source: ReplySource, member: PoolMember): Promise<Opening> => {
     const history = member.opening?.history ?? historyOf(source.info);
     const compare = findRepeats(member);
-    const mayMeetAgain = !!options.wait || !!rules.keepsLooking;
     let opening: Opening | undefined;
     try {
       if (pool.openings.some((other) => mixesEmulator(other.source, source))) throw emulatorMixed();
@@ -53,13 +54,18 @@ export function openerFor(pool: DevicePool, options: PoolOptions, rules: PoolRul
   };
 
   return (member) => {
+    const saidOnOpening = new Set<string>();
     const notify: Notify = (notice) => {
+      if (notice.kind === 'warning' && !member.isOpen) {
+        if (saidOnOpening.has(notice.message)) return;
+        saidOnOpening.add(notice.message);
+      }
       // The repeated tries of an absent device, or of a stranger, are no news.
       const isNews = member.isOpen || (!member.error && pool.members.includes(member));
       if (isNews || notice.kind !== 'retry') pool.notify(notice);
     };
     const onLink = (): void => void (hasBadLink(member.error) || (member.state = 'starting'));
-    const ours = { onlyDevice, notify, onLink, idleWork, signal: pool.stopped };
+    const ours = { onlyDevice, wait: mayMeetAgain, notify, onLink, idleWork, signal: pool.stopped };
     const reopen = reopener(member.selector, { ...options, ...ours });
     /** A serial number shows itself as a second name only when the device turns out to be ours. */
     const refuse = (error: Error): never => {
@@ -73,8 +79,8 @@ export function openerFor(pool: DevicePool, options: PoolOptions, rules: PoolRul
 }
 
 /** With no serial number, a unit that comes back may be another member that has failed. */
-function refuseFailedTwin({ info }: ReplySource, pool: DevicePool): void {
-  if (info.serial || info.transport !== 'serial') return;
+function refuseFailedTwin({ info, isNameless }: ReplySource, pool: DevicePool): void {
+  if (!isNameless) return;
   const twin = pool.openings.find(
     ({ source, history }) => history.failure && source.info.model === info.model,
   );

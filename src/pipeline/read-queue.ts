@@ -9,8 +9,8 @@ import { Portion, type Order, type Stock } from './stock.js';
 export const TURN = 16_384;
 /** Where a crowd shares a slow device, short turns keep each reader from waiting long. */
 const CROWDED = { waitMs: 2000, turn: 512 };
-/** The second keeps it under one reply's output, so that no flood of small reads can starve a large one. */
-const RESERVE = { ofRead: 1 / 16, ofStock: 1 / 80 };
+/** One that has waited as long as in a crowd leaves none, so that small reads cannot starve it. */
+const RESERVE = { share: 1 / 16, most: 3000 };
 
 export interface ReadOptions extends Order {
   signal?: AbortSignal;
@@ -25,6 +25,7 @@ interface Reader {
   whole: Portion | undefined;
   /** So many bytes in stock are not for it. */
   reserve: number;
+  /** When it joined, or last got bytes. */
   sinceMs: number;
   settle: (outcome: Portion | { error: Error }) => void;
 }
@@ -83,7 +84,9 @@ export class ReadQueue {
     this.#blocked = [];
     /** The stock has nothing for a reader with so large a reserve. */
     let emptyAt = Infinity;
+    const longAgoMs = performance.now() - CROWDED.waitMs;
     for (const reader of this.#line) {
+      if (reader.sinceMs < longAgoMs) reader.reserve = 0;
       const { order, whole, reserve } = reader;
       if (reserve >= emptyAt) continue;
       if (whole?.filled) stock.revoke(whole);
@@ -117,9 +120,7 @@ export class ReadQueue {
         whole?.empty();
         reject(outcome.error);
       };
-      const reserve = Math.floor(
-        Math.min(RESERVE.ofRead * count, RESERVE.ofStock * this.keptReady),
-      );
+      const reserve = this.#reserveFor(count);
       const reader: Reader = { order, count, whole, reserve, sinceMs: performance.now(), settle };
       const stopListening =
         signal &&
@@ -133,6 +134,10 @@ export class ReadQueue {
     });
   }
 
+  #reserveFor(count: number): number {
+    return Math.min(Math.floor(RESERVE.share * count), RESERVE.most, this.keptReady);
+  }
+
   /** Gives whether its turn is over. A whole read keeps its place until it has had a full turn. */
   #giveTurn(reader: Reader, spare: number): boolean {
     const { order, count, whole, sinceMs } = reader;
@@ -142,6 +147,7 @@ export class ReadQueue {
     const length = Math.min(spare, count - filled, turnLeft);
     const portion = whole ?? new Portion(order.into?.subarray(0, length) ?? Buffer.alloc(length));
     this.stock.fill(portion, length, order);
+    [reader.sinceMs, reader.reserve] = [performance.now(), this.#reserveFor(count)];
     if (portion.filled === portion.bytes.length) reader.settle(portion);
     else if (length < turnLeft) return false;
     else if (this.#line.delete(reader)) this.#line.add(reader);

@@ -7,7 +7,7 @@ import type { ServerOptions } from './server/server-source.js';
 import type { Emulation, ReplySource } from './source.js';
 import { StreamSource } from './stream-source.js';
 
-export type SourceOptions = SelectOptions & ServerOptions;
+export type SourceOptions = SelectOptions & ServerOptions & { wait?: boolean };
 
 export async function openSource(location: Location, options: SourceOptions): Promise<ReplySource> {
   if (location.kind === 'server') {
@@ -16,7 +16,7 @@ export async function openSource(location: Location, options: SourceOptions): Pr
   const connection = await connectAt(location, options);
   const emulation = await emulationOf(connection);
   if (!('generator' in connection)) return new DeviceSource(connection, emulation);
-  return new StreamSource(connection, emulation, options.notify);
+  return new StreamSource(connection, emulation, options.notify, options.wait);
 }
 
 async function emulationOf({

@@ -35,6 +35,8 @@ export interface ReplySource extends Pick<Driver, 'profiles' | 'bytesPerSecond' 
   readonly isRemote: boolean;
   /** Each runs with the device to itself, between two reads. */
   readonly capabilities: Partial<Capabilities>;
+  /** Whether it is a USB unit that cannot be told from another of its model. */
+  readonly isNameless?: boolean;
   readonly retries: number;
   /** How many bytes have come so far, where a reply can take seconds. */
   readonly receivedBytes?: number;

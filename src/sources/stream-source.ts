@@ -16,6 +16,7 @@ export class StreamSource implements ReplySource {
   readonly capabilities = {};
   readonly profiles = { numbers: [] };
   readonly alarms = new AlarmLog();
+  readonly isNameless: boolean;
   readonly info: DeviceInfo;
   readonly lacks: ReplySource['lacks'];
   readonly ended: Promise<Error>;
@@ -28,9 +29,11 @@ export class StreamSource implements ReplySource {
     private readonly connection: StreamConnection,
     readonly emulation: Emulation,
     private readonly notify: Notify,
+    isAwaited = false,
   ) {
     const { transport, generator, identity, emulated } = connection;
-    this.#samples = new Samples(new Line(transport), generator, notify);
+    this.#samples = new Samples(new Line(transport), generator, notify, isAwaited);
+    this.isNameless = generator.usb !== undefined && identity.serial === '';
     this.ended = transport.ended;
     this.info = {
       ...identity,

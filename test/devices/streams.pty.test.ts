@@ -240,6 +240,24 @@ describe.concurrent('stream:', () => {
     expect([code, stdout.length, stderr]).toEqual([exit, 0, said(words)]);
   });
 
+  test('with --wait, a pipe that pauses is kept open', async ({ folder }) => {
+    for (const part of [1, 2]) fs.writeFileSync(join(folder, `in${part}`), noise(200_000, part));
+    const { code, stdout } = await shell(
+      `${download} -d stream:- --wait -n 120kB 2> log < <(cat in1; until grep -q 'is silent' log; do sleep 0.2; done; cat in2)`,
+      { cwd: folder },
+    );
+    expect([code, stdout.length]).toEqual([0, 120_000]);
+  });
+
+  test("assess needs no claim, and list leaves a FIFO's writer alive", async ({ folder }) => {
+    fs.writeFileSync(join(folder, 'in'), noise(200_000));
+    const { text } = await shell(
+      'mkfifo fifo; cat in > fifo & getrnd list -d stream:fifo >&2; getrnd assess -d stream:fifo -n 20kB --json',
+      { cwd: folder },
+    );
+    expect([JSON.parse(text).samples, JSON.parse(text).claim]).toEqual([20_000, undefined]);
+  });
+
   test('only drawing needs a claim', async ({ folder }) => {
     execFileSync('mkfifo', [join(folder, 'fifo')]);
     const run = (command: string) => getrnd(command, '-d', `stream:${join(folder, 'fifo')}`);

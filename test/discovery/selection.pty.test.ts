@@ -311,7 +311,7 @@ describe("beside other makers' generators", () => {
       { number: 0, model: 'SwiftRNG' },
       { number: 1, state: 'unidentified' },
       { number: 2, model: 'TrueRNG', state: 'ready' },
-      { number: 3, model: 'OneRNG', state: 'ready' },
+      { number: 3, model: 'OneRNG', serial: null, state: 'ready' },
       { number: 4, model: 'ChaosKey', problem: expect.stringContaining('module chaoskey') },
     ]);
     expect(await modelsOf({ all: true })).toEqual(['SwiftRNG']);

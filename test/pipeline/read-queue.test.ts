@@ -4,7 +4,9 @@ import { TURN } from '../../src/pipeline/read-queue.js';
 import { BUFFER_BYTES } from '../../src/service/supply.js';
 import { noise } from '../helpers/reference.js';
 import { bareOpening, stocked } from '../helpers/stocked.js';
+import { inVirtualTime } from '../helpers/virtual-time.js';
 
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 const settle = () => new Promise(setImmediate);
 const textOf = async (reading) => String((await reading).bytes);
 
@@ -75,6 +77,19 @@ test.each([0, BUFFER_BYTES])(
     expect(replies).toBeLessThan(200);
   },
 );
+
+test('small reads cannot starve a large one of replies that are shorter than the reserve', () =>
+  inVirtualTime(async () => {
+    const { queue, put } = stocked();
+    queue.keptReady = BUFFER_BYTES;
+    void queue.read(1e6);
+    let small = 0;
+    for (let second = 0; second < 30; second++, await sleep(1000)) {
+      put(Buffer.alloc(1000));
+      small += queue.takeReady(1000).filled;
+    }
+    expect(small).toSatisfy((bytes) => bytes >= 9000 && bytes <= 21_000);
+  }, 60_000));
 
 test('an aborted reader gives its place up, and takes no more bytes', async () => {
   const { queue, put } = stocked();

@@ -68,7 +68,9 @@ async function assess(
     const message = `${samples.length.toLocaleString('en')} samples are fewer than the million that SP 800-90B asks for`;
     context.reporter.notify({ kind: 'warning', message });
   }
-  const claim = device && judgeClaim(assessment, counts, device.settings.minEntropy);
+  const claim = device?.hasClaim
+    ? judgeClaim(assessment, counts, device.settings.minEntropy)
+    : undefined;
   const view = viewOfAssessment(
     device ? `${name}, source ${device.settings.source}` : name,
     assessment,

@@ -1,17 +1,18 @@
 import type { Command } from 'commander';
-import { LOWEST_CLAIM } from '../../entropy/claim.js';
 import type { DeviceInfo } from '../../sources/source.js';
 import { examples } from '../flags/arguments.js';
-import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import {
+  deviceOptions,
+  needingNoClaim,
+  withDevice,
+  type DefineCommand,
+  type GlobalFlags,
+} from '../context.js';
 
 /** `info`, and `model` and `serial`, which each print one of its fields. */
 export const defineInfo: DefineCommand = (program, context) => {
-  const readInfo = (flags: GlobalFlags): Promise<DeviceInfo> =>
-    // Nothing is drawn, so a stream needs no claim of the user's.
-    withDevice(
-      { ...deviceOptions(flags, context), minEntropy: LOWEST_CLAIM },
-      (device) => device.info,
-    );
+  const readInfo = async (flags: GlobalFlags): Promise<DeviceInfo> =>
+    withDevice(await needingNoClaim(deviceOptions(flags, context)), (device) => device.info);
 
   program
     .command('info')

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { examples, minEntropyOption } from '../flags/arguments.js';
-import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import {
+  deviceOptions,
+  needingNoClaim,
+  withDevice,
+  type DefineCommand,
+  type GlobalFlags,
+} from '../context.js';
 
 export const defineInteractive: DefineCommand = (program, context) => {
   program
@@ -31,7 +37,7 @@ export const defineInteractive: DefineCommand = (program, context) => {
         return relayConsole(link, context, { attached: true }).finally(() => link.close());
       }
       const { capabilityOf, requireLocal } = await import('../../sources/source.js');
-      await withDevice(options, async (device, source) => {
+      await withDevice(await needingNoClaim(options), async (device, source) => {
         requireLocal(source);
         if (source.lacks.enterConsole) capabilityOf(source, 'enterConsole');
         const link = await source.capabilities.enterConsole?.();

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { examples, integer } from '../flags/arguments.js';
-import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import {
+  deviceOptions,
+  needingNoClaim,
+  withDevice,
+  type DefineCommand,
+  type GlobalFlags,
+} from '../context.js';
 
 export const defineProfile: DefineCommand = (program, context) => {
   program
@@ -11,13 +17,16 @@ export const defineProfile: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
       const { printJson, printLines } = await import('../terminal/print.js');
       const { describeRating } = await import('../views/device.js');
-      await withDevice(deviceOptions(flags, context), async (device, { profiles }) => {
-        const profile = await device.getProfile();
-        const rating = profiles.ratings?.[profile];
-        if (flags.json) return printJson({ profile, ...rating, emulated: device.info.emulated });
-        await printLines([String(profile)]);
-        if (rating) context.reporter.say(describeRating(rating));
-      });
+      await withDevice(
+        await needingNoClaim(deviceOptions(flags, context)),
+        async (device, { profiles }) => {
+          const profile = await device.getProfile();
+          const rating = profiles.ratings?.[profile];
+          if (flags.json) return printJson({ profile, ...rating, emulated: device.info.emulated });
+          await printLines([String(profile)]);
+          if (rating) context.reporter.say(describeRating(rating));
+        },
+      );
     });
 
   program
@@ -34,7 +43,7 @@ export const defineProfile: DefineCommand = (program, context) => {
       const { printJson } = await import('../terminal/print.js');
       const { describeNewProfile } = await import('../views/device.js');
       const options = { ...deviceOptions(flags, context), onlyDevice: true };
-      await withDevice(options, async (device, { profiles }) => {
+      await withDevice(await needingNoClaim(options), async (device, { profiles }) => {
         await device.setProfile(profile);
         const { needsPowerCycle = false } = profiles;
         if (flags.json)

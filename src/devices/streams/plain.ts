@@ -7,7 +7,7 @@ const BYTES_PER_SECOND = 100_000;
 /** Any other stream. It is sent nothing, and only its owner can say what it is worth. */
 export function plainStream(minEntropy: number | undefined): StreamGenerator {
   if (minEntropy === undefined) {
-    const hint = 'Capture some of its bytes, measure them with "getrnd assess", and claim less.';
+    const hint = 'Measure it with "getrnd assess" and the same -d, and claim less than that.';
     throw new GetrndError('usage', 'a stream needs --min-entropy: nothing is known of it', hint);
   }
   return {

@@ -28,6 +28,8 @@ export class Samples {
     private readonly line: Line,
     private readonly generator: StreamGenerator,
     private readonly notify: Notify,
+    /** Whether a device that is lost would be waited for. */
+    private readonly isAwaited: boolean,
   ) {}
 
   /** At least `SHORTEST_REPLY` of them, in order. */
@@ -42,7 +44,10 @@ export class Samples {
     try {
       while (size < SHORTEST_REPLY) {
         stopped.throwIfAborted();
-        if (line.clockMs - progressMs >= patienceMs) throw this.#linkError(isGarbled);
+        if (line.clockMs - progressMs >= patienceMs) {
+          this.#giveUpOrWait(isGarbled);
+          progressMs = Infinity;
+        }
         const bytes = await line.collect((BLOCK.bytes - size) * (spec.width ?? 1), BLOCK.ms);
         const samples = this.#decode ? this.#decode(bytes) : bytes;
         if (samples === undefined && !isGarbled && !mayBeCut) this.#reportGarbled();
@@ -89,6 +94,13 @@ export class Samples {
     this.retries++;
     const message = `${this.line.transport.name}: some bytes were not in the form of its mode; they were dropped`;
     this.notify({ kind: 'retry', message });
+  }
+
+  /** Closing a pipe would kill its writer, so one that has only paused is waited for while it is open. */
+  #giveUpOrWait(isGarbled: boolean): void {
+    const error = this.#linkError(isGarbled);
+    if (!this.isAwaited || this.line.transport.kind !== 'pipe' || this.count === 0) throw error;
+    this.notify({ kind: 'warning', message: `${error.message}; waiting for its writer` });
   }
 
   #linkError(isGarbled: boolean): GetrndError {

@@ -63,7 +63,7 @@ export async function examine(selector: string | undefined, host: Host): Promise
   };
   if ('path' in location) {
     const { path } = location;
-    const ofInput = checkInput(path, location.kind === 'stream', host);
+    const ofInput = checkInput(path, location.kind === 'stream' && !location.generator, host);
     if (ofInput) report(path, ofInput);
     else
       report(

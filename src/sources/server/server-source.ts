@@ -96,16 +96,13 @@ class ServerSource implements ReplySource {
 
   /** Learns the server's terms. */
   async greet(signal: AbortSignal | undefined): Promise<void> {
+    this.#lastReadMs = performance.now();
     this.#greeting = [await this.#fetch(signal)];
   }
 
   async read(): Promise<Fetched[]> {
-    const cycleMs = performance.now() - this.#lastReadMs;
-    this.#lastReadMs = performance.now();
-    if (cycleMs < CYCLE_MS.quick)
-      this.#requestSize = Math.min(2 * this.#requestSize, LARGEST_REQUEST);
-    if (cycleMs > CYCLE_MS.slow) this.#requestSize = REPLY;
     const answers = this.#greeting.splice(0);
+    if (answers.length === 0) this.#resizeRequests();
     const parts = (): Uint8Array[] => answers.map(({ bytes }) => bytes);
     try {
       while (sizeOf(answers) < REPLY) answers.push(await this.#fetch(this.#closing.signal));
@@ -121,6 +118,14 @@ class ServerSource implements ReplySource {
     this.client.close();
     for (const { bytes } of this.#greeting.splice(0)) wipe(bytes);
     return Promise.resolve();
+  }
+
+  #resizeRequests(): void {
+    const cycleMs = performance.now() - this.#lastReadMs;
+    this.#lastReadMs = performance.now();
+    if (cycleMs < CYCLE_MS.quick)
+      this.#requestSize = Math.min(2 * this.#requestSize, LARGEST_REQUEST);
+    if (cycleMs > CYCLE_MS.slow) this.#requestSize = REPLY;
   }
 
   async #fetch(signal: AbortSignal | undefined): Promise<Fetched> {

@@ -8,11 +8,11 @@ import { requireLocal, titleOf, type ReplySource } from '../../../sources/source
 import { unlessGone } from '../../../support/system-files.js';
 import { lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
-import { deviceOptions, withDevice, type Context } from '../../context.js';
+import { deviceOptions, needingNoClaim, withDevice, type Context } from '../../context.js';
 
 /** What `test` and `assess` judge: a file, stdin or a device. */
 export interface Subject extends Omit<Input, 'close'> {
-  device?: { emulated: boolean; settings: DeviceSettings };
+  device?: { emulated: boolean; settings: DeviceSettings; hasClaim: boolean };
 }
 
 export interface Need extends Pick<InputOptions, 'wants'> {
@@ -20,15 +20,14 @@ export interface Need extends Pick<InputOptions, 'wants'> {
   fromDevice?: (source: ReplySource) => number;
 }
 
-/** By default, a megabyte of a device, or from a slow one half a minute's worth. */
-const usualSample = ({ bytesPerSecond }: ReplySource): number =>
-  Math.min(1_000_000, 30 * bytesPerSecond);
+/** The default sample of a device. A stream may be very slow, so it ends early once it has taken this long. */
+const USUAL = { bytes: 1_000_000, ms: 30_000, leastBytes: 4096 };
 
 /** `samples` from a device are its replies as they come: unfiltered and unconditioned. */
 export async function withSubject<T>(
   file: string | undefined,
   flags: SubjectFlags,
-  { wants, fromDevice = usualSample }: Need,
+  { wants, fromDevice }: Need,
   context: Context,
   job: (subject: Subject) => Promise<T>,
 ): Promise<T> {
@@ -72,24 +71,24 @@ export async function withSubject<T>(
   }))
     if (value !== undefined)
       throw new GetrndError('usage', `--${flag} is for a file or stdin, not a device`);
-  return withDevice(
-    { ...deviceOptions(flags, context), source, condition, minEntropy },
-    async (device, replies) => {
-      if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
-      const { port, emulated } = device.info;
-      const size = bytes ?? fromDevice(replies);
-      const chunks =
-        wants === 'samples'
-          ? limited(repliesOf(replies, device.settings.source, context.signal), size)
-          : device.stream({ bytes: size, signal: context.signal });
-      return job({
-        name: `${titleOf(device.info)} on ${port}`,
-        size,
-        chunks,
-        device: { emulated, settings: device.settings },
-      });
-    },
-  );
+  const options = { ...deviceOptions(flags, context), source, condition, minEntropy };
+  const opened = wants === 'samples' ? await needingNoClaim(options) : options;
+  return withDevice(opened, async (device, replies) => {
+    if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
+    const { port, emulated } = device.info;
+    const size = bytes ?? fromDevice?.(replies) ?? USUAL.bytes;
+    const isTimed = bytes === undefined && !fromDevice && replies.receivedBytes !== undefined;
+    const chunks =
+      wants === 'samples'
+        ? limited(repliesOf(replies, device.settings.source, context.signal), size)
+        : device.stream({ bytes: size, signal: context.signal });
+    return job({
+      name: `${titleOf(device.info)} on ${port}`,
+      size: isTimed ? undefined : size,
+      chunks: isTimed ? timed(chunks) : chunks,
+      device: { emulated, settings: device.settings, hasClaim: opened.minEntropy === minEntropy },
+    });
+  });
 }
 
 /** Undefined stands for a device. */
@@ -120,6 +119,15 @@ async function* repliesOf(
   for (;;) {
     signal.throwIfAborted();
     for (const { bytes } of await source.read(name)) yield bytes;
+  }
+}
+
+async function* timed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const endMs = performance.now() + USUAL.ms;
+  let count = 0;
+  for await (const chunk of chunks) {
+    yield chunk;
+    if ((count += chunk.length) >= USUAL.leastBytes && performance.now() > endMs) return;
   }
 }
 
