@@ -11,6 +11,9 @@ export function parseSize(text: string): number {
   };
   const parts = SIZE.exec(text.trim())?.groups ?? refuse('cannot be read');
   const { whole = '', fraction = '', exponent = '0', prefix, suffix } = parts;
+  // Much of the world writes a hundred thousand so.
+  if (/^[1-9]\d{0,2}\.000(?![\de])/i.test(text.trim()))
+    refuse(`could mean ${whole} or ${whole},000`);
   const base = suffix?.toLowerCase() === 'b' ? 1000n : 1024n;
   const unit = base ** BigInt(prefix ? 1 + 'kmgt'.indexOf(prefix.toLowerCase()) : 0);
 

@@ -195,9 +195,33 @@ test('a rare value that is wider than the rest is still a number', async () => {
 });
 
 const TWO = each((byte, at) => `${byte},${BYTES.at(-at)}`)(BYTES);
-const npy = (type: string) =>
+/** `before` and `after` are chunks around the samples. */
+function wav({
+  coding = 1,
+  channels = 1,
+  bits = 8,
+  before = [],
+  after = [],
+  size = BYTES.length,
+  magic = 'RIFF',
+} = {}) {
+  const chunk = (id: string, body: Buffer, length = body.length) =>
+    Buffer.concat([Buffer.from(id), new Uint8Array(Uint32Array.of(length).buffer), body]);
+  const format = Buffer.from(
+    Uint16Array.of(coding, channels, 48_000, 0, 48_000, 0, 1, bits).buffer,
+  );
+  const others = (chunks) => chunks.map(([id, body]) => chunk(id, body));
+  return Buffer.concat([
+    chunk(magic, Buffer.from('WAVE')),
+    chunk('fmt ', format),
+    ...others(before),
+    chunk('data', BYTES, size),
+    ...others(after),
+  ]);
+}
+const npy = (type: string, more = '') =>
   Buffer.concat([
-    Buffer.from(`\x93NUMPY\x01\0v\0${`{'descr': '${type}', }`.padEnd(117)}\n`, 'latin1'),
+    Buffer.from(`\x93NUMPY\x01\0v\0${`{'descr': '${type}', ${more}}`.padEnd(117)}\n`, 'latin1'),
     BYTES,
   ]);
 const WIDE = rows(2, (row) => row.readUInt16LE())(BYTES);
@@ -263,6 +287,43 @@ test.for([
     Buffer.concat([gzipSync(BYTES), Buffer.alloc(300_000), gzipSync(BYTES)]),
     /more follows/,
   ],
+  ['a NumPy table by columns', npy('|u1', "'fortran_order': True"), /column by column/],
+  ['stereo', wav({ channels: 2 }), /2 channels/],
+  ['a WAV of floats', wav({ coding: 3, bits: 32 }), /floats/],
+  [
+    'a big-endian WAV',
+    Buffer.from(`RIFX\0\0\0\0WAVEfmt \0\0\0\x10${BYTES.toString('latin1')}`, 'latin1'),
+    /big-endian/,
+  ],
+  [
+    'volts with a decimal comma',
+    each((byte, at) => `${(at / 50).toFixed(2)};${(byte / 100).toFixed(2)}`.replaceAll('.', ','))(
+      BYTES,
+    ),
+    /decimal comma/,
+  ],
+  [
+    'an index and such volts',
+    each((byte, at) => `${at}\t${(byte / 100).toFixed(2).replace('.', ',')}`)(BYTES),
+    /decimal comma/,
+  ],
+  [
+    'such volts alone',
+    each((byte) => (byte / 1000).toFixed(3).replace('.', ','))(BYTES),
+    /decimal comma/,
+  ],
+  [
+    'an index and volts',
+    each((byte, at) => `${at},${(byte / 100).toFixed(2)}`)(BYTES),
+    /fractions/,
+  ],
+  [
+    'bits and then bytes',
+    Buffer.concat([noise(8000).map((byte) => byte & 1), BYTES]),
+    /larger values later/,
+  ],
+  ['64-bit numbers', rows(8, (row) => row.readBigUInt64LE())(BYTES), /--word-bits 64/],
+  ['32-bit numbers', rows(4, (row) => row.readUInt32LE())(BYTES), /--word-bits 32/],
   ['a NumPy array of floats', npy('<f8'), /NumPy array of <f8/],
   ['two arrays', `[${BYTES.join()}]\n[${BYTES.join()}]`, /follows the array/],
   [
@@ -291,6 +352,57 @@ test.for([
   expect(`${message} ${hint}`).toMatch(said);
 });
 
+const TAG = [['LIST', Buffer.from('INFOISFT a recorder ')]];
+const bitsOf = (bytes: Buffer) =>
+  Buffer.from([...FORMS.bits(bytes).replace(/\s/g, '')].map(Number));
+test.for([
+  ['a gzip from macOS', gzipSync(BYTES).fill(19, 9, 10)],
+  [
+    'a coloured log',
+    rows(4, (row, at) => `\x1b[0;32mI (${at}) rng: ${row.toString('hex')}\x1b[0m`)(BYTES),
+  ],
+  ['coloured numbers', each((byte) => `\x1b[1m${byte}\x1b[m`)(BYTES)],
+  ...['Готово', '完成', 'τέλος', '-----', '=====\nتم'].map((remark) => [
+    remark,
+    `${FORMS.hex(BYTES)}\n${remark}\n`,
+  ]),
+  ['one bit a byte', bitsOf(BYTES)],
+  ["NumPy's booleans", Buffer.concat([npy('|b1').subarray(0, 128), bitsOf(BYTES)])],
+  ['a WAV with other chunks', wav({ before: [['JUNK', Buffer.alloc(90_000)]], after: TAG })],
+  ['a WAV of 16 bits', wav({ bits: 16 })],
+  ['a WAV of unknown length', wav({ size: 2 ** 32 - 1 })],
+  [
+    'an RF64',
+    wav({
+      magic: 'RF64',
+      size: 2 ** 32 - 1,
+      before: [['ds64', Buffer.from(BigUint64Array.of(0n, 2560n, 0n).buffer)]],
+      after: TAG,
+    }),
+  ],
+])('%s gives its samples, in any pieces', async ([, file]) => {
+  for (const piece of [61, 70_000])
+    expect((await read(file, {}, piece)).bytes.equals(BYTES)).toBe(true);
+});
+
+test("a WAV's own width decides what a sample is", async () => {
+  const { bytes } = await read(wav({ bits: 32 }), { wants: 'samples' });
+  expect(bytes).toEqual(BYTES.filter((_, at) => at % 4 === 0));
+  await expect(read(wav({ bits: 32 }), { wordBits: 16 })).rejects.toThrow('32-bit samples');
+});
+
+test.for([
+  ['a cut line of hex', `${FORMS.hex(BYTES)}\nabc\n${FORMS.hex(BYTES)}`, {}],
+  ['two numbers run together', `${FORMS.decimal(BYTES)}\n123123\n5`, {}],
+  ['a width that was given', `${WIDE}\n99999\n5`, { wordBits: 16 }],
+])('no width is advised for %s', async ([, file, options]) => {
+  const { message, hint } = await read(file, options).catch((error) => error);
+  expect([message, hint]).toEqual([
+    expect.stringContaining('line'),
+    expect.not.stringContaining('--word-bits'),
+  ]);
+});
+
 test('flags choose a column and a width', async () => {
   expect((await read(`a,b\n${TWO}`, { column: 'A' })).bytes).toEqual(BYTES);
   expect((await read(TWO, { format: 'decimal' })).bytes.length).toBe(5120);
@@ -317,6 +429,7 @@ describe('binary', () => {
     ]);
   });
 
+  const asSamples = { wants: 'samples' };
   const NARROW = [2, 256].map((values) => Buffer.from(BYTES.map((byte) => byte % values)));
 
   test.for([
@@ -325,11 +438,13 @@ describe('binary', () => {
     Buffer.from('\x1b[0;32mI (312) main: TRNG ready, streaming now\x1b[0m\r\n'),
     Buffer.from('Avalanche noise generator v1.2 ready\r\n\r\n'),
     Buffer.from('\xff\0Avalanche noise generator v1.2 ready\r\n', 'latin1'),
-    Buffer.from(`RIFF\0\0\0\0WAVEfmt \x10\0\0\0${'\0'.repeat(16)}data\0\x0a\0\0`),
+    wav().subarray(0, 44),
     npy('|u1').subarray(0, 128),
   ])('loses the preface of case %#, however wide its samples', async (preface) => {
     for (const samples of NARROW)
-      expect((await read(Buffer.concat([preface, samples]))).bytes.equals(samples)).toBe(true);
+      expect((await read(Buffer.concat([preface, samples]), asSamples)).bytes.equals(samples)).toBe(
+        true,
+      );
   });
 
   test.for([1, 30, 2570, 70_000])(
@@ -340,7 +455,7 @@ describe('binary', () => {
       );
       for (const samples of NARROW) {
         const file = Buffer.concat([samples, samples, line, samples]);
-        const { bytes, warnings } = await read(file, {}, piece);
+        const { bytes, warnings } = await read(file, asSamples, piece);
         expect([bytes.equals(file), warnings]).toEqual([
           true,
           [expect.stringContaining('after 5,121 bytes')],
@@ -395,6 +510,10 @@ test('a named format gives the same bytes, however its text is wrapped and cut',
 test('narrow samples are not taken for text', async () => {
   for (const values of [2, 4, 16, 64, 128]) {
     const samples = noise(4096).map((byte) => byte % values) as Buffer;
-    expect(await read(samples)).toEqual({ bytes: samples, reading: undefined, warnings: [] });
+    expect(await read(samples, { wants: 'samples' })).toEqual({
+      bytes: samples,
+      reading: undefined,
+      warnings: [],
+    });
   }
 });

@@ -27,7 +27,21 @@ test.each(
 )('%s is %i bytes', (text, bytes) => expect(parseSize(text)).toBe(bytes));
 
 test.each([
-  ...['1,5MB', '0,500MB', '1,00', '1.000.000', '-5', 'ten', '', 'MB', '1.5', '0.1K', '1e-1'],
+  ...[
+    '1,5MB',
+    '100.000',
+    '1.000MB',
+    '0,500MB',
+    '1,00',
+    '1.000.000',
+    '-5',
+    'ten',
+    '',
+    'MB',
+    '1.5',
+    '0.1K',
+    '1e-1',
+  ],
   ...['0x10', '1iB', '10MBs', '1__0', '1e999', '1e99', '9007199254740992', 'Infinity'],
 ])('%j is refused and quoted', (text) => expect(() => parseSize(text)).toThrow(`"${text}"`));
 

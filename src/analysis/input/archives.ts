@@ -4,25 +4,16 @@ import { GetrndError } from '../../support/errors.js';
 import { AS_BYTES } from './formats.js';
 import type { Chunks } from './head.js';
 
-// Each goes past the magic number, so that random bytes match with a chance under 2^−37.
-const GZIP = /^1f8b08[01].{9}0[024](0[0-9a-d]|ff)/;
+// Each goes past the magic number, so that random bytes match with a chance under 2^−36.
+const GZIP = /^1f8b08[01].{9}0[024](0.|1[0-3]|ff)/;
 const OTHERS: [kind: string, isIt: (hex: string) => boolean, command: string][] = [
   ['zip', (hex) => /^504b0304..0[03]/.test(hex), 'unzip -p'],
   ['bzip2', (hex) => /^425a683[1-9]314159265359/.test(hex), 'bzip2 -dc'],
   ['xz', (hex) => hex.startsWith('fd377a585a00'), 'xz -dc'],
-  ['zstd', isZstd, 'zstd -dc'],
+  ['zstd', (hex) => /^28b52ffd[02468ace][04]/.test(hex), 'zstd -dc'],
   ['7z', (hex) => hex.startsWith('377abcaf271c'), '7z e -so'],
   ['tar', (hex) => /^.{514}7573746172(00|20)/.test(hex), 'tar -xOf'],
 ];
-
-/** A frame with no dictionary, whose first block is at most 128 kB. */
-function isZstd(hex: string): boolean {
-  if (!/^28b52ffd[02468ace][04]/.test(hex)) return false;
-  const head = Buffer.from(hex.padEnd(40, 'f'), 'hex');
-  const isOneSegment = (head[4]! >> 5) & 1;
-  const sizeBytes = [isOneSegment, 2, 4, 8][head[4]! >> 6]!;
-  return head.readUIntLE(6 - isOneSegment + sizeBytes, 3) >> 3 <= 1 << 17;
-}
 
 export function isGzip(head: Buffer): boolean {
   return GZIP.test(head.toString('hex', 0, 10));

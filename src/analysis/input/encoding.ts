@@ -1,4 +1,5 @@
 import { isAscii } from 'node:buffer';
+import { stripVTControlCharacters } from 'node:util';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
@@ -29,7 +30,7 @@ export function encodingOf(head: Uint8Array): Encoding {
   return found?.[1] ?? 'utf-8';
 }
 
-/** Decodes a text that comes in pieces, without its byte-order mark. */
+/** Decodes a text that comes in pieces, without its byte-order mark and a terminal's colour codes. */
 export function decoderOf(encoding: Encoding): (bytes: Uint8Array) => string {
   const isWide = encoding.startsWith('utf-32');
   const decoder = new TextDecoder(encoding.replace('32', '16'));
@@ -37,9 +38,17 @@ export function decoderOf(encoding: Encoding): (bytes: Uint8Array) => string {
   let count = 0;
   // The low half of each character is enough: no sample is written beyond it.
   const narrow = (bytes: Uint8Array): Uint8Array => bytes.filter(() => (count++ & 2) === low);
-  return (bytes) =>
+  const decode = (bytes: Uint8Array): string =>
     encoding === 'utf-8' && isAscii(bytes)
       ? decoder.decode() +
         Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
       : decoder.decode(isWide ? narrow(bytes) : bytes, { stream: true });
+  let cutCode = '';
+  return (bytes) => {
+    const text = cutCode + decode(bytes);
+    if (!text.includes('\x1b')) return text;
+    const last = text.slice(text.lastIndexOf('\x1b'));
+    cutCode = /^.(\[[\d;?]{0,32})?$/.test(last) ? last : '';
+    return stripVTControlCharacters(text.slice(0, text.length - cutCode.length));
+  };
 }

@@ -29,9 +29,23 @@ export async function peek(source: Chunks, length: number): Promise<Peeked> {
   return { head: Buffer.concat(first, Math.min(size, length)), isAll: isEnded, chunks: chunks() };
 }
 
-export async function* after(count: number, chunks: Chunks): AsyncGenerator<Uint8Array> {
+export async function* slice(
+  chunks: Chunks,
+  start: number,
+  length = Infinity,
+): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
-    if (count < chunk.length) yield chunk.subarray(count);
-    count = Math.max(0, count - chunk.length);
+    if (start < chunk.length) yield chunk.subarray(Math.max(0, start), start + length);
+    if ((start -= chunk.length) + length <= 0) return;
+  }
+}
+
+export async function* watching(
+  chunks: Chunks | Iterable<Uint8Array>,
+  look: (chunk: Uint8Array) => void,
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    look(chunk);
+    yield chunk;
   }
 }

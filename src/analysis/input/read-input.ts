@@ -3,17 +3,17 @@ import { GetrndError, reasonOf } from '../../support/errors.js';
 import { grouped } from '../../support/sizes.js';
 import { gunzip, isGzip, refuseArchives } from './archives.js';
 import { bannerOf } from './banner.js';
-import { pack, unpack } from './bits.js';
-import { headerOf } from './containers.js';
+import { areBits, pack, unpack } from './bits.js';
+import { containerOf, isContainer } from './containers.js';
 import { AS_BYTES, quoted, type BitOrder, type Choices, type Reading } from './formats.js';
-import { after, peek, type Chunks, type Peeked } from './head.js';
+import { peek, slice, watching, type Chunks, type Peeked } from './head.js';
 import { openStream } from './open-stream.js';
 import { isText, manglingOf } from './recognise.js';
-import { strayTextFinder } from './stray-text.js';
+import { strayTextFinder, type StrayText } from './stray-text.js';
 import { readText } from './text/read-text.js';
-import { bytesOfWord, looksLikeWords, readWords } from './words.js';
+import { bytesOfWord, likelyWordBits, readWords } from './words.js';
 
-const [HEAD_BYTES, TEXT_HEAD_BYTES] = [4096, 65_536];
+const [HEAD_BYTES, TEXT_HEAD_BYTES, CONTAINER_HEAD_BYTES] = [4096, 65_536, 1 << 20];
 const DEEPEST_GZIP = 4;
 
 export interface InputOptions extends Choices {
@@ -33,6 +33,8 @@ export interface Input {
   chunks: Chunks;
   /** Undefined for plain bytes. */
   reading?: Reading;
+  /** The bits after the last whole byte, once the chunks have ended. */
+  lastBits?: () => Uint8Array;
   close(): void;
 }
 
@@ -90,31 +92,51 @@ export async function decodeInput(
   raw: Chunks,
   options: InputOptions,
 ): Promise<Omit<Input, 'close'>> {
-  const { format, bitOrder, wants, wordBits, signal } = options;
-  const reading: Reading = { format: format ?? 'bin', form: 'bytes', skipped: [] };
+  const { format, bitOrder, wants, most = Infinity, warn, signal } = options;
+  const reading: Reading = {
+    format: format ?? 'bin',
+    form: 'bytes',
+    skipped: [],
+    wordBits: options.wordBits,
+  };
   const start = await unwrap(name, raw, reading, format === 'bin');
-  const isBinary = format === 'bin' || format === 'packed' || (!format && !isText(start.head));
-  let chunks: Chunks;
-  if (isBinary) {
-    chunks = readBinary(name, start, reading, options);
-    if (format === 'packed') {
-      reading.form = 'eight 1-bit samples a byte';
-      chunks = unpack(chunks, bitOrder);
-      if (wants === 'bytes') chunks = pack(chunks, 'msb');
-    }
-  } else {
-    const length = Math.max(HEAD_BYTES, Math.min(TEXT_HEAD_BYTES, options.most ?? Infinity));
-    const text = readText(name, await peek(start.chunks, length), options, reading);
-    const isPacked = text.givesBits && (wants === 'bytes' || wordBits !== undefined);
-    chunks = isPacked ? pack(text.chunks, bitOrder) : text.chunks;
+  const isBinary =
+    format === 'bin' ||
+    format === 'packed' ||
+    (!format && (isContainer(start.head) || !isText(start.head)));
+  const textHead = Math.max(HEAD_BYTES, Math.min(TEXT_HEAD_BYTES, most));
+  let { chunks, givesBits } = isBinary
+    ? { chunks: await readBinary(name, start, reading, options), givesBits: format === 'packed' }
+    : readText(name, await peek(start.chunks, textHead), options, reading);
+  const { wordBits } = reading;
+  if (format === 'packed')
+    [chunks, reading.form] = [unpack(chunks, bitOrder), 'eight 1-bit samples a byte'];
+  else if (wordBits === undefined && !givesBits) {
+    const { head, chunks: all } = await peek(chunks, Math.min(most, HEAD_BYTES));
+    chunks = all;
+    givesBits = isBinary && !format && areBits(head) && head.includes(0) && head.includes(1);
+    const width = likelyWordBits(head);
+    if (givesBits && wants === 'bytes') reading.form = 'one bit a byte';
+    else if (width)
+      warn(
+        `bytes of ${name} differ by their place as those of ${width}-bit words do; if they are words, add --word-bits ${width}`,
+      );
   }
+  let rest: Uint8Array = new Uint8Array(0);
+  if (givesBits && (wants === 'bytes' || wordBits !== undefined))
+    chunks = pack(name, chunks, format === 'packed' ? 'msb' : bitOrder, (bits) => (rest = bits));
   if (wordBits !== undefined) {
-    reading.wordBits = wordBits;
     if (isBinary) reading.form = `little-endian words of ${bytesOfWord(wordBits)} bytes`;
     chunks = readWords(name, chunks, wordBits, wants === 'bytes' ? 'whole' : 'low byte');
-  } else if (format !== 'packed') chunks = watchingForWords(name, chunks, options);
+  }
+  // A gzip or a dump can give gigabytes between two reads of the file, so the signal is looked at here too.
   const isPlain = reading.form === 'bytes' && !reading.compression && reading.skipped.length === 0;
-  return { name, chunks: abortable(chunks, signal), reading: isPlain ? undefined : reading };
+  return {
+    name,
+    chunks: watching(chunks, () => signal.throwIfAborted()),
+    reading: isPlain ? undefined : reading,
+    lastBits: () => rest,
+  };
 }
 
 async function unwrap(name: string, raw: Chunks, reading: Reading, asIs: boolean): Promise<Peeked> {
@@ -130,15 +152,21 @@ async function unwrap(name: string, raw: Chunks, reading: Reading, asIs: boolean
   return start;
 }
 
-function readBinary(
+async function readBinary(
   name: string,
   { head, chunks }: Peeked,
   reading: Reading,
-  options: InputOptions,
-): Chunks {
-  const { format, column } = options;
+  { format, column, warn }: InputOptions,
+): Promise<Chunks> {
   if (column !== undefined) throw new GetrndError('usage', `${name} is binary: it has no columns`);
   if (format === 'bin') return chunks;
+  if (isContainer(head)) {
+    const whole = await peek(chunks, CONTAINER_HEAD_BYTES);
+    const { kind, start, length, wordBits } = containerOf(name, whole.head, reading.wordBits);
+    reading.skipped.push(`${kind} of ${start} bytes`);
+    reading.wordBits ??= wordBits;
+    return slice(whole.chunks, start, length);
+  }
   if (isText(head)) {
     const hint = 'Leave out --input-format packed.';
     throw new GetrndError('usage', `${name} looks like text, not packed bits`, hint);
@@ -148,72 +176,19 @@ function readBinary(
     const hint = `The bytes cannot be recovered: download them again with -o FILE. ${AS_BYTES}`;
     throw new GetrndError('usage', `${name} looks like ${mangling}, not plain bytes`, hint);
   }
-  const skipped = lengthOfPreface(name, head, reading, options);
-  const samples = skipped > 0 ? after(skipped, chunks) : chunks;
-  return watchingForText(name, samples, head, skipped, options);
-}
-
-/** How many bytes come before the samples. */
-function lengthOfPreface(
-  name: string,
-  head: Buffer,
-  { skipped }: Reading,
-  { wordBits, warn }: InputOptions,
-): number {
-  const header = headerOf(name, head, wordBits);
-  if (header !== undefined) {
-    skipped.push(`${header.kind} of ${header.length} bytes`);
-    return header.length;
-  }
   const banner = bannerOf(head);
-  if (banner?.isCertain) {
-    skipped.push(`a banner of ${banner.length} bytes, ${quoted(banner.text)}`);
-    return banner.length;
-  }
-  if (banner !== undefined)
+  const start = banner?.isCertain ? banner.length : 0;
+  if (start > 0) reading.skipped.push(`a banner of ${start} bytes, ${quoted(banner!.text)}`);
+  else if (banner)
     warn(
       `${name} may begin with a line of text, but it is too short to be sure, and counts as samples; tail -c +${banner.length + 1} cuts it off`,
     );
-  return 0;
-}
-
-async function* watchingForText(
-  name: string,
-  chunks: Chunks,
-  head: Buffer,
-  skipped: number,
-  { warn }: InputOptions,
-): AsyncGenerator<Uint8Array> {
-  const findText = strayTextFinder(head.subarray(skipped));
-  let isNamed = false;
-  for await (const chunk of chunks) {
-    const found = isNamed ? undefined : findText(chunk);
-    if (found !== undefined) {
-      isNamed = true;
-      const place = grouped(skipped + found.at);
-      warn(`${name} has text after ${place} bytes, ${quoted(found.text)}, which counts as samples`);
-    }
-    yield chunk;
-  }
-}
-
-async function* watchingForWords(
-  name: string,
-  source: Chunks,
-  { most = Infinity, warn }: InputOptions,
-): AsyncGenerator<Uint8Array> {
-  const { head, chunks } = await peek(source, Math.min(most, HEAD_BYTES));
-  if (looksLikeWords(head))
+  const findText = strayTextFinder(head.subarray(start));
+  let found: StrayText | undefined;
+  return watching(slice(chunks, start), (chunk) => {
+    if (found || !(found = findText(chunk))) return;
     warn(
-      `alternate bytes of ${name} differ as the halves of 16-bit words do; if they are words, add --word-bits 16`,
+      `${name} has text after ${grouped(start + found.at)} bytes, ${quoted(found.text)}, which counts as samples`,
     );
-  yield* chunks;
-}
-
-/** A gzip or a dump can give gigabytes between two reads of the file. */
-async function* abortable(chunks: Chunks, signal: AbortSignal): AsyncGenerator<Uint8Array> {
-  for await (const chunk of chunks) {
-    signal.throwIfAborted();
-    yield chunk;
-  }
+  });
 }

@@ -35,11 +35,18 @@ export async function* readWords(
     throw new GetrndError('usage', `${name} ends in the middle of a ${size}-byte word`);
 }
 
-/** Whether the even and the odd bytes differ widely, and far beyond chance. */
-export function looksLikeWords(head: Uint8Array): boolean {
-  const [even, odd] = [0, 1].map((place) => histogramOf(head.filter((_, at) => at % 2 === place)));
-  const chiSquare = sum(
-    even!.map((count, value) => (count - odd![value]!) ** 2 / (count + odd![value]! || 1)),
+/** The width of the words that the bytes seem to form: two places in them differ widely, and far beyond chance. */
+export function likelyWordBits(head: Uint8Array): number | undefined {
+  const differ = (size: number, place: number): boolean => {
+    const [a, b] = [place, place + size / 2].map((one) =>
+      histogramOf(head.filter((_, at) => at % size === one)),
+    );
+    const chiSquare = sum(
+      a!.map((count, value) => (count - b![value]!) ** 2 / (count + b![value]! || 1)),
+    );
+    return chiSquare > Math.max(600, head.length / (5 * size));
+  };
+  return [64, 32, 16].find((bits) =>
+    [0, 1, 2, 3].slice(0, bits / 16).some((place) => differ(bits / 8, place)),
   );
-  return chiSquare > Math.max(500, head.length / 10);
 }

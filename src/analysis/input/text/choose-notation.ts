@@ -2,14 +2,19 @@ import { AS_BYTES, type Choices } from '../formats.js';
 import { bytesOfWord } from '../words.js';
 import { BadText, most } from './form.js';
 import { bitDigits, BITS, DECIMAL, decimal, FLOAT_BIT, hexDigits } from './notations.js';
-import { numbers, WIDER, type Notation } from './notations.js';
+import { numbers, widthAdvice, type Notation } from './notations.js';
 
 /** One odd value among many is a bad line, and no reason to read them all another way. */
 const straysAmong = (values: string[]): number => Math.floor(values.length / 200);
 
 /** From the values at the start of a text. The last of them may be the short end of a wrapped line. */
 export function notationOf(values: string[], { format, wordBits }: Choices): Notation {
-  if (format === 'decimal') return decimal(wordBits);
+  // The second largest, as the largest may be two values that have run together.
+  const large = Float64Array.from(values, (word) => Math.abs(Number(word)) || 0)
+    .sort()
+    .at(-2 - straysAmong(values));
+  const advice = widthAdvice(Math.log2((large ?? 0) + 1), wordBits);
+  if (format === 'decimal') return decimal(wordBits, false, advice);
   if (format === 'hex') return hex(values, wordBits);
   if (format === 'bits') return bits(values, wordBits, true);
   const count = (pattern: RegExp): number => values.filter((word) => pattern.test(word)).length;
@@ -28,7 +33,7 @@ export function notationOf(values: string[], { format, wordBits }: Choices): Not
     );
   if (isOctal(values, /^[0-3][0-7]{2}$/)) return numbers('octal', wordBits ?? 8, true);
   if (isOctal(values, /^[01][0-7]{5}$/)) return numbers('octal', wordBits ?? 16, true);
-  return decimal(wordBits, wordBits === undefined && areSignedBytes(values));
+  return decimal(wordBits, wordBits === undefined && areSignedBytes(values), advice);
 }
 
 function refuseOtherThanBits(values: string[]): void {
@@ -104,7 +109,10 @@ function bits(values: string[], wordBits: number | undefined, isNamed: boolean):
   if (wordBits && (width > 8 || isShort) && width <= wordBits)
     return numbers('bits', wordBits, true);
   if (isShort && width > 8 && width % 8 !== 0)
-    throw new BadText(`holds binary numbers of ${width} bits without leading zeros`, WIDER);
+    throw new BadText(
+      `holds binary numbers of ${width} bits without leading zeros`,
+      widthAdvice(width, wordBits),
+    );
   if (!isShort) return bitDigits({ single: width === 1 });
   const padded = Math.max(8, width);
   return isNamed ? bitDigits({ width: padded }) : numbers('bits', padded, false);

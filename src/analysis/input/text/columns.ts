@@ -80,9 +80,30 @@ function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
 export const columns: TextForm = (head, choices) => {
   if (most(head.body, (line) => /^[\s"]*\d,\d+e[+-]\d+[\s"]*$/i.test(line))) return undefined;
   const declared = /^"?sep=([\t;,| ])/im.exec(head.lines.join('\n'))?.[1];
-  const tables = [...(declared ?? ''), ...DELIMITERS].flatMap((mark) => tableOf(head, mark) ?? []);
+  // A comma between two digits is a decimal comma where another mark parts the cells, or a zero follows it.
+  const hasCommas = (pattern: RegExp, share: number): boolean =>
+    most(head.body, (line) => pattern.test(line), share);
+  const isDecimalComma =
+    (hasCommas(/[;\t|].*\d,\d|\d,\d.*[;\t|].*\d|^\S+,\d+ +-?\d+,\d+$/, 0.7) &&
+      !hasCommas(/,[^;\t| ]*,|\D,\d/, 0.1)) ||
+    (choices.column === undefined && hasCommas(/^-?\d{1,2},\d+$/, 0.9) && hasCommas(/,0\d/, 0.02));
+  const marks = [
+    ...(declared ?? ''),
+    ...DELIMITERS.filter((mark) => mark !== ',' || !isDecimalComma),
+  ];
+  const tables = marks.flatMap((mark) => tableOf(head, mark) ?? []);
   const wide = tables.filter(({ roles }) => roles.length > 1);
   const table = wide.find(({ roles }) => roles.includes('noise')) ?? wide[0] ?? tables[0];
+  const hasFractions = isDecimalComma || hasCommas(/[,;\t ]-?\d+\.\d+\s*$/, 0.9);
+  if (
+    hasFractions &&
+    choices.column === undefined &&
+    !table?.roles.some((role) => role === 'noise' || role === 'constant')
+  )
+    throw new BadText(
+      `has fractions${isDecimalComma ? ' with a decimal comma' : ''}, and no column of whole numbers`,
+      'Save the samples as whole numbers, before they are scaled.',
+    );
   if (table === undefined) return undefined;
   const { split, roles } = table;
   const valueAt = Math.max(0, roles.indexOf(roles.includes('noise') ? 'noise' : 'constant'));

@@ -50,10 +50,11 @@ export function most<T>(items: T[], holds: (item: T, at: number) => boolean, sha
   return items.length > 0 && items.filter(holds).length >= share * items.length;
 }
 
-export function commonest(numbers: number[]): number {
-  const counts = new Map<number, number>();
-  for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+/** Of equally common numbers the largest, and of labels the first. */
+export function commonest<T>(items: T[]): T | 0 {
+  const counts = new Map<T, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || Number(b[0]) - Number(a[0]) || 0)[0]?.[0] ?? 0;
 }
 
 /** The length that nearly all lines have, but for the last, if they agree and are enough to tell. */

@@ -1,5 +1,5 @@
 import { quoted, type Choices } from '../formats.js';
-import { BadText, most } from './form.js';
+import { BadText, commonest, most } from './form.js';
 import { isValue } from './notations.js';
 
 /** More kinds than this are names of the rows, not of what they hold. */
@@ -22,7 +22,9 @@ export function labelCheck(rows: string[][], valueAt: number, { column }: Choice
   const names = rows.map(inOwnColumn);
   const changes = names.filter((name, at) => at > 0 && name !== names[at - 1]).length;
   const labelOf = changes >= CHANGES_OF_A_CHANNEL ? inOwnColumn : beforeColon;
-  const usual = column === undefined ? usualLabel(rows.map(labelOf)) : '';
+  const labels = column === undefined ? rows.map(labelOf) : [];
+  const usual =
+    (new Set(labels).size <= Math.min(MOST_LABELS, labels.length / 4) && commonest(labels)) || '';
   const isNumbered = valueAt > 0 && most(rows, ([first = '']) => /\d/.test(first));
 
   return (cells) => {
@@ -34,11 +36,4 @@ export function labelCheck(rows: string[][], valueAt: number, { column }: Choice
       `Keep the rows of one label, with grep. To read every row, add --column ${valueAt + 1}.`,
     );
   };
-}
-
-function usualLabel(labels: string[]): string {
-  const counts = new Map<string, number>();
-  for (const label of labels) counts.set(label, (counts.get(label) ?? 0) + 1);
-  if (counts.size > Math.min(MOST_LABELS, labels.length / 4)) return '';
-  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0] ?? '';
 }

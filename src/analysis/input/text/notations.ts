@@ -24,8 +24,14 @@ const HEX_PAIRS = /^([\da-f]{2}[:-])+([\da-f]{2})?$/i;
 export const BITS = /^(0b(?=.))?[01]+$/;
 export const FLOAT_BIT = /^[01]([.,]0*(e[+-]?0+)?|e[+-]0+)$/i;
 const LONGEST_NUMBER = 32;
-export const WIDER =
-  'If the numbers are wider than a byte, give their width, such as --word-bits 16.';
+
+/** For numbers of so many bits, if they are wider than they are being read. */
+export function widthAdvice(bits: number, wordBits = 8): string | undefined {
+  const width = [16, 32, 64].find((one) => one >= bits);
+  return width && bits > wordBits
+    ? `If the numbers are words of ${width} bits, add --word-bits ${width}.`
+    : undefined;
+}
 
 /** A whole number in any notation. Three pairs of digits are a time or a date. */
 export function isValue(word: string): boolean {
@@ -44,7 +50,7 @@ function isRounded(word: string): boolean {
 }
 
 /** Words may be negative or not; bytes only if they are `signed`. */
-export function decimal(wordBits = 8, signed = false): Notation {
+export function decimal(wordBits = 8, signed = false, advice?: string): Notation {
   const [size, span] = [bytesOfWord(wordBits), 1n << BigInt(wordBits)];
   const [least, limit] = [signed || wordBits > 8 ? -span / 2n : 0n, signed ? span / 2n : span];
   const valueOf = (word: string): bigint | undefined => {
@@ -64,7 +70,7 @@ export function decimal(wordBits = 8, signed = false): Notation {
         refuse(word, 'has lost its last digits', 'Save the samples again, as whole numbers.');
       const value = valueOf(word);
       if (value === undefined || value < least || value >= limit) {
-        const hint = value === undefined ? undefined : WIDER;
+        const hint = value === undefined ? undefined : advice;
         refuse(word, `is not a whole number from ${least} to ${limit - 1n}`, hint);
       }
       writeWord(value, size, samples);
@@ -89,7 +95,7 @@ export function numbers(base: keyof typeof BASES, width: number, asWords: boolea
     read(word, samples) {
       if (!shape.test(word)) refuse(word, `is not a number in ${name}`);
       const value = BigInt(word.toLowerCase().startsWith(prefix) ? word : prefix + word);
-      if (value >> BigInt(width) > 0n) refuse(word, `does not fit in ${width} bits`, WIDER);
+      if (value >> BigInt(width) > 0n) refuse(word, `does not fit in ${width} bits`);
       writeWord(value, size, samples);
       if (!asWords) samples.bytes.subarray(samples.length - size, samples.length).reverse();
     },
@@ -110,7 +116,11 @@ export function hexDigits(wrapWidth: number): Notation {
       const digits = nibble + only(bare, /[^\da-f]/i, 'hex');
       // Only the wrapping of a long line may part the two digits of a byte.
       if (digits.length % 2 === 1 && !(endsLine && bare.length > 16 && bare.length >= wrapWidth))
-        refuse(word, 'has an odd number of hex digits', WIDER);
+        refuse(
+          word,
+          'has an odd number of hex digits',
+          wrapWidth % 2 ? widthAdvice(4 * wrapWidth) : undefined,
+        );
       nibble = digits.slice(digits.length & ~1);
       samples.append(Buffer.from(digits, 'hex'));
     },

@@ -10,6 +10,8 @@ const LONGEST_LINE = 65_536;
 /** V8 maps fresh memory for each larger string. */
 const PIECE_BYTES = 65_536;
 const MOST_CLOSING_LINES = 20;
+/** Some scripts have words of two letters. */
+const WORD = /\p{L}{3}|[^\P{L}a-zA-Z]{2}/u;
 
 /** Recognises the text's form, and says what it is in `reading`. */
 export function readText(
@@ -116,17 +118,15 @@ class LineReader {
   #readLine(line: string, endsLine: boolean): void {
     if (this.#line <= this.plan.start) return this.#skipTitle(line.trim());
     const before = this.#samples.length;
-    const pattern = (): string => line.slice(0, 200).replace(/[\W\da-f]/gi, '');
+    const pattern = (): string => line.slice(0, 200).replace(/[\P{L}a-fA-F]/gu, '');
     try {
       this.plan.read(line, this.#samples, endsLine);
     } catch (error) {
       this.#samples.length = Math.min(before, this.#samples.length);
       const isRemark =
         isComment(line) ||
-        (line.length < 200 &&
-          /[g-z]/i.test(pattern()) &&
-          /[a-z]{3}/i.test(line) &&
-          pattern() !== this.#pattern);
+        /^([-=*_~.#+ ])\1\1[^\p{L}\d]*$/u.test(line) ||
+        (line.length < 200 && WORD.test(line) && pattern() !== '' && pattern() !== this.#pattern);
       const located = this.#closing?.error ?? this.#located(error);
       if (!isRemark || isBadValue(line) || this.#pattern === undefined) throw located;
       this.#closing ??= { error: located, text: line.trim(), from: this.#line, count: 0 };
