@@ -7,3 +7,4 @@ export { xorshift64 } from './xorshift64';
 export { wipeConditioners } from './wipe';
 export { fourierPass } from './fourier';
 export { masseyStep } from './massey';
+export { fipsTally } from './fips';

@@ -9,6 +9,7 @@ export { udevRules } from './diagnosis/doctor/udev-rules.js';
 export { GetrndError } from './support/errors.js';
 
 export type { Assessment, AssessOptions } from './analysis/assess-entropy.js';
+export type { Finding } from './analysis/findings/finding.js';
 export type { StsOptions, StsResult, StsRow } from './analysis/sts/suite.js';
 export type { TestResult } from './analysis/test-randomness.js';
 export type { ByteSource, Device, DeviceGroup, RandomSource } from './api/types.js';

@@ -4,6 +4,8 @@ import { hasRoomFor, requireRoomFor, withinMemory } from '../support/memory.js';
 import { grouped } from '../support/sizes.js';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
+import type { Finding } from './findings/finding.js';
+import { Inspector } from './findings/inspector.js';
 import { histogramOf } from './histogram.js';
 import { THREAD_MEMORY } from '../support/script-thread.js';
 import { Thread } from './threads.js';
@@ -33,6 +35,8 @@ export interface Assessment {
   hBitstring: number | null;
   minEntropy: number;
   estimators: { name: string; literal: number | null; bitstring: number | null }[];
+  /** What may explain a low figure. They are of bytes, so samples of under seven bits have none. */
+  findings: Finding[];
 }
 
 /** The non-IID estimate of NIST SP 800-90B §6.3, one sample a byte. An estimate, not a certification. */
@@ -81,7 +85,18 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
     Math.min(...estimators.map((row) => row[column] ?? Infinity));
   const [hOriginal, hBitstring] = [lowest('literal'), bitstring ? lowest('bitstring') : null];
   const minEntropy = Math.min(hOriginal, bitsPerSample * (hBitstring ?? 1));
-  return { samples: input.length, bitsPerSample, hOriginal, hBitstring, minEntropy, estimators };
+  const inspector = new Inspector();
+  if (bitsPerSample >= 7) inspector.add(input);
+  const findings = inspector.finish();
+  return {
+    samples: input.length,
+    bitsPerSample,
+    hOriginal,
+    hBitstring,
+    minEntropy,
+    estimators,
+    findings,
+  };
 }
 
 export function tooManySamples(): GetrndError {

@@ -1,4 +1,4 @@
-import { addToHistogram, shannonEntropy, sum } from './histogram.js';
+import { shannonEntropy, sum } from './histogram.js';
 import { chiSquareTails } from './probability.js';
 
 export interface EntFigures {
@@ -14,6 +14,8 @@ export interface EntFigures {
 
 /** Two 24-bit coordinates. */
 export const POINT_BYTES = 6;
+/** So many products of two bytes fit in 31 bits. */
+const SUMMED_AT_ONCE = 32_768;
 const RADIUS_SQUARED = (2 ** 24 - 1) ** 2;
 
 /** The figures of John Walker's ENT, in constant memory. */
@@ -27,14 +29,22 @@ export class Ent {
 
   add(bytes: Uint8Array): void {
     this.#first ??= bytes[0];
-    addToHistogram(this.counts, bytes);
-    let [last, products] = [this.#last, 0];
-    for (let index = 0; index < bytes.length; index++) products += last * (last = bytes[index]!);
+    let last = this.#last;
+    for (let start = 0; start < bytes.length; start += SUMMED_AT_ONCE) {
+      let products = 0;
+      const counts = new Int32Array(256);
+      for (let at = start, end = Math.min(bytes.length, at + SUMMED_AT_ONCE); at < end; at++) {
+        products = (products + Math.imul(last, (last = bytes[at]!))) | 0;
+        counts[last]!++;
+      }
+      for (let value = 0; value < 256; value++) this.counts[value]! += counts[value]!;
+      this.#neighbourProducts += products;
+    }
     this.#last = last;
-    this.#neighbourProducts += products;
 
     const all = Buffer.concat([this.#partPoint, bytes]);
-    let [at, inCircle] = [0, 0];
+    let at = 0;
+    let inCircle = 0;
     for (; at + POINT_BYTES <= all.length; at += POINT_BYTES) {
       const x = (all[at]! << 16) | (all[at + 1]! << 8) | all[at + 2]!;
       const y = (all[at + 3]! << 16) | (all[at + 4]! << 8) | all[at + 5]!;

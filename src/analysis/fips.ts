@@ -1,3 +1,4 @@
+import { FIPS_BLOCK, loadTally, LONG_RUN_AT, RUNS_AT } from './fips-tally.js';
 import { sum } from './histogram.js';
 
 /** Each test's figure is the number of blocks that failed it. */
@@ -11,7 +12,6 @@ export interface FipsCounts {
   continuousRun: number;
 }
 
-export const FIPS_BLOCK = 2500;
 /** As in rngtest, the first word only primes the continuous-run test. */
 export const PRIMING_BYTES = 4;
 
@@ -26,42 +26,6 @@ const RUNS = [
   [103, 209],
   [103, 209],
 ] as const;
-const LONG_RUN = 26;
-
-// Runs are counted a byte at a time by a state machine. A state is 2 × the length of the run so far
-// + its bit. The counters lie three or four to a double, in four lanes.
-const LANES = 4;
-const COUNTER_RANGE = 2 ** 14;
-const LONG_RUN_COUNTER = 12;
-const STATES = 2 * (LONG_RUN + 1);
-
-let machine: { next: Uint16Array; gains: Float64Array } | undefined;
-
-function countRun(lanes: Float64Array, offset: number, state: number): void {
-  const add = (counter: number): void =>
-    void (lanes[offset + (counter % LANES)]! += COUNTER_RANGE ** Math.floor(counter / LANES));
-  const length = state >> 1;
-  if (length > 0) add(6 * (state & 1) + Math.min(length, 6) - 1);
-  if (length === LONG_RUN) add(LONG_RUN_COUNTER);
-}
-
-function buildMachine(): NonNullable<typeof machine> {
-  const next = new Uint16Array(256 * STATES);
-  const gains = new Float64Array(LANES * next.length);
-  for (let row = 0; row < next.length; row++) {
-    let state = row >> 8;
-    for (let shift = 7; shift >= 0; shift--) {
-      const bit = (row >> shift) & 1;
-      if (bit !== (state & 1)) {
-        countRun(gains, LANES * row, state);
-        state = bit;
-      }
-      if (state >> 1 < LONG_RUN) state += 2;
-    }
-    next[row] = state << 8;
-  }
-  return { next, gains };
-}
 
 /** The FIPS 140-2 tests, block by block. A last part of a block is left out. */
 export class Fips {
@@ -74,7 +38,7 @@ export class Fips {
     longRun: 0,
     continuousRun: 0,
   };
-  readonly #nibbles = new Int32Array(16);
+  readonly #tally = loadTally();
   /** Begins with the word before the next block. */
   #pending: Uint8Array = new Uint8Array(0);
 
@@ -92,29 +56,8 @@ export class Fips {
   }
 
   #judge(primed: Uint8Array): Record<Exclude<keyof FipsCounts, 'blocks' | 'failures'>, boolean> {
-    const { next, gains } = (machine ??= buildMachine());
-    const nibbles = this.#nibbles.fill(0);
-    let state = 0;
-    let lane0 = 0,
-      lane1 = 0,
-      lane2 = 0,
-      lane3 = 0;
-    for (let index = PRIMING_BYTES; index < primed.length; index++) {
-      const byte = primed[index]!;
-      nibbles[byte >> 4]!++;
-      nibbles[byte & 15]!++;
-      const row = LANES * (state | byte);
-      lane0 += gains[row]!;
-      lane1 += gains[row + 1]!;
-      lane2 += gains[row + 2]!;
-      lane3 += gains[row + 3]!;
-      state = next[state | byte]!;
-    }
-    const lanes = Float64Array.of(lane0, lane1, lane2, lane3);
-    countRun(lanes, 0, state >> 8);
-    const counter = (at: number): number =>
-      Math.floor(lanes[at % LANES]! / COUNTER_RANGE ** Math.floor(at / LANES)) % COUNTER_RANGE;
-
+    const tally = this.#tally(primed.subarray(PRIMING_BYTES));
+    const nibbles = tally.subarray(0, RUNS_AT);
     const words = new DataView(primed.buffer, primed.byteOffset, primed.length);
     let continuousRun = false;
     for (let at = 4; at < primed.length; at += 4)
@@ -127,9 +70,9 @@ export class Fips {
       monobit: ones <= ONES[0] || ones >= ONES[1],
       poker: poker <= POKER[0] || poker >= POKER[1],
       runs: [...RUNS, ...RUNS].some(
-        ([least, most], at) => counter(at) < least || counter(at) > most,
+        ([least, most], at) => tally[RUNS_AT + at]! < least || tally[RUNS_AT + at]! > most,
       ),
-      longRun: counter(LONG_RUN_COUNTER) > 0,
+      longRun: tally[LONG_RUN_AT] === 1,
       continuousRun,
     };
   }

@@ -1,14 +1,20 @@
 import { GetrndError } from '../support/errors.js';
 import { Ent, POINT_BYTES, type EntFigures } from './ent.js';
-import { Fips, FIPS_BLOCK, PRIMING_BYTES, type FipsCounts } from './fips.js';
+import type { Finding } from './findings/finding.js';
+import { Inspector } from './findings/inspector.js';
+import { FIPS_BLOCK } from './fips-tally.js';
+import { Fips, PRIMING_BYTES, type FipsCounts } from './fips.js';
 import { binomialTailBound, chiSquareTails } from './probability.js';
 import { runSts, type StsOptions, type StsResult } from './sts/suite.js';
 
 export interface TestResult {
   bytes: number;
   verdict: 'pass' | 'fail';
-  /** The figures that decided a `fail`. */
-  failed: ('chiSquare' | 'mean' | 'monteCarloPi' | 'serialCorrelation' | 'fips')[];
+  /** The figures and the kinds of findings that decided a `fail`. */
+  failed: (
+    'chiSquare' | 'mean' | 'monteCarloPi' | 'serialCorrelation' | 'fips' | Finding['kind']
+  )[];
+  findings: Finding[];
   ent: EntFigures;
   fips: FipsCounts;
   /** The count of each byte value. */
@@ -19,8 +25,8 @@ const FEWEST_BYTES = PRIMING_BYTES + FIPS_BLOCK;
 /** The share of good blocks that fail, and a ceiling on it that no size of sample can outgrow. */
 export const FIPS_FAILURE_RATE = { usual: 1 / 1250, ceiling: 1 / 1000 };
 
-// Random bytes fail with probability under 10^−6. The three bounded tails take 10^−7 each. The other
-// limits rest on approximations, and so are set over a hundred times further out than the rest allows.
+// Random bytes fail with probability under 10^−6. The three bounded tails take 10^−7 each, and the findings
+// 3.2 × 10^−7. The other limits rest on approximations, and so are set a hundred times further out.
 const BOUNDED_TAIL = 1e-7;
 const CHI_SQUARE_TAIL = 1e-9;
 const SIGMAS = 6.2;
@@ -56,11 +62,12 @@ export async function testRandomness(
 }
 
 async function runBasic(chunks: Uint8Array[] | AsyncIterable<Uint8Array>): Promise<TestResult> {
-  const [walker, blocks] = [new Ent(), new Fips()];
+  const [walker, blocks, inspector] = [new Ent(), new Fips(), new Inspector()];
   let bytes = 0;
   for await (const chunk of chunks) {
     walker.add(chunk);
     blocks.add(chunk);
+    inspector.add(chunk);
     bytes += chunk.length;
   }
   if (bytes < FEWEST_BYTES) throw new TooFewBytes(bytes, walker.figures());
@@ -78,11 +85,16 @@ async function runBasic(chunks: Uint8Array[] | AsyncIterable<Uint8Array>): Promi
       fips.failures > ceiling * fips.blocks &&
       binomialTailBound(fips.failures, fips.blocks, ceiling) < BOUNDED_TAIL,
   };
-  const failed = (Object.keys(failures) as TestResult['failed']).filter((name) => failures[name]);
+  const findings = inspector.finish();
+  const failed = [
+    ...(Object.keys(failures) as (keyof typeof failures)[]).filter((name) => failures[name]),
+    ...findings.map(({ kind }) => kind),
+  ];
   return {
     bytes,
     verdict: failed.length > 0 ? 'fail' : 'pass',
     failed,
+    findings,
     ent,
     fips,
     histogram: [...walker.counts],

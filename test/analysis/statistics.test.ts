@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { loadTally, plainTally } from '../../src/analysis/fips-tally.js';
 import { Fips } from '../../src/analysis/fips.js';
 import { chiSquareTails } from '../../src/analysis/probability.js';
 import { testRandomness } from '../../src/index.js';
@@ -80,6 +81,20 @@ test('chi-square tails are those of the tables', () => {
   expect(chiSquareTails(310.457).above).toBeCloseTo(0.01, 5);
   expect(chiSquareTails(205.421).below).toBeCloseTo(0.01, 5);
   expect([chiSquareTails(0).above, chiSquareTails(1e9).above]).toEqual([1, 0]);
+});
+
+test('the FIPS kernel counts as its twin does, with a run of 25 or 26 bits at any place', () => {
+  const kernel = loadTally();
+  expect(kernel).not.toBe(plainTally);
+  for (const first of [...Array(130).keys(), 19_960, 19_974, 19_975])
+    for (const [length, bit] of [25, 26].flatMap((n) => [0, 1].map((value) => [n, value]))) {
+      const block = noise(2500, first);
+      for (let at = Math.max(0, first - 1); at <= first + length; at++) {
+        block[at >> 3] &= ~(128 >> (at & 7));
+        if (at >= first && at < first + length ? bit : !bit) block[at >> 3] |= 128 >> (at & 7);
+      }
+      expect(kernel(block)).toEqual(plainTally(block));
+    }
 });
 
 test('random bytes pass at any size, failed FIPS blocks and all', async () => {

@@ -10,6 +10,8 @@ export interface Table {
 export interface Report {
   subject: string;
   verdict: { tone: 'good' | 'bad' | 'neutral'; text: string };
+  /** Sentences that explain the verdict. */
+  findings?: string[];
   notes: string[];
   tables: Table[];
   histograms: Histogram[];
@@ -47,6 +49,7 @@ function table({ title, rows }: Table): string {
 export function renderReport({
   subject,
   verdict,
+  findings = [],
   notes,
   tables,
   histograms,
@@ -60,6 +63,7 @@ export function renderReport({
     `<title>getrnd: ${escape(subject)}</title><style>${STYLE}</style>`,
     `<h1>getrnd: ${escape(subject)}</h1>`,
     `<p class="verdict" style="background: var(--${verdict.tone})">${escape(verdict.text)}</p>`,
+    ...findings.map((finding) => `<p><strong>${escape(finding)}</strong></p>`),
     ...notes.map((note) => `<p>${escape(note)}</p>`),
     ...tables.map(table),
     ...histograms.map((each) => `<h2>${escape(each.title)}</h2>${histogramChart(each)}`),

@@ -3,6 +3,9 @@ import { GetrndError } from '../../support/errors.js';
 import { hasRoomFor, requireRoomFor, withinMemory } from '../../support/memory.js';
 import { formatSize, grouped } from '../../support/sizes.js';
 import { THREAD_MEMORY } from '../../support/script-thread.js';
+import type { Finding } from '../findings/finding.js';
+import { Inspector } from '../findings/inspector.js';
+import { watching } from '../input/head.js';
 import { Thread } from '../threads.js';
 import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
 import { memoryOfSpectral } from './tests/spectral.js';
@@ -38,8 +41,9 @@ export interface StsResult {
   /** Those that the streams took. */
   bytes: number;
   verdict: 'pass' | 'fail';
-  /** The tests that decided a `fail`. */
+  /** The tests and the kinds of findings that decided a `fail`. */
   failed: string[];
+  findings: Finding[];
   sts: { streams: number; streamBits: number; rows: StsRow[] };
 }
 
@@ -74,10 +78,17 @@ export async function runSts(
   input: Chunks,
   options: StsOptions,
   keepsPValues: boolean,
+  /** Gives the bits after the last whole byte, once the input has ended. */
+  lastBits: () => Uint8Array = () => new Uint8Array(0),
 ): Promise<StsRun> {
   checkStsOptions(options);
   const { streams: wanted, streamBits = STANDARD_BITS, signal } = options;
-  const tallies = newTallies();
+  const [tallies, inspector] = [newTallies(), new Inspector()];
+  let unseen = Math.ceil(((wanted ?? Infinity) * streamBits) / 8);
+  const inspected = watching(input, (chunk) => {
+    inspector.add(chunk.subarray(0, unseen));
+    unseen -= chunk.length;
+  });
   const pValues = tallies.map((): StsRow['pValues'] => []);
   let streams = 0;
   const take = (ofStream: Float64Array): void => {
@@ -91,10 +102,12 @@ export async function runSts(
     `test streams of ${grouped(streamBits)} bits`,
     2 * THREAD_MEMORY + memoryOfSpectral(streamBits),
     'Raise the limit, or take shorter streams.',
-    () => inThreads(streamsOf(input, streamBits, wanted), streamBits, signal, take),
+    () => inThreads(streamsOf(inspected, streamBits, wanted, lastBits), streamBits, signal, take),
   );
+  const findings = inspector.finish();
   const failed = [
     ...new Set(tallies.filter((row) => row.failsAt(streamBits)).map(({ test }) => test.name)),
+    ...findings.map(({ kind }) => kind),
   ];
   const rows = tallies.map(({ test, index, passed, applicable, uniformityP }, row) => ({
     test: test.name,
@@ -106,7 +119,10 @@ export async function runSts(
   }));
   const verdict = failed.length > 0 ? 'fail' : 'pass';
   const bytes = Math.ceil((streams * streamBits) / 8);
-  return { result: { bytes, verdict, failed, sts: { streams, streamBits, rows } }, tallies };
+  return {
+    result: { bytes, verdict, failed, findings, sts: { streams, streamBits, rows } },
+    tallies,
+  };
 }
 
 /** Each stream's bytes, and the bit of the first at which it begins. */
@@ -114,6 +130,7 @@ async function* streamsOf(
   input: Chunks,
   bits: number,
   wanted: number | undefined,
+  lastBits: () => Uint8Array,
 ): AsyncGenerator<[Uint8Array, number]> {
   let [count, firstBit, filled, seen] = [0, 0, 0, 0];
   let bytes = new Uint8Array(Math.ceil(bits / 8));
@@ -132,6 +149,13 @@ async function* streamsOf(
     }
     bytes.set(chunk, filled);
     filled += chunk.length;
+  }
+  if (8 * filled + lastBits().length >= firstBit + bits) {
+    lastBits().forEach(
+      (bit, at) => (bytes[filled] = (at > 0 ? bytes[filled]! : 0) | (bit << (7 - at))),
+    );
+    yield [bytes, firstBit];
+    count++;
   }
   if (count < (wanted ?? 1)) throw tooLittle(seen, bits, wanted ?? 1);
 }

@@ -1,5 +1,6 @@
+import { binomialTail } from '../../entropy/health/cutoffs.js';
 import { sum } from '../histogram.js';
-import { binomialTailBound, chiSquareTails } from '../probability.js';
+import { chiSquareTails } from '../probability.js';
 import { STS_TESTS } from './table.js';
 import type { StsTest } from './test.js';
 
@@ -24,9 +25,9 @@ export const leewayAt = (bits: number): number =>
   bits >= STANDARD_BITS && bits <= 2 * STANDARD_BITS ? 1 : 2.5;
 
 const BINS = 10;
-/** Each check of each row has an equal part of the false-failure rate. */
+/** The findings take under 10^−6 of the false-failure rate, and each check of each row an equal part of the rest. */
 const SIGNIFICANCE =
-  FALSE_FAILURE_RATE / sum(STS_TESTS.map(({ rows }) => rows)) / (CEILINGS.length + 1);
+  (FALSE_FAILURE_RATE - 1e-6) / sum(STS_TESTS.map(({ rows }) => rows)) / (CEILINGS.length + 1);
 
 /** One row's p-values over all streams, in constant memory. */
 export class Tally {
@@ -67,6 +68,17 @@ export class Tally {
     ).above;
   }
 
+  /** What the reference marks with a star. It rounds the limits of the proportion down. */
+  get nistFlags(): { uniformity: boolean; proportion: boolean } {
+    const { passed, applicable: n } = this;
+    const limit = (sigmas: number): number =>
+      Math.floor((0.99 + sigmas * Math.sqrt((0.99 * 0.01) / n)) * n);
+    return {
+      uniformity: (this.uniformityP ?? 1) < 1e-4,
+      proportion: passed < limit(-3) || passed > limit(3),
+    };
+  }
+
   /** The largest gap between the p-values' distribution and the uniform one, at the bins' edges. */
   get unevenness(): number {
     let below = 0;
@@ -83,7 +95,7 @@ export class Tally {
     if (n === 0) return 1;
     const tails = CEILINGS.map(({ share }, at) => {
       const ceiling = leeway * share + (this.test.zeroRate ?? 0);
-      return this.under[at]! > n * ceiling ? binomialTailBound(this.under[at]!, n, ceiling) : 1;
+      return this.under[at]! > n * ceiling ? binomialTail(n, ceiling, this.under[at]!) : 1;
     });
     // Dvoretzky, Kiefer and Wolfowitz's inequality.
     const excess = Math.max(0, this.unevenness - leeway * UNEVENNESS);

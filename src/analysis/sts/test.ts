@@ -5,6 +5,8 @@ import type { BitStream } from './stream.js';
 export interface StsTest {
   /** As in the reference's report. */
   name: string;
+  /** The one that the reference lets its user set, in words. */
+  parameter?: string;
   rows: number;
   /** The shortest stream for which its p-values mean something. */
   fewestBits: number;

@@ -41,7 +41,10 @@ export const defineDiagnose: DefineCommand = (program, context) => {
       const job = { bytes, sweep, onSample, signal: context.signal };
       const diagnosis = await withDevice(options, (device) => device.diagnose(job));
       await (flags.json ? printJson(diagnosis) : printLines(describeDiagnosis(diagnosis)));
-      await writeReport?.(reportOfDiagnosis(diagnosis, Buffer.concat(replies)), { estimate: true });
+      await writeReport?.(reportOfDiagnosis(diagnosis, Buffer.concat(replies)), {
+        estimate: true,
+        claim: diagnosis.margin?.claim,
+      });
       throwIfDiagnosisFailed(diagnosis);
     });
 };

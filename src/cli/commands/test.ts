@@ -21,6 +21,7 @@ export const defineTest: DefineCommand = (program, context) => {
       'for sts: 100 to 10000000 (default: 1000000)',
       integer('--stream-bits'),
     )
+    .option('--nist-table', "for sts: print all 188 rows, as NIST's final report does")
     .addHelpText(
       'after',
       examples(

@@ -10,7 +10,7 @@ import { table } from '../terminal/print.js';
 import { STATUS_LABELS } from './device.js';
 
 /** What the terminal and the HTML report both show. */
-export type View = Pick<Report, 'subject' | 'verdict' | 'notes' | 'tables'>;
+export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'>;
 
 export const EMULATED_NOTE = 'These bytes come from an emulator, not from hardware.';
 
@@ -49,13 +49,17 @@ export function entTable(ent: EntFigures, failed: TestResult['failed']): Table {
   };
 }
 
-export function viewOfTest(name: string, { bytes, verdict, failed, ent, fips }: TestResult): View {
+export function viewOfTest(
+  name: string,
+  { bytes, verdict, failed, findings, ent, fips }: TestResult,
+): View {
   return {
     subject: `${name}, ${grouped(bytes)} bytes`,
     verdict:
       verdict === 'pass'
         ? { tone: 'good', text: 'Pass: these tests cannot tell the bytes from random.' }
         : { tone: 'bad', text: 'Fail: these bytes are not uniformly random.' },
+    findings: findings.map(({ message }) => message),
     notes: [
       'Random bytes fail less than once in a million, at any size. A pass does not show that bytes are unpredictable.',
     ],
@@ -112,6 +116,7 @@ export function viewOfAssessment(
       tone: claim ? (claim.supported ? 'good' : 'bad') : 'neutral',
       text: estimate + (support ?? ''),
     },
+    findings: assessment.findings.map(({ message }) => message),
     notes: [
       ...(claim
         ? [
@@ -131,8 +136,18 @@ export function linesOfTable({ title, rows }: Table): string[] {
   return ['', title, ...table(rows).map((line) => `  ${line}`)];
 }
 
-export function linesOf({ subject, verdict, notes, tables }: View): string[] {
-  return [subject, ...tables.flatMap(linesOfTable), '', verdict.text, ...notes];
+export function linesOf(
+  { subject, verdict, findings = [], notes, tables }: View,
+  figures = tables.flatMap(linesOfTable),
+): string[] {
+  return [
+    subject,
+    ...figures,
+    '',
+    verdict.text,
+    ...findings.map((finding) => `- ${finding}`),
+    ...notes,
+  ];
 }
 
 export function reportOfDiagnosis(

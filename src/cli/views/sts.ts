@@ -21,7 +21,11 @@ function worstRow(test: StsTest, { tallies, result }: StsRun): Tally {
 }
 
 export function viewOfSts(name: string, run: StsRun): View {
-  const { failed, sts } = run.result;
+  const { failed, findings, sts } = run.result;
+  const excused = run.tallies.filter(
+    (row) => Object.values(row.nistFlags).includes(true) && !failed.includes(row.test.name),
+  );
+  const flagged = [...new Set(excused.map(({ test }) => test.name))].join(', ');
   const worst = STS_TESTS.map((test) => worstRow(test, run));
   const rows = worst.map(({ test, index, passed, applicable, uniformityP, lowest }) =>
     applicable === 0
@@ -46,10 +50,16 @@ export function viewOfSts(name: string, run: StsRun): View {
       failed.length === 0
         ? { tone: 'good', text: 'Pass: these tests cannot tell the bits from random.' }
         : { tone: 'bad', text: 'Fail: these bits are not uniformly random.' },
+    findings: findings.map(({ message }) => message),
     notes: [
       ...STS_TESTS.filter((test) => failed.includes(test.name)).map(
         (test) => `${test.name} usually means ${test.meaning}.`,
       ),
+      ...(excused.length > 0
+        ? [
+            `NIST's rule flags ${excused.length === 1 ? '1 row' : `${excused.length} rows`} of ${flagged}, but it often flags sound bits too; --nist-table shows every row.`,
+          ]
+        : []),
       ...unused.map((test) => `${test.name} does not apply: ${whyNot(test)}.`),
       `Random bits fail at most once in ${grouped(1 / FALSE_FAILURE_RATE)} runs, though one p-value in 100 is under 0.01.`,
       'A pass does not show that bits are unpredictable.',

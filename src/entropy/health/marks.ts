@@ -27,14 +27,19 @@ export function marksOf(
 }
 
 /** Three independent hashes: one for the slot, two to keep in it. */
-function fingerprint(bytes: Uint8Array, start: number, length: number): Mark {
+export function fingerprint(
+  bytes: Uint8Array,
+  start: number,
+  length: number,
+  slotBits = SLOT_BITS,
+): Mark {
   let [slot, a, b] = [1, 2, 3];
   for (let index = start; index < start + length; index++) {
     slot = mix(slot ^ bytes[index]!, 0x9e3779b1);
     a = mix(a ^ bytes[index]!, 0x85ebca6b);
     b = mix(b ^ bytes[index]!, 0xc2b2ae35);
   }
-  return [slot >>> (32 - SLOT_BITS), a, b];
+  return [slot >>> (32 - slotBits), a, b];
 }
 
 function mix(word: number, multiplier: number): number {

@@ -4,7 +4,15 @@ import { expect, test } from 'vitest';
 import { DRIVE_C, windowsNode } from './wine.js';
 
 /** These are slow, and only compute: no system could change their result. */
-const LEFT_OUT = ['campaign', 'predictors', 'health', 'estimators', 'statistics', 'imports'];
+const LEFT_OUT = [
+  'campaign',
+  'predictors',
+  'health',
+  'estimators',
+  'statistics',
+  'findings',
+  'imports',
+];
 
 test('the quick suite passes', { timeout: 900_000 }, async () => {
   // Not through npm: Wine's cmd skips its shims, and succeeds having run nothing.

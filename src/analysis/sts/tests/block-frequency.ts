@@ -6,6 +6,7 @@ const BLOCK = 128;
 /** §2.2 */
 export const blockFrequency: StsTest = {
   name: 'BlockFrequency',
+  parameter: `block length M = ${BLOCK}`,
   rows: 1,
   fewestBits: BLOCK,
   meaning: 'a bias that comes and goes',

@@ -15,6 +15,7 @@ let massey: Massey | undefined;
 /** §2.10 */
 export const linearComplexity: StsTest = {
   name: 'LinearComplexity',
+  parameter: `block length M = ${BLOCK}`,
   rows: 1,
   fewestBits: 200 * BLOCK,
   meaning: 'bits that a short shift register could have made',

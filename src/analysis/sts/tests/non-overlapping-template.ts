@@ -14,6 +14,7 @@ export const TEMPLATES = [...Array(1 << WIDTH).keys()].filter((pattern) => {
 /** §2.7 */
 export const nonOverlappingTemplate: StsTest = {
   name: 'NonOverlappingTemplate',
+  parameter: `template length m = ${WIDTH}`,
   rows: TEMPLATES.length,
   // Ten matches are expected in each block.
   fewestBits: BLOCKS * (10 * 2 ** WIDTH + WIDTH - 1),

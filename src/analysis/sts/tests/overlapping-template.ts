@@ -8,6 +8,7 @@ const FEW = [1, 1 / 2, 3 / 8, 13 / 48, 73 / 384].map((factor) => factor / Math.E
 /** §2.8, with a template of nine ones. */
 export const overlappingTemplate: StsTest = {
   name: 'OverlappingTemplate',
+  parameter: `template length m = ${WIDTH}`,
   rows: 1,
   // Five blocks are expected in the rarest class.
   fewestBits: 72 * BLOCK,

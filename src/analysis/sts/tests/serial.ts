@@ -7,6 +7,7 @@ const WIDTH = 16;
 /** §2.11 */
 export const serial: StsTest = {
   name: 'Serial',
+  parameter: `block length m = ${WIDTH}`,
   rows: 2,
   fewestBits: 2 ** (WIDTH + 3),
   meaning: 'uneven 16-bit patterns: neighbouring bits or bytes that depend on each other',

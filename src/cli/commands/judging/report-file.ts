@@ -1,4 +1,5 @@
 import { assessEntropy, type Assessment } from '../../../analysis/assess-entropy.js';
+import { estimateNeeded } from '../../../analysis/claim-support.js';
 import { renderReport, type Report } from '../../../analysis/report/page.js';
 import { GetrndError, hasCode } from '../../../support/errors.js';
 import { outputError } from '../../../output/sink.js';
@@ -24,13 +25,21 @@ export async function assessWithProgress(
 export function planReport(
   path: string,
   context: Context,
-): (report: Report, { estimate }: { estimate: boolean }) => Promise<void> {
+): (report: Report, options: { estimate: boolean; claim?: number }) => Promise<void> {
   const target = planOutput(path, 'hex');
   if (target.isStdout) throw new GetrndError('usage', '--report takes a file, not stdout');
-  return async (report, { estimate }) => {
+  return async (report, { estimate, claim = 7 }) => {
     if (estimate) {
       try {
-        report.tables.push(estimatorTable(await assessWithProgress(report.sample, 8, context)));
+        const assessment = await assessWithProgress(report.sample, 8, context);
+        report.tables.push(estimatorTable(assessment));
+        if (
+          report.verdict.tone === 'good' &&
+          assessment.minEntropy < estimateNeeded(assessment.samples, claim)
+        ) {
+          const text = `${report.verdict.text} But the estimators below find only ${assessment.minEntropy.toFixed(3)} bits in a byte: run "getrnd assess" on more of them.`;
+          report.verdict = { tone: 'neutral', text };
+        }
       } catch (error) {
         if (!hasCode(error, 'usage')) throw error;
         report.notes.push(`No min-entropy estimate: ${error.message}.`);

@@ -16,6 +16,7 @@ import {
   viewOfTest,
   type View,
 } from '../../views/analysis.js';
+import { nistTable } from '../../views/nist-table.js';
 import { lineOfReading, newsOf } from '../../views/reading.js';
 import { histogramsOfSts, viewOfSts } from '../../views/sts.js';
 import { planReport } from './report-file.js';
@@ -25,11 +26,14 @@ interface TestFlags extends SubjectFlags {
   suite: 'basic' | 'sts';
   streams?: number;
   streamBits?: number;
+  nistTable?: boolean;
 }
 
 interface Outcome {
   json: { failed: string[] };
   view: View;
+  /** For the terminal, in place of the view's tables. */
+  figures?: string[];
   histograms: Report['histograms'];
 }
 
@@ -50,7 +54,7 @@ export async function runTest(
   const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
   const kept: Uint8Array[] = [];
   const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
-  const { name, device, reading, json, view, histograms } = await withSubject(
+  const { name, device, reading, json, view, figures, histograms } = await withSubject(
     file,
     flags,
     need,
@@ -75,7 +79,7 @@ export async function runTest(
         input: newsOf(reading, flags.inputFormat),
         ...(device && { emulated: device.emulated }),
       })
-    : printLines(linesOf(view)));
+    : printLines(linesOf(view, figures)));
   if (reading) view.notes.push(`${lineOfReading(name, reading, 'bytes')}.`);
   await writeReport?.(
     { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
@@ -85,9 +89,9 @@ export async function runTest(
     throw new GetrndError('health-test', `${name} failed: ${json.failed.join(', ')}`);
 }
 
-function basic({ streams, streamBits, json }: TestFlags): Suite {
-  if (streams !== undefined || streamBits !== undefined)
-    throw new GetrndError('usage', '--streams and --stream-bits are for --suite sts');
+function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
+  if (streams !== undefined || streamBits !== undefined || nistTable)
+    throw new GetrndError('usage', '--streams, --stream-bits and --nist-table are for --suite sts');
   return {
     async run({ name, size, reading }, watch) {
       try {
@@ -112,26 +116,33 @@ function basic({ streams, streamBits, json }: TestFlags): Suite {
 }
 
 function sts(
-  { streams, streamBits = STANDARD_BITS, json = false }: TestFlags,
+  { streams, streamBits = STANDARD_BITS, json = false, nistTable: wantsTable }: TestFlags,
   { signal }: Context,
 ): Suite {
   const options = { suite: 'sts', streams, streamBits, signal } as const;
   checkStsOptions(options);
+  if (wantsTable && json) throw new GetrndError('usage', '--nist-table is text: leave out --json');
   const bytesOf = (count: number): number => Math.ceil((count * streamBits) / 8);
   return {
     fromDevice: ({ bytesPerSecond }) =>
       bytesOf(
         streams ?? DEVICE_STREAMS[bytesPerSecond < DEVICE_STREAMS.fastFrom ? 'slow' : 'fast'],
       ),
-    async run({ name, size }, watch) {
+    async run({ name, size, lastBits }, watch) {
       if (size !== undefined && size < bytesOf(streams ?? 1))
         throw tooLittle(size, streamBits, streams ?? 1);
       const run = await runSts(
         watch(streams === undefined ? size : bytesOf(streams)),
         options,
         json,
+        lastBits,
       );
-      return { json: run.result, view: viewOfSts(name, run), histograms: histogramsOfSts(run) };
+      return {
+        json: run.result,
+        view: viewOfSts(name, run),
+        figures: wantsTable ? nistTable(run) : undefined,
+        histograms: histogramsOfSts(run),
+      };
     },
   };
 }

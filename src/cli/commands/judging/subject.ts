@@ -56,6 +56,7 @@ export async function withSubject<T>(
     const limit = bytes !== undefined && {
       size: Math.min(bytes, input.size ?? bytes),
       chunks: limited(input.chunks, bytes),
+      lastBits: undefined,
     };
     try {
       return await job({ ...input, ...limit });

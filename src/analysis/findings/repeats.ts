@@ -1,0 +1,185 @@
+import { grouped } from '../../support/sizes.js';
+import { AnchorIndex } from './anchor-index.js';
+import { FarMemory } from './far-repeats.js';
+import type { Finding } from './finding.js';
+
+// Of every 25 places in a row, the one with the lowest word is an anchor, and its 8 bytes are indexed. Two
+// copies of 32 bytes therefore have an anchor at the same place (winnowing), though only one in 13 is one.
+const SHORTEST = 32;
+const KEY = 8;
+const WINDOW = SHORTEST - KEY + 1;
+
+/** The latest bytes are kept, so that a match within this reach is checked and measured exactly. */
+const REACH = 9 << 20;
+const RING = 1 << 24;
+export const LONGEST_CHUNK = 1 << 16;
+/** One anchor in so many is remembered for good: about every 9 kB, so 64 kB miss them once in 1,100. */
+const FAR_SHARE = 700;
+const MOST_COUNTED = 1000;
+
+interface Repeat {
+  offset: number;
+  length: number;
+  distance: number;
+  /** If not, its ends are known only to within some kilobytes. */
+  isExact: boolean;
+}
+
+/** Finds stretches that occur twice, in constant memory. */
+export class RepeatFinder {
+  /** The start is mirrored after the end, so that a stretch can be read with no wrap. */
+  readonly #ring = new Uint8Array(RING + LONGEST_CHUNK + 4 * SHORTEST);
+  readonly #words = new DataView(this.#ring.buffer);
+  readonly #index = new AnchorIndex();
+  /** Of one chunk's anchors: their places in the ring, their windows', and their hashes. */
+  readonly #found = [0, 1, 2].map(() => new Int32Array(LONGEST_CHUNK + SHORTEST));
+  readonly #far = new FarMemory();
+  #bytes = 0;
+  /** The offset of the next window, and of the last one's anchor. */
+  #window = 0;
+  #anchor = -1;
+  #count = 0;
+  #last: Repeat | undefined;
+  #longest: Repeat | undefined;
+
+  add(chunk: Uint8Array): void {
+    const [ring, at] = [this.#ring, this.#bytes % RING];
+    const untilWrap = Math.min(chunk.length, RING - at);
+    ring.set(chunk, at);
+    ring.set(chunk.subarray(untilWrap));
+    if (at < ring.length - RING) ring.set(chunk.subarray(0, ring.length - RING - at), RING + at);
+    this.#bytes += chunk.length;
+    if (this.#last?.isExact) this.#extend(this.#last);
+    // The last windows wait, as a repeat that one of them begins could not be measured yet.
+    this.#search(this.#bytes - SHORTEST);
+  }
+
+  finish(): Finding | undefined {
+    this.#search(this.#bytes);
+    if (this.#longest === undefined) return undefined;
+    const { offset, length, distance, isExact } = this.#longest;
+    const count = `${this.#count >= MOST_COUNTED ? 'at least ' : ''}${grouped(this.#count)}`;
+    const others = this.#count > 1 ? `, the longest of ${count} repeats` : '';
+    const cause =
+      distance === offset || (!isExact && offset - distance < LONGEST_CHUNK)
+        ? 'the generator probably started again from one seed, or a file was joined to itself'
+        : 'the generator or the capture probably gave an old buffer again';
+    const message = `${isExact ? '' : 'At least '}${grouped(length)} bytes at offset ${grouped(offset)} repeat those at ${grouped(offset - distance)}${others}: ${cause}, so make no keys until you have found which.`;
+    return { kind: 'repeat', message, offset, length };
+  }
+
+  #search(bytes: number): void {
+    if (this.#count >= MOST_COUNTED) return;
+    const base = this.#window - (this.#window % RING);
+    const [places, windows, hashes] = this.#found as [Int32Array, Int32Array, Int32Array];
+    const count = this.#winnow(base, bytes - SHORTEST + 1 - base, places, windows);
+    for (let at = 0; at < count; at++) hashes[at] = hashAt(this.#words, places[at]!);
+    this.#index.prefetch(hashes, count);
+    const isIt = (earlier: number, place: number): boolean =>
+      this.#check(base + place, (place - earlier) & (RING - 1));
+    for (let at = 0; at < count; at++) {
+      const hash = hashes[at]!;
+      if (hash === 0) continue;
+      this.#index.add(hash, places[at]!, isIt);
+      if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(windows[at]!, base + windows[at]!);
+    }
+  }
+
+  /** Finds the anchors of the windows that begin before `end`, and gives their count. */
+  #winnow(base: number, end: number, places: Int32Array, windows: Int32Array): number {
+    const words = this.#words;
+    let at = (this.#window - base) | 0;
+    let anchor = (this.#anchor - base) | 0;
+    let lowest = anchor < at ? 0 : words.getInt32(anchor, true);
+    let count = 0;
+    for (const last = end | 0; at < last; at++) {
+      const newest = at + WINDOW - 1;
+      if (anchor < at) {
+        lowest = words.getInt32((anchor = at), true);
+        for (let place = at + 1; place <= newest; place++) {
+          const word = words.getInt32(place, true);
+          const isLower = -Number(word < lowest); // With no branch, as it cannot be predicted.
+          lowest ^= (lowest ^ word) & isLower;
+          anchor ^= (anchor ^ place) & isLower;
+        }
+      } else {
+        const word = words.getInt32(newest, true);
+        if (word >= lowest) continue;
+        lowest = word;
+        anchor = newest;
+      }
+      places[count] = anchor;
+      windows[count++] = at;
+    }
+    [this.#window, this.#anchor] = [base + at, base + anchor];
+    return count;
+  }
+
+  /** Whether the anchor at `offset` lies in a repeat at that distance. */
+  #check(offset: number, distance: number): boolean {
+    const last = this.#last;
+    if (last && offset + KEY <= last.offset + last.length) return true;
+    if (distance > Math.min(REACH, offset) || distance === 0) return false;
+    const repeat = { offset, length: 0, distance, isExact: true };
+    const earliest = Math.max(distance, offset - LONGEST_CHUNK);
+    while (repeat.offset > earliest && this.#isCopy(repeat.offset - 1, distance)) repeat.offset--;
+    this.#grow(repeat);
+    if (repeat.length < SHORTEST || this.#isMostlyRuns(repeat)) return false;
+    this.#note(repeat);
+    return true;
+  }
+
+  #recallFar(place: number, offset: number): void {
+    const stretch = { offset, length: SHORTEST, distance: 0, isExact: false };
+    if (this.#isMostlyRuns(stretch)) return;
+    const earlier = this.#far.recall(this.#ring.subarray(place, place + SHORTEST), offset);
+    const last = this.#last;
+    if (earlier === undefined || (last && offset < last.offset + last.length)) return;
+    const distance = offset - earlier;
+    if (last?.distance !== distance || last.isExact) return this.#note({ ...stretch, distance });
+    last.length = offset + SHORTEST - last.offset;
+    this.#rank(last);
+  }
+
+  #extend(repeat: Repeat): void {
+    if (this.#bytes - (repeat.offset + repeat.length) > LONGEST_CHUNK) return;
+    this.#grow(repeat);
+    this.#rank(repeat);
+  }
+
+  #grow(repeat: Repeat): void {
+    let end = repeat.offset + repeat.length;
+    while (end < this.#bytes && this.#isCopy(end, repeat.distance)) end++;
+    repeat.length = end - repeat.offset;
+  }
+
+  #isCopy(offset: number, distance: number): boolean {
+    return this.#ring[offset & (RING - 1)] === this.#ring[(offset - distance) & (RING - 1)];
+  }
+
+  /** Two runs of one value are equal, but that is told as a run. */
+  #isMostlyRuns({ offset, length }: Repeat): boolean {
+    let changes = 0;
+    for (let at = offset + 1; at < offset + length && changes < SHORTEST / 4; at++)
+      if (!this.#isCopy(at, 1)) changes++;
+    return changes < SHORTEST / 4;
+  }
+
+  #note(repeat: Repeat): void {
+    this.#count++;
+    this.#rank((this.#last = repeat));
+  }
+
+  #rank(repeat: Repeat): void {
+    if (repeat.length > (this.#longest?.length ?? 0)) this.#longest = repeat;
+  }
+}
+
+/** Of the 8 bytes there. A run gives 0, and is not indexed. */
+function hashAt(words: DataView, place: number): number {
+  const first = words.getInt32(place, true);
+  const second = words.getInt32(place + 4, true);
+  if (first === second && first === Math.imul(first & 255, 0x01010101)) return 0;
+  const mixed = Math.imul(first ^ (first >>> 15), 0x9e3779b1) ^ second;
+  return Math.imul(mixed ^ (mixed >>> 16), 0x85ebca6b) | 1;
+}

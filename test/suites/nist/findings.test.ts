@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { getrnd } from '../../helpers/run.js';
+
+const FILES: [folder: string, name: string, kinds: string[]][] = [
+  ['DAMAGED', 'repeated-blocks.bin', ['repeat']],
+  ['DAMAGED', 'restarted.bin', ['repeat']],
+  ['DAMAGED', 'zero-padding.bin', ['run']],
+  ['DAMAGED', 'xon-xoff.bin', ['missing-values']],
+  ['DAMAGED', 'cr-to-lf.bin', ['missing-values']],
+  ['DAMAGED', 'lf-to-crlf.bin', ['line-ends']],
+  ['RECORDINGS', 'hashlet-repeats.hex', ['repeat']],
+  ['RECORDINGS', 'avalanche-xon-xoff.bin', ['missing-values']],
+  ['RECORDINGS', 'infinite-noise-raw.bin', ['missing-values', 'bias']],
+  ['RECORDINGS', 'truerngpro-raw-frames.bin', ['missing-values', 'bias']],
+  ['RECORDINGS', 'swiftrng-pro-reply.bin', []],
+  ['RECORDINGS', 'truerng-v3.bin', []],
+  ['RECORDINGS', 'onerng.bin', []],
+  ['RECORDINGS', 'chaoskey.bin', []],
+  ['RECORDINGS', 'raspberry-pi.bin', []],
+];
+
+describe.concurrent.for([[[]], [['--suite', 'sts', '--stream-bits', '50000']]])(
+  'test %j',
+  ([suite]) => {
+    test.for(FILES)('finds in %s/%s: %j', async ([folder, name, kinds]) => {
+      if (!process.env[folder]) throw new Error(`Set ${folder}; docs/development.md says to what.`);
+      const file = join(process.env[folder], name);
+      const { code, text, stderr } = await getrnd('test', ...suite, file, '--json');
+      const { verdict, findings } = JSON.parse(text);
+      expect([code, verdict, findings.map(({ kind }) => kind)], stderr).toEqual(
+        kinds.length > 0 ? [5, 'fail', kinds] : [0, 'pass', []],
+      );
+    });
+  },
+);
