@@ -135,7 +135,8 @@ export class ReadQueue {
   }
 
   #reserveFor(count: number): number {
-    return Math.min(Math.floor(RESERVE.share * count), RESERVE.most, this.keptReady);
+    // In whole words, or a FIFO's reader would get its words in pieces.
+    return Math.min(RESERVE.share * count, RESERVE.most, this.keptReady) & ~15;
   }
 
   /** Gives whether its turn is over. A whole read keeps its place until it has had a full turn. */

@@ -100,9 +100,11 @@ export class Stock {
   fill(portion: Portion, count: number, order: Order = {}): void {
     for (const end = portion.filled + count; portion.filled < end;) {
       const ready = this.suppliers().filter((opening) => this.heldBy(opening, order) > 0);
-      const oldest = this.#blocks.find(({ opening }) => ready.includes(opening))!.opening;
-      const givers = this.combine === 'xor' ? ready : [oldest];
+      const oldest = this.#blocks.find(({ opening }) => ready.includes(opening))!;
+      const givers = this.combine === 'xor' ? ready : [oldest.opening];
       const held = givers.map((opening) => this.heldBy(opening, order));
+      // Another device's reply may be next, and replies are interleaved whole.
+      if (givers.length < ready.length) held.push(oldest.bytes.length);
       const target = portion.bytes.subarray(portion.filled, end).subarray(0, Math.min(...held));
       for (const opening of givers) {
         const first = this.#blocks.find((block) => block.opening === opening)!;

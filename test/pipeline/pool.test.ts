@@ -31,7 +31,7 @@ test('a server keeps bytes ready, but for a reserve gives them all to a large re
     const ready = queue.stock.available();
     expect(ready).toSatisfy((bytes) => bytes >= 100_000 && bytes < 170_000);
     queue.read(1e6).catch(() => undefined);
-    expect(queue.stock.available()).toBe(3000);
+    expect(queue.stock.available()).toBe(2992);
   }));
 
 test("a server keeps no more ready than a minute of its devices' bytes", () =>

@@ -59,6 +59,16 @@ test('what one conditioner has made is no input for another', () => {
   expect(counts).toEqual([63, 0, 0]);
 });
 
+test("no reply is parted by another device's", async () => {
+  const [a, b] = [bareOpening(), bareOpening()];
+  const { queue, put } = stocked([a, b]);
+  put('aa', a);
+  put('bb', b);
+  put('AA', a);
+  const reads = [await queue.read(3), await queue.read(3)];
+  expect(reads.map(({ bytes }) => String(bytes))).toEqual(['aab', 'bAA']);
+});
+
 test('the oldest bytes go first, from suppliers only, and a portion names its givers', async () => {
   const [a, b, idle, stranger] = [1, 2, 3, 4].map(() => bareOpening());
   const { queue, put } = stocked([idle, a, b]);
