@@ -85,7 +85,7 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
     Math.min(...estimators.map((row) => row[column] ?? Infinity));
   const [hOriginal, hBitstring] = [lowest('literal'), bitstring ? lowest('bitstring') : null];
   const minEntropy = Math.min(hOriginal, bitsPerSample * (hBitstring ?? 1));
-  const inspector = new Inspector();
+  const inspector = new Inspector(input.length);
   if (bitsPerSample >= 7) inspector.add(input);
   const findings = inspector.finish();
   return {

@@ -27,6 +27,8 @@ const RUNS = [
   [103, 209],
 ] as const;
 
+let tallyOf: ReturnType<typeof loadTally> | undefined;
+
 /** The FIPS 140-2 tests, block by block. A last part of a block is left out. */
 export class Fips {
   readonly counts: FipsCounts = {
@@ -38,7 +40,6 @@ export class Fips {
     longRun: 0,
     continuousRun: 0,
   };
-  readonly #tally = loadTally();
   /** Begins with the word before the next block. */
   #pending: Uint8Array = new Uint8Array(0);
 
@@ -56,7 +57,7 @@ export class Fips {
   }
 
   #judge(primed: Uint8Array): Record<Exclude<keyof FipsCounts, 'blocks' | 'failures'>, boolean> {
-    const tally = this.#tally(primed.subarray(PRIMING_BYTES));
+    const tally = (tallyOf ??= loadTally())(primed.subarray(PRIMING_BYTES));
     const nibbles = tally.subarray(0, RUNS_AT);
     const words = new DataView(primed.buffer, primed.byteOffset, primed.length);
     let continuousRun = false;

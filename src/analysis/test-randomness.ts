@@ -58,11 +58,14 @@ export async function testRandomness(
   if (options?.suite === 'sts') return (await runSts(chunks, options, true)).result;
   const suite: string = options?.suite ?? 'basic';
   if (suite !== 'basic') throw new GetrndError('usage', `the suite is basic or sts, not ${suite}`);
-  return runBasic(chunks);
+  return runBasic(chunks, new Inspector(input instanceof Uint8Array ? input.length : Infinity));
 }
 
-async function runBasic(chunks: Uint8Array[] | AsyncIterable<Uint8Array>): Promise<TestResult> {
-  const [walker, blocks, inspector] = [new Ent(), new Fips(), new Inspector()];
+async function runBasic(
+  chunks: Uint8Array[] | AsyncIterable<Uint8Array>,
+  inspector: Inspector,
+): Promise<TestResult> {
+  const [walker, blocks] = [new Ent(), new Fips()];
   let bytes = 0;
   for await (const chunk of chunks) {
     walker.add(chunk);

@@ -10,8 +10,13 @@ const MOST_SEARCHED = 1e14;
 /** Looks for what is plainly not random in a sample of any size, and names its cause. */
 export class Inspector {
   readonly #census = new Census();
-  readonly #repeats = new RepeatFinder();
+  readonly #repeats: RepeatFinder;
   readonly #health = new HealthWatch();
+
+  /** A known size spares a small sample the 60 MB of tables that a large one needs. */
+  constructor(mostBytes = Infinity) {
+    this.#repeats = new RepeatFinder(mostBytes);
+  }
 
   add(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; at += LONGEST_CHUNK) {

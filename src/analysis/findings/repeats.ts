@@ -28,12 +28,12 @@ interface Repeat {
 /** Finds stretches that occur twice, in constant memory. */
 export class RepeatFinder {
   /** The start is mirrored after the end, so that a stretch can be read with no wrap. */
-  readonly #ring = new Uint8Array(RING + LONGEST_CHUNK + 4 * SHORTEST);
-  readonly #words = new DataView(this.#ring.buffer);
-  readonly #index = new AnchorIndex();
+  readonly #ring: Uint8Array;
+  readonly #words: DataView;
+  readonly #index: AnchorIndex;
   /** Of one chunk's anchors: their places in the ring, their windows', and their hashes. */
-  readonly #found = [0, 1, 2].map(() => new Int32Array(LONGEST_CHUNK + SHORTEST));
-  readonly #far = new FarMemory();
+  readonly #found: Int32Array[];
+  readonly #far: FarMemory | undefined;
   #bytes = 0;
   /** The offset of the next window, and of the last one's anchor. */
   #window = 0;
@@ -41,6 +41,15 @@ export class RepeatFinder {
   #count = 0;
   #last: Repeat | undefined;
   #longest: Repeat | undefined;
+
+  constructor(mostBytes: number) {
+    const chunk = Math.min(mostBytes, LONGEST_CHUNK);
+    this.#ring = new Uint8Array(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST);
+    this.#words = new DataView(this.#ring.buffer);
+    this.#index = new AnchorIndex(mostBytes);
+    this.#found = [0, 1, 2].map(() => new Int32Array(chunk + SHORTEST));
+    if (mostBytes > REACH) this.#far = new FarMemory();
+  }
 
   add(chunk: Uint8Array): void {
     const [ring, at] = [this.#ring, this.#bytes % RING];
@@ -132,7 +141,7 @@ export class RepeatFinder {
   #recallFar(place: number, offset: number): void {
     const stretch = { offset, length: SHORTEST, distance: 0, isExact: false };
     if (this.#isMostlyRuns(stretch)) return;
-    const earlier = this.#far.recall(this.#ring.subarray(place, place + SHORTEST), offset);
+    const earlier = this.#far?.recall(this.#ring.subarray(place, place + SHORTEST), offset);
     const last = this.#last;
     if (earlier === undefined || (last && offset < last.offset + last.length)) return;
     const distance = offset - earlier;
