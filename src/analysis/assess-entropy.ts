@@ -6,6 +6,7 @@ import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector } from './findings/inspector.js';
+import { RepeatFinder } from './findings/repeats.js';
 import { histogramOf } from './histogram.js';
 import { THREAD_MEMORY } from '../support/script-thread.js';
 import { Thread } from './threads.js';
@@ -85,7 +86,7 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
     Math.min(...estimators.map((row) => row[column] ?? Infinity));
   const [hOriginal, hBitstring] = [lowest('literal'), bitstring ? lowest('bitstring') : null];
   const minEntropy = Math.min(hOriginal, bitsPerSample * (hBitstring ?? 1));
-  const inspector = new Inspector(input.length);
+  const inspector = new Inspector(new RepeatFinder(input.length));
   if (bitsPerSample >= 7) inspector.add(input);
   const findings = inspector.finish();
   return {

@@ -2,6 +2,8 @@ import { GetrndError } from '../support/errors.js';
 import { Ent, POINT_BYTES, type EntFigures } from './ent.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector } from './findings/inspector.js';
+import { RepeatThread } from './findings/repeat-thread.js';
+import { RepeatFinder } from './findings/repeats.js';
 import { FIPS_BLOCK } from './fips-tally.js';
 import { Fips, PRIMING_BYTES, type FipsCounts } from './fips.js';
 import { binomialTailBound, chiSquareTails } from './probability.js';
@@ -58,16 +60,24 @@ export async function testRandomness(
   if (options?.suite === 'sts') return (await runSts(chunks, options, true)).result;
   const suite: string = options?.suite ?? 'basic';
   if (suite !== 'basic') throw new GetrndError('usage', `the suite is basic or sts, not ${suite}`);
-  return runBasic(chunks, new Inspector(input instanceof Uint8Array ? input.length : Infinity));
+  return runBasic(chunks, new RepeatFinder(input instanceof Uint8Array ? input.length : Infinity));
+}
+
+/** The basic suite on two cores, where there are two. */
+export async function testLargeSample(chunks: AsyncIterable<Uint8Array>): Promise<TestResult> {
+  if (!RepeatThread.isWorthwhile) return testRandomness(chunks);
+  const thread = new RepeatThread();
+  return runBasic(chunks, thread).finally(() => thread.end());
 }
 
 async function runBasic(
   chunks: Uint8Array[] | AsyncIterable<Uint8Array>,
-  inspector: Inspector,
+  repeats: RepeatFinder | RepeatThread,
 ): Promise<TestResult> {
-  const [walker, blocks] = [new Ent(), new Fips()];
+  const [walker, blocks, inspector] = [new Ent(), new Fips(), new Inspector(null)];
   let bytes = 0;
   for await (const chunk of chunks) {
+    await repeats.add(chunk);
     walker.add(chunk);
     blocks.add(chunk);
     inspector.add(chunk);
@@ -88,7 +98,7 @@ async function runBasic(
       fips.failures > ceiling * fips.blocks &&
       binomialTailBound(fips.failures, fips.blocks, ceiling) < BOUNDED_TAIL,
   };
-  const findings = inspector.finish();
+  const findings = inspector.finish(await repeats.finish());
   const failed = [
     ...(Object.keys(failures) as (keyof typeof failures)[]).filter((name) => failures[name]),
     ...findings.map(({ kind }) => kind),

@@ -1,12 +1,18 @@
 import { parentPort } from 'node:worker_threads';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
+import type { Finding } from './findings/finding.js';
+import { RepeatFinder } from './findings/repeats.js';
 import { testStream } from './sts/table.js';
+
+let repeats: RepeatFinder | undefined;
 
 const JOBS = {
   estimate: (index: number, samples: Samples): Estimate[] =>
     [ESTIMATORS[index]!.run(samples)].flat(),
   testStream,
+  searchRepeats: (bytes: Uint8Array): void => (repeats ??= new RepeatFinder()).add(bytes),
+  finishRepeats: (): Finding | undefined => repeats?.finish(),
 };
 
 export type Jobs = typeof JOBS;

@@ -207,3 +207,15 @@ describe.concurrent('SP 800-22', () => {
     expect(JSON.parse(text).sts.rows[0].pValues[0]).toBeCloseTo(0.109599, 6);
   });
 });
+
+test('the command finds in a large file, on two threads, what the library does', async ({
+  folder,
+}) => {
+  const [file, bytes] = [join(folder, 'large.bin'), noise(12e6)];
+  bytes.copy(bytes, 11_000_001, 3_000_001, 3_000_033);
+  writeFileSync(file, bytes);
+  const { code, text } = await getrnd('test', file, '--json');
+  const { findings } = await testRandomness(bytes);
+  expect(findings).toMatchObject([{ kind: 'repeat', offset: 11_000_001, length: 32 }]);
+  expect([code, JSON.parse(text).findings]).toEqual([5, findings]);
+});

@@ -18,7 +18,7 @@ export class Census {
   #run = { length: 0, offset: 0, value: 0 };
 
   add(chunk: Uint8Array): void {
-    const counts = new Int32Array(256);
+    const counts = new Uint32Array(256);
     let last = this.#last;
     for (let at = 0; at < chunk.length; at++) {
       const byte = chunk[at]!;

@@ -1,37 +1,27 @@
 import { Census } from './census.js';
-import type { Finding } from './finding.js';
+import { MOST_SEARCHED, type Finding } from './finding.js';
 import { HealthWatch } from './health.js';
-import { LONGEST_CHUNK, RepeatFinder } from './repeats.js';
+import { RepeatFinder } from './repeats.js';
 import { findingsOfValues } from './values.js';
-
-/** The odds of a false repeat or health failure grow with the size, so those searches end here. */
-const MOST_SEARCHED = 1e14;
 
 /** Looks for what is plainly not random in a sample of any size, and names its cause. */
 export class Inspector {
   readonly #census = new Census();
-  readonly #repeats: RepeatFinder;
   readonly #health = new HealthWatch();
 
-  /** A known size spares a small sample the 60 MB of tables that a large one needs. */
-  constructor(mostBytes = Infinity) {
-    this.#repeats = new RepeatFinder(mostBytes);
-  }
+  /** With null, the caller searches for repeats, and gives the result to `finish`. */
+  constructor(private readonly repeats: RepeatFinder | null = new RepeatFinder()) {}
 
   add(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; at += LONGEST_CHUNK) {
-      const chunk = bytes.subarray(at, at + LONGEST_CHUNK);
-      this.#census.add(chunk);
-      if (this.#census.bytes > MOST_SEARCHED) continue;
-      this.#repeats.add(chunk);
-      this.#health.add(chunk);
-    }
+    this.#census.add(bytes);
+    this.repeats?.add(bytes);
+    if (this.#census.bytes <= MOST_SEARCHED) this.#health.add(bytes);
   }
 
   /** Call it once, at the end. */
-  finish(): Finding[] {
+  finish(repeat = this.repeats?.finish()): Finding[] {
     const run = this.#census.finish();
-    const named = [this.#repeats.finish(), run, ...findingsOfValues(this.#census)];
+    const named = [repeat, run, ...findingsOfValues(this.#census)];
     const findings = named.filter((finding) => finding !== undefined);
     // The health tests would only say the same again, less clearly.
     const other = findings.length === 0 && this.#health.finish();

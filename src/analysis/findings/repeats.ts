@@ -1,7 +1,7 @@
 import { grouped } from '../../support/sizes.js';
 import { AnchorIndex } from './anchor-index.js';
 import { FarMemory } from './far-repeats.js';
-import type { Finding } from './finding.js';
+import { MOST_SEARCHED, type Finding } from './finding.js';
 
 // Of every 25 places in a row, the one with the lowest word is an anchor, and its 8 bytes are indexed. Two
 // copies of 32 bytes therefore have an anchor at the same place (winnowing), though only one in 13 is one.
@@ -11,8 +11,8 @@ const WINDOW = SHORTEST - KEY + 1;
 
 /** The latest bytes are kept, so that a match within this reach is checked and measured exactly. */
 const REACH = 9 << 20;
-const RING = 1 << 24;
-export const LONGEST_CHUNK = 1 << 16;
+const RING = REACH + (1 << 19);
+const LONGEST_CHUNK = 1 << 16;
 /** One anchor in so many is remembered for good: about every 9 kB, so 64 kB miss them once in 1,100. */
 const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
@@ -42,7 +42,8 @@ export class RepeatFinder {
   #last: Repeat | undefined;
   #longest: Repeat | undefined;
 
-  constructor(mostBytes: number) {
+  /** A known size spares a small sample the 50 MB of tables that a large one needs. */
+  constructor(mostBytes = Infinity) {
     const chunk = Math.min(mostBytes, LONGEST_CHUNK);
     this.#ring = new Uint8Array(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST);
     this.#words = new DataView(this.#ring.buffer);
@@ -51,7 +52,12 @@ export class RepeatFinder {
     if (mostBytes > REACH) this.#far = new FarMemory();
   }
 
-  add(chunk: Uint8Array): void {
+  add(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length && this.#bytes < MOST_SEARCHED; at += LONGEST_CHUNK)
+      this.#addChunk(bytes.subarray(at, at + LONGEST_CHUNK));
+  }
+
+  #addChunk(chunk: Uint8Array): void {
     const [ring, at] = [this.#ring, this.#bytes % RING];
     const untilWrap = Math.min(chunk.length, RING - at);
     ring.set(chunk, at);
@@ -85,7 +91,7 @@ export class RepeatFinder {
     for (let at = 0; at < count; at++) hashes[at] = hashAt(this.#words, places[at]!);
     this.#index.prefetch(hashes, count);
     const isIt = (earlier: number, place: number): boolean =>
-      this.#check(base + place, (place - earlier) & (RING - 1));
+      this.#check(base + place, (place - earlier + 2 * RING) % RING);
     for (let at = 0; at < count; at++) {
       const hash = hashes[at]!;
       if (hash === 0) continue;
@@ -163,7 +169,7 @@ export class RepeatFinder {
   }
 
   #isCopy(offset: number, distance: number): boolean {
-    return this.#ring[offset & (RING - 1)] === this.#ring[(offset - distance) & (RING - 1)];
+    return this.#ring[offset % RING] === this.#ring[(offset - distance) % RING];
   }
 
   /** Two runs of one value are equal, but that is told as a run. */

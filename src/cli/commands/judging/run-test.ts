@@ -2,7 +2,7 @@ import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
 import type { Report } from '../../../analysis/report/page.js';
 import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
 import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
-import { testRandomness, TooFewBytes } from '../../../analysis/test-randomness.js';
+import { testLargeSample, testRandomness, TooFewBytes } from '../../../analysis/test-randomness.js';
 import { GetrndError } from '../../../support/errors.js';
 import { grouped } from '../../../support/sizes.js';
 import type { Context } from '../../context.js';
@@ -95,7 +95,9 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
   return {
     async run({ name, size, reading }, watch) {
       try {
-        const result = await testRandomness(watch(size));
+        // Reading text takes the memory that a thread would.
+        const isLarge = (size ?? Infinity) > 4e6 && (reading?.format ?? 'bin') === 'bin';
+        const result = await (isLarge ? testLargeSample(watch(size)) : testRandomness(watch(size)));
         const { histogram, ...figures } = result;
         const histograms = [{ title: 'Histogram', counts: histogram, isEven: true }];
         return { json: figures, view: viewOfTest(name, result), histograms };

@@ -1,0 +1,40 @@
+import { availableParallelism } from 'node:os';
+import { hasRoomFor } from '../../support/memory.js';
+import { THREAD_MEMORY } from '../../support/script-thread.js';
+import { Thread } from '../threads.js';
+import type { Finding } from './finding.js';
+
+const [SLOTS, SLOT_BYTES] = [4, 1 << 18];
+const TABLE_BYTES = 50e6;
+
+/** A `RepeatFinder` on another core, as it takes nearly half of the basic suite's time. */
+export class RepeatThread {
+  readonly #thread = new Thread();
+  /** Shared and used again, since copies would pile up in the thread until it collects them. */
+  readonly #slots = new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
+  readonly #jobs: Promise<void>[] = [];
+  #turn = 0;
+
+  static get isWorthwhile(): boolean {
+    return availableParallelism() > 1 && hasRoomFor(THREAD_MEMORY + TABLE_BYTES);
+  }
+
+  async add(bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length; at += SLOT_BYTES) {
+      const [part, slot] = [bytes.subarray(at, at + SLOT_BYTES), this.#turn++ % SLOTS];
+      await this.#jobs[slot];
+      const copy = this.#slots.subarray(slot * SLOT_BYTES).subarray(0, part.length);
+      copy.set(part);
+      this.#jobs[slot] = this.#thread.run('searchRepeats', copy);
+      this.#jobs[slot].catch(() => undefined); // Thrown at the slot's next turn, or by `finish`.
+    }
+  }
+
+  finish(): Promise<Finding | undefined> {
+    return this.#thread.run('finishRepeats');
+  }
+
+  end(): Promise<void> {
+    return this.#thread.end();
+  }
+}
