@@ -90,6 +90,13 @@ test('a conditioner is tested before its first use, and again after an alarm', a
   expect(tested()).toBe('sha256,none,sha256,none');
 });
 
+test('a unit with no serial number is known again by its port, unless it is emulated', () => {
+  const unit = { model: 'TrueRNG', serial: '', port: 'three', transport: 'serial' };
+  const isKnown = (emulated) =>
+    historyOf({ ...unit, emulated }) === historyOf({ ...unit, emulated });
+  expect([false, true].map(isKnown)).toEqual([true, false]);
+});
+
 test('a device is known again by its model and serial number, and an emulator in process is not', async () => {
   const unit = { model: 'Pro', serial: 'A', port: 'one', transport: 'serial', emulated: false };
   const isSame = (change) => historyOf({ ...unit, ...change }) === historyOf(unit);

@@ -1,5 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { ByteStream } from '../../src/api/byte-stream.js';
 import { GetrndError } from '../../src/index.js';
 import { Portion } from '../../src/pipeline/stock.js';
 import { CONDITIONERS } from '../helpers/exact.js';
@@ -67,6 +69,35 @@ test("no reply is parted by another device's", async () => {
   put('AA', a);
   const reads = [await queue.read(3), await queue.read(3)];
   expect(reads.map(({ bytes }) => String(bytes))).toEqual(['aab', 'bAA']);
+});
+
+test("a server's bytes age, though a device's older ones lie before them", async () => {
+  const [local, remote] = [bareOpening(), bareOpening({ isRemote: true })];
+  const { queue, put } = stocked([local, remote], 'xor');
+  const nowMs = performance.now();
+  put('aa', local, nowMs);
+  put('bb', remote, nowMs);
+  expect((await queue.read(2)).staleAtMs).toBe(nowMs + 10_000);
+});
+
+test("a stream drops a failed member's bytes from beside a sound one's", async () => {
+  const [sound, weak] = [bareOpening(), bareOpening()];
+  const { queue, put } = stocked([sound, weak]);
+  const stream = new ByteStream(queue, Infinity, undefined);
+  for (const [bytes, from] of [
+    ['aa', sound],
+    ['xx', weak],
+  ]) {
+    stream.read(0);
+    put(bytes, from);
+    await setImmediate();
+  }
+  expect(stream.readableLength).toBe(4);
+  weak.end(FAILURE);
+  put('bb', sound);
+  await setImmediate();
+  expect(String(stream.read())).not.toContain('x');
+  stream.destroy();
 });
 
 test('the oldest bytes go first, from suppliers only, and a portion names its givers', async () => {
