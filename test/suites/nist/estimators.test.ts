@@ -36,6 +36,7 @@ test.each(FILES)('every estimator is within 1e-6 of %s', async (file) => {
     hOriginal: figure('H_original'),
     hBitstring: figure('H_bitstring'),
     minEntropy: figure('Assessed min entropy'),
+    findings: expect.any(Array),
     estimators: names.map((name) => ({
       name,
       literal: estimate('Literal', name),

@@ -67,7 +67,7 @@ describe.concurrent('played by the emulator,', () => {
 
   test.for([
     [3, 0],
-    [7, 5],
+    [8, 5],
   ])("an Infinite Noise's raw stream at a claim of %i is exit %i", async ([claim, exit]) => {
     const { code, stderr } = await shell(
       `getrnd download -d stream:- --min-entropy ${claim} -n 100kB < <(cat "${recording('infinite-noise-raw.bin')}")`,
