@@ -2,8 +2,10 @@ import { connect, type Connection } from '../devices/connection.js';
 import type { StreamConnection } from '../devices/streams/connection.js';
 import { kernelGeneratorAt } from '../devices/streams/kernel.js';
 import { GetrndError, hasCode } from '../support/errors.js';
+import { grouped } from '../support/sizes.js';
+import { chipRateFor } from '../transport/ftdi-line.js';
 import { DEFAULT_BAUD } from '../transport/serial-port.js';
-import { openUsb } from '../transport/usb-open.js';
+import { canResetUsb, openUsb } from '../transport/usb-open.js';
 import type { Candidate } from './candidate.js';
 import { connectGenerator, type StreamOptions } from './connect-stream.js';
 import { findCandidates } from './find.js';
@@ -13,6 +15,8 @@ import { candidateAt, openLocation, portOf } from './locate.js';
 const TRY_MS = 1000;
 /** They outlast a TL's 5 s of power-up. */
 const ROUNDS_FROM_COLD = 3;
+/** A serial line works with its two ends so far apart. */
+const BAUD_TOLERANCE = 0.03;
 
 export type RouteOptions = StreamOptions & {
   /** Also ask unidentified ports. */
@@ -34,6 +38,7 @@ export async function connectCandidate(
       `${portOf(candidate)} is a ${generator.model}, and not one of TectroLabs' units`,
     );
   if (generator) return connectGenerator(generator, port, options, candidate);
+  options = atChipRate(candidate, options);
   if (candidate.link === 'ftdi' && candidate.port === undefined)
     return connectDirectly(candidate, options);
   try {
@@ -52,6 +57,7 @@ export async function connectPort(path: string, options: RouteOptions): Promise<
   const candidate = candidateAt(path, await findCandidates().catch(() => []));
   const generator = candidate?.generator ?? kernelGeneratorAt(path);
   if (generator) return connectGenerator(generator, path, options, candidate);
+  options = atChipRate(candidate, options);
   try {
     return await connect(await openLocation({ kind: 'port', path }, options), options);
   } catch (error) {
@@ -66,19 +72,32 @@ export async function connectDirectly(
   rounds = ROUNDS_FROM_COLD,
 ): Promise<Connection> {
   if (candidate.link !== 'ftdi') return connect(await openUsb(candidate), options);
+  const { baud: rate = DEFAULT_BAUD } = atChipRate(candidate, options);
   for (let tried = 0; ; tried++) {
-    const baud = tried % 2 === 0 ? undefined : (options.baud ?? DEFAULT_BAUD);
+    const isLast = tried + 1 === 2 * rounds;
+    // Only a reset undoes a rate.
+    const baud = (canResetUsb() ? tried % 2 === 1 : isLast) ? rate : undefined;
     const line = baud === undefined ? 'no baud rate set' : `${baud} baud`;
     options.notify({
       kind: 'trace',
-      message: `usb:${candidate.address}: resetting the chip, ${line}`,
+      message: `usb:${candidate.address}: ${canResetUsb() ? 'resetting' : 'opening'} the chip, ${line}`,
     });
     try {
       return await connect(await openUsb(candidate, { baud }), options, TRY_MS);
     } catch (error) {
-      if (!isUnanswered(error) || tried + 1 === 2 * rounds) throw error;
+      if (!isUnanswered(error) || isLast) throw error;
     }
   }
+}
+
+/** Given a rate that the chip lacks, the drivers choose another without a word. */
+function atChipRate(candidate: Candidate | undefined, options: RouteOptions): RouteOptions {
+  if (candidate?.link !== 'ftdi' || options.baud === undefined) return options;
+  const baud = chipRateFor(options.baud);
+  if (Math.abs(baud / options.baud - 1) <= BAUD_TOLERANCE) return options;
+  const message = `${portOf(candidate)}: its FTDI chip has no rate of ${grouped(options.baud)} baud, and runs at ${grouped(baud)}`;
+  options.notify({ kind: 'warning', message });
+  return { ...options, baud };
 }
 
 async function connectDirectlyAfter(

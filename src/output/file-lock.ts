@@ -1,7 +1,8 @@
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, fstatSync, lstatSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { errnoOf, GetrndError, hasCode } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
+import { unlessGone } from '../support/system-files.js';
 
 /** Opens a file with a lock that lasts until it is closed or the process dies. */
 export type OpenLocked = (path: string, flags: number) => number;
@@ -10,26 +11,36 @@ interface LockRules {
   required: boolean;
   /** The error for a file that another process has locked. */
   inUse: (path: string) => Error;
+  /** Is told of a file that was opened unlocked, because its file system has no locks. */
+  onNoLocks?: () => void;
 }
 
 export const OWNER_ONLY = 0o600;
-const LOCK_EXCLUSIVE_NOW = 2 | 4;
+const [SHARED, EXCLUSIVE, NO_WAIT] = [1, 2, 4];
+const { EACCES, EBADF, EWOULDBLOCK } = constants.errno;
 /** libuv's UV_FS_O_EXLOCK. */
 const WINDOWS_NO_SHARING = 0x10000000;
 
 /** Without koffi there is no `flock`. Unless one is required, files are then opened unlocked. */
-export async function loadFileLock({ required, inUse }: LockRules): Promise<OpenLocked> {
+export async function loadFileLock({ required, inUse, onNoLocks }: LockRules): Promise<OpenLocked> {
   if (process.platform === 'win32') return (path, flags) => openUnshared(path, flags, inUse);
   try {
     const { koffi, libc } = await loadLibc();
     const flock = libc.func('int flock(int, int)') as (fd: number, operation: number) => number;
+    const lock = (fd: number, kind: number): number =>
+      flock(fd, kind | NO_WAIT) === 0 ? 0 : koffi.errno();
     return (path, flags) => {
       const fd = openSync(path, flags, OWNER_ONLY);
-      // Any other error is a file system that has no locks.
-      if (flock(fd, LOCK_EXCLUSIVE_NOW) === 0 || koffi.errno() !== constants.errno.EWOULDBLOCK)
-        return fd;
-      closeSync(fd);
-      throw inUse(path);
+      let errno = lock(fd, EXCLUSIVE);
+      // NFS gives a reader only a shared lock, which still meets a writer's.
+      if (errno === EBADF) errno = lock(fd, SHARED);
+      // Its last holder may have renamed the file between our open and our lock.
+      if (errno === EWOULDBLOCK || errno === EACCES || !isOpenAt(fd, path)) {
+        closeSync(fd);
+        throw inUse(path);
+      }
+      if (errno !== 0) onNoLocks?.();
+      return fd;
     };
   } catch (error) {
     if (!hasCode(error, 'native-module')) throw error;
@@ -49,4 +60,10 @@ export function openUnshared(path: string, flags: number, inUse: LockRules['inUs
   } catch (error) {
     throw errnoOf(error) === 'EBUSY' ? inUse(path) : error;
   }
+}
+
+/** Whether `path` names the open file. Both are asked now: on macOS, FAT renumbers a file as it grows. */
+export function isOpenAt(fd: number, path: string): boolean {
+  const options = { bigint: true } as const;
+  return unlessGone(() => fstatSync(fd, options).ino === lstatSync(path, options).ino) ?? false;
 }

@@ -1,23 +1,27 @@
-import { closeSync, constants, existsSync, fchmodSync, fstatSync, fsyncSync } from 'node:fs';
-import { ftruncateSync, lstatSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
+import { closeSync, constants, existsSync, fchmodSync, fstatSync } from 'node:fs';
+import { ftruncateSync, lstatSync, rmSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { GetrndError } from '../support/errors.js';
-import type { Notify } from '../support/notice.js';
+import { GetrndError, reasonOf } from '../support/errors.js';
+import { unlessGone } from '../support/system-files.js';
+import { checkFits, describeExposure, syncFolder } from './disk.js';
 import { describeDoubt, sizeWithoutWeakEnd } from './doubt.js';
-import { loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock.js';
+import { isOpenAt, loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock.js';
 import { testKeptBytes } from './kept-bytes.js';
 import { merge, type Provenance } from './provenance.js';
-import { removeRecord, writeRecord } from './record.js';
-import { checkReplaceable, describeReplacement } from './replaceable.js';
+import { describesFile, headOf, removeRecord, writeRecord } from './record.js';
+import { describeReplacement, replace } from './replaceable.js';
 import { checkMix, findKept, partialPath, warnOfMix, type Resume } from './resumable.js';
 import type { OpenContext, Sink } from './sink.js';
 import { syncingWriter } from './syncing-writer.js';
 
-const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR, O_WRONLY } = constants;
+const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR } = constants;
 
 /**
  * Writes `FILE.partial`, which takes the place of `FILE` only when it is whole and synced. An endless
  * download that is resumed appends to `FILE` itself, which is whole at any length.
+ *
+ * The file is read and written through one descriptor: Windows and SMB refuse a second one while it is
+ * locked, and closing a second one can drop a lock on NFS.
  */
 export async function openPartialFile(
   file: string,
@@ -25,23 +29,28 @@ export async function openPartialFile(
   resume?: Resume,
 ): Promise<Sink> {
   const { notify } = context;
-  const openLocked = await loadFileLock({ required: resume !== undefined, inUse });
+  const warn = (message?: string): void => void (message && notify({ kind: 'warning', message }));
+  let hasLocks = true;
+  const onNoLocks = (): void => void (hasLocks = false);
+  checkFits(file, context.totalBytes ?? 0);
+  const openLocked = await loadFileLock({ required: resume !== undefined, inUse, onNoLocks });
   const kept = resume && findKept(file, resume); // Again: the wait for a device may have been long.
   const path = kept?.path ?? partialPath(file);
   const isInPlace = path === file;
-  const fd = kept ? openLocked(path, O_RDWR | O_NOFOLLOW) : create(path, openLocked, notify);
-  const { ino } = fstatSync(fd, { bigint: true });
+  const fd = kept ? openLocked(path, O_RDWR | O_NOFOLLOW) : create(path, openLocked, warn);
+  if (kept?.provenance && !describesFile(kept.provenance, fd)) kept.provenance = undefined;
   const stats = fstatSync(fd);
-  const isStillOurs = (): boolean =>
-    lstatSync(path, { bigint: true, throwIfNoEntry: false })?.ino === ino;
   const doubtful = kept?.provenance?.doubtful ?? [];
   const size = sizeWithoutWeakEnd(stats.size, doubtful);
   const writer = syncingWriter(fd, kept && size);
-  let isOpen = true;
+  let [isOpen, isWhole] = [true, false];
   const close = (): void => {
     if (isOpen) closeSync(fd);
     isOpen = false;
   };
+
+  const record = (provenance: Provenance): void =>
+    writeRecord(file, provenance, isInPlace ? headOf(fd) : undefined);
 
   const hasOldBytes = kept !== undefined && size > 0;
   const keptDoubts = doubtful.filter(({ from }) => from < size);
@@ -56,31 +65,38 @@ export async function openPartialFile(
       // Bytes of unknown make stay so, unless the new ones give more reason for doubt.
       const isPlain = !provenance.emulated && !provenance.untested && !provenance.raw;
       if (hasOldBytes && recorded === undefined && isPlain) return removeRecord(file);
-      recorded = merge(recorded ?? provenance, provenance);
-      writeRecord(file, recorded, isInPlace);
+      record((recorded = merge(recorded ?? provenance, provenance)));
     },
     doubt(stretch) {
       const made = recorded ?? context.provenance;
       if (made === undefined) return;
       recorded = { ...made, doubtful: [...(made.doubtful ?? []), stretch] };
-      writeRecord(file, recorded, isInPlace);
+      record(recorded);
     },
     write: writer.write,
     async commit() {
-      await writer.sync();
-      if (!isStillOurs()) throw new Error(`another program removed or replaced ${path}`);
-      // Elsewhere the lock is kept through the rename; Windows cannot rename a locked file.
-      if (process.platform === 'win32') close();
-      if (!isInPlace) replace(file, path);
-      const mayGoOn = resume !== undefined && resume.totalBytes === undefined;
-      if (mayGoOn && recorded) writeRecord(file, recorded, true);
-      else removeRecord(file);
+      if (!(await writer.sync()))
+        warn(`the file system of ${file} cannot sync it; unmount it before you cut the power`);
+      if (!isOpenAt(fd, path)) throw new Error(`another program removed or replaced ${path}`);
+      const head = resume !== undefined && resume.totalBytes === undefined && headOf(fd);
+      isWhole = true;
+      if (!isInPlace)
+        await replace(file, path, close).catch((error: unknown) => {
+          throw notRenamed(path, file, error);
+        });
+      try {
+        if (head && recorded) writeRecord(file, recorded, head);
+        else removeRecord(file);
+      } catch (error) {
+        warn(`${file} is whole, but its record was not brought up to date: ${reasonOf(error)}`);
+      }
       close();
       syncFolder(dirname(file));
     },
     abandon() {
-      const ours = isStillOurs();
-      const isScrap = ours && !isInPlace && lstatSync(path).size === 0;
+      // The error has said where a whole file is.
+      const ours = !isWhole && isOpen && isOpenAt(fd, path);
+      const isScrap = ours && !isInPlace && (!context.keepsPart || fstatSync(fd).size === 0);
       close();
       if (isScrap) {
         rmSync(path, { force: true });
@@ -99,17 +115,22 @@ export async function openPartialFile(
     }
     for (const stretch of doubtful) {
       const fate = stretch.from < size ? 'They are kept' : 'They are cut off';
-      notify({ kind: 'warning', message: `${describeDoubt(stretch, path)}. ${fate}` });
+      warn(`${describeDoubt(stretch, path)}. ${fate}`);
     }
     if (size < stats.size) ftruncateSync(fd, size);
     if (provenance) sink.describe!(provenance);
     else removeRecord(file);
+    if (!hasLocks)
+      warn(
+        `the file system of ${file} has no locks, so a second download to it would spoil this one`,
+      );
     if (isInPlace) return sink;
-    if (kept && process.platform !== 'win32') fchmodSync(fd, OWNER_ONLY);
+    // Where the mount decides the mode, this fails or does nothing.
+    if (kept && process.platform !== 'win32') unlessGone(() => fchmodSync(fd, OWNER_ONLY));
+    warn(describeExposure(file, fstatSync(fd)));
     if (kept && resume.totalBytes === undefined && existsSync(file))
-      notify({ kind: 'warning', message: `continuing ${path}, which will replace ${file}` });
-    const message = describeReplacement(file, stats);
-    if (message !== undefined) notify({ kind: 'warning', message });
+      warn(`continuing ${path}, which will replace ${file}`);
+    warn(describeReplacement(file, fstatSync(fd)));
     return sink;
   } catch (error) {
     sink.abandon();
@@ -117,37 +138,20 @@ export async function openPartialFile(
   }
 }
 
-function replace(file: string, partial: string): void {
-  try {
-    renameSync(partial, file);
-  } catch (error) {
-    checkReplaceable(file); // It names the cause better.
-    throw error;
-  }
-}
-
-function create(partial: string, openLocked: OpenLocked, notify: Notify): number {
+function create(partial: string, openLocked: OpenLocked, warn: (message: string) => void): number {
   const earlier = lstatSync(partial, { throwIfNoEntry: false });
   if (earlier !== undefined) {
     if (earlier.isFile()) closeSync(openLocked(partial, O_RDONLY));
     unlinkSync(partial);
-    const message = `replacing ${partial}, left by an earlier download; --resume would have continued it`;
-    notify({ kind: 'warning', message });
+    warn(`replacing ${partial}, left by an earlier download; --resume would have continued it`);
   }
   // Created anew, so that it has our mode and cannot be a link that someone planted.
-  return openLocked(partial, O_WRONLY | O_CREAT | O_EXCL);
+  return openLocked(partial, O_RDWR | O_CREAT | O_EXCL);
 }
 
-function syncFolder(folder: string): void {
-  let fd: number | undefined;
-  try {
-    fd = openSync(folder, 'r');
-    fsyncSync(fd);
-  } catch {
-    // Windows and some file systems cannot sync a folder. The file itself is synced.
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
+function notRenamed(partial: string, file: string, cause: unknown): GetrndError {
+  const message = `cannot write ${file}: ${reasonOf(cause)}. The bytes are whole, and are in ${partial}`;
+  return new GetrndError('output', message, 'Rename or copy that file yourself.', { cause });
 }
 
 function inUse(path: string): GetrndError {

@@ -1,6 +1,7 @@
 import { closeSync, constants, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { errnoOf } from '../support/errors.js';
+import { wipe } from '../support/wipe.js';
 import { nameBeside } from './beside.js';
 import { KINDS, type Provenance } from './provenance.js';
 
@@ -10,11 +11,17 @@ const FORMAT = 1;
 const LONGEST = 4096;
 const HEAD_BYTES = 256;
 
-interface Stored extends Provenance {
-  format: number;
-  /** Only in the record of a finished file, which another program may since have replaced. */
-  head?: { bytes: number; sha256: string };
+interface Head {
+  bytes: number;
+  sha256: string;
 }
+
+export interface Recorded extends Provenance {
+  /** Only in the record of a finished file, which another program may since have replaced. */
+  head?: Head;
+}
+
+type Stored = Recorded & { format: number };
 
 export function recordPath(file: string): string {
   return nameBeside(file, '.partial.json');
@@ -24,16 +31,15 @@ export function removeRecord(file: string): void {
   rmSync(recordPath(file), { force: true });
 }
 
-/** With `isFinished` it describes `file` itself, and otherwise its partial file. */
-export function writeRecord(file: string, provenance: Provenance, isFinished = false): void {
-  const head = isFinished ? headOf(file, HEAD_BYTES) : undefined;
+/** With `head` it describes `file` itself, and otherwise its partial file. */
+export function writeRecord(file: string, provenance: Provenance, head?: Head): void {
   const stored: Stored = { format: FORMAT, ...provenance, head };
   removeRecord(file); // Made anew, so that it cannot be a link that someone planted.
   writeFileSync(recordPath(file), `${JSON.stringify(stored)}\n`, { flag: 'wx', mode: 0o600 });
 }
 
 /** Undefined if there is none for that file. Throws, with the reason, for one that cannot be used. */
-export function readRecord(file: string, isFinished: boolean): Provenance | undefined {
+export function readRecord(file: string, isFinished: boolean): Recorded | undefined {
   const path = recordPath(file);
   let stored: Partial<Stored> | null;
   try {
@@ -45,11 +51,7 @@ export function readRecord(file: string, isFinished: boolean): Provenance | unde
   if (Number(stored?.format) > FORMAT) throw new Error(`${path} is from a newer getrnd`);
   if (!isWhole(stored))
     throw new Error(`its record, ${path}, is damaged; delete that to resume without one`);
-  const { head } = stored;
-  if ((head !== undefined) !== isFinished) return undefined;
-  if (head && headOf(file, Math.min(head.bytes, HEAD_BYTES)).sha256 !== head.sha256)
-    return undefined;
-  return stored;
+  return (stored.head !== undefined) === isFinished ? stored : undefined;
 }
 
 function isWhole(stored: Partial<Stored> | null): stored is Stored {
@@ -68,9 +70,17 @@ function isWhole(stored: Partial<Stored> | null): stored is Stored {
   );
 }
 
-function headOf(file: string, most: number): NonNullable<Stored['head']> {
-  const bytes = startOf(file, most);
-  return { bytes: bytes.length, sha256: Buffer.from(sha256(bytes)).toString('hex') };
+/** Whether the open file is the one that the record was written for. */
+export function describesFile({ head }: Recorded, fd: number): boolean {
+  return !head || headOf(fd, Math.min(head.bytes, HEAD_BYTES)).sha256 === head.sha256;
+}
+
+export function headOf(fd: number, most = HEAD_BYTES): Head {
+  const start = Buffer.alloc(most);
+  const bytes = readSync(fd, start, { position: 0 });
+  const digest = sha256(start.subarray(0, bytes));
+  wipe(start);
+  return { bytes, sha256: Buffer.from(digest).toString('hex') };
 }
 
 function startOf(path: string, most: number): Buffer {

@@ -1,10 +1,40 @@
-import { accessSync, closeSync, constants, realpathSync, rmdirSync, statSync } from 'node:fs';
+import { accessSync, closeSync, constants, realpathSync, renameSync, rmdirSync } from 'node:fs';
+import { statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { errnoOf } from '../support/errors.js';
 import { readText } from '../support/system-files.js';
-import { openUnshared, OWNER_ONLY } from './file-lock.js';
+import { isOwnFile } from './disk.js';
+import { openUnshared } from './file-lock.js';
 
 const STICKY = 0o1000;
+/** What a rename gives while a virus scanner, an indexer or a file server holds either file. */
+const HELD = ['EBUSY', 'EPERM', 'EACCES'];
+const RETRY = { everyMs: 100, times: 100 };
+
+/** Renames `partial` to `file`. It calls `unlock` only where a locked file cannot be renamed. */
+export async function replace(file: string, partial: string, unlock: () => void): Promise<void> {
+  if (process.platform === 'win32') unlock();
+  for (let tries = 1; ; tries++) {
+    try {
+      return renameSync(partial, file);
+    } catch (error) {
+      const cause = obstacleTo(file) ?? error; // That names it better.
+      const mayPass = cause === error ? HELD : ['EBUSY'];
+      if (!mayPass.includes(errnoOf(cause) ?? '') || tries === RETRY.times) throw cause;
+    }
+    unlock();
+    await delay(RETRY.everyMs);
+  }
+}
+
+function obstacleTo(file: string): unknown {
+  try {
+    return checkReplaceable(file);
+  } catch (error) {
+    return error;
+  }
+}
 
 /** Throws now for what would otherwise fail only at the rename, after the whole download. */
 export function checkReplaceable(file: string): void {
@@ -18,7 +48,7 @@ export function checkReplaceable(file: string): void {
     return closeSync(openUnshared(file, constants.O_RDONLY, inUse));
   }
   const { mode, uid } = statSync(folder);
-  if (mode & STICKY && ![0, uid, stats.uid].includes(process.geteuid!()))
+  if (mode & STICKY && ![0, uid].includes(process.geteuid!()) && !isOwnFile(file, stats))
     throw new Error("it is another user's, in a folder where only its owner may replace it");
   if (process.platform !== 'linux') return;
   if (isMountPoint(file))
@@ -41,15 +71,12 @@ function isMountPoint(file: string): boolean {
 }
 
 /** What `file` loses when `replacement` takes its place, if anything. */
-export function describeReplacement(
-  file: string,
-  replacement: { uid: number; gid: number },
-): string | undefined {
+export function describeReplacement(file: string, replacement: Stats): string | undefined {
   const old = statSync(file, { throwIfNoEntry: false });
   if (old === undefined || process.platform === 'win32') return undefined;
-  const mode = old.mode & 0o7777;
+  const [was, mode] = [old, replacement].map((stats) => (stats.mode & 0o7777).toString(8));
   const changes = [
-    ...(mode === OWNER_ONLY ? [] : [`mode 600, not ${mode.toString(8)}`]),
+    ...(mode === was ? [] : [`mode ${mode}, not ${was}`]),
     ...(old.uid === replacement.uid ? [] : [`owner ${replacement.uid}, not ${old.uid}`]),
     ...(old.gid === replacement.gid ? [] : [`group ${replacement.gid}, not ${old.gid}`]),
     ...(old.nlink === 1 ? [] : ['none of its other hard links']),

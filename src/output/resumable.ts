@@ -2,9 +2,10 @@ import { lstatSync } from 'node:fs';
 import { GetrndError, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { nameBeside } from './beside.js';
+import { isOwnFile } from './disk.js';
 import { sizeWithoutWeakEnd } from './doubt.js';
 import { KINDS, type Provenance } from './provenance.js';
-import { readRecord } from './record.js';
+import { readRecord, type Recorded } from './record.js';
 
 export interface Resume {
   /** The size of the whole file, where one was asked for. */
@@ -16,7 +17,7 @@ export interface Kept {
   path: string;
   /** It is the output itself, and not its partial file. */
   isFinished: boolean;
-  provenance: Provenance | undefined;
+  provenance: Recorded | undefined;
 }
 
 export function partialPath(file: string): string {
@@ -37,8 +38,7 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
     const stats = lstatSync(path, { throwIfNoEntry: false });
     if (stats === undefined) continue;
     if (!stats.isFile()) throw cannotResume(path, 'it is not a regular file');
-    if (stats.uid !== (process.getuid?.() ?? stats.uid))
-      throw cannotResume(path, 'it belongs to another user');
+    if (!isOwnFile(path, stats)) throw cannotResume(path, 'it belongs to another user');
     if (stats.size > (totalBytes ?? Infinity))
       throw cannotResume(
         path,

@@ -12,7 +12,7 @@ import { provenanceOf } from './provenance.js';
 import { isClosedPipe, outputError, type OpenContext } from './sink.js';
 import type { Target } from './target.js';
 
-export interface SaveOptions extends Omit<OpenContext, 'provenance'> {
+export interface SaveOptions extends Pick<OpenContext, 'notify' | 'signal' | 'onTested'> {
   /** With none, an abort is the normal end, and what has been written is the whole output. */
   totalBytes: number | undefined;
   /** Is told how many bytes are still to be drawn, once the target is open. */
@@ -54,7 +54,9 @@ export async function save(
   const isBiased = ({ source, settings }: Opening): boolean => isLeftBiased(source, settings);
   /** Whether each was biased when the sink was last told of it. A server can become so later. */
   const described = new WeakMap(pool.openings.map((opening) => [opening, isBiased(opening)]));
-  const sink = await output(() => target.open({ notify, signal, provenance, onTested }));
+  const sink = await output(() =>
+    target.open({ notify, signal, provenance, onTested, totalBytes, keepsPart: true }),
+  );
   const describe = (opening: Opening): void => {
     if (!isBinary || described.get(opening) === isBiased(opening)) return;
     described.set(opening, isBiased(opening));

@@ -1,6 +1,7 @@
 import { writeSync } from 'node:fs';
 import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import { TOO_LARGE_HINT } from './disk.js';
 import type { Stretch } from './doubt.js';
 import type { Provenance } from './provenance.js';
 
@@ -9,6 +10,10 @@ export interface OpenContext {
   signal: AbortSignal;
   /** Of binary random bytes, which alone can be resumed. */
   provenance?: Provenance;
+  /** The output will be at least so large. */
+  totalBytes?: number | undefined;
+  /** What was written before a failure is worth keeping. */
+  keepsPart?: boolean;
   /** The progress of testing what a resumed file holds. */
   onTested?: (bytes: number, total: number) => void;
 }
@@ -47,6 +52,8 @@ export function isClosedPipe(error: unknown): boolean {
 const HINTS: Record<string, string> = {
   ENOENT: 'Create its folder first.',
   ENOSPC: 'Free some space, or write to another disk.',
+  EDQUOT: 'Free some of your quota, or write to another disk.',
+  EFBIG: TOO_LARGE_HINT,
   EBUSY: 'Close it there, or choose another file.',
   EACCES: 'Choose a place that you may write to.',
 };

@@ -1,4 +1,5 @@
 import { fdatasync, fsyncSync } from 'node:fs';
+import { errnoOf } from '../support/errors.js';
 import { writeFully } from './sink.js';
 
 /** The gap between two syncs starts small for a short download's sake, and grows with the file. */
@@ -11,7 +12,8 @@ export function syncingWriter(
   start?: number,
 ): {
   write: (bytes: Uint8Array) => void;
-  sync: () => Promise<void>;
+  /** False where the file system has no way to sync. */
+  sync: () => Promise<boolean>;
 } {
   let [written, nextSyncAt] = [0, LEAST_GAP];
   let syncing: Promise<void> | undefined;
@@ -25,7 +27,7 @@ export function syncingWriter(
       nextSyncAt = written + Math.max(LEAST_GAP, GAP_SHARE * written);
       syncing = new Promise((resolve) =>
         fdatasync(fd, (error) => {
-          failure ??= error;
+          if (!isUnsupported(error)) failure ??= error;
           resolve((syncing = undefined));
         }),
       );
@@ -33,7 +35,18 @@ export function syncingWriter(
     async sync() {
       await syncing;
       if (failure !== null) throw failure;
-      fsyncSync(fd);
+      try {
+        fsyncSync(fd);
+        return true;
+      } catch (error) {
+        if (isUnsupported(error)) return false;
+        throw error;
+      }
     },
   };
+}
+
+/** Some FUSE mounts and virtual machines' shared folders answer so. */
+function isUnsupported(error: unknown): boolean {
+  return ['EINVAL', 'ENOTSUP', 'ENOSYS'].includes(errnoOf(error) ?? '');
 }

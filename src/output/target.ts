@@ -37,7 +37,7 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
     const hint = 'Use -o FILE, a pipe, or --format hex.';
     throw new GetrndError('usage', 'binary output is not written to a terminal', hint);
   };
-  if (path === undefined || isStdout(path)) {
+  if (path === undefined || descriptorNamed(path) === 1) {
     if (resume) throw needsFile('stdout');
     if (isatty(1)) refuseTerminal();
     return { name: 'stdout', format, isStdout: true, open: openStdout };
@@ -58,17 +58,21 @@ export function leadsToOutput(fd: number, path: string | undefined): boolean {
   const ours = unlessGone(() => fstatSync(fd, options));
   // A terminal or the null device keeps nothing.
   if (ours === undefined || ours.isCharacterDevice() || ours.ino === 0n) return false;
+  // Not by its name: on macOS, /dev/fd is a file system of its own.
+  const output = path === undefined ? 1 : descriptorNamed(path);
   const places: (() => BigIntStats)[] =
-    path === undefined || path === '-'
-      ? [() => fstatSync(1, options)]
+    path === undefined || output !== undefined
+      ? [() => fstatSync(output!, options)]
       : [() => statSync(path, options), () => statSync(partialPath(followLinks(path)), options)];
   return places.map(unlessGone).some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
 }
 
-function isStdout(path: string): boolean {
-  if (STDOUT_NAMES.includes(path)) return true;
-  const end = unlessGone(() => statSync(path) && followLinks(path));
-  return end === '/dev/fd/1' || end === `/proc/${process.pid}/fd/1`;
+/** The descriptor of ours that a name leads to, if any. */
+function descriptorNamed(path: string): number | undefined {
+  if (STDOUT_NAMES.includes(path)) return 1;
+  const end = unlessGone(() => statSync(path) && followLinks(path)) ?? '';
+  const isOurs = ['/dev/fd', `/proc/${process.pid}/fd`].includes(dirname(end));
+  return isOurs ? Number(basename(end)) : undefined;
 }
 
 function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): Target['open'] {

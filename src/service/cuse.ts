@@ -41,10 +41,11 @@ export function words(...values: number[]): Uint8Array {
   return new Uint8Array(Uint32Array.from(values).buffer);
 }
 
-/** Resolves when the kernel has been told to make `/dev/NAME`. */
+/** Resolves when the kernel has been told to make `/dev/NAME`. A later error removes that device. */
 export function openCuse(
   name: string,
   onRequest: (request: Request, channel: CuseChannel) => void,
+  onError: (error: Error) => void,
 ): Promise<CuseChannel> {
   const fd = openChannel();
   const write = (id: bigint, code: number, parts: Uint8Array[]): void => {
@@ -86,8 +87,9 @@ export function openCuse(
   const input = polledInput(fd, { buffer, callback });
   return new Promise((resolve, reject) =>
     input
-      .on('made', () => resolve(channel))
+      .on('made', () => (input.off('error', reject).on('error', onError), resolve(channel)))
       .on('error', reject)
+      .on('end', () => input.destroy(new Error('the kernel closed the channel')))
       .resume(),
   );
 }

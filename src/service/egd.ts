@@ -1,8 +1,11 @@
+import { onAbort } from '../support/abortable.js';
 import { joinAndWipe } from '../support/wipe.js';
 import type { Conversation } from './socket-server.js';
 import { claimOnOutput, type Supply } from './supply.js';
 
 const [LEVEL, READ_NOW, READ_BLOCKING, WRITE, PID] = [0, 1, 2, 3, 4];
+/** Longer than the slowest reply of a TL or a SwiftRNG. */
+const TURN_WAIT_MS = 3000;
 
 /** The Entropy Gathering Daemon's protocol. */
 export async function speakEgd(client: Conversation, supply: Supply): Promise<void> {
@@ -17,7 +20,7 @@ export async function speakEgd(client: Conversation, supply: Supply): Promise<vo
         break;
       }
       case READ_NOW:
-        await client.send(counted(supply.takeReady('egd', await byte())));
+        await client.send(counted(await readSoon(await byte(), client, supply)));
         break;
       case READ_BLOCKING:
         await client.send(await supply.read('egd', await byte(), { signal: client.signal }));
@@ -32,5 +35,24 @@ export async function speakEgd(client: Conversation, supply: Supply): Promise<vo
       default:
         return;
     }
+  }
+}
+
+/**
+ * OpenSSL sends the read that does not block once, and takes no bytes for a failure. Busy clients keep
+ * the stock empty, so this read waits a short while for its turn.
+ */
+async function readSoon(count: number, client: Conversation, supply: Supply): Promise<Buffer> {
+  const late = new AbortController();
+  const timer = setTimeout(() => late.abort(), TURN_WAIT_MS);
+  const stopListening = onAbort(client.signal, () => late.abort());
+  try {
+    return await supply.whileUp(late.signal, (signal) => supply.read('egd', count, { signal }));
+  } catch {
+    client.signal.throwIfAborted();
+    return supply.takeReady('egd', count);
+  } finally {
+    clearTimeout(timer);
+    stopListening();
   }
 }

@@ -1,14 +1,15 @@
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { closeSync, constants, fchmodSync, fstatSync, lstatSync, openSync } from 'node:fs';
 import { readSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { loadFileLock } from '../output/file-lock.js';
+import { loadFileLock, OWNER_ONLY } from '../output/file-lock.js';
 import type { Opening } from '../pipeline/opening.js';
 import { TURN } from '../pipeline/read-queue.js';
+import { reasonOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { unlessGone } from '../support/system-files.js';
 import { wipe } from '../support/wipe.js';
-import { listenError, send, type OpenOutlet } from './outlet.js';
+import { IN_USE, listenError, send, withMode, type OpenOutlet } from './outlet.js';
 import type { Supply } from './supply.js';
 
 const { O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR } = constants;
@@ -24,8 +25,7 @@ export async function openFifoOutlet(
   supply: Supply,
   notify: Notify,
 ): Promise<OpenOutlet> {
-  const inUse = (): Error => new Error('another server is using it');
-  const openLocked = await loadFileLock({ required: false, inUse });
+  const openLocked = await loadFileLock({ required: false, inUse: () => IN_USE });
   let created = false;
   let holder: number | undefined;
   let writing = new AbortController();
@@ -71,8 +71,10 @@ export async function openFifoOutlet(
     write(fd, signal).catch((error: unknown) => signal.aborted || recover(error));
   };
   const open = (): void => {
+    let isNew = false;
     try {
-      created = makeFifo(path) || created;
+      isNew = makeFifo(path);
+      created ||= isNew;
       holder = openLocked(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW);
       unlessGone(() => fchmodSync(holder!, mode & ~OTHERS_WRITE));
       if (fstatSync(holder).mode & OTHERS_WRITE)
@@ -82,6 +84,8 @@ export async function openFifoOutlet(
       writeAnew();
       clearInterval(retry);
     } catch (error) {
+      // One that another server has locked meanwhile is that server's now.
+      if (isNew && error !== IN_USE) rmSync(path, { force: true });
       release();
       throw listenError(path, error);
     }
@@ -119,17 +123,10 @@ export async function openFifoOutlet(
 function makeFifo(path: string): boolean {
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) {
-    try {
-      execFileSync('mkfifo', ['-m', '600', '--', path], { stdio: 'pipe' });
-    } catch (error) {
-      throw new Error(
-        String((error as { stderr?: Buffer }).stderr ?? error)
-          .trim()
-          .split(': ')
-          .at(-1),
-        { cause: error },
-      );
-    }
+    // Not mkfifo's -m, which fails where there is no /proc.
+    const { error, status, stderr } = withMode(OWNER_ONLY, () => spawnSync('mkfifo', ['--', path]));
+    if (error) throw new Error(`the program mkfifo cannot be run: ${reasonOf(error)}`);
+    if (status !== 0) throw new Error(String(stderr).trim().split(': ').at(-1));
     return true;
   }
   if (!existing.isFIFO()) throw new Error('it exists, and is not a FIFO');

@@ -7,6 +7,7 @@ import {
   readCertificates,
   readIdentity,
   readToken,
+  type Identity,
 } from '../sources/server/credentials.js';
 import { parseAddress } from './outlet.js';
 
@@ -21,9 +22,9 @@ export interface HttpFlags {
 export interface HttpAccess {
   host: string;
   port: number;
-  tls: ServerOptions | undefined;
+  tls: (ServerOptions & Identity) | undefined;
   /** The status that turns a request away, or undefined to let it in. */
-  refusalOf(request: IncomingMessage): 401 | 403 | undefined;
+  refusalOf(request: IncomingMessage, hostOfTarget?: string): 401 | 403 | undefined;
 }
 
 /** Who may ask. Closed by default: any address but loopback needs both secrecy and proof of identity. */
@@ -58,15 +59,14 @@ export function resolveHttpAccess({
     host,
     port,
     tls,
-    refusalOf({ headers }) {
+    refusalOf({ headers }, hostOfTarget) {
       if (token !== undefined) {
         const offered = /^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
         return timingSafeEqual(digest(offered), token) ? undefined : 401;
       }
       // A web page can reach loopback under a name of its own, but cannot hide that name.
-      return isAuthenticated || isLoopback((headers.host ?? host).replace(/(?<!:):\d+$/, ''))
-        ? undefined
-        : 403;
+      const named = hostOfTarget ?? headers.host ?? host;
+      return isAuthenticated || isLoopback(named.replace(/(?<!:):\d+$/, '')) ? undefined : 403;
     },
   };
 }
@@ -75,7 +75,7 @@ function tlsOptions(
   certPath: string,
   keyPath: string,
   clientCa: string | undefined,
-): ServerOptions {
+): ServerOptions & Identity {
   const options = { ...readIdentity(certPath, keyPath), minVersion: 'TLSv1.2' } as const;
   if (clientCa === undefined) return options;
   // Given a `ca`, Node trusts it alone, and no public authority.

@@ -43,12 +43,13 @@ export async function openHttp(
 
   const handle = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
-    const refusal = access.refusalOf(request);
+    // RFC 9112, 3.2.2: a target may be a whole URL, whose host then counts in place of the header's.
+    const [, host, path, query] = /^(?:https?:\/\/([^/?]*))?([^?]*)\??(.*)$/is.exec(request.url!)!;
+    const refusal = access.refusalOf(request, host);
     if (refusal === 401) response.setHeader('WWW-Authenticate', 'Bearer');
     if (refusal !== undefined)
       return reply(response.setHeader('Connection', 'close'), refusal, REFUSALS[refusal]);
     response.setHeader(HEADERS.maxRequest, limits.maxRequest);
-    const [, path, query] = /^([^?]*)\??(.*)$/s.exec(request.url!)!;
     if (!Object.hasOwn(routes, path!))
       return reply(response, 404, `the routes are ${Object.keys(routes).join(', ')}`);
     if (request.method !== 'GET' && request.method !== 'HEAD')
@@ -78,10 +79,12 @@ export async function openHttp(
   };
   const server = access.tls
     ? createTlsServer(
-        { ...access.tls, ...timeouts, handshakeTimeout: REQUEST_TIMEOUT_MS },
+        { ...access.tls, ...timeouts, handshakeTimeout: REQUEST_TIMEOUT_MS, allowHalfOpen: true },
         listener,
       )
     : createServer(timeouts, listener);
+  // A client may close its sending side and still read. Node has this switch, but does not document it.
+  Object.assign(server, { httpAllowHalfOpen: true });
   if (access.tls) logFailedHandshakes(server, notify);
   server.maxConnections = limits.maxConnections;
   server.timeout = 1000 * limits.idleSeconds;

@@ -14,6 +14,18 @@ export interface OpenOutlet {
   close(): void;
 }
 
+export const IN_USE = new Error('another server is using it');
+
+/** What `make` creates has this mode from the start, with no moment when it is open to others. */
+export function withMode<T>(mode: number, make: () => T): T {
+  const umask = process.umask(0o777 & ~mode);
+  try {
+    return make();
+  } finally {
+    process.umask(umask);
+  }
+}
+
 export function listenError(where: string, cause: unknown): GetrndError {
   if (cause instanceof GetrndError) return cause;
   return new GetrndError(

@@ -1,4 +1,5 @@
 import { isLoopback } from '../sources/server/credentials.js';
+import { checkByHandshake } from '../sources/server/trial-handshake.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { charDevicePath, openCharDevice } from './char-device.js';
@@ -23,11 +24,11 @@ export interface OutletOptions extends Partial<HttpFlags>, Limits {
 }
 
 /** Refuses what it can now, and gives what opens each outlet that was asked for. */
-export function planOutlets(
+export async function planOutlets(
   options: OutletOptions,
   supply: Supply,
   status: () => ServerStatus,
-): (() => Promise<OpenOutlet>)[] {
+): Promise<(() => Promise<OpenOutlet>)[]> {
   const { http, egd, fifo, pipe, charDevice = [], mode, notify } = options;
   const plans: (() => Promise<OpenOutlet>)[] = [];
   const unixPath = (flag: string, path: string): string => {
@@ -49,6 +50,7 @@ export function planOutlets(
 
   if (http !== undefined) {
     const access = resolveHttpAccess({ ...options, http });
+    if (access.tls) await checkByHandshake(access.tls);
     plans.push(async () =>
       (await import('./http.js')).openHttp(access, supply, status, options, notify),
     );

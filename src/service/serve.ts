@@ -33,7 +33,7 @@ export async function serve(options: ServeOptions): Promise<never> {
   const stop = new AbortController();
   let lastFeed: Feed | null = null;
   const status = (): ServerStatus => statusOf(supply, lastFeed);
-  const plans = planOutlets(options, supply, status);
+  const plans = await planOutlets(options, supply, status);
   // The kernel's readers cannot be told that their bytes are not from hardware.
   const trusting =
     feedSeconds !== undefined ? 'the kernel' : options.charDevice && 'a character device';

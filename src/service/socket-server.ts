@@ -3,7 +3,8 @@ import { lstatSync, statSync, unlinkSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { errnoOf } from '../support/errors.js';
-import { addressOf, listenError, send, type Limits, type OpenOutlet } from './outlet.js';
+import { addressOf, IN_USE, listenError, send, withMode } from './outlet.js';
+import type { Limits, OpenOutlet } from './outlet.js';
 
 /** The least room for a socket's path among the systems. A longer one would be cut silently. */
 const LONGEST_PATH = 103;
@@ -103,12 +104,14 @@ function conversationOn(socket: Socket): Conversation {
 async function listen(server: Server, place: Place): Promise<void> {
   if ('host' in place) server.listen(place);
   else if (process.platform === 'win32') {
+    if ((await knockAt(place.path)) === 'answered') throw IN_USE;
     // By default Windows lets only the pipe's maker and the administrators write to it.
     const isForAll = (place.mode & 0o006) === 0o006;
     server.listen({ path: place.path, readableAll: isForAll, writableAll: isForAll });
   } else {
     await clearPath(place.path);
-    listenOnPath(server, place.path, place.mode);
+    const path = place.path.includes('/') ? place.path : `./${place.path}`;
+    withMode(place.mode, () => server.listen({ path }));
   }
   await once(server, 'listening');
 }
@@ -120,23 +123,17 @@ async function clearPath(path: string): Promise<void> {
   await removeIfStale(path);
 }
 
-function listenOnPath(server: Server, path: string, mode: number): void {
-  // Set while the socket is made, so that there is no moment when it is open to others.
-  const umask = process.umask(0o777 & ~mode);
-  try {
-    server.listen({ path: path.includes('/') ? path : `./${path}` });
-  } finally {
-    process.umask(umask);
-  }
-}
-
 async function removeIfStale(path: string): Promise<void> {
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) return;
   if (!existing.isSocket()) throw new Error('it exists, and is not a socket');
+  if ((await knockAt(path)) !== 'ECONNREFUSED') throw IN_USE;
+  unlinkSync(path);
+}
+
+async function knockAt(path: string): Promise<string | undefined> {
   const probe = connect({ path });
   const outcome = await once(probe, 'connect').then(() => 'answered', errnoOf);
   probe.destroy();
-  if (outcome !== 'ECONNREFUSED') throw new Error('another server is using it');
-  unlinkSync(path);
+  return outcome;
 }

@@ -4,6 +4,7 @@ import type { UsbDevice } from './usb-devices.js';
 const [RESET, SET_FLOW_CONTROL, SET_BAUD_RATE, SET_DATA] = [0, 2, 3, 4];
 const EIGHT_N_ONE = 8;
 const TOP_BAUD = 3_000_000;
+const MOST_EIGHTHS = 2 ** 17 - 1;
 /** How each eighth of the divisor is written. */
 const FRACTION_CODES = [0, 3, 2, 4, 1, 5, 6, 7];
 const TIMEOUT_MS = 500;
@@ -24,10 +25,21 @@ export async function setFtdiLine(device: UsbDevice, baud: number | undefined): 
   await send(SET_FLOW_CONTROL, 0);
 }
 
-export function divisorFor(baud: number): number {
+/** The nearest rate that the chip has. */
+export function chipRateFor(baud: number): number {
+  return Math.round((8 * TOP_BAUD) / eighthsFor(baud));
+}
+
+/** The divisor of the top rate, in eighths. Below 2 the chip has only 1 and 1.5. */
+function eighthsFor(baud: number): number {
   const eighths = Math.round((8 * TOP_BAUD) / baud);
-  // Below 2 the chip has only the divisors 1 and 1.5, which are written 0 and 1.
-  if (eighths < 14) return eighths < 10 ? 0 : 1;
-  const rounded = Math.max(16, eighths);
-  return (rounded >> 3) | (FRACTION_CODES[rounded & 7]! << 14);
+  if (eighths < 14) return eighths < 10 ? 8 : 12;
+  return Math.min(Math.max(16, eighths), MOST_EIGHTHS);
+}
+
+function divisorFor(baud: number): number {
+  const eighths = eighthsFor(baud);
+  // The divisors 1 and 1.5 are written 0 and 1.
+  if (eighths < 16) return eighths === 8 ? 0 : 1;
+  return (eighths >> 3) | (FRACTION_CODES[eighths & 7]! << 14);
 }

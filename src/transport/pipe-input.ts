@@ -1,5 +1,7 @@
+import { fstatSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { GetrndError } from '../support/errors.js';
+import { endWithLastWriter } from '../support/fifo-end.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { withBackpressure } from './polled-input.js';
@@ -10,11 +12,16 @@ const READ_BUFFER = 65_536;
 /** A FIFO, a pipe or a socket. It takes `fd` over. What came before its end can still be read. */
 export function openPipe(name: string, fd: number, { isFinal = false } = {}): Transport {
   const inbox = new Inbox();
+  const data = (chunk: Uint8Array): void => (inbox.put(chunk), wipe(chunk));
   const input = withBackpressure(
     READ_BUFFER,
-    { data: (chunk) => (inbox.put(chunk), wipe(chunk)), room: () => inbox.room() },
+    { data, room: () => inbox.room() },
     (onread) => new Socket({ fd, readable: true, writable: false, onread } as object),
   );
+  if (process.platform !== 'win32' && fstatSync(fd).isFIFO()) {
+    const isWaiting = (): boolean => inbox.room() === undefined;
+    endWithLastWriter(input, fd, { hasHadWriter: fd === 0, isWaiting, deliver: data });
+  }
   const [message, hint] = [`${name}: the stream has ended`, 'Check the program that writes it.'];
   input
     .on('end', () =>

@@ -12,8 +12,16 @@ import { UsbLink, type ClaimedInterface } from './usb-link.js';
 const INTERFACE = 0;
 
 /**
+ * Windows cannot reset a device. macOS enumerates it again, which ends our handle and that of any
+ * program that has its serial port.
+ */
+export function canResetUsb(): boolean {
+  return process.platform === 'linux';
+}
+
+/**
  * Opens a bulk SwiftRNG or an FTDI chip directly, with no serial port between. With `line`, the chip
- * is first reset, so that it forgets the rate that a serial driver has set.
+ * is first reset where the system allows, so that it forgets the rate that a serial driver has set.
  */
 export async function openUsb(
   candidate: UsbFacts & { link: LinkKind },
@@ -60,8 +68,7 @@ async function claim(
       await device.detachKernelDriver(INTERFACE);
       undoSteps.push(() => device.attachKernelDriver(INTERFACE));
     }
-    // Windows cannot reset a port.
-    if (line) await device.reset().catch(() => undefined);
+    if (line && canResetUsb()) await device.reset().catch(() => undefined);
     await device.claimInterface(INTERFACE);
     undoSteps.push(() => device.releaseInterface(INTERFACE));
     if (line) await setFtdiLine(device, line.baud);

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { describe, expect, vi } from 'vitest';
+import { describe, expect, onTestFinished, vi } from 'vitest';
 import { usbSerialAt } from '../../src/diagnosis/doctor/udev-rules.js';
 import { doctor, listDevices, openDevice, openDevices, udevRules } from '../../src/index.js';
 import { poolRequest } from '../../src/cli/flags/pool.js';
@@ -227,6 +227,41 @@ test('a TL that is silent on its serial port is tried over direct USB', async ({
   expect(calls).toContain('attach');
 });
 
+function actAs(platform: string) {
+  const real = Object.getOwnPropertyDescriptor(process, 'platform');
+  Object.defineProperty(process, 'platform', { value: platform });
+  onTestFinished(() => void Object.defineProperty(process, 'platform', real));
+}
+
+test.for(['inherited', 'divisor 0'])(
+  'on macOS, where a reset ends the handle, direct USB finds a TL at the rate "%s"',
+  async (needs, { folder }) => {
+    actAs('darwin');
+    const { device, state } = plugUsb('ftdi', 'tl200');
+    device.reset = async () => void (state.gone = true);
+    state.needs = needs;
+    addToSysfs((host.root = folder), '1-4.2', { ids: '0403:6001', product: 'TL200' });
+    expect(await infoOf({ device: 'usb:1-4.2' })).toMatchObject({ model: 'TL200' });
+  },
+);
+
+test.for([
+  [2_500_000, 'divisor 1', ['no rate of 2,500,000 baud, and runs at 2,000,000']],
+  [4_000_000, 'divisor 0', ['no rate of 4,000,000 baud, and runs at 3,000,000']],
+  [921_600, 'divisor 32771', []],
+] as const)(
+  '--baud %i is "%s", and a rate that the chip lacks is announced',
+  async ([baud, needs, warnings], { folder }) => {
+    actAs('linux');
+    plugUsb('ftdi', 'tl200').state.needs = needs;
+    addToSysfs((host.root = folder), '1-4.2', { ids: '0403:6001', product: 'TL200' });
+    const told = [];
+    const onNotice = ({ kind, message }) => kind === 'warning' && told.push(message);
+    await infoOf({ baud, onNotice });
+    expect(told).toEqual(warnings.map((words) => expect.stringContaining(words)));
+  },
+);
+
 test.for([
   [undefined, 'none'],
   [undefined, 'divisor 0'],
@@ -235,6 +270,7 @@ test.for([
 ] as const)(
   'with --baud %s, direct USB finds a TL that needs the rate "%s"',
   async ([baud, needs], { folder }) => {
+    actAs('linux');
     plugUsb('ftdi', 'tl200').state.needs = needs;
     addToSysfs((host.root = folder), '1-4.2', { ids: '0403:6001', product: 'TL200' });
     expect(await infoOf({ device: 'usb:1-4.2', baud })).toMatchObject({ model: 'TL200' });

@@ -44,7 +44,7 @@ describe.concurrent('messages stay out of the bytes', () => {
     'download -n x --output=f',
     '-dd -fn STDOUT -ppm foo',
   ])('and the complaint about %s', async (line, { folder }) => {
-    const { code } = await shell(`getrnd ${line} &>> f`, { cwd: folder, detached: true });
+    const { code } = await shell(`getrnd ${line} >> f 2>&1`, { cwd: folder, detached: true });
     expect([code, sizeOf(join(folder, 'f'))]).toEqual([2, 0]);
   });
 

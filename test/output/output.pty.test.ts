@@ -56,6 +56,12 @@ describe.concurrent('output', () => {
     },
   );
 
+  test('a report that fails leaves no partial file', async ({ folder }) => {
+    const line = 'ulimit -f 2; getrnd test -d emulator -n 5kB --report report.html';
+    const { code } = await shell(line, { cwd: folder });
+    expect([code, fs.readdirSync(folder)]).toEqual([6, []]);
+  });
+
   test.for(['missing/out.bin', '.'])(
     '%s is exit 6 before the device is touched',
     async (name, { folder, plug }) => {

@@ -4,6 +4,7 @@ import { devNull } from 'node:os';
 import type { Readable } from 'node:stream';
 import { isatty, ReadStream } from 'node:tty';
 import { GetrndError } from '../../support/errors.js';
+import { endWithLastWriter } from '../../support/fifo-end.js';
 
 const isWindows = process.platform === 'win32';
 
@@ -22,12 +23,14 @@ export function openStream(path: string, name: string): { stream: Readable; size
   const size = stats.isFile() ? stats.size : undefined;
   if (path === '-') {
     if (isSerialPort(0)) throw serialPortError(name, 'PORT');
+    if (!isWindows && stats.isFIFO()) endWithLastWriter(process.stdin, 0, { hasHadWriter: true });
     return { stream: process.stdin, size };
   }
   // A FIFO or a terminal is polled: a blocking read would wait in a thread that no signal can free.
   if (!isWindows && (stats.isFIFO() || stats.isCharacterDevice())) {
     const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
-    if (stats.isFIFO()) return { stream: new Socket({ fd, readable: true, writable: false }) };
+    if (stats.isFIFO())
+      return { stream: endWithLastWriter(new Socket({ fd, readable: true, writable: false }), fd) };
     const isPort = path !== '/dev/tty' && isSerialPort(fd);
     if (isatty(fd) && !isPort) return { stream: new ReadStream(fd) };
     closeSync(fd);

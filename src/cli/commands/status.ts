@@ -34,7 +34,7 @@ export const defineStatus: DefineCommand = (program, context) => {
           'For example: -d http://localhost:8642',
         );
 
-      const client = new Client(url, flags);
+      const client = await Client.open(url, flags);
       const answer = await client
         .get('/v1/status', LONGEST_STATUS, context.signal)
         .finally(() => client.close());

@@ -2,9 +2,10 @@ import { Agent, get, type IncomingHttpHeaders, type IncomingMessage } from 'node
 import { Agent as TlsAgent, get as getOverTls } from 'node:https';
 import { errnoOf, GetrndError, hasCode, messageOf } from '../../support/errors.js';
 import { joinAndWipe, wipe } from '../../support/wipe.js';
-import type { ServerCredentials } from './credentials.js';
+import type { Identity, ServerCredentials } from './credentials.js';
 import { isLoopback, readCertificates, readIdentity, readToken } from './credentials.js';
 import { watchSilence, type SilenceWatch } from './silence.js';
+import { checkByHandshake } from './trial-handshake.js';
 
 const LONGEST_ERROR = 4096;
 
@@ -42,10 +43,18 @@ export class Client {
   readonly #agent: Agent;
   readonly #headers: Record<string, string>;
 
-  constructor(address: string, { tokenFile, ca, tlsCert, tlsKey }: ServerCredentials) {
+  static async open(address: string, credentials: ServerCredentials): Promise<Client> {
+    const { tlsCert, tlsKey } = credentials;
     const url = parseServerUrl(address);
     if ((tlsCert === undefined) !== (tlsKey === undefined))
       throw new GetrndError('usage', '--tls-cert and --tls-key go together');
+    const identity =
+      tlsCert && url.protocol !== 'http:' ? readIdentity(tlsCert, tlsKey!) : undefined;
+    if (identity) await checkByHandshake(identity);
+    return new Client(url, credentials, identity);
+  }
+
+  private constructor(url: URL, { tokenFile, ca }: ServerCredentials, identity?: Identity) {
     this.name = url.origin + url.pathname.replace(/(\/v1\/bytes)?\/*$/, '');
     this.#headers =
       tokenFile === undefined ? {} : { Authorization: `Bearer ${readToken(tokenFile)}` };
@@ -56,7 +65,8 @@ export class Client {
             keepAlive: true,
             rejectUnauthorized: true,
             ca: ca ? readCertificates(ca) : undefined,
-            ...(tlsCert && readIdentity(tlsCert, tlsKey!)),
+            cert: identity?.cert,
+            key: identity?.key,
           });
   }
 

@@ -13,6 +13,12 @@ export interface ServerCredentials {
   tlsKey?: string;
 }
 
+export interface Identity {
+  cert: string;
+  key: string;
+  keyPath: string;
+}
+
 const SHORTEST_TOKEN = 16;
 /** Several times a bundle of all the public authorities. */
 const LARGEST_FILE = 1_000_000;
@@ -58,7 +64,7 @@ export function readCertificates(path: string): string {
 }
 
 /** Node takes an empty key, or one of another type, and then fails each handshake without a word. */
-export function readIdentity(certPath: string, keyPath: string): { cert: string; key: string } {
+export function readIdentity(certPath: string, keyPath: string): Identity {
   const [cert, key] = [readCertificates(certPath), readCredential(keyPath)];
   if (/^(-----BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED)/m.test(key)) {
     const hint = `Write it out plain: openssl pkey -in ${keyPath} -out plain.key`;
@@ -81,5 +87,5 @@ export function readIdentity(certPath: string, keyPath: string): { cert: string;
     const message = `${certPath} and ${keyPath} are not a certificate and its key: ${messageOf(error)}`;
     throw new GetrndError('usage', message);
   }
-  return { cert, key };
+  return { cert, key, keyPath };
 }

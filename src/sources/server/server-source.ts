@@ -27,7 +27,8 @@ export interface ServerOptions extends ServerCredentials {
 
 export async function openServer(url: string, options: ServerOptions): Promise<ReplySource> {
   const { notify } = options;
-  const source = new ServerSource(new Client(url, options), isHash(options.condition), notify);
+  const client = await Client.open(url, options);
+  const source = new ServerSource(client, isHash(options.condition), notify);
   try {
     await source.greet(options.signal);
   } catch (error) {

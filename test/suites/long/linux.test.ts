@@ -1,6 +1,8 @@
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { shell, start, until } from '../../helpers/run.js';
+import { noise } from '../../helpers/reference.js';
+import { BIN, shell, start, until } from '../../helpers/run.js';
 import { socatEmulator } from '../../helpers/socat.js';
 import { test } from '../../helpers/test.js';
 
@@ -48,4 +50,18 @@ test('twenty unplugs in mid-stream are each seen as one', async ({ folder }) => 
     unplug();
     expect(await done).toMatchObject({ code: 4, stderr: expect.stringContaining('unplugged') });
   }
+});
+
+test('with no /proc, as in a chroot, the analyses and a FIFO work', async ({ folder }) => {
+  writeFileSync(join(folder, 'in'), noise(125_000));
+  writeFileSync(
+    join(folder, 'script'),
+    `mount -t tmpfs none /proc; set -e
+    getrnd() { "${process.execPath}" "${BIN}" "$@"; }
+    getrnd assess in; getrnd test --suite sts in --report report.html
+    "${process.execPath}" "${BIN}" serve -d emulator --fifo fifo &
+    until [ -p fifo ] || ! kill -0 $!; do sleep 0.1; done; head -c 32 fifo > key; kill $!; wait $!`,
+  );
+  const { code, stderr } = await shell('unshare -rm bash script', { cwd: folder });
+  expect([code, readdirSync(folder)], stderr).toEqual([0, ['in', 'key', 'report.html', 'script']]);
 });

@@ -74,8 +74,32 @@ test('a key that cannot work is exit 2 for a server and a client, and failed han
       ).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
     }
   }
+  await run(
+    'openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:secp256k1 -nodes -subj /CN=k -keyout k.key -out k.pem',
+  );
+  for (const command of ['serve -d emulator --http 0', 'seed -d https://127.0.0.1:1']) {
+    expect(await run(`getrnd ${command} --tls-cert k.pem --tls-key k.key`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('TLS cannot use the key in k.key'),
+    });
+  }
   const tls = ['--tls-cert', `${folder}/server.pem`, '--tls-key', `${folder}/server.key`];
   const { url, seen } = await startServer({ onTestFinished }, '-d', 'emulator', ...tls);
   await run(`for i in $(seq 9); do curl -s --noproxy '*' ${url}; done`);
   expect(seen.stderr.match(/TLS handshake .* failed: \w/g)).toHaveLength(5);
 });
+
+test.for(['rsa:2048', 'ed25519', 'ec -pkeyopt ec_paramgen_curve:P-384'])(
+  'a key of %s serves, to a client that half-closes too',
+  async (kind, { folder, onTestFinished }) => {
+    const run = (line: string) => shell(line, { cwd: folder });
+    await run(`openssl req -x509 -newkey ${kind} -nodes -subj /CN=localhost -keyout key -out cert`);
+    const tls = ['--tls-cert', `${folder}/cert`, '--tls-key', `${folder}/key`];
+    const { url } = await startServer({ onTestFinished }, '-d', 'emulator', ...tls);
+    const { stdout } = await run(
+      `printf 'GET /v1/bytes?n=3MB HTTP/1.1\\r\\nHost: localhost\\r\\n\\r\\n' |
+        socat -t 60 - OPENSSL:${new URL(url).host},cafile=cert,commonname=localhost`,
+    );
+    expect(stdout.length - stdout.indexOf('\r\n\r\n') - 4).toBe(3e6);
+  },
+);

@@ -65,17 +65,22 @@ describe('/dev/tlrandom', () => {
     expect([(await first).text, await stop('TERM')]).toEqual(['32\n', 0]);
   });
 
-  test('polls, does not block when told so, can be interrupted, and fails with no device', async () => {
+  test('polls, does not block when told so, reads on through signals, and fails with no device', async () => {
     await rig.plug(PATHS['a TL200 through ftdi_sio'], { pace: true, profile: '1' });
     const stop = await serve();
     const script = `$| = 1; sysopen F, "/dev/tlrandom", O_RDONLY | O_NONBLOCK;
       1 while sysread F, $b, 100000; print "$!\\n";
       vec($in, fileno F, 1) = 1; print scalar(select $in, undef, undef, 20), sysread(F, $b, 10), "\\n";
       open G, "/dev/tlrandom"; 1 while sysread F, $b, 100000;
-      $SIG{ALRM} = sub {}; use Time::HiRes "alarm"; alarm 0.2, 0.2; sysread G, $b, 100000 or print "$!\\n"`;
-    expect(await perl(script)).toBe(
-      'Resource temporarily unavailable\n110\nInterrupted system call\n',
-    );
+      $SIG{ALRM} = sub {}; use Time::HiRes "alarm"; alarm 0.2, 0.2; print sysread(G, $b, 100000) // $!`;
+    // On a slow machine, the wait after a signal may run out.
+    expect(await perl(script)).toMatch(/^Resource temporarily unavailable\n110\n(100000|256)$/);
+    // As Ctrl-Z and fg do. The other read keeps this one waiting.
+    const read = `perl -e 'open F, "/dev/tlrandom"; print sysread(F, $b, 100000) // $!'`;
+    const suspended =
+      await run(`${read} >/dev/null & ${read} & while kill -STOP $! && kill -CONT $!; do
+      usleep 100000; done 2>/dev/null`);
+    expect(suspended.text).toMatch(/^(100000|256)$/);
     expect((await run(`su other -c '${DD} count=1'`)).stderr).toContain('Permission denied');
     const reading = run(`touch started; ${DD} bs=100000 of=/dev/null`);
     await rig.guest.until('[ -e started ]');
@@ -83,6 +88,23 @@ describe('/dev/tlrandom', () => {
     for (const { stderr } of [await reading, await run(`${DD} count=1`)])
       expect(stderr).toContain('Input/output error');
     expect(await stop('KILL')).toBe(137);
+  });
+
+  test("keeps its mode against udev's default, and comes back after its channel fails", async () => {
+    await rig.plug(PRO);
+    const stop = await serve('--mode 644');
+    const hasMode = '[ "$(stat -c %a /dev/tlrandom)" = 444 ]';
+    await run('chown 0:0 /dev/tlrandom; chmod 600 /dev/tlrandom'); // As eudev does, with no rule.
+    await rig.guest.until(hasMode);
+    await run('chmod 600 /dev/tlrandom');
+    await rig.guest.until('grep -q "has mode 600" log');
+
+    await run('echo 1 > /sys/class/cuse/tlrandom/abort');
+    await rig.guest.until(`grep -q "make the device again" log && ${hasMode}`);
+    expect([(await run(`${DD} bs=32 count=1 | wc -c`)).text, await stop('TERM')]).toEqual([
+      '32\n',
+      0,
+    ]);
   });
 
   test('is refused on the emulator, without the privilege, and without the module', async () => {

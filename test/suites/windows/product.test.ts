@@ -168,10 +168,43 @@ test('a partial file in use is said to be', async () => {
   }
 });
 
-test("serve --pipe is the vendor's entropy server, on its named pipe", async ({ plug }) => {
+test('an endless download is resumed in place, with its record and its lock', async () => {
+  const line = 'download -d emulator:tl200,fault=unplug@5 --resume -o out.bin';
+  await getrnd('download -d emulator:tl200 -n 1000 -o out.bin');
+  expect((await getrnd(line)).code).toBe(4);
+  const size = sizeOf('out.bin');
+  const { seen } = start('download -d emulator:tl200,pace --resume -o out.bin');
+  await until(() => sizeOf('out.bin') > size);
+  expect([size > 1000, seen.stderr]).toEqual([true, expect.not.stringContaining('no record')]);
+  expect(await getrnd(line)).toMatchObject({
+    code: 6,
+    stderr: expect.stringContaining('another download'),
+  });
+});
+
+test('a finished download is renamed once a scanner has let go of its name', async () => {
+  const scan = `const hold = () => fs.openSync('out.bin', 'w');
+    const timer = setInterval(() => {
+      if (!fs.existsSync('out.bin.partial')) return;
+      clearInterval(timer), hold();
+      setInterval(() => fs.statSync('out.bin.partial').size === 5e5 && setTimeout(process.exit, 1000), 50);
+    }, 20); console.log('watching')`;
+  const scanner = startNode('-e', scan);
+  await until(() => scanner.seen.bytes > 0);
+  const { code, stderr } = await getrnd('download -d emulator:tl200,pace -n 500kB -o out.bin');
+  expect([code, sizeOf('out.bin')], stderr).toEqual([0, 500_000]);
+});
+
+test("serve --pipe is the vendor's entropy server, on a named pipe that no second server gets", async ({
+  plug,
+}) => {
   const rig = into('COM3', await plug('swiftrng-pro', '--serial', 'P'));
   const { seen } = start('serve -d COM3 --pipe');
   await until(() => seen.stderr.includes('Serving'));
+  expect(await getrnd('serve -d emulator --pipe')).toMatchObject({
+    code: 6,
+    stderr: expect.stringContaining('another server is using it'),
+  });
   await expectVendorProtocol(
     rig,
     (...requests) =>

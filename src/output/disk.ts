@@ -1,0 +1,62 @@
+import { closeSync, fstatSync, fsyncSync, openSync, rmSync, statfsSync } from 'node:fs';
+import type { Stats } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { GetrndError } from '../support/errors.js';
+import { unlessGone } from '../support/system-files.js';
+import { OWNER_ONLY } from './file-lock.js';
+
+// What differs from one file system to another.
+
+/** The type that Linux's statfs gives FAT. exFAT has another. */
+const LINUX_FAT = 0x4d44;
+const LARGEST_ON_FAT = 2 ** 32 - 1;
+const OTHERS_ACCESS = 0o066;
+
+export const TOO_LARGE_HINT = 'FAT holds no file of 4 GiB or more. Use exFAT, or smaller files.';
+
+/** Whether a file is this user's. FAT, and NFS that squashes users, give all our files another owner. */
+export function isOwnFile(path: string, { uid }: Stats): boolean {
+  return uid === (process.geteuid?.() ?? uid) || uid === ownerOfNewFiles(dirname(path));
+}
+
+function ownerOfNewFiles(folder: string): number | undefined {
+  const probe = join(folder, `.getrnd-${process.pid}`);
+  const fd = unlessGone(() => openSync(probe, 'wx', OWNER_ONLY));
+  if (fd === undefined) return undefined;
+  try {
+    return fstatSync(fd).uid;
+  } finally {
+    closeSync(fd);
+    rmSync(probe, { force: true });
+  }
+}
+
+/** Who else can get at a file that was made for this user alone, if anyone. */
+export function describeExposure(file: string, { mode, uid }: Stats): string | undefined {
+  if (process.platform === 'win32') return undefined; // The folder's access list decides.
+  const facts = [
+    ...(mode & OTHERS_ACCESS ? [`mode ${(mode & 0o777).toString(8)}, not 600`] : []),
+    ...(uid === process.geteuid!() ? [] : [`owner ${uid}, not ${process.geteuid!()}`]),
+  ];
+  if (facts.length === 0) return undefined;
+  return `other users may be able to read ${file}: its file system gives it ${facts.join(', and ')}`;
+}
+
+export function checkFits(file: string, bytes: number): void {
+  if (bytes <= LARGEST_ON_FAT || process.platform !== 'linux') return;
+  if (unlessGone(() => statfsSync(dirname(file)).type) !== LINUX_FAT) return;
+  const message = `cannot write ${file}: it would be too large for its file system`;
+  throw new GetrndError('output', message, TOO_LARGE_HINT);
+}
+
+export function syncFolder(folder: string): void {
+  let fd: number | undefined;
+  try {
+    fd = openSync(folder, 'r');
+    fsyncSync(fd);
+  } catch {
+    // Windows and some file systems cannot sync a folder. The file itself is synced.
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
