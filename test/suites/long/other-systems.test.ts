@@ -19,7 +19,8 @@ afterAll(() => fs.rmSync(LIBRARY));
 function system(folder: string, behaviours: string) {
   const cwd = join(folder, 'disk');
   fs.mkdirSync(cwd);
-  const options = { cwd, env: { ...process.env, LD_PRELOAD: LIBRARY, IMITATE: behaviours } };
+  const env = { ...process.env, LD_PRELOAD: LIBRARY, IMITATE: behaviours };
+  const options = { cwd, env, timeout: 120_000 };
   const sizeOf = (name: string) =>
     fs.statSync(join(cwd, name), { throwIfNoEntry: false })?.size ?? 0;
   return {

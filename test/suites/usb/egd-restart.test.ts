@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { afterAll, describe, expect, test } from 'vitest';
 import { start, until } from '../../helpers/run.js';
@@ -8,6 +10,25 @@ const REBIND =
   'cd /sys/bus/virtio/drivers/virtio_rng; for d in virtio*; do echo $d > unbind; echo $d > bind; done';
 /** The driver asks for more as soon as its buffer is empty. */
 const EMPTY_THE_BUFFER = 'timeout 10 /usr/bin/dd if=/dev/hwrng of=/dev/null iflag=nonblock';
+
+/** The option that the manual gives for this version of QEMU. */
+function reconnectOption(version: string) {
+  const manual = readFileSync('docs/serve.md', 'utf8');
+  const [, since, older] = /Before QEMU ([\d.]+), write `(\S+)`/.exec(manual);
+  const isOlder = version.localeCompare(since, 'en', { numeric: true }) < 0;
+  return isOlder ? older : /-chardev socket,id=egd,\S*,(\S+)/.exec(manual)[1];
+}
+
+const QEMU = /version ([\d.]+)/.exec(String(execFileSync('qemu-system-x86_64', ['--version'])))[1];
+
+test('the recipe has the option that each QEMU knows', () => {
+  expect(['7.2.0', '9.1.3', '9.2.0', '10.2.0'].map(reconnectOption)).toEqual([
+    'reconnect=1',
+    'reconnect=1',
+    'reconnect-ms=1000',
+    'reconnect-ms=1000',
+  ]);
+});
 
 describe.each(['TCP', 'a Unix socket'])(
   "QEMU's rng-egd over %s, across a restart of the server",
@@ -26,7 +47,7 @@ describe.each(['TCP', 'a Unix socket'])(
       await startServer();
       const address =
         kind === 'TCP' ? `host=127.0.0.1,port=${new URL(place).port}` : `path=${place}`;
-      return `-chardev socket,id=egd,${address},reconnect=1 -object rng-egd,id=rng,chardev=egd -device virtio-rng-pci,rng=rng`.split(
+      return `-chardev socket,id=egd,${address},${reconnectOption(QEMU)} -object rng-egd,id=rng,chardev=egd -device virtio-rng-pci,rng=rng`.split(
         ' ',
       );
     });
