@@ -11,3 +11,9 @@ declare module '#built/worker' {
   const source: string;
   export default source;
 }
+
+declare module '#built/version' {
+  /** The version in package.json. */
+  const version: string;
+  export default version;
+}
