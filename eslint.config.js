@@ -34,7 +34,7 @@ function layerRules(layer, index) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.mutation'] },
+  { ignores: ['dist', 'release', '.mutation'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -52,7 +52,7 @@ export default defineConfig(
     files: ['bin/*.js', '**/*.cjs'],
     languageOptions: {
       sourceType: 'commonjs',
-      globals: { __dirname: 'readonly', process: 'readonly' },
+      globals: { __dirname: 'readonly', process: 'readonly', console: 'readonly' },
     },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },

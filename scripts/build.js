@@ -43,7 +43,9 @@ const { outputFiles } = buildSync({
 });
 embed('worker', outputFiles[0]?.text ?? '');
 
-const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const { version, dependencies, optionalDependencies } = manifest;
+embed('version', version);
 buildSync({
   entryPoints: ['src/cli/main.ts'],
   outfile: COMMAND,
@@ -62,6 +64,6 @@ buildSync({
 if (!isAscii(readFileSync(COMMAND))) throw new Error(`${COMMAND} must be ASCII: escape the rest`);
 writeFileSync(
   'dist/cli/LICENSES.txt',
-  `getrnd.cjs includes these packages.\n\n${BUNDLED.map(licenceOf).join('\n')}`,
+  `getrnd\n\n${readFileSync('LICENSE', 'utf8')}\nThe command includes these packages. npm installs the others with their own licences.\n\n${BUNDLED.map(licenceOf).join('\n')}`,
 );
 writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));

@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import version from '#built/version';
 import { Command } from 'commander';
 import { printable } from '../support/printable.js';
 import { decimal, examples, repeatable } from './flags/arguments.js';
@@ -34,8 +33,6 @@ const COMMANDS: Record<string, DefineCommand[]> = {
 
 /** What commander has to say about a bad command line goes to `writeErr`, and an error follows it. */
 export function createProgram(context: Context, writeErr: (text: string) => void): Command {
-  const manifest = readFileSync(join(import.meta.dirname, '../../package.json'), 'utf8');
-  const { version } = JSON.parse(manifest) as { version: string };
   const program = new Command('getrnd')
     .description(
       "Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators, and other makers'.",

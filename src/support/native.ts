@@ -18,7 +18,9 @@ async function load<T>(name: string, loading: Promise<T>): Promise<T> {
 }
 
 /** The loaders try many places. Their own message is only of the last, or is advice for their authors. */
-function explain(error: unknown): [reason: string, hint: string] {
+function explain(error: unknown): [reason: string, hint: string | undefined] {
+  // The single executable's own loader explains itself.
+  if (error instanceof GetrndError) return [error.message, error.hint];
   const reasons: string[] = [];
   for (let link = error; link instanceof Error; link = link.cause)
     reasons.push(link.message.split('\n')[0]!);

@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Argument } from 'commander';
 import { examples } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
 
-/** `completion` and `man`, which both print the program's own definition. */
+/** `completion`, `man` and `licences`, which print what the program knows of itself. */
 export const defineReference: DefineCommand = (program) => {
   program
     .command('completion')
@@ -28,5 +30,18 @@ export const defineReference: DefineCommand = (program) => {
     .action(async () => {
       const { manPage } = await import('../views/man-page.js');
       await (await import('../terminal/print.js')).printLines(manPage(program));
+    });
+
+  program
+    .command('licences')
+    .alias('licenses')
+    .description('print the licences of getrnd and of the software that it includes')
+    .addHelpText('after', examples('getrnd licences | less'))
+    .action(async () => {
+      const { getAsset, isSea } = await import('node:sea');
+      const text = isSea()
+        ? getAsset('LICENSES.txt', 'utf8')
+        : readFileSync(join(import.meta.dirname, 'LICENSES.txt'), 'utf8');
+      await (await import('../terminal/print.js')).print(text);
     });
 };

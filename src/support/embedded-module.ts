@@ -1,0 +1,116 @@
+// Only the single executable has this code: packaging/bundle.ts puts it in place of each package's loader.
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import { homedir, tmpdir, userInfo } from 'node:os';
+import { dirname, join } from 'node:path';
+import { GetrndError, messageOf, reasonOf } from './errors.js';
+import { exposureOf } from './private-folder.js';
+import { unlessGone } from './system-files.js';
+
+/** A native module that the executable holds. The system can load one only from a file. */
+export interface EmbeddedModule {
+  name: string;
+  bytes: Uint8Array;
+  sha256: string;
+}
+
+/** The dynamic loader's words on a `noexec` mount: glibc's, then macOS's. */
+const NOEXEC = /failed to map segment|mmap.*errno=1\b/;
+
+/** Gives the module's exports. */
+export function loadEmbedded(module: EmbeddedModule): unknown {
+  if (process.platform === 'win32') return loadFromProfile(module);
+  // The Debian package installs the modules here, so that it needs no writable folder.
+  const installed = join(dirname(process.execPath), '../lib/getrnd', `${module.name}.node`);
+  return (
+    unlessGone(() => (exposureOf(installed) ? undefined : loadChecked(installed, module))) ??
+    loadFromScratch(module)
+  );
+}
+
+/** Tries a new folder in each likely place. Unix lets us remove it as soon as the module is loaded. */
+function loadFromScratch(module: EmbeddedModule): unknown {
+  const { XDG_RUNTIME_DIR } = process.env;
+  const home = unlessGone(homedir);
+  const places = [tmpdir(), XDG_RUNTIME_DIR, '/tmp', '/var/tmp', home, dirname(process.execPath)];
+  const refusals: string[] = [];
+  for (const place of new Set(places)) {
+    if (!place) continue;
+    let folder: string | undefined;
+    try {
+      folder = fs.mkdtempSync(join(fs.realpathSync(place), 'getrnd-'));
+      const exposure = exposureOf(folder);
+      if (exposure) {
+        refusals.push(`${place}: ${exposure}`);
+        continue;
+      }
+      const path = join(folder, `${module.name}.node`);
+      fs.writeFileSync(path, module.bytes, { flag: 'wx', mode: 0o500 });
+      return loadChecked(path, module);
+    } catch (error) {
+      if (NOEXEC.test(messageOf(error))) refusals.push(`${place}: nothing may be executed there`);
+      else if (isSystemError(error)) refusals.push(`${place}: ${reasonOf(error)}`);
+      else throw error;
+    } finally {
+      // NFS refuses while the file is mapped.
+      unlessGone(() => folder && fs.rmSync(folder, { recursive: true }));
+    }
+  }
+  throw new GetrndError(
+    'native-module',
+    `no folder can hold it (${refusals.join('; ')})`,
+    'Set TMPDIR to a folder that only you can write to, on a file system that is not mounted noexec. ' +
+      'Or install the Debian package or the npm package, which need no such folder.',
+  );
+}
+
+/**
+ * Windows cannot remove a loaded module, so the file stays for the next run. Node cannot read an ACL,
+ * so we rely on the profile, which Windows makes private, and ask the system where it is.
+ */
+function loadFromProfile(module: EmbeddedModule): unknown {
+  try {
+    const folder = join(fs.realpathSync(userInfo().homedir), 'AppData/Local/getrnd');
+    fs.mkdirSync(folder, { recursive: true });
+    if (fs.realpathSync(folder) !== folder) {
+      const hint = 'Remove the link, or install the npm package.';
+      throw new GetrndError('native-module', `a link leads ${folder} elsewhere`, hint);
+    }
+    const path = join(folder, `${module.name}-${module.sha256.slice(0, 16)}.node`);
+    if (!isIntact(path, module)) replace(path, module);
+    return loadChecked(path, module);
+  } catch (error) {
+    if (!isSystemError(error)) throw error;
+    const hint = 'Run getrnd from an account that has a profile, or install the npm package.';
+    throw new GetrndError('native-module', `your profile cannot hold it: ${reasonOf(error)}`, hint);
+  }
+}
+
+function replace(path: string, module: EmbeddedModule): void {
+  const draft = `${path}.${process.pid}`;
+  try {
+    fs.writeFileSync(draft, module.bytes);
+    fs.renameSync(draft, path);
+  } catch (error) {
+    fs.rmSync(draft, { force: true });
+    // Another getrnd may have just written and loaded it.
+    if (!isIntact(path, module)) throw error;
+  }
+}
+
+function loadChecked(path: string, module: EmbeddedModule): unknown {
+  if (!isIntact(path, module)) {
+    const hint = 'The executable is damaged. Get it again, and compare it with SHA256SUMS.';
+    throw new GetrndError('native-module', 'its SHA-256 is wrong', hint);
+  }
+  const loaded = { exports: {} };
+  process.dlopen(loaded, path);
+  return loaded.exports;
+}
+
+function isIntact(path: string, { sha256 }: EmbeddedModule): boolean {
+  const bytes = unlessGone(() => (fs.lstatSync(path).isFile() ? fs.readFileSync(path) : undefined));
+  return bytes !== undefined && createHash('sha256').update(bytes).digest('hex') === sha256;
+}
+
+const isSystemError = (error: unknown): boolean => error instanceof Error && 'syscall' in error;
