@@ -15,6 +15,9 @@ const project = (name: string, testTimeout: number, more = {}) => ({
 /** For suites that need no registry. Reading more certificates would double each start of Node. */
 const env = { NODE_EXTRA_CA_CERTS: '' };
 
+/** Builds the executables and the Debian packages, unless another suite has. */
+const RELEASE = 'test/suites/package/release.ts';
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -28,7 +31,7 @@ export default defineConfig({
       }),
       project('long', 1_200_000, { env }),
       project('usb', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
-      project('systemd', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
+      project('systemd', 300_000, { globalSetup: ['test/suites/usb/rig/image.ts', RELEASE] }),
       project('nist', 300_000),
       project('false-alarms', 3_600_000),
       project('sts-verdict', 3_600_000),
@@ -36,10 +39,11 @@ export default defineConfig({
         env: { CAMPAIGN_SCHEDULES: process.env.CAMPAIGN_SCHEDULES ?? '10000' },
       }),
       project('windows', 90_000, {
-        globalSetup: 'test/suites/windows/wine.ts',
+        globalSetup: [RELEASE, 'test/suites/windows/wine.ts'],
         fileParallelism: false,
       }),
-      project('arm', 300_000),
+      project('arm', 300_000, { globalSetup: RELEASE }),
+      project('package', 300_000, { globalSetup: RELEASE }),
       project('install', 600_000),
     ],
   },

@@ -32,7 +32,7 @@ export function fromNpm(name: string, version: string, integrity?: string): Prom
   return cached(`npm-${name.replace(/\W/g, '-')}-${version}`, async (cwd) => {
     mkdirSync(cwd);
     const pack = ['pack', `${name}@${version}`, '--loglevel=error', '--prefer-offline'];
-    const tarball = (await run('npm', [...pack, '--prefix=.'], { cwd })).trim();
+    const tarball = (await run('npm', pack, { cwd })).trim();
     const hash = createHash('sha512').update(readFileSync(join(cwd, tarball)));
     if (integrity !== undefined && `sha512-${hash.digest('base64')}` !== integrity)
       throw new Error(`${name}@${version} does not have the hash in package-lock.json`);

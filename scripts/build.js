@@ -18,7 +18,8 @@ const licenceOf = (name) => {
 };
 
 rmSync('dist', { recursive: true, force: true });
-runNode('node_modules/typescript/bin/tsc');
+// `npm run typecheck` checks the types. Doing so here too would slow every install from git.
+runNode('node_modules/typescript/bin/tsc', '--noCheck');
 runNode(
   'node_modules/assemblyscript/bin/asc.js',
   ...'assembly/index.ts -o dist/kernels.wasm -O3 --enable simd --runtime stub --noAssert'.split(

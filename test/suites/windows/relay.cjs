@@ -5,7 +5,8 @@ const { writeSync } = require('node:fs');
 // Closing any pipe makes Node open this one, which fails.
 Object.defineProperty(process, 'stderr', { value: {} });
 
-const child = spawn(process.execPath, process.argv.slice(2), { stdio: ['ignore', 'pipe', 'pipe'] });
+const program = process.env.RELAY_PROGRAM ?? process.execPath;
+const child = spawn(program, process.argv.slice(2), { stdio: ['ignore', 'pipe', 'pipe'] });
 for (const fd of [1, 2]) {
   child.stdio[fd].on('data', (bytes) => {
     for (let at = 0; at < bytes.length;) at += writeSync(fd, bytes, at);
