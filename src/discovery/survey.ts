@@ -3,7 +3,7 @@ import { EMULATOR_MARK } from '../devices/connection.js';
 import { GetrndError } from '../support/errors.js';
 import { mayUse, unlessGone } from '../support/system-files.js';
 import { lockHolder } from '../transport/port-lock.js';
-import { busyError } from '../transport/transport.js';
+import { busyError } from '../transport/busy.js';
 import { usbIdentityOf, type Candidate, type UsbIdentity } from './candidate.js';
 import { findCandidates } from './find.js';
 import { connectCandidate, type AnyConnection } from './connect-candidate.js';

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 
-/** Names the process that holds a `flock` on the port. Only Linux tells, in /proc/locks. */
-export function lockHolder(path: string): string | undefined {
+/** The id of the process that holds a `flock` on the port. Only Linux tells, in /proc/locks. */
+export function lockHolder(path: string): number | undefined {
   let locks: string;
   let file: string;
   try {
@@ -14,5 +14,5 @@ export function lockHolder(path: string): string | undefined {
     return undefined;
   }
   const pid = new RegExp(`^\\d+: FLOCK +\\w+ +\\w+ +(\\d+) ${file} `, 'm').exec(locks)?.[1];
-  return pid === undefined ? undefined : `process ${pid}`;
+  return pid === undefined ? undefined : Number(pid);
 }

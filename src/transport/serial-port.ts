@@ -7,7 +7,8 @@ import { wipe } from '../support/wipe.js';
 import { startBindingIo } from './binding-io.js';
 import { startDescriptorIo } from './descriptor-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
-import { busyError, closedError, lostError, type Transport } from './transport.js';
+import { busyError } from './busy.js';
+import { closedError, lostError, type Transport } from './transport.js';
 
 /** The FT232R's top rate; a TL's 2 Mbit/s needs at least 2,500,000. CDC-ACM ignores it. */
 export const DEFAULT_BAUD = 3_000_000;
@@ -98,7 +99,8 @@ async function release(port: BindingPort): Promise<void> {
 function openError(path: string, cause: unknown): GetrndError {
   const reason = messageOf(cause).replace(path, '');
   // Windows says "Access denied" of a port that is open elsewhere.
-  if (/cannot lock port|resource busy|access denied/i.test(reason)) return busyError(path);
+  if (/cannot lock port|resource busy|access denied/i.test(reason))
+    return busyError(path, lockHolder(path));
   if (['EACCES', 'EPERM'].includes(errnoOf(cause) ?? '')) {
     const hint = 'Join the group that owns the port. "getrnd doctor" shows how.';
     return new GetrndError('no-permission', `${path}: permission denied`, hint, { cause });

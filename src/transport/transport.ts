@@ -55,8 +55,3 @@ export function lostError(name: string, cause?: unknown): GetrndError {
 export function closedError(name: string): GetrndError {
   return new GetrndError('closed', `${name}: the device has been closed`);
 }
-
-export function busyError(name: string, holder = 'another program'): GetrndError {
-  const hint = 'A device has one owner at a time. Stop that one, or choose another with -d.';
-  return new GetrndError('busy', `${name} is busy: ${holder} is using it`, hint);
-}

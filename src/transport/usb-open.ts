@@ -1,9 +1,11 @@
 import { GetrndError, messageOf } from '../support/errors.js';
+import { openFilesOf, processIds } from '../support/system-files.js';
+import { busyError } from './busy.js';
 import { readChipId } from './ftdi-chip-id.js';
 import { setFtdiLine } from './ftdi-line.js';
 import { lockHolder } from './port-lock.js';
 import { BITS_PER_FRAME } from './serial-port.js';
-import { busyError, type Transport } from './transport.js';
+import type { Transport } from './transport.js';
 import { findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import type { LinkKind, UsbFacts } from './usb-facts.js';
 import { ftdiFraming, plainFraming } from './usb-framing.js';
@@ -32,7 +34,7 @@ export async function openUsb(
   const detach = ftdi && candidate.driver === 'ftdi_sio';
   if (candidate.driver !== undefined && !detach) {
     const program = candidate.driver === 'usbfs';
-    throw busyError(name, program ? undefined : `the kernel driver ${candidate.driver}`);
+    throw busyError(name, program ? holderOf(candidate) : `the kernel driver ${candidate.driver}`);
   }
   // Detaching the driver would pull the serial port from under its owner.
   const holder = candidate.port === undefined ? undefined : lockHolder(candidate.port);
@@ -97,6 +99,11 @@ async function bulkEndpoints(
   const output = endpoints?.find(({ direction }) => direction === 'out');
   if (input === undefined || output === undefined) throw new Error('it has no bulk endpoints');
   return { input, output };
+}
+
+/** Direct USB takes no lock that others can see, so another user's process is not found. */
+function holderOf({ node }: UsbFacts): number | undefined {
+  return processIds().find((pid) => openFilesOf(pid).some((file) => file === node));
 }
 
 /** The library's errors differ only by message. */

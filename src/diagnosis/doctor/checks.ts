@@ -7,10 +7,12 @@ import { GetrndError } from '../../support/errors.js';
 import { mayUse, unlessGone } from '../../support/system-files.js';
 import type { Candidate } from '../../discovery/candidate.js';
 import { loadSerialPort, loadUsb } from '../../support/native.js';
+import { busyError } from '../../transport/busy.js';
 import { checkStream } from '../../transport/open-stream.js';
+import { ownServerAt } from '../../transport/own-server.js';
 import { lockHolder } from '../../transport/port-lock.js';
 import { comPortExists } from '../../transport/windows-ports.js';
-import type { Host } from './host.js';
+import type { Host, Process } from './host.js';
 import { INSTALL_RULES } from './udev-rules.js';
 
 export interface DoctorFinding {
@@ -85,10 +87,11 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
       ),
     ];
   if (driver !== undefined) {
-    const holders = node === undefined ? [] : describeHolders(node, host);
+    const holders = node === undefined ? [] : host.holdersOf(node);
+    const served = holders[0] && heldByServer(name, holders[0].pid);
+    if (served) return [served];
     const by =
-      holders.join(', ') ||
-      (driver === 'usbfs' ? 'another program' : `the kernel driver ${driver}`);
+      describe(holders) || (driver === 'usbfs' ? 'another program' : `the kernel driver ${driver}`);
     return [finding('problem', `${name} is held by ${by}`, 'Stop it, or choose another device.')];
   }
   const access = node === undefined ? [] : checkAccess(node, host);
@@ -146,14 +149,15 @@ export function checkPort(port: string, host: Host): DoctorFinding[] {
     ];
   }
   const findings = checkAccess(port, host);
-  const holders = describeHolders(path, host);
+  const holders = host.holdersOf(path);
   const locker = lockHolder(path);
   if (locker !== undefined) {
-    const name = host.processes().find(({ pid }) => locker === `process ${pid}`)?.name;
-    const message = `${port} is busy: ${locker}${name ? ` (${name})` : ''} holds it`;
-    findings.push(finding('problem', message, 'Stop that process, or choose another device.'));
+    const name = host.processes().find(({ pid }) => locker === pid)?.name;
+    const message = `${port} is busy: process ${locker}${name ? ` (${name})` : ''} holds it`;
+    const fix = 'Stop that process, or choose another device.';
+    findings.push(heldByServer(port, locker) ?? finding('problem', message, fix));
   } else if (holders.length > 0) {
-    const message = `${port} is open in ${holders.join(', ')}, which may read or write it`;
+    const message = `${port} is open in ${describe(holders)}, which may read or write it`;
     findings.push(finding('warning', message, 'Stop that process if downloads need retries.'));
   }
   const modemManager = host.processes().some(({ name }) => name === 'ModemManager');
@@ -189,8 +193,14 @@ function checkAccess(
   return [finding('problem', message, fix)];
 }
 
-function describeHolders(path: string, host: Host): string[] {
-  return host.holdersOf(path).map(({ pid, name }) => `process ${pid} (${name})`);
+function describe(processes: Process[]): string {
+  return processes.map(({ pid, name }) => `process ${pid} (${name})`).join(', ');
+}
+
+function heldByServer(name: string, pid: number): DoctorFinding | undefined {
+  if (ownServerAt(pid) === undefined) return undefined;
+  const { message, hint } = busyError(name, pid);
+  return finding('problem', message, hint);
 }
 
 function unload(module: string): string {

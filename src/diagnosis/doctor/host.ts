@@ -1,6 +1,5 @@
-import { readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { list, readText, unlessGone } from '../../support/system-files.js';
+import { openFilesOf, processIds, readText } from '../../support/system-files.js';
 
 export interface Process {
   pid: number;
@@ -18,17 +17,16 @@ export class Host {
   constructor(readonly root = '/') {}
 
   processes(): Process[] {
-    return list(join(this.root, 'proc'))
-      .filter((entry) => /^\d+$/.test(entry))
-      .map((pid) => ({ pid: Number(pid), name: this.#text(`proc/${pid}/comm`).trim() }));
+    return processIds(join(this.root, 'proc')).map((pid) => ({
+      pid,
+      name: this.#text(`proc/${pid}/comm`).trim(),
+    }));
   }
 
-  /** Only root sees other users' files. */
   holdersOf(path: string): Process[] {
-    return this.processes().filter(({ pid }) => {
-      const folder = join(this.root, `proc/${pid}/fd`);
-      return list(folder).some((fd) => unlessGone(() => readlinkSync(join(folder, fd))) === path);
-    });
+    return this.processes().filter(({ pid }) =>
+      openFilesOf(pid, join(this.root, 'proc')).includes(path),
+    );
   }
 
   modules(): string[] {

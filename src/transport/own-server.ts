@@ -1,0 +1,52 @@
+// Recognises `getrnd serve` in Linux's /proc, so that an error can send the user to it.
+import { basename } from 'node:path';
+import { parseArgs } from 'node:util';
+import { openFilesOf, readText } from '../support/system-files.js';
+
+const TEXT = { type: 'string' } as const;
+const OUTLETS = ['http', 'egd', 'fifo', 'char-device', 'pipe', 'feed-kernel'];
+const LISTENING = '0A';
+
+export interface OwnServer {
+  /** What to give `-d`. Undefined for a server with no HTTP outlet. */
+  url?: string;
+  needsCredentials: boolean;
+  /** Its systemd unit, if that is the one that getrnd ships. */
+  isService: boolean;
+}
+
+export function ownServerAt(pid: number): OwnServer | undefined {
+  const { values, positionals } = parseArgs({
+    args: readText(`/proc/${pid}/cmdline`)?.split('\0') ?? [],
+    options: { http: TEXT, egd: TEXT },
+    strict: false,
+  });
+  const isServer =
+    positionals.some((word) => basename(word).startsWith('getrnd')) &&
+    positionals.includes('serve') &&
+    OUTLETS.some((outlet) => outlet in values);
+  if (!isServer) return undefined;
+
+  const [, host = '127.0.0.1', asked] =
+    /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d+)$/i.exec(String(values.http)) ?? [];
+  const port = Number(asked) === 0 ? (chosenPort(pid, String(values.egd)) ?? 'PORT') : asked;
+  const scheme = 'tls-cert' in values ? 'https' : 'http';
+  const isEveryAddress = host === '0.0.0.0' || host === '[::]';
+  return {
+    url: port && `${scheme}://${isEveryAddress ? 'localhost' : host}:${port}`,
+    needsCredentials: ['tls-cert', 'token-file', 'client-ca'].some((flag) => flag in values),
+    isService: /\/getrnd\.service$/m.test(readText(`/proc/${pid}/cgroup`) ?? ''),
+  };
+}
+
+/** The port that `--http 0` got, if it can be told from EGD's. */
+function chosenPort(pid: number, egd: string): string | undefined {
+  const open = openFilesOf(pid);
+  const ports = ['tcp', 'tcp6']
+    .flatMap((table) => readText(`/proc/${pid}/net/${table}`)?.split('\n') ?? [])
+    .map((row) => row.trim().split(/ +/))
+    .filter((cells) => cells[3] === LISTENING && open.includes(`socket:[${cells[9]}]`))
+    .map((cells) => String(parseInt(cells[1]!.split(':')[1]!, 16)))
+    .filter((port) => !egd.endsWith(`:${port}`));
+  return ports.length === 1 ? ports[0] : undefined;
+}
