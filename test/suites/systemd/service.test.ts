@@ -1,55 +1,26 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { condition } from '../../helpers/reference.js';
-import { until } from '../../helpers/run.js';
-import { guestWithSocket, PATHS } from '../usb/rig/paths.js';
+import { PATHS } from '../usb/rig/paths.js';
 import { usbSocket } from '../usb/rig/usb-socket.js';
+import { blocksOf } from '../../helpers/manual.js';
+import { systemdGuest } from './guest.js';
 
 const SWIFTRNG = PATHS['a SwiftRNG as 1fc9:8111'];
 
-/** The shell blocks under a heading of the manual. */
-function recipe(heading: string) {
-  const section = readFileSync('docs/serve.md', 'utf8')
-    .split(`### ${heading}\n`)[1]
-    .split('\n### ')[0];
-  return [...section.matchAll(/```sh\n([^]*?)```/g)].map(([, lines]) => lines);
-}
+const recipe = (heading: string) => blocksOf('serve', 'sh', heading);
 
-describe('under systemd', () => {
+describe('the npm package under systemd', () => {
   let second;
-  const rig = guestWithSocket(
+  const { rig, run, shown, says, as } = systemdGuest(
     async (folder) => (second = await usbSocket(join(folder, 'usb2'), 'second')).qemuArguments,
-    { systemd: true },
   );
-  const run = async (command: string) => {
-    const { code, text, stderr } = await rig.guest.run(`set -e\n${command}`);
-    const log = code === 0 ? '' : (await rig.guest.run('journalctl -n 30')).text;
-    expect(code, `${command}\n${text}${stderr}${log}`).toBe(0);
-    return text;
-  };
-  const shown = async (property: string) =>
-    (await run(`systemctl show -P ${property} getrnd`)).trim();
-  const says = (pattern: RegExp) =>
-    until(async () => pattern.test(await shown('StatusText')), 60_000).catch(async () => {
-      throw new Error(`never ${pattern}:\n${await run('journalctl -n 30 -u getrnd')}`);
-    });
-  const as = (group: string, command: string) =>
-    rig.guest.run(`/usr/bin/setpriv --reuid other --regid other --groups ${group} ${command}`);
   const isFrom = ({ replies }, hex: string) =>
     condition('sha256', Buffer.concat(replies.slice(1)), 6).includes(
       Buffer.from(hex.trim(), 'hex'),
     );
   const HEX = "curl -sf 'http://localhost:8642/v1/bytes?n=32&format=hex'";
-  const [install, use] = recipe('One host');
-
-  beforeAll(() =>
-    until(
-      async () =>
-        /running|degraded/.test((await rig.guest.run('systemctl is-system-running --wait')).text),
-      200_000,
-    ),
-  );
+  const [[install], [, use]] = [recipe('The service from the npm package'), recipe('One host')];
 
   test('the recipe starts the service, which waits, and takes a device that is plugged in', async () => {
     await run(install);

@@ -5,17 +5,8 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { keystream } from '../../../src/emulator/noise.js';
 import { noise } from '../../helpers/reference.js';
 import { until } from '../../helpers/run.js';
-import { guestWithSocket } from './rig/paths.js';
+import { CHAOSKEY, guestWithSocket, ONERNG, PRO, TRUERNG } from './rig/paths.js';
 
-const unit = (model: string, link: string, ids: string, present: string) => ({
-  model,
-  identity: { link, ids, product: model, serial: 'EMULATOR1' },
-  present: `ls ${present} >/dev/null 2>&1`,
-});
-const TRUERNG = unit('truerng', 'cdc', '04d8:f5fe', '/dev/ttyACM*');
-const PRO = unit('truerngpro', 'cdc', '04d8:ebb5', '/dev/ttyACM*');
-const ONERNG = unit('onerng', 'cdc', '1d50:6086', '/dev/ttyACM*');
-const CHAOSKEY = unit('truerng', 'chaoskey', '1d50:60c6', '/dev/chaoskey0');
 const CURRENT = '/sys/class/misc/hw_random/rng_current';
 const said = (text: string) => expect.stringContaining(text);
 

@@ -41,6 +41,16 @@ export const PATHS = {
   ),
 };
 
+const unit = (model: string, link: string, ids: string, present: string) => ({
+  model,
+  identity: { link, ids, product: model, serial: 'EMULATOR1' },
+  present: `ls ${present} >/dev/null 2>&1`,
+});
+export const TRUERNG = unit('truerng', 'cdc', '04d8:f5fe', '/dev/ttyACM*');
+export const PRO = unit('truerngpro', 'cdc', '04d8:ebb5', '/dev/ttyACM*');
+export const ONERNG = unit('onerng', 'cdc', '1d50:6086', '/dev/ttyACM*');
+export const CHAOSKEY = unit('truerng', 'chaoskey', '1d50:60c6', '/dev/chaoskey0');
+
 export type Path = (typeof PATHS)[keyof typeof PATHS];
 
 export const digestOf = (replies: Buffer[], bytes: number) =>

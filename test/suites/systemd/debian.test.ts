@@ -1,0 +1,111 @@
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { basename, join, relative } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { CACHE } from '../../helpers/foreign.js';
+import { ROOT, shell } from '../../helpers/run.js';
+import { debFor, VERSION } from '../package/release.js';
+import { CHAOSKEY, PATHS, PRO } from '../usb/rig/paths.js';
+import { blocksOf } from '../../helpers/manual.js';
+import { systemdGuest } from './guest.js';
+
+const NEWER = join(CACHE, 'getrnd-newer.deb');
+const SETTINGS = '/etc/default/getrnd';
+const inGuest = (path: string) => join('/app', relative(ROOT, path));
+
+/** Each command of the guide, and what it is said to print. */
+const STEPS = blocksOf('getting-started', 'console')
+  .flatMap((block) => block.split(/^\$ /m).slice(1))
+  .map((step) => /(.*)\n([^]*)/.exec(step).slice(1));
+
+/** Any figure or key may differ, and a line of three dots stands for any lines. */
+function patternOf(output: string) {
+  const lines = output
+    .trimEnd()
+    .split('\n')
+    .map((line) =>
+      line === '...'
+        ? '(.*\\n)*'
+        : `${line
+            .replace(/\b[\da-f]{32,}\b|-?\d[\d,]*(\.\d+)?| +|[^\w]/g, (part) => {
+              if (/^[\da-f]{32}/.test(part)) return `[\\da-f]{${part.length}}`;
+              if (/\d/.test(part)) return '-?[\\d,.]+';
+              return part.startsWith(' ') ? ' +' : `\\${part}`;
+            })
+            .replace(/\b[kM]B\\\/s/, '[kM]B/s')}\\n`,
+    );
+  return new RegExp(`^${lines.join('')}$`);
+}
+
+describe('the Debian package under systemd', () => {
+  const { rig, run, shown, says, as } = systemdGuest();
+  const isThere = async (path: string) => (await rig.guest.run(`[ -e ${path} ]`)).code === 0;
+
+  beforeAll(async () => {
+    const repacked = await shell(`cd ${CACHE} && rm -rf newer && dpkg-deb -R ${debFor('amd64')} newer &&
+      sed -i '/^Version:/s/$/+1/' newer/DEBIAN/control && dpkg-deb -Znone -b newer ${NEWER} && rm -r newer`);
+    expect(repacked.code, repacked.stderr).toBe(0);
+    // The guest borrows the host's programs. dpkg is told of those that the package depends on.
+    const format = 'Package: ${Package}\nStatus: ${Status}\nVersion: ${Version}\nArchitecture: ${Architecture}\nMaintainer: none\nDescription: none\n\n';
+    const needed = ['libc6:amd64', 'libgcc-s1:amd64', 'libstdc++6:amd64', 'systemd'];
+    const status = execFileSync('dpkg-query', ['-W', '-f', format, ...needed]);
+    await run(`rm -f /usr/local/bin/getrnd /usr/local/bin/node /usr/sbin/policy-rc.d
+      mkdir -p /var/lib/dpkg/info /var/lib/dpkg/updates /var/lib/apt/lists /var/cache/apt /var/log/apt /etc/apt/apt.conf.d /etc/apt/preferences.d /etc/apt/sources.list.d
+      echo '${status}' > /var/lib/dpkg/status
+      for name in ${needed.join(' ')}; do touch /var/lib/dpkg/info/\${name%:*}.list; done
+      install -d -o other /home/other
+      ln -s ${inGuest(debFor('amd64'))} /home/other/${basename(debFor('amd64'))}`);
+    await rig.plug(PATHS['a SwiftRNG as 1fc9:8111'], { serial: '1' });
+  });
+  afterAll(() => rmSync(NEWER, { force: true }));
+
+  test.for(STEPS)('the guide: %s', async ([command, output]) => {
+    const line = `sh -c "cd /home/other && ${command} 2>&1"`;
+    const { code, text } = await (command.startsWith('sudo ')
+      ? rig.guest.run(line)
+      : as('dialout', line));
+    expect(text.replace(/\r|^warning: .* an emulator: .*\n/gm, '')).toMatch(patternOf(output));
+    expect(code).toBe(output.startsWith('error:') ? 3 : 0);
+    if (!command.includes('apt install')) return;
+    expect([await shown('ActiveState'), await shown('UnitFileState')]).toEqual([
+      'inactive',
+      'disabled',
+    ]);
+  });
+
+  test('it has a man page and completions, and its rules reached the device that was plugged in', async () => {
+    expect(await run('zcat /usr/share/man/man1/getrnd.1.gz')).toContain('.TH GETRND 1');
+    expect(await run('bash -c ". /usr/share/bash-completion/completions/getrnd; complete -p getrnd"')).toContain('complete ');
+    expect(await run('udevadm info /dev/ttyACM*')).toContain('ID_MM_DEVICE_IGNORE=1');
+  });
+
+  test('an upgrade keeps the settings, and restarts the service', async () => {
+    const pid = await shown('MainPID');
+    await run(`sed -i 's/8642/8643/' ${SETTINGS}; dpkg -i ${inGuest(NEWER)}`);
+    await says(/^Serving; SwiftRNG \w+ ready$/);
+    expect(await run('dpkg-query -W getrnd')).toBe(`getrnd\t${VERSION}+1\n`);
+    expect(await shown('MainPID')).not.toBe(pid);
+    expect(await run('curl -sf localhost:8643/healthz')).toContain('ok');
+  });
+
+  test.for([
+    ['TrueRNGpro', PRO],
+    ['ChaosKey', CHAOSKEY],
+  ])('the service takes a %s', async ([name, unit]) => {
+    await rig.plug(unit);
+    await says(new RegExp(`${name}[^;]* ready$`));
+    expect(await run("curl -sf 'localhost:8643/v1/bytes?n=8&format=hex'")).toMatch(/^\w{16}\n$/);
+  });
+
+  test('removing stops the service and keeps the settings; purging leaves only the user', async () => {
+    await run('dpkg --remove getrnd');
+    expect([await shown('ActiveState'), await isThere('/usr/bin/getrnd')]).toEqual([
+      'inactive',
+      false,
+    ]);
+    expect(await run(`cat ${SETTINGS}`)).toContain('8643');
+    await run('dpkg --purge getrnd');
+    expect(await run("find /etc /run /var/lib /.usr/upper -name '*getrnd*' ! -path '*/local/*' 2>/dev/null || true")).toBe('');
+    expect(await run('id -nG getrnd')).toBe('getrnd dialout\n');
+  });
+});
