@@ -1,11 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { Conditioner } from '../src/entropy/conditioners/conditioner.js';
 import { alternate, emulator, GETRND, median, megabytes, node, report } from './harness.js';
-import { secondsOf, stop, usageOf, withDevices } from './harness.js';
+import { secondsOf, stop, usageOf, withDevices, withFolder } from './harness.js';
 
 export async function conditioner(): Promise<void> {
   const reply = randomBytes(16_000);
@@ -56,6 +57,26 @@ export async function startUp(): Promise<void> {
       });
     report(`Seconds to a first byte, ${model}`, median((await alternate([firstByte]))[0]!), '');
   }
+}
+
+/** Both start as a shell would start them, the npm install through its first line. */
+export async function executable(): Promise<void> {
+  await withFolder(async (folder) => {
+    execFileSync('npm', ['run', 'package', '--', 'linux-x64', '--no-deb', '--out', folder]);
+    await withDevices([emulator('swiftrng-pro')], async ([port]) => {
+      for (const args of [['--help'], ['seed', '-d', port!]]) {
+        const starts = [join(folder, 'getrnd-linux-x64'), GETRND].map(
+          (program) => (): Promise<number> =>
+            secondsOf(() => execFileSync(program, args, { stdio: 'pipe' })),
+        );
+        const [single, npm] = (await alternate(starts, 41)).map(median) as [number, number];
+        const detail = `${Math.round(1000 * single)} ms of ${Math.round(1000 * npm)} ms`;
+        report(`The executable's ${args[0]} against the npm install's`, single / npm, detail, {
+          most: 1,
+        });
+      }
+    });
+  });
 }
 
 export async function memory(): Promise<void> {

@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { assessSpeed, stsSpeed, testSpeed, textSpeed } from './analysis.js';
 import { cpu } from './cpu.js';
 import { cold, example } from './first-bytes.js';
-import { conditioner, memory, startUp } from './footprint.js';
+import { conditioner, executable, memory, startUp } from './footprint.js';
 import { readers } from './readers.js';
 import { charDevice, idle, latency, manyClients, soak } from './service.js';
 import { emulatorHeadroom, four, oneCore, paced, streaming, tl } from './wire-rate.js';
@@ -21,6 +21,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   readers,
   conditioner,
   start: startUp,
+  executable,
   memory,
   test: testSpeed,
   text: textSpeed,

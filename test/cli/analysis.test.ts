@@ -181,6 +181,15 @@ describe.concurrent('test and assess', () => {
     },
   );
 
+  test('a report estimates from the first million bytes, with no terminal too', async ({
+    folder,
+  }) => {
+    const [file, page] = [join(folder, 'a.bin'), join(folder, 'report.html')];
+    writeFileSync(file, noise(10_500_000));
+    expect((await getrnd('test', file, '--report', page)).code).toBe(0);
+    expect(readFileSync(page, 'utf8')).toContain('estimators, 1,000,000 samples');
+  });
+
   test('a report never replaces its input', async ({ folder }) => {
     const file = join(folder, 'in.bin');
     writeFileSync(file, BYTES);

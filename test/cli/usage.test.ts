@@ -175,3 +175,17 @@ describe.concurrent('the command line', () => {
     });
   });
 });
+
+test.for(['download', 'seed', 'sequence', 'test', 'feed', 'status'])(
+  "%s's help has only a client's flags under their heading",
+  async (command) => {
+    const { text } = await getrnd(command, '--help');
+    const flags = /A server as the device:\n([^]*?)\n\n/.exec(text)[1].match(/^ {2}--[\w-]+/gm);
+    expect(flags.map((flag) => flag.trim())).toEqual([
+      '--token-file',
+      '--ca',
+      '--tls-cert',
+      '--tls-key',
+    ]);
+  },
+);

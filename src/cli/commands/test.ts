@@ -6,6 +6,7 @@ import { addSubjectFlags } from '../flags/subject.js';
 export const defineTest: DefineCommand = (program, context) => {
   addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption()))
     .description("judge bytes by ENT and FIPS 140-2, or by NIST's SP 800-22 suite")
+    .optionsGroup('The suite:')
     .addOption(
       new Option('--suite <suite>', 'basic is ENT and FIPS 140-2; sts is SP 800-22')
         .choices(['basic', 'sts'])

@@ -9,7 +9,11 @@ import { blocksOf } from '../../helpers/manual.js';
 import { ROOT, shell } from '../../helpers/run.js';
 import { test } from '../../helpers/test.js';
 
-const [FROM_CLONE, FROM_URL, AS_DEPENDENCY, MAN_PAGE] = blocksOf('install', 'sh', 'The npm package');
+const [FROM_CLONE, FROM_URL, AS_DEPENDENCY, MAN_PAGE] = blocksOf(
+  'install',
+  'sh',
+  'The npm package',
+);
 
 /** Another home and another Node would lose the way to the registry. */
 const SETTINGS = Object.fromEntries(

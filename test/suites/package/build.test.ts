@@ -1,8 +1,10 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { nodesIn } from '../../../packaging/base-node.js';
-import { fromNpm } from '../../../packaging/fetch.js';
+import { NODE_VERSION, nodesIn } from '../../../packaging/base-node.js';
+import { fromCondaForge, fromNpm } from '../../../packaging/fetch.js';
+import { TARGETS } from '../../../packaging/targets.js';
+import { shell } from '../../helpers/run.js';
 import { test } from '../../helpers/test.js';
 
 test('a package with the wrong hash is refused, and not kept', async () => {
@@ -16,4 +18,14 @@ test('--nodes names what is missing or unfit', async ({ folder }) => {
   expect(() => nodesIn(join(folder, 'old'))).toThrow('22.20 or a later 22');
   mkdirSync(join(folder, 'node-v22.20.0-linux-x64'));
   await expect(nodesIn(folder)('win-x64')).rejects.toThrow('v22.20.0-win-x64/node.exe is missing');
+});
+
+test('the workflows pass actionlint, and a release has every system and the tested Node', async () => {
+  const actionlint = join(await fromCondaForge('actionlint'), 'bin/actionlint');
+  const { code, text, stderr } = await shell(`${actionlint} .github/workflows/*.yml`);
+  expect([code, text + stderr]).toEqual([0, '']);
+  const workflow = readFileSync('.github/workflows/release.yml', 'utf8');
+  expect(workflow).toContain(`EMBEDDED_NODE: ${NODE_VERSION}\n`);
+  const systems = [...workflow.matchAll(/systems: (.*)/g)].flatMap(([, names]) => names.split(' '));
+  expect(systems).toEqual(TARGETS.map(({ name }) => name));
 });

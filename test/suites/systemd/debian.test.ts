@@ -42,11 +42,13 @@ describe('the Debian package under systemd', () => {
   const isThere = async (path: string) => (await rig.guest.run(`[ -e ${path} ]`)).code === 0;
 
   beforeAll(async () => {
-    const repacked = await shell(`cd ${CACHE} && rm -rf newer && dpkg-deb -R ${debFor('amd64')} newer &&
+    const repacked =
+      await shell(`cd ${CACHE} && rm -rf newer && dpkg-deb -R ${debFor('amd64')} newer &&
       sed -i '/^Version:/s/$/+1/' newer/DEBIAN/control && dpkg-deb -Znone -b newer ${NEWER} && rm -r newer`);
     expect(repacked.code, repacked.stderr).toBe(0);
     // The guest borrows the host's programs. dpkg is told of those that the package depends on.
-    const format = 'Package: ${Package}\nStatus: ${Status}\nVersion: ${Version}\nArchitecture: ${Architecture}\nMaintainer: none\nDescription: none\n\n';
+    const format =
+      'Package: ${Package}\nStatus: ${Status}\nVersion: ${Version}\nArchitecture: ${Architecture}\nMaintainer: none\nDescription: none\n\n';
     const needed = ['libc6:amd64', 'libgcc-s1:amd64', 'libstdc++6:amd64', 'systemd'];
     const status = execFileSync('dpkg-query', ['-W', '-f', format, ...needed]);
     await run(`rm -f /usr/local/bin/getrnd /usr/local/bin/node /usr/sbin/policy-rc.d
@@ -75,13 +77,15 @@ describe('the Debian package under systemd', () => {
 
   test('it has a man page and completions, and its rules reached the device that was plugged in', async () => {
     expect(await run('zcat /usr/share/man/man1/getrnd.1.gz')).toContain('.TH GETRND 1');
-    expect(await run('bash -c ". /usr/share/bash-completion/completions/getrnd; complete -p getrnd"')).toContain('complete ');
+    expect(
+      await run('bash -c ". /usr/share/bash-completion/completions/getrnd; complete -p getrnd"'),
+    ).toContain('complete ');
     expect(await run('udevadm info /dev/ttyACM*')).toContain('ID_MM_DEVICE_IGNORE=1');
   });
 
   test('an upgrade keeps the settings, and restarts the service', async () => {
     const pid = await shown('MainPID');
-    await run(`sed -i 's/8642/8643/' ${SETTINGS}; dpkg -i ${inGuest(NEWER)}`);
+    await run(`sed -i 's/8642/8643/' ${SETTINGS}; apt-get install -y ${inGuest(NEWER)}`);
     await says(/^Serving; SwiftRNG \w+ ready$/);
     expect(await run('dpkg-query -W getrnd')).toBe(`getrnd\t${VERSION}+1\n`);
     expect(await shown('MainPID')).not.toBe(pid);
@@ -91,21 +95,32 @@ describe('the Debian package under systemd', () => {
   test.for([
     ['TrueRNGpro', PRO],
     ['ChaosKey', CHAOSKEY],
+    ['SwiftRNG', PATHS['a bulk SwiftRNG']],
   ])('the service takes a %s', async ([name, unit]) => {
     await rig.plug(unit);
     await says(new RegExp(`${name}[^;]* ready$`));
     expect(await run("curl -sf 'localhost:8643/v1/bytes?n=8&format=hex'")).toMatch(/^\w{16}\n$/);
   });
 
+  test('root is told that the service holds a device over direct USB', async () => {
+    expect((await rig.guest.run('getrnd seed')).stderr).toMatch(
+      /^error: usb:1-1 is busy: "getrnd serve" .*"-d http:..127.0.0.1:8643"/,
+    );
+  });
+
   test('removing stops the service and keeps the settings; purging leaves only the user', async () => {
-    await run('dpkg --remove getrnd');
+    await run('apt-get remove -y getrnd');
     expect([await shown('ActiveState'), await isThere('/usr/bin/getrnd')]).toEqual([
       'inactive',
       false,
     ]);
     expect(await run(`cat ${SETTINGS}`)).toContain('8643');
-    await run('dpkg --purge getrnd');
-    expect(await run("find /etc /run /var/lib /.usr/upper -name '*getrnd*' ! -path '*/local/*' 2>/dev/null || true")).toBe('');
+    await run('apt-get purge -y getrnd');
+    expect(
+      await run(
+        "find /etc /run /var/lib /.usr/upper -name '*getrnd*' ! -path '*/local/*' 2>/dev/null || true",
+      ),
+    ).toBe('');
     expect(await run('id -nG getrnd')).toBe('getrnd dialout\n');
   });
 });

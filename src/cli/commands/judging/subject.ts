@@ -156,7 +156,8 @@ export async function* watched(
   try {
     for await (const chunk of chunks) {
       if (seen < keep) kept.push(chunk.subarray(0, keep - seen));
-      progress?.update((seen += chunk.length));
+      seen += chunk.length;
+      progress?.update(seen);
       yield chunk;
     }
   } finally {
