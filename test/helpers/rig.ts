@@ -35,10 +35,11 @@ function openWireLog() {
 
 /** Node with `args`, as the far end of a pseudo-terminal. It is ready once it has written to stderr. */
 export async function spawnOnPty(args: string[], ...moreStdio: number[]) {
-  const { master, slave, path } = openPtyPair();
+  // The slave stays open after an unplug. Otherwise its number would go to another test's device,
+  // which a server that waits for this one would then take.
+  const { master, path } = openPtyPair();
   const child = spawn(process.execPath, args, { stdio: [master, master, 'pipe', ...moreStdio] });
   closeSync(master);
-  child.on('close', () => closeSync(slave));
   await once(child.stderr, 'data');
   return { path, unplug: () => void child.kill('SIGKILL') };
 }

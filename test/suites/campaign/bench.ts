@@ -19,9 +19,7 @@ vi.mock('../../../src/discovery/locate.js', async (original) => {
 });
 vi.mock('../../../src/discovery/find.js', () => ({ findCandidates: async () => [] }));
 vi.mock('../../../src/sources/server/client.js', () => ({
-  Client: function (url: string) {
-    return hoisted.givers.find(({ name }) => name === url);
-  },
+  Client: { open: async (url: string) => hoisted.givers.find(({ name }) => name === url) },
 }));
 vi.mock('../../../src/entropy/seed.js', async (original) => {
   const real = await original();

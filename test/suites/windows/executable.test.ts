@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { beforeEach, expect } from 'vitest';
+import { beforeAll, beforeEach, expect } from 'vitest';
 import { test } from '../../helpers/test.js';
 import { expectFirstUse } from '../package/first-use.js';
 import { RELEASE } from '../package/release.js';
@@ -11,9 +11,9 @@ const user = fs.readdirSync(join(DRIVE_C, 'users')).find((name) => name !== 'Pub
 const MODULES = join(DRIVE_C, 'users', user, 'AppData/Local/getrnd');
 
 // Wine's PATH has only Windows' own folders.
-const run = (...args: string[]) =>
-  windowsProgram(join(RELEASE, 'getrnd-win-x64.exe'), args, WORK).done;
+const run = (...args: string[]) => windowsProgram('C:\\getrnd.exe', args, WORK).done;
 
+beforeAll(() => fs.cpSync(join(RELEASE, 'getrnd-win-x64.exe'), join(DRIVE_C, 'getrnd.exe')));
 beforeEach(() => {
   for (const path of [WORK, MODULES, socketOf('COM3')])
     fs.rmSync(path, { recursive: true, force: true });
