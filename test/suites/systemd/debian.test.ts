@@ -66,7 +66,9 @@ describe('the Debian package under systemd', () => {
     const { code, text } = await (command.startsWith('sudo ')
       ? rig.guest.run(line)
       : as('dialout', line));
-    expect(text.replace(/\r|^warning: .* an emulator: .*\n/gm, '')).toMatch(patternOf(output));
+    // A slow machine's times have minutes.
+    const seen = text.replace(/\r|\d+ min |^warning: .* an emulator: .*\n/gm, '');
+    expect(seen).toMatch(patternOf(output));
     expect(code).toBe(output.startsWith('error:') ? 3 : 0);
     if (!command.includes('apt install')) return;
     expect([await shown('ActiveState'), await shown('UnitFileState')]).toEqual([

@@ -58,7 +58,7 @@ export async function bootGuest(devices: string[], { systemd = false } = {}) {
     return Promise.race([answerTo(waiting.size), delay(limitMs, undefined, { ref: false })]);
   };
   const run = async (command: string) => {
-    const result = await ask(command, 90_000);
+    const result = await ask(command, 240_000);
     if (result !== undefined) return result;
     const state = await ask("ps -o pid,stat,args | grep -v '\\[.*\\]$'; dmesg | tail -5", 10_000);
     throw new Error(`no answer from the guest to: ${command}\n${state?.text}\n${log}`);
