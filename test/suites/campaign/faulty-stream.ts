@@ -18,8 +18,8 @@ export const STREAM_FAULTS = [
 ];
 
 const BLOCK = 16_000;
-/** A fault begins anywhere in a reply, and the slowest check needs so many bytes of it. */
-const UNSEEN_BYTES = 4608;
+/** A fault that begins late in a reply is diluted by the sound bytes before it. docs/entropy.md has the figure. */
+const UNSEEN_BYTES = 8192;
 /** More than a run can use. */
 const BLOCKS = 120;
 
