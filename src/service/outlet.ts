@@ -1,4 +1,5 @@
 import type { AddressInfo, Server } from 'node:net';
+import { splitAddress } from '../support/address.js';
 import { GetrndError, reasonOf } from '../support/errors.js';
 import { wipe } from '../support/wipe.js';
 
@@ -44,12 +45,12 @@ export function send(
   return new Promise((resolve) => stream.write(bytes, () => resolve(wipe(bytes))));
 }
 
-/** `PORT` or `HOST:PORT`; undefined for anything else. */
+/** As `splitAddress`, with the host as `listen` takes it. */
 export function parseAddress(text: string): { host: string; port: number } | undefined {
-  const [, given = '127.0.0.1', port] =
-    /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d{1,5})$/i.exec(text) ?? [];
-  const host = given === 'localhost' ? '127.0.0.1' : given.replace(/^\[|\]$/g, '');
-  return Number(port) <= 65_535 ? { host, port: Number(port) } : undefined;
+  const address = splitAddress(text);
+  if (address === undefined) return undefined;
+  const host = address.host === 'localhost' ? '127.0.0.1' : address.host.replace(/^\[|\]$/g, '');
+  return { ...address, host };
 }
 
 export function addressOf(server: Server): string {

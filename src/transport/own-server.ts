@@ -1,6 +1,7 @@
 // Recognises `getrnd serve` in Linux's /proc, so that an error can send the user to it.
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
+import { splitAddress } from '../support/address.js';
 import { openFilesOf, readText } from '../support/system-files.js';
 
 const TEXT = { type: 'string' } as const;
@@ -27,13 +28,14 @@ export function ownServerAt(pid: number): OwnServer | undefined {
     OUTLETS.some((outlet) => outlet in values);
   if (!isServer) return undefined;
 
-  const [, host = '127.0.0.1', asked] =
-    /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d+)$/i.exec(String(values.http)) ?? [];
-  const port = Number(asked) === 0 ? (chosenPort(pid, String(values.egd)) ?? 'PORT') : asked;
-  const scheme = 'tls-cert' in values ? 'https' : 'http';
-  const isEveryAddress = host === '0.0.0.0' || host === '[::]';
+  const http = splitAddress(String(values.http));
+  const urlOf = ({ host, port }: NonNullable<typeof http>): string => {
+    const scheme = 'tls-cert' in values ? 'https' : 'http';
+    const name = host === '0.0.0.0' || host === '[::]' ? 'localhost' : host;
+    return `${scheme}://${name}:${port || (chosenPort(pid, String(values.egd)) ?? 'PORT')}`;
+  };
   return {
-    url: port && `${scheme}://${isEveryAddress ? 'localhost' : host}:${port}`,
+    url: http && urlOf(http),
     needsCredentials: ['tls-cert', 'token-file', 'client-ca'].some((flag) => flag in values),
     isService: /\/getrnd\.service$/m.test(readText(`/proc/${pid}/cgroup`) ?? ''),
   };

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './run.js';
 
@@ -15,17 +15,6 @@ export function npm(cwd: string, ...args: string[]) {
     cwd,
     env: USER_ENV,
   }).toString();
-}
-
-/** The `bin` folder of another system's Node, from its npm package. */
-export function foreignNode(spec: string) {
-  const folder = join(CACHE, spec);
-  if (!existsSync(join(folder, 'package/bin'))) {
-    mkdirSync(folder, { recursive: true });
-    const tarball = npm(folder, 'pack', spec).trim();
-    execFileSync('tar', ['xzf', tarball, 'package/bin'], { cwd: folder });
-  }
-  return join(folder, 'package/bin');
 }
 
 /** Installs the packed product as npm would on that system. Gives the command's path. */

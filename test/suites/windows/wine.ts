@@ -35,8 +35,8 @@ export function windowsNode(args: string[], cwd = DRIVE_C, more = {}) {
 }
 
 /** Another Windows program, behind the same relay. */
-export function windowsProgram(path: string, args: string[], cwd: string, more = {}) {
-  return windowsNode(args, cwd, { RELAY_PROGRAM: path, ...more });
+export function windowsProgram(path: string, args: string[], cwd: string) {
+  return windowsNode(args, cwd, { RELAY_PROGRAM: path });
 }
 
 /** `usb` imports this one function, which Wine 8 has under another name. */
