@@ -91,15 +91,18 @@ describe.each(['10.9.11', '12.2.3'])('npm %s', (npm) => {
     expect(await run('node bin/getrnd.js list 2>&1 || echo "exit $?"', repo)).toBe(
       `error: this copy of getrnd is not built\nRun "npm ci" in ${repo} to build it.\nexit 2\n`,
     );
+    // With nothing installed, so that `prepare` must install, and yet keep stdout clean.
+    const packed = JSON.parse(await run('npm pack --json --pack-destination ..', repo));
+    const [{ filename }] = Object.values(packed);
     await run(FROM_CLONE, repo);
-    await run('npm pack --pack-destination ..', repo);
     await expectCommandWorks(run, path);
-    await expectDependencyWorks(run, folder, 'npm install ../getrnd-*.tgz', path);
+    await expectDependencyWorks(run, folder, `npm install ../${filename}`, path);
   });
 
   test('installs from a git URL, globally', async ({ folder, plug }) => {
     const { run } = await newUser(folder, npm);
     await run(FROM_URL);
+    expect(existsSync(join(folder, '.local/share/man/man1/getrnd.1'))).toBe(npm < '12');
     await expectCommandWorks(run, (await plug('swiftrng')).path);
   });
 
