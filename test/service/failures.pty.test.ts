@@ -102,7 +102,8 @@ describe.concurrent('a server', () => {
     const pipe = join(folder, 'pipe');
     const { child } = start(['serve', ...SLOW_TO_PASS, '--pipe', pipe]);
     onTestFinished(() => void child.kill());
-    await until(() => fs.existsSync(pipe));
+    // A socket's file exists a moment before it takes connections.
+    await until(() => talk(pipe, Buffer.alloc(0)).catch(() => false));
     const [bytes, model] = await Promise.all([
       talk(pipe, pipeRequests(0, 32)),
       talk(pipe, pipeRequests(3, 5)),
