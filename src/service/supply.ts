@@ -5,7 +5,7 @@ import type { Portion } from '../pipeline/stock.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
-/** About the most that is kept ready. */
+/** Fetching stops at this much. The replies that are under way then add up to eight more. */
 export const BUFFER_BYTES = 256 * 1024;
 
 export type Outlet = 'http' | 'egd' | 'fifo' | 'kernel' | 'pipe' | 'device';

@@ -34,6 +34,18 @@ test('a server keeps bytes ready, but for a reserve gives them all to a large re
     expect(queue.stock.available()).toBe(2992);
   }));
 
+// Six replies are just too few. Two reads follow, and a reply that begins with zero makes a read longer.
+test.each([
+  { zeroLed: [], replies: 6 + 2 },
+  { zeroLed: [9], replies: 6 + 3 },
+  { zeroLed: [9, 10, 13, 14], replies: 6 + 8 },
+])('a server stops at $replies replies if those at $zeroLed begin with zero', (row) => {
+  const firstByte = (number) => (row.zeroLed.includes(number) ? 0 : 1);
+  return withServerPool([device(0, {}, { firstByte })], {}, async ({ queue }) => {
+    expect(queue.stock.available()).toBe(row.replies * 16_000);
+  });
+});
+
 test("a server keeps no more ready than a minute of its devices' bytes", () =>
   withServerPool([device(0)], {}, async (pool) => {
     pool.actAsServer(1e9);

@@ -138,10 +138,11 @@ describe.concurrent('serve', () => {
     await until(async () => (await status()).bytesServed > 0);
     expect((await ask('/v1/bytes?n=1MB')).body).toHaveLength(1e6);
     await delay(5000);
+    const { bytesServed, bufferedBytes } = await status();
     // All that it was given is in the kernel's buffers.
-    expect(await status()).toSatisfy(
-      ({ bytesServed, bufferedBytes }) => bytesServed < 4e7 && bufferedBytes < 300_000,
-    );
+    expect(bytesServed).toBeLessThan(4e7);
+    // By chance, the last two reads may bring four replies each: see pool.test.ts.
+    expect(bufferedBytes).toBeLessThan(256 * 1024 + 8 * 16_000);
     await once(stalled.resume(), 'close');
   });
 

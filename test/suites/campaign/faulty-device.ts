@@ -74,6 +74,8 @@ interface Plan {
   oldReply?: boolean;
   /** A SwiftRNG's claim at each opening in turn, which its firmware version gives. */
   claims?: (4 | 7)[];
+  /** By the number of the data reply, its first byte. */
+  firstByte?: (number: number) => number;
   /** By the number of the data reply. */
   faults: Map<number, string>;
 }
@@ -203,6 +205,7 @@ export class FaultyDevice extends Giver {
 
   #noise(length: number, number: number, fault: string | undefined) {
     const data = this.random.bytes(length);
+    if (this.plan.firstByte) data[0] = this.plan.firstByte(number);
     if (fault === 'constant') data.fill(3);
     if (fault === 'biased') data.set(data.map((byte) => (byte < 80 ? 1 : byte)));
     if (fault === 'stuck-bit') data.set(data.map((byte) => byte & 0xdf));
