@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import type { ReadQueue } from '../pipeline/read-queue.js';
 import type { Portion } from '../pipeline/stock.js';
+import { ageClockMs } from '../support/age-clock.js';
 import { sizeOf, wipe } from '../support/wipe.js';
 
 /** A pool's bytes as a stream. Those in its buffer are revoked as the stock's are, and then replaced. */
@@ -32,7 +33,7 @@ export class ByteStream extends Readable {
       taken -= portions.shift()!.filled;
     // A long read from a slow server keeps its older bytes while the server goes on answering.
     const { staleAtMs = Infinity } = portions.at(this.#isGathering ? -1 : 0) ?? {};
-    if (staleAtMs < performance.now() || portions.some(({ isRevoked }) => isRevoked)) this.#drop();
+    if (staleAtMs < ageClockMs() || portions.some(({ isRevoked }) => isRevoked)) this.#drop();
     if (size !== 0) this.#isGathering = (size ?? 1) > this.readableLength;
     // The end is marked last of all, since bytes that are dropped after it could not be replaced.
     if (this.left === 0 && (size ?? 0) > this.readableLength) this.push(null);

@@ -1,3 +1,4 @@
+import { ageClockMs } from '../support/age-clock.js';
 import { joinAndWipe, sizeOf, wipe } from '../support/wipe.js';
 import type { Exchange } from './exchange.js';
 import { payloadOf, type Reply } from './reply.js';
@@ -10,6 +11,7 @@ export const SHORTEST_REPLY = 4096;
 /** A whole but untested reply. */
 export interface Fetched {
   bytes: Uint8Array;
+  /** By `ageClockMs`. */
   fetchedAtMs: number;
 }
 
@@ -84,7 +86,7 @@ export class ReplyStream {
     const awaitQuiet = this.#state === 'confirming';
     const reply = this.exchange.attempt(this.size.command, { awaitQuiet });
     reply.catch(() => undefined); // Thrown where it is awaited, however late that is.
-    return (this.#asked = { reply, atMs: performance.now() });
+    return (this.#asked = { reply, atMs: ageClockMs() });
   }
 }
 

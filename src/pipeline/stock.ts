@@ -1,5 +1,6 @@
 import type { Fetched } from '../devices/reply-stream.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { ageClockMs } from '../support/age-clock.js';
 import { moveInto, sizeOf, wipe } from '../support/wipe.js';
 import type { Opening } from './opening.js';
 import type { Combine } from './options.js';
@@ -18,7 +19,7 @@ interface Block extends Fetched {
 export interface Order {
   conditioner?: ConditionerName;
   admits?: (opening: Opening) => boolean;
-  /** Only bytes that were fetched from this time on. */
+  /** Only bytes that were fetched from this time on, by `ageClockMs`. */
   notBeforeMs?: number;
 }
 
@@ -64,7 +65,7 @@ export class Stock {
 
   /** Drops what may no longer go out, from the stock and from a read in progress. */
   revoke(portion?: Portion): void {
-    const nowMs = performance.now();
+    const nowMs = ageClockMs();
     this.#drop((block) => {
       const { endedBy, isRevoked } = block.opening;
       return endedBy !== undefined || isRevoked || staleAtMs(block) < nowMs;

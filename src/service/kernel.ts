@@ -2,6 +2,7 @@ import { closeSync, openSync, writeSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import type { ReadOptions } from '../pipeline/read-queue.js';
 import { pause } from '../support/abortable.js';
+import { ageClockMs } from '../support/age-clock.js';
 import { GetrndError, hasCode, reasonOf } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 import type { Notify } from '../support/notice.js';
@@ -50,7 +51,7 @@ export async function feedKernel(
   let toldOf: string | undefined;
   while (!signal.aborted) {
     // Fresh bytes, since one reply would otherwise last for hours with the device untested.
-    const order = { conditioner: 'full-entropy', notBeforeMs: performance.now(), signal } as const;
+    const order = { conditioner: 'full-entropy', notBeforeMs: ageClockMs(), signal } as const;
     const bytes = await read(FEED_BYTES, order);
     const { problem, ...outcome } = addToPool(bytes, ioctl);
     wipe(bytes);

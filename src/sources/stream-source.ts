@@ -4,6 +4,7 @@ import type { StreamConnection } from '../devices/streams/connection.js';
 import { Samples } from '../devices/streams/samples.js';
 import { AlarmLog } from '../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
+import { ageClockMs } from '../support/age-clock.js';
 import { hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { Turns } from '../support/turns.js';
@@ -80,7 +81,7 @@ export class StreamSource implements ReplySource {
     try {
       const { signal } = this.#stop;
       signal.throwIfAborted();
-      const fetchedAtMs = performance.now();
+      const fetchedAtMs = ageClockMs();
       const bytes = await this.#samples.read(this.connection.generator.sources[source]!, signal);
       return cutIntoReplies({ bytes, fetchedAtMs });
     } finally {

@@ -4,7 +4,7 @@ import { bench } from '../suites/campaign/bench.js';
 import { openDevice } from '../../src/index.js';
 import { condition } from '../helpers/reference.js';
 import { byReply, device, holds, server, sleep, withGroup } from '../helpers/scripted-group.js';
-import { inVirtualTime } from '../helpers/virtual-time.js';
+import { inVirtualTime, moveTimeOfDay } from '../helpers/virtual-time.js';
 import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
 
 describe('a fault that has been read is reported', () => {
@@ -177,6 +177,25 @@ describe('nothing goes out after a failure', () => {
       await group.read(16);
       await sleep(1001);
       remote.plan.faults = { get: () => 'down' };
+      await expect(group.read(16)).rejects.toMatchObject({ code: 'link-lost' });
+    });
+  });
+
+  test.for([
+    { how: 'the computer slept', awakeMs: 0, jumpMs: 10_001 },
+    { how: 'its clock was set back', awakeMs: 10_001, jumpMs: -3_600_000 },
+  ])('nor if $how meanwhile', ({ awakeMs, jumpMs }) => {
+    const remote = server(7);
+    return withGroup([remote], {}, async (group) => {
+      const stream = group.stream().on('error', () => undefined);
+      stream.read(32);
+      await group.read(1e5);
+      await sleep(100);
+      expect(stream.readableLength).toBeGreaterThan(32);
+      remote.plan.faults = { get: () => 'down' };
+      await sleep(awakeMs);
+      moveTimeOfDay(jumpMs);
+      expect(stream.read(32)).toBeNull();
       await expect(group.read(16)).rejects.toMatchObject({ code: 'link-lost' });
     });
   });

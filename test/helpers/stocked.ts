@@ -2,6 +2,7 @@ import { AlarmLog } from '../../src/entropy/health/alarms.js';
 import { Opening } from '../../src/pipeline/opening.js';
 import { ReadQueue } from '../../src/pipeline/read-queue.js';
 import { Stock } from '../../src/pipeline/stock.js';
+import { ageClockMs } from '../../src/support/age-clock.js';
 
 /** An opening of a source that is never read: the test puts its bytes in stock. */
 export function bareOpening({
@@ -26,7 +27,7 @@ export function bareOpening({
 export function stocked(openings = [bareOpening()], combine = 'interleave') {
   const stock = new Stock(combine, () => openings);
   const queue = new ReadQueue(stock, () => queue.serve());
-  const put = (bytes: Uint8Array | string, from = openings[0], fetchedAtMs = performance.now()) => {
+  const put = (bytes: Uint8Array | string, from = openings[0], fetchedAtMs = ageClockMs()) => {
     const copy = Buffer.from(bytes);
     stock.put(from, [{ bytes: copy, fetchedAtMs }]);
     queue.serve();

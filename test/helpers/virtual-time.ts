@@ -1,5 +1,12 @@
 import { vi } from 'vitest';
 
+/** In virtual time, moves the time of day alone, as a computer's sleep or a new setting does. */
+export function moveTimeOfDay(ms: number) {
+  const timeOfDay = vi.mocked(Date.now);
+  const before = timeOfDay.getMockImplementation();
+  timeOfDay.mockImplementation(() => before() + ms);
+}
+
 /** Runs `job` on a clock that jumps from one timer to the next. It throws if the job hangs. */
 export async function inVirtualTime<T>(job: () => Promise<T>, limitMs: number) {
   const realImmediate = setImmediate;
@@ -13,6 +20,8 @@ export async function inVirtualTime<T>(job: () => Promise<T>, limitMs: number) {
   vi.stubGlobal('setTimeout', schedule);
   vi.stubGlobal('setImmediate', schedule);
   vi.stubGlobal('clearTimeout', (timer) => timers.delete(timer));
+  const leadMs = Date.now() - performance.now();
+  const timeOfDay = vi.spyOn(Date, 'now').mockImplementation(() => leadMs + now);
   vi.stubGlobal('performance', { now: () => now });
   try {
     let finished = false;
@@ -29,5 +38,6 @@ export async function inVirtualTime<T>(job: () => Promise<T>, limitMs: number) {
     }
   } finally {
     vi.unstubAllGlobals();
+    timeOfDay.mockRestore();
   }
 }

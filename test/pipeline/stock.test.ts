@@ -4,6 +4,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { ByteStream } from '../../src/api/byte-stream.js';
 import { GetrndError } from '../../src/index.js';
 import { Portion } from '../../src/pipeline/stock.js';
+import * as ageClock from '../../src/support/age-clock.js';
 import { CONDITIONERS } from '../helpers/exact.js';
 import { condition, noise } from '../helpers/reference.js';
 import { bareOpening, stocked } from '../helpers/stocked.js';
@@ -74,7 +75,7 @@ test("no reply is parted by another device's", async () => {
 test("a server's bytes age, though a device's older ones lie before them", async () => {
   const [local, remote] = [bareOpening(), bareOpening({ isRemote: true })];
   const { queue, put } = stocked([local, remote], 'xor');
-  const nowMs = performance.now();
+  const nowMs = ageClock.ageClockMs();
   put('aa', local, nowMs);
   put('bb', remote, nowMs);
   expect((await queue.read(2)).staleAtMs).toBe(nowMs + 10_000);
@@ -165,7 +166,7 @@ test.each([
   [true, 10_001, 0],
   [false, 1e9, 32],
 ])('from a server (%s), after %i ms, %i bytes are left', (isRemote, ageMs, left) => {
-  const clock = vi.spyOn(performance, 'now').mockReturnValue(1000);
+  const clock = vi.spyOn(ageClock, 'ageClockMs').mockReturnValue(1000);
   const { queue, put } = stocked([bareOpening({ isRemote, condition: 'sha512' })]);
   put(noise(10));
   clock.mockReturnValue(2000);

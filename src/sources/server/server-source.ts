@@ -2,6 +2,7 @@ import type { Fetched } from '../../devices/reply-stream.js';
 import { conditioningWarnings, isHash } from '../../entropy/conditioners/names.js';
 import { AlarmLog } from '../../entropy/health/alarms.js';
 import type { Claim, SourceName } from '../../entropy/sources.js';
+import { ageClockMs } from '../../support/age-clock.js';
 import { GetrndError, hasCode } from '../../support/errors.js';
 import { emulatorNotice, type Notify } from '../../support/notice.js';
 import { joinAndWipe, sizeOf, wipe } from '../../support/wipe.js';
@@ -132,7 +133,7 @@ class ServerSource implements ReplySource {
   async #fetch(signal: AbortSignal | undefined): Promise<Fetched> {
     const { client } = this;
     const count = Math.min(this.#requestSize, this.#serverLimit);
-    const startMs = performance.now();
+    const startMs = ageClockMs();
     const answer = await client
       .get(`/v1/bytes?n=${count}`, count, signal)
       .catch((error: unknown) => {
@@ -142,7 +143,7 @@ class ServerSource implements ReplySource {
           : error;
       });
     const { status, body } = answer;
-    const elapsedMs = performance.now() - startMs;
+    const elapsedMs = ageClockMs() - startMs;
     this.notify({
       kind: 'trace',
       message: `${client.name}: status ${status}, ${body.length} bytes, ${elapsedMs.toFixed(1)} ms`,
@@ -163,7 +164,7 @@ class ServerSource implements ReplySource {
     this.#agreeTerms(answer);
     if (!this.isHashedHere) this.#warnOfConditioning(answer);
     // While this process was stopped, the answer may have lain in the socket.
-    return { bytes: body, fetchedAtMs: Math.max(startMs, performance.now() - answer.suspendedMs) };
+    return { bytes: body, fetchedAtMs: Math.max(startMs, ageClockMs() - answer.suspendedMs) };
   }
 
   /** Of each answer, since the server's devices can change. */
