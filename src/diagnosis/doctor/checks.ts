@@ -7,9 +7,8 @@ import { GetrndError } from '../../support/errors.js';
 import { mayUse, unlessGone } from '../../support/system-files.js';
 import type { Candidate } from '../../discovery/candidate.js';
 import { loadSerialPort, loadUsb } from '../../support/native.js';
-import { busyError } from '../../transport/busy.js';
+import { ownServerError } from '../../transport/busy.js';
 import { checkStream } from '../../transport/open-stream.js';
-import { ownServerAt } from '../../transport/own-server.js';
 import { lockHolder } from '../../transport/port-lock.js';
 import { comPortExists } from '../../transport/windows-ports.js';
 import type { Host, Process } from './host.js';
@@ -198,9 +197,8 @@ function describe(processes: Process[]): string {
 }
 
 function heldByServer(name: string, pid: number): DoctorFinding | undefined {
-  if (ownServerAt(pid) === undefined) return undefined;
-  const { message, hint } = busyError(name, pid);
-  return finding('problem', message, hint);
+  const error = ownServerError(name, pid);
+  return error && finding('problem', error.message, error.hint);
 }
 
 function unload(module: string): string {
