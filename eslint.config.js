@@ -20,6 +20,12 @@ const LAYERS = [
   'cli',
 ];
 
+const ASSIGNMENT_IN_EXPRESSION = {
+  selector:
+    ':matches(AssignmentExpression, UpdateExpression):not(ExpressionStatement > *, ForStatement > .init, ForStatement > .update)',
+  message: 'An assignment is a statement of its own',
+};
+
 /** On the syntax, since `no-restricted-imports` overlooks dynamic imports. */
 function layerRules(layer, index) {
   // With a shared protocol table, one mistake could agree with itself.
@@ -29,7 +35,7 @@ function layerRules(layer, index) {
   const message = `src/${layer} may import only the folders before it in eslint.config.js`;
   return {
     files: [`src/${layer}/**/*.ts`],
-    rules: { 'no-restricted-syntax': ['error', { selector, message }] },
+    rules: { 'no-restricted-syntax': ['error', { selector, message }, ASSIGNMENT_IN_EXPRESSION] },
   };
 }
 
@@ -62,6 +68,10 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-sequences': ['error', { allowInParentheses: false }],
+      'no-return-assign': ['error', 'always'],
+      'no-cond-assign': ['error', 'always'],
+      'no-multi-assign': 'error',
     },
   },
   ...LAYERS.map(layerRules),

@@ -3,7 +3,7 @@ import type { StreamGenerator } from '../devices/streams/generator.js';
 import { USB_GENERATORS } from '../devices/streams/generators.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import type { Candidate } from './candidate.js';
 import { findCandidates } from './find.js';
 import { openSerialPort } from '../transport/serial-port.js';
@@ -111,7 +111,7 @@ export function candidateAt(port: string, candidates: Candidate[]): Candidate | 
 
 /** The same for every name of one port. */
 export function canonicalPort(port: string): string {
-  return comPortName(port) ?? unlessGone(() => realpathSync(port)) ?? port;
+  return comPortName(port) ?? unlessSystemError(() => realpathSync(port)) ?? port;
 }
 
 /** Opens the link, and sends nothing on it. */

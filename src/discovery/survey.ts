@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { EMULATOR_MARK } from '../devices/connection.js';
 import { GetrndError } from '../support/errors.js';
-import { mayUse, unlessGone } from '../support/system-files.js';
+import { mayUse, unlessSystemError } from '../support/system-files.js';
 import { lockHolder } from '../transport/port-lock.js';
 import { busyError } from '../transport/busy.js';
 import { usbIdentityOf, type Candidate, type UsbIdentity } from './candidate.js';
@@ -73,7 +73,7 @@ export async function surveyNamed(selector: string, options: SelectOptions): Pro
   if (
     stream &&
     !stream.generator &&
-    unlessGone(() => statSync(stream.path).isFIFO()) &&
+    unlessSystemError(() => statSync(stream.path).isFIFO()) &&
     mayUse(stream.path, 'read')
   )
     return { ...UNKNOWN, model: 'stream', port: stream.path, state: 'ready', problem: null };

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, fsyncSync, openSync, rmSync, statfsSync } from 'n
 import type { Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { GetrndError } from '../support/errors.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import { OWNER_ONLY } from './file-lock.js';
 
 // What differs from one file system to another.
@@ -21,7 +21,7 @@ export function isOwnFile(path: string, { uid }: Stats): boolean {
 
 function ownerOfNewFiles(folder: string): number | undefined {
   const probe = join(folder, `.getrnd-${process.pid}`);
-  const fd = unlessGone(() => openSync(probe, 'wx', OWNER_ONLY));
+  const fd = unlessSystemError(() => openSync(probe, 'wx', OWNER_ONLY));
   if (fd === undefined) return undefined;
   try {
     return fstatSync(fd).uid;
@@ -44,7 +44,7 @@ export function describeExposure(file: string, { mode, uid }: Stats): string | u
 
 export function checkFits(file: string, bytes: number): void {
   if (bytes <= LARGEST_ON_FAT || process.platform !== 'linux') return;
-  if (unlessGone(() => statfsSync(dirname(file)).type) !== LINUX_FAT) return;
+  if (unlessSystemError(() => statfsSync(dirname(file)).type) !== LINUX_FAT) return;
   const message = `cannot write ${file}: it would be too large for its file system`;
   throw new GetrndError('output', message, TOO_LARGE_HINT);
 }

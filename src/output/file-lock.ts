@@ -2,7 +2,7 @@ import { closeSync, fstatSync, lstatSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { errnoOf, GetrndError, hasCode } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 
 /** Opens a file with a lock that lasts until it is closed or the process dies. */
 export type OpenLocked = (path: string, flags: number) => number;
@@ -65,5 +65,7 @@ export function openUnshared(path: string, flags: number, inUse: LockRules['inUs
 /** Whether `path` names the open file. Both are asked now: on macOS, FAT renumbers a file as it grows. */
 export function isOpenAt(fd: number, path: string): boolean {
   const options = { bigint: true } as const;
-  return unlessGone(() => fstatSync(fd, options).ino === lstatSync(path, options).ino) ?? false;
+  return (
+    unlessSystemError(() => fstatSync(fd, options).ino === lstatSync(path, options).ino) ?? false
+  );
 }

@@ -2,7 +2,7 @@ import { closeSync, constants, existsSync, fchmodSync, fstatSync } from 'node:fs
 import { ftruncateSync, lstatSync, rmSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { GetrndError, reasonOf } from '../support/errors.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import { checkFits, describeExposure, syncFolder } from './disk.js';
 import { describeDoubt, sizeWithoutWeakEnd } from './doubt.js';
 import { isOpenAt, loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock.js';
@@ -126,7 +126,7 @@ export async function openPartialFile(
       );
     if (isInPlace) return sink;
     // Where the mount decides the mode, this fails or does nothing.
-    if (kept && process.platform !== 'win32') unlessGone(() => fchmodSync(fd, OWNER_ONLY));
+    if (kept && process.platform !== 'win32') unlessSystemError(() => fchmodSync(fd, OWNER_ONLY));
     warn(describeExposure(file, fstatSync(fd)));
     if (kept && resume.totalBytes === undefined && existsSync(file))
       warn(`continuing ${path}, which will replace ${file}`);

@@ -4,7 +4,7 @@ import type { Opening } from '../pipeline/opening.js';
 import type { DevicePool } from '../pipeline/pool.js';
 import { TURN } from '../pipeline/read-queue.js';
 import { isLeftBiased } from '../pipeline/settings.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import { wipe } from '../support/wipe.js';
 import { describeDoubt, DoubtFinder } from './doubt.js';
 import { FORMATS } from './formats.js';
@@ -106,7 +106,7 @@ export async function save(
     return { bytes, resumedBytes, readerLeft: false };
   } catch (error) {
     // The first error is the one to report, and the warning has been given whatever the disk does.
-    unlessGone(reportDoubts);
+    unlessSystemError(reportDoubts);
     const kept = sink.abandon();
     if (isClosedPipe(error)) return { bytes, resumedBytes, readerLeft: true };
     if (kept !== undefined) {

@@ -4,7 +4,7 @@ import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
 import { GetrndError } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import type { FormatName } from './formats.js';
 import { openFifo, openNode, openStdout } from './in-place.js';
 import { openPartialFile } from './partial-file.js';
@@ -55,7 +55,7 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
 /** Whether what is written to `fd` would land in the output at `path`, or with none in stdout. */
 export function leadsToOutput(fd: number, path: string | undefined): boolean {
   const options = { bigint: true } as const;
-  const ours = unlessGone(() => fstatSync(fd, options));
+  const ours = unlessSystemError(() => fstatSync(fd, options));
   // A terminal or the null device keeps nothing.
   if (ours === undefined || ours.isCharacterDevice() || ours.ino === 0n) return false;
   // Not by its name: on macOS, /dev/fd is a file system of its own.
@@ -64,13 +64,15 @@ export function leadsToOutput(fd: number, path: string | undefined): boolean {
     path === undefined || output !== undefined
       ? [() => fstatSync(output!, options)]
       : [() => statSync(path, options), () => statSync(partialPath(followLinks(path)), options)];
-  return places.map(unlessGone).some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
+  return places
+    .map(unlessSystemError)
+    .some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
 }
 
 /** The descriptor of ours that a name leads to, if any. */
 function descriptorNamed(path: string): number | undefined {
   if (STDOUT_NAMES.includes(path)) return 1;
-  const end = unlessGone(() => statSync(path) && followLinks(path)) ?? '';
+  const end = unlessSystemError(() => statSync(path) && followLinks(path)) ?? '';
   const isOurs = ['/dev/fd', `/proc/${process.pid}/fd`].includes(dirname(end));
   return isOurs ? Number(basename(end)) : undefined;
 }
@@ -104,7 +106,7 @@ function needsFile(name: string): GetrndError {
 }
 
 function isDescriptor(path: string): boolean {
-  return DESCRIPTOR_FOLDER.test(unlessGone(() => realpathSync.native(dirname(path))) ?? '');
+  return DESCRIPTOR_FOLDER.test(unlessSystemError(() => realpathSync.native(dirname(path))) ?? '');
 }
 
 /** Unlike realpath, also to a file that is yet to be made, and no further than an open descriptor. */

@@ -5,9 +5,9 @@ import { Socket } from 'node:net';
 import { loadFileLock, OWNER_ONLY } from '../output/file-lock.js';
 import type { Opening } from '../pipeline/opening.js';
 import { TURN } from '../pipeline/read-queue.js';
-import { reasonOf } from '../support/errors.js';
+import { hasCode, reasonOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import { wipe } from '../support/wipe.js';
 import { IN_USE, listenError, send, withMode, type OpenOutlet } from './outlet.js';
 import type { Supply } from './supply.js';
@@ -36,9 +36,9 @@ export async function openFifoOutlet(
   /** Whether it is now empty and has no writer. With one, an empty pipe gives an error. */
   const empty = (): boolean => {
     const scrap = Buffer.alloc(MOST_PIPE_BYTES);
-    wipe(scrap.subarray(0, unlessGone(() => readSync(holder!, scrap)) ?? 0));
+    wipe(scrap.subarray(0, unlessSystemError(() => readSync(holder!, scrap)) ?? 0));
     givers.clear();
-    return unlessGone(() => readSync(holder!, scrap)) === 0;
+    return unlessSystemError(() => readSync(holder!, scrap)) === 0;
   };
   const release = (): void => {
     writing.abort();
@@ -76,7 +76,7 @@ export async function openFifoOutlet(
       isNew = makeFifo(path);
       created ||= isNew;
       holder = openLocked(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW);
-      unlessGone(() => fchmodSync(holder!, mode & ~OTHERS_WRITE));
+      unlessSystemError(() => fchmodSync(holder!, mode & ~OTHERS_WRITE));
       if (fstatSync(holder).mode & OTHERS_WRITE)
         throw new Error('others may write to it, and its mode cannot be changed');
       // A new mode does not stop a program that opened it before.
@@ -90,11 +90,18 @@ export async function openFifoOutlet(
       throw listenError(path, error);
     }
   };
+  const tryToOpen = (): void => {
+    try {
+      open();
+    } catch (error) {
+      if (!hasCode(error, 'output')) throw error;
+    }
+  };
   const recover = (error: unknown): void => {
     release();
     const message = `${listenError(path, error).message}; trying to make the FIFO again every second`;
     notify({ kind: 'warning', message });
-    retry = setInterval(() => unlessGone(open), RETRY_MS);
+    retry = setInterval(tryToOpen, RETRY_MS);
   };
   /** The pipe is a buffer that cannot be sorted by device, so it is emptied when any of them ends. */
   const revoke = (): void => {

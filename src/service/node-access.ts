@@ -1,6 +1,6 @@
 import { chmodSync, chownSync, lstatSync } from 'node:fs';
 import type { Notify } from '../support/notice.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 
 const READ_BITS = 0o444;
 /** What the udev of RHEL 8, and eudev, make of a new node that no rule names. */
@@ -16,13 +16,13 @@ const PATIENT_LOOKS = 12;
 export function keepAccess(path: string, mode: number, notify: Notify): () => void {
   const wanted = mode & READ_BITS;
   const set = (): void =>
-    unlessGone(() => {
+    unlessSystemError(() => {
       chownSync(path, process.geteuid!(), process.getegid!());
       chmodSync(path, wanted);
     });
   let [isRestored, wrongLooks] = [false, 0];
   const look = (): void => {
-    const stats = unlessGone(() => lstatSync(path));
+    const stats = unlessSystemError(() => lstatSync(path));
     if (stats === undefined || (stats.mode & READ_BITS) === wanted) return;
     const now = stats.mode & 0o777;
     // Only once: after that, it is an administrator who wants it so.

@@ -5,7 +5,7 @@ import { homedir, tmpdir, userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
 import { GetrndError, messageOf, reasonOf } from './errors.js';
 import { exposureOf } from './private-folder.js';
-import { unlessGone } from './system-files.js';
+import { unlessSystemError } from './system-files.js';
 
 /** A native module that the executable holds. The system can load one only from a file. */
 export interface EmbeddedModule {
@@ -23,7 +23,7 @@ export function loadEmbedded(module: EmbeddedModule): unknown {
   // The Debian package installs the modules here, so that it needs no writable folder.
   const installed = join(dirname(process.execPath), '../lib/getrnd', `${module.name}.node`);
   return (
-    unlessGone(() => (exposureOf(installed) ? undefined : loadChecked(installed, module))) ??
+    unlessSystemError(() => (exposureOf(installed) ? undefined : loadChecked(installed, module))) ??
     loadFromScratch(module)
   );
 }
@@ -31,7 +31,7 @@ export function loadEmbedded(module: EmbeddedModule): unknown {
 /** Tries a new folder in each likely place. Unix lets us remove it as soon as the module is loaded. */
 function loadFromScratch(module: EmbeddedModule): unknown {
   const { XDG_RUNTIME_DIR } = process.env;
-  const home = unlessGone(homedir);
+  const home = unlessSystemError(homedir);
   const places = [tmpdir(), XDG_RUNTIME_DIR, '/tmp', '/var/tmp', home, dirname(process.execPath)];
   const refusals: string[] = [];
   for (const place of new Set(places)) {
@@ -53,7 +53,7 @@ function loadFromScratch(module: EmbeddedModule): unknown {
       else throw error;
     } finally {
       // NFS refuses while the file is mapped.
-      unlessGone(() => folder && fs.rmSync(folder, { recursive: true }));
+      unlessSystemError(() => folder && fs.rmSync(folder, { recursive: true }));
     }
   }
   throw new GetrndError(
@@ -109,7 +109,9 @@ function loadChecked(path: string, module: EmbeddedModule): unknown {
 }
 
 function isIntact(path: string, { sha256 }: EmbeddedModule): boolean {
-  const bytes = unlessGone(() => (fs.lstatSync(path).isFile() ? fs.readFileSync(path) : undefined));
+  const bytes = unlessSystemError(() =>
+    fs.lstatSync(path).isFile() ? fs.readFileSync(path) : undefined,
+  );
   return bytes !== undefined && createHash('sha256').update(bytes).digest('hex') === sha256;
 }
 

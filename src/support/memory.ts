@@ -1,6 +1,6 @@
 import { GetrndError } from './errors.js';
 import { formatSize } from './sizes.js';
-import { readText, unlessGone } from './system-files.js';
+import { readText, unlessSystemError } from './system-files.js';
 
 /** For what the runtime itself allocates. It cannot survive running out. */
 const HEADROOM = 100e6;
@@ -16,7 +16,7 @@ export function hasRoomFor(bytes: number): boolean {
       most - 1024 * Number(new RegExp(`^${used}:\\s+(\\d+)`, 'm').exec(status ?? '')?.[1] ?? 0)
     );
   };
-  const resident = unlessGone(() => process.memoryUsage.rss()) ?? 0; // It needs /proc on Linux.
+  const resident = unlessSystemError(() => process.memoryUsage.rss()) ?? 0; // It needs /proc on Linux.
   const inControlGroup = (process.constrainedMemory() || Infinity) - resident;
   const room = Math.min(
     left('address space', 'VmSize'),

@@ -1,26 +1,39 @@
 import { accessSync, constants, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { errnoOf } from './errors.js';
 
-/** Files under /sys and /proc are optional, may be private, and can vanish between two reads. */
-export function unlessGone<T>(read: () => T): T | undefined {
+const GONE = ['ENOENT', 'ENOTDIR', 'ENODEV', 'ESRCH'];
+
+/** Returns undefined if the file, device or process is not there. Any other error is thrown. */
+export function unlessGone<T>(call: () => T): T | undefined {
+  return unless((error) => GONE.includes(errnoOf(error) ?? ''), call);
+}
+
+/** Returns undefined if the operating system refuses the call. A bug of ours is still thrown. */
+export function unlessSystemError<T>(call: () => T): T | undefined {
+  return unless((error) => error instanceof Error && 'syscall' in error, call);
+}
+
+function unless<T>(isExpected: (error: unknown) => boolean, call: () => T): T | undefined {
   try {
-    return read();
-  } catch {
-    return undefined;
+    return call();
+  } catch (error) {
+    if (isExpected(error)) return undefined;
+    throw error;
   }
 }
 
 /** `write` includes reading. */
 export function mayUse(path: string, use: 'read' | 'write'): boolean {
   const mode = constants.R_OK | (use === 'write' ? constants.W_OK : 0);
-  return unlessGone(() => (accessSync(path, mode), true)) ?? false;
+  return unlessSystemError(() => (accessSync(path, mode), true)) ?? false;
 }
 
 export function list(folder: string): string[] {
-  return unlessGone(() => readdirSync(folder)) ?? [];
+  return unlessSystemError(() => readdirSync(folder)) ?? [];
 }
 
 export function readText(path: string): string | undefined {
-  return unlessGone(() => readFileSync(path, 'utf8'));
+  return unlessSystemError(() => readFileSync(path, 'utf8'));
 }
 
 /** Linux's processes. `proc` is where its /proc is. */
@@ -33,5 +46,7 @@ export function processIds(proc = '/proc'): number[] {
 /** Only root sees other users' files. */
 export function openFilesOf(pid: number, proc = '/proc'): string[] {
   const folder = `${proc}/${pid}/fd`;
-  return list(folder).flatMap((fd) => unlessGone(() => readlinkSync(`${folder}/${fd}`)) ?? []);
+  return list(folder).flatMap(
+    (fd) => unlessSystemError(() => readlinkSync(`${folder}/${fd}`)) ?? [],
+  );
 }

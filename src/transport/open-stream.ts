@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, statSync, type Stats } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
-import { unlessGone } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
 import { openBlocking } from './blocking-input.js';
 import { openPipe } from './pipe-input.js';
 import { openSerialPort } from './serial-port.js';
@@ -35,7 +35,9 @@ export function checkStream(name: string, stats: Stats): void {
     const hint = 'A stream is a device, a FIFO or a pipe. To judge a file, use "getrnd test".';
     throw new GetrndError('usage', `${name} is ${why}`, hint);
   }
-  const same = NO_GENERATORS.find((path) => unlessGone(() => statSync(path).rdev) === stats.rdev);
+  const same = NO_GENERATORS.find(
+    (path) => unlessSystemError(() => statSync(path).rdev) === stats.rdev,
+  );
   if (same === undefined) return;
   const what = same.endsWith('random') ? "the kernel's software randomness" : 'no generator';
   const message = `${name} is ${name === same ? '' : `${same}, which is `}${what}`;

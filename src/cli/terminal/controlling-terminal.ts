@@ -1,11 +1,11 @@
 import { closeSync, constants, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { unlessGone } from '../../support/system-files.js';
+import { unlessSystemError } from '../../support/system-files.js';
 
 /** A descriptor of the terminal that this process was started from, if there is one. */
 export function openControllingTerminal(): number | undefined {
   const path = process.platform === 'win32' ? '\\\\.\\CONOUT$' : '/dev/tty';
-  return unlessGone(() => openSync(path, constants.O_WRONLY | constants.O_NOCTTY));
+  return unlessSystemError(() => openSync(path, constants.O_WRONLY | constants.O_NOCTTY));
 }
 
 /** Node undoes nohup's ignoring of SIGHUP before we run, so it is known by how it leaves the streams. */

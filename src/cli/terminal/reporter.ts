@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import { Chalk } from 'chalk';
 import type { Notice, Notify } from '../../support/notice.js';
 import { printable } from '../../support/printable.js';
-import { unlessGone } from '../../support/system-files.js';
+import { unlessSystemError } from '../../support/system-files.js';
 import { openControllingTerminal } from './controlling-terminal.js';
 
 /** A bad cable or a raw source could otherwise fill the screen; the summary has the totals. */
@@ -26,7 +26,8 @@ export class Reporter {
   leaveStderr(): void {
     if (this.#elsewhere) return;
     const terminal = openControllingTerminal();
-    this.#elsewhere = (text) => void (terminal && unlessGone(() => writeSync(terminal, text)));
+    this.#elsewhere = (text) =>
+      void (terminal && unlessSystemError(() => writeSync(terminal, text)));
     process.removeAllListeners('warning');
     process.on('warning', ({ message }) => this.notify({ kind: 'warning', message }));
   }

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { emulatorNotice } from '../../support/notice.js';
-import { unlessGone } from '../../support/system-files.js';
+import { unlessSystemError } from '../../support/system-files.js';
 import type { Transport } from '../../transport/transport.js';
 import { EMULATOR_MARK, type ConnectOptions } from '../connection.js';
 import type { Identity } from '../driver.js';
@@ -48,5 +48,5 @@ export async function connectStream(
 }
 
 function isPseudoTerminal(path: string): boolean {
-  return /^\/dev\/(pts\/|ttys)\d+$/.test(unlessGone(() => realpathSync(path)) ?? '');
+  return /^\/dev\/(pts\/|ttys)\d+$/.test(unlessSystemError(() => realpathSync(path)) ?? '');
 }

@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { GetrndError } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
-import { readText, unlessGone } from '../../support/system-files.js';
+import { readText, unlessSystemError } from '../../support/system-files.js';
 import { CAUTIOUS, WHITENING_HIDES, type StreamGenerator } from './generator.js';
 
 // The generators that Linux drives. Each has a device node whose reads block.
@@ -38,12 +38,12 @@ export function offerOfHwrng(): string | undefined {
 
 /** What the node at `path` is, under whatever name. Throws for a /dev/hwrng with nothing behind it. */
 export function kernelGeneratorAt(path: string): StreamGenerator | undefined {
-  const stats = process.platform === 'linux' ? unlessGone(() => statSync(path)) : undefined;
+  const stats = process.platform === 'linux' ? unlessSystemError(() => statSync(path)) : undefined;
   if (!stats?.isCharacterDevice()) return undefined;
   const { rdev } = stats;
   if (rdev === HWRNG_NUMBER) return hwrng(path);
   const number = `${(rdev >> 8) & 0xfff}:${(rdev & 0xff) | ((rdev >> 12) & 0xfff00)}`;
-  const name = unlessGone(() => basename(realpathSync(`/sys/dev/char/${number}`)));
+  const name = unlessSystemError(() => basename(realpathSync(`/sys/dev/char/${number}`)));
   return /^chaoskey\d+$/.test(name ?? '') ? chaosKey : undefined;
 }
 

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { kernelGeneratorAt } from '../../devices/streams/kernel.js';
 import { canonicalPort, portOf } from '../../discovery/locate.js';
 import { GetrndError } from '../../support/errors.js';
-import { mayUse, unlessGone } from '../../support/system-files.js';
+import { mayUse, unlessSystemError } from '../../support/system-files.js';
 import type { Candidate } from '../../discovery/candidate.js';
 import { loadSerialPort, loadUsb } from '../../support/native.js';
 import { ownServerError } from '../../transport/busy.js';
@@ -116,7 +116,7 @@ export function checkInput(
   host: Host,
 ): DoctorFinding[] | undefined {
   try {
-    const [generator, stats] = [kernelGeneratorAt(path), unlessGone(() => statSync(path))];
+    const [generator, stats] = [kernelGeneratorAt(path), unlessSystemError(() => statSync(path))];
     if (isStream && stats) checkStream(path, stats);
     if (generator === undefined && !(isStream && stats?.isFIFO())) return undefined;
     const cure = generator?.usb
@@ -142,7 +142,7 @@ export async function checkComPort(port: string): Promise<DoctorFinding[]> {
 export function checkPort(port: string, host: Host): DoctorFinding[] {
   if (process.platform === 'win32') return [];
   const path = canonicalPort(port);
-  if (unlessGone(() => statSync(path).isCharacterDevice()) === false) {
+  if (unlessSystemError(() => statSync(path).isCharacterDevice()) === false) {
     return [
       finding('problem', `${port} is not a serial port`, 'Run "getrnd list" to see the ports.'),
     ];
@@ -173,7 +173,7 @@ function checkAccess(
   use: 'read' | 'write' = 'write',
   cure = INSTALL_RULES,
 ): DoctorFinding[] {
-  const stats = unlessGone(() => statSync(path));
+  const stats = unlessSystemError(() => statSync(path));
   if (stats === undefined) {
     const fix = 'Check the name, and plug the device in again. In a container, pass it in.';
     return [finding('problem', `${path} does not exist`, fix)];
@@ -185,7 +185,7 @@ function checkAccess(
   const message = `no permission for ${path}, which has group ${group?.name ?? stats.gid} and mode ${mode}`;
   const groupMayUse = group !== undefined && group.id !== 0 && (stats.mode & 0o060) === 0o060;
   if (!groupMayUse) return [finding('problem', message, cure)];
-  const user = unlessGone(() => userInfo().username) ?? '$USER';
+  const user = unlessSystemError(() => userInfo().username) ?? '$USER';
   const fix = group.members.includes(user)
     ? `You have joined the group ${group.name} since you logged in. Log out and in again.`
     : `sudo usermod -aG ${group.name} ${user}, then log out and in again. Or${cure === INSTALL_RULES ? ', for the local seat' : ''}: ${cure}`;

@@ -5,7 +5,7 @@ import { openInput, type Input, type InputOptions } from '../../../analysis/inpu
 import type { SourceName } from '../../../entropy/sources.js';
 import type { DeviceSettings } from '../../../pipeline/settings.js';
 import { requireLocal, titleOf, type ReplySource } from '../../../sources/source.js';
-import { unlessGone } from '../../../support/system-files.js';
+import { unlessSystemError } from '../../../support/system-files.js';
 import { lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { deviceOptions, needingNoClaim, withDevice, type Context } from '../../context.js';
@@ -104,8 +104,8 @@ function pathOf(file: string | undefined, { device }: SubjectFlags): string | un
 function refuseToOverwrite(path: string, report: string | undefined): void {
   if (report === undefined) return;
   const [input, output] = [
-    unlessGone(() => (path === '-' ? fstatSync(0) : statSync(path))),
-    unlessGone(() => statSync(report)),
+    unlessSystemError(() => (path === '-' ? fstatSync(0) : statSync(path))),
+    unlessSystemError(() => statSync(report)),
   ];
   if (input?.isFile() && input.dev === output?.dev && input.ino === output.ino) {
     throw new GetrndError('usage', `the report would replace its own input, ${report}`);
