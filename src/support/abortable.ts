@@ -31,12 +31,13 @@ const listeners = new WeakMap<AbortSignal, Set<() => void>>();
 
 /** As `addEventListener`, whose cost grows with a signal's listeners. Returns what undoes it. */
 export function onAbort(signal: AbortSignal, listener: () => void): () => void {
-  let set = listeners.get(signal);
-  if (set === undefined) listeners.set(signal, (set = new Set()));
+  const set = listeners.get(signal) ?? new Set();
+  listeners.set(signal, set);
   if (set.size === 0) signal.addEventListener('abort', callListeners);
   set.add(listener);
   return () => {
-    if (set.delete(listener) && set.size === 0) signal.removeEventListener('abort', callListeners);
+    set.delete(listener);
+    if (set.size === 0) signal.removeEventListener('abort', callListeners);
   };
 }
 

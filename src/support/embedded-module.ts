@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { homedir, tmpdir, userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
-import { GetrndError, messageOf, reasonOf } from './errors.js';
+import { errnoOf, GetrndError, isSystemError, messageOf, reasonOf } from './errors.js';
 import { exposureOf } from './private-folder.js';
 import { unlessSystemError } from './system-files.js';
 
@@ -22,10 +22,14 @@ export function loadEmbedded(module: EmbeddedModule): unknown {
   if (process.platform === 'win32') return loadFromProfile(module);
   // The Debian package installs the modules here, so that it needs no writable folder.
   const installed = join(dirname(process.execPath), '../lib/getrnd', `${module.name}.node`);
-  return (
-    unlessSystemError(() => (exposureOf(installed) ? undefined : loadChecked(installed, module))) ??
-    loadFromScratch(module)
-  );
+  try {
+    if (!exposureOf(installed)) return loadChecked(installed, module);
+  } catch (error) {
+    // The installed copy may be absent, from another release, or on a noexec mount.
+    const isUnusable = error instanceof GetrndError || errnoOf(error) === 'ERR_DLOPEN_FAILED';
+    if (!isUnusable && !isSystemError(error)) throw error;
+  }
+  return loadFromScratch(module);
 }
 
 /** Tries a new folder in each likely place. Unix lets us remove it as soon as the module is loaded. */
@@ -53,7 +57,7 @@ function loadFromScratch(module: EmbeddedModule): unknown {
       else throw error;
     } finally {
       // NFS refuses while the file is mapped.
-      unlessSystemError(() => folder && fs.rmSync(folder, { recursive: true }));
+      if (folder) unlessSystemError(() => fs.rmSync(folder!, { recursive: true }));
     }
   }
   throw new GetrndError(
@@ -114,5 +118,3 @@ function isIntact(path: string, { sha256 }: EmbeddedModule): boolean {
   );
   return bytes !== undefined && createHash('sha256').update(bytes).digest('hex') === sha256;
 }
-
-const isSystemError = (error: unknown): boolean => error instanceof Error && 'syscall' in error;

@@ -43,6 +43,10 @@ export function errnoOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
+export function isSystemError(error: unknown): boolean {
+  return error instanceof Error && 'syscall' in error;
+}
+
 /** The operating system's words for an error, without the call and the path. */
 export function reasonOf(error: unknown): string {
   return (

@@ -7,23 +7,17 @@ const HEADROOM = 100e6;
 
 /** Whether so many more bytes fit under this process's limits, as far as the system tells them. */
 export function hasRoomFor(bytes: number): boolean {
-  const [limits, status] = [readText('/proc/self/limits'), readText('/proc/self/status')];
+  const limits = readText('/proc/self/limits') ?? '';
+  const status = readText('/proc/self/status') ?? '';
   const left = (limit: string, used: string): number => {
-    const most = Number(
-      new RegExp(`^Max ${limit} +(\\d+)`, 'm').exec(limits ?? '')?.[1] ?? Infinity,
-    );
-    return (
-      most - 1024 * Number(new RegExp(`^${used}:\\s+(\\d+)`, 'm').exec(status ?? '')?.[1] ?? 0)
-    );
+    const most = new RegExp(`^Max ${limit} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity;
+    const usedKiB = new RegExp(`^${used}:\\s+(\\d+)`, 'm').exec(status)?.[1] ?? 0;
+    return Number(most) - 1024 * Number(usedKiB);
   };
   const resident = unlessSystemError(() => process.memoryUsage.rss()) ?? 0; // It needs /proc on Linux.
   const inControlGroup = (process.constrainedMemory() || Infinity) - resident;
-  const room = Math.min(
-    left('address space', 'VmSize'),
-    left('data size', 'VmData'),
-    inControlGroup,
-  );
-  return bytes + HEADROOM <= room;
+  const inProcess = Math.min(left('address space', 'VmSize'), left('data size', 'VmData'));
+  return bytes + HEADROOM <= Math.min(inProcess, inControlGroup);
 }
 
 /** Throws as a failed allocation does, where that allocation could instead get the process killed. */

@@ -2,18 +2,19 @@ import { GetrndError } from './errors.js';
 
 type Koffi = (typeof import('koffi'))['default'];
 
+const NOT_INSTALLED =
+  /^Cannot find (native binding|module|package|the native Koffi)|^No native build was found/;
+const MISSING_LIBRARY =
+  /([\w.+-]+\.so[.\d]*): cannot open shared|(GLIBC\w*_[\d.]+)' not found|Library not loaded: (\S+)/;
+
 // Loaded on first use, so that a broken native module costs only the links that need it.
 async function load<T>(name: string, loading: Promise<T>): Promise<T> {
   try {
     return await loading;
   } catch (cause) {
     const [reason, hint] = explain(cause);
-    throw new GetrndError(
-      'native-module',
-      `the native module "${name}" did not load: ${reason}`,
-      hint,
-      { cause },
-    );
+    const message = `the native module "${name}" did not load: ${reason}`;
+    throw new GetrndError('native-module', message, hint, { cause });
   }
 }
 
@@ -24,21 +25,13 @@ function explain(error: unknown): [reason: string, hint: string | undefined] {
   const reasons: string[] = [];
   for (let link = error; link instanceof Error; link = link.cause)
     reasons.push(link.message.split('\n')[0]!);
-  const isAbsence = (reason: string): boolean =>
-    /^Cannot find (native binding|module|package|the native Koffi)|^No native build was found/.test(
-      reason,
-    );
-  const reason = reasons.find((text) => !isAbsence(text));
+  const reason = reasons.find((text) => !NOT_INSTALLED.test(text));
   if (reason === undefined) {
     const system = `${process.platform} ${process.arch}`;
     const hint = `Install getrnd again on this machine, with "npm install --include=optional". If that does not help, the module has none for ${system}.`;
     return [`its binary for ${system} is not installed`, hint];
   }
-  const library =
-    /([\w.+-]+\.so[.\d]*): cannot open shared|(GLIBC\w*_[\d.]+)' not found|Library not loaded: (\S+)/
-      .exec(reason)
-      ?.slice(1)
-      .find(Boolean);
+  const library = MISSING_LIBRARY.exec(reason)?.slice(1).find(Boolean);
   if (library !== undefined)
     return [reason, `It needs ${library}: install or update the system package that has it.`];
   if (/specified module could not be found|Module not found/i.test(reason))

@@ -1,16 +1,19 @@
-import { accessSync, constants, readdirSync, readFileSync, readlinkSync } from 'node:fs';
-import { errnoOf } from './errors.js';
+import { accessSync, closeSync, constants, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { errnoOf, isSystemError } from './errors.js';
 
-const GONE = ['ENOENT', 'ENOTDIR', 'ENODEV', 'ESRCH'];
+/** Returns undefined if the call fails with one of these codes. Any other error is thrown. */
+export function unlessErrno<T>(codes: string[], call: () => T): T | undefined {
+  return unless((error) => codes.includes(errnoOf(error) ?? ''), call);
+}
 
 /** Returns undefined if the file, device or process is not there. Any other error is thrown. */
 export function unlessGone<T>(call: () => T): T | undefined {
-  return unless((error) => GONE.includes(errnoOf(error) ?? ''), call);
+  return unlessErrno(['ENOENT', 'ENOTDIR', 'ENODEV', 'ESRCH'], call);
 }
 
 /** Returns undefined if the operating system refuses the call. A bug of ours is still thrown. */
 export function unlessSystemError<T>(call: () => T): T | undefined {
-  return unless((error) => error instanceof Error && 'syscall' in error, call);
+  return unless(isSystemError, call);
 }
 
 function unless<T>(isExpected: (error: unknown) => boolean, call: () => T): T | undefined {
@@ -22,10 +25,21 @@ function unless<T>(isExpected: (error: unknown) => boolean, call: () => T): T | 
   }
 }
 
-/** `write` includes reading. */
+export function closeAfter<T>(fd: number, use: (fd: number) => T): T {
+  try {
+    return use(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** Tests this user's access to `path`. `write` includes reading. */
 export function mayUse(path: string, use: 'read' | 'write'): boolean {
-  const mode = constants.R_OK | (use === 'write' ? constants.W_OK : 0);
-  return unlessSystemError(() => (accessSync(path, mode), true)) ?? false;
+  const isAllowed = unlessSystemError(() => {
+    accessSync(path, constants.R_OK | (use === 'write' ? constants.W_OK : 0));
+    return true;
+  });
+  return isAllowed ?? false;
 }
 
 export function list(folder: string): string[] {

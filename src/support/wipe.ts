@@ -16,7 +16,8 @@ export function moveInto(target: Uint8Array, part: Uint8Array, at = 0): number {
 export function joinAndWipe(parts: Uint8Array[]): Uint8Array {
   if (parts.length === 1) return parts[0]!;
   const whole = Buffer.allocUnsafeSlow(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((at, part) => moveInto(whole, part, at), 0);
+  let at = 0;
+  for (const part of parts) at = moveInto(whole, part, at);
   return whole;
 }
 
