@@ -28,7 +28,8 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
     while (port.isOpen) {
       const { bytesRead } = await port.read(buffer, 0, buffer.length);
       const elapsedMs = performance.now() - reply.startMs;
-      const msAByte = elapsedMs / (reply.bytes += bytesRead);
+      reply.bytes += bytesRead;
+      const msAByte = elapsedMs / reply.bytes;
       if (Number.isNaN(reply.startMs)) reply.startMs = performance.now();
       if (bytesRead > 0) events.data(buffer.subarray(0, bytesRead));
       else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.

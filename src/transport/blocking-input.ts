@@ -33,13 +33,18 @@ export function openBlocking(name: string, fd: number): Transport {
       detached: true, // So that Ctrl-C reaches only us, and does not look like an unplug.
     });
     let complaint = '';
-    const end = (cause: unknown): void =>
-      void (child === reader && inbox.fail(lostError(name, cause)));
-    child.stderr?.on('data', (text) => (complaint += String(text)));
+    const end = (cause: unknown): void => {
+      if (child === reader) inbox.fail(lostError(name, cause));
+    };
+    child.stderr?.on('data', (text) => {
+      complaint += String(text);
+    });
     child.stdout?.on('data', (chunk: Buffer) => {
       if (child === reader) inbox.put(chunk);
       wipe(chunk);
-      if (inbox.room()?.then(() => child.stdout!.resume())) child.stdout!.pause();
+      const room = inbox.room();
+      if (room) child.stdout!.pause();
+      void room?.then(() => child.stdout!.resume());
     });
     const reason = (): string =>
       printable(/^dd: .*: (.+)$/m.exec(complaint)?.[1] ?? 'it has ended');

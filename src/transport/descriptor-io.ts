@@ -1,6 +1,6 @@
 import { constants, openSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { errnoOf } from '../support/errors.js';
+import { unlessErrno } from '../support/system-files.js';
 import { terminalInput, withBackpressure } from './polled-input.js';
 import type { StartSerialIo } from './serial-io.js';
 
@@ -16,16 +16,17 @@ export const startDescriptorIo: StartSerialIo = (port, path, events) => {
   const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
   const input = withBackpressure(READ_BUFFER, events, (onread) => terminalInput(fd, onread));
   // A port that is not being read reports no unplug, but stops being a terminal.
-  const watch = setInterval(() => isatty(port.fd!) || lost(), WATCH_MS);
-  const lost = (cause?: unknown): void => (clearInterval(watch), events.lost(cause));
+  const watch = setInterval(() => {
+    if (!isatty(port.fd!)) lost();
+  }, WATCH_MS);
+  const lost = (cause?: unknown): void => {
+    clearInterval(watch);
+    events.lost(cause);
+  };
   input.on('end', lost).on('error', lost);
   return {
     write(bytes) {
-      try {
-        writeSync(port.fd!, bytes);
-      } catch (error) {
-        if (errnoOf(error) !== 'EAGAIN') throw error;
-      }
+      unlessErrno(['EAGAIN'], () => writeSync(port.fd!, bytes));
     },
     stop() {
       clearInterval(watch);

@@ -1,7 +1,7 @@
 import type { UsbDevice } from './usb-devices.js';
 
 // FTDI publishes no method. These are the facts that libftdi's ftdi_read_chipid relies on.
-const READ_EEPROM = 0x90;
+const READ_EEPROM = { requestType: 'vendor', recipient: 'device', request: 0x90, value: 0 };
 const ID_WORDS = [0x43, 0x44];
 /** Where each bit of a stored byte belongs, from bit 0 up. */
 const BIT_PLACES = [1, 6, 0, 7, 3, 4, 2, 5];
@@ -12,13 +12,7 @@ const TIMEOUT_MS = 200;
 export async function readChipId(device: UsbDevice): Promise<string | undefined> {
   const stored: number[] = [];
   for (const index of ID_WORDS) {
-    const setup = {
-      requestType: 'vendor',
-      recipient: 'device',
-      request: READ_EEPROM,
-      value: 0,
-      index,
-    };
+    const setup = { ...READ_EEPROM, index };
     const reply = await device.controlTransferIn(setup, 2, TIMEOUT_MS).catch(() => undefined);
     if (reply?.data?.byteLength !== 2) return undefined;
     stored.push(reply.data.getUint8(0), reply.data.getUint8(1));

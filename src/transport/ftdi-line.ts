@@ -1,7 +1,7 @@
 import type { UsbDevice } from './usb-devices.js';
 
 // The FT232R's vendor requests, as Linux's ftdi_sio.h documents them.
-const [RESET, SET_FLOW_CONTROL, SET_BAUD_RATE, SET_DATA] = [0, 2, 3, 4];
+const REQUESTS = { reset: 0, setFlowControl: 2, setBaudRate: 3, setData: 4 };
 const EIGHT_N_ONE = 8;
 const TOP_BAUD = 3_000_000;
 const MOST_EIGHTHS = 2 ** 17 - 1;
@@ -17,12 +17,12 @@ export async function setFtdiLine(device: UsbDevice, baud: number | undefined): 
       new Uint8Array(0),
       TIMEOUT_MS,
     );
-  await send(RESET, 0);
+  await send(REQUESTS.reset, 0);
   if (baud === undefined) return;
   const divisor = divisorFor(baud);
-  await send(SET_BAUD_RATE, divisor & 0xffff, divisor >> 16);
-  await send(SET_DATA, EIGHT_N_ONE);
-  await send(SET_FLOW_CONTROL, 0);
+  await send(REQUESTS.setBaudRate, divisor & 0xffff, divisor >> 16);
+  await send(REQUESTS.setData, EIGHT_N_ONE);
+  await send(REQUESTS.setFlowControl, 0);
 }
 
 /** The nearest rate that the chip has. */

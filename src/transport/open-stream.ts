@@ -1,7 +1,7 @@
-import { closeSync, constants, fstatSync, openSync, statSync, type Stats } from 'node:fs';
+import { constants, fstatSync, openSync, statSync, type Stats } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
-import { unlessSystemError } from '../support/system-files.js';
+import { closeAfter, unlessSystemError } from '../support/system-files.js';
 import { openBlocking } from './blocking-input.js';
 import { openPipe } from './pipe-input.js';
 import { openSerialPort } from './serial-port.js';
@@ -20,9 +20,9 @@ export async function openStream(path: string, baud = DEFAULT_BAUD): Promise<Tra
   if (comPortName(path)) return openSerialPort(path, baud);
   // Without O_NONBLOCK, a FIFO would wait for its writer and a serial port for a carrier.
   const fd = open(path, constants.O_NONBLOCK);
-  const [stats, isPort] = [fstatSync(fd), isatty(fd)];
+  const stats = fstatSync(fd);
   if (stats.isFIFO()) return openPipe(path, fd);
-  closeSync(fd);
+  const isPort = closeAfter(fd, isatty);
   checkStream(path, stats);
   return isPort ? openSerialPort(path, baud) : openBlocking(path, open(path));
 }

@@ -36,7 +36,9 @@ export function withBackpressure(
   const buffer = new Uint8Array(size);
   const callback = (length: number): boolean => {
     data(buffer.subarray(0, length));
-    return room()?.then(() => input.resume()) === undefined;
+    const wait = room();
+    void wait?.then(() => input.resume());
+    return wait === undefined;
   };
   const input = open({ buffer, callback });
   return input.resume();
@@ -46,7 +48,8 @@ export function withBackpressure(
 export function terminalInput(fd: number, onread: OnRead): Socket {
   let input: ReadStream | undefined;
   try {
-    return (input = new ReadStream(fd, { onread } as object));
+    input = new ReadStream(fd, { onread } as object);
+    return input;
   } finally {
     // Where it can, libuv reopens a terminal and leaves the first descriptor to us.
     if (handleOf(input)?.fd !== fd) closeSync(fd);

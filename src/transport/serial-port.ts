@@ -27,7 +27,10 @@ export async function openSerialPort(
   let io: SerialIo;
   try {
     io = startIo(port, path, {
-      data: (chunk) => (inbox.put(chunk), wipe(chunk)),
+      data(chunk) {
+        inbox.put(chunk);
+        wipe(chunk);
+      },
       missing: () => inbox.missing,
       room: () => inbox.room(),
       lost,
@@ -36,7 +39,10 @@ export async function openSerialPort(
     await release(port);
     throw openError(path, error);
   }
-  const failWrite = (error: unknown): void => (lost(error), inbox.throwIfFailed());
+  const failWrite = (error: unknown): void => {
+    lost(error);
+    inbox.throwIfFailed();
+  };
   let closing: Promise<void> | undefined;
   return {
     kind: 'serial',
@@ -64,7 +70,8 @@ export async function openSerialPort(
     close() {
       inbox.fail(closedError(path));
       io.stop?.(); // The lock outlasts our reading, so that no byte of the next owner's is taken.
-      return (closing ??= release(port));
+      closing ??= release(port);
+      return closing;
     },
   };
 }

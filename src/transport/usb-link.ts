@@ -49,9 +49,10 @@ export class UsbLink implements Transport {
     if (this.#looking) await this.#looking;
     this.#inbox.throwIfFailed();
     const { device, output } = this.claimed;
-    await (this.#writing = this.#transfer(WRITE_TIMEOUT_MS, () =>
+    this.#writing = this.#transfer(WRITE_TIMEOUT_MS, () =>
       device.transferOut(output.endpointNumber, bytes, WRITE_TIMEOUT_MS),
-    ));
+    );
+    await this.#writing;
     this.#inbox.throwIfFailed();
   }
 
@@ -82,7 +83,9 @@ export class UsbLink implements Transport {
         if (!(await findUsbDevice(device, addressOf(device))))
           this.#inbox.fail(lostError(this.name, error));
       })
-      .then(() => (this.#looking = undefined));
+      .then(() => {
+        this.#looking = undefined;
+      });
   }
 
   #keepReading(): void {
