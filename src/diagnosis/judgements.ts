@@ -34,7 +34,8 @@ function smallSampleAllowance(bytes: number): number {
 export function judgeEntropy(counts: Float64Array): Judgement {
   const value = shannonEntropy(counts);
   const allowance = smallSampleAllowance(sum(counts));
-  const [good, failure] = [ENTROPY.good - allowance, ENTROPY.failure - allowance];
+  const good = ENTROPY.good - allowance;
+  const failure = ENTROPY.failure - allowance;
   const status = value >= good ? 'pass' : value > failure ? 'warn' : 'fail';
   const limits = `good from ${good.toFixed(4)}, failed at ${failure.toFixed(4)}`;
   return { status, detail: `${value.toFixed(5)} bits a byte; ${limits}`, value };

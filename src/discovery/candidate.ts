@@ -50,13 +50,10 @@ export function usbIdentityOf(facts: UsbFacts): UsbIdentity {
 
 export function toCandidate(facts: UsbFacts): Candidate | undefined {
   const generator = USB_GENERATORS.find(({ usb }) => usb?.[idsOf(facts)]);
-  if (generator)
-    return {
-      ...facts,
-      link: generator.kernelModule ? 'kernel' : 'cdc',
-      identified: true,
-      generator,
-    };
+  if (generator) {
+    const link = generator.kernelModule ? 'kernel' : 'cdc';
+    return { ...facts, link, identified: true, generator };
+  }
   const link = LINKS[idsOf(facts)];
   return link === undefined ? undefined : { ...facts, link, identified: isIdentified(facts, link) };
 }

@@ -1,17 +1,11 @@
+import type { SerialPort } from 'serialport';
 import { hasCode } from '../support/errors.js';
 import { loadSerialPort } from '../support/native.js';
 import { addressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
 import { idsOf, toCandidate } from './candidate.js';
 
-interface ListedPort {
-  path: string;
-  vendorId?: string;
-  productId?: string;
-  serialNumber?: string;
-  manufacturer?: string;
-  locationId?: string;
-}
+type ListedPort = Awaited<ReturnType<typeof SerialPort.list>>[number];
 
 /** The vendor's AlphaRNG has these too. */
 const SHARED_IDS = '1fc9:8111';
@@ -32,14 +26,12 @@ export function joinListings(
   usbDevices: UsbDevice[],
   platform: NodeJS.Platform,
 ): UsbFacts[] {
-  const isOurs = ({ vendorId, productId }: Pick<UsbFacts, 'vendorId' | 'productId'>): boolean =>
+  const isOurs = ({ vendorId, productId }: UsbFacts): boolean =>
     toCandidate({ vendorId, productId }) !== undefined;
   const devices = usbDevices.filter(isOurs).map(deviceFacts);
   const ports = listed.map((port) => portFacts(port, platform)).filter(isOurs);
-  const [freePorts, freeDevices] = [
-    new Set(withoutSecondDrivers(ports, devices)),
-    new Set(devices),
-  ];
+  const freePorts = new Set(withoutSecondDrivers(ports, devices));
+  const freeDevices = new Set(devices);
   const units = new Map<UsbFacts, UsbFacts>(
     [...freePorts].map((port) => [port, { ...port, address: undefined }]),
   );
@@ -50,13 +42,8 @@ export function joinListings(
       const [device, rival] = [...freeDevices].filter((other) => fits(port, other));
       if (!device || rival || [...freePorts].filter((other) => fits(other, device)).length > 1)
         continue;
-      const manufacturer = device.manufacturer ?? port.manufacturer;
-      units.set(port, {
-        ...device,
-        port: port.port,
-        manufacturer,
-        usbSerial: device.usbSerial ?? port.usbSerial,
-      });
+      const { manufacturer = port.manufacturer, usbSerial = port.usbSerial } = device;
+      units.set(port, { ...device, port: port.port, manufacturer, usbSerial });
       freePorts.delete(port);
       freeDevices.delete(device);
     }
@@ -106,12 +93,9 @@ function hasSameSerial(port: UsbFacts, device: UsbFacts): boolean {
 }
 
 /** FTDI's Windows driver adds the letter of the chip's channel. */
-function hasNearSerial(port: UsbFacts, device: UsbFacts): boolean {
-  const withLetter = (facts: UsbFacts): UsbFacts => ({
-    ...facts,
-    usbSerial: facts.usbSerial && `${facts.usbSerial}A`,
-  });
-  return hasSameSerial(port, withLetter(device)) || hasSameSerial(withLetter(port), device);
+function hasNearSerial({ usbSerial: a }: UsbFacts, { usbSerial: b }: UsbFacts): boolean {
+  if (a === undefined || b === undefined) return false;
+  return a.toUpperCase() === `${b.toUpperCase()}A` || b.toUpperCase() === `${a.toUpperCase()}A`;
 }
 
 function hasSameAddress(port: UsbFacts, device: UsbFacts): boolean {

@@ -1,6 +1,6 @@
 import { readlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { list, readText, unlessSystemError } from '../support/system-files.js';
+import { list, readText, unlessGone } from '../support/system-files.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
 
 /** Linux. serialport's own listing needs udev, which containers and small systems lack. */
@@ -24,7 +24,7 @@ export function readSysfs(root = '/'): UsbFacts[] {
         address,
         node: join(root, 'dev/bus/usb', number('busnum'), number('devnum')),
         port: tty && join(root, 'dev', tty),
-        driver: first && unlessSystemError(() => basename(readlinkSync(join(first, 'driver')))),
+        driver: first && unlessGone(() => basename(readlinkSync(join(first, 'driver')))),
         manufacturer: attribute('manufacturer'),
         product: attribute('product'),
         usbSerial: attribute('serial'),

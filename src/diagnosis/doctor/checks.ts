@@ -25,15 +25,13 @@ const VENDOR_MODULES = ['swrandom', 'tlrandom'];
 const STOP_BRLTTY =
   'If you use no braille display: sudo systemctl mask --now brltty-udev brltty, then plug the device in again.';
 
-export const finding = (
-  severity: DoctorFinding['severity'],
-  message: string,
-  fix?: string,
-): DoctorFinding => ({
-  severity,
-  message,
-  fix: fix ?? null,
-});
+export function problem(message: string, fix: string | null = null): DoctorFinding {
+  return { severity: 'problem', message, fix };
+}
+
+export function warning(message: string, fix: string | null = null): DoctorFinding {
+  return { severity: 'warning', message, fix };
+}
 
 export async function checkNativeModule(
   name: 'serialport' | 'usb',
@@ -44,19 +42,16 @@ export async function checkNativeModule(
     return [];
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;
-    return [finding(needed ? 'problem' : 'warning', error.message, error.hint)];
+    return [(needed ? problem : warning)(error.message, error.hint)];
   }
 }
 
 export function checkVendorModules(host: Host): DoctorFinding[] {
   const loaded = host.modules().filter((name) => VENDOR_MODULES.includes(name));
-  return loaded.map((name) =>
-    finding(
-      'warning',
-      `the vendor's kernel module ${name} is loaded, and takes devices for itself`,
-      unload(name),
-    ),
-  );
+  return loaded.map((name) => {
+    const message = `the vendor's kernel module ${name} is loaded, and takes devices for itself`;
+    return warning(message, unload(name));
+  });
 }
 
 export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[] {
@@ -65,33 +60,23 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
   const brltty = link === 'ftdi' && host.processes().some((process) => process.name === 'brltty');
   if (port !== undefined && link === 'kernel') return checkAccess(port, host, 'read');
   if (port !== undefined) {
-    const warning = finding(
-      'warning',
-      `brltty is running, and may take ${port} for a braille display`,
-      STOP_BRLTTY,
-    );
-    return [...checkPort(port, host), ...(brltty ? [warning] : [])];
+    const message = `brltty is running, and may take ${port} for a braille display`;
+    return [...checkPort(port, host), ...(brltty ? [warning(message, STOP_BRLTTY)] : [])];
   }
   if (driver !== undefined && VENDOR_MODULES.includes(driver)) {
-    return [
-      finding('problem', `${name} is held by the vendor's kernel module ${driver}`, unload(driver)),
-    ];
+    return [problem(`${name} is held by the vendor's kernel module ${driver}`, unload(driver))];
   }
-  if (brltty)
-    return [
-      finding(
-        'problem',
-        `${name} has no serial port: brltty is running, and claims FTDI ports`,
-        STOP_BRLTTY,
-      ),
-    ];
+  if (brltty) {
+    const message = `${name} has no serial port: brltty is running, and claims FTDI ports`;
+    return [problem(message, STOP_BRLTTY)];
+  }
   if (driver !== undefined) {
     const holders = node === undefined ? [] : host.holdersOf(node);
     const served = holders[0] && heldByServer(name, holders[0].pid);
     if (served) return [served];
     const by =
       describe(holders) || (driver === 'usbfs' ? 'another program' : `the kernel driver ${driver}`);
-    return [finding('problem', `${name} is held by ${by}`, 'Stop it, or choose another device.')];
+    return [problem(`${name} is held by ${by}`, 'Stop it, or choose another device.')];
   }
   const access = node === undefined ? [] : checkAccess(node, host);
   if (link === 'bulk') return access;
@@ -100,13 +85,9 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
     process.platform === 'linux'
       ? `sudo modprobe ${module}, then plug the device in again. In a container, pass the port in.`
       : "Install the system's serial driver for it, then plug the device in again.";
+  const message = `${name} is on the bus, but has no ${link === 'kernel' ? 'device node' : 'serial port'}`;
   // An FTDI chip can still be reached over direct USB.
-  const portless = finding(
-    link === 'ftdi' ? 'warning' : 'problem',
-    `${name} is on the bus, but has no ${link === 'kernel' ? 'device node' : 'serial port'}`,
-    fix,
-  );
-  return link === 'ftdi' ? [portless, ...access] : [portless];
+  return link === 'ftdi' ? [warning(message, fix), ...access] : [problem(message, fix)];
 }
 
 /** A node or FIFO that is only read. Undefined for what is better examined as a serial port. */
@@ -116,17 +97,18 @@ export function checkInput(
   host: Host,
 ): DoctorFinding[] | undefined {
   try {
-    const [generator, stats] = [kernelGeneratorAt(path), unlessSystemError(() => statSync(path))];
+    const generator = kernelGeneratorAt(path);
+    const stats = unlessSystemError(() => statSync(path));
     if (isStream && stats) checkStream(path, stats);
     if (generator === undefined && !(isStream && stats?.isFIFO())) return undefined;
     const cure = generator?.usb
       ? INSTALL_RULES
       : 'Run getrnd as root, or give your group read access to it.';
-    const doubts = generator?.doubt ? [finding('warning', `${path} ${generator.doubt}`)] : [];
+    const doubts = generator?.doubt ? [warning(`${path} ${generator.doubt}`)] : [];
     return [...checkAccess(path, host, 'read', cure), ...doubts];
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;
-    return [finding('problem', error.message, error.hint)];
+    return [problem(error.message, error.hint)];
   }
 }
 
@@ -135,7 +117,7 @@ export async function checkComPort(port: string): Promise<DoctorFinding[]> {
   if (await comPortExists(port.replace(/^\\\\\.\\/, '')).catch(() => true)) return [];
   const fix =
     'Plug the device in again, and look for its port in "getrnd list" or the Device Manager.';
-  return [finding('problem', `${port} does not exist`, fix)];
+  return [problem(`${port} does not exist`, fix)];
 }
 
 /** Looks only: opening a port would change its line settings and raise DTR. */
@@ -143,9 +125,7 @@ export function checkPort(port: string, host: Host): DoctorFinding[] {
   if (process.platform === 'win32') return [];
   const path = canonicalPort(port);
   if (unlessSystemError(() => statSync(path).isCharacterDevice()) === false) {
-    return [
-      finding('problem', `${port} is not a serial port`, 'Run "getrnd list" to see the ports.'),
-    ];
+    return [problem(`${port} is not a serial port`, 'Run "getrnd list" to see the ports.')];
   }
   const findings = checkAccess(port, host);
   const holders = host.holdersOf(path);
@@ -154,15 +134,15 @@ export function checkPort(port: string, host: Host): DoctorFinding[] {
     const name = host.processes().find(({ pid }) => locker === pid)?.name;
     const message = `${port} is busy: process ${locker}${name ? ` (${name})` : ''} holds it`;
     const fix = 'Stop that process, or choose another device.';
-    findings.push(heldByServer(port, locker) ?? finding('problem', message, fix));
+    findings.push(heldByServer(port, locker) ?? problem(message, fix));
   } else if (holders.length > 0) {
     const message = `${port} is open in ${describe(holders)}, which may read or write it`;
-    findings.push(finding('warning', message, 'Stop that process if downloads need retries.'));
+    findings.push(warning(message, 'Stop that process if downloads need retries.'));
   }
   const modemManager = host.processes().some(({ name }) => name === 'ModemManager');
   if (modemManager && !host.isIgnoredByModemManager(basename(port))) {
     const message = `ModemManager is running, and may write modem commands to ${port}`;
-    findings.push(finding('warning', message, INSTALL_RULES));
+    findings.push(warning(message, INSTALL_RULES));
   }
   return findings;
 }
@@ -176,7 +156,7 @@ function checkAccess(
   const stats = unlessSystemError(() => statSync(path));
   if (stats === undefined) {
     const fix = 'Check the name, and plug the device in again. In a container, pass it in.';
-    return [finding('problem', `${path} does not exist`, fix)];
+    return [problem(`${path} does not exist`, fix)];
   }
   if (mayUse(path, use)) return [];
 
@@ -184,12 +164,12 @@ function checkAccess(
   const mode = (stats.mode & 0o777).toString(8);
   const message = `no permission for ${path}, which has group ${group?.name ?? stats.gid} and mode ${mode}`;
   const groupMayUse = group !== undefined && group.id !== 0 && (stats.mode & 0o060) === 0o060;
-  if (!groupMayUse) return [finding('problem', message, cure)];
+  if (!groupMayUse) return [problem(message, cure)];
   const user = unlessSystemError(() => userInfo().username) ?? '$USER';
   const fix = group.members.includes(user)
     ? `You have joined the group ${group.name} since you logged in. Log out and in again.`
     : `sudo usermod -aG ${group.name} ${user}, then log out and in again. Or${cure === INSTALL_RULES ? ', for the local seat' : ''}: ${cure}`;
-  return [finding('problem', message, fix)];
+  return [problem(message, fix)];
 }
 
 function describe(processes: Process[]): string {
@@ -198,7 +178,7 @@ function describe(processes: Process[]): string {
 
 function heldByServer(name: string, pid: number): DoctorFinding | undefined {
   const error = ownServerError(name, pid);
-  return error && finding('problem', error.message, error.hint);
+  return error && problem(error.message, error.hint);
 }
 
 function unload(module: string): string {

@@ -11,9 +11,8 @@ import {
   checkNativeModule,
   checkPort,
   checkVendorModules,
-  finding,
 } from './checks.js';
-import type { DoctorFinding } from './checks.js';
+import { problem, warning, type DoctorFinding } from './checks.js';
 import { Host } from './host.js';
 
 export interface DoctorReport {
@@ -21,6 +20,8 @@ export interface DoctorReport {
   usable: boolean;
   findings: DoctorFinding[];
 }
+
+const ok = (message: string): DoctorFinding => ({ severity: 'ok', message, fix: null });
 
 /** Why a device is missing or will not open. It opens no port and changes nothing. */
 export function doctor({ device }: { device?: string | number } = {}): Promise<DoctorReport> {
@@ -31,7 +32,7 @@ export async function examine(selector: string | undefined, host: Host): Promise
   const findings = checkVendorModules(host);
   const location = await locate(selector).catch((error: unknown): Location => {
     if (!hasCode(error, 'no-device', 'native-module')) throw error;
-    if (error.code === 'no-device') findings.push(finding('problem', error.message, error.hint));
+    if (error.code === 'no-device') findings.push(problem(error.message, error.hint));
     return { kind: 'search', candidates: [] };
   });
   if (location.kind === 'emulator' || location.kind === 'server') {
@@ -41,11 +42,9 @@ export async function examine(selector: string | undefined, host: Host): Promise
     throw new GetrndError('usage', 'stdin has no port to examine', 'Leave out -d.');
   const candidates = candidatesAt(location);
   const usesUsb = ({ port }: Candidate): boolean => port === undefined;
+  const needsOnlyUsb = candidates.length > 0 && candidates.every(usesUsb);
   const native = {
-    serialport: await checkNativeModule(
-      'serialport',
-      !(candidates.length > 0 && candidates.every(usesUsb)),
-    ),
+    serialport: await checkNativeModule('serialport', !needsOnlyUsb),
     usb: await checkNativeModule('usb', candidates.some(usesUsb)),
   };
   findings.push(...native.serialport, ...native.usb);
@@ -53,24 +52,17 @@ export async function examine(selector: string | undefined, host: Host): Promise
   let usable = false;
   const report = (name: string, found: DoctorFinding[], module?: keyof typeof native): void => {
     findings.push(...found);
-    if (
-      (module && native[module].length > 0) ||
-      found.some(({ severity }) => severity === 'problem')
-    )
-      return;
+    if (module && native[module].length > 0) return;
+    if (found.some(({ severity }) => severity === 'problem')) return;
     usable = true;
-    findings.push(finding('ok', `${name} is present, and nothing is seen to keep it from opening`));
+    findings.push(ok(`${name} is present, and nothing is seen to keep it from opening`));
   };
   if ('path' in location) {
     const { path } = location;
     const ofInput = checkInput(path, location.kind === 'stream' && !location.generator, host);
     if (ofInput) report(path, ofInput);
-    else
-      report(
-        path,
-        process.platform === 'win32' ? await checkComPort(path) : checkPort(path, host),
-        'serialport',
-      );
+    else if (process.platform === 'win32') report(path, await checkComPort(path), 'serialport');
+    else report(path, checkPort(path, host), 'serialport');
   }
   for (const candidate of candidates) {
     const name = portOf(candidate);
@@ -79,26 +71,26 @@ export async function examine(selector: string | undefined, host: Host): Promise
     } else {
       const message = `${name} has a generator's USB ids but not its strings, so it is left alone`;
       const fix = `If it is yours, add "-d ${name}" to each command, this one too.`;
-      findings.push(finding('warning', message, isOtherProduct(candidate) ? undefined : fix));
+      findings.push(warning(message, isOtherProduct(candidate) ? undefined : fix));
     }
   }
   if (location.kind === 'search' && !candidates.some(({ identified }) => identified)) {
-    const [unasked] = unaskedPorts(candidates);
-    const fix =
-      'Plug it in, without a hub, and try another cable. In a VM, container or WSL, pass it through.';
-    findings.push(
-      unasked === undefined
-        ? finding('problem', 'no TectroLabs generator is on the USB bus', fix)
-        : finding(
-            'problem',
-            "no generator names itself, but a TL can have FTDI's stock strings",
-            `getrnd info -d ${unasked}`,
-          ),
-    );
+    findings.push(noGenerator(candidates));
     const offer = offerOfHwrng();
-    if (offer) findings.push(finding('ok', offer));
+    if (offer) findings.push(ok(offer));
   }
   return { usable, findings };
+}
+
+function noGenerator(candidates: Candidate[]): DoctorFinding {
+  const [unasked] = unaskedPorts(candidates);
+  if (unasked !== undefined) {
+    const message = "no generator names itself, but a TL can have FTDI's stock strings";
+    return problem(message, `getrnd info -d ${unasked}`);
+  }
+  const fix =
+    'Plug it in, without a hub, and try another cable. In a VM, container or WSL, pass it through.';
+  return problem('no TectroLabs generator is on the USB bus', fix);
 }
 
 function candidatesAt(location: Location): Candidate[] {
@@ -106,13 +98,7 @@ function candidatesAt(location: Location): Candidate[] {
   if (location.kind === 'candidate') return [location.candidate];
   if (location.kind !== 'usb') return [];
   // Direct USB does without the serial port, and detaches its driver.
-  const { driver } = location.candidate;
-  return [
-    {
-      ...location.candidate,
-      link: 'bulk',
-      port: undefined,
-      driver: driver === 'ftdi_sio' ? undefined : driver,
-    },
-  ];
+  const { candidate } = location;
+  const driver = candidate.driver === 'ftdi_sio' ? undefined : candidate.driver;
+  return [{ ...candidate, link: 'bulk', port: undefined, driver }];
 }

@@ -6,12 +6,6 @@ export interface Process {
   name: string;
 }
 
-export interface Group {
-  name: string;
-  id: number;
-  members: string[];
-}
-
 /** What a Linux host tells of itself. Elsewhere most of it comes back empty. */
 export class Host {
   constructor(readonly root = '/') {}
@@ -33,7 +27,7 @@ export class Host {
     return this.#text('proc/modules').match(/^\S+/gm) ?? [];
   }
 
-  groups(): Group[] {
+  groups(): { name: string; id: number; members: string[] }[] {
     return [...this.#text('etc/group').matchAll(/^([^:\n]+):[^:\n]*:(\d+):(.*)$/gm)].map(
       ([, name, id, members]) => ({ name: name!, id: Number(id), members: members!.split(',') }),
     );

@@ -26,11 +26,10 @@ export function udevRules({
     const all = (key: string): string => match.map((part) => `${key}{${part}`).join(', ');
     const usb = `SUBSYSTEM=="usb", ${all('ATTR')}, ${grant}`;
     const generator = USB_GENERATORS.find(({ usb }) => usb?.[ids]);
-    if (generator)
-      return [
-        `SUBSYSTEM=="${generator.kernelModule ? 'usbmisc' : 'tty'}", ${all('ATTRS')}, ${grant}`,
-      ];
-    return LINKS[ids] === 'bulk' ? [usb] : [usb, `SUBSYSTEM=="tty", ${all('ATTRS')}, ${grant}`];
+    const subsystem = generator?.kernelModule ? 'usbmisc' : 'tty';
+    const node = `SUBSYSTEM=="${subsystem}", ${all('ATTRS')}, ${grant}`;
+    if (generator) return [node];
+    return LINKS[ids] === 'bulk' ? [usb] : [usb, node];
   };
   const idsOf = (ftdi: boolean): string[] =>
     Object.keys(LINKS).filter((ids) => (LINKS[ids] === 'ftdi') === ftdi);
