@@ -1,7 +1,7 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { lstatSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { errnoOf } from '../support/errors.js';
+import { unlessErrno } from '../support/system-files.js';
 
 const LONGEST_NAME = 255;
 /** At four bytes each, and with the rest, these fit the strictest common limit: 143 bytes. */
@@ -10,14 +10,11 @@ const KEPT_CHARACTERS = 24;
 /** `path` and `suffix`; where that is too long a name, a short one that stands for it. */
 export function nameBeside(path: string, suffix: string): string {
   const name = basename(path);
-  try {
+  const fits = unlessErrno(['ENAMETOOLONG'], () => {
     lstatSync(path + suffix, { throwIfNoEntry: false });
-    if (name.length + suffix.length <= LONGEST_NAME) return path + suffix;
-  } catch (error) {
-    if (errnoOf(error) !== 'ENAMETOOLONG') throw error;
-  }
-  const digest = Buffer.from(sha256(Buffer.from(name)))
-    .toString('hex')
-    .slice(0, 16);
+    return name.length + suffix.length <= LONGEST_NAME;
+  });
+  if (fits) return path + suffix;
+  const digest = Buffer.from(sha256(Buffer.from(name))).toString('hex', 0, 8);
   return join(dirname(path), `${[...name].slice(0, KEPT_CHARACTERS).join('')}~${digest}${suffix}`);
 }

@@ -1,8 +1,7 @@
-import { closeSync, fstatSync, fsyncSync, openSync, rmSync, statfsSync } from 'node:fs';
-import type { Stats } from 'node:fs';
+import { fstatSync, fsyncSync, openSync, rmSync, statfsSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { GetrndError } from '../support/errors.js';
-import { unlessSystemError } from '../support/system-files.js';
+import { closeAfter, unlessSystemError } from '../support/system-files.js';
 import { OWNER_ONLY } from './file-lock.js';
 
 // What differs from one file system to another.
@@ -24,9 +23,8 @@ function ownerOfNewFiles(folder: string): number | undefined {
   const fd = unlessSystemError(() => openSync(probe, 'wx', OWNER_ONLY));
   if (fd === undefined) return undefined;
   try {
-    return fstatSync(fd).uid;
+    return closeAfter(fd, () => fstatSync(fd).uid);
   } finally {
-    closeSync(fd);
     rmSync(probe, { force: true });
   }
 }
@@ -50,13 +48,6 @@ export function checkFits(file: string, bytes: number): void {
 }
 
 export function syncFolder(folder: string): void {
-  let fd: number | undefined;
-  try {
-    fd = openSync(folder, 'r');
-    fsyncSync(fd);
-  } catch {
-    // Windows and some file systems cannot sync a folder. The file itself is synced.
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
+  // Windows and some file systems cannot sync a folder. The file itself is synced.
+  unlessSystemError(() => closeAfter(openSync(folder, 'r'), fsyncSync));
 }

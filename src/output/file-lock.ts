@@ -16,7 +16,7 @@ interface LockRules {
 }
 
 export const OWNER_ONLY = 0o600;
-const [SHARED, EXCLUSIVE, NO_WAIT] = [1, 2, 4];
+const FLOCK = { shared: 1, exclusive: 2, noWait: 4 };
 const { EACCES, EBADF, EWOULDBLOCK } = constants.errno;
 /** libuv's UV_FS_O_EXLOCK. */
 const WINDOWS_NO_SHARING = 0x10000000;
@@ -28,12 +28,12 @@ export async function loadFileLock({ required, inUse, onNoLocks }: LockRules): P
     const { koffi, libc } = await loadLibc();
     const flock = libc.func('int flock(int, int)') as (fd: number, operation: number) => number;
     const lock = (fd: number, kind: number): number =>
-      flock(fd, kind | NO_WAIT) === 0 ? 0 : koffi.errno();
+      flock(fd, kind | FLOCK.noWait) === 0 ? 0 : koffi.errno();
     return (path, flags) => {
       const fd = openSync(path, flags, OWNER_ONLY);
-      let errno = lock(fd, EXCLUSIVE);
+      let errno = lock(fd, FLOCK.exclusive);
       // NFS gives a reader only a shared lock, which still meets a writer's.
-      if (errno === EBADF) errno = lock(fd, SHARED);
+      if (errno === EBADF) errno = lock(fd, FLOCK.shared);
       // Its last holder may have renamed the file between our open and our lock.
       if (errno === EWOULDBLOCK || errno === EACCES || !isOpenAt(fd, path)) {
         closeSync(fd);
@@ -44,13 +44,9 @@ export async function loadFileLock({ required, inUse, onNoLocks }: LockRules): P
     };
   } catch (error) {
     if (!hasCode(error, 'native-module')) throw error;
-    if (required)
-      throw new GetrndError(
-        'unsupported',
-        `--resume must lock its file, but ${error.message}`,
-        error.hint,
-      );
-    return (path, flags) => openSync(path, flags, OWNER_ONLY);
+    if (!required) return (path, flags) => openSync(path, flags, OWNER_ONLY);
+    const message = `--resume must lock its file, but ${error.message}`;
+    throw new GetrndError('unsupported', message, error.hint);
   }
 }
 

@@ -3,9 +3,10 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { errnoOf } from '../support/errors.js';
+import { unlessErrno } from '../support/system-files.js';
 import { writeFully, type Sink } from './sink.js';
 
+const { O_APPEND, O_NOCTTY, O_NONBLOCK, O_WRONLY } = constants;
 const FIFO_POLL_MS = 50;
 
 export function openStdout(): Sink {
@@ -17,12 +18,10 @@ export function openStdout(): Sink {
 /** Waits for a reader. A blocking open would do so in a thread that no signal can free. */
 export async function openFifo(path: string, signal: AbortSignal): Promise<Sink> {
   for (;;) {
-    try {
-      const fd = openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
+    const fd = unlessErrno(['ENXIO'], () => openSync(path, O_WRONLY | O_NONBLOCK));
+    if (fd !== undefined) {
       const socket = new Socket({ fd, readable: false, writable: true });
       return streamSink(socket, () => socket.destroy());
-    } catch (error) {
-      if (errnoOf(error) !== 'ENXIO') throw error;
     }
     await delay(FIFO_POLL_MS);
     signal.throwIfAborted();
@@ -31,8 +30,7 @@ export async function openFifo(path: string, signal: AbortSignal): Promise<Sink>
 
 /** A device node, or a file that is already open and named by its descriptor. */
 export function openNode(path: string, refuseTerminal: () => void, isOpenFile = false): Sink {
-  const append = isOpenFile ? constants.O_APPEND : 0;
-  const fd = openSync(path, constants.O_WRONLY | constants.O_NOCTTY | append);
+  const fd = openSync(path, O_WRONLY | O_NOCTTY | (isOpenFile ? O_APPEND : 0));
   try {
     if (isatty(fd)) refuseTerminal();
   } catch (error) {

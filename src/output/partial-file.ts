@@ -29,9 +29,13 @@ export async function openPartialFile(
   resume?: Resume,
 ): Promise<Sink> {
   const { notify } = context;
-  const warn = (message?: string): void => void (message && notify({ kind: 'warning', message }));
+  const warn = (message?: string): void => {
+    if (message) notify({ kind: 'warning', message });
+  };
   let hasLocks = true;
-  const onNoLocks = (): void => void (hasLocks = false);
+  const onNoLocks = (): void => {
+    hasLocks = false;
+  };
   checkFits(file, context.totalBytes ?? 0);
   const openLocked = await loadFileLock({ required: resume !== undefined, inUse, onNoLocks });
   const kept = resume && findKept(file, resume); // Again: the wait for a device may have been long.
@@ -43,7 +47,8 @@ export async function openPartialFile(
   const doubtful = kept?.provenance?.doubtful ?? [];
   const size = sizeWithoutWeakEnd(stats.size, doubtful);
   const writer = syncingWriter(fd, kept && size);
-  let [isOpen, isWhole] = [true, false];
+  let isOpen = true;
+  let isWhole = false;
   const close = (): void => {
     if (isOpen) closeSync(fd);
     isOpen = false;
@@ -65,7 +70,8 @@ export async function openPartialFile(
       // Bytes of unknown make stay so, unless the new ones give more reason for doubt.
       const isPlain = !provenance.emulated && !provenance.untested && !provenance.raw;
       if (hasOldBytes && recorded === undefined && isPlain) return removeRecord(file);
-      record((recorded = merge(recorded ?? provenance, provenance)));
+      recorded = merge(recorded ?? provenance, provenance);
+      record(recorded);
     },
     doubt(stretch) {
       const made = recorded ?? context.provenance;
@@ -155,9 +161,6 @@ function notRenamed(partial: string, file: string, cause: unknown): GetrndError 
 }
 
 function inUse(path: string): GetrndError {
-  return new GetrndError(
-    'output',
-    `another download is writing ${path}`,
-    'Wait for it, or choose another file.',
-  );
+  const hint = 'Wait for it, or choose another file.';
+  return new GetrndError('output', `another download is writing ${path}`, hint);
 }

@@ -1,6 +1,7 @@
-import { closeSync, constants, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { constants, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { errnoOf } from '../support/errors.js';
+import { closeAfter } from '../support/system-files.js';
 import { wipe } from '../support/wipe.js';
 import { nameBeside } from './beside.js';
 import { KINDS, type Provenance } from './provenance.js';
@@ -23,7 +24,7 @@ export interface Recorded extends Provenance {
 
 type Stored = Recorded & { format: number };
 
-export function recordPath(file: string): string {
+function recordPath(file: string): string {
   return nameBeside(file, '.partial.json');
 }
 
@@ -43,7 +44,7 @@ export function readRecord(file: string, isFinished: boolean): Recorded | undefi
   const path = recordPath(file);
   let stored: Partial<Stored> | null;
   try {
-    stored = JSON.parse(new TextDecoder().decode(startOf(path, LONGEST))) as typeof stored;
+    stored = JSON.parse(new TextDecoder().decode(startOf(path))) as typeof stored;
   } catch (error) {
     if (errnoOf(error) === 'ENOENT') return undefined;
     stored = null;
@@ -83,12 +84,8 @@ export function headOf(fd: number, most = HEAD_BYTES): Head {
   return { bytes, sha256: Buffer.from(digest).toString('hex') };
 }
 
-function startOf(path: string, most: number): Buffer {
+function startOf(path: string): Buffer {
+  const bytes = Buffer.alloc(LONGEST);
   const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  try {
-    const bytes = Buffer.alloc(most);
-    return bytes.subarray(0, readSync(fd, bytes));
-  } finally {
-    closeSync(fd);
-  }
+  return closeAfter(fd, () => bytes.subarray(0, readSync(fd, bytes)));
 }

@@ -74,7 +74,8 @@ function isMountPoint(file: string): boolean {
 export function describeReplacement(file: string, replacement: Stats): string | undefined {
   const old = statSync(file, { throwIfNoEntry: false });
   if (old === undefined || process.platform === 'win32') return undefined;
-  const [was, mode] = [old, replacement].map((stats) => (stats.mode & 0o7777).toString(8));
+  const was = (old.mode & 0o7777).toString(8);
+  const mode = (replacement.mode & 0o7777).toString(8);
   const changes = [
     ...(mode === was ? [] : [`mode ${mode}, not ${was}`]),
     ...(old.uid === replacement.uid ? [] : [`owner ${replacement.uid}, not ${old.uid}`]),

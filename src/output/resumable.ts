@@ -39,31 +39,24 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
     if (stats === undefined) continue;
     if (!stats.isFile()) throw cannotResume(path, 'it is not a regular file');
     if (!isOwnFile(path, stats)) throw cannotResume(path, 'it belongs to another user');
-    if (stats.size > (totalBytes ?? Infinity))
-      throw cannotResume(
-        path,
-        `it holds ${stats.size} bytes, more than the ${totalBytes} asked for`,
-      );
+    const { size } = stats;
+    if (size > (totalBytes ?? Infinity))
+      throw cannotResume(path, `it holds ${size} bytes, more than the ${totalBytes} asked for`);
     const isFinished = path === file;
     let provenance;
     try {
-      provenance = stats.size > 0 ? readRecord(file, isFinished) : undefined;
+      provenance = size > 0 ? readRecord(file, isFinished) : undefined;
     } catch (error) {
       throw cannotResume(path, messageOf(error));
     }
-    // A signal would end the download well, and put the smaller file in the larger one's place.
-    if (
-      totalBytes === undefined &&
-      !isFinished &&
-      sizeWithoutWeakEnd(stats.size, provenance?.doubtful) <
-        (lstatSync(file, { throwIfNoEntry: false })?.size ?? 0)
-    )
-      throw cannotResume(
-        path,
-        `it is smaller than ${file}, which it would replace`,
-        'Both are unchanged. Delete the one that you do not want to go on with, or give -n.',
-      );
-    return { path, isFinished, provenance };
+    const kept = { path, isFinished, provenance };
+    if (totalBytes !== undefined || isFinished) return kept;
+    // A signal would complete an endless download, and so replace the larger file with the smaller.
+    const finishedSize = lstatSync(file, { throwIfNoEntry: false })?.size ?? 0;
+    if (sizeWithoutWeakEnd(size, provenance?.doubtful) >= finishedSize) return kept;
+    const hint =
+      'Both are unchanged. Delete the one that you do not want to go on with, or give -n.';
+    throw cannotResume(path, `it is smaller than ${file}, which it would replace`, hint);
   }
   return undefined;
 }
@@ -71,9 +64,12 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
 /** Throws unless bytes made as `next` may follow the kept ones. */
 export function checkMix({ path, provenance: kept }: Kept, next: Provenance): void {
   if (kept === undefined) return;
-  for (const kind of KINDS.filter((name) => kept[name] !== next[name])) {
-    const [old, fresh] = kept[kind] ? ['', ' not'] : [' not', ''];
-    throw cannotResume(path, `its bytes are${old} ${kind}, and the new ones would${fresh} be`);
+  const kind = KINDS.find((name) => kept[name] !== next[name]);
+  if (kind !== undefined) {
+    const reason = kept[kind]
+      ? `its bytes are ${kind}, and the new ones would not be`
+      : `its bytes are not ${kind}, and the new ones would be`;
+    throw cannotResume(path, reason);
   }
   if (kept.raw && kept.sources.join() !== next.sources.join())
     throw cannotResume(path, `it holds raw bytes of another source, ${kept.sources.join(', ')}`);

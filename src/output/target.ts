@@ -65,14 +65,15 @@ export function leadsToOutput(fd: number, path: string | undefined): boolean {
       ? [() => fstatSync(output!, options)]
       : [() => statSync(path, options), () => statSync(partialPath(followLinks(path)), options)];
   return places
-    .map(unlessSystemError)
+    .map((stat) => unlessSystemError(stat))
     .some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
 }
 
 /** The descriptor of ours that a name leads to, if any. */
 function descriptorNamed(path: string): number | undefined {
   if (STDOUT_NAMES.includes(path)) return 1;
-  const end = unlessSystemError(() => statSync(path) && followLinks(path)) ?? '';
+  if (unlessSystemError(() => statSync(path)) === undefined) return undefined;
+  const end = unlessSystemError(() => followLinks(path)) ?? '';
   const isOurs = ['/dev/fd', `/proc/${process.pid}/fd`].includes(dirname(end));
   return isOurs ? Number(basename(end)) : undefined;
 }
