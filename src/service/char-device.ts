@@ -24,9 +24,8 @@ export function charDevicePath(name: string): string {
 export async function openCharDevice(
   path: string,
   supply: Supply,
-  settings: Settings,
+  { mode, maxConnections, notify }: Settings,
 ): Promise<OpenOutlet> {
-  const { mode, maxConnections, notify } = settings;
   let remove: (() => void) | undefined;
   let retry: NodeJS.Timeout | undefined;
   let isClosed = false;
@@ -45,7 +44,11 @@ export async function openCharDevice(
       throw listenError(path, error);
     }
     const stopWatching = keepAccess(path, mode, notify);
-    remove = () => (stopWatching(), readers.stop(), channel.close());
+    remove = () => {
+      stopWatching();
+      readers.stop();
+      channel.close();
+    };
     if (isClosed) remove();
   };
   const makeLater = (): void => {

@@ -6,9 +6,11 @@ import { polledInput } from '../transport/polled-input.js';
 // The kernel's channel for a character device in user space, as its fuse.h defines it.
 
 const CHANNEL = '/dev/cuse';
-const [IN_HEADER, OUT_HEADER] = [40, 16];
+const IN_HEADER = 40;
+const OUT_HEADER = 16;
 const PROTOCOL = [7, 31];
-const [MAX_READ, MAX_WRITE] = [131_072, 4096];
+const MAX_READ = 131_072;
+const MAX_WRITE = 4096;
 const NOTIFY_POLL = 1;
 
 export const OPCODES = {
@@ -69,25 +71,23 @@ export function openCuse(
   const buffer = Buffer.alloc(4 * MAX_WRITE);
   // Each read gives one whole request.
   const callback = (length: number): void => {
-    const [opcode, id] = [buffer.readUInt32LE(4), buffer.readBigUInt64LE(8)];
+    const opcode = buffer.readUInt32LE(4);
+    const id = buffer.readBigUInt64LE(8);
     if (opcode !== OPCODES.init)
       return onRequest({ opcode, id, body: buffer.subarray(IN_HEADER, length) }, channel);
-    // The version, two unused words, the sizes, any major and minor number, and ten spare words.
-    const settings = words(
-      ...PROTOCOL,
-      0,
-      0,
-      MAX_READ,
-      MAX_WRITE,
-      ...new Array<number>(12).fill(0),
-    );
-    channel.reply(id, settings, Buffer.from(`DEVNAME=${name}\0`));
+    // cuse_init_out: the version, two unused words and the sizes. Twelve zero words follow: two let
+    // the kernel choose the major and minor numbers, and ten are spare.
+    const settings = words(...PROTOCOL, 0, 0, MAX_READ, MAX_WRITE);
+    channel.reply(id, settings, Buffer.alloc(4 * 12), Buffer.from(`DEVNAME=${name}\0`));
     input.emit('made');
   };
   const input = polledInput(fd, { buffer, callback });
   return new Promise((resolve, reject) =>
     input
-      .on('made', () => (input.off('error', reject).on('error', onError), resolve(channel)))
+      .on('made', () => {
+        input.off('error', reject).on('error', onError);
+        resolve(channel);
+      })
       .on('error', reject)
       .on('end', () => input.destroy(new Error('the kernel closed the channel')))
       .resume(),
@@ -101,12 +101,10 @@ function openChannel(): number {
     return openSync(CHANNEL, constants.O_RDWR | constants.O_NONBLOCK);
   } catch (cause) {
     const isDenied = ['EACCES', 'EPERM'].includes(errnoOf(cause) ?? '');
-    const [problem, hint] = isDenied
-      ? [
-          `permission denied on ${CHANNEL}`,
-          'Run it as root, or give it that device as docs/serve.md shows.',
-        ]
-      : [`there is no usable ${CHANNEL}`, 'Load its module: sudo modprobe cuse'];
+    const problem = isDenied ? `permission denied on ${CHANNEL}` : `there is no usable ${CHANNEL}`;
+    const hint = isDenied
+      ? 'Run it as root, or give it that device as docs/serve.md shows.'
+      : 'Load its module: sudo modprobe cuse';
     throw new GetrndError('output', `cannot make a character device: ${problem}`, hint, { cause });
   }
 }

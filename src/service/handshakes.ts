@@ -14,7 +14,8 @@ export function logFailedHandshakes(server: EventEmitter, notify: Notify): void 
       notify({ kind: 'warning', message: `${untold} more TLS handshakes failed in that minute` });
   };
   server.on('tlsClientError', (error: Error & { reason?: string }, socket: TLSSocket) => {
-    if (++failures === 1) setTimeout(endPeriod, LIMIT.ms).unref();
+    failures++;
+    if (failures === 1) setTimeout(endPeriod, LIMIT.ms).unref();
     if (failures > LIMIT.lines) return;
     const reason = String(socket.authorizationError ?? error.reason ?? error.message);
     const message = `a TLS handshake with ${socket.remoteAddress ?? 'a client'} failed: ${reason}`;

@@ -1,6 +1,6 @@
 import { chmodSync, chownSync, lstatSync } from 'node:fs';
 import type { Notify } from '../support/notice.js';
-import { unlessSystemError } from '../support/system-files.js';
+import { unlessGone, unlessSystemError } from '../support/system-files.js';
 
 const READ_BITS = 0o444;
 /** What the udev of RHEL 8, and eudev, make of a new node that no rule names. */
@@ -20,9 +20,10 @@ export function keepAccess(path: string, mode: number, notify: Notify): () => vo
       chownSync(path, process.geteuid!(), process.getegid!());
       chmodSync(path, wanted);
     });
-  let [isRestored, wrongLooks] = [false, 0];
+  let isRestored = false;
+  let wrongLooks = 0;
   const look = (): void => {
-    const stats = unlessSystemError(() => lstatSync(path));
+    const stats = unlessGone(() => lstatSync(path));
     if (stats === undefined || (stats.mode & READ_BITS) === wanted) return;
     const now = stats.mode & 0o777;
     // Only once: after that, it is an administrator who wants it so.
@@ -30,7 +31,8 @@ export function keepAccess(path: string, mode: number, notify: Notify): () => vo
       isRestored = true;
       return set();
     }
-    if (++wrongLooks < PATIENT_LOOKS) return;
+    wrongLooks++;
+    if (wrongLooks < PATIENT_LOOKS) return;
     clearInterval(timer);
     const message = `${path} has mode ${now.toString(8)}; only root or a udev rule can give it its --mode`;
     notify({ kind: 'warning', message });

@@ -29,20 +29,17 @@ export function withMode<T>(mode: number, make: () => T): T {
 
 export function listenError(where: string, cause: unknown): GetrndError {
   if (cause instanceof GetrndError) return cause;
-  return new GetrndError(
-    'output',
-    `cannot serve on ${where}: ${reasonOf(cause)}`,
-    'Choose another place.',
-    { cause },
-  );
+  const message = `cannot serve on ${where}: ${reasonOf(cause)}`;
+  return new GetrndError('output', message, 'Choose another place.', { cause });
 }
 
 /** Resolves when the stream has taken the bytes, or has failed and so is about to close. It wipes them. */
-export function send(
+export async function send(
   stream: { write(bytes: Uint8Array, done: () => void): unknown },
   bytes: Uint8Array,
 ): Promise<void> {
-  return new Promise((resolve) => stream.write(bytes, () => resolve(wipe(bytes))));
+  await new Promise<void>((resolve) => stream.write(bytes, () => resolve()));
+  wipe(bytes);
 }
 
 /** As `splitAddress`, with the host as `listen` takes it. */

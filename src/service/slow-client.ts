@@ -15,13 +15,10 @@ function queuedBytes({ localPort = 0, remotePort = 0 }: Socket): string {
     const text = ['tcp', 'tcp6'].map((name) => readText(`/proc/self/net/${name}`) ?? '').join('');
     table = { text, readAtMs: performance.now() };
   }
-  const [ours, theirs] = [localPort, remotePort].map((port) =>
-    port.toString(16).toUpperCase().padStart(4, '0'),
-  );
-  const rows = new RegExp(
-    `(?::${ours} \\w+:${theirs}|:${theirs} \\w+:${ours}) \\w\\w \\w+:\\w+`,
-    'g',
-  );
+  const hex = (port: number): string => port.toString(16).toUpperCase().padStart(4, '0');
+  const ends = (from: number, to: number): string => `:${hex(from)} \\w+:${hex(to)}`;
+  const eitherWay = `${ends(localPort, remotePort)}|${ends(remotePort, localPort)}`;
+  const rows = new RegExp(`(?:${eitherWay}) \\w\\w \\w+:\\w+`, 'g');
   return table.text.match(rows)?.join() ?? '';
 }
 
@@ -31,7 +28,8 @@ export async function whileReading<T>(
   idleSeconds: number,
   taken: Promise<T>,
 ): Promise<T> {
-  let [last, idleLooks] = ['', 0];
+  let last = '';
+  let idleLooks = 0;
   const look = (): void => {
     const queued = queuedBytes(socket);
     idleLooks = queued === last ? idleLooks + 1 : 0;

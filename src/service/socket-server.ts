@@ -34,7 +34,8 @@ export async function serveSocket(
 ): Promise<OpenOutlet> {
   const clients = new Set<Socket>();
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
-    clients.add(socket.on('error', () => undefined).on('close', () => clients.delete(socket)));
+    clients.add(socket);
+    socket.on('error', () => undefined).on('close', () => clients.delete(socket));
     void converse(conversationOn(socket))
       .catch(() => undefined)
       .then(() => socket.destroy());
@@ -62,7 +63,8 @@ function conversationOn(socket: Socket): Conversation {
   let wake: (() => void) | undefined;
   let probe: NodeJS.Timeout | undefined;
   socket.on('data', (chunk: Buffer) => {
-    if ((input = Buffer.concat([input, chunk])).length > MOST_UNANSWERED) socket.pause();
+    input = Buffer.concat([input, chunk]);
+    if (input.length > MOST_UNANSWERED) socket.pause();
     wake?.();
   });
   socket.on('end', () => wake?.());
@@ -79,7 +81,8 @@ function conversationOn(socket: Socket): Conversation {
     probe = setInterval(() => {
       if (socket.writableLength > 0) return;
       if (isUnix) socket.write(NOTHING);
-      else if (socket.readableEnded && (endedMs += PROBE_MS) >= HALF_CLOSED_MS) socket.destroy();
+      else if (socket.readableEnded) endedMs += PROBE_MS;
+      if (endedMs >= HALF_CLOSED_MS) socket.destroy();
     }, PROBE_MS);
   };
   return {
@@ -89,7 +92,9 @@ function conversationOn(socket: Socket): Conversation {
       while (input.length < count && !gone.signal.aborted) {
         if (socket.readableEnded) throw new Error('the client has no more to say');
         socket.resume();
-        await new Promise<void>((resolve) => (wake = resolve));
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
       }
       gone.signal.throwIfAborted();
       startProbing();
@@ -120,10 +125,6 @@ async function clearPath(path: string): Promise<void> {
   if (Buffer.byteLength(path) > LONGEST_PATH)
     throw new Error(`the path is over ${LONGEST_PATH} bytes`);
   statSync(dirname(path)); // libuv would call a missing folder "permission denied".
-  await removeIfStale(path);
-}
-
-async function removeIfStale(path: string): Promise<void> {
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) return;
   if (!existing.isSocket()) throw new Error('it exists, and is not a socket');

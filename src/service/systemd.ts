@@ -3,7 +3,9 @@ import { loadLibc } from '../support/native.js';
 import { printable } from '../support/printable.js';
 import { hasFailedDevice, type ServerStatus } from './status.js';
 
-const [AF_UNIX, SOCK_DGRAM, MSG_DONTWAIT] = [1, 2, 0x40];
+const AF_UNIX = 1;
+const SOCK_DGRAM = 2;
+const MSG_DONTWAIT = 0x40;
 const LOOK_MS = 1000;
 
 type Send = (lines: string[]) => void;
@@ -22,7 +24,8 @@ export async function reportToSystemd(
   send(['READY=1', told]);
   const look = (): void => {
     const line = statusLine(status());
-    if (line !== told) send([(told = line)]);
+    if (line !== told) send([line]);
+    told = line;
   };
   const timer = setInterval(look, LOOK_MS).unref();
   signal.addEventListener('abort', () => clearInterval(timer));
