@@ -44,17 +44,18 @@ async function keepOutOfBytes(args: string[]): Promise<void> {
 
 async function main(): Promise<void> {
   const args = process.argv.slice(2);
-  let complaint = '';
+  const complaints: string[] = [];
   // Node would exit with 0 if the command waited for something that can no longer happen.
-  const reportStall = (): void =>
-    void (process.exitCode = report(new Error('the command stalled')));
+  const reportStall = (): void => {
+    process.exitCode = report(new Error('the command stalled'));
+  };
   process.once('beforeExit', reportStall);
   try {
-    const program = createProgram({ reporter, signal }, (text) => (complaint += text));
+    const program = createProgram({ reporter, signal }, (text) => complaints.push(text));
     await program.parseAsync(translateVendorFlags(args), { from: 'user' });
   } catch (error) {
     await keepOutOfBytes(args);
-    if (complaint) reporter.write(complaint);
+    for (const text of complaints) reporter.write(text);
     process.exitCode = report(error);
   }
   process.off('beforeExit', reportStall);

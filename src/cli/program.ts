@@ -61,7 +61,9 @@ export function createProgram(context: Context, writeErr: (text: string) => void
     })
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride()
-    .hook('preAction', (root) => void (context.reporter.verbosity = root.opts<Verbosity>()))
+    .hook('preAction', (root) => {
+      context.reporter.verbosity = root.opts<Verbosity>();
+    })
     .addHelpText(
       'after',
       examples(
@@ -76,9 +78,9 @@ export function createProgram(context: Context, writeErr: (text: string) => void
     program.commandsGroup(heading);
     for (const define of commands) define(program, context);
   }
-  for (const command of program.commands.filter(({ options }) =>
-    options.some((option) => option.helpGroupHeading),
-  ))
-    command.optionsGroup('Help:').helpOption('-h, --help', 'show this help');
+  for (const command of program.commands) {
+    if (command.options.some((option) => option.helpGroupHeading))
+      command.optionsGroup('Help:').helpOption('-h, --help', 'show this help');
+  }
   return program.helpCommand(true);
 }

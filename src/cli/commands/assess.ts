@@ -51,8 +51,8 @@ async function assess(
     async (subject) => {
       let count = 0;
       for await (const chunk of watched(subject, context, kept, MOST_SAMPLES)) {
-        if (Math.max((count += chunk.length), subject.size ?? 0) > MOST_SAMPLES)
-          throw tooManySamples();
+        count += chunk.length;
+        if (Math.max(count, subject.size ?? 0) > MOST_SAMPLES) throw tooManySamples();
       }
       return subject;
     },
@@ -71,11 +71,8 @@ async function assess(
   const claim = device?.hasClaim
     ? judgeClaim(assessment, counts, device.settings.minEntropy)
     : undefined;
-  const view = viewOfAssessment(
-    device ? `${name}, source ${device.settings.source}` : name,
-    assessment,
-    claim,
-  );
+  const title = device ? `${name}, source ${device.settings.source}` : name;
+  const view = viewOfAssessment(title, assessment, claim);
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
   await (flags.json
     ? printJson({

@@ -30,7 +30,8 @@ export const defineDoctor: DefineCommand = (program, context) => {
         const [named] = flags.device ?? [];
         const usbSerial = named === undefined ? undefined : await usbSerialAt(named);
         const rules = udevRules({ group: flags.group, usbSerial });
-        return void (await (flags.json ? printJson({ rules }) : print(rules)));
+        await (flags.json ? printJson({ rules }) : print(rules));
+        return;
       }
       const report = await doctor(deviceOptions(flags, context));
       const { describeFindings } = await import('../views/device.js');

@@ -29,7 +29,8 @@ export const defineList: DefineCommand = (program, context) => {
         context.reporter.say(
           'No devices found; "getrnd doctor" says why. To try getrnd without one, add "-d emulator".',
         );
-        return void (offer && !flags.asSwrng && context.reporter.say(`But ${offer}.`));
+        if (offer && !flags.asSwrng) context.reporter.say(`But ${offer}.`);
+        return;
       }
       const rows = devices.map(({ number, model, version, serial, port, state }) =>
         [number, model, version, serial, port, state].map((cell) => String(cell ?? '-')),

@@ -17,16 +17,14 @@ export const defineProfile: DefineCommand = (program, context) => {
       const flags = command.optsWithGlobals<GlobalFlags>();
       const { printJson, printLines } = await import('../terminal/print.js');
       const { describeRating } = await import('../views/device.js');
-      await withDevice(
-        await needingNoClaim(deviceOptions(flags, context)),
-        async (device, { profiles }) => {
-          const profile = await device.getProfile();
-          const rating = profiles.ratings?.[profile];
-          if (flags.json) return printJson({ profile, ...rating, emulated: device.info.emulated });
-          await printLines([String(profile)]);
-          if (rating) context.reporter.say(describeRating(rating));
-        },
-      );
+      const options = await needingNoClaim(deviceOptions(flags, context));
+      await withDevice(options, async (device, { profiles }) => {
+        const profile = await device.getProfile();
+        const rating = profiles.ratings?.[profile];
+        if (flags.json) return printJson({ profile, ...rating, emulated: device.info.emulated });
+        await printLines([String(profile)]);
+        if (rating) context.reporter.say(describeRating(rating));
+      });
     });
 
   program

@@ -19,8 +19,8 @@ export const defineReference: DefineCommand = (program) => {
       ),
     )
     .action(async (shell: 'bash' | 'zsh' | 'fish') => {
-      const { completionScript } = await import('../views/completions.js');
-      await (await import('../terminal/print.js')).printLines(completionScript(program, shell));
+      const { COMPLETION_SCRIPTS } = await import('../views/completions.js');
+      await (await import('../terminal/print.js')).printLines(COMPLETION_SCRIPTS[shell](program));
     });
 
   program

@@ -50,9 +50,9 @@ export const defineSequence: DefineCommand = (program, context) => {
 
       await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device, source) => {
         const head = JSON.stringify({ ...range, emulated: device.info.emulated }).slice(0, -1);
-        const [start, separator, between, end] = json
-          ? [`${head},"sequences":[[`, ',', '],[', ']]}\n']
-          : ['', ' ', '', ''];
+        const { start, separator, between, end } = json
+          ? { start: `${head},"sequences":[[`, separator: ',', between: '],[', end: ']]}\n' }
+          : { start: '', separator: ' ', between: '', end: '' };
         for (let round = 1; round <= repeat; round++) {
           const drawing = device.sequence({ ...range, onDevice, signal: context.signal });
           const numbers = await (round === 1 ? showingStartUp(drawing, source, context) : drawing);

@@ -28,7 +28,9 @@ export async function relayConsole(
     for (const key of end < 0 ? bytes : bytes.subarray(0, end)) keys.push(key);
     state.leaving = end >= 0;
   };
-  const onEnd = (): void => void (state.inputEnded = true);
+  const onEnd = (): void => {
+    state.inputEnded = true;
+  };
 
   if (stdin.isTTY) stdin.setRawMode(true);
   stdin.on('data', onKeys).on('end', onEnd).on('error', onEnd);

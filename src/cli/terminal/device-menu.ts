@@ -12,11 +12,6 @@ import {
   throwIfDiagnosisFailed,
 } from '../views/device.js';
 
-interface Job {
-  title: string;
-  run(device: Device, ask: (question: string) => Promise<string | undefined>): Promise<string[]>;
-}
-
 /** A SwiftRNG has no console, so this offers a TL's jobs through the commands' own functions. */
 export async function runMenu(
   device: Device,
@@ -29,14 +24,14 @@ export async function runMenu(
     if (diagnosis.verdict === 'fail') failedDiagnosis = diagnosis;
     return describeDiagnosis(diagnosis);
   };
-  const jobs: Job[] = [
+  const jobs = [
     {
       title: 'Model, version and serial number',
       run: () => Promise.resolve(describeInfo(device.info)),
     },
     {
       title: 'Set the power profile',
-      async run(_, ask) {
+      async run() {
         const answer = await ask('Profile, 0 (slowest) to 9: ');
         if (answer === undefined) return [];
         const profile = integer('the profile')(answer);
@@ -47,6 +42,7 @@ export async function runMenu(
     { title: 'Self-test, frequency reports and statistical tests', run: () => diagnose(false) },
     { title: 'The same, and time each power profile', run: () => diagnose(true) },
   ];
+  const menu = jobs.map(({ title }, index) => `${index + 1}  ${title}`);
 
   // The terminal's own line editing is enough, and leaves no mode to restore.
   const input = createInterface({ input: process.stdin, terminal: false, signal });
@@ -59,17 +55,12 @@ export async function runMenu(
   };
   try {
     for (;;) {
-      await printLines([
-        '',
-        ...jobs.map(({ title }, index) => `${index + 1}  ${title}`),
-        'q  Quit',
-      ]);
+      await printLines(['', ...menu, 'q  Quit']);
       const choice = await ask('Choice: ');
       if (choice === undefined || ['q', '0', '\x1d'].includes(choice.toLowerCase())) break;
       try {
-        await printLines(
-          (await jobs[Number(choice) - 1]?.run(device, ask)) ?? [`"${choice}" is not on the menu.`],
-        );
+        const job = jobs[Number(choice) - 1];
+        await printLines(job ? await job.run() : [`"${choice}" is not on the menu.`]);
       } catch (error) {
         if (!hasCode(error, 'usage', 'unsupported')) throw error;
         reporter.error(error.message, error.hint);

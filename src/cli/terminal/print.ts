@@ -34,7 +34,8 @@ let stdout: Sink | undefined;
 /** False once the reader has closed the pipe. `signal` ends the wait for one that has stalled. */
 export async function print(text: string | Uint8Array, signal?: AbortSignal): Promise<boolean> {
   try {
-    await abortable(Promise.resolve((stdout ??= openStdout()).write(Buffer.from(text))), signal);
+    stdout ??= openStdout();
+    await abortable(Promise.resolve(stdout.write(Buffer.from(text))), signal);
     return true;
   } catch (error) {
     signal?.throwIfAborted();

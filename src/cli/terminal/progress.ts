@@ -71,7 +71,10 @@ function show(
     bar.start(total, done);
   }, SHOW_AFTER_MS);
   return {
-    update: (bytes) => bar.update((done = bytes)),
+    update(bytes) {
+      done = bytes;
+      bar.update(bytes);
+    },
     stop() {
       clearTimeout(timer);
       // Stopping clears the line of the saved cursor, where a warning may stand by now.

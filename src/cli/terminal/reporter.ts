@@ -20,14 +20,15 @@ export class Reporter {
   barIsShown = false;
   verbosity: Verbosity = {};
   #elsewhere: ((text: string) => void) | undefined;
-  #counts = { alarm: 0, retry: 0 };
+  readonly #counts = new Map<Notice['kind'], number>();
 
   /** For when stderr leads into the random bytes. Messages go to the terminal, if there is one. */
   leaveStderr(): void {
     if (this.#elsewhere) return;
     const terminal = openControllingTerminal();
-    this.#elsewhere = (text) =>
-      void (terminal && unlessSystemError(() => writeSync(terminal, text)));
+    this.#elsewhere = (text) => {
+      if (terminal) unlessSystemError(() => writeSync(terminal, text));
+    };
     process.removeAllListeners('warning');
     process.on('warning', ({ message }) => this.notify({ kind: 'warning', message }));
   }
@@ -39,7 +40,7 @@ export class Reporter {
 
   /** For a command that runs for months, and prints no summary: the limit is then for each hour. */
   neverFallSilent(): void {
-    setInterval(() => (this.#counts = { alarm: 0, retry: 0 }), 3_600_000).unref();
+    setInterval(() => this.#counts.clear(), 3_600_000).unref();
   }
 
   get isInteractive(): boolean {
@@ -49,10 +50,11 @@ export class Reporter {
   /** `--quiet` hides none of what bears on trust in the bytes. */
   readonly notify: Notify = ({ kind, message }: Notice) => {
     const { quiet, verbose } = this.verbosity;
-    if (kind === 'trace') return void (verbose && this.#line(message, 'dim', 'trace: '));
-    if (kind === 'retry' && quiet) return;
+    if ((kind === 'trace' && !verbose) || (kind === 'retry' && quiet)) return;
+    if (kind === 'trace') return this.#line(message, 'dim', 'trace: ');
     if ((kind === 'alarm' || kind === 'retry') && !verbose) {
-      const count = ++this.#counts[kind];
+      const count = (this.#counts.get(kind) ?? 0) + 1;
+      this.#counts.set(kind, count);
       if (count > MOST_OF_A_KIND) return;
       if (count === MOST_OF_A_KIND) message += ` (more like it are only counted)`;
     }

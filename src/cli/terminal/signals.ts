@@ -16,7 +16,9 @@ export function abortOnSignals(): AbortSignal {
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     const isIgnored = name === 'SIGHUP' && isUnderNohup();
     // Repeats are ignored: npm and npx pass on a Ctrl-C that we have already had.
-    process.on(name, () => isIgnored || controller.abort(new Interrupted(name)));
+    process.on(name, () => {
+      if (!isIgnored) controller.abort(new Interrupted(name));
+    });
   }
   return controller.signal;
 }

@@ -75,13 +75,11 @@ export function viewOfTest(
             `about ${(fips.blocks * FIPS_FAILURE_RATE.usual).toFixed(1)}`,
             failed.includes('fips') ? 'FAIL' : '',
           ],
-          ...Object.entries({
-            Monobit: fips.monobit,
-            Poker: fips.poker,
-            Runs: fips.runs,
-            'Long run': fips.longRun,
-            'Continuous run': fips.continuousRun,
-          }).map(([test, count]) => [test, grouped(count), '', '']),
+          ['Monobit', grouped(fips.monobit), '', ''],
+          ['Poker', grouped(fips.poker), '', ''],
+          ['Runs', grouped(fips.runs), '', ''],
+          ['Long run', grouped(fips.longRun), '', ''],
+          ['Continuous run', grouped(fips.continuousRun), '', ''],
         ],
       },
     ],
@@ -110,24 +108,19 @@ export function viewOfAssessment(
   const support =
     claim &&
     ` That ${claim.supported ? 'supports' : 'does not support'} the claim of H = ${claim.minEntropy}.`;
+  const tone = claim ? (claim.supported ? 'good' : 'bad') : 'neutral';
+  const notes = [
+    claim &&
+      `The claim needs an estimate of ${claim.needed.toFixed(2)}, and no value commoner than it allows.`,
+    "This is an estimate, not a certification. The estimators are cautious: NIST's own true-random bytes score 7.23.",
+    samples < ADVISED_SAMPLES &&
+      'With under a million samples, the estimate is lower than it would be with more.',
+  ];
   return {
     subject: name,
-    verdict: {
-      tone: claim ? (claim.supported ? 'good' : 'bad') : 'neutral',
-      text: estimate + (support ?? ''),
-    },
+    verdict: { tone, text: estimate + (support ?? '') },
     findings: assessment.findings.map(({ message }) => message),
-    notes: [
-      ...(claim
-        ? [
-            `The claim needs an estimate of ${claim.needed.toFixed(2)}, and no value commoner than it allows.`,
-          ]
-        : []),
-      "This is an estimate, not a certification. The estimators are cautious: NIST's own true-random bytes score 7.23.",
-      ...(samples < ADVISED_SAMPLES
-        ? ['With under a million samples, the estimate is lower than it would be with more.']
-        : []),
-    ],
+    notes: notes.filter((note) => typeof note === 'string'),
     tables: [estimatorTable(assessment)],
   };
 }
@@ -140,14 +133,8 @@ export function linesOf(
   { subject, verdict, findings = [], notes, tables }: View,
   figures = tables.flatMap(linesOfTable),
 ): string[] {
-  return [
-    subject,
-    ...figures,
-    '',
-    verdict.text,
-    ...findings.map((finding) => `- ${finding}`),
-    ...notes,
-  ];
+  const bullets = findings.map((finding) => `- ${finding}`);
+  return [subject, ...figures, '', verdict.text, ...bullets, ...notes];
 }
 
 export function reportOfDiagnosis(
@@ -156,25 +143,19 @@ export function reportOfDiagnosis(
 ): Report {
   const tones = { pass: 'good', warn: 'neutral', fail: 'bad' } as const;
   const rows = checks.map(({ name, status, detail }) => [name, STATUS_LABELS[status], detail]);
+  const histograms = checks.flatMap(({ name, histogram }) =>
+    histogram ? { title: name, counts: histogram, isEven: true } : [],
+  );
+  if (sample.length > 0) {
+    const counts = [...histogramOf(sample)];
+    histograms.push({ title: 'combined source: sampled histogram', counts, isEven: false });
+  }
   return {
     subject: `${device.model} ${device.serial} on ${device.port}`,
     verdict: { tone: tones[verdict], text: `Verdict: ${verdict}` },
     notes: emulated ? [EMULATED_NOTE] : [],
     tables: [{ title: 'Diagnosis', rows: [['Check', 'Result', 'Detail'], ...rows] }],
-    histograms: [
-      ...checks.flatMap(({ name, histogram }) =>
-        histogram ? { title: name, counts: histogram, isEven: true } : [],
-      ),
-      ...(sample.length > 0
-        ? [
-            {
-              title: 'combined source: sampled histogram',
-              counts: [...histogramOf(sample)],
-              isEven: false,
-            },
-          ]
-        : []),
-    ],
+    histograms,
     sample,
     bitsPerSample: 8,
   };

@@ -1,8 +1,15 @@
 import type { Command, Option } from 'commander';
 import { MODEL_NAMES } from '../../emulator/models.js';
-import { definitionOf, flagsOf, type Definition } from './definitions.js';
 
 type Values = readonly string[] | 'files';
+
+function optionsOf(command: Command): Option[] {
+  return command.createHelp().visibleOptions(command);
+}
+
+function flagsOf({ short, long }: Option): string[] {
+  return [short, long].filter((flag) => flag !== undefined);
+}
 
 function valuesOf({ argChoices, flags }: Option): Values {
   if (flags.includes('<device>'))
@@ -10,18 +17,18 @@ function valuesOf({ argChoices, flags }: Option): Values {
   return argChoices ?? (/<(file|path|socket)>/.test(flags) ? 'files' : []);
 }
 
-function operandsOf({ arguments: [first] }: Definition): Values {
+function operandsOf({ registeredArguments: [first] }: Command): Values {
   return first?.argChoices ?? (first?.name() === 'file' ? 'files' : []);
 }
 
 const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** Global options are part of every command, less the `--help` that each already has. */
-function withGlobals(command: Definition, root: Definition): Option[] {
-  return [...command.options, ...root.options.filter(({ long }) => long !== '--help')];
+function withGlobals(command: Command, root: Command): Option[] {
+  return [...optionsOf(command), ...optionsOf(root).filter(({ long }) => long !== '--help')];
 }
 
-function bash(root: Definition, commands: Definition[]): string[] {
+function bash(root: Command): string[] {
   const offer = (values: Values): string =>
     values === 'files' ? 'files=1' : `words=${quoted(values.join(' '))}`;
   const branch = (pattern: string, options: Option[], operands: Values): string[] => [
@@ -33,7 +40,7 @@ function bash(root: Definition, commands: Definition[]): string[] {
     `        *) if [[ $current == -* ]]; then ${offer(options.flatMap(flagsOf))}; else ${offer(operands)}; fi ;;`,
     '      esac ;;',
   ];
-  const names = commands.map(({ name }) => name);
+  const names = root.commands.map((command) => command.name());
   return [
     '_getrnd() {',
     '  local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD-1]}',
@@ -42,10 +49,10 @@ function bash(root: Definition, commands: Definition[]): string[] {
     `    case $word in ${names.join('|')}) command=$word; break ;; esac`,
     '  done',
     '  case $command in',
-    ...commands.flatMap((command) =>
-      branch(command.name, withGlobals(command, root), operandsOf(command)),
+    ...root.commands.flatMap((command) =>
+      branch(command.name(), withGlobals(command, root), operandsOf(command)),
     ),
-    ...branch('*', root.options, names),
+    ...branch('*', optionsOf(root), names),
     '  esac',
     '  # bash breaks a word such as emulator:tl200 at its colon.',
     `  [[ $current == : ]] && { current=; previous=:; }`,
@@ -58,7 +65,7 @@ function bash(root: Definition, commands: Definition[]): string[] {
   ];
 }
 
-function zsh(root: Definition, commands: Definition[]): string[] {
+function zsh(root: Command): string[] {
   const escape = (text: string): string => text.replace(/[[\]:\\$`]/g, '\\$&');
   const action = (values: Values): string =>
     values === 'files' ? '_files' : values.length > 0 ? `(${values.map(escape).join(' ')})` : ' ';
@@ -76,13 +83,13 @@ function zsh(root: Definition, commands: Definition[]): string[] {
     '#compdef getrnd',
     '_getrnd() {',
     '  local context state state_descr line; local -A opt_args',
-    `  local -a commands=(${commands.map(({ name, description }) => quoted(`${name}:${description}`)).join(' ')})`,
+    `  local -a commands=(${root.commands.map((command) => quoted(`${command.name()}:${command.description()}`)).join(' ')})`,
     '  _arguments -C \\',
-    ...specs(root.options),
+    ...specs(optionsOf(root)),
     "      '(-)1:command:{_describe command commands}' '(-)*::argument:->rest' && return",
     '  [[ $state == rest ]] && case $words[1] in',
-    ...commands.flatMap((command) => [
-      `    ${command.name}) _arguments \\`,
+    ...root.commands.flatMap((command) => [
+      `    ${command.name()}) _arguments \\`,
       ...specs(withGlobals(command, root)),
       `      ${operand(operandsOf(command))} ;;`,
     ]),
@@ -92,7 +99,7 @@ function zsh(root: Definition, commands: Definition[]): string[] {
   ];
 }
 
-function fish(root: Definition, commands: Definition[]): string[] {
+function fish(root: Command): string[] {
   const text = (words: string): string => `'${words.replace(/['\\]/g, '\\$&')}'`;
   const offer = (values: Values): string =>
     values === 'files' ? '-F' : `-f -a ${text(values.join(' '))}`;
@@ -103,22 +110,18 @@ function fish(root: Definition, commands: Definition[]): string[] {
     const value = option.required ? ` -r ${offer(valuesOf(option))}` : '';
     return `complete -c getrnd${when} ${flags.join(' ')}${value} -d ${text(option.description)}`;
   };
-  const anyCommand = `__fish_seen_subcommand_from ${commands.map(({ name }) => name).join(' ')}`;
+  const anyCommand = `__fish_seen_subcommand_from ${root.commands.map((command) => command.name()).join(' ')}`;
   return [
-    ...root.options.map((option) => line('', option)),
-    ...commands.flatMap((command) => {
-      const when = ` -n '__fish_seen_subcommand_from ${command.name}'`;
+    ...optionsOf(root).map((option) => line('', option)),
+    ...root.commands.flatMap((command) => {
+      const when = ` -n '__fish_seen_subcommand_from ${command.name()}'`;
       return [
-        `complete -c getrnd -f -n 'not ${anyCommand}' -a ${command.name} -d ${text(command.description)}`,
+        `complete -c getrnd -f -n 'not ${anyCommand}' -a ${command.name()} -d ${text(command.description())}`,
         `complete -c getrnd${when} ${offer(operandsOf(command))}`,
-        ...command.options.map((option) => line(when, option)),
+        ...optionsOf(command).map((option) => line(when, option)),
       ];
     }),
   ];
 }
 
-const SHELLS = { bash, zsh, fish };
-
-export function completionScript(program: Command, shell: keyof typeof SHELLS): string[] {
-  return SHELLS[shell](definitionOf(program), program.commands.map(definitionOf));
-}
+export const COMPLETION_SCRIPTS = { bash, zsh, fish };

@@ -79,12 +79,8 @@ export function histogramsOfSts(run: StsRun): Report['histograms'] {
     if (rows[0]!.applicable === 0) return [];
     const counts = rows[0]!.histogram.map((_, bin) => sum(rows.map((row) => row.histogram[bin]!)));
     const title = `${test.name}: p-values${test.rows > 1 ? ` of all ${test.rows} rows` : ''}`;
-    // A test's rows depend on each other, so no band would be true of their sum.
-    return {
-      title,
-      counts,
-      isEven: false,
-      label: (bin: number): string => `${bin / 10}–${(bin + 1) / 10}`,
-    };
+    const label = (bin: number): string => `${bin / 10}–${(bin + 1) / 10}`;
+    // A test's rows depend on each other, so no expected range can be drawn for their sum.
+    return { title, counts, isEven: false, label };
   });
 }

@@ -33,10 +33,8 @@ export function planReport(
       try {
         const assessment = await assessWithProgress(report.sample, 8, context);
         report.tables.push(estimatorTable(assessment));
-        if (
-          report.verdict.tone === 'good' &&
-          assessment.minEntropy < estimateNeeded(assessment.samples, claim)
-        ) {
+        const needed = estimateNeeded(assessment.samples, claim);
+        if (report.verdict.tone === 'good' && assessment.minEntropy < needed) {
           const text = `${report.verdict.text} But the estimators below find only ${assessment.minEntropy.toFixed(3)} bits in a byte: run "getrnd assess" on more of them.`;
           report.verdict = { tone: 'neutral', text };
         }

@@ -54,18 +54,15 @@ export async function runTest(
   const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
   const kept: Uint8Array[] = [];
   const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
-  const { name, device, reading, json, view, figures, histograms } = await withSubject(
-    file,
-    flags,
-    need,
-    context,
-    async (subject) => ({
-      ...subject,
-      ...(await suite.run(subject, (size) =>
-        watched({ ...subject, size }, context, kept, writeReport ? ADVISED_SAMPLES : 0),
-      )),
-    }),
-  );
+  const judge = async (subject: Subject): Promise<Subject & Outcome> => {
+    const keep = writeReport ? ADVISED_SAMPLES : 0;
+    const outcome = await suite.run(subject, (size) =>
+      watched({ ...subject, size }, context, kept, keep),
+    );
+    return { ...subject, ...outcome };
+  };
+  const judged = await withSubject(file, flags, need, context, judge);
+  const { name, device, reading, json, view, figures, histograms } = judged;
 
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
   if (device && device.settings.conditioner !== 'none') {
@@ -104,13 +101,8 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
       } catch (error) {
         if (!(error instanceof TooFewBytes) || error.bytes === 0) throw error;
         const { bytes, ent } = error;
-        await (json
-          ? printJson({ bytes, ent, input: reading })
-          : printLines([
-              `${name}, ${grouped(bytes)} bytes`,
-              ...linesOfTable(entTable(ent, [])),
-              '',
-            ]));
+        const lines = [`${name}, ${grouped(bytes)} bytes`, ...linesOfTable(entTable(ent, [])), ''];
+        await (json ? printJson({ bytes, ent, input: reading }) : printLines(lines));
         throw error;
       }
     },
@@ -133,12 +125,8 @@ function sts(
     async run({ name, size, lastBits }, watch) {
       if (size !== undefined && size < bytesOf(streams ?? 1))
         throw tooLittle(size, streamBits, streams ?? 1);
-      const run = await runSts(
-        watch(streams === undefined ? size : bytesOf(streams)),
-        options,
-        json,
-        lastBits,
-      );
+      const chunks = watch(streams === undefined ? size : bytesOf(streams));
+      const run = await runSts(chunks, options, json, lastBits);
       return {
         json: run.result,
         view: viewOfSts(name, run),
