@@ -137,8 +137,17 @@ describe.concurrent('serve', () => {
     stalled.pause().write('GET /v1/bytes?n=1TB HTTP/1.1\r\nHost: localhost\r\n\r\n'.repeat(5));
     await until(async () => (await status()).bytesServed > 0);
     expect((await ask('/v1/bytes?n=1MB')).body).toHaveLength(1e6);
-    await delay(5000);
-    const { bytesServed, bufferedBytes } = await status();
+    // The idle time starts only when the kernel's buffers are full, which a slow server takes long to
+    // do. Reading before the drop would revive the client, so wait until nothing has been served for
+    // five seconds. Each poll needs an answer, so a pause of the server does not count towards them.
+    let latest = await status();
+    for (let quietPolls = 0; quietPolls < 20 && latest.bytesServed < 4e7;) {
+      await delay(250);
+      const next = await status();
+      quietPolls = next.bytesServed === latest.bytesServed ? quietPolls + 1 : 0;
+      latest = next;
+    }
+    const { bytesServed, bufferedBytes } = latest;
     // All that it was given is in the kernel's buffers.
     expect(bytesServed).toBeLessThan(4e7);
     // By chance, the last two reads may bring four replies each: see pool.test.ts.
