@@ -29,12 +29,12 @@ function report(error: unknown): number {
   return EXIT_BUG;
 }
 
-// A reader that leaves early is no reason to crash. Stdout is left alone until it is written to: Node
-// makes a pipe non-blocking, and so breaks the other programs that share it.
+// A closed stderr is no reason to crash. Stdout is not touched until it is written to, because Node
+// makes a pipe non-blocking, which breaks the other programs that share it.
 process.stderr.on('error', () => undefined);
 process.on('uncaughtException', (error) => process.exit(report(error)));
 
-/** A line that cannot be parsed never reaches `download`, which keeps messages out of its bytes. */
+/** Keeps a usage error out of the binary output, as `download` would had its flags been parsed. */
 async function keepOutOfBytes(args: string[]): Promise<void> {
   const output = intendedBinaryOutput(args);
   if (output === undefined) return;

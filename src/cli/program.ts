@@ -22,7 +22,7 @@ import { defineTest } from './commands/test.js';
 import type { Context, DefineCommand } from './context.js';
 import type { Verbosity } from './terminal/reporter.js';
 
-/** In the order of the help, under its headings. */
+/** The commands, in the order and under the headings of the help. */
 const COMMANDS: Record<string, DefineCommand[]> = {
   'Everyday:': [defineList, defineDownload, defineSeed, defineSequence],
   'The device:': [defineInfo, defineProfile, defineInteractive],
@@ -31,7 +31,7 @@ const COMMANDS: Record<string, DefineCommand[]> = {
   'Other:': [defineEmulate, defineReference],
 };
 
-/** What commander has to say about a bad command line goes to `writeErr`, and an error follows it. */
+/** Builds the command line. On bad usage, commander passes its message to `writeErr` and throws. */
 export function createProgram(context: Context, writeErr: (text: string) => void): Command {
   const program = new Command('getrnd')
     .description(

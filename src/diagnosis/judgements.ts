@@ -8,9 +8,9 @@ const HISTOGRAM_TOTAL = 16_000;
 const SPREAD = { healthy: 100, warning: 200 };
 const ENTROPY = { good: 7.99, failure: 7.9, sample: 24e6 };
 
-/** Ours. Low-bias sources are sound, so a bit is not held to one half exactly. */
+/** Our own limits, not the vendor's. A sound source may have a small bias. */
 const BIT_BIAS = { good: 0.01, failure: 0.1 };
-/** Random bytes pass this chi-square about once in 10^12 samples. */
+/** Random bytes exceed this chi-square about once in 10^12 samples. */
 const UNLUCKY_CHI_SQUARE = 450;
 const UNLUCKY_SIGMAS = 7;
 
@@ -26,7 +26,7 @@ export function judgeHistogram(counts: Iterable<number>): Judgement {
   return { status, detail: `spread ${value}; ${limits}`, value, histogram };
 }
 
-/** A small sample looks less even than its source, by about chi-square / (2n ln 2) bits. */
+/** Returns how much entropy a small sample may lack by chance: chi-square / (2n ln 2) bits. */
 function smallSampleAllowance(bytes: number): number {
   return (UNLUCKY_CHI_SQUARE / (2 * Math.LN2)) * Math.max(0, 1 / bytes - 1 / ENTROPY.sample);
 }
@@ -41,7 +41,7 @@ export function judgeEntropy(counts: Float64Array): Judgement {
   return { status, detail: `${value.toFixed(5)} bits a byte; ${limits}`, value };
 }
 
-/** Shannon entropy is never below min-entropy, so a figure under the claim refutes the claim. */
+/** Fails a source whose Shannon entropy, an upper bound on min-entropy, is under its claim. */
 export function judgeEntropyAgainstClaim(counts: Float64Array, minEntropy: number): Judgement {
   const value = shannonEntropy(counts);
   const refuted = value < minEntropy - smallSampleAllowance(sum(counts));

@@ -6,13 +6,13 @@ import type { LinkKind, UsbFacts } from '../transport/usb-facts.js';
 /** A USB device that may be a generator. Finding one sends it nothing. */
 export interface Candidate extends UsbFacts {
   link: LinkKind;
-  /** Whether it may be written to without the user's say-so. */
+  /** Whether it is known to be a generator, and so may be written to without --probe or -d. */
   identified: boolean;
-  /** Set for another maker's. */
+  /** Set for a generator that is not from TectroLabs. */
   generator?: StreamGenerator;
 }
 
-/** TectroLabs' own. */
+/** The USB ids of TectroLabs' generators, and how each is connected. */
 export const LINKS: Record<string, LinkKind> = {
   '0403:6001': 'ftdi',
   '1fc9:8110': 'bulk',
@@ -58,7 +58,7 @@ export function toCandidate(facts: UsbFacts): Candidate | undefined {
   return link === undefined ? undefined : { ...facts, link, identified: isIdentified(facts, link) };
 }
 
-/** The vendor's other products share its name and ids, but not these protocols. */
+/** Recognises TectroLabs products that share the generators' USB ids but not their protocols. */
 export function isOtherProduct({ manufacturer, product, usbSerial }: UsbFacts): boolean {
   return /alpha ?rng|micro ?rng/i.test(`${manufacturer} ${product} ${usbSerial}`);
 }
@@ -72,6 +72,6 @@ function isIdentified(facts: UsbFacts, link: LinkKind): boolean {
   if (link === 'ftdi') return /tectrolabs|\bTL[12]00\b/i.test(strings);
   if (usbSerial?.toUpperCase().includes('SWRNG') || port?.includes('usbmodemSWRNG')) return true;
   if (facts.needsName) return false;
-  // These ids are the vendor's own: where no strings can be had, the reply to `m` confirms.
+  // These ids are the vendor's own. If there are no strings, the reply to the model command decides.
   return /tectrolabs|swiftrng/i.test(strings) || strings.trim() === '';
 }

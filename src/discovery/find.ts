@@ -2,7 +2,7 @@ import { toCandidate, type Candidate } from './candidate.js';
 import { readPortListing } from './port-listing.js';
 import { readSysfs } from './sysfs.js';
 
-/** In the order that numbers them. Neither a stranger's adapter nor another maker's unit shifts one of TectroLabs'. */
+/** Lists possible generators. Known TectroLabs units come first, so others never renumber them. */
 export async function findCandidates(): Promise<Candidate[]> {
   const facts = process.platform === 'linux' ? readSysfs() : await readPortListing();
   const place = ({ address, port }: Candidate): string => address ?? port ?? '';

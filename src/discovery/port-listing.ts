@@ -7,20 +7,20 @@ import { idsOf, toCandidate } from './candidate.js';
 
 type ListedPort = Awaited<ReturnType<typeof SerialPort.list>>[number];
 
-/** The vendor's AlphaRNG has these too. */
+/** The USB ids that a SwiftRNG shares with the vendor's AlphaRNG. */
 const SHARED_IDS = '1fc9:8111';
 
-/** macOS and Windows. serialport knows the ports, and `usb` the strings and the portless devices. */
+/** Lists devices on macOS and Windows: ports from serialport, strings and the rest from `usb`. */
 export async function readPortListing(): Promise<UsbFacts[]> {
   const ports = await (await loadSerialPort()).list();
   const devices = await listUsbDevices().catch((error: unknown) => {
-    if (hasCode(error, 'native-module')) return []; // Serial ports work without it.
+    if (hasCode(error, 'native-module')) return []; // Serial ports work without `usb`.
     throw error;
   });
   return joinListings(ports, devices, process.platform);
 }
 
-/** One entry a unit. A wrong pairing would lend a generator's strings to a stranger's port, so it never guesses. */
+/** Pairs ports with USB devices. Never guesses: a wrong pair would mark a foreign port as ours. */
 export function joinListings(
   listed: ListedPort[],
   usbDevices: UsbDevice[],
@@ -49,7 +49,7 @@ export function joinListings(
     }
   }
 
-  // What is left cannot be told apart. Each port is one of these devices, and has what they all have.
+  // An unpaired port could be any of several devices, so it gets only the strings that they share.
   const unpaired = [...freeDevices];
   for (const port of freePorts) {
     const possible = unpaired.filter(
@@ -73,7 +73,7 @@ export function joinListings(
   return [...units.values(), ...freeDevices];
 }
 
-/** On macOS, Apple's driver and FTDI's own can each give one chip a port. */
+/** Keeps one port for each chip. On macOS, Apple's driver and FTDI's can each create one. */
 function withoutSecondDrivers(ports: UsbFacts[], devices: UsbFacts[]): UsbFacts[] {
   const isOneChip = (a: UsbFacts, b: UsbFacts): boolean => {
     if (idsOf(a) !== idsOf(b)) return false;
@@ -92,7 +92,7 @@ function hasSameSerial(port: UsbFacts, device: UsbFacts): boolean {
   );
 }
 
-/** FTDI's Windows driver adds the letter of the chip's channel. */
+/** Matches serial numbers that differ by the channel letter that FTDI's Windows driver appends. */
 function hasNearSerial({ usbSerial: a }: UsbFacts, { usbSerial: b }: UsbFacts): boolean {
   if (a === undefined || b === undefined) return false;
   return a.toUpperCase() === `${b.toUpperCase()}A` || b.toUpperCase() === `${a.toUpperCase()}A`;
@@ -119,14 +119,14 @@ function portFacts(port: ListedPort, platform: NodeJS.Platform): UsbFacts {
   };
 }
 
-/** A macOS location is the bus in two hex digits, then a digit a port. */
+/** Converts a macOS location id: two hex digits for the bus, then one for each hub port. */
 function addressAt(locationId: string | undefined): string | undefined {
   const [, bus, ports] = /^(?:0x)?([\da-f]{2})([\da-f]{6})$/i.exec(locationId ?? '') ?? [];
   const chain = [...(ports ?? '').replace(/0+$/, '')].map((digit) => parseInt(digit, 16));
   return bus && addressOf({ bus: bus.toLowerCase(), ports: chain });
 }
 
-/** For a device with none, or when its look-up fails, Windows gives an instance id such as 5&1f2e&0&3. */
+/** Discards the instance id, such as 5&1f2e&0&3, that Windows gives for a missing serial number. */
 function realSerial(text: string | undefined): string | undefined {
   return !text || text.includes('&') ? undefined : text;
 }

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { list, readText, unlessGone } from '../support/system-files.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
 
-/** Linux. serialport's own listing needs udev, which containers and small systems lack. */
+/** Lists USB devices on Linux. serialport's listing needs udev, which containers often lack. */
 export function readSysfs(root = '/'): UsbFacts[] {
   const bus = join(root, 'sys/bus/usb/devices');
   const entries = list(bus);
@@ -32,7 +32,7 @@ export function readSysfs(root = '/'): UsbFacts[] {
     });
 }
 
-/** cdc_acm puts its port under `tty/`, chaoskey under `usbmisc/`, and ftdi_sio in the interface's own folder. */
+/** Finds an interface's nodes: cdc_acm's in `tty/`, chaoskey's in `usbmisc/`, ftdi_sio's on top. */
 function ttysOf(usbInterface: string): string[] {
   const names = ['tty', 'usbmisc', ''].flatMap((folder) => list(join(usbInterface, folder)));
   return names.filter((name) => /^(tty[A-Z]+|chaoskey)\d+$/.test(name));

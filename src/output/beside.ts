@@ -4,10 +4,10 @@ import { basename, dirname, join } from 'node:path';
 import { unlessErrno } from '../support/system-files.js';
 
 const LONGEST_NAME = 255;
-/** At four bytes each, and with the rest, these fit the strictest common limit: 143 bytes. */
+/** At up to four bytes a character, a shortened name fits the strictest common limit, 143 bytes. */
 const KEPT_CHARACTERS = 24;
 
-/** `path` and `suffix`; where that is too long a name, a short one that stands for it. */
+/** Returns `path + suffix`, or a shortened name with a hash if that would be too long. */
 export function nameBeside(path: string, suffix: string): string {
   const name = basename(path);
   const fits = unlessErrno(['ENAMETOOLONG'], () => {

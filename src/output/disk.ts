@@ -4,16 +4,14 @@ import { GetrndError } from '../support/errors.js';
 import { closeAfter, unlessSystemError } from '../support/system-files.js';
 import { OWNER_ONLY } from './file-lock.js';
 
-// What differs from one file system to another.
-
-/** The type that Linux's statfs gives FAT. exFAT has another. */
+/** FAT's type in Linux's statfs. exFAT has another. */
 const LINUX_FAT = 0x4d44;
 const LARGEST_ON_FAT = 2 ** 32 - 1;
 const OTHERS_ACCESS = 0o066;
 
 export const TOO_LARGE_HINT = 'FAT holds no file of 4 GiB or more. Use exFAT, or smaller files.';
 
-/** Whether a file is this user's. FAT, and NFS that squashes users, give all our files another owner. */
+/** Returns whether this user owns a file, even where FAT or NFS gives our files another owner. */
 export function isOwnFile(path: string, { uid }: Stats): boolean {
   return uid === (process.geteuid?.() ?? uid) || uid === ownerOfNewFiles(dirname(path));
 }
@@ -29,7 +27,7 @@ function ownerOfNewFiles(folder: string): number | undefined {
   }
 }
 
-/** Who else can get at a file that was made for this user alone, if anyone. */
+/** Returns a warning if the file system lets other users read a file that we made private. */
 export function describeExposure(file: string, { mode, uid }: Stats): string | undefined {
   if (process.platform === 'win32') return undefined; // The folder's access list decides.
   const facts = [

@@ -9,9 +9,9 @@ export type OpenLocked = (path: string, flags: number) => number;
 
 interface LockRules {
   required: boolean;
-  /** The error for a file that another process has locked. */
+  /** Makes the error for a file that another process has locked. */
   inUse: (path: string) => Error;
-  /** Is told of a file that was opened unlocked, because its file system has no locks. */
+  /** Called when a file was opened unlocked, because its file system has no locks. */
   onNoLocks?: () => void;
 }
 
@@ -21,7 +21,7 @@ const { EACCES, EBADF, EWOULDBLOCK } = constants.errno;
 /** libuv's UV_FS_O_EXLOCK. */
 const WINDOWS_NO_SHARING = 0x10000000;
 
-/** Without koffi there is no `flock`. Unless one is required, files are then opened unlocked. */
+/** Loads `flock` through koffi. Without koffi, files open unlocked unless a lock is `required`. */
 export async function loadFileLock({ required, inUse, onNoLocks }: LockRules): Promise<OpenLocked> {
   if (process.platform === 'win32') return (path, flags) => openUnshared(path, flags, inUse);
   try {
@@ -32,9 +32,9 @@ export async function loadFileLock({ required, inUse, onNoLocks }: LockRules): P
     return (path, flags) => {
       const fd = openSync(path, flags, OWNER_ONLY);
       let errno = lock(fd, FLOCK.exclusive);
-      // NFS gives a reader only a shared lock, which still meets a writer's.
+      // NFS gives a read-only descriptor only a shared lock, which still conflicts with a writer's.
       if (errno === EBADF) errno = lock(fd, FLOCK.shared);
-      // Its last holder may have renamed the file between our open and our lock.
+      // The lock's last holder may have renamed the file between our open and our lock.
       if (errno === EWOULDBLOCK || errno === EACCES || !isOpenAt(fd, path)) {
         closeSync(fd);
         throw inUse(path);
@@ -58,7 +58,7 @@ export function openUnshared(path: string, flags: number, inUse: LockRules['inUs
   }
 }
 
-/** Whether `path` names the open file. Both are asked now: on macOS, FAT renumbers a file as it grows. */
+/** Returns whether `path` names the open file. Caches no inode, as macOS renumbers FAT files. */
 export function isOpenAt(fd: number, path: string): boolean {
   const options = { bigint: true } as const;
   return (

@@ -1,13 +1,13 @@
 import { joinAndWipe, wipe } from '../support/wipe.js';
 
 export interface Encoder {
-  /** It takes `bytes` over. */
+  /** Takes ownership of `bytes`, and may wipe them. */
   encode(bytes: Uint8Array): Uint8Array;
-  /** What is left to write at the end. */
+  /** Returns what is left to write at the end. */
   finish(): Buffer;
 }
 
-/** One line, however long, so that the text of a key is one word. */
+/** Encodes as one unbroken line, so that a key is a single word. */
 function textEncoder(encoding: BufferEncoding, groupLength: number): Encoder {
   let carry: Uint8Array = Buffer.alloc(0);
   const textOf = (bytes: Uint8Array, end = ''): Buffer => {

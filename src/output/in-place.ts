@@ -15,7 +15,7 @@ export function openStdout(): Sink {
   return streamSink(process.stdout);
 }
 
-/** Waits for a reader. A blocking open would do so in a thread that no signal can free. */
+/** Polls until the FIFO has a reader, because a signal could not interrupt a blocking open. */
 export async function openFifo(path: string, signal: AbortSignal): Promise<Sink> {
   for (;;) {
     const fd = unlessErrno(['ENXIO'], () => openSync(path, O_WRONLY | O_NONBLOCK));
@@ -28,7 +28,7 @@ export async function openFifo(path: string, signal: AbortSignal): Promise<Sink>
   }
 }
 
-/** A device node, or a file that is already open and named by its descriptor. */
+/** Opens a device node, or an already open file that is named like /dev/fd/3. */
 export function openNode(path: string, refuseTerminal: () => void, isOpenFile = false): Sink {
   const fd = openSync(path, O_WRONLY | O_NOCTTY | (isOpenFile ? O_APPEND : 0));
   try {

@@ -38,7 +38,7 @@ export async function openPartialFile(
   };
   checkFits(file, context.totalBytes ?? 0);
   const openLocked = await loadFileLock({ required: resume !== undefined, inUse, onNoLocks });
-  const kept = resume && findKept(file, resume); // Again: the wait for a device may have been long.
+  const kept = resume && findKept(file, resume); // It may have changed since `planOutput`.
   const path = kept?.path ?? partialPath(file);
   const isInPlace = path === file;
   const fd = kept ? openLocked(path, O_RDWR | O_NOFOLLOW) : create(path, openLocked, warn);
@@ -67,7 +67,7 @@ export async function openPartialFile(
     resumedBytes: size,
     describe(provenance: Provenance) {
       if (hasOldBytes) checkMix(kept, provenance);
-      // Bytes of unknown make stay so, unless the new ones give more reason for doubt.
+      // Old bytes with no record get none now, unless the new ones are emulated, untested or raw.
       const isPlain = !provenance.emulated && !provenance.untested && !provenance.raw;
       if (hasOldBytes && recorded === undefined && isPlain) return removeRecord(file);
       recorded = merge(recorded ?? provenance, provenance);
@@ -100,7 +100,7 @@ export async function openPartialFile(
       syncFolder(dirname(file));
     },
     abandon() {
-      // The error has said where a whole file is.
+      // A whole file that could not be renamed is kept, and its error has already named it.
       const ours = !isWhole && isOpen && isOpenAt(fd, path);
       const isScrap = ours && !isInPlace && (!context.keepsPart || fstatSync(fd).size === 0);
       close();
@@ -131,7 +131,7 @@ export async function openPartialFile(
         `the file system of ${file} has no locks, so a second download to it would spoil this one`,
       );
     if (isInPlace) return sink;
-    // Where the mount decides the mode, this fails or does nothing.
+    // Where the mount decides the mode, fchmod fails or does nothing.
     if (kept && process.platform !== 'win32') unlessSystemError(() => fchmodSync(fd, OWNER_ONLY));
     warn(describeExposure(file, fstatSync(fd)));
     if (kept && resume.totalBytes === undefined && existsSync(file))

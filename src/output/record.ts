@@ -6,7 +6,7 @@ import { wipe } from '../support/wipe.js';
 import { nameBeside } from './beside.js';
 import { KINDS, type Provenance } from './provenance.js';
 
-// The record beside a partial file. docs/download.md describes the format.
+// The record beside a partial file says what made its bytes. docs/download.md has the format.
 
 const FORMAT = 1;
 const LONGEST = 4096;
@@ -18,7 +18,7 @@ interface Head {
 }
 
 export interface Recorded extends Provenance {
-  /** Only in the record of a finished file, which another program may since have replaced. */
+  /** A hash of a finished file's start, to detect that another program has replaced the file. */
   head?: Head;
 }
 
@@ -32,14 +32,14 @@ export function removeRecord(file: string): void {
   rmSync(recordPath(file), { force: true });
 }
 
-/** With `head` it describes `file` itself, and otherwise its partial file. */
+/** Writes the record. With `head` it describes `file` itself, and otherwise its partial file. */
 export function writeRecord(file: string, provenance: Provenance, head?: Head): void {
   const stored: Stored = { format: FORMAT, ...provenance, head };
   removeRecord(file); // Made anew, so that it cannot be a link that someone planted.
   writeFileSync(recordPath(file), `${JSON.stringify(stored)}\n`, { flag: 'wx', mode: 0o600 });
 }
 
-/** Undefined if there is none for that file. Throws, with the reason, for one that cannot be used. */
+/** Returns undefined if the file has no record. Throws if its record cannot be used. */
 export function readRecord(file: string, isFinished: boolean): Recorded | undefined {
   const path = recordPath(file);
   let stored: Partial<Stored> | null;
@@ -71,7 +71,7 @@ function isWhole(stored: Partial<Stored> | null): stored is Stored {
   );
 }
 
-/** Whether the open file is the one that the record was written for. */
+/** Returns whether the record was written for the open file. */
 export function describesFile({ head }: Recorded, fd: number): boolean {
   return !head || headOf(fd, Math.min(head.bytes, HEAD_BYTES)).sha256 === head.sha256;
 }

@@ -8,7 +8,7 @@ import { isOwnFile } from './disk.js';
 import { openUnshared } from './file-lock.js';
 
 const STICKY = 0o1000;
-/** What a rename gives while a virus scanner, an indexer or a file server holds either file. */
+/** The errors of a rename while a virus scanner, an indexer or a file server holds either file. */
 const HELD = ['EBUSY', 'EPERM', 'EACCES'];
 const RETRY = { everyMs: 100, times: 100 };
 
@@ -19,7 +19,7 @@ export async function replace(file: string, partial: string, unlock: () => void)
     try {
       return renameSync(partial, file);
     } catch (error) {
-      const cause = obstacleTo(file) ?? error; // That names it better.
+      const cause = obstacleTo(file) ?? error; // The check explains it better than errno.
       const mayPass = cause === error ? HELD : ['EBUSY'];
       if (!mayPass.includes(errnoOf(cause) ?? '') || tries === RETRY.times) throw cause;
     }
@@ -70,7 +70,7 @@ function isMountPoint(file: string): boolean {
   return mounts.some((line) => line.split(' ')[4] === escaped);
 }
 
-/** What `file` loses when `replacement` takes its place, if anything. */
+/** Returns a warning if replacing `file` changes its mode, owner, group or hard links. */
 export function describeReplacement(file: string, replacement: Stats): string | undefined {
   const old = statSync(file, { throwIfNoEntry: false });
   if (old === undefined || process.platform === 'win32') return undefined;

@@ -12,10 +12,10 @@ export interface Resume {
   totalBytes: number | undefined;
 }
 
-/** A file that a download goes on with. */
+/** The existing file that a resumed download continues. */
 export interface Kept {
   path: string;
-  /** It is the output itself, and not its partial file. */
+  /** Whether it is the output itself, and not its partial file. */
   isFinished: boolean;
   provenance: Recorded | undefined;
 }
@@ -32,7 +32,7 @@ export function cannotResume(
   return new GetrndError('usage', `cannot resume ${path}: ${reason}`, hint);
 }
 
-/** Undefined where the download starts afresh. With a size, old bytes must never pass for new. */
+/** Finds the file to resume, if any. With -n that is never a finished file, whose bytes are old. */
 export function findKept(file: string, { totalBytes }: Resume): Kept | undefined {
   for (const path of [partialPath(file), ...(totalBytes === undefined ? [file] : [])]) {
     const stats = lstatSync(path, { throwIfNoEntry: false });
@@ -61,7 +61,7 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
   return undefined;
 }
 
-/** Throws unless bytes made as `next` may follow the kept ones. */
+/** Throws if bytes with the provenance `next` must not be appended to the kept ones. */
 export function checkMix({ path, provenance: kept }: Kept, next: Provenance): void {
   if (kept === undefined) return;
   const kind = KINDS.find((name) => kept[name] !== next[name]);

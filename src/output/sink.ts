@@ -8,35 +8,35 @@ import type { Provenance } from './provenance.js';
 export interface OpenContext {
   notify: Notify;
   signal: AbortSignal;
-  /** Of binary random bytes, which alone can be resumed. */
+  /** What makes the bytes. Set only for binary random output, which alone can be resumed. */
   provenance?: Provenance;
-  /** The output will be at least so large. */
+  /** The output's minimum size. */
   totalBytes?: number | undefined;
-  /** What was written before a failure is worth keeping. */
+  /** Whether to keep the partial file after a failure. */
   keepsPart?: boolean;
-  /** The progress of testing what a resumed file holds. */
+  /** Reports the progress of testing a resumed file's bytes. */
   onTested?: (bytes: number, total: number) => void;
 }
 
-/** Where the bytes go. Its errors are the operating system's; `outputError` words them. */
+/** An open output. It throws the operating system's errors, which `outputError` rewords. */
 export interface Sink {
-  /** What a resumed file already holds. */
+  /** How many bytes a resumed file already holds. */
   readonly resumedBytes?: number;
-  /** Is told when a device joins. It throws if such bytes may not follow what is there. */
+  /** Records a device that joins. Throws if its bytes must not be mixed with those written. */
   describe?(provenance: Provenance): void;
-  /** Is told of written bytes that may be weak. */
+  /** Records that some written bytes may be weak. */
   doubt?(stretch: Stretch): void;
-  /** Throws for new bytes that repeat what is there. */
+  /** Throws if new bytes repeat those of a resumed file. */
   check?(bytes: Uint8Array): void;
-  /** Resolves when the bytes are out of our hands, so a slow reader slows the caller. */
+  /** Resolves when the system has taken the bytes, so a slow reader slows the caller. */
   write(bytes: Uint8Array): void | Promise<void>;
-  /** The output is whole. */
+  /** Closes a complete output. */
   commit(): void | Promise<void>;
-  /** The output is not whole. Returns the name of the file that keeps what was written. */
+  /** Closes an incomplete output. Returns the file that keeps what was written, if any. */
   abandon(): string | undefined;
 }
 
-/** A write to a filling disk can be short, which is no error until the next one. */
+/** Writes all the bytes. On a full disk, one write comes up short and only the next one fails. */
 export function writeFully(fd: number, bytes: Uint8Array, position?: number): void {
   for (let written = 0; written < bytes.length;) {
     const at = position === undefined ? null : position + written;

@@ -3,25 +3,25 @@ import { errnoOf } from '../support/errors.js';
 import { unlessErrno } from '../support/system-files.js';
 import { writeFully } from './sink.js';
 
-/** The gap between two syncs starts small for a short download's sake, and grows with the file. */
+/** The bytes between two syncs: few at first, for short downloads, and then a share of the file. */
 const LEAST_GAP = 3 << 20;
 const GAP_SHARE = 1 / 4;
 /** The errors of file systems that cannot sync: some FUSE mounts, and VMs' shared folders. */
 const CANNOT_SYNC = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
 
-/** Writes a file, from `start` if that is given, and syncs it on the side, so that little is left to wait for at the end. */
+/** Writes a file, optionally from `start`. Syncs in the background, so the last sync is short. */
 export function syncingWriter(
   fd: number,
   start?: number,
 ): {
   write: (bytes: Uint8Array) => void;
-  /** False where the file system has no way to sync. */
+  /** Resolves with false if the file system cannot sync. */
   sync: () => Promise<boolean>;
 } {
   let written = 0;
   let nextSyncAt = LEAST_GAP;
   let syncing: Promise<void> | undefined;
-  // The system reports a failed write-back only once.
+  // The system reports a failed write-back only once, so the error is kept.
   let failure: Error | null = null;
   return {
     write(bytes) {

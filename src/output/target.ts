@@ -14,10 +14,10 @@ import { outputError, type OpenContext, type Sink } from './sink.js';
 import { windowsDeviceAt } from './windows-names.js';
 
 const STDOUT_NAMES = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
-/** Where a name stands for a file that is already open, and must never be replaced. */
+/** A folder such as /dev/fd, whose entries stand for open files and must never be replaced. */
 const DESCRIPTOR_FOLDER = /^\/(dev|proc\/\d+(\/task\/\d+)?)\/fd$/;
 
-/** An output that has been looked at but not yet touched. */
+/** An output that has been checked but not yet opened. */
 export interface Target {
   name: string;
   format: FormatName;
@@ -27,7 +27,7 @@ export interface Target {
   open(context: OpenContext): Sink | Promise<Sink>;
 }
 
-/** Refuses what it can before a device is opened, and changes nothing. */
+/** Checks an output without changing it, so that a bad one is refused before a device is opened. */
 export function planOutput(path: string | undefined, format: FormatName, resume?: Resume): Target {
   if (resume && format !== 'bin') {
     throw new GetrndError('usage', `--resume works only with --format bin, not ${format}`);
@@ -52,13 +52,13 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
   }
 }
 
-/** Whether what is written to `fd` would land in the output at `path`, or with none in stdout. */
+/** Returns whether writes to `fd` land in the output at `path`, which defaults to stdout. */
 export function leadsToOutput(fd: number, path: string | undefined): boolean {
   const options = { bigint: true } as const;
   const ours = unlessSystemError(() => fstatSync(fd, options));
   // A terminal or the null device keeps nothing.
   if (ours === undefined || ours.isCharacterDevice() || ours.ino === 0n) return false;
-  // Not by its name: on macOS, /dev/fd is a file system of its own.
+  // Use fstat for a descriptor: on macOS, /dev/fd is a file system of its own.
   const output = path === undefined ? 1 : descriptorNamed(path);
   const places: (() => BigIntStats)[] =
     path === undefined || output !== undefined
@@ -69,7 +69,7 @@ export function leadsToOutput(fd: number, path: string | undefined): boolean {
     .some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
 }
 
-/** The descriptor of ours that a name leads to, if any. */
+/** Returns the descriptor of this process that `path` leads to, if any. */
 function descriptorNamed(path: string): number | undefined {
   if (STDOUT_NAMES.includes(path)) return 1;
   if (unlessSystemError(() => statSync(path)) === undefined) return undefined;
@@ -110,7 +110,7 @@ function isDescriptor(path: string): boolean {
   return DESCRIPTOR_FOLDER.test(unlessSystemError(() => realpathSync.native(dirname(path))) ?? '');
 }
 
-/** Unlike realpath, also to a file that is yet to be made, and no further than an open descriptor. */
+/** Follows symbolic links. Unlike realpath, it allows a missing target and stops at /dev/fd/N. */
 function followLinks(path: string, linksLeft = 64): string {
   if (isDescriptor(path)) return join(realpathSync.native(dirname(path)), basename(path));
   if (linksLeft === 0 || !lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;

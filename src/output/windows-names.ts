@@ -4,7 +4,7 @@ import { GetrndError } from '../support/errors.js';
 const DEVICE =
   /^(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|COM[1-9\xb9\xb2\xb3]|LPT[1-9\xb9\xb2\xb3]) *(\..*|:)?$/i;
 
-/** The device that Windows takes `path` for, in whatever folder. Throws for a name that no file can have. */
+/** Returns the device that Windows takes `path` for, if any. Throws for an illegal file name. */
 export function windowsDeviceAt(path: string): 'null' | 'console' | undefined {
   const refuse = (problem: string): never => {
     throw new GetrndError('usage', `"${path}" ${problem}`, 'Choose another name.');

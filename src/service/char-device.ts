@@ -20,7 +20,7 @@ export function charDevicePath(name: string): string {
   throw new GetrndError('usage', `--char-device takes a name such as tlrandom, not "${name}"`);
 }
 
-/** A character device that reads as the vendor's /dev/tlrandom and /dev/swrandom do. */
+/** Creates a character device that behaves like the vendor's /dev/tlrandom and /dev/swrandom. */
 export async function openCharDevice(
   path: string,
   supply: Supply,

@@ -3,7 +3,7 @@ import { endianness } from 'node:os';
 import { errnoOf, GetrndError } from '../support/errors.js';
 import { polledInput } from '../transport/polled-input.js';
 
-// The kernel's channel for a character device in user space, as its fuse.h defines it.
+// CUSE, Linux's protocol for a character device in user space, as fuse.h defines it.
 
 const CHANNEL = '/dev/cuse';
 const IN_HEADER = 40;
@@ -26,7 +26,7 @@ export const OPCODES = {
 export interface Request {
   opcode: number;
   id: bigint;
-  /** Good only during the call. */
+  /** Valid only until the request's handler returns. */
   body: Buffer;
 }
 
@@ -35,7 +35,7 @@ export interface CuseChannel {
   refuse(id: bigint, errno: number): void;
   /** Wakes whoever polls under this handle. */
   wake(handle: bigint): void;
-  /** The kernel then removes the device, as it does when this process dies. */
+  /** Closes the channel, which makes the kernel remove the device. */
   close(): void;
 }
 
@@ -58,7 +58,7 @@ export function openCuse(
     try {
       if (!input.destroyed) writevSync(fd, [header, ...parts]);
     } catch (error) {
-      // The reader has been killed meanwhile.
+      // ENOENT means that the reader was killed before this reply.
       if (errnoOf(error) !== 'ENOENT') input.destroy(error as Error);
     }
   };

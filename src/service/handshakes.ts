@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type { TLSSocket } from 'node:tls';
 import type { Notify } from '../support/notice.js';
 
-/** Anyone who can reach the port can fail a handshake, so they must not fill the log. */
+/** A rate limit, because anyone who can reach the port could fill the log with failed handshakes. */
 const LIMIT = { lines: 5, ms: 60_000 };
 
 export function logFailedHandshakes(server: EventEmitter, notify: Notify): void {

@@ -23,7 +23,7 @@ const DEVICE_METRICS: [name: string, help: string, valueOf: DeviceValue][] = [
   ['entropy_worst_bits', scoreHelp('worst'), ({ margin }) => margin?.worst],
 ];
 
-/** The status as Prometheus text. Made anew for each scrape, so a device's old labels do not linger. */
+/** Renders the status for Prometheus. Each scrape gets a new registry, so no old labels linger. */
 export async function metricsOf(status: ServerStatus): Promise<{ type: string; text: string }> {
   const registry = new Registry();
   const add = (name: string, help: string, samples: Sample[] | number): void => {

@@ -3,15 +3,15 @@ import type { Notify } from '../support/notice.js';
 import { unlessGone, unlessSystemError } from '../support/system-files.js';
 
 const READ_BITS = 0o444;
-/** What the udev of RHEL 8, and eudev, make of a new node that no rule names. */
+/** The owner and mode to which RHEL 8's udev, and eudev, reset a new node that no rule names. */
 const UDEV_DEFAULT = { uid: 0, mode: 0o600 };
 const LOOK_MS = 250;
-/** Three seconds, in which a udev rule can give the mode. */
+/** The checks before a warning: three seconds, for a udev rule to set the mode. */
 const PATIENT_LOOKS = 12;
 
 /**
- * Gives a new device node its mode, and watches that it stays. The kernel makes the node root's, so a
- * server that is not root leaves this to a udev rule. Returns what ends the watch.
+ * Sets a new device node's mode, and watches that it stays. The node starts as root's, so a server
+ * that is not root needs a udev rule for this. Returns a function that ends the watch.
  */
 export function keepAccess(path: string, mode: number, notify: Notify): () => void {
   const wanted = mode & READ_BITS;
@@ -26,7 +26,7 @@ export function keepAccess(path: string, mode: number, notify: Notify): () => vo
     const stats = unlessGone(() => lstatSync(path));
     if (stats === undefined || (stats.mode & READ_BITS) === wanted) return;
     const now = stats.mode & 0o777;
-    // Only once: after that, it is an administrator who wants it so.
+    // Undo udev's reset only once. A second change is an administrator's choice.
     if (!isRestored && stats.uid === UDEV_DEFAULT.uid && now === UDEV_DEFAULT.mode) {
       isRestored = true;
       return set();

@@ -17,7 +17,7 @@ export interface OpenOutlet {
 
 export const IN_USE = new Error('another server is using it');
 
-/** What `make` creates has this mode from the start, with no moment when it is open to others. */
+/** Runs `make` under a umask, so that what it creates is never more open than `mode`. */
 export function withMode<T>(mode: number, make: () => T): T {
   const umask = process.umask(0o777 & ~mode);
   try {
@@ -33,7 +33,7 @@ export function listenError(where: string, cause: unknown): GetrndError {
   return new GetrndError('output', message, 'Choose another place.', { cause });
 }
 
-/** Resolves when the stream has taken the bytes, or has failed and so is about to close. It wipes them. */
+/** Writes and then wipes the bytes. Never rejects: a stream whose write fails closes itself. */
 export async function send(
   stream: { write(bytes: Uint8Array, done: () => void): unknown },
   bytes: Uint8Array,
@@ -42,7 +42,7 @@ export async function send(
   wipe(bytes);
 }
 
-/** As `splitAddress`, with the host as `listen` takes it. */
+/** Parses `PORT` or `HOST:PORT` into the form that `listen` takes. */
 export function parseAddress(text: string): { host: string; port: number } | undefined {
   const address = splitAddress(text);
   if (address === undefined) return undefined;

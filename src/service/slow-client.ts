@@ -7,8 +7,8 @@ const FRESH_MS = 200;
 let table = { text: '', readAtMs: -Infinity };
 
 /**
- * What Linux still holds of a connection's bytes, at our end and, over loopback, at the client's. It
- * wakes a writer only when megabytes have left, so this alone shows that a slow client is reading.
+ * Returns the connection's queue lengths in Linux, for both ends over loopback. Linux wakes a
+ * writer only after megabytes have left, so only these show that a slow client is still reading.
  */
 function queuedBytes({ localPort = 0, remotePort = 0 }: Socket): string {
   if (performance.now() - table.readAtMs > FRESH_MS) {

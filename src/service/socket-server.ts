@@ -6,7 +6,7 @@ import { errnoOf } from '../support/errors.js';
 import { addressOf, IN_USE, listenError, send, withMode } from './outlet.js';
 import type { Limits, OpenOutlet } from './outlet.js';
 
-/** The least room for a socket's path among the systems. A longer one would be cut silently. */
+/** The longest socket path that every system allows. A longer one would be cut silently. */
 const LONGEST_PATH = 103;
 const PROBE_MS = 250;
 const HALF_CLOSED_MS = 3000;
@@ -18,7 +18,7 @@ export type Place = { path: string; mode: number } | { host: string; port: numbe
 
 /** One client of a protocol of requests and replies. */
 export interface Conversation {
-  /** The next `count` bytes from the client; it rejects once no more will come. */
+  /** Returns the client's next `count` bytes. Rejects once no more will come. */
   receive(count: number): Promise<Buffer>;
   send(bytes: Uint8Array): Promise<void>;
   /** Aborts when the client has gone. */
@@ -56,7 +56,7 @@ export async function serveSocket(
   };
 }
 
-/** One request at a time, so a client that does not read is soon not read from either. */
+/** Reads one request at a time, so a client that ignores its replies is soon paused. */
 function conversationOn(socket: Socket): Conversation {
   const gone = new AbortController();
   let input: Buffer = NOTHING;
@@ -73,8 +73,8 @@ function conversationOn(socket: Socket): Conversation {
     gone.abort();
     wake?.();
   });
-  // While an answer waits for a device, a closed client must be told from a half-closed one. A write
-  // of nothing does that on a Unix socket. Elsewhere nothing does, and both get a little time.
+  // While a reply waits for a device, we must tell a closed client from a half-closed one. On a Unix
+  // socket an empty write does that. Elsewhere nothing does, so both are dropped after a short time.
   const isUnix = socket.remoteAddress === undefined && process.platform !== 'win32';
   const startProbing = (): void => {
     let endedMs = 0;

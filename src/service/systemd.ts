@@ -10,7 +10,7 @@ const LOOK_MS = 1000;
 
 type Send = (lines: string[]) => void;
 
-/** Under systemd, says that the server is ready, and then keeps its status line true. */
+/** Tells systemd that the server is ready, and then keeps its status line up to date. */
 export async function reportToSystemd(
   status: () => ServerStatus,
   signal: AbortSignal,
@@ -39,7 +39,7 @@ function statusLine({ healthy, devices }: ServerStatus): string {
   return `STATUS=${printable([state, ...list].join('; '))}`;
 }
 
-/** Node has no Unix datagrams. */
+/** Opens a Unix datagram socket through libc, because Node has none. */
 async function datagramsTo(address: string): Promise<Send> {
   const { libc } = await loadLibc();
   const fd = libc.func('int socket(int, int, int)')(AF_UNIX, SOCK_DGRAM, 0) as number;

@@ -22,14 +22,14 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
   });
 }
 
-/** Resolves once the event loop has polled again. The first immediate may come before that. */
+/** Resolves once the event loop has polled for I/O again. One `setImmediate` may fire before that. */
 export function afterReadyIo(): Promise<void> {
   return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }
 
 const listeners = new WeakMap<AbortSignal, Set<() => void>>();
 
-/** As `addEventListener`, whose cost grows with a signal's listeners. Returns what undoes it. */
+/** Adds an abort listener in constant time, unlike `addEventListener`. Returns its remover. */
 export function onAbort(signal: AbortSignal, listener: () => void): () => void {
   const set = listeners.get(signal) ?? new Set();
   listeners.set(signal, set);

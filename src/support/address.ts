@@ -1,4 +1,4 @@
-/** `PORT` or `HOST:PORT`, with the host as a URL would have it; undefined for anything else. */
+/** Parses `PORT` or `HOST:PORT`. An IPv6 host keeps its brackets. */
 export function splitAddress(text: string): { host: string; port: number } | undefined {
   const [, host = '127.0.0.1', port] =
     /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d{1,5})$/i.exec(text) ?? [];

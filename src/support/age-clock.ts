@@ -1,12 +1,12 @@
-/** Less than this is the two clocks' drift. */
+/** A smaller gap between the two clocks is drift, not sleep. */
 const SHORTEST_SLEEP_MS = 1000;
 
 let sleptMs = 0;
 let lastLeadMs = Date.now() - performance.now();
 
 /**
- * The clock by which bytes age. `performance.now()` stands still while Linux sleeps, and the time of day
- * can be set back, so this adds the time of day's forward jumps to the first.
+ * Returns a monotonic time that includes system sleep. `performance.now()` stops while Linux
+ * sleeps and the wall clock can be set back, so only the wall clock's forward jumps are added.
  */
 export function ageClockMs(): number {
   const nowMs = performance.now();

@@ -1,4 +1,4 @@
-// Only the single executable has this code: packaging/bundle.ts puts it in place of each package's loader.
+// The single executable's module loader. packaging/bundle.ts substitutes it for each package's own.
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { homedir, tmpdir, userInfo } from 'node:os';
@@ -14,10 +14,9 @@ export interface EmbeddedModule {
   sha256: string;
 }
 
-/** The dynamic loader's words on a `noexec` mount: glibc's, then macOS's. */
+/** The dynamic loader's error on a `noexec` mount: glibc's, then macOS's. */
 const NOEXEC = /failed to map segment|mmap.*errno=1\b/;
 
-/** Gives the module's exports. */
 export function loadEmbedded(module: EmbeddedModule): unknown {
   if (process.platform === 'win32') return loadFromProfile(module);
   // The Debian package installs the modules here, so that it needs no writable folder.
@@ -32,7 +31,7 @@ export function loadEmbedded(module: EmbeddedModule): unknown {
   return loadFromScratch(module);
 }
 
-/** Tries a new folder in each likely place. Unix lets us remove it as soon as the module is loaded. */
+/** Loads from a temporary folder, trying each likely place. Unix lets us remove it afterwards. */
 function loadFromScratch(module: EmbeddedModule): unknown {
   const { XDG_RUNTIME_DIR } = process.env;
   const home = unlessSystemError(homedir);
@@ -56,7 +55,7 @@ function loadFromScratch(module: EmbeddedModule): unknown {
       else if (isSystemError(error)) refusals.push(`${place}: ${reasonOf(error)}`);
       else throw error;
     } finally {
-      // NFS refuses while the file is mapped.
+      // NFS refuses the removal while the file is mapped.
       if (folder) unlessSystemError(() => fs.rmSync(folder!, { recursive: true }));
     }
   }
@@ -69,8 +68,8 @@ function loadFromScratch(module: EmbeddedModule): unknown {
 }
 
 /**
- * Windows cannot remove a loaded module, so the file stays for the next run. Node cannot read an ACL,
- * so we rely on the profile, which Windows makes private, and ask the system where it is.
+ * Loads from the user's profile, where the file stays: Windows cannot remove a loaded module.
+ * Node cannot read an ACL, so we rely on Windows keeping the profile private.
  */
 function loadFromProfile(module: EmbeddedModule): unknown {
   try {

@@ -38,7 +38,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The `ENOENT`-style code of an error from the operating system. */
+/** Returns the `ENOENT`-style code of an error from the operating system. */
 export function errnoOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
@@ -47,7 +47,7 @@ export function isSystemError(error: unknown): boolean {
   return error instanceof Error && 'syscall' in error;
 }
 
-/** The operating system's words for an error, without the call and the path. */
+/** Returns the operating system's description of an error, without the call and the path. */
 export function reasonOf(error: unknown): string {
   return (
     getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error)

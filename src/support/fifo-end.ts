@@ -5,7 +5,7 @@ import { errnoOf } from './errors.js';
 const LOOK_MS = 100;
 
 interface FifoReader {
-  /** A FIFO that was opened without waiting reads as ended until its first writer comes. */
+  /** A FIFO opened with O_NONBLOCK reads as ended until its first writer comes. */
   hasHadWriter?: boolean;
   isWaiting?: () => boolean;
   deliver?: (bytes: Buffer) => void;

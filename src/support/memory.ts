@@ -2,10 +2,10 @@ import { GetrndError } from './errors.js';
 import { formatSize } from './sizes.js';
 import { readText, unlessSystemError } from './system-files.js';
 
-/** For what the runtime itself allocates. It cannot survive running out. */
+/** Bytes kept free for Node's own allocations, whose failure is fatal. */
 const HEADROOM = 100e6;
 
-/** Whether so many more bytes fit under this process's limits, as far as the system tells them. */
+/** Returns whether `bytes` more fit under the memory limits that the system reports. */
 export function hasRoomFor(bytes: number): boolean {
   const limits = readText('/proc/self/limits') ?? '';
   const status = readText('/proc/self/status') ?? '';
@@ -14,18 +14,18 @@ export function hasRoomFor(bytes: number): boolean {
     const usedKiB = new RegExp(`^${used}:\\s+(\\d+)`, 'm').exec(status)?.[1] ?? 0;
     return Number(most) - 1024 * Number(usedKiB);
   };
-  const resident = unlessSystemError(() => process.memoryUsage.rss()) ?? 0; // It needs /proc on Linux.
+  const resident = unlessSystemError(() => process.memoryUsage.rss()) ?? 0; // Fails without /proc.
   const inControlGroup = (process.constrainedMemory() || Infinity) - resident;
   const inProcess = Math.min(left('address space', 'VmSize'), left('data size', 'VmData'));
   return bytes + HEADROOM <= Math.min(inProcess, inControlGroup);
 }
 
-/** Throws as a failed allocation does, where that allocation could instead get the process killed. */
+/** Throws an allocation error up front, because the real allocation could get the process killed. */
 export function requireRoomFor(bytes: number): void {
   if (!hasRoomFor(bytes)) throw new RangeError('Array buffer allocation failed');
 }
 
-/** Runs a job, and explains it if memory runs out. */
+/** Runs `job`, and turns running out of memory into an error that says how much it needs. */
 export async function withinMemory<T>(
   what: string,
   bytes: number,

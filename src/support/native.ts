@@ -7,7 +7,7 @@ const NOT_INSTALLED =
 const MISSING_LIBRARY =
   /([\w.+-]+\.so[.\d]*): cannot open shared|(GLIBC\w*_[\d.]+)' not found|Library not loaded: (\S+)/;
 
-// Loaded on first use, so that a broken native module costs only the links that need it.
+// Native modules load on first use, so that a broken one affects only the devices that need it.
 async function load<T>(name: string, loading: Promise<T>): Promise<T> {
   try {
     return await loading;
@@ -18,7 +18,7 @@ async function load<T>(name: string, loading: Promise<T>): Promise<T> {
   }
 }
 
-/** The loaders try many places. Their own message is only of the last, or is advice for their authors. */
+/** Finds the real reason in a loader's chain of causes. Its top message rarely has it. */
 function explain(error: unknown): [reason: string, hint: string | undefined] {
   // The single executable's own loader explains itself.
   if (error instanceof GetrndError) return [error.message, error.hint];
@@ -43,13 +43,13 @@ export async function loadSerialPort(): Promise<typeof import('serialport').Seri
   return (await load('serialport', import('serialport'))).SerialPort;
 }
 
-/** An optional dependency, for the system calls that Node lacks. */
+/** Loads libc through the optional koffi, for the system calls that Node lacks. */
 export async function loadLibc(): Promise<{ koffi: Koffi; libc: ReturnType<Koffi['load']> }> {
   const koffi = (await load('koffi', import('koffi'))).default;
   return { koffi, libc: koffi.load(null) };
 }
 
-/** Undefined on other systems, and without koffi. */
+/** Returns undefined outside Windows, or without koffi. */
 export async function loadKernel32(): Promise<ReturnType<Koffi['load']> | undefined> {
   if (process.platform !== 'win32') return undefined;
   return import('koffi')

@@ -6,12 +6,12 @@ export interface Notice {
 
 export type Notify = (notice: Notice) => void;
 
-/** With no listener, what must not go unseen still reaches stderr. */
+/** The default listener: emits important notices as process warnings, so that they reach stderr. */
 export const notifyProcess: Notify = ({ kind, message }) => {
   if (kind !== 'trace' && kind !== 'retry') process.emitWarning(message, 'GetrndWarning');
 };
 
-/** `lead` is a name and its verb: "/dev/pts/3 is". */
+/** Warns of an emulator. `lead` is the sentence's subject and verb, such as "/dev/pts/3 is". */
 export function emulatorNotice(lead: string): Notice {
   return {
     kind: 'emulator',
@@ -19,7 +19,7 @@ export function emulatorNotice(lead: string): Notice {
   };
 }
 
-/** Calls a user's listener, which may throw or give a promise that rejects. */
+/** Wraps a user's listener, so that what it throws or rejects with goes to `onError`. */
 export function guarded(
   listener: (notice: Notice) => unknown,
   onError: (error: Error) => void,

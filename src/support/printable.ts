@@ -1,4 +1,4 @@
-/** Spells out the characters that could steer a terminal or reorder a line. */
+/** Escapes the characters that could control a terminal or reorder a line. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, (character) => {
     const code = character.charCodeAt(0).toString(16);

@@ -5,8 +5,8 @@ const OTHERS_MAY_WRITE = 0o022;
 const STICKY = 0o1000;
 
 /**
- * On Unix, how another user could change or replace what is at `path`, which must be absolute.
- * Undefined when only this user and root can. Linux shows an ACL's grants in the group's bits.
+ * Describes how another Unix user could change or replace the absolute `path`. Returns undefined
+ * if only this user and root can. Linux shows an ACL's grants in the group's bits.
  */
 export function exposureOf(path: string): string | undefined {
   for (let place = path; ; place = dirname(place)) {

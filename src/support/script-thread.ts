@@ -1,17 +1,17 @@
 import { Worker } from 'node:worker_threads';
 
-/** In bytes, and mostly address space. */
+/** The bytes that one worker thread needs, mostly as address space. */
 export const THREAD_MEMORY = 120e6;
 
-/** A thread for one of the scripts that the build embeds. */
+/** Starts a worker thread for one of the scripts that the build embeds. */
 export function scriptThread(source: string, workerData?: unknown): Worker {
   return new Worker(source, {
     workerData,
     eval: true,
     execArgv: [],
-    // Else Node opens our stdout for it, which makes a pipe non-blocking for all who share it.
+    // Otherwise Node opens our stdout, which makes a pipe non-blocking for all who share it.
     stdout: true,
-    // libuv may close a terminal's descriptor itself, and its number may be another file's by the end.
+    // libuv may close a terminal's descriptor itself, so Node's clean-up could close a reused number.
     trackUnmanagedFds: false,
     resourceLimits: { codeRangeSizeMb: 16 },
   });

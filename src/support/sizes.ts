@@ -3,7 +3,7 @@ import { GetrndError } from './errors.js';
 const SIZE =
   /^(?<whole>\d+(?:_\d+)*|[1-9]\d{0,2}(?:,\d{3})+|(?=\.\d))(?:\.(?<fraction>\d+))?(?:e(?<exponent>[+-]?\d{1,2}))?\s*(?:(?<prefix>[kmgt])(?<suffix>b|ib)?|b)?$/i;
 
-/** As in coreutils: kB, MB, GB and TB are powers of 1000; K, M, G, T and KiB to TiB of 1024. */
+/** Parses a size as coreutils does: kB to TB are powers of 1000; K to T and KiB to TiB, of 1024. */
 export function parseSize(text: string): number {
   const refuse = (problem: string): never => {
     const hint = 'Write it as 4096, 10MB, 1.5GiB or 1e6.';
@@ -11,13 +11,13 @@ export function parseSize(text: string): number {
   };
   const parts = SIZE.exec(text.trim())?.groups ?? refuse('cannot be read');
   const { whole = '', fraction = '', exponent = '0', prefix, suffix } = parts;
-  // Much of the world writes a hundred thousand so.
+  // "100.000" means a hundred thousand in much of the world.
   if (/^[1-9]\d{0,2}\.000(?![\de])/i.test(text.trim()))
     refuse(`could mean ${whole} or ${whole},000`);
   const base = suffix?.toLowerCase() === 'b' ? 1000n : 1024n;
   const unit = base ** BigInt(prefix ? 1 + 'kmgt'.indexOf(prefix.toLowerCase()) : 0);
 
-  // In integers, since 1.1 × 1000 is not 1100 in a double.
+  // BigInt, because 1.1 × 1000 is not 1100 in a double.
   const shift = BigInt(Number(exponent) - fraction.length);
   const digits = BigInt(whole.replace(/[_,]/g, '') + fraction);
   const scaled = digits * unit * 10n ** (shift > 0n ? shift : 0n);
@@ -45,7 +45,7 @@ export function formatDuration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
 }
 
-/** 1,234,567. `toLocaleString` would load the locale data, which takes as long as 300 kB from a Pro. */
+/** Formats as 1,234,567. `toLocaleString` would slow start-up by loading the locale data. */
 export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }

@@ -5,7 +5,7 @@ import { closeAfter, unlessErrno } from './system-files.js';
 const POLL_MS = 20;
 const PATIENCE_MS = 10_000;
 
-/** All of a file that should be small. A device or a pipe in its place cannot hang the caller. */
+/** Reads a file of at most `most` bytes. A device or a pipe in its place cannot hang the caller. */
 export function readSmallFile(path: string, most: number): Buffer {
   const flags = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
   return closeAfter(openSync(path, flags), (fd) => {

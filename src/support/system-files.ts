@@ -50,14 +50,14 @@ export function readText(path: string): string | undefined {
   return unlessSystemError(() => readFileSync(path, 'utf8'));
 }
 
-/** Linux's processes. `proc` is where its /proc is. */
+/** Lists the ids of Linux's processes. */
 export function processIds(proc = '/proc'): number[] {
   return list(proc)
     .filter((entry) => /^\d+$/.test(entry))
     .map(Number);
 }
 
-/** Only root sees other users' files. */
+/** Lists a process's open files. Only root sees those of other users. */
 export function openFilesOf(pid: number, proc = '/proc'): string[] {
   const folder = `${proc}/${pid}/fd`;
   return list(folder).flatMap(

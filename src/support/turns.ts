@@ -1,9 +1,9 @@
-/** Lets jobs use something one at a time, in the order in which they enter. */
+/** A mutex that admits jobs in the order in which they arrive. */
 export class Turns {
   #isTaken = false;
   readonly #waiting: (() => void)[] = [];
 
-  /** Gives a promise only if the job must wait, as one that reads would make it for every reply. */
+  /** Returns a promise only if the caller must wait, which saves allocating one for every reply. */
   enter(): Promise<void> | undefined {
     if (this.#isTaken) return new Promise((resolve) => this.#waiting.push(resolve));
     this.#isTaken = true;

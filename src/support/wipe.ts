@@ -1,11 +1,11 @@
-// Random bytes may become keys, so they are zeroed when their holder is done with them. Memory that is
-// merely freed comes back, unchanged, from `Buffer.allocUnsafe`.
+// Random bytes may become keys, so they are zeroed after use. Memory that is merely freed can
+// come back, unchanged, from `Buffer.allocUnsafe`.
 
 export function wipe(...parts: Uint8Array[]): void {
   for (const part of parts) part.fill(0);
 }
 
-/** Copies `part` to a place in `target`, and wipes it. Gives the place after it. */
+/** Copies `part` into `target` and wipes it. Returns the offset after the copy. */
 export function moveInto(target: Uint8Array, part: Uint8Array, at = 0): number {
   target.set(part, at);
   wipe(part);

@@ -5,18 +5,18 @@ import { enlargeInputQueue } from './windows-ports.js';
 
 const READ_SIZE = 65_536;
 const USUAL_QUEUE = 4096;
-/** Shorter than the quiet that ends a drain. Below the least, a timer would overshoot. */
+/** Limits on a pause between reads. A longer one would look like silence; timers overshoot a shorter. */
 const GATHER_MS = { least: 4, most: 80 };
-/** Of the time that the rest of a reply should take, and of the queue. */
+/** A pause lasts this share of the time to finish the reply or fill the driver's queue. */
 const GATHER_SHARE = 0.6;
 const WAKE_MS = 2;
-/** The binding calls back outside Node's scope, so from then on its promises wait for the next event. */
+/** After Node 24, the binding's promises settle only at the next event, so a timer supplies one. */
 const NEEDS_WAKING = parseInt(process.versions.node) > 24;
 
 /**
- * Windows, where only the binding can read the port's handle. Each of its calls starts a thread, and
- * a read returns with whatever has come. So reads wait for the command to leave, and during a slow
- * reply for the driver's queue to gather a good part of it.
+ * Starts serial I/O on Windows, where only the binding can read the port. Each call costs a thread
+ * and returns whatever has arrived. To make fewer calls, reads wait for a write to finish, and
+ * pause during a slow reply while the driver's queue fills.
  */
 export const startBindingIo: StartSerialIo = (port, _path, events) => {
   let writing: Promise<unknown> | undefined;
@@ -32,8 +32,8 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
       const msAByte = elapsedMs / reply.bytes;
       if (Number.isNaN(reply.startMs)) reply.startMs = performance.now();
       if (bytesRead > 0) events.data(buffer.subarray(0, bytesRead));
-      else await delay(10); // So that a dead handle cannot spin; the request's deadline ends it.
-      // A short look at the rate is trusted only for a short wait.
+      else await delay(10); // A dead handle returns at once, and must not spin until the deadline.
+      // A rate measured over a short time justifies only a short pause.
       const gatherMs = Math.min(
         GATHER_SHARE * Math.min(events.missing(), queue) * msAByte,
         4 * elapsedMs,
@@ -49,7 +49,7 @@ export const startBindingIo: StartSerialIo = (port, _path, events) => {
     const waker = setInterval(() => undefined, WAKE_MS);
     return work.finally(() => clearInterval(waker));
   };
-  pump().catch(events.lost); // Closing the port ends it.
+  pump().catch(events.lost); // Closing the port ends the loop.
   return {
     attend,
     write(bytes) {

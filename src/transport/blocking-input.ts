@@ -5,14 +5,14 @@ import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError, type Transport } from './transport.js';
 
-/** The kernel fills a whole read before it returns. A TPM takes 0.4 s for this one. */
+/** The read size. It is small because the kernel fills a whole read: a TPM takes 0.4 s for this. */
 const BLOCK = 512;
-/** A device that nobody has read for so long is left to other programs. */
+/** After this long without a read, `dd` is stopped and the device left to other programs. */
 const IDLE_MS = 1000;
 
 /**
- * A character device that cannot be polled, such as /dev/hwrng. It takes `fd` over. A read that blocks
- * in one of our threads would hold up the exit, so `dd` does the reading, and can be killed.
+ * Reads a device that cannot be polled, such as /dev/hwrng, and owns `fd`. A read that blocked in
+ * one of our threads would hold up the exit, so `dd`, which can be killed, does the reading.
  */
 export function openBlocking(name: string, fd: number): Transport {
   const inbox = new Inbox();

@@ -7,7 +7,7 @@ function busy(name: string, who: string, hint: string, way = ''): GetrndError {
   return new GetrndError('busy', `${name} is busy: ${who} is using it${way}`, hint);
 }
 
-/** `holder` is a process's id, or words for something else. */
+/** Returns the error for a device in use. `holder` is a process id or a description. */
 export function busyError(name: string, holder?: number | string): GetrndError {
   if (holder === undefined)
     return busy(name, 'another program', `${ONE_OWNER} If it is "getrnd serve", give -d its URL.`);
@@ -15,7 +15,7 @@ export function busyError(name: string, holder?: number | string): GetrndError {
   return ownServerError(name, holder) ?? busy(name, `process ${holder}`, ONE_OWNER);
 }
 
-/** Undefined unless the process is `getrnd serve`. */
+/** Returns the error for a device that `getrnd serve` holds, or undefined for another process. */
 export function ownServerError(name: string, pid: number): GetrndError | undefined {
   const server = ownServerAt(pid);
   if (server === undefined) return undefined;
@@ -26,7 +26,7 @@ export function ownServerError(name: string, pid: number): GetrndError | undefin
     const hint = `It has no HTTP outlet. Read from one that it has, or ${stop}. With "--http 8642" it would serve "-d http://127.0.0.1:8642".`;
     return busy(name, who, hint);
   }
-  // The flag is in the message, which `list` and a command that waits print too.
+  // The -d advice goes in the message, because `list` and waiting commands print no hints.
   const way = `; draw from it with "-d ${server.url}"${server.needsCredentials ? ' and its credentials' : ''}`;
   const hint = `That works for download, seed, sequence, test and feed. For other commands, ${stop}.`;
   return busy(name, who, hint, way);

@@ -4,13 +4,13 @@ import { unlessErrno } from '../support/system-files.js';
 import { terminalInput, withBackpressure } from './polled-input.js';
 import type { StartSerialIo } from './serial-io.js';
 
-/** What Linux's terminals give at once. After a read that fills its buffer, libuv reads on with no new poll. */
+/** The most that a Linux terminal returns. When a read fills the buffer, libuv skips the next poll. */
 const READ_BUFFER = 4095;
 const WATCH_MS = 500;
 
 /**
- * Unix. The binding's own read retries a zero-byte read for ever after an unplug, and makes a
- * thread-pool trip a chunk, so a second descriptor is read instead.
+ * Starts serial I/O on Unix, reading a second descriptor. The binding's own read loops for ever
+ * after an unplug, and goes through the thread pool for each chunk.
  */
 export const startDescriptorIo: StartSerialIo = (port, path, events) => {
   const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);

@@ -1,6 +1,6 @@
 import type { UsbDevice } from './usb-devices.js';
 
-// FTDI publishes no method. These are the facts that libftdi's ftdi_read_chipid relies on.
+// FTDI does not document how to read the id. These constants follow libftdi's ftdi_read_chipid.
 const READ_EEPROM = { requestType: 'vendor', recipient: 'device', request: 0x90, value: 0 };
 const ID_WORDS = [0x43, 0x44];
 /** Where each bit of a stored byte belongs, from bit 0 up. */
@@ -8,7 +8,7 @@ const BIT_PLACES = [1, 6, 0, 7, 3, 4, 2, 5];
 const MASK = [0xa5, 0xf0, 0xf7, 0xd1];
 const TIMEOUT_MS = 200;
 
-/** The FTDIChip-ID in hex, or undefined where the chip will not tell. */
+/** Returns the FTDIChip-ID in hex, or undefined if the chip does not answer. */
 export async function readChipId(device: UsbDevice): Promise<string | undefined> {
   const stored: number[] = [];
   for (const index of ID_WORDS) {

@@ -5,7 +5,7 @@ const REQUESTS = { reset: 0, setFlowControl: 2, setBaudRate: 3, setData: 4 };
 const EIGHT_N_ONE = 8;
 const TOP_BAUD = 3_000_000;
 const MOST_EIGHTHS = 2 ** 17 - 1;
-/** How each eighth of the divisor is written. */
+/** The chip's codes for a divisor's fraction, from 0/8 to 7/8. */
 const FRACTION_CODES = [0, 3, 2, 4, 1, 5, 6, 7];
 const TIMEOUT_MS = 500;
 
@@ -25,12 +25,12 @@ export async function setFtdiLine(device: UsbDevice, baud: number | undefined): 
   await send(REQUESTS.setFlowControl, 0);
 }
 
-/** The nearest rate that the chip has. */
+/** Returns the nearest baud rate that the chip supports. */
 export function chipRateFor(baud: number): number {
   return Math.round((8 * TOP_BAUD) / eighthsFor(baud));
 }
 
-/** The divisor of the top rate, in eighths. Below 2 the chip has only 1 and 1.5. */
+/** Returns the divisor of the top rate, in eighths. Below 2 the chip has only 1 and 1.5. */
 function eighthsFor(baud: number): number {
   const eighths = Math.round((8 * TOP_BAUD) / baud);
   if (eighths < 14) return eighths < 10 ? 8 : 12;

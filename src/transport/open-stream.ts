@@ -27,7 +27,7 @@ export async function openStream(path: string, baud = DEFAULT_BAUD): Promise<Tra
   return isPort ? openSerialPort(path, baud) : openBlocking(path, open(path));
 }
 
-/** Throws for what is known to be no generator. */
+/** Throws for a file that cannot be a hardware generator, such as stored data or /dev/urandom. */
 export function checkStream(name: string, stats: Stats): void {
   if (stats.isFIFO() || stats.isSocket()) return;
   if (!stats.isCharacterDevice()) {
@@ -52,7 +52,7 @@ function openStdin(): Transport {
   }
   const stats = fstatSync(0);
   checkStream('stdin', stats);
-  // Named, it can be recognised as the kernel's generator, and opened again.
+  // A device needs a path, so that we can recognise the kernel's generator, and reopen it.
   if (stats.isCharacterDevice())
     throw new GetrndError('usage', 'stdin is a device, not a pipe', 'Name it as stream:PATH.');
   isStdinTaken = true;

@@ -9,10 +9,10 @@ const OUTLETS = ['http', 'egd', 'fifo', 'char-device', 'pipe', 'feed-kernel'];
 const LISTENING = '0A';
 
 export interface OwnServer {
-  /** What to give `-d`. Undefined for a server with no HTTP outlet. */
+  /** The server's URL for `-d`. Undefined if it has no HTTP outlet. */
   url?: string;
   needsCredentials: boolean;
-  /** Its systemd unit, if that is the one that getrnd ships. */
+  /** Whether it runs as the systemd unit that getrnd ships. */
   isService: boolean;
 }
 
@@ -41,7 +41,7 @@ export function ownServerAt(pid: number): OwnServer | undefined {
   };
 }
 
-/** The port that `--http 0` got, if it can be told from EGD's. */
+/** Returns the port that `--http 0` was given, if it can be told apart from the EGD port. */
 function chosenPort(pid: number, egd: string): string | undefined {
   const open = openFilesOf(pid);
   const ports = ['tcp', 'tcp6']

@@ -2,12 +2,12 @@ import { closeSync } from 'node:fs';
 import { connect, Socket } from 'node:net';
 import { ReadStream } from 'node:tty';
 
-// Descriptors that the event loop reads. Two use a stream's `_handle`, which Node does not promise.
+// Reads descriptors on the event loop. This uses a stream's `_handle`, which is not public API.
 
-/** Each read fills the same buffer, which spares an allocation and the stream's machinery. */
+/** Node's `onread` option. Each read reuses one buffer, and bypasses the stream's buffering. */
 export interface OnRead {
   buffer: Uint8Array;
-  /** False pauses the reading. */
+  /** Returns false to pause reading. */
   callback: (length: number) => boolean | void;
 }
 
@@ -21,13 +21,13 @@ const handleOf = (stream?: Socket): Handle | undefined =>
   (stream as { _handle?: Handle } | undefined)?._handle;
 
 export interface Receiver {
-  /** The chunk's memory is used again after the call. */
+  /** Receives a chunk, whose memory is reused after the call. */
   data: (chunk: Uint8Array) => void;
-  /** Undefined while more is welcome. Else it resolves when it is. */
+  /** Returns undefined if there is room for more, or else a promise that resolves when there is. */
   room: () => Promise<void> | undefined;
 }
 
-/** Reads what `open` gives, and pauses while the receiver has no room. */
+/** Reads the socket that `open` returns, and pauses while the receiver has no room. */
 export function withBackpressure(
   size: number,
   { data, room }: Receiver,
@@ -44,7 +44,7 @@ export function withBackpressure(
   return input.resume();
 }
 
-/** It takes `fd` over. */
+/** Returns a stream that reads a terminal, and owns `fd`. */
 export function terminalInput(fd: number, onread: OnRead): Socket {
   let input: ReadStream | undefined;
   try {
@@ -57,8 +57,8 @@ export function terminalInput(fd: number, onread: OnRead): Socket {
 }
 
 /**
- * It takes `fd` over. Node polls only what it takes for a socket or a terminal, and a blocking read would
- * wait in a thread that nothing can free. Its handle for Unix sockets takes any descriptor.
+ * Returns a stream that polls any descriptor, and owns `fd`. Node itself polls only sockets and
+ * terminals, and a blocking read cannot be cancelled, so this borrows a Unix socket's handle type.
  */
 export function polledInput(fd: number, onread: OnRead): Socket {
   const probe = connect({ path: '/dev/null' }).on('error', () => undefined);

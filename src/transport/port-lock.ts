@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { readText, unlessSystemError } from '../support/system-files.js';
 
-/** The id of the process that holds a `flock` on the port. Only Linux tells, in /proc/locks. */
+/** Returns the id of the process that holds a `flock` on the port. Works only on Linux. */
 export function lockHolder(path: string): number | undefined {
   const locks = readText('/proc/locks');
   const stats = locks && unlessSystemError(() => statSync(path, { bigint: true }));

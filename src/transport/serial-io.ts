@@ -11,7 +11,7 @@ export interface SerialEvents extends Receiver {
 
 export interface SerialIo {
   write(bytes: Uint8Array): undefined | Promise<void>;
-  /** Is given each read of the transport, to see it through. */
+  /** Wraps each read of the transport, to keep the event loop awake until it settles. */
   attend?<T>(reading: Promise<T>): Promise<T>;
   stop?(): void;
 }

@@ -69,7 +69,7 @@ export async function openSerialPort(
     setDtr: (dtr) => port.set({ dtr, rts: dtr }).catch(() => inbox.throwIfFailed()),
     close() {
       inbox.fail(closedError(path));
-      io.stop?.(); // The lock outlasts our reading, so that no byte of the next owner's is taken.
+      io.stop?.(); // Stop reading before unlocking, or we could take the next owner's bytes.
       closing ??= release(port);
       return closing;
     },
@@ -77,7 +77,7 @@ export async function openSerialPort(
 }
 
 async function openLocked(path: string, baud: number | undefined): Promise<BindingPort> {
-  // The binding sets the line before it takes the lock, so leave a port known to be held alone.
+  // The binding changes the line settings before it locks, which would disturb the port's owner.
   const holder = lockHolder(path);
   if (holder !== undefined) throw busyError(path, holder);
   const { binding } = await loadSerialPort();
@@ -85,7 +85,7 @@ async function openLocked(path: string, baud: number | undefined): Promise<Bindi
     binding.open({ path: WINDOWS ? path.replace(/^\\\\\.\\/, '') : path, baudRate, lock: true });
   try {
     if (!WINDOWS && !statSync(path).isCharacterDevice()) throw new Error('not a tty');
-    if (!WINDOWS) accessSync(path, constants.R_OK | constants.W_OK); // For an error with a code.
+    if (!WINDOWS) accessSync(path, constants.R_OK | constants.W_OK); // Unlike the binding's, its error has a code.
     return await open(baud ?? DEFAULT_BAUD).catch((error: unknown) => {
       // macOS refuses a non-standard rate on ports that have no rate at all.
       if (baud === undefined && process.platform === 'darwin') return open(STANDARD_BAUD);
@@ -102,7 +102,7 @@ async function release(port: BindingPort): Promise<void> {
   await port.close().catch(() => undefined);
 }
 
-/** The binding's errors differ only by message. */
+/** Classifies a failure to open by its message, because the binding's errors have no codes. */
 function openError(path: string, cause: unknown): GetrndError {
   const reason = messageOf(cause).replace(path, '');
   // Windows says "Access denied" of a port that is open elsewhere.

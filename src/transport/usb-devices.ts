@@ -7,7 +7,7 @@ export interface UsbEndpoint {
   packetSize: number;
 }
 
-/** What we use of a `usb` device. Its own types leave out the time-out argument. */
+/** The part of a `usb` device that we use. The package's types leave out the time-out argument. */
 export interface UsbDevice {
   vendorId: number;
   productId: number;
@@ -49,7 +49,7 @@ export async function findUsbDevice(
   );
 }
 
-/** BUS-PORT as Linux writes it, such as `1-4.2`. */
+/** Returns BUS-PORT as Linux writes it, such as `1-4.2`. */
 export function addressOf({ bus, ports }: Pick<UsbDevice, 'bus' | 'ports'>): string {
   return `${bus.replace(/^0+(?=\d+$)/, '')}-${ports.join('.')}`;
 }

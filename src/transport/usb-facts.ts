@@ -4,7 +4,7 @@ export type LinkKind = 'cdc' | 'bulk' | 'ftdi' | 'kernel';
 export interface UsbFacts {
   vendorId: number;
   productId: number;
-  /** BUS-PORT. */
+  /** BUS-PORT, such as `1-4.2`. */
   address?: string;
   /** The file that direct USB opens, on Linux. */
   node?: string;
@@ -15,6 +15,6 @@ export interface UsbFacts {
   manufacturer?: string;
   product?: string;
   usbSerial?: string;
-  /** It may be another of the vendor's products, unless its serial number or port names a SwiftRNG. */
+  /** Set if this may be another TectroLabs product: its serial number or port must say SWRNG. */
   needsName?: boolean;
 }

@@ -1,6 +1,6 @@
-/** How a device's bytes lie in the packets of its bulk IN endpoint. */
+/** How a device's data is laid out in the packets of its bulk IN endpoint. */
 export interface UsbFraming {
-  /** Bytes of each packet that are not the device's. */
+  /** The bytes at the start of each packet that are not data. */
   headerLength: number;
   payload(transfer: Uint8Array, packetSize: number): Uint8Array;
 }

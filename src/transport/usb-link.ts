@@ -5,8 +5,8 @@ import type { Transport, TransportKind } from './transport.js';
 import { addressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import type { UsbFraming } from './usb-framing.js';
 
-// A transfer that times out loses what it had gathered, so a long one outlasts any reply. One
-// packet cannot be half gathered; its time-out is short because closing has to wait for it.
+// A transfer that times out loses its data, so a multi-packet time-out outlasts any reply. A single
+// packet cannot be half received, and its time-out is short because closing waits for it.
 const LONG_TRANSFER_TIMEOUT_MS = 2500;
 const ONE_PACKET_TIMEOUT_MS = 100;
 /** The library's clock may tick more coarsely than ours. */
@@ -71,7 +71,7 @@ export class UsbLink implements Transport {
     return this.#closing;
   }
 
-  /** Only a request shows that the device has gone. This one is answered by its USB chip alone. */
+  /** Detects the unplug of an idle device, with a status request that only its USB chip sees. */
   #lookIfIdle(): void {
     const isIdle = !this.#wasUsed && !this.#reading && !this.#looking && !this.#closing;
     this.#wasUsed = false;
@@ -98,7 +98,7 @@ export class UsbLink implements Transport {
 
   #transferIn(): Promise<void> {
     const { device, input } = this.claimed;
-    // Whole packets only: the rest of one that a read ends inside is dropped without a word.
+    // Ask for whole packets: if a read ends inside one, the rest of it is silently dropped.
     const packets = Math.ceil(this.#inbox.missing / (input.packetSize - this.framing.headerLength));
     const timeoutMs = packets === 1 ? ONE_PACKET_TIMEOUT_MS : LONG_TRANSFER_TIMEOUT_MS;
     return this.#transfer(timeoutMs, async () => {
@@ -112,7 +112,7 @@ export class UsbLink implements Transport {
     });
   }
 
-  /** A failure that comes before the time is up is a lost device. The library's errors have no codes. */
+  /** Runs a transfer. The library's errors have no codes, so one before the time-out means an unplug. */
   async #transfer(timeoutMs: number, run: () => Promise<unknown>): Promise<void> {
     const timeoutAtMs = performance.now() + timeoutMs - CLOCK_SLACK_MS;
     try {

@@ -14,8 +14,8 @@ import { UsbLink, type ClaimedInterface } from './usb-link.js';
 const INTERFACE = 0;
 
 /**
- * Windows cannot reset a device. macOS enumerates it again, which ends our handle and that of any
- * program that has its serial port.
+ * Returns whether a USB reset is safe. Windows has none. macOS enumerates the device again, which
+ * invalidates our handle and that of any program that has its serial port.
  */
 export function canResetUsb(): boolean {
   return process.platform === 'linux';
@@ -101,12 +101,12 @@ async function bulkEndpoints(
   return { input, output };
 }
 
-/** Direct USB takes no lock that others can see, so another user's process is not found. */
+/** Finds the process that has the USB node open. Direct USB has no lock to reveal another user's. */
 function holderOf({ node }: UsbFacts): number | undefined {
   return processIds().find((pid) => openFilesOf(pid).some((file) => file === node));
 }
 
-/** The library's errors differ only by message. */
+/** Classifies a failure to open by its message, because the library's errors have no codes. */
 function openError(name: string, cause: unknown): GetrndError {
   const reason = messageOf(cause);
   if (/busy|exclusive access/i.test(reason)) return busyError(name);

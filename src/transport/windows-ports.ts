@@ -1,11 +1,11 @@
 import { loadKernel32, loadSerialPort } from '../support/native.js';
 
-/** `COM12` for each of its spellings, such as `com12:` and `\\.\COM12`. */
+/** Normalises a spelling such as `com12:` or `\\.\COM12` to `COM12`. */
 export function comPortName(text: string): string | undefined {
   return /^(?:[\\/]{2}[.?][\\/])?(COM\d+):?$/i.exec(text)?.[1]!.toUpperCase();
 }
 
-/** It opens nothing. Without koffi, only ports that a driver lists are seen. */
+/** Looks for a port without opening it. Without koffi, it sees only ports that a driver lists. */
 export async function comPortExists(name: string): Promise<boolean> {
   const kernel32 = await loadKernel32();
   if (kernel32 === undefined) {
@@ -16,7 +16,7 @@ export async function comPortExists(name: string): Promise<boolean> {
   return query(name, Buffer.alloc(2048), 1024) !== 0;
 }
 
-/** Whether the driver agreed to hold so many received bytes. */
+/** Asks the driver for a receive queue of `bytes`, and returns whether it agreed. */
 export async function enlargeInputQueue(
   { fd }: { fd: number | null },
   bytes: number,

@@ -4,7 +4,7 @@ import { Argument } from 'commander';
 import { examples } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
 
-/** `completion`, `man` and `licences`, which print what the program knows of itself. */
+/** Defines `completion`, `man` and `licences`. */
 export const defineReference: DefineCommand = (program) => {
   program
     .command('completion')

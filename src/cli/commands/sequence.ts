@@ -18,7 +18,7 @@ interface SequenceFlags extends GlobalFlags {
   minEntropy?: number;
 }
 
-/** So that ten million numbers never become one string. */
+/** Output is written in pieces, so that ten million numbers never become one string. */
 const NUMBERS_A_WRITE = 8192;
 
 export const defineSequence: DefineCommand = (program, context) => {

@@ -3,7 +3,7 @@ import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
 import { SOURCE_NAMES } from '../../entropy/sources.js';
 import { GetrndError } from '../../support/errors.js';
 
-/** A parser for commander. The library checks the range. */
+/** Returns commander's parser for a decimal number. The library checks the range. */
 export function decimal(flag: string): (text: string) => number {
   return (text) => {
     if (/^(\d+(\.\d+)?|\.\d+)$/.test(text)) return Number(text);
@@ -15,12 +15,12 @@ export function repeatable(value: string, earlier: string[] | undefined): string
   return [...(earlier ?? []), value];
 }
 
-/** The text that follows a command's help. */
+/** Formats the examples that follow a command's help. */
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 }
 
-/** Signed, and written as `-5`, `1e6`, `1_000` or `1,000`. */
+/** Returns commander's parser for an integer such as `-5`, `1e6`, `1_000` or `1,000`. */
 export function integer(flag: string): (text: string) => number {
   return (text) => {
     const plain = /^[+-]?(\d+(_\d+)*(e\d{1,2})?|[1-9]\d{0,2}(,\d{3})+)$/i.test(text);
@@ -38,7 +38,7 @@ export function minEntropyOption(): Option {
   return new Option('--min-entropy <bits>', help).argParser(decimal('--min-entropy'));
 }
 
-/** Set by the translation of the vendor's flags. */
+/** Returns the hidden flag that marks a command line translated from the vendor's swrng. */
 export function asSwrngOption(): Option {
   return new Option('--as-swrng').hideHelp();
 }
@@ -72,7 +72,7 @@ export function intervalOption(): Option {
     .default(60);
 }
 
-/** The flags of a command that takes a server's URL as its device. */
+/** Adds the flags of a command that takes a server's URL as its device. */
 export function addClientFlags(command: Command): Command {
   return command
     .optionsGroup('A server as the device:')

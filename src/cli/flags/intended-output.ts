@@ -1,6 +1,6 @@
 import { commandOfMode } from './vendor.js';
 
-/** Where a command line that cannot be parsed meant to put binary; undefined if it meant no such thing. */
+/** Guesses where an unparsable command line meant to write binary output, if it meant to at all. */
 export function intendedBinaryOutput(args: string[]): string | undefined {
   const takesValue = (flag = ''): boolean => ['-d', '--device', '--baud'].includes(flag);
   const command = args.find((word, at) => !word.startsWith('-') && !takesValue(args[at - 1]));

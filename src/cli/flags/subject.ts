@@ -15,7 +15,7 @@ export interface SubjectFlags
   report?: string;
 }
 
-/** The flags of a command that judges a file, stdin or a device. */
+/** Adds the flags of a command that judges a file, stdin or a device. */
 export function addSubjectFlags(command: Command): Command {
   return command
     .argument('[file]', 'a file, or - for stdin (default: what is piped in, or else a device)')

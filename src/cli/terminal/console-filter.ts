@@ -2,7 +2,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { printable } from '../../support/printable.js';
 
 /* eslint-disable no-control-regex -- control characters are this file's subject */
-/** What a menu draws with: line controls, and sequences that move, erase or colour. */
+/** The control codes that a menu needs: line controls, and sequences that move, erase or colour. */
 const HARMLESS = /([\x07\x08\t\n\f\r]|\x1b\[[\d;]{0,16}[A-HJKfm])/;
 const UNFINISHED = /\x1b(\[[\d;]{0,16})?$/;
 

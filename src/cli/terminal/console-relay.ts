@@ -7,12 +7,12 @@ import { print } from './print.js';
 
 const LEAVE_KEY = 0x1d; // Ctrl-]
 const POLL_MS = 50;
-/** How long a device must be quiet, before its first word or after the end of piped input. */
+/** The silence after which we stop waiting for a first prompt, or for output after piped input. */
 const QUIET_MS = 1000;
 /** Input goes in pieces that the device's small buffer can take. */
 const PIECE = { bytes: 32, pauseMs: 5 };
 
-/** Carries keys and the console's bytes both ways. It sends nothing of its own, and traces nothing. */
+/** Relays keys to the console and its output to stdout. Adds no bytes, and traces none. */
 export async function relayConsole(
   link: Pick<Transport, 'read' | 'write'>,
   { reporter, signal }: Context,

@@ -12,7 +12,7 @@ import {
   throwIfDiagnosisFailed,
 } from '../views/device.js';
 
-/** A SwiftRNG has no console, so this offers a TL's jobs through the commands' own functions. */
+/** Offers a menu like a TL's console, for a SwiftRNG, which has none of its own. */
 export async function runMenu(
   device: Device,
   profiles: Profiles,

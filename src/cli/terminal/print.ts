@@ -11,7 +11,7 @@ export async function printJson(value: unknown): Promise<void> {
   await print(`${toJson(value, 2)}\n`);
 }
 
-/** JSON escapes only the lowest control characters; a terminal obeys more. */
+/** Returns JSON in plain ASCII. `JSON.stringify` leaves some characters that a terminal obeys. */
 export function toJson(value: unknown, indent?: number): string {
   return JSON.stringify(value, undefined, indent).replace(
     /[^\n -~]/g,
@@ -31,7 +31,7 @@ export function table(rows: string[][]): string[] {
 
 let stdout: Sink | undefined;
 
-/** False once the reader has closed the pipe. `signal` ends the wait for one that has stalled. */
+/** Writes to stdout, and returns false if the reader has left. `signal` aborts a stalled write. */
 export async function print(text: string | Uint8Array, signal?: AbortSignal): Promise<boolean> {
   try {
     stdout ??= openStdout();

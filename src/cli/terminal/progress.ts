@@ -12,7 +12,7 @@ export interface Progress {
   stop(): void;
 }
 
-/** A bar with the rate and the time left; with no `total`, a running count. */
+/** Shows a bar with the rate and the time left, or without `total` a running count. */
 export function startProgress(
   reporter: Reporter,
   total: number | undefined,
@@ -26,7 +26,7 @@ export function startProgress(
   });
 }
 
-/** For work that reports its share, from 0 to 1. */
+/** Shows a bar for work that reports its progress from 0 to 1. */
 export function startShareProgress(reporter: Reporter, activity: string): Progress {
   return show(
     reporter,
@@ -35,7 +35,7 @@ export function startShareProgress(reporter: Reporter, activity: string): Progre
   );
 }
 
-/** For a wait whose length depends on the device. */
+/** Shows the bytes received during a device's start-up test, whose length is unknown. */
 export function startWaitProgress(reporter: Reporter, receivedBytes: () => number): Progress {
   return show(
     reporter,
@@ -57,7 +57,7 @@ function show(
   const startMs = performance.now();
   const format = (_: unknown, { value }: Params): string =>
     line(value, (performance.now() - startMs) / 1000);
-  // `linewrap` cuts the line to fit, and leaves no terminal mode that a kill would strand.
+  // `linewrap` cuts the line to fit. The default changes a terminal mode, which a kill would leave set.
   const bar = new SingleBar({
     format,
     fps: 5,
@@ -77,7 +77,7 @@ function show(
     },
     stop() {
       clearTimeout(timer);
-      // Stopping clears the line of the saved cursor, where a warning may stand by now.
+      // `stop` clears the line of the saved cursor, which may hold a warning by now, so save it again.
       if (reporter.barIsShown) process.stderr.write(SAVE_CURSOR);
       bar.stop();
       reporter.barIsShown = false;

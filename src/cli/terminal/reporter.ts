@@ -6,7 +6,7 @@ import { printable } from '../../support/printable.js';
 import { unlessSystemError } from '../../support/system-files.js';
 import { openControllingTerminal } from './controlling-terminal.js';
 
-/** A bad cable or a raw source could otherwise fill the screen; the summary has the totals. */
+/** The most alarms, and retries, to print. A bad cable could fill the screen; the summary has totals. */
 const MOST_OF_A_KIND = 5;
 
 export interface Verbosity {
@@ -14,7 +14,7 @@ export interface Verbosity {
   verbose?: boolean;
 }
 
-/** Everything that goes to stderr. */
+/** Writes every message that goes to stderr. */
 export class Reporter {
   /** Set while a progress bar has the last line. */
   barIsShown = false;
@@ -22,7 +22,7 @@ export class Reporter {
   #elsewhere: ((text: string) => void) | undefined;
   readonly #counts = new Map<Notice['kind'], number>();
 
-  /** For when stderr leads into the random bytes. Messages go to the terminal, if there is one. */
+  /** Sends messages to the terminal, if any, because stderr leads into the random output. */
   leaveStderr(): void {
     if (this.#elsewhere) return;
     const terminal = openControllingTerminal();
@@ -38,7 +38,7 @@ export class Reporter {
     else process.stderr.write(text);
   }
 
-  /** For a command that runs for months, and prints no summary: the limit is then for each hour. */
+  /** Resets the message limit every hour, for a command that runs for months with no summary. */
   neverFallSilent(): void {
     setInterval(() => this.#counts.clear(), 3_600_000).unref();
   }
@@ -47,7 +47,7 @@ export class Reporter {
     return isatty(2) && process.env.TERM !== 'dumb' && !this.verbosity.quiet;
   }
 
-  /** `--quiet` hides none of what bears on trust in the bytes. */
+  /** Prints a notice. `--quiet` hides only retries, which do not bear on trust in the bytes. */
   readonly notify: Notify = ({ kind, message }: Notice) => {
     const { quiet, verbose } = this.verbosity;
     if ((kind === 'trace' && !verbose) || (kind === 'retry' && quiet)) return;

@@ -10,7 +10,7 @@ export class Interrupted extends Error {
   }
 }
 
-/** Turns signals into an abort, so that files and the device are put in order on the way out. */
+/** Turns signals into an abort, so that files and devices are closed properly on the way out. */
 export function abortOnSignals(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

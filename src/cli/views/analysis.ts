@@ -14,7 +14,7 @@ export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | '
 
 export const EMULATED_NOTE = 'These bytes come from an emulator, not from hardware.';
 
-/** As C's printf, which ent uses: a tie goes to the even digit, where `toFixed` rounds it up. */
+/** Rounds like C's printf, which ent uses: a tie goes to the even digit, where `toFixed` goes up. */
 function fixed(value: number, digits: number): string {
   const exact = value.toFixed(digits + 30);
   return /[02468]50{29}$/.test(exact) ? exact.slice(0, -30) : value.toFixed(digits);

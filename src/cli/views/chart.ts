@@ -2,7 +2,7 @@ const COLUMNS = 64;
 const ROWS = 3;
 const BLOCKS = ' ▁▂▃▄▅▆▇█';
 
-/** 256 bins in 64 columns. Each shows the bin of its four that is furthest from the mean. */
+/** Draws 256 bins in 64 columns. Each column shows whichever of its four is furthest from the mean. */
 export function drawHistogram(counts: number[]): string[] {
   const mean = counts.reduce((a, b) => a + b) / counts.length;
   const width = counts.length / COLUMNS;

@@ -23,7 +23,7 @@ function operandsOf({ registeredArguments: [first] }: Command): Values {
 
 const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
-/** Global options are part of every command, less the `--help` that each already has. */
+/** Returns a command's options and the global ones, without a second `--help`. */
 function withGlobals(command: Command, root: Command): Option[] {
   return [...optionsOf(command), ...optionsOf(root).filter(({ long }) => long !== '--help')];
 }

@@ -4,7 +4,7 @@ import { formatSize, grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
 import { describeCheck, describeFindings, describeInfo, describeUsb } from './device.js';
 
-/** Whatever came from a device or a system stands in a fence that it cannot close. */
+/** Puts lines in a code fence that is too long for a device's text to close. */
 function section(title: string, lines: string[]): string[] {
   const longest = Math.max(2, ...(lines.join().match(/`+/g) ?? []).map(({ length }) => length));
   const fence = '`'.repeat(longest + 1);

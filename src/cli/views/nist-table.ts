@@ -18,7 +18,7 @@ function lineOf({ histogram, uniformityP, passed, applicable, nistFlags, test }:
   ].join(' ');
 }
 
-/** All the rows, in the columns of the final report of NIST's program. */
+/** Lays out every row as in the final report of NIST's program. */
 export function nistTable({ tallies, result: { sts } }: StsRun): string[] {
   const tests = [...new Set(tallies.map(({ test }) => test))];
   return [

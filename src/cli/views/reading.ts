@@ -23,7 +23,7 @@ export function lineOfReading(
   );
 }
 
-/** The JSON tells only what --input-format has not said already. */
+/** Returns `reading` for the JSON, unless it only repeats what --input-format said. */
 export function newsOf(
   reading: Reading | undefined,
   named: InputFormat | undefined,

@@ -11,7 +11,7 @@ import type { View } from './analysis.js';
 const pText = (p: number | null): string =>
   p === null ? '-' : p < 1e-6 ? '<0.000001' : p.toFixed(6);
 
-/** The row nearest to failing; if none is near, that with the fewest passes, and then the lowest p-value. */
+/** Returns the row nearest to failing. Ties go to the fewest passes, then the lowest p-value. */
 function worstRow(test: StsTest, { tallies, result }: StsRun): Tally {
   const chance = (row: Tally): number =>
     Math.min(FALSE_FAILURE_RATE, row.chanceAt(result.sts.streamBits));

@@ -90,7 +90,7 @@ export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[
   return link === 'ftdi' ? [warning(message, fix), ...access] : [problem(message, fix)];
 }
 
-/** A node or FIFO that is only read. Undefined for what is better examined as a serial port. */
+/** Checks a read-only device node or FIFO. Returns undefined for a possible serial port. */
 export function checkInput(
   path: string,
   isStream: boolean,
@@ -113,14 +113,14 @@ export function checkInput(
 }
 
 export async function checkComPort(port: string): Promise<DoctorFinding[]> {
-  // A module that did not load is a finding of its own.
+  // If serialport did not load, `checkNativeModule` has already reported it.
   if (await comPortExists(port.replace(/^\\\\\.\\/, '')).catch(() => true)) return [];
   const fix =
     'Plug the device in again, and look for its port in "getrnd list" or the Device Manager.';
   return [problem(`${port} does not exist`, fix)];
 }
 
-/** Looks only: opening a port would change its line settings and raise DTR. */
+/** Checks a port without opening it, which would change its line settings and raise DTR. */
 export function checkPort(port: string, host: Host): DoctorFinding[] {
   if (process.platform === 'win32') return [];
   const path = canonicalPort(port);

@@ -23,7 +23,7 @@ export interface DoctorReport {
 
 const ok = (message: string): DoctorFinding => ({ severity: 'ok', message, fix: null });
 
-/** Why a device is missing or will not open. It opens no port and changes nothing. */
+/** Explains why a device is missing or will not open. Opens no port and changes nothing. */
 export function doctor({ device }: { device?: string | number } = {}): Promise<DoctorReport> {
   return examine(device?.toString(), new Host());
 }
@@ -97,7 +97,7 @@ function candidatesAt(location: Location): Candidate[] {
   if (location.kind === 'search') return location.candidates;
   if (location.kind === 'candidate') return [location.candidate];
   if (location.kind !== 'usb') return [];
-  // Direct USB does without the serial port, and detaches its driver.
+  // Direct USB needs no serial port and detaches ftdi_sio, so neither is in its way.
   const { candidate } = location;
   const driver = candidate.driver === 'ftdi_sio' ? undefined : candidate.driver;
   return [{ ...candidate, link: 'bulk', port: undefined, driver }];

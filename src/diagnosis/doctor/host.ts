@@ -6,7 +6,7 @@ export interface Process {
   name: string;
 }
 
-/** What a Linux host tells of itself. Elsewhere most of it comes back empty. */
+/** Reads a Linux host's state from /proc, /sys and /etc. On other systems most results are empty. */
 export class Host {
   constructor(readonly root = '/') {}
 
@@ -33,7 +33,7 @@ export class Host {
     );
   }
 
-  /** Whether udev has told ModemManager to leave this port alone. */
+  /** Returns whether udev has told ModemManager to leave this port alone. */
   isIgnoredByModemManager(ttyName: string): boolean {
     const number = this.#text(`sys/class/tty/${ttyName}/dev`).trim();
     return /^E:ID_MM_(DEVICE|PORT)_IGNORE=1$/m.test(this.#text(`run/udev/data/c${number}`));

@@ -5,14 +5,14 @@ import { findCandidates } from '../../discovery/find.js';
 import { candidateAt, LIST_HINT, locate } from '../../discovery/locate.js';
 import { Host } from './host.js';
 
-/** Below 73, where systemd turns the `uaccess` tag into access for the seat. */
+/** The file must sort before systemd's rule 73, which turns the `uaccess` tag into access. */
 const RULES_FILE = '/etc/udev/rules.d/70-getrnd.rules';
 
 export const INSTALL_RULES =
   `getrnd doctor --udev-rules | sudo tee ${RULES_FILE} && ` +
   'sudo udevadm control --reload && sudo udevadm trigger';
 
-/** Rules that give the generators to a group and to the local seat; and the FTDI chip with `usbSerial`. */
+/** Returns rules that give a group and the local seat access. `usbSerial` adds one FTDI chip. */
 export function udevRules({
   group = serialGroup(),
   usbSerial,
@@ -64,7 +64,7 @@ export function udevRules({
   ].join('\n');
 }
 
-/** Undefined for a device that the usual rules cover, or that needs none. */
+/** Returns the USB serial number for a rule of this device's own, or undefined if it needs none. */
 export async function usbSerialAt(selector: string): Promise<string | undefined> {
   const location = await locate(selector);
   if (['emulator', 'server', 'stream'].includes(location.kind)) return undefined;
@@ -78,7 +78,7 @@ export async function usbSerialAt(selector: string): Promise<string | undefined>
   throw new GetrndError('unsupported', message, 'Join the group that owns the port instead.');
 }
 
-/** Debian and Fedora call it dialout, Arch uucp. */
+/** Returns the group that owns serial ports: dialout on Debian and Fedora, uucp on Arch. */
 function serialGroup(): string {
   const names = new Host().groups().map(({ name }) => name);
   return !names.includes('dialout') && names.includes('uucp') ? 'uucp' : 'dialout';

@@ -21,7 +21,7 @@ export async function assessWithProgress(
   );
 }
 
-/** Refuses a bad path now, before the long work. What it returns writes the page. */
+/** Checks the report's path before the long work, and returns a function that writes the report. */
 export function planReport(
   path: string,
   context: Context,

@@ -32,13 +32,13 @@ interface TestFlags extends SubjectFlags {
 interface Outcome {
   json: { failed: string[] };
   view: View;
-  /** For the terminal, in place of the view's tables. */
+  /** Lines that the terminal shows in place of the view's tables. */
   figures?: string[];
   histograms: Report['histograms'];
 }
 
 interface Suite extends Pick<Need, 'fromDevice'> {
-  /** `watch` gives the subject's bytes, of which so many are expected. */
+  /** Runs the tests. `watch` returns the subject's bytes, with a progress bar up to `size`. */
   run(subject: Subject, watch: (size: number | undefined) => Subject['chunks']): Promise<Outcome>;
 }
 
@@ -92,7 +92,7 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
   return {
     async run({ name, size, reading }, watch) {
       try {
-        // Reading text takes the memory that a thread would.
+        // Only binary input gets a worker thread: parsing text already uses that much memory.
         const isLarge = (size ?? Infinity) > 4e6 && (reading?.format ?? 'bin') === 'bin';
         const result = await (isLarge ? testLargeSample(watch(size)) : testRandomness(watch(size)));
         const { histogram, ...figures } = result;
