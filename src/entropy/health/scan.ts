@@ -1,37 +1,36 @@
-import { wipe } from '../../support/wipe.js';
-import { plainPredictors, type Effort } from './predictors/plain.js';
+import { PlainPredictors, type Effort } from './predictors/plain.js';
 
-/** The passes over one reply that cost the most. It is good until the next reply is scanned. */
+/** The costly passes over one reply. A scan is valid until the next reply is scanned. */
 export interface Scan {
   bytes: Uint8Array;
   hasRunOfFive(): boolean;
   count(value: number, start: number, end: number): number;
-  /** At how many of every `stride`th place the step from `lag` bytes back equals the step before that. */
+  /** Counts the places, one in `stride`, where the step from `lag` bytes back equals the step before. */
   stepsKept(lag: number, stride: number): number;
-  /** The first place from `start` with `first` and then a byte below `secondBelow`; else `end`. */
+  /** Returns the first place from `start` with `first` and then a byte below `secondBelow`, or `end`. */
   findPair(first: number, secondBelow: number, start: number, end: number): number;
-  /** How far apart two copies of a stretch of `shortest` or more bytes are; 0 if none is found. */
+  /** Returns the distance between two copies of `shortest` or more bytes, or 0 if it finds none. */
   repeatDistance(shortest: number): number;
-  /** Whether such a stretch of the reply before is found in this one. Call it once a reply. */
+  /** Checks for `shortest` or more bytes that the previous reply also had. Call it once a reply. */
   repeatsLast(shortest: number): boolean;
-  /** Each predictor's hits, in the order of `FAMILIES`. Call it once a reply. */
+  /** Returns each predictor's hits, in the order of `FAMILIES`. Call it once a reply. */
   guess(effort: Effort): Int32Array;
 }
 
 /** Takes one source's replies, in order, each of at most `LONGEST_REPLY` bytes. */
 export interface Scanner {
   (bytes: Uint8Array): Scan;
-  /** Zeroes its copies of the last replies. It must not be used again. */
+  /** Zeroes the scanner's copies of the replies and all that it derived from them. Call it last. */
   wipe(): void;
 }
 
 export const LONGEST_REPLY = 65_536;
-/** A tape holds the reply from here on, and the bytes that came before it below. */
+/** A tape is a buffer with the current reply from this offset on, and the earlier bytes before it. */
 const START = LONGEST_REPLY;
-/** As far back as the search for an echo looks. */
+/** The history that a tape always keeps, which is as far back as the search for an echo looks. */
 const LEAST_PAST = 8448;
 
-/** What it returns puts the next reply on `tape`, and gives the length of the one before. */
+/** Returns a function that puts the next reply on `tape` and returns the previous reply's length. */
 export function tapeFeeder(tape: Uint8Array): (bytes: Uint8Array) => number {
   let length = 0;
   return (bytes) => {
@@ -60,8 +59,8 @@ export function plainScanner(): Scanner {
   const tape = new Uint8Array(START + LONGEST_REPLY);
   const words = new DataView(tape.buffer);
   const feed = tapeFeeder(tape);
-  const guess = plainPredictors(tape, START);
-  // Where each noted 4-byte word stands. Older entries are harmless, as matches are verified.
+  const predictors = new PlainPredictors(tape, START);
+  // Hash tables of the offsets of 4-byte words. Stale entries are harmless, as matches are verified.
   const places = new Uint16Array(1 << TABLE_BITS);
   const lastPlaces = new Uint16Array(1 << TABLE_BITS);
   const slotAt = (place: number): number =>
@@ -70,11 +69,13 @@ export function plainScanner(): Scanner {
   const scan = (bytes: Uint8Array): Scan => {
     const { length } = bytes;
     const lastLength = feed(bytes);
-    /** `earlier` is negative in the reply before. */
+    /** Checks for a match of `shortest` bytes. A negative `earlier` is in the previous reply. */
     const repeats = (earlier: number, place: number, shortest: number): boolean => {
-      const [from, at] = [START + earlier, START + place];
+      const from = START + earlier;
+      const at = START + place;
       if (words.getInt32(from) !== words.getInt32(at)) return false;
-      let [ahead, behind] = [0, 0];
+      let ahead = 0;
+      let behind = 0;
       while (place + ahead < length && tape[from + ahead] === tape[at + ahead]) ahead++;
       while (behind < place && tape[from - behind - 1] === tape[at - behind - 1]) behind++;
       return ahead + behind >= shortest;
@@ -100,11 +101,10 @@ export function plainScanner(): Scanner {
         return hits;
       },
       ...plainPairFinder(bytes),
-      // The strides are coprime, so whatever the distance between two copies, a noted place meets
-      // a looked-up one within 56 bytes. That finds a repeated USB packet at a quarter of the cost
-      // of trying each byte.
+      // Words are stored every 8 bytes and looked up every 7. The strides are coprime, so two copies
+      // meet within 56 bytes. That finds a repeated USB packet at a quarter of the full cost.
       repeatDistance(shortest) {
-        for (let [noted, place] = [0, 7]; place + 4 <= length; place += 7) {
+        for (let noted = 0, place = 7; place + 4 <= length; place += 7) {
           if (noted < place) {
             places[slotAt(noted)] = noted;
             noted += 8;
@@ -114,7 +114,7 @@ export function plainScanner(): Scanner {
         }
         return 0;
       },
-      // These meet within 240 bytes, however far a stretch has moved.
+      // The strides of 15 and 16 meet within 240 bytes, however far a stretch has moved.
       repeatsLast(shortest) {
         const stoodAt = (earlier: number, place: number): boolean =>
           earlier + 4 <= lastLength && repeats(earlier - lastLength, place, shortest);
@@ -125,8 +125,13 @@ export function plainScanner(): Scanner {
         for (let place = 0; place + 4 <= length; place += 16) lastPlaces[slotAt(place)] = place;
         return found;
       },
-      guess: (effort) => guess(length, effort),
+      guess: (effort) => predictors.guess(length, effort),
     };
   };
-  return Object.assign(scan, { wipe: () => wipe(tape) });
+  return Object.assign(scan, {
+    wipe() {
+      for (const table of [tape, places, lastPlaces]) table.fill(0);
+      predictors.wipe();
+    },
+  });
 }
