@@ -1,6 +1,6 @@
 import { wipe } from '../support/wipe.js';
 
-/** Random bits, a few at a time, so that a slow device's bytes go as far as they can. */
+/** Hands out random bits a few at a time, so that a slow device's bytes go as far as they can. */
 export class BitReader {
   #bytes: Uint8Array = new Uint8Array(0);
   #position = 0;
@@ -11,7 +11,7 @@ export class BitReader {
     return this.#position + bits <= 8 * this.#bytes.length;
   }
 
-  /** Drops the few bits that are left. */
+  /** Reads new bytes, and discards the few bits that were left. */
   async refill(bytes: number): Promise<void> {
     this.wipe();
     this.#bytes = await this.read(bytes);
@@ -22,7 +22,7 @@ export class BitReader {
     wipe(this.#bytes);
   }
 
-  /** Up to 32 bits, which `has` must have promised. */
+  /** Returns up to 32 bits. The caller must check `has` first. */
   take(bits: number): number {
     let value = 0;
     for (let left = bits; left > 0;) {

@@ -9,16 +9,16 @@ export function checkClaim(minEntropy: number): void {
   throw new GetrndError('usage', message);
 }
 
-/** What a hash must take in beyond its output for that to count as full entropy (SP 800-90C). */
+/** The entropy that a hash needs beyond its output size to give full entropy (SP 800-90C). */
 export const SURPLUS_BITS = 64;
 
-/** ⌈bits / H⌉: how many bytes hold `bits` of claimed entropy. */
+/** Returns ⌈bits / H⌉, the number of bytes that hold `bits` of claimed entropy. */
 export function bytesHolding(bits: number, minEntropy: number): number {
   // A decimal H is inexact, which must not push a whole quotient up by one.
   return Math.ceil(bits / minEntropy - 1e-9);
 }
 
-/** Two stretches this long are equal by chance with probability at most 2^−80. */
+/** Returns a length at which two byte strings are equal by chance with probability at most 2^−80. */
 export function telltaleLength(minEntropy: number): number {
   return Math.max(32, bytesHolding(80, minEntropy));
 }

@@ -34,7 +34,7 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Exports };
 };
 
-/** The WebAssembly built from assembly/. Callers copy in and out: nobody else sees `data`. */
+/** The WebAssembly built from assembly/. Callers copy in and out of `data`, and never hand it on. */
 export interface Kernels {
   call: Exports;
   data: Uint8Array;
@@ -43,12 +43,13 @@ export interface Kernels {
 let compiled: object | undefined;
 let shared: { kernels?: Kernels } | undefined;
 
-/** The instance for work that keeps nothing between two calls. */
+/** Returns the shared instance, for work that keeps no state between calls. */
 export function loadKernels(): Kernels | undefined {
-  return (shared ??= { kernels: newKernels() }).kernels;
+  shared ??= { kernels: newKernels() };
+  return shared.kernels;
 }
 
-/** With a memory of its own. Undefined where there is no WebAssembly SIMD, or GETRND_NO_WASM is set. */
+/** Returns a new instance, or undefined if there is no WebAssembly SIMD or GETRND_NO_WASM is set. */
 export function newKernels(): Kernels | undefined {
   if (process.env.GETRND_NO_WASM) return undefined;
   try {
@@ -60,20 +61,19 @@ export function newKernels(): Kernels | undefined {
   }
 }
 
-/** A kernel that disagrees with its plain twin is never used, and that is said. */
+/** Returns `agrees`, and warns if it is false: a kernel has disagreed with the plain code. */
 export function trustIf(agrees: boolean, name: string): boolean {
-  if (!agrees)
-    process.emitWarning(
-      `the ${name} kernel gave a wrong answer; using the plain code`,
-      'GetrndWarning',
-    );
+  const message = `the ${name} kernel gave a wrong answer; using the plain code`;
+  if (!agrees) process.emitWarning(message, 'GetrndWarning');
   return agrees;
 }
 
-/** Bytes with no pattern that a kernel's mistake could hide in. Not random, and never output. */
+/** Returns fixed pseudo-random bytes for checking a kernel. They are never output. */
 export function probeBytes(length: number): Buffer {
-  let state = 1;
-  return Buffer.alloc(length).map(
-    () => (state = Math.imul(state, 0x2c9277b5) + 1) >>> 24,
-  ) as Buffer;
+  const bytes = Buffer.alloc(length);
+  for (let at = 0, state = 1; at < length; at++) {
+    state = Math.imul(state, 0x2c9277b5) + 1;
+    bytes[at] = state >>> 24;
+  }
+  return bytes;
 }

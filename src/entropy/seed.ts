@@ -4,10 +4,10 @@ import { wipe } from '../support/wipe.js';
 import { bytesHolding, SURPLUS_BITS } from './claim.js';
 
 export const MAX_SEED_BITS = 256;
-/** A shorter seed is cut from one of this size, as its own pool would be so small as to bias it. */
+/** A shorter seed is cut from one of this size, as its own pool would be small enough to bias it. */
 const LEAST_DERIVED_BITS = 64;
 
-/** SP 800-90A §10.3.1, for whole bytes. */
+/** Computes Hash_df (SP 800-90A §10.3.1) with SHA-256. `bits` must be a multiple of 8. */
 export function hashDf(input: Uint8Array, bits: number): Buffer {
   const digests: Uint8Array[] = [];
   const prefix = Buffer.alloc(5);
@@ -24,12 +24,12 @@ export function hashDf(input: Uint8Array, bits: number): Buffer {
   return output;
 }
 
-/** How many bytes a seed of `bits` is made from. */
+/** Returns how many bytes of input a seed of `bits` needs. */
 export function seedSamples(bits: number, minEntropy: number): number {
   return bytesHolding(Math.max(bits, LEAST_DERIVED_BITS) + SURPLUS_BITS, minEntropy);
 }
 
-/** ANS X9.82 part 4, Get_entropy_input. */
+/** Derives a seed by Get_entropy_input of ANS X9.82 part 4. */
 export function deriveSeed(samples: Uint8Array, bits: number): Buffer {
   const derivedBits = Math.max(bits, LEAST_DERIVED_BITS);
   const pool = new Uint8Array((2 * derivedBits) / 8);
@@ -38,7 +38,7 @@ export function deriveSeed(samples: Uint8Array, bits: number): Buffer {
     input.writeUInt32LE(index + 1);
     input[4] = sample;
     const term = hashDf(input, 2 * derivedBits);
-    term.forEach((byte, at) => (pool[at]! ^= byte));
+    for (let at = 0; at < term.length; at++) pool[at]! ^= term[at]!;
     wipe(term);
   });
   const derived = hashDf(pool, derivedBits);
@@ -53,7 +53,7 @@ export function checkSeedBits(bits: number): void {
   throw new GetrndError('usage', message);
 }
 
-/** For the input 00 01 02 … at H = 7. */
+/** The seed for the input 00 01 02 … at H = 7. */
 const KNOWN_ANSWER = 'bd33b4a99003592240a07febce742698a86807752ed6b0e0198d13511b0722b5';
 
 export function seedSelfTest(): void {

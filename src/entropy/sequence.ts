@@ -1,7 +1,7 @@
 import { GetrndError } from '../support/errors.js';
 import { BitReader } from './bit-reader.js';
 
-export const MAX_SEQUENCE = 10_000_000;
+const MAX_SEQUENCE = 10_000_000;
 const MOST_BYTES_AT_ONCE = 65_536;
 const WORD = 2 ** 32;
 
@@ -23,18 +23,15 @@ export function resolveRange({ min = 1, max, count }: Partial<Range> & { max: nu
   if (count !== undefined && !(Number.isInteger(count) && count >= 1 && count <= size)) {
     refuse(`the count must be 1 to ${size}, the numbers from ${min} to ${max}, not ${count}`);
   }
-  if ((count ?? size) > MAX_SEQUENCE) {
-    refuse(
-      `a sequence has at most 10,000,000 numbers, not ${count ?? size}`,
-      'Give a smaller count.',
-    );
-  }
-  return { min, max, count: count ?? Number(size) };
+  const length = count ?? size;
+  if (length > MAX_SEQUENCE)
+    refuse(`a sequence has at most 10,000,000 numbers, not ${length}`, 'Give a smaller count.');
+  return { min, max, count: Number(length) };
 }
 
 /**
- * Distinct integers, every choice and order equally likely if `read` gives uniform bytes. A draw
- * that falls outside the range is rejected, never folded into it.
+ * Draws distinct integers, with every choice and order equally likely if `read` gives uniform
+ * bytes. A draw outside the range is rejected, since folding it in would bias the result.
  */
 export function drawSequence(
   range: Range,
@@ -45,7 +42,7 @@ export function drawSequence(
   return (isDense ? shuffle : sample)(range, bits).finally(() => bits.wipe());
 }
 
-/** Fisher–Yates, stopped after `count` steps. */
+/** Runs the first `count` steps of a Fisher–Yates shuffle. */
 async function shuffle({ min, max, count }: Range, bits: BitReader): Promise<number[]> {
   const offsets = new Uint32Array(max - min + 1).map((_, index) => index);
   const numbers = new Array<number>(count);
@@ -56,16 +53,19 @@ async function shuffle({ min, max, count }: Range, bits: BitReader): Promise<num
     const drawn = bits.take(width);
     if (drawn > last) continue;
     numbers[done] = min + offsets[done + drawn]!;
-    offsets[done + drawn] = offsets[done++]!;
+    offsets[done + drawn] = offsets[done]!;
+    done++;
   }
   return numbers;
 }
 
-/** Draws again on a repeat. An offset can pass 2^53, so it is kept in two halves. */
+/** Samples a sparse range, drawing again on a repeat. An offset can pass 2^53, so it has two halves. */
 async function sample({ min, max, count }: Range, bits: BitReader): Promise<number[]> {
   const last = BigInt(max) - BigInt(min);
-  const [lastHigh, lastLow] = [Number(last >> 32n), Number(last & 0xffffffffn)];
-  const [highWidth, lowWidth] = [widthOf(lastHigh), lastHigh > 0 ? 32 : widthOf(lastLow)];
+  const lastHigh = Number(last >> 32n);
+  const lastLow = Number(last & 0xffffffffn);
+  const highWidth = widthOf(lastHigh);
+  const lowWidth = lastHigh > 0 ? 32 : widthOf(lastLow);
   const numbers = new Array<number>(count);
   // An open-addressed set of 1-based places in `numbers`: a `Set` takes several times the memory.
   const slotBits = widthOf(Math.ceil(1.5 * count));
@@ -82,7 +82,8 @@ async function sample({ min, max, count }: Range, bits: BitReader): Promise<numb
       slot = (slot + 1) % slots.length;
     if (slots[slot] !== 0) continue;
     numbers[done] = number;
-    slots[slot] = ++done;
+    done++;
+    slots[slot] = done;
   }
   return numbers;
 }

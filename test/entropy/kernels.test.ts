@@ -88,10 +88,8 @@ test.each([{ GETRND_NO_WASM: '1' }, { NODE_OPTIONS: '--jitless' }])(
   async (env) => {
     const run = (device: string, more = {}) =>
       start(['download', '-d', device, '-n', '40kB'], { env: { ...process.env, ...more } }).done;
-    const [fast, plain] = [
-      await run('emulator:swiftrng,seed=1'),
-      await run('emulator:swiftrng,seed=1', env),
-    ];
+    const fast = await run('emulator:swiftrng,seed=1');
+    const plain = await run('emulator:swiftrng,seed=1', env);
     expect([plain.stdout.length, plain.stdout.equals(fast.stdout)]).toEqual([40_000, true]);
     for (const fault of ['looping-packet', 'hum'])
       expect((await run(`emulator,fault=${fault}`, env)).code).toBe(5);

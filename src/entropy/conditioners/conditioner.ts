@@ -23,7 +23,7 @@ export const ALGORITHMS: Record<ConditionerName, Algorithm> = {
 
 const KNOWN_ANSWER_CLAIM = 7;
 
-/** Conditions a stream of bytes, wherever it was cut. */
+/** Conditions a stream of bytes. The output does not depend on how the input is split. */
 export class Conditioner {
   readonly #function: BlockFunction;
   readonly #convert: Convert;
@@ -38,17 +38,16 @@ export class Conditioner {
     this.#convert = checkedKernel(name, this.#function) ?? this.#function.plain;
   }
 
-  /** How many bytes so many going in make. */
   outputFor(inputBytes: number): number {
     return Math.floor(inputBytes / this.#function.inputLength) * this.#function.outputLength;
   }
 
-  /** How many bytes must go in to make at least so many. */
+  /** Returns the input length that gives at least `outputBytes`. */
   inputFor(outputBytes: number): number {
     return Math.ceil(outputBytes / this.#function.outputLength) * this.#function.inputLength;
   }
 
-  /** The output for every block that is now whole. It takes `bytes` over, and may write in them. */
+  /** Returns the output of every block that is now whole. It takes ownership of `bytes`. */
   push(bytes: Uint8Array): Uint8Array {
     const { inputLength, outputLength } = this.#function;
     const all = this.#carry.length === 0 ? bytes : joinAndWipe([this.#carry, bytes]);
@@ -60,7 +59,7 @@ export class Conditioner {
     return input.subarray(0, count * outputLength);
   }
 
-  /** The known-answer test, on a state of its own. */
+  /** Runs the known-answer test on a separate instance, which leaves this one's counter alone. */
   selfTest(): void {
     const counting = Uint8Array.from({ length: 256 }, (_, index) => index);
     const output = Buffer.from(new Conditioner(this.name, KNOWN_ANSWER_CLAIM).push(counting));

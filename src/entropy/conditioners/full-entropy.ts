@@ -5,7 +5,7 @@ import type { Algorithm } from './algorithm.js';
 
 const OUTPUT_LENGTH = 32;
 
-/** Plain SHA-256 of 64 more claimed bits than it gives out. The only one that compresses. */
+/** SHA-256 over 64 more bits of claimed entropy than it outputs. No other conditioner compresses. */
 export const fullEntropy: Algorithm = {
   create(minEntropy) {
     const inputLength = bytesHolding(8 * OUTPUT_LENGTH + SURPLUS_BITS, minEntropy);

@@ -1,10 +1,10 @@
 import { loadKernels, probeBytes, trustIf } from '../kernels.js';
 import type { BlockFunction, Convert } from './algorithm.js';
 
-/** More than one set of lanes, the last one part full, across the wrap of the counter. */
+/** The probe covers one full and one partial set of SIMD lanes, and the counter's wrap-around. */
 const PROBE = { blocks: 7, first: 2 ** 32 - 2 };
 
-/** The function's kernel, if it has one here and that agrees with the plain code. */
+/** Returns a conditioner's WebAssembly version, if it has one that agrees with the plain code. */
 export function checkedKernel(
   name: string,
   { inputLength, outputLength, plain, kernel }: BlockFunction,

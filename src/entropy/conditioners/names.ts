@@ -1,4 +1,4 @@
-// Apart from the algorithms, so that `--help` does not load the hashes.
+// The names have their own file so that `--help` does not load the hashes.
 export const CONDITIONER_NAMES = [
   'none',
   'sha256',
@@ -13,14 +13,12 @@ export function isHash(name: string | undefined): boolean {
   return name === 'sha256' || name === 'sha512' || name === 'full-entropy';
 }
 
-/** What to know before making keys from such bytes. `isBiased` is a biased source left as it is. */
+/** Returns warnings against making keys. `isBiased` means a biased source that is not hashed. */
 export function conditioningWarnings(names: string[], isBiased: boolean): string[] {
-  return [
-    ...(names.includes('xorshift64')
-      ? ['xorshift64 is reversible: do not make keys from its output']
-      : []),
-    ...(isBiased
-      ? ['this source is biased until it is hashed: do not make keys from these bytes']
-      : []),
-  ];
+  const warnings = [];
+  if (names.includes('xorshift64'))
+    warnings.push('xorshift64 is reversible: do not make keys from its output');
+  if (isBiased)
+    warnings.push('this source is biased until it is hashed: do not make keys from these bytes');
+  return warnings;
 }

@@ -1,6 +1,6 @@
 import type { Cutoffs, TieredTest } from './check.js';
 
-/** SP 800-90B §4.4.2. */
+/** Returns the adaptive proportion test of SP 800-90B §4.4.2. */
 export function adaptiveProportion({ alarm, failure }: Cutoffs, window: number): TieredTest {
   const state = { first: 0, count: 0, left: 0 };
   return (scan) => {

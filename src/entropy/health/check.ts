@@ -5,13 +5,13 @@ export interface Finding {
   test: string;
   /** Counts and lengths only: never the value of a byte. */
   detail: string;
-  /** Whether a lower claim could pass. Other faults are faults at any claim. */
+  /** Whether the source could pass at a lower claim. If not, it is faulty at any claim. */
   refutesClaim?: boolean;
-  /** Where the bytes were guessed: the entropy that this leaves, in bits a byte. */
+  /** The entropy, in bits a byte, that is left if a predictor guessed the bytes. */
   bitsLeft?: number;
 }
 
-/** Looks at one source's replies, in order. Each is at least 4,096 bytes long. */
+/** Checks one source's replies, in order. Each is at least 4,096 bytes long. */
 export type Check = (reply: Scan, valueCounts: Int32Array, marks: Mark[]) => Finding | undefined;
 
 export interface Cutoffs {
@@ -21,5 +21,5 @@ export interface Cutoffs {
 
 export type TieredFinding = Finding & { tier: keyof Cutoffs };
 
-/** A standard test. Its state runs across calls, so where the input is cut makes no difference. */
+/** An SP 800-90B test. It keeps state across calls, so it does not matter how the input is split. */
 export type TieredTest = (input: Scan) => TieredFinding | undefined;

@@ -8,7 +8,7 @@ const STRIDE = 13;
 const ALPHA = 2 ** -60;
 
 /**
- * Bytes that go up or down in fixed steps. A wide counter is neither even nor periodic in a reply.
+ * Detects bytes that rise or fall in fixed steps. The evenness and loop checks miss a wide counter.
  *
  * False alarms: any guess at the next byte is right with probability at most 2^−H, so the hits are
  * bounded by a binomial, and its cutoff is set for 2^−60 a reply.

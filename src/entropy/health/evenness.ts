@@ -4,7 +4,7 @@ import type { Check } from './check.js';
 export const LOWEST_CHI_SQUARE = 100;
 
 /**
- * A histogram far too flat to be random. Only the lower tail counts: healthy is not even.
+ * Detects a histogram far too flat to be random. An uneven one may be a sound source's.
  *
  * False alarms: under 2^−48 a reply for a uniform source, and fewer for any uneven one.
  */

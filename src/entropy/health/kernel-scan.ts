@@ -5,7 +5,7 @@ import { LONGEST_REPLY, plainScanner, tapeFeeder, type Scan, type Scanner } from
 
 let isTrusted: boolean | undefined;
 
-/** The kernel if there is one here and it agrees with the plain code; else the plain code. */
+/** Returns a WebAssembly scanner if one runs and agrees with the plain code, else a plain one. */
 export function bestScanner(): Scanner {
   const shared = loadKernels();
   isTrusted ??=
@@ -15,7 +15,7 @@ export function bestScanner(): Scanner {
   return own ? kernelScanner(own) : plainScanner();
 }
 
-/** It keeps its state in `kernels`, which no other scanner may use. */
+/** Returns a scanner that keeps its state in these kernels, so no other may share them. */
 export function kernelScanner({ call, data }: Kernels): Scanner {
   const feed = tapeFeeder(
     new Uint8Array(data.buffer, data.byteOffset - LONGEST_REPLY, 2 * LONGEST_REPLY),

@@ -2,7 +2,7 @@ import { telltaleLength } from '../claim.js';
 import type { Check } from './check.js';
 
 /**
- * A stretch that occurs twice in one reply.
+ * Detects a stretch of bytes that occurs twice in one reply.
  *
  * False alarms: under 2^31 pairs of places × 2^−80 = 2^−49 a reply.
  */

@@ -5,11 +5,11 @@
 export interface Margin {
   /** The min-entropy that is claimed. */
   claim: number;
-  /** Over the latest 2 to 4 MB. */
+  /** The bound over the latest 2 to 4 MB. */
   recent: number;
-  /** The lowest so far. */
+  /** The lowest bound so far. */
   worst: number;
-  /** What the best predictor of `recent` guesses. */
+  /** Describes the predictor that set `recent`. */
   predictor: string;
 }
 
@@ -18,7 +18,7 @@ export function describeMargin({ claim, recent, worst }: Margin): string {
   return `at most ${bits(recent)} bits a byte (worst ${bits(worst)}) against a claim of ${claim}; an upper bound, not proof`;
 }
 
-/** That of the source whose recent score is closest to its claim. */
+/** Returns the margin of the source whose recent bound is lowest against its claim. */
 export function narrowestMargin(margins: (Margin | null)[]): Margin | null {
   const known = margins.filter((margin) => margin !== null);
   return known.sort((a, b) => a.recent - a.claim - (b.recent - b.claim))[0] ?? null;

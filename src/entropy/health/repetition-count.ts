@@ -1,6 +1,6 @@
 import type { Cutoffs, TieredTest } from './check.js';
 
-/** SP 800-90B §4.4.1. */
+/** Returns the repetition count test of SP 800-90B §4.4.1. */
 export function repetitionCount({ alarm, failure }: Cutoffs): TieredTest {
   const state = { value: -1, run: 0 };
   return (scan) => {
@@ -10,15 +10,19 @@ export function repetitionCount({ alarm, failure }: Cutoffs): TieredTest {
     let { value, run } = state;
     let worst = 0;
     for (let index = 0; index < bytes.length; index++) {
-      if (skipMiddle && index === 5) [index, value] = [bytes.length - 5, -1];
+      if (skipMiddle && index === 5) {
+        index = bytes.length - 5;
+        value = -1;
+      }
       const byte = bytes[index]!;
       if (byte !== value) {
         value = byte;
         run = 1;
-      } else if (++run === alarm || run >= failure) {
-        // `===`: a run that goes on into the next reply is still one alarm.
-        worst = Math.max(worst, run);
+        continue;
       }
+      run++;
+      // With `===`, a run that goes on into the next reply is still one alarm.
+      if (run === alarm || run >= failure) worst = Math.max(worst, run);
     }
     state.value = value;
     state.run = run;

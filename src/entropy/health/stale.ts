@@ -2,8 +2,8 @@ import { telltaleLength } from '../claim.js';
 import type { Check } from './check.js';
 
 /**
- * A stretch of the reply before, as a half-refilled buffer leaves it. The replay check looks much
- * further back, but at too few places to see that.
+ * Detects bytes from the previous reply, as a half-refilled buffer leaves them. The replay check
+ * looks much further back, but at too few places to see this.
  *
  * False alarms: under 2^20 pairs of places × 2^−80 = 2^−60 a reply.
  */

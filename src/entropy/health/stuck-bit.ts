@@ -4,7 +4,7 @@ const STUCK_BYTES = 4096;
 const STRETCH = 256;
 
 /**
- * A bit that keeps its value for 4,096 bytes.
+ * Detects a bit that keeps its value for 4,096 bytes.
  *
  * False alarms: if each bit takes each value at least 1% of the time, at most 16 cases × 196 starts
  * × 0.99^4096 < 2^−47 a reply. The claim alone cannot set this: at H = 7 it allows a stuck bit.
@@ -35,7 +35,7 @@ export function stuckBit(): Check {
   };
 }
 
-/** In sixteen bytes, which settle nearly every stretch with no branch to mispredict. */
+/** Checks that every bit varies within 16 bytes, which clears nearly every stretch without a branch. */
 function everyBitVaries(words: DataView, at: number): boolean {
   const first = Math.imul(words.getUint8(at), 0x01010101);
   let changed = 0;

@@ -1,19 +1,19 @@
 export const NEAR_LAGS = 64;
-/** The lags after the near ones, among which an echo is searched for. */
+/** The number of lags, after the near ones, that are searched for an echo. */
 export const FAR_LAGS = 4096;
 
 export interface Family {
   /** How many predictors it has. */
   size: number;
-  /** The guess of the one at `index`, in words that give no byte's value away. */
+  /** Describes the guess of the predictor at `index`, without revealing any byte's value. */
   guess: (index: number) => string;
-  /** It guesses only the sampled part of a reply. */
+  /** Whether the family runs only on the sampled part of a reply. */
   isSampled?: boolean;
 }
 
 const one = (guess: string): Family => ({ size: 1, guess: () => guess });
 
-/** In the order of their hits. Each predictor sees only the past, which is all that the bound needs. */
+/** The predictors, in the order of the hits array. The bound needs each to see only the past. */
 export const FAMILIES: Family[] = [
   { size: 256, guess: () => 'the commonest value' },
   { size: 256, guess: () => 'the last byte plus a fixed step', isSampled: true },

@@ -7,34 +7,34 @@ import { NEAR_LAGS, PREDICTOR_COUNT } from './families.js';
 import { PROBES, type Effort } from './plain.js';
 import { Tally, Window, type Count, type Score } from './window.js';
 
-/** With so many hits allowed, twice as many lie six standard deviations past the alarm's cutoff. */
-const TELLING_HITS = 250;
-const [MIDDLE_SPAN, LONG_SPAN] = [128_000, 2_048_000];
-/** The start of a source gets the costly work in full; later replies get a share of it. */
+/** When a claim allows this many hits, twice as many lie six standard deviations past the alarm. */
+const DETECTION_HITS = 250;
+const MIDDLE_SPAN = 128_000;
+const LONG_SPAN = 2_048_000;
+/** The costly predictors run in full on this many first bytes, and on a sample of later ones. */
 const THOROUGH_BYTES = 64_000;
 const SAMPLED_SHARE = 1 / 8;
 const MOST_PROBES = 4096;
-/** Once they have filled, the two longer windows change little from one reply to the next. */
+/** The longer windows change slowly once full, so they are checked once in this many replies. */
 const REVIEW_REPLIES = 4;
 const FADE_REPLIES = 512;
-/** The margin gives the source the benefit of this much luck, as it is the best of many scores. */
+/** The margin discounts this many standard deviations of luck, as it takes the best of many scores. */
 const LUCKY_SIGMAS = 5;
 
-/** How many bytes expose a source that can be guessed twice as often as its claim allows. */
+/** Returns how many bytes expose a source that can be guessed twice as often as its claim allows. */
 export function tellingBytes(minEntropy: number): number {
-  return TELLING_HITS * 2 ** minEntropy;
+  return DETECTION_HITS * 2 ** minEntropy;
 }
 
 /**
  * A claim of H says that no rule guesses a byte from its past more often than 2^−H. So the hits of
  * any predictor are bounded by a binomial, however uneven or correlated the source.
  *
- * False alarms: each tier's odds a reply, shared among all predictors and windows.
+ * False alarms: each tier's odds for one reply are split over all predictors and windows.
  */
 export class PredictorTest {
   readonly #totals = new Tally();
   readonly #windows: Window[];
-  readonly #shortWindows: Window[];
   readonly #odds: Cutoffs;
   readonly #chance: number;
   #replies = 0;
@@ -47,7 +47,6 @@ export class PredictorTest {
   ) {
     const spans = [0, tellingBytes(minEntropy) / 2, MIDDLE_SPAN, LONG_SPAN];
     this.#windows = spans.map((span) => new Window(span, this.#totals));
-    this.#shortWindows = this.#windows.slice(0, 2);
     this.#chance = 2 ** -minEntropy;
     const tests = spans.length * PREDICTOR_COUNT;
     this.#odds = { alarm: odds.alarm / tests, failure: odds.failure / tests };
@@ -66,9 +65,10 @@ export class PredictorTest {
     };
   }
 
-  /** Also gives the count of each byte value, which are the first predictors' hits. */
+  /** Tests a reply. It also returns the count of each byte value, which the predictors have anyway. */
   judge(scan: Scan): { finding: TieredFinding | undefined; counts: Int32Array } {
     const { length } = scan.bytes;
+    this.#replies++;
     const effort = this.#effortFor(length);
     const hits = scan.guess(effort);
     for (const window of this.#windows) window.slide();
@@ -76,7 +76,7 @@ export class PredictorTest {
 
     let found: { tier: keyof Cutoffs; score: Score } | undefined;
     const isReview = this.#replies % REVIEW_REPLIES === 0 || this.#totals.bytes < LONG_SPAN;
-    for (const window of isReview ? this.#windows : this.#shortWindows) {
+    for (const window of isReview ? this.#windows : this.#windows.slice(0, 2)) {
       if (window.ceilings().every((count) => this.#tierOf(count, window) === undefined)) continue;
       for (const score of window.leaders()) {
         const tier = this.#tierOf(score, window);
@@ -97,7 +97,7 @@ export class PredictorTest {
     };
   }
 
-  /** The best score of the longest window. */
+  /** Returns the longest window's best score, and updates the worst margin with it. */
   #reviewRecent(): Score {
     const [a, b] = this.#windows.at(-1)!.leaders() as [Score, Score];
     const best = entropyBound(b) < entropyBound(a) ? b : a;
@@ -112,7 +112,7 @@ export class PredictorTest {
       sampled: isThorough ? length : Math.floor(length * SAMPLED_SHARE),
       probes: isThorough ? Math.min(MOST_PROBES, PROBES + seen) : PROBES,
       trials: isThorough ? NEAR_LAGS - 1 : 1,
-      fade: ++this.#replies % FADE_REPLIES === 0,
+      fade: this.#replies % FADE_REPLIES === 0,
     };
   }
 
@@ -135,7 +135,7 @@ export class PredictorTest {
   }
 }
 
-/** From the lower end of Wilson's interval for the chance of a hit. */
+/** Returns an upper bound on the entropy, from the lower end of Wilson's interval for the hit rate. */
 function entropyBound({ hits, guesses }: Score): number {
   const z = LUCKY_SIGMAS;
   const spread = z * Math.sqrt(hits * (1 - hits / guesses) + (z * z) / 4);

@@ -8,14 +8,14 @@ export interface Count {
 /** How well one predictor did. */
 export interface Score extends Count {
   family: Family;
-  /** Its place in the family. */
+  /** The predictor's index in its family. */
   index: number;
 }
 
 /** Running totals. Hits wrap at 2^32, which leaves the difference of two totals right. */
 export class Tally {
   readonly hits = new Int32Array(PREDICTOR_COUNT);
-  /** The hits of each reply's best: of those that guess every byte, and of the others. */
+  /** The sums of each reply's best score: [0] among unsampled predictors, [1] among sampled ones. */
   readonly peaks = new Int32Array(2);
   bytes = 0;
   sampled = 0;
@@ -47,7 +47,7 @@ export class Tally {
   }
 }
 
-/** The latest replies: once it has filled, from `span` bytes of them to about twice that. */
+/** A sliding window over the latest replies. Once full, it holds `span` to about 2 × `span` bytes. */
 export class Window {
   #start = new Tally();
   #nextStart = new Tally();
@@ -57,12 +57,12 @@ export class Window {
     private readonly totals: Tally,
   ) {}
 
-  /** How many bytes came before it. */
+  /** The offset of the window's first byte. */
   get start(): number {
     return this.#start.bytes;
   }
 
-  /** Call before a reply is added to the totals. */
+  /** Moves the window's start if that is due. Call it before a reply is added to the totals. */
   slide(): void {
     if (this.totals.bytes - this.#nextStart.bytes < this.span) return;
     [this.#start, this.#nextStart] = [this.#nextStart, this.#start];
@@ -70,18 +70,20 @@ export class Window {
     if (this.span === 0) this.#start.copy(this.totals);
   }
 
-  /** What no leader can exceed, known with no search. */
+  /** Returns upper bounds on the two leaders' scores, which is far cheaper than finding them. */
   ceilings(): Count[] {
-    const [now, then] = [this.totals, this.#start];
+    const now = this.totals;
+    const then = this.#start;
     return [
       { hits: (now.peaks[0]! - then.peaks[0]!) | 0, guesses: now.bytes - then.bytes },
       { hits: (now.peaks[1]! - then.peaks[1]!) | 0, guesses: now.sampled - then.sampled },
     ];
   }
 
-  /** The best of the predictors that guess every byte, and the best of the others. */
+  /** Returns the best of the unsampled predictors, and the best of the sampled ones. */
   leaders(): Score[] {
-    const [now, then] = [this.totals.hits, this.#start.hits];
+    const now = this.totals.hits;
+    const then = this.#start.hits;
     const leaders = this.ceilings().map(({ guesses }) => ({
       family: FAMILIES[0]!,
       index: 0,
@@ -91,13 +93,12 @@ export class Window {
     let first = 0;
     for (const family of FAMILIES) {
       const leader = leaders[family.isSampled ? 1 : 0]!;
-      let most = leader.hits;
       for (let at = first, end = first + family.size; at < end; at++) {
         const hits = (now[at]! - then[at]!) | 0;
-        if (hits <= most) continue;
+        if (hits <= leader.hits) continue;
         leader.family = family;
         leader.index = at - first;
-        leader.hits = most = hits;
+        leader.hits = hits;
       }
       first += family.size;
     }
