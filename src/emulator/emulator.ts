@@ -14,20 +14,19 @@ const PROTOCOLS = { tl: TlProtocol, swiftrng: SwiftRngProtocol };
 const SLOW_START_MS = 5000;
 const LATE_REPLY_MS = 3000;
 const OLD_REPLY_LENGTH = 16_000;
-const SOUND = Buffer.of(0);
 const BAD_STATUS = 7;
-/** A terminal's. With no flow control, what does not fit is lost. */
+/** A terminal's input buffer. With no flow control, what does not fit is lost. */
 const HOST_BUFFER = 4095;
 
 export interface Wire {
   write: (bytes: Buffer) => void;
-  /** How many written bytes the host has yet to read. */
+  /** Returns how many written bytes the host has yet to read. */
   unread?: () => number;
   unplug: () => void;
   warn: (message: string) => void;
   /** Whether the emulator has its process to itself. */
   mayBlock?: boolean;
-  /** For a stream: whether the host takes more now. */
+  /** Checks whether the host can take more bytes now. Only streaming models ask. */
   hasRoom?: () => boolean;
   /** False if `setBaud` will never be called. */
   seesLine?: boolean;
@@ -38,7 +37,7 @@ export interface EmulatedDevice {
   receive(byte: number, nowMs: number): void;
   setBaud?(baud: number): void;
   setDtr?(isSet: boolean): void;
-  /** Resolves when it has nothing more to send. */
+  /** Resolves when the device has nothing more to send. */
   idle(): Promise<void>;
   powerDown(): void;
 }
@@ -64,7 +63,7 @@ export class Emulator implements EmulatedDevice {
     this.#protocol = new PROTOCOLS[model.family]({
       settings,
       serial: `EMULATOR${settings.serial}`,
-      suffers: (fault) => faultsAt(settings.faults, this.#dataReplies).has(fault),
+      hasFault: (fault) => faultsAt(settings.faults, this.#dataReplies).has(fault),
       say: (text) => wire.write(Buffer.from(text)),
     });
     this.#noise = noiseFor(settings, wire.warn);
@@ -80,7 +79,7 @@ export class Emulator implements EmulatedDevice {
     }
   }
 
-  /** Nothing says that a device queues commands, so a byte that comes during a reply is lost. */
+  /** Drops a byte that arrives during a reply, since no spec says that a device queues commands. */
   receive(byte: number, nowMs: number): void {
     if (nowMs < this.#awakeAtMs || this.#sender.busy) return;
     const response = this.#protocol.receive(byte, nowMs);
@@ -99,7 +98,7 @@ export class Emulator implements EmulatedDevice {
     this.#keepAsPrevious(undefined);
   }
 
-  /** In the reader's own process, a copy that is not wiped would outlive the reader's. */
+  /** Wipes the last reply as it is replaced, since the emulator may share the reader's process. */
   #keepAsPrevious(data: Buffer | undefined): void {
     if (this.#previousData) wipe(this.#previousData);
     this.#previousData = data;
@@ -115,7 +114,7 @@ export class Emulator implements EmulatedDevice {
   #respond(response: Response, askedAtMs: number): void {
     const isData = response.kind === 'noise';
     if (isData) this.#dataReplies++;
-    // A one-time fault belongs to its data reply, not to the commands that follow that.
+    // A one-time fault hits its data reply only, not the commands after it.
     const schedule = this.settings.faults.filter(({ last }) => isData || last === Infinity);
     const faults = faultsAt(schedule, this.#dataReplies);
     const data = isData ? this.#drawData(response, faults) : response.bytes;
@@ -159,7 +158,6 @@ export class Emulator implements EmulatedDevice {
   }
 
   #frame(data: Buffer, faults: Set<FaultName>): Buffer {
-    if (faults.size === 0) return Buffer.concat([data, SOUND]);
     if (faults.has('garbled')) return this.#junk(data.length + 4);
     const bad = faults.has('bad-status') || faults.has('lasting-bad-status');
     const middle = data.length >> 1;

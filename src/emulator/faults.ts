@@ -1,6 +1,6 @@
 import { GetrndError } from '../support/errors.js';
 
-/** Each strikes one data reply: the second, unless told otherwise. */
+/** Faults that hit one data reply, by default the second. */
 export const ONE_TIME_FAULTS = [
   'lost-byte',
   'extra-byte',
@@ -12,7 +12,7 @@ export const ONE_TIME_FAULTS = [
   'unplug',
 ] as const;
 
-/** Each lasts from power-up, or from the given data reply on. */
+/** Faults that last from power-up, or from a given data reply on. */
 export const LASTING_FAULTS = [
   'ragged',
   'overrun',
@@ -54,7 +54,7 @@ export interface ScheduledFault {
   last: number;
 }
 
-/** `NAME` or `NAME@REPLY`. */
+/** Parses `NAME` or `NAME@REPLY`. */
 export function parseFault(text: string): ScheduledFault {
   const [, name, reply] = /^([a-z\d-]+)(?:@([1-9]\d{0,14}))?$/.exec(text) ?? [];
   const among = (names: readonly FaultName[]): FaultName | undefined =>

@@ -8,7 +8,7 @@ import { resolveEmulatorSettings, type EmulatorFlags } from './settings.js';
 
 const DEFAULT_MODEL = 'swiftrng-pro';
 
-/** `emulator[:MODEL][,SETTING…]`, where a setting is a flag of `emulate`: `pace`, `seed=1`. */
+/** Opens `emulator[:MODEL][,SETTING…]`, where a setting is a flag of `emulate`: `pace`, `seed=1`. */
 export function openEmulator(selector: string, notify: Notify): Transport {
   const [head, ...settings] = selector.split(',') as [string, ...string[]];
   const model = head.includes(':') ? head.slice(head.indexOf(':') + 1) : DEFAULT_MODEL;
@@ -16,7 +16,7 @@ export function openEmulator(selector: string, notify: Notify): Transport {
   const inbox = new Inbox();
   let unread = 0;
   const emulator = createEmulator(resolveEmulatorSettings(model, toFlags(settings)), {
-    // A turn of the event loop for each reply, as on a real link, lets signals and timers in.
+    // Deliver on the next turn of the event loop, as a real link does, so that signals and timers run.
     write(bytes) {
       unread += bytes.length;
       setImmediate(() => {
@@ -27,7 +27,7 @@ export function openEmulator(selector: string, notify: Notify): Transport {
     },
     unread: () => unread,
     hasRoom: () => inbox.room() === undefined,
-    unplug: () => void setImmediate(() => inbox.fail(lostError(name))),
+    unplug: () => setImmediate(() => inbox.fail(lostError(name))),
     warn: (message) => notify({ kind: 'warning', message }),
   });
   emulator.powerUp();
@@ -57,7 +57,7 @@ function toFlags(settings: string[]): EmulatorFlags {
   for (const setting of settings) {
     const [, key, value] = /^(firmware|seed|serial|noise|profile|fault)=(.+)$/.exec(setting) ?? [];
     if (setting === 'pace') flags.pace = true;
-    else if (key === 'fault') (flags.fault ??= []).push(value!);
+    else if (key === 'fault') flags.fault = [...(flags.fault ?? []), value!];
     else if (key !== undefined)
       flags[key as Exclude<keyof EmulatorFlags, 'pace' | 'fault'>] = value;
     else {

@@ -1,5 +1,5 @@
 import { oneRngProtocol } from './streams/onerng.js';
-import type { StreamProtocol, StreamSurroundings } from './streams/protocol.js';
+import type { StreamProtocol, StreamContext } from './streams/protocol.js';
 import { trueRngProProtocol, trueRngProtocol } from './streams/truerng.js';
 
 export interface RequestModel {
@@ -7,13 +7,13 @@ export interface RequestModel {
   /** The reply to `m`. The vendor publishes only TL100, TL200 and SwiftRNG; the rest are ours. */
   name: string;
   firmware: string;
-  /** At the fastest profile. */
+  /** The rate at the fastest power profile. */
   bitsPerSecond: number;
 }
 
 export interface StreamModel extends Omit<RequestModel, 'family'> {
   family: 'stream';
-  protocol: (around: StreamSurroundings) => StreamProtocol;
+  protocol: (context: StreamContext) => StreamProtocol;
 }
 
 export type Model = RequestModel | StreamModel;

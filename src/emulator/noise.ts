@@ -3,13 +3,13 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { GetrndError, messageOf } from '../support/errors.js';
 import { joinAndWipe } from '../support/wipe.js';
 
-/** How far from even a source's bytes are. */
+/** How far a source's bytes are from uniform. */
 export type Bias = 'none' | 'slight' | 'visible' | 'strong';
 
 export interface Noise {
-  /** Undefined once a noise file has too little left: it is never played twice. */
+  /** Returns the next bytes, or undefined once a noise file has too few left. It never rewinds. */
   draw(length: number, bias: Bias): Buffer | undefined;
-  /** Makes the next bytes ahead of time, while the host is busy with the last. */
+  /** Generates the next bytes ahead of time, while the host is busy with the last reply. */
   prepare?(length: number): void;
   close(): void;
 }
@@ -17,13 +17,14 @@ export interface Noise {
 /** How many byte values never occur. Others take their place, and so are twice as likely. */
 const MISSING_VALUES: Record<Bias, number> = { none: 0, slight: 1, visible: 64, strong: 224 };
 
-/** The same seed gives the same bytes. */
+/** Returns a generator of pseudo-random bytes, which are reproducible if there is a seed. */
 export function keystream(seed: string | undefined, purpose: string): (length: number) => Buffer {
   const key = createHash('sha256')
     .update(`${purpose}:`)
     .update(seed ?? randomBytes(32));
   const cipher = createCipheriv('aes-256-ctr', key.digest(), Buffer.alloc(16));
-  // Node frees a copy of what the cipher gives, unwiped. Inverted, it cannot be taken for a leak of ours.
+  // Node frees an unwiped copy of the cipher's output. Encrypting ones and inverting the result makes
+  // that copy differ from our bytes, so that tests for leaked bytes do not find it.
   let ones = Buffer.alloc(0);
   return (length) => {
     if (ones.length < length) ones = Buffer.alloc(length, 0xff);
@@ -35,7 +36,7 @@ export function keystream(seed: string | undefined, purpose: string): (length: n
   };
 }
 
-/** Folds even bytes onto `values` of the 256, scattered so that no bit is left constant. */
+/** Maps uniform bytes onto `values` of the 256, scattered so that no bit is left constant. */
 export function narrow(bytes: Buffer, values: number): Buffer {
   const table = Uint8Array.from({ length: 256 }, (_, byte) => (byte % values) * 167 + 13);
   for (let index = 0; index < bytes.length; index++) bytes[index] = table[bytes[index]!]!;
@@ -47,7 +48,7 @@ export function noiseFor(
   warn: (message: string) => void,
 ): Noise {
   if (noiseFile === undefined) return generatedNoise(seed);
-  return fileNoise(noiseFile, () => warn(`the noise file ${noiseFile} is used up: no more data`));
+  return fileNoise(noiseFile, warn);
 }
 
 function generatedNoise(seed: string | undefined): Noise {
@@ -70,8 +71,8 @@ function generatedNoise(seed: string | undefined): Noise {
   };
 }
 
-/** The file's bytes as they are, for every source. */
-function fileNoise(path: string, onEnd: () => void): Noise {
+/** Plays a file's bytes as they are, whatever bias is asked for. */
+function fileNoise(path: string, warn: (message: string) => void): Noise {
   let fd: number | undefined;
   const close = (): void => {
     if (fd !== undefined) closeSync(fd);
@@ -94,7 +95,7 @@ function fileNoise(path: string, onEnd: () => void): Noise {
         const count = readSync(fd, bytes, filled, length - filled, null);
         if (count === 0) {
           close();
-          onEnd();
+          warn(`the noise file ${path} is used up: no more data`);
           return undefined;
         }
         filled += count;

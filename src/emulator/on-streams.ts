@@ -6,7 +6,7 @@ import type { EmulatorSettings } from './settings.js';
 import { terminalLine } from './terminal-line.js';
 import { unreadBehind } from './unread.js';
 
-/** Far shorter than a host stays at one rate when it changes a mode. */
+/** The baud rate is polled far more often than a host changes it to select a mode. */
 const WATCH_LINE_MS = 2;
 
 /** Plays a device on two streams until either ends, or a fault unplugs it. */
@@ -18,14 +18,16 @@ export async function emulateOnStreams(
   const overruns = settings.faults.some(({ name }) => name === 'overrun');
   const unread = overruns ? await unreadBehind(output.fd) : undefined;
   let hangUp!: () => void;
-  const hungUp = new Promise<void>((resolve) => (hangUp = resolve));
+  const hungUp = new Promise<void>((resolve) => {
+    hangUp = resolve;
+  });
   // The host going away, as EPIPE or a terminal's EIO, is a device's normal end.
   input.on('error', hangUp);
   output.on('error', hangUp);
   const line =
     settings.model.family === 'stream' ? await terminalLine(output.fd, hangUp) : undefined;
   const emulator = createEmulator(settings, {
-    write: line?.write ?? ((bytes) => void output.write(bytes)),
+    write: line?.write ?? ((bytes) => output.write(bytes)),
     hasRoom: line?.hasRoom ?? (() => !output.writableNeedDrain),
     seesLine: line !== undefined,
     unread,

@@ -1,19 +1,19 @@
 import { keystream } from './noise.js';
 
 export interface Delivery {
-  /** When the command came. */
+  /** When the command arrived. */
   askedAtMs: number;
-  /** Unpaced without it. */
-  bitsPerSecond?: number;
-  delayMs?: number;
-  ragged?: boolean;
+  /** Undefined for an unpaced reply. */
+  bitsPerSecond: number | undefined;
+  delayMs: number;
+  ragged: boolean;
 }
 
 /** A paced reply goes out in pieces that take about this long. */
 const PIECE_MS = 10;
 /** A timer can be this late, which is longer than a Pro's whole reply. */
 const TIMER_ERROR_MS = 2;
-/** About what the operating system takes to wake us and to pass a reply on. */
+/** About how long the operating system takes to wake this process and to pass a reply on. */
 const SLEEP_ERROR_MS = 0.1;
 const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
 
@@ -28,8 +28,8 @@ export class Sender {
     private readonly write: (bytes: Buffer) => void,
     seed: string | undefined,
     /**
-     * With a process to itself it sleeps exactly, and time that the host takes is lost, as on a real
-     * device. Otherwise it has only timers, and keeps the average rate by catching up.
+     * If true, the sender sleeps exactly, and time that the host takes is lost, as on a real device.
+     * Otherwise it uses timers, and keeps the average rate by catching up.
      */
     private readonly mayBlock: boolean,
   ) {
@@ -40,10 +40,7 @@ export class Sender {
     return this.#timer !== undefined;
   }
 
-  send(
-    bytes: Buffer,
-    { askedAtMs, bitsPerSecond = Infinity, delayMs = 0, ragged = false }: Delivery,
-  ): void {
+  send(bytes: Buffer, { askedAtMs, bitsPerSecond = Infinity, delayMs, ragged }: Delivery): void {
     const bytesPerMs = bitsPerSecond / 8000;
     const catchUpMs = this.mayBlock ? SLEEP_ERROR_MS : TIMER_ERROR_MS;
     this.#wireFreeAtMs = Math.max(this.#wireFreeAtMs, askedAtMs - catchUpMs) + delayMs;
@@ -70,7 +67,10 @@ export class Sender {
 
   /** Resolves when the reply under way has gone out. */
   idle(): Promise<void> {
-    return this.busy ? new Promise((resolve) => (this.#onIdle = resolve)) : Promise.resolve();
+    return new Promise((resolve) => {
+      if (this.busy) this.#onIdle = resolve;
+      else resolve();
+    });
   }
 
   stop(): void {
@@ -79,7 +79,7 @@ export class Sender {
     this.#onIdle?.();
   }
 
-  /** From one byte to a few thousand. The last byte always travels alone. */
+  /** Returns a random packet length of 1 to 4,096 bytes. A reply's last byte is always sent alone. */
   #raggedLength(left: number): number {
     const dice = this.#dice(3);
     const length = 1 + (dice.readUInt16LE(0) % (dice[2]! < 64 ? 8 : 4096));

@@ -3,7 +3,7 @@ import { parseFault, type FaultName, type ScheduledFault } from './faults.js';
 import { MODEL_NAMES, MODELS, type Model } from './models.js';
 import { SOURCE_FAULTS } from './source-faults.js';
 
-/** What a stream can suffer, besides the faults of a noise source. */
+/** The faults that a streaming model supports, besides `SOURCE_FAULTS`. */
 const STREAM_FAULTS: FaultName[] = [
   'lost-byte',
   'unplug',
@@ -13,7 +13,7 @@ const STREAM_FAULTS: FaultName[] = [
   'stuck-mode',
 ];
 
-/** As the user typed them, on `emulate` or after `-d emulator:MODEL,`. */
+/** The settings as the user typed them, on `emulate` or after `-d emulator:MODEL,`. */
 export interface EmulatorFlags {
   firmware?: string;
   seed?: string;
@@ -59,10 +59,8 @@ function faultOf({ family, name }: Model, text: string): ScheduledFault {
   const fault = parseFault(text);
   if (family !== 'stream' || fault.name in SOURCE_FAULTS || STREAM_FAULTS.includes(fault.name))
     return fault;
-  throw new GetrndError(
-    'usage',
-    `the emulated ${name} only streams, and has no fault "${fault.name}"`,
-  );
+  const message = `the emulated ${name} only streams, and has no fault "${fault.name}"`;
+  throw new GetrndError('usage', message);
 }
 
 function firmwareOf({ family }: Model, text: string): string {

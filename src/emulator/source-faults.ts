@@ -1,13 +1,13 @@
 import type { FaultName } from './faults.js';
 import { narrow } from './noise.js';
 
-export interface SourceContext {
+interface SourceContext {
   previous: Buffer | undefined;
   /** How many bytes of noise came before this reply. */
   position: number;
-  /** Even bytes that owe nothing to the reply. */
+  /** Returns uniform bytes that are independent of the reply. */
   dice: (length: number) => Buffer;
-  /** The length of a run that is an alarm for this source, and short of a failure. */
+  /** The length of a run that raises an alarm for this source, but not a failure. */
   alarmRun: number;
 }
 
@@ -15,7 +15,12 @@ const USB_PACKET = 64;
 
 type SourceFault = (data: Buffer, context: SourceContext) => unknown;
 
-/** Rewrites each byte in turn. `back` gives an earlier one, of this reply or the last. */
+/** Rewrites each byte in place, in order. */
+function rewrite(data: Buffer, rule: (byte: number, index: number) => number): void {
+  for (let index = 0; index < data.length; index++) data[index] = rule(data[index]!, index);
+}
+
+/** Returns a fault that makes each byte depend on earlier ones, which `back` looks up. */
 function following(
   rule: (byte: number, back: (places: number) => number, die: number) => number,
 ): SourceFault {
@@ -28,7 +33,7 @@ function following(
   };
 }
 
-/** Three bytes in ten repeat the one so many places back. */
+/** Returns a fault in which three bytes in ten repeat the one `lag` places back. */
 function echo(lag: number): SourceFault {
   return following((byte, back, die) => (die < 77 ? back(lag) : byte));
 }
@@ -36,20 +41,20 @@ function echo(lag: number): SourceFault {
 /** What each fault of the noise source does to a sound reply. */
 export const SOURCE_FAULTS: Partial<Record<FaultName, SourceFault>> = {
   constant: (data) => data.fill(0x5a),
-  biased: (data) => data.forEach((byte, index) => (data[index] = byte < 64 ? 0 : byte)),
-  'stuck-bit': (data) => data.forEach((byte, index) => (data[index] = byte | 0x08)),
-  counter: (data) => data.forEach((_, index) => (data[index] = index)),
+  biased: (data) => rewrite(data, (byte) => (byte < 64 ? 0 : byte)),
+  'stuck-bit': (data) => rewrite(data, (byte) => byte | 0x08),
+  counter: (data) => rewrite(data, (_, index) => index),
   'looping-packet': (data) => data.fill(Buffer.from(data.subarray(0, USB_PACKET))),
   'replayed-reply': (data, { previous }) => previous?.copy(data),
-  // The likeliest values get 2^−7 each: the edge of the highest claim.
+  // The likeliest values get a chance of 2^−7 each, which just meets the highest claim.
   uneven: (data) => narrow(data, 160),
   drift: following((_, back, die) => back(1) + 1 + (die & 15)),
   hum: (data, { position }) =>
-    data.forEach((byte, index) => {
+    rewrite(data, (byte, index) => {
       const mains = 3000 * Math.sin((2 * Math.PI * (position + index)) / 217.391);
-      data[index] = Math.floor(mains) + (byte & 1);
+      return Math.floor(mains) + (byte & 1);
     }),
-  'doubled-words': (data) => data.forEach((_, index) => (data[index] = data[index & ~2]!)),
+  'doubled-words': (data) => rewrite(data, (_, index) => data[index & ~2]!),
   'overlapping-samples': following((_, back, die) => (back(1) << 4) | (die & 15)),
   echo: echo(37),
   'far-echo': echo(1531),

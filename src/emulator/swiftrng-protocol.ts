@@ -5,27 +5,25 @@ import {
   words,
   type Protocol,
   type Response,
-  type Surroundings,
+  type ProtocolContext,
 } from './protocol.js';
 
 const REPLY_LENGTH = 16_000;
 
 export class SwiftRngProtocol implements Protocol {
   readonly #histogramNoise: (length: number) => Buffer;
-  readonly #version: number;
   #profile: number;
 
-  constructor(private readonly around: Surroundings) {
-    const { settings } = around;
+  constructor(private readonly context: ProtocolContext) {
+    const { settings } = context;
     this.#histogramNoise = keystream(settings.seed, 'histogram');
-    this.#version = Number(settings.firmware.slice(1));
     this.#profile = settings.profile;
   }
 
   receive(byte: number): Response | undefined {
-    const { model, firmware } = this.around.settings;
-    const version = this.#version;
-    const dead = [this.around.suffers('dead-noise1'), this.around.suffers('dead-noise2')];
+    const { model, firmware } = this.context.settings;
+    const version = Number(firmware.slice(1));
+    const dead = [this.context.hasFault('dead-noise1'), this.context.hasFault('dead-noise2')];
     const letter = String.fromCharCode(byte);
     switch (letter) {
       case 'm':
@@ -33,7 +31,7 @@ export class SwiftRngProtocol implements Protocol {
       case 'v':
         return padded(firmware, 4);
       case 's':
-        return padded(this.around.serial, 15);
+        return padded(this.context.serial, 15);
       case 'x':
         return this.#noise(version >= 2 ? 'none' : version >= 1.2 ? 'slight' : 'visible');
       case '<':
@@ -42,9 +40,7 @@ export class SwiftRngProtocol implements Protocol {
       case 'f':
         return version >= 1.2 ? words(dead.flatMap((is) => this.#histogram(is))) : undefined;
       case 'd':
-        return version >= 2
-          ? { kind: 'bytes', bytes: Buffer.alloc(0), failed: dead.includes(true) }
-          : undefined;
+        return version >= 2 ? { ...DONE, failed: dead.includes(true) } : undefined;
       default:
         if (!/\d/.test(letter) || model.name !== 'SwiftRNG') return undefined;
         this.#profile = Number(letter);
@@ -54,7 +50,7 @@ export class SwiftRngProtocol implements Protocol {
 
   #noise(bias: Bias, dead?: boolean): Response {
     // Assumed: each profile adds a tenth of the full rate.
-    const bitsPerSecond = (this.around.settings.model.bitsPerSecond * (this.#profile + 1)) / 10;
+    const bitsPerSecond = (this.context.settings.model.bitsPerSecond * (this.#profile + 1)) / 10;
     return { kind: 'noise', length: REPLY_LENGTH, bias, bitsPerSecond, dead };
   }
 

@@ -3,20 +3,21 @@ import { isatty } from 'node:tty';
 import { errnoOf } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 
-const [F_GETFL, F_SETFL] = [3, 4];
-/** Linux gives these codes, and other systems the rates themselves. */
+const F_GETFL = 3;
+const F_SETFL = 4;
+/** Linux reports baud rates as these codes. Other systems report the rates themselves. */
 const RATES: Record<number, number> = { 3: 110, 7: 300, 9: 1200, 14: 19_200, 15: 38_400 };
 
 /** The device's end of a pseudo-terminal. */
-export interface TerminalLine {
-  /** The rate that the host has set. */
+interface TerminalLine {
+  /** Returns the baud rate that the host has set. */
   baud: () => number;
-  /** It never blocks, so that the line is watched while the host reads nothing. */
+  /** Writes without blocking, so that the baud rate is polled even while the host reads nothing. */
   write: (bytes: Buffer) => void;
   hasRoom: () => boolean;
 }
 
-/** Undefined if `fd` is no terminal, or koffi is missing. */
+/** Returns undefined if `fd` is not a terminal, or koffi is missing. */
 export async function terminalLine(
   fd: number,
   onError: () => void,
@@ -30,7 +31,7 @@ export async function terminalLine(
   const cfgetospeed = libc.func('unsigned int cfgetospeed(void *)');
   const termios = Buffer.alloc(256);
   let unsent: Buffer = Buffer.alloc(0);
-  const hasRoom = (): boolean => {
+  const flush = (): boolean => {
     try {
       while (unsent.length > 0) unsent = unsent.subarray(writeSync(fd, unsent));
     } catch (error) {
@@ -44,7 +45,10 @@ export async function terminalLine(
       const code = cfgetospeed(termios) as number;
       return RATES[code] ?? code;
     },
-    write: (bytes) => void ((unsent = Buffer.concat([unsent, bytes])), hasRoom()),
-    hasRoom,
+    write(bytes) {
+      unsent = Buffer.concat([unsent, bytes]);
+      flush();
+    },
+    hasRoom: flush,
   };
 }

@@ -1,5 +1,5 @@
 import { keystream } from './noise.js';
-import type { Surroundings } from './protocol.js';
+import type { ProtocolContext } from './protocol.js';
 
 const FACTORY_PASS_CODE = '24681357';
 const PASS_CODE_LIMIT_MS = 15_000;
@@ -13,12 +13,11 @@ const MENU = `
 Choice: `;
 
 interface Prompt {
-  /** How a typed character is shown. */
-  echo: (key: string) => string;
+  isSecret: boolean;
   answer: (line: string) => void;
 }
 
-/** The jobs of a TL's console. The real prompts and keys are not published; these are ours. */
+/** Emulates a TL's console. The real prompts and keys are not published, so these are invented. */
 export class TlConsole {
   readonly #noise: (length: number) => Buffer;
   #state: 'closed' | 'menu' | Prompt = 'closed';
@@ -27,8 +26,8 @@ export class TlConsole {
   #passCode = FACTORY_PASS_CODE;
   #startUpTests = true;
 
-  constructor(private readonly around: Surroundings) {
-    this.#noise = keystream(around.settings.seed, 'console');
+  constructor(private readonly context: ProtocolContext) {
+    this.#noise = keystream(context.settings.seed, 'console');
   }
 
   get isOpen(): boolean {
@@ -61,7 +60,7 @@ export class TlConsole {
       this.#line = this.#line.slice(0, -1);
     } else if (/[ -~]/.test(key) && this.#line.length < LONGEST_LINE) {
       this.#line += key;
-      this.#say(state.echo(key));
+      this.#say(state.isSecret ? '*' : key);
     }
   }
 
@@ -69,10 +68,8 @@ export class TlConsole {
     switch (key) {
       case '1':
         return this.#ask('1\nProfile, 1 to 5: ', false, (line) => {
-          const valid = /^[1-5]$/.test(line);
-          this.#showMenu(
-            valid ? `Profile ${line} applies after a power cycle.` : 'No such profile.',
-          );
+          if (/^[1-5]$/.test(line)) this.#showMenu(`Profile ${line} applies after a power cycle.`);
+          else this.#showMenu('No such profile.');
         });
       case '2':
         this.#startUpTests = !this.#startUpTests;
@@ -92,15 +89,15 @@ export class TlConsole {
           this.#showMenu('Pass code changed.');
         });
       case '6':
-        return this.#showMenu(`Serial number: ${this.around.serial}`);
+        return this.#showMenu(`Serial number: ${this.context.serial}`);
       case '0':
         return this.#leave('Bye.');
     }
   }
 
-  #ask(question: string, secret: boolean, answer: Prompt['answer']): void {
+  #ask(question: string, isSecret: boolean, answer: Prompt['answer']): void {
     this.#line = '';
-    this.#state = { echo: (key) => (secret ? '*' : key), answer };
+    this.#state = { isSecret, answer };
     this.#say(question);
   }
 
@@ -115,6 +112,6 @@ export class TlConsole {
   }
 
   #say(text: string): void {
-    this.around.say(text.replaceAll('\n', '\r\n'));
+    this.context.say(text.replaceAll('\n', '\r\n'));
   }
 }

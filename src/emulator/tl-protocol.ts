@@ -5,7 +5,7 @@ import {
   words,
   type Protocol,
   type Response,
-  type Surroundings,
+  type ProtocolContext,
 } from './protocol.js';
 import { TlConsole } from './tl-console.js';
 
@@ -29,14 +29,16 @@ export class TlProtocol implements Protocol {
   #lastByteMs = 0;
   readonly #console: TlConsole;
 
-  constructor(private readonly around: Surroundings) {
-    const { settings } = around;
-    this.#shuffleNoise = keystream(settings.seed, 'shuffle');
-    this.#console = new TlConsole(around);
+  constructor(private readonly context: ProtocolContext) {
+    this.#shuffleNoise = keystream(context.settings.seed, 'shuffle');
+    this.#console = new TlConsole(context);
   }
 
   receive(byte: number, nowMs: number): Response | undefined {
-    if (this.#console.isOpen) return void this.#console.receive(String.fromCharCode(byte));
+    if (this.#console.isOpen) {
+      this.#console.receive(String.fromCharCode(byte));
+      return undefined;
+    }
     if (nowMs - this.#lastByteMs > LONGEST_GAP_MS) this.#command = [];
     this.#lastByteMs = nowMs;
     this.#command.push(byte);
@@ -53,7 +55,7 @@ export class TlProtocol implements Protocol {
   }
 
   #run(letter: string, argument: number): Response | undefined {
-    const { model, firmware, profile } = this.around.settings;
+    const { model, firmware, profile } = this.context.settings;
     const download = DOWNLOADS[letter];
     if (download !== undefined) {
       if (argument < 1 || argument > download.most) return undefined;
@@ -66,7 +68,7 @@ export class TlProtocol implements Protocol {
       case 'v':
         return padded(firmware, 3);
       case 's':
-        return padded(this.around.serial, 30);
+        return padded(this.context.serial, 30);
       case 'p':
         return padded(String(profile), 1);
       case 'w':
@@ -75,7 +77,8 @@ export class TlProtocol implements Protocol {
       case 'l':
         return argument >= 1 && argument <= MAX_PERMUTATION ? this.#shuffle(argument) : undefined;
       case 'u':
-        return void this.#console.open();
+        this.#console.open();
+        return undefined;
       default:
         return undefined;
     }
@@ -86,7 +89,7 @@ export class TlProtocol implements Protocol {
     const key = (number: number): number => noise.readUIntLE(6 * (number - 1), 6);
     const numbers = Array.from({ length: count }, (_, index) => index + 1);
     numbers.sort((a, b) => key(a) - key(b));
-    if (this.around.suffers('bad-shuffle')) numbers[0] = numbers[1] ?? 0;
+    if (this.context.hasFault('bad-shuffle')) numbers[0] = numbers[1] ?? 0;
     return words(numbers);
   }
 }

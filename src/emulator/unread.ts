@@ -4,7 +4,7 @@ import { loadLibc } from '../support/native.js';
 
 const FIONREAD = process.platform === 'linux' ? 0x541b : 0x4004667f;
 
-/** How many bytes wait at the far end of the pseudo-terminal whose master is `fd`. */
+/** Returns a function that counts the unread bytes at the slave of the pseudo-terminal master `fd`. */
 export async function unreadBehind(fd: number): Promise<() => number> {
   const refusal = new GetrndError(
     'usage',

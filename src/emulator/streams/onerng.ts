@@ -1,24 +1,26 @@
-import type { StreamProtocol, StreamSurroundings } from './protocol.js';
+import type { StreamProtocol, StreamContext } from './protocol.js';
 
 const NO_AVALANCHE = 4;
 
 export function oneRngProtocol({
   noise,
-  suffers,
+  hasFault,
   flush,
   settings,
-}: StreamSurroundings): StreamProtocol {
+}: StreamContext): StreamProtocol {
   const id = Buffer.from(settings.serial.padEnd(16)).toString('hex').toUpperCase();
   const texts: Record<string, string> = { v: `Version ${settings.firmware}`, I: `___${id}___` };
-  let [heard, answer, source] = ['', '', 0];
+  let heard = '';
+  let answer = '';
+  let source = 0;
   return {
     isPaused: true,
     next() {
       const text = answer;
       answer = '';
       if (text !== '') return Buffer.from(text);
-      // Its firmware drops the runs that a dead junction gives.
-      if (source & NO_AVALANCHE || suffers('dead-noise1')) return undefined;
+      // The OneRNG's firmware drops the runs that a dead junction gives, so nothing is sent.
+      if (source & NO_AVALANCHE || hasFault('dead-noise1')) return undefined;
       return noise();
     },
     receive(byte) {

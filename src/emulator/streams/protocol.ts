@@ -1,13 +1,13 @@
 import type { FaultName } from '../faults.js';
 
-export interface StreamSurroundings {
-  /** The next block of noise, with the source faults in it. Undefined once a noise file is used up. */
+export interface StreamContext {
+  /** Returns the next block of noise, with its faults, or undefined once a noise file is used up. */
   noise: () => Buffer | undefined;
-  /** A block that looks sound whatever the source does, as whitening makes it. */
+  /** Returns a uniform block whatever the source does, as whitening would. */
   even: () => Buffer;
   /** Whether the noise is a recording of the wire. */
   isRecorded: boolean;
-  suffers: (fault: FaultName) => boolean;
+  hasFault: (fault: FaultName) => boolean;
   /** Drops what the device has yet to send. */
   flush: () => void;
   /** Whether the host's changes of baud rate can be seen. */
@@ -17,7 +17,7 @@ export interface StreamSurroundings {
 
 /** The device's side of a generator that streams. */
 export interface StreamProtocol {
-  /** The next bytes to send. Undefined while it sends nothing. */
+  /** Returns the next bytes to send, or undefined if there are none now. */
   next(): Buffer | undefined;
   /** While this is true, even bytes that are ready stay in the device. */
   isPaused?: boolean;

@@ -11,7 +11,7 @@ import type { StreamProtocol } from './protocol.js';
 const BLOCK = 16_000;
 const TICK_MS = 5;
 const PIECE = 4096;
-/** Unpaced, so many bytes go out in a tick. Paced, no more are made up for after a stall. */
+/** The most bytes sent in a tick. It sets the unpaced rate, and limits catching up after a stall. */
 const MOST_A_TICK = 32_768;
 
 /** One emulated generator that streams, while DTR is set and the host has room. */
@@ -38,7 +38,7 @@ export class StreamEmulator implements EmulatedDevice {
       noise: () => this.#draw(),
       even: () => this.#junk(BLOCK),
       isRecorded: settings.noiseFile !== undefined,
-      suffers: (fault) => this.#suffers(fault),
+      hasFault: (fault) => this.#hasFault(fault),
       flush: () => this.#dropUnsent(),
       seesLine: wire.seesLine ?? true,
       settings: { firmware: settings.firmware, serial: `EMULATOR${settings.serial}` },
@@ -62,7 +62,7 @@ export class StreamEmulator implements EmulatedDevice {
     this.#hasDtr = isSet;
   }
 
-  /** It streams on after the host's last command, until the host goes away. */
+  /** Never resolves: the device streams on after the host's last command, until the host goes away. */
   idle(): Promise<void> {
     return new Promise(() => undefined);
   }
@@ -74,7 +74,7 @@ export class StreamEmulator implements EmulatedDevice {
     if (this.#previous) wipe(this.#previous);
   }
 
-  #suffers(fault: FaultName): boolean {
+  #hasFault(fault: FaultName): boolean {
     return faultsAt(this.settings.faults, this.#blocks).has(fault);
   }
 
@@ -90,36 +90,37 @@ export class StreamEmulator implements EmulatedDevice {
     while (this.#credit >= 1) {
       if (!this.#hasDtr || this.#protocol.isPaused || this.wire.hasRoom?.() === false) break;
       if (this.#unsent.length === 0) this.#unsent = this.#damaged(this.#protocol.next());
-      if (this.#suffers('unplug')) return (this.powerDown(), this.wire.unplug());
+      if (this.#hasFault('unplug')) {
+        this.powerDown();
+        return this.wire.unplug();
+      }
       if (this.#unsent.length === 0) break;
       const piece = this.#unsent.subarray(0, Math.min(PIECE, this.#credit));
       this.#unsent = this.#unsent.subarray(piece.length);
       this.#credit -= piece.length;
       this.wire.write(piece);
     }
-    // What could not be sent is not made up for, beyond a little.
+    // Carry over at most one piece of unused credit, so that a pause is not followed by a burst.
     this.#credit = Math.min(this.#credit, PIECE);
   }
 
   #draw(): Buffer | undefined {
     const data = this.#noise.draw(BLOCK, 'none');
     if (data === undefined) return undefined;
-    const context = {
-      previous: this.#previous,
-      position: BLOCK * this.#blocks++,
-      dice: this.#junk,
-      alarmRun: 9,
-    };
+    const position = BLOCK * this.#blocks;
+    this.#blocks++;
+    const context = { previous: this.#previous, position, dice: this.#junk, alarmRun: 9 };
     for (const fault of faultsAt(this.settings.faults, this.#blocks))
       SOURCE_FAULTS[fault]?.(data, context);
-    (this.#previous ??= Buffer.alloc(BLOCK)).set(data);
+    this.#previous ??= Buffer.alloc(BLOCK);
+    this.#previous.set(data);
     return data;
   }
 
   #damaged(bytes: Buffer | undefined): Buffer {
-    if (bytes === undefined || this.#suffers('silence')) return Buffer.alloc(0);
+    if (bytes === undefined || this.#hasFault('silence')) return Buffer.alloc(0);
     const middle = bytes.length >> 1;
-    if (this.#suffers('lost-byte')) return bytes.copyWithin(middle, middle + 1).subarray(0, -1);
+    if (this.#hasFault('lost-byte')) return bytes.copyWithin(middle, middle + 1).subarray(0, -1);
     return bytes;
   }
 }

@@ -1,10 +1,10 @@
-import type { StreamProtocol, StreamSurroundings } from './protocol.js';
+import type { StreamProtocol, StreamContext } from './protocol.js';
 
-export function trueRngProtocol({ noise }: StreamSurroundings): StreamProtocol {
+export function trueRngProtocol({ noise }: StreamContext): StreamProtocol {
   return { next: noise };
 }
 
-/** Each junction's ten bits. Its low eight are the noise, and its mean is 512. */
+/** Returns 10-bit junction samples whose low eight bits are the noise and whose mean is 512. */
 function samplesOf(noise: Buffer): number[] {
   return Array.from(noise, (byte) => (byte < 128 ? 512 : 256) + byte);
 }
@@ -19,34 +19,32 @@ function framesOf(noise: Buffer): Buffer {
   return frames;
 }
 
-export function trueRngProProtocol(around: StreamSurroundings): StreamProtocol {
-  const { noise, even, suffers } = around;
+export function trueRngProProtocol(context: StreamContext): StreamProtocol {
+  const { noise, even, hasFault } = context;
   const rawFrames = (): Buffer | undefined => {
     const block = noise();
-    const frames = block && (around.isRecorded ? block : framesOf(block));
-    for (const junction of [0, 1].filter((at) =>
-      suffers(at === 0 ? 'dead-noise1' : 'dead-noise2'),
-    )) {
-      const still = framesOf(Buffer.of(0, 0));
-      frames?.forEach((byte, at) => byte >> 7 === junction && (frames[at] = still[byte >> 6]!));
-    }
+    if (block === undefined) return undefined;
+    const frames = context.isRecorded ? block : framesOf(block);
+    const isDead = [hasFault('dead-noise1'), hasFault('dead-noise2')];
+    if (!isDead.includes(true)) return frames;
+    const still = framesOf(Buffer.of(0, 0));
+    for (const [at, byte] of frames.entries())
+      if (isDead[byte >> 7]) frames[at] = still[byte >> 6]!;
     return frames;
   };
-  const text = (): Buffer =>
-    Buffer.from(
-      samplesOf(even())
-        .map((sample, at) => `${sample}${at % 2 ? '\n' : ','}`)
-        .join(''),
-    );
-  /** By the baud rate that follows the knock. The last two are for the maker's own test. */
+  const text = (): Buffer => {
+    const numbers = samplesOf(even()).map((sample, at) => `${sample}${at % 2 ? '\n' : ','}`);
+    return Buffer.from(numbers.join(''));
+  };
+  /** The modes, by the baud rate after the 110-300-110 knock. The last two are for the maker's test. */
   const modes: Record<number, () => Buffer | undefined> = {
-    300: around.isRecorded ? even : noise,
+    300: context.isRecorded ? even : noise,
     19_200: rawFrames,
     1200: () => Buffer.from('9000\n'.repeat(100)),
     38_400: text,
   };
-  // With no way to be told, it plays the mode that getrnd uses by default.
-  let mode = modes[around.seesLine ? 300 : 19_200]!;
+  // If baud rates cannot be seen, start in the mode that getrnd selects by default.
+  let mode = modes[context.seesLine ? 300 : 19_200]!;
   let rates: number[] = [];
   return {
     next: () => mode(),
@@ -54,9 +52,10 @@ export function trueRngProProtocol(around: StreamSurroundings): StreamProtocol {
       if (baud === rates.at(-1)) return;
       const hasKnocked = rates.join() === '110,300,110';
       rates = [...rates.slice(-2), baud];
-      if (!hasKnocked || suffers('stuck-mode')) return;
-      [mode, rates] = [modes[baud] ?? mode, [baud === 300 ? 0 : baud]];
-      around.flush();
+      if (!hasKnocked || hasFault('stuck-mode')) return;
+      mode = modes[baud] ?? mode;
+      rates = [baud === 300 ? 0 : baud];
+      context.flush();
     },
   };
 }
