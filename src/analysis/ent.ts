@@ -12,13 +12,13 @@ export interface EntFigures {
   serialCorrelation: number | null;
 }
 
-/** Two 24-bit coordinates. */
+/** A Monte Carlo point is two 24-bit coordinates. */
 export const POINT_BYTES = 6;
-/** So many products of two bytes fit in 31 bits. */
+/** The sum of this many products of two bytes fits in 31 bits. */
 const SUMMED_AT_ONCE = 32_768;
 const RADIUS_SQUARED = (2 ** 24 - 1) ** 2;
 
-/** The figures of John Walker's ENT, in constant memory. */
+/** Computes the figures of John Walker's ENT, in constant memory. */
 export class Ent {
   readonly counts = new Float64Array(256);
   #first: number | undefined;
@@ -34,8 +34,10 @@ export class Ent {
       let products = 0;
       const counts = new Int32Array(256);
       for (let at = start, end = Math.min(bytes.length, at + SUMMED_AT_ONCE); at < end; at++) {
-        products = (products + Math.imul(last, (last = bytes[at]!))) | 0;
-        counts[last]!++;
+        const byte = bytes[at]!;
+        products = (products + Math.imul(last, byte)) | 0;
+        counts[byte]!++;
+        last = byte;
       }
       for (let value = 0; value < 256; value++) this.counts[value]! += counts[value]!;
       this.#neighbourProducts += products;

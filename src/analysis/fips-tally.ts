@@ -3,19 +3,20 @@ import { loadKernels, probeBytes, trustIf, type Kernels } from '../entropy/kerne
 export const FIPS_BLOCK = 2500;
 const LONG_RUN = 26;
 
-/** A tally counts the 16 nibbles, then runs of 1 to 5 and of more zeros, the same of ones, and is 1 at a long run. */
-export const [RUNS_AT, LONG_RUN_AT] = [16, 28];
+/** A tally's layout: 16 nibble counts, 6 run counts for zeros, 6 for ones, and a long-run flag. */
+export const RUNS_AT = 16;
+export const LONG_RUN_AT = 28;
 type Tally = (block: Uint8Array) => Int32Array;
 
 export function plainTally(block: Uint8Array): Int32Array {
   const tally = new Int32Array(LONG_RUN_AT + 1);
   const bitAt = (at: number): number => (block[at >> 3]! >> (7 - (at & 7))) & 1;
   for (const byte of block) for (const nibble of [byte >> 4, byte & 15]) tally[nibble]!++;
-  for (let at = 1, length = 1; at <= 8 * FIPS_BLOCK; at++, length++) {
+  for (let at = 1, start = 0; at <= 8 * FIPS_BLOCK; at++) {
     if (at < 8 * FIPS_BLOCK && bitAt(at) === bitAt(at - 1)) continue;
-    tally[RUNS_AT + 6 * bitAt(at - 1) + Math.min(length, 6) - 1]!++;
-    if (length >= LONG_RUN) tally[LONG_RUN_AT] = 1;
-    length = 0;
+    tally[RUNS_AT + 6 * bitAt(at - 1) + Math.min(at - start, 6) - 1]!++;
+    if (at - start >= LONG_RUN) tally[LONG_RUN_AT] = 1;
+    start = at;
   }
   return tally;
 }
@@ -29,10 +30,11 @@ function kernelTally({ call, data }: Kernels): Tally {
   };
 }
 
-/** What it returns holds only until its next call. */
+/** Returns the fastest tally function. Each result is valid only until the next call. */
 export function loadTally(): Tally {
   const kernels = loadKernels();
   if (kernels === undefined) return plainTally;
-  const [tally, probe] = [kernelTally(kernels), probeBytes(FIPS_BLOCK).fill(0, 100, 104)];
+  const tally = kernelTally(kernels);
+  const probe = probeBytes(FIPS_BLOCK).fill(0, 100, 104);
   return trustIf(tally(probe).join() === plainTally(probe).join(), 'FIPS') ? tally : plainTally;
 }

@@ -1,5 +1,5 @@
 import { FIPS_BLOCK, loadTally, LONG_RUN_AT, RUNS_AT } from './fips-tally.js';
-import { sum } from './histogram.js';
+import { onesOf, sum } from './histogram.js';
 
 /** Each test's figure is the number of blocks that failed it. */
 export interface FipsCounts {
@@ -29,7 +29,7 @@ const RUNS = [
 
 let tallyOf: ReturnType<typeof loadTally> | undefined;
 
-/** The FIPS 140-2 tests, block by block. A last part of a block is left out. */
+/** Runs the FIPS 140-2 tests block by block. An incomplete last block is left out. */
 export class Fips {
   readonly counts: FipsCounts = {
     blocks: 0,
@@ -40,7 +40,7 @@ export class Fips {
     longRun: 0,
     continuousRun: 0,
   };
-  /** Begins with the word before the next block. */
+  /** The untested bytes, after the word that primes the next block. */
   #pending: Uint8Array = new Uint8Array(0);
 
   add(bytes: Uint8Array): void {
@@ -57,15 +57,14 @@ export class Fips {
   }
 
   #judge(primed: Uint8Array): Record<Exclude<keyof FipsCounts, 'blocks' | 'failures'>, boolean> {
-    const tally = (tallyOf ??= loadTally())(primed.subarray(PRIMING_BYTES));
+    tallyOf ??= loadTally();
+    const tally = tallyOf(primed.subarray(PRIMING_BYTES));
     const nibbles = tally.subarray(0, RUNS_AT);
     const words = new DataView(primed.buffer, primed.byteOffset, primed.length);
     let continuousRun = false;
     for (let at = 4; at < primed.length; at += 4)
       continuousRun ||= words.getInt32(at) === words.getInt32(at - 4);
-    const ones = sum(
-      nibbles.map((count, n) => count * ((n & 1) + ((n >> 1) & 1) + ((n >> 2) & 1) + (n >> 3))),
-    );
+    const ones = sum(nibbles.map((count, nibble) => count * onesOf(nibble)));
     const poker = (16 * sum(nibbles.map((count) => count * count)) - 5000 ** 2) / 5000;
     return {
       monobit: ones <= ONES[0] || ones >= ONES[1],

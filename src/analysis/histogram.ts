@@ -13,13 +13,13 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
-/** In bits a sample. */
+/** Returns the Shannon entropy in bits a sample. */
 export function shannonEntropy(counts: Float64Array): number {
   const total = sum(counts);
   return sum(counts.map((count) => (count > 0 ? (count / total) * Math.log2(total / count) : 0)));
 }
 
-/** The share of ones in each bit of a byte, from bit 0 up. */
+/** Returns the share of ones in each bit of a byte, from bit 0 up. */
 export function bitShares(counts: Float64Array): number[] {
   const ones = (bit: number): number => sum(counts.filter((_, value) => (value >> bit) & 1));
   return Array.from({ length: 8 }, (_, bit) => ones(bit) / sum(counts));

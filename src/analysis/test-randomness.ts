@@ -24,7 +24,7 @@ export interface TestResult {
 }
 
 const FEWEST_BYTES = PRIMING_BYTES + FIPS_BLOCK;
-/** The share of good blocks that fail, and a ceiling on it that no size of sample can outgrow. */
+/** The share of random blocks that fail FIPS 140-2, and an upper bound on it for the verdict. */
 export const FIPS_FAILURE_RATE = { usual: 1 / 1250, ceiling: 1 / 1000 };
 
 // Random bytes fail with probability under 10^−6. The three bounded tails take 10^−7 each, and the findings
@@ -36,7 +36,7 @@ const BYTE_SIGMA = Math.sqrt((256 ** 2 - 1) / 12);
 
 type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
 
-/** Carries the figures, which need no FIPS block. */
+/** Carries ENT's figures, which can be shown even when there is no whole FIPS block. */
 export class TooFewBytes extends GetrndError {
   constructor(
     readonly bytes: number,
@@ -47,9 +47,9 @@ export class TooFewBytes extends GetrndError {
   }
 }
 
-/** The fifteen tests of NIST SP 800-22, and one verdict. */
+/** Runs the fifteen tests of NIST SP 800-22, and gives one verdict. */
 export function testRandomness(input: Bytes, options: StsOptions): Promise<StsResult>;
-/** ENT's figures, the FIPS 140-2 counts and a verdict, in constant memory. */
+/** Computes ENT's figures, the FIPS 140-2 counts and a verdict, in constant memory. */
 export function testRandomness(input: Bytes, options?: { suite?: 'basic' }): Promise<TestResult>;
 export function testRandomness(input: Bytes): Promise<TestResult>;
 export async function testRandomness(
@@ -63,7 +63,7 @@ export async function testRandomness(
   return runBasic(chunks, new RepeatFinder(input instanceof Uint8Array ? input.length : Infinity));
 }
 
-/** The basic suite on two cores, where there are two. */
+/** Runs the basic suite, on two cores if there are two. */
 export async function testLargeSample(chunks: AsyncIterable<Uint8Array>): Promise<TestResult> {
   if (!RepeatThread.isWorthwhile) return testRandomness(chunks);
   const thread = new RepeatThread();
@@ -74,17 +74,20 @@ async function runBasic(
   chunks: Uint8Array[] | AsyncIterable<Uint8Array>,
   repeats: RepeatFinder | RepeatThread,
 ): Promise<TestResult> {
-  const [walker, blocks, inspector] = [new Ent(), new Fips(), new Inspector(null)];
+  const entTest = new Ent();
+  const blocks = new Fips();
+  const inspector = new Inspector(null);
   let bytes = 0;
   for await (const chunk of chunks) {
     await repeats.add(chunk);
-    walker.add(chunk);
+    entTest.add(chunk);
     blocks.add(chunk);
     inspector.add(chunk);
     bytes += chunk.length;
   }
-  if (bytes < FEWEST_BYTES) throw new TooFewBytes(bytes, walker.figures());
-  const [ent, fips] = [walker.figures(), blocks.counts];
+  if (bytes < FEWEST_BYTES) throw new TooFewBytes(bytes, entTest.figures());
+  const ent = entTest.figures();
+  const fips = blocks.counts;
   const points = Math.floor(bytes / POINT_BYTES);
   const { ceiling } = FIPS_FAILURE_RATE;
   const failures = {
@@ -103,13 +106,6 @@ async function runBasic(
     ...(Object.keys(failures) as (keyof typeof failures)[]).filter((name) => failures[name]),
     ...findings.map(({ kind }) => kind),
   ];
-  return {
-    bytes,
-    verdict: failed.length > 0 ? 'fail' : 'pass',
-    failed,
-    findings,
-    ent,
-    fips,
-    histogram: [...walker.counts],
-  };
+  const verdict = failed.length > 0 ? 'fail' : 'pass';
+  return { bytes, verdict, failed, findings, ent, fips, histogram: [...entTest.counts] };
 }

@@ -17,7 +17,7 @@ export class Thread {
     signal?.addEventListener('abort', this.#onAbort);
   }
 
-  /** How many jobs it has yet to finish. */
+  /** The number of unfinished jobs. */
   get load(): number {
     return this.#waiting.length;
   }

@@ -11,7 +11,10 @@ const JOBS = {
   estimate: (index: number, samples: Samples): Estimate[] =>
     [ESTIMATORS[index]!.run(samples)].flat(),
   testStream,
-  searchRepeats: (bytes: Uint8Array): void => (repeats ??= new RepeatFinder()).add(bytes),
+  searchRepeats: (bytes: Uint8Array): void => {
+    repeats ??= new RepeatFinder();
+    repeats.add(bytes);
+  },
   finishRepeats: (): Finding | undefined => repeats?.finish(),
 };
 

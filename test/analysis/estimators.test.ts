@@ -45,7 +45,8 @@ function scoreboard(
   first: number,
   predict: (at: number) => (number | undefined)[],
 ) {
-  const [tally, scores] = [new Tally(), new Array(128).fill(0)];
+  const tally = new Tally();
+  const scores = new Array(128).fill(0);
   let winner = 0;
   for (let at = first; at < values.length; at++) {
     const predictions = predict(at);
@@ -75,7 +76,8 @@ test('t-tuple and LRS count every tuple', () => {
       const text = Buffer.from(samples.values).toString('latin1');
       const shares = [[], []];
       for (let width = 1; ; width++) {
-        const [counts, places] = [new Map(), text.length - width + 1];
+        const counts = new Map();
+        const places = text.length - width + 1;
         for (let at = 0; at < places; at++) bump(counts, text.slice(at, at + width));
         const most = Math.max(...counts.values());
         if (most < 2) break;
@@ -136,7 +138,9 @@ test('MultiMMC and LZ78Y keep a table of contexts', () => {
           bump(table.get(context) ?? table.set(context, new Map()).get(context), values[at - 1]);
         return contexts(at).map((context) => top(table.get(context)));
       };
-      const [models, dictionary, tally] = [new Map(), new Map(), new Tally()];
+      const models = new Map();
+      const dictionary = new Map();
+      const tally = new Tally();
       expect(multiMmc(samples)).toBe(
         scoreboard(samples, 2, (at) => follow(models, at).map(([guess]) => guess)),
       );

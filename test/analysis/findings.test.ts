@@ -91,7 +91,8 @@ test('any 32 bytes that come again are found exactly, however the input is cut',
       fc.nat(40),
       fc.integer({ min: 7, max: 70_000 }),
       (from, gap, more, cut) => {
-        const [length, offset] = [32 + more, from + 32 + more + gap];
+        const length = 32 + more;
+        const offset = from + 32 + more + gap;
         const bytes = noise(Math.max(3000, offset + length + (gap % 3)), `${from} ${gap}`);
         bytes.copyWithin(offset, from, from + length);
         bytes[offset - 1] = ~bytes[from - 1];
@@ -106,7 +107,8 @@ test('any 32 bytes that come again are found exactly, however the input is cut',
 
 test('32 bytes are found from 8 MiB back across the wrap of its memory, and 64 kB from any distance', () => {
   const bytes = noise(30e6);
-  const [near, far] = [Buffer.from(bytes), Buffer.from(bytes)];
+  const near = Buffer.from(bytes);
+  const far = Buffer.from(bytes);
   near.copyWithin(2 ** 24 - 9, 2 ** 23 - 9, 2 ** 23 + 23);
   expect(findingsOf(near)).toMatchObject([{ kind: 'repeat', offset: 2 ** 24 - 9, length: 32 }]);
   const [{ kind, offset, length }] = findingsOf(far.copyWithin(29e6, 1e6, 1e6 + 64_000));
@@ -141,7 +143,8 @@ describe.concurrent('a finding', () => {
   });
 
   test('is in the text, the JSON and the report', async ({ folder }) => {
-    const [file, report] = [join(folder, 'in'), join(folder, 'report.html')];
+    const file = join(folder, 'in');
+    const report = join(folder, 'report.html');
     writeFileSync(file, Buffer.concat([SOUND, SOUND.subarray(0, 40)]));
     const { code, text } = await getrnd('test', file, '--report', report);
     const { findings } = JSON.parse((await getrnd('test', file, '--json')).text);
@@ -151,7 +154,8 @@ describe.concurrent('a finding', () => {
   });
 
   test('that is missed still leaves no green pass above a low estimate', async ({ folder }) => {
-    const [file, report] = [join(folder, 'in'), join(folder, 'report.html')];
+    const file = join(folder, 'in');
+    const report = join(folder, 'report.html');
     const bytes = noise(100_000);
     // Too short for a repeat, but the estimators see twenty copies.
     for (let copy = 1; copy < 20; copy++) bytes.copyWithin(5000 * copy, 0, 28);
@@ -168,8 +172,10 @@ describe.concurrent('SP 800-22', () => {
       const ones = () =>
         bytes.reduce((sum, byte) => sum + byte.toString(2).replaceAll('0', '').length, 0);
       for (let place = 0, lack = at < 5 ? 501_400 - ones() : 0; lack > 0; place += 13)
-        if ((bytes[place] & (1 << (place % 8))) === 0)
-          [bytes[place], lack] = [bytes[place] | (1 << (place % 8)), lack - 1];
+        if ((bytes[place] & (1 << (place % 8))) === 0) {
+          bytes[place] |= 1 << (place % 8);
+          lack--;
+        }
       return bytes;
     });
     expect((await testRandomness(Buffer.concat(streams), { suite: 'sts' })).failed).toContain(
@@ -211,7 +217,8 @@ describe.concurrent('SP 800-22', () => {
 test('the command finds in a large file, on two threads, what the library does', async ({
   folder,
 }) => {
-  const [file, bytes] = [join(folder, 'large.bin'), noise(12e6)];
+  const file = join(folder, 'large.bin');
+  const bytes = noise(12e6);
   bytes.copy(bytes, 11_000_001, 3_000_001, 3_000_033);
   writeFileSync(file, bytes);
   const { code, text } = await getrnd('test', file, '--json');

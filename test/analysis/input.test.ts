@@ -9,7 +9,8 @@ async function read(file: Buffer | string, options = {}, piece = 70_000) {
     for (let all = Buffer.from(file); all.length > 0; all = all.subarray(piece))
       yield all.subarray(0, piece);
   }
-  const [warnings, parts] = [[], []];
+  const warnings = [];
+  const parts = [];
   const { chunks, reading } = await decodeInput('f', pieces(), {
     bitOrder: 'msb',
     wants: 'bytes',

@@ -56,7 +56,8 @@ test('streams need not end on a byte, and a test that cannot use them gives null
 });
 
 test.for([60, 64, 77, 101])('a transform of %i points equals the definition', (length) => {
-  const [transform, points] = [transformOf(length), noise(2 * length)];
+  const transform = transformOf(length);
+  const points = noise(2 * length);
   transform.input.set(points);
   const result = transform.run();
   for (let k = 0; k < length; k++) {

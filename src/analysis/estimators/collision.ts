@@ -1,8 +1,9 @@
 import { bitsOf, Z, type Estimate, type Samples } from './estimator.js';
 
-/** SP 800-90B §6.3.2, for bits: a value repeats after two of them, or else after three. */
+/** Runs the collision estimate (SP 800-90B §6.3.2). Bits collide after two samples, or else three. */
 export function collision({ values }: Samples): Estimate {
-  let [collisions, used] = [0, 0];
+  let collisions = 0;
+  let used = 0;
   while (used + 1 < values.length) {
     const time = 2 + (values[used]! ^ values[used + 1]!);
     if (used + time > values.length) break;
@@ -13,6 +14,6 @@ export function collision({ values }: Samples): Estimate {
   const threes = used - 2 * collisions;
   const variance = (threes * (1 - threes / collisions)) / (collisions - 1);
   const mean = Math.max(2, used / collisions - Z * Math.sqrt(variance / collisions));
-  // The standard's equation comes to mean = 2 + 2p(1 − p).
+  // For bits, the standard's equation reduces to mean = 2 + 2p(1 − p).
   return mean < 2.5 ? bitsOf(0.5 + Math.sqrt(1.25 - mean / 2)) : 1;
 }

@@ -7,13 +7,14 @@ const DICTIONARY_BLOCKS = 1000;
 /** Allows for the dependence between the distances. */
 const SIGMA_FACTOR = 0.5907;
 
-/** SP 800-90B §6.3.4, for bits: Maurer's universal statistic. */
+/** Runs the compression estimate (SP 800-90B §6.3.4) on bits: Maurer's universal statistic. */
 export function compression({ values }: Samples): Estimate {
   const blocks = Math.floor(values.length / BLOCK_BITS);
   const tested = blocks - DICTIONARY_BLOCKS;
   if (tested < 1) return null;
   const lastSeen = new Int32Array(BLOCK_VALUES);
-  let [total, squares] = [0, 0];
+  let total = 0;
+  let squares = 0;
   for (let block = 1; block <= blocks; block++) {
     let value = 0;
     for (let bit = BLOCK_BITS * (block - 1); bit < BLOCK_BITS * block; bit++)
@@ -32,17 +33,14 @@ export function compression({ values }: Samples): Estimate {
   return bitsOf(solveFalling(expected, mean, 1 / BLOCK_VALUES, 1)) / BLOCK_BITS;
 }
 
-/** The standard's G(z), with its double sum gathered by distance. */
+/** Computes the standard's G(z), with its double sum grouped by distance. */
 function g(z: number, blocks: number): number {
   let total = 0;
-  for (
-    let distance = 2, missed = 1 - z;
-    distance <= blocks && missed > 1e-20;
-    distance++, missed *= 1 - z
-  ) {
+  for (let distance = 2, missed = 1 - z; distance <= blocks && missed > 1e-20; distance++) {
     const weight =
       z * (blocks - Math.max(distance, DICTIONARY_BLOCKS)) + Number(distance > DICTIONARY_BLOCKS);
     total += Math.log2(distance) * missed * weight;
+    missed *= 1 - z;
   }
   return (z * total) / (blocks - DICTIONARY_BLOCKS);
 }

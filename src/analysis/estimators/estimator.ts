@@ -4,13 +4,13 @@ export interface Samples {
   symbols: number;
 }
 
-/** Bits a sample, or null where there is too little data. */
+/** Min-entropy in bits a sample, or null if there is too little data. */
 export type Estimate = number | null;
 
-/** The 99.5th percentile of the normal distribution. The standard rounds it to 2.576; NIST's tool does not. */
+/** The normal distribution's 99.5th percentile, unrounded as in NIST's tool (not 2.576). */
 export const Z = 2.5758293035489008;
 
-/** The upper end of the 99% confidence interval of a share. */
+/** Returns the upper end of the 99% confidence interval of a share. */
 export function upperBound(share: number, samples: number): number {
   return Math.min(1, share + Z * Math.sqrt((share * (1 - share)) / (samples - 1)));
 }

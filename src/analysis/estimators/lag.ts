@@ -4,14 +4,14 @@ import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const LAGS = 128;
 
-/** SP 800-90B §6.3.8: each lag predicts the value that far back. */
+/** Runs the lag estimate (SP 800-90B §6.3.8): each lag predicts the value that far back. */
 export function lag({ values, symbols }: Samples): Estimate {
   const tally = new Tally();
   const board = new Scoreboard(LAGS, tally);
   const planes = Array.from({ length: 32 - Math.clz32(symbols - 1) }, (_, bit) =>
     planeOf(values, bit),
   );
-  // Which places hold a sample at all.
+  // A mask of the positions that hold a sample and not margin.
   const present = planeOf(new Uint8Array(values.length).fill(1), 0);
   for (let start = 0; start < values.length; start += STRETCH) {
     const first = (LAGS + start) >> 5;
@@ -20,14 +20,14 @@ export function lag({ values, symbols }: Samples): Estimate {
     for (const plane of planes) keepEqual(board.hits, plane, first);
     if (isEdge) {
       keepEqual(board.hits, present, first);
-      board.hits.forEach((_, at) => (board.hits[at]! &= present[first + (at % WORDS)]!));
+      for (const at of board.hits.keys()) board.hits[at]! &= present[first + (at % WORDS)]!;
     }
     board.score(Math.min(STRETCH, values.length - start));
   }
   return tally.estimate(values.length - 1, symbols);
 }
 
-/** One bit of every sample, so that 32 samples are compared at once. It has a margin at both ends. */
+/** Packs one bit of every sample, with a margin at both ends, so that 32 are compared at once. */
 function planeOf(values: Uint8Array, bit: number): Int32Array {
   const words = new Int32Array((LAGS + values.length + 2 * STRETCH) >> 5);
   for (let at = 0; at < values.length; at++)
@@ -36,11 +36,14 @@ function planeOf(values: Uint8Array, bit: number): Int32Array {
 }
 
 function keepEqual(hits: Int32Array, plane: Int32Array, first: number): void {
-  for (let distance = 1, to = 0; distance <= LAGS; distance++) {
+  for (let distance = 1; distance <= LAGS; distance++) {
     const shift = -distance & 31;
-    for (let word = first, from = first + (-distance >> 5); word < first + WORDS; word++, from++) {
-      const earlier = (plane[from]! >>> shift) | ((plane[from + 1]! << 1) << (31 - shift));
-      hits[to++]! &= ~(plane[word]! ^ earlier);
+    const from = first + (-distance >> 5);
+    const to = (distance - 1) * WORDS;
+    for (let word = 0; word < WORDS; word++) {
+      const earlier =
+        (plane[from + word]! >>> shift) | ((plane[from + word + 1]! << 1) << (31 - shift));
+      hits[to + word]! &= ~(plane[first + word]! ^ earlier);
     }
   }
 }

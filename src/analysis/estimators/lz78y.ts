@@ -4,7 +4,7 @@ import { same, Tally } from './prediction.js';
 
 const MOST_CONTEXTS = 65_536;
 
-/** SP 800-90B §6.3.10: of all known contexts, the one with the commonest follower predicts. */
+/** Runs the LZ78Y estimate (SP 800-90B §6.3.10): the context with the commonest follower predicts. */
 export function lz78y({ values, symbols }: Samples): Estimate {
   const tally = new Tally();
   (symbols === 2 ? predictBits : predictSamples)(values, tally);
@@ -17,12 +17,13 @@ function predictSamples(values: Uint8Array, tally: Tally): void {
   let known = 0;
   for (let at = LONGEST_CONTEXT; at < values.length; at++) {
     let depth = 0;
-    for (let context = EMPTY_CONTEXT; depth < LONGEST_CONTEXT; path[++depth] = context) {
+    for (let context = EMPTY_CONTEXT; depth < LONGEST_CONTEXT; depth++) {
       context = contexts.extend(context, values[at - depth - 1]!, known < MOST_CONTEXTS);
       if (context === NO_CONTEXT) break;
+      path[depth + 1] = context;
     }
     let prediction = 256;
-    // Longest first: it wins a tie, and gets the last places in the dictionary.
+    // The longest context goes first: it wins a tie, and gets the dictionary's last free entries.
     for (let highest = 0; depth > 0; depth--) {
       const context = path[depth]!;
       const count = contexts.bestCount(context);
@@ -38,10 +39,11 @@ function predictSamples(values: Uint8Array, tally: Tally): void {
   }
 }
 
-/** The same for bits, whose contexts all fit in one array. */
+/** Does the work of `predictSamples` for bits, whose contexts all fit in one array. */
 function predictBits(bits: Uint8Array, tally: Tally): void {
   const counts = new Int32Array(4 << LONGEST_CONTEXT);
-  let [known, longest] = [0, LONGEST_CONTEXT];
+  let known = 0;
+  let longest = LONGEST_CONTEXT;
   for (let at = 0, recent = 0; at < bits.length; at++) {
     const bit = bits[at]!;
     recent = (recent << 1) | bit;
@@ -61,8 +63,8 @@ function predictBits(bits: Uint8Array, tally: Tally): void {
       if (rank > (best | 1)) best = rank | hit;
     }
     if (at > LONGEST_CONTEXT) tally.record(best & 1);
-    // A longer context's count can at most equal that of its last bit alone. Once every three bits
-    // have been seen, each is behind for good, and can never predict again.
+    // A longer context's count is at most that of its last bit alone. Once all 3-bit patterns have
+    // been seen it is strictly lower, so only contexts of one bit can predict from then on.
     if (longest > 1 && at % 64 === 0 && !counts.subarray(8, 16).includes(0)) longest = 1;
   }
 }

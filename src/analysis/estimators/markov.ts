@@ -2,7 +2,7 @@ import type { Estimate, Samples } from './estimator.js';
 
 const LENGTH = 128;
 
-/** SP 800-90B §6.3.3, for bits: the likeliest 128 of them under a first-order model. */
+/** Runs the Markov estimate (SP 800-90B §6.3.3): the likeliest 128 bits under a first-order model. */
 export function markov({ values }: Samples): Estimate {
   const pairs = new Float64Array(4);
   for (let index = 1; index < values.length; index++)
@@ -11,7 +11,8 @@ export function markov({ values }: Samples): Estimate {
   const step = (from: number, to: number): number =>
     pairs[2 * from + to]! / (pairs[2 * from]! + pairs[2 * from + 1]! || 1);
   const candidates = [0, 1].flatMap((first) => {
-    const [other, start] = [1 - first, first === 1 ? ones : 1 - ones];
+    const other = 1 - first;
+    const start = first === 1 ? ones : 1 - ones;
     return [
       start * step(first, first) ** (LENGTH - 1),
       start * step(first, other) ** (LENGTH / 2) * step(other, first) ** (LENGTH / 2 - 1),

@@ -4,7 +4,7 @@ import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const WINDOWS = Int32Array.of(63, 255, 1023, 4095);
 
-/** SP 800-90B §6.3.7: each window predicts its most common value, the latest on a tie. */
+/** Runs MultiMCW (SP 800-90B §6.3.7): each window predicts its commonest value, the latest on a tie. */
 export function multiMcw({ values, symbols }: Samples): Estimate {
   if (values.length <= WINDOWS.at(-1)!) return null;
   const tally = new Tally();
@@ -13,7 +13,7 @@ export function multiMcw({ values, symbols }: Samples): Estimate {
   return tally.estimate(values.length - WINDOWS[0]!, symbols);
 }
 
-/** The windows are odd, so bits never tie: each predicts its majority, 32 bits at a time. */
+/** Predicts each window's majority, 32 bits at a time. The windows are odd, so bits never tie. */
 function predictBits(bits: Uint8Array, tally: Tally): void {
   const board = new Scoreboard(WINDOWS.length, tally);
   const ones = new Int32Array(WINDOWS.length);
@@ -24,12 +24,12 @@ function predictBits(bits: Uint8Array, tally: Tally): void {
     for (let which = 0; which < WINDOWS.length; which++) {
       const window = WINDOWS[which]!;
       let count = ones[which]!;
-      for (let word = 0, at = start; word < WORDS; word++) {
+      for (let word = 0; word < WORDS; word++) {
         let hits = 0;
-        for (let step = 0; step < 32 && at < end; step++, at++) {
+        for (let at = start + 32 * word, stop = Math.min(end, at + 32); at < stop; at++) {
           const bit = bits[at]!;
           if (at >= window) {
-            hits |= (((2 * count - window) >>> 31) ^ bit) << step;
+            hits |= (((2 * count - window) >>> 31) ^ bit) << ((at - start) & 31);
             count -= bits[at - window]!;
           }
           count += bit;
@@ -45,7 +45,8 @@ function predictBits(bits: Uint8Array, tally: Tally): void {
 function predictSamples(values: Uint8Array, symbols: number, tally: Tally): void {
   const counts = new Int32Array(WINDOWS.length * symbols);
   const lastSeen = new Int32Array(symbols);
-  const [modes, scores] = [new Int32Array(WINDOWS.length), new Int32Array(WINDOWS.length)];
+  const modes = new Int32Array(WINDOWS.length);
+  const scores = new Int32Array(WINDOWS.length);
   let winner = 0;
   for (let at = 0; at < values.length; at++) {
     const value = values[at]!;
@@ -57,8 +58,8 @@ function predictSamples(values: Uint8Array, symbols: number, tally: Tally): void
       counts[row + value]!++;
       if (at >= WINDOWS[which]!) {
         const hit = same(mode, value);
-        if ((scores[which]! += hit) >= scores[winner]! && which !== winner && hit === 1)
-          winner = which;
+        scores[which]! += hit;
+        if (scores[which]! >= scores[winner]! && which !== winner && hit === 1) winner = which;
         const leaving = values[at - WINDOWS[which]!]!;
         counts[row + leaving]!--;
         // A mode that still has over half of the window needs no search.

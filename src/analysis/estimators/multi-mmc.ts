@@ -6,17 +6,14 @@ import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const MOST_ENTRIES = 100_000;
 
-/**
- * SP 800-90B §6.3.9: Markov models of orders 1 to 16. As in NIST's tool, a winner that has no
- * prediction does not end a run of correct ones.
- */
+/** Runs the MultiMMC estimate (SP 800-90B §6.3.9): Markov models of orders 1 to 16. */
 export function multiMmc({ values, symbols }: Samples): Estimate {
   const tally = new Tally();
   (symbols === 2 ? predictBits : predictSamples)(values, tally);
   return tally.estimate(values.length - 2, symbols);
 }
 
-/** One order at a time over all the samples, so that its tables stay in the processor's cache. */
+/** Runs one order at a time over all the samples, so that its tables stay in the processor's cache. */
 function predictSamples(values: Uint8Array, tally: Tally): void {
   requireRoomFor(8 * values.length);
   const contextAt = new Int32Array(values.length).fill(EMPTY_CONTEXT);
@@ -35,7 +32,7 @@ function predictSamples(values: Uint8Array, tally: Tally): void {
   }
 }
 
-/** A bit for each sample. It finds the next shorter order's contexts in `contextAt`, and leaves its own. */
+/** Returns a hit bit and a guess bit for each sample. Extends the contexts in `contextAt` by one. */
 function predictWithOrder(
   order: number,
   values: Uint8Array,
@@ -43,14 +40,15 @@ function predictWithOrder(
 ): { hits: Int32Array; guesses: Int32Array } {
   const contexts = new Contexts(MOST_ENTRIES);
   const words = WORDS * Math.ceil(values.length / STRETCH);
-  const [hits, guesses] = [new Int32Array(words), new Int32Array(words)];
+  const hits = new Int32Array(words);
+  const guesses = new Int32Array(words);
   for (let at = order, entries = 0; at < values.length; at++) {
     const hasRoom = entries < MOST_ENTRIES;
     let context = contextAt[at]!;
-    if (context !== NO_CONTEXT)
-      context = contextAt[at] = contexts.extend(context, values[at - order]!, hasRoom);
+    if (context !== NO_CONTEXT) context = contexts.extend(context, values[at - order]!, hasRoom);
+    contextAt[at] = context;
     if (context === NO_CONTEXT) {
-      // If its shorter context was turned away, this entry takes room but can never be found.
+      // An entry whose shorter context did not fit counts towards the limit, but can never be found.
       if (hasRoom) entries++;
       continue;
     }
@@ -63,7 +61,7 @@ function predictWithOrder(
   return { hits, guesses };
 }
 
-/** The same for bits, whose contexts all fit in one array. Each order takes 32 bits at a time. */
+/** Does the work of `predictSamples` for bits, 32 at a time. Their contexts all fit in one array. */
 function predictBits(bits: Uint8Array, tally: Tally): void {
   const board = new Scoreboard(LONGEST_CONTEXT, tally);
   const { hits, abstentions } = board;
@@ -93,8 +91,9 @@ function predictBits(bits: Uint8Array, tally: Tally): void {
         continue;
       }
       if (other === 0) silent |= 1 << step;
-      if (start + step >= order && entries[order]! < MOST_ENTRIES)
-        entries[order]! += counts[entry] = 1;
+      if (start + step < order || entries[order]! >= MOST_ENTRIES) continue;
+      counts[entry] = 1;
+      entries[order]!++;
     }
     const place = (order - 1) * WORDS + ((start % STRETCH) >> 5);
     hits[place] = right;

@@ -2,20 +2,20 @@ import { onesOf } from '../histogram.js';
 import { solveFalling } from '../probability.js';
 import { bitsOf, upperBound, type Estimate } from './estimator.js';
 
-/** How a predictor did, and what SP 800-90B §6.3.7 to §6.3.10 make of that. */
+/** Counts a predictor's hits and its longest run, for the estimates of SP 800-90B §6.3.7 to §6.3.10. */
 export class Tally {
   #correct = 0;
   #run = 0;
   #longestRun = 0;
 
-  /** `hit` is 1 or 0: a branch on a random outcome would cost more than the prediction. */
+  /** Records a hit (1) or a miss (0), as a number because a branch would be mispredicted. */
   record(hit: number): void {
     this.#correct += hit;
     this.#run = (this.#run + 1) * hit;
     if (this.#run > this.#longestRun) this.#longestRun = this.#run;
   }
 
-  /** 32 outcomes, the first the lowest. */
+  /** Records 32 outcomes, the first in the lowest bit. */
   recordWord(hits: number): void {
     this.#correct += onesOf(hits);
     const misses = ~hits;
@@ -40,7 +40,7 @@ export class Tally {
   }
 }
 
-/** Feller's approximation. Its root x is so near 1 that x − 1 is what is kept. */
+/** Applies Feller's approximation. Its root x is so near 1 that `excess` holds x − 1 instead. */
 function logChanceOfNoRun(p: number, run: number, trials: number): number {
   const q = 1 - p;
   let excess = 0;
@@ -51,7 +51,7 @@ function logChanceOfNoRun(p: number, run: number, trials: number): number {
   );
 }
 
-/** 1 if two samples are equal, else 0, with no branch. */
+/** Returns 1 if two samples are equal, else 0, with no branch. */
 export function same(a: number, b: number): number {
   return ((a ^ b) - 1) >>> 31;
 }

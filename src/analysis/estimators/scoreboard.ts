@@ -10,9 +10,9 @@ export const WORDS = STRETCH / 32;
  * within a stretch are followed step by step; the rest get their hits in one sum.
  */
 export class Scoreboard {
-  /** For each predictor, a bit for each sample of the stretch: whether it was right. */
+  /** A bit for each predictor and each sample of the stretch, set if the prediction was right. */
   readonly hits: Int32Array;
-  /** The same, for whether it had nothing to say. That ends no run, as in NIST's tool. */
+  /** Like `hits`, but set if there was no prediction. As in NIST's tool, that ends no run of hits. */
   readonly abstentions: Int32Array;
   readonly #scores: Int32Array;
   readonly #contenders: Int32Array;
@@ -28,7 +28,7 @@ export class Scoreboard {
     this.#contenders = new Int32Array(predictors);
   }
 
-  /** Bits from `length` on must be clear. */
+  /** Scores the first `length` samples in `hits`. The bits after them must be clear. */
   score(length: number): void {
     const { hits, abstentions, tally } = this;
     const scores = this.#scores;
@@ -38,8 +38,10 @@ export class Scoreboard {
     for (let which = 0; which < scores.length; which++) {
       let score = scores[which]!;
       for (let word = 0; word < WORDS; word++) score += onesOf(hits[which * WORDS + word]!);
-      if (score >= scores[winner]!) contenders[count++] = which;
-      else scores[which] = score;
+      if (score >= scores[winner]!) {
+        contenders[count] = which;
+        count++;
+      } else scores[which] = score;
     }
     if (count === 1) return this.#scoreLeaderAlone(length);
     for (let step = 0; step < length; step++) {
@@ -48,16 +50,18 @@ export class Scoreboard {
       for (let index = 0; index < count; index++) {
         const which = contenders[index]!;
         const hit = (hits[which * WORDS + (step >> 5)]! >> step) & 1;
-        if ((scores[which]! += hit) >= scores[winner]! && which !== winner && hit === 1)
-          winner = which;
+        scores[which]! += hit;
+        if (scores[which]! >= scores[winner]! && which !== winner && hit === 1) winner = which;
       }
     }
     this.#winner = winner;
   }
 
   #scoreLeaderAlone(length: number): void {
-    for (let at = this.#winner * WORDS, left = length; left > 0; at++, left -= 32) {
-      const [hits, silent] = [this.hits[at]!, this.abstentions[at]!];
+    for (let left = length; left > 0; left -= 32) {
+      const at = this.#winner * WORDS + ((length - left) >> 5);
+      const hits = this.hits[at]!;
+      const silent = this.abstentions[at]!;
       this.#scores[this.#winner]! += onesOf(hits);
       if (silent === 0 && left >= 32) this.tally.recordWord(hits);
       else

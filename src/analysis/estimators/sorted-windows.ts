@@ -3,9 +3,8 @@ const LARGEST_BUCKET = 200;
 const BATCH = 4096;
 
 /**
- * For bits with no long repeat, which is any sound source: how much each suffix, in order, shares
- * with the one before. Sorting only their first 50 or so bits is several times faster than a suffix
- * array. Undefined where those are not enough.
+ * Returns the longest-common-prefix array of bits by sorting only each suffix's first 50 or so,
+ * which is several times faster than a suffix array. Returns undefined if a repeat is longer.
  */
 export function sharedByWindows(bits: Uint8Array): Int32Array | undefined {
   const n = bits.length;
@@ -17,12 +16,17 @@ export function sharedByWindows(bits: Uint8Array): Int32Array | undefined {
   });
   for (let head = 0, total = 0; head < starts.length; head++) {
     if (starts[head]! > LARGEST_BUCKET) return undefined;
-    starts[head] = total += starts[head]!;
+    total += starts[head]!;
+    starts[head] = total;
   }
   const tails = new Uint32Array(n);
   inBatches(bits, headBits, 0, (heads, batch) => {
     // Two loops, so that no scattered store waits for a scattered load.
-    for (let at = 0; at < heads.length; at++) heads[at] = --starts[heads[at]!]!;
+    for (let at = 0; at < heads.length; at++) {
+      const rank = starts[heads[at]!]! - 1;
+      starts[heads[at]!] = rank;
+      heads[at] = rank;
+    }
     for (let at = 0; at < heads.length; at++) tails[heads[at]!] = batch[at]!;
   });
   sortBuckets(tails, starts);
@@ -45,16 +49,18 @@ export function sharedByWindows(bits: Uint8Array): Int32Array | undefined {
   return shared.includes(width) ? undefined : shared;
 }
 
-/** Shows each suffix's first bits, and its next 32. Past the end they are zeros. */
+/** Calls `visit` with each suffix's first `headBits` bits and its next 32, padded with zeros. */
 function inBatches(
   bits: Uint8Array,
   headBits: number,
   from: number,
   visit: (heads: Int32Array, tails: Uint32Array) => void,
 ): void {
-  const [heads, tails] = [new Int32Array(BATCH), new Uint32Array(BATCH)];
+  const heads = new Int32Array(BATCH);
+  const tails = new Uint32Array(BATCH);
   const fill = (start: number, count: number): void => {
-    for (let at = 1 - headBits - 32, next = start, head = 0, tail = 0; at < count; at++, next++) {
+    for (let at = 1 - headBits - 32, head = 0, tail = 0; at < count; at++) {
+      const next = start + at + headBits + 31;
       head = ((head << 1) | (tail >>> 31)) & ((1 << headBits) - 1);
       tail = (tail << 1) | (next < bits.length ? bits[next]! : 0);
       if (at < 0) continue;
@@ -81,7 +87,7 @@ function sortBuckets(tails: Uint32Array, starts: Int32Array): void {
   }
 }
 
-/** In the memory of `tails`. */
+/** Overwrites the sorted `tails` with the length of each one's common prefix with the one before. */
 function toShared(tails: Uint32Array, starts: Int32Array, headBits: number): Int32Array {
   const shared = new Int32Array(tails.buffer);
   for (let head = 0, lastHead = 0, lastTail = 0; head + 1 < starts.length; head++) {

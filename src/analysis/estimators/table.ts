@@ -9,11 +9,11 @@ import { multiMcw } from './multi-mcw.js';
 import { multiMmc } from './multi-mmc.js';
 import { tuples } from './tuples.js';
 
-export interface Estimator {
+interface Estimator {
   names: string[];
   run: (samples: Samples) => Estimate | Estimate[];
   bitsOnly?: boolean;
-  /** Its rough time for a bit and for a wider sample, for scheduling and progress. */
+  /** The rough time for one bit and for one wider sample, for scheduling and progress. */
   cost: [bit: number, sample: number];
 }
 

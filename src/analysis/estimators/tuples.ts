@@ -3,12 +3,12 @@ import { bitsOf, upperBound, type Estimate, type Samples } from './estimator.js'
 import { sharedByWindows } from './sorted-windows.js';
 import { sharedBySuffixes } from './suffix-array.js';
 
-/** Tuples this common go to the t-tuple estimate; longer, rarer ones to the other. */
+/** Tuples that occur this often go to the t-tuple estimate; longer, rarer ones to the LRS estimate. */
 const COMMON = 35;
-/** Up to this length, which sound data stays under, each length has its place in a table. */
+/** Tuples shorter than this, as all repeats in sound data are, are counted in a table by length. */
 const SHORT = 4096;
 
-/** SP 800-90B §6.3.5 and §6.3.6: the t-tuple and the longest repeated substring estimates. */
+/** Runs the t-tuple and the longest repeated substring estimates (SP 800-90B §6.3.5 and §6.3.6). */
 export function tuples({ values, symbols }: Samples): [Estimate, Estimate] {
   const n = values.length;
   requireRoomFor(6 * n);
@@ -24,11 +24,12 @@ export function tuples({ values, symbols }: Samples): [Estimate, Estimate] {
   return [estimate(chance), estimate(rareTuples(shared, longest, scratch))];
 }
 
-/** The highest chance a sample that a common tuple implies, and the length of the longest of them. */
+/** Returns the highest chance a sample that common tuples imply, and their greatest length. */
 function commonTuples(shared: Int32Array, stack: Int32Array): { chance: number; longest: number } {
   const n = shared.length;
   const mostCommon = new Int32Array(SHORT);
-  let [logChance, longest] = [-Infinity, 0];
+  let logChance = -Infinity;
+  let longest = 0;
   const weigh = (size: number, length: number): void => {
     logChance = Math.max(logChance, Math.log(size / (n - length + 1)) / length);
     longest = Math.max(longest, length);
@@ -38,7 +39,8 @@ function commonTuples(shared: Int32Array, stack: Int32Array): { chance: number; 
   for (let rank = 1, top = 0, open = 0; rank <= n; rank++) {
     const length = rank < n ? shared[rank]! : 0;
     while (open > length) {
-      const first = stack[--top]!;
+      top--;
+      const first = stack[top]!;
       const size = rank - first;
       if (size >= COMMON) {
         if (open >= SHORT) weigh(size, open);
@@ -51,11 +53,11 @@ function commonTuples(shared: Int32Array, stack: Int32Array): { chance: number; 
     open = length;
   }
   // A shorter tuple that is no commoner implies a lower chance, so the lengths between do not count.
-  mostCommon.forEach((size, length) => size > 0 && weigh(size, length));
+  for (const [length, size] of mostCommon.entries()) if (size > 0) weigh(size, length);
   return { chance: Math.exp(logChance), longest };
 }
 
-/** The same from the pairs of equal tuples that are longer than `common`. Their groups are small. */
+/** Returns the highest chance a sample that equal tuples longer than `common` imply. */
 function rareTuples(shared: Int32Array, common: number, pairs: Int32Array): number {
   const n = shared.length;
   pairs.fill(0);
@@ -63,8 +65,9 @@ function rareTuples(shared: Int32Array, common: number, pairs: Int32Array): numb
   for (let rank = 1; rank < n; rank++) {
     let length = shared[rank]!;
     if (length > longest) longest = length;
-    for (let other = rank - 1; length > common; length = Math.min(length, shared[other--]!)) {
+    for (let other = rank - 1; length > common; other--) {
       pairs[length]!++;
+      length = Math.min(length, shared[other]!);
     }
   }
   let logChance = -Infinity;

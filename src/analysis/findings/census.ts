@@ -1,7 +1,8 @@
 import { grouped } from '../../support/sizes.js';
 import { hexOf, ODDS, type Finding } from './finding.js';
 
-export const [LF, CR] = [10, 13];
+export const LF = 10;
+export const CR = 13;
 const CR_LF = (CR << 8) | LF;
 /** Random bytes have a run of this length once in 10^21. */
 const NEVER_BY_CHANCE = 10;
@@ -9,7 +10,7 @@ const NEVER_BY_CHANCE = 10;
 /** Counts the values, the CR LF pairs and the runs, in one pass. */
 export class Census {
   bytes = 0;
-  /** Without the long runs, so that padding does not look like a bias. */
+  /** The count of each value, leaving out long runs so that padding does not look like a bias. */
   readonly counts = new Float64Array(256);
   crLfs = 0;
   #longRuns = 0;
@@ -27,12 +28,12 @@ export class Census {
       else if (((last << 8) | byte) === CR_LF) this.crLfs++;
       last = byte;
     }
-    counts.forEach((count, value) => (this.counts[value]! += count));
+    for (let value = 0; value < 256; value++) this.counts[value]! += counts[value]!;
     this.#last = last;
     this.bytes += chunk.length;
   }
 
-  /** Call it once, at the end. Gives the longest run, if chance does not explain it. */
+  /** Reports the longest run, if chance does not explain it. Call it once, at the end. */
   finish(): Finding | undefined {
     this.#endRun();
     const { length, offset, value } = this.#longest;
@@ -46,11 +47,13 @@ export class Census {
     return { kind: 'run', message, offset, length };
   }
 
-  /** The byte at `offset` is the same as the one before. */
+  /** Records that the byte at `offset` equals the one before it. */
   #continueRun(value: number, offset: number): void {
-    if (offset === this.#run.offset + this.#run.length) return void this.#run.length++;
-    this.#endRun();
-    this.#run = { length: 2, offset: offset - 1, value };
+    if (offset !== this.#run.offset + this.#run.length) {
+      this.#endRun();
+      this.#run = { length: 1, offset: offset - 1, value };
+    }
+    this.#run.length++;
   }
 
   #endRun(): void {

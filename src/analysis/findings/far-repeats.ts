@@ -4,13 +4,13 @@ import { fingerprint } from '../../entropy/health/marks.js';
 const SLOTS = 1_400_000;
 const PROBES = 16;
 
-/** Remembers where a few stretches of a long input stood, by their fingerprints alone. */
+/** A hash table from fingerprints to offsets, for repeats too far apart for the ring buffer. */
 export class FarMemory {
   readonly #fingerprints = new Int32Array(2 * SLOTS);
   /** One more than the offset, so that 0 is a free slot. */
   readonly #places = new Float64Array(SLOTS);
 
-  /** Gives the offset of an earlier copy of the stretch, or else notes this one. */
+  /** Returns the offset of an earlier copy of `stretch`. If there is none, records this one. */
   recall(stretch: Uint8Array, offset: number): number | undefined {
     const [hash, a, b] = fingerprint(stretch, 0, stretch.length, 30);
     const first = hash % SLOTS;

@@ -9,7 +9,7 @@ export class Inspector {
   readonly #census = new Census();
   readonly #health = new HealthWatch();
 
-  /** With null, the caller searches for repeats, and gives the result to `finish`. */
+  /** If `repeats` is null, the caller searches for repeats and passes the result to `finish`. */
   constructor(private readonly repeats: RepeatFinder | null = new RepeatFinder()) {}
 
   add(bytes: Uint8Array): void {
@@ -18,12 +18,12 @@ export class Inspector {
     if (this.#census.bytes <= MOST_SEARCHED) this.#health.add(bytes);
   }
 
-  /** Call it once, at the end. */
+  /** Returns the findings. Call it once, at the end. */
   finish(repeat = this.repeats?.finish()): Finding[] {
     const run = this.#census.finish();
     const named = [repeat, run, ...findingsOfValues(this.#census)];
     const findings = named.filter((finding) => finding !== undefined);
-    // The health tests would only say the same again, less clearly.
+    // A health failure is reported only if no clearer finding explains the data.
     const other = findings.length === 0 && this.#health.finish();
     return other ? [other] : findings;
   }

@@ -4,16 +4,17 @@ import { THREAD_MEMORY } from '../../support/script-thread.js';
 import { Thread } from '../threads.js';
 import type { Finding } from './finding.js';
 
-const [SLOTS, SLOT_BYTES] = [4, 1 << 18];
+const SLOTS = 4;
+const SLOT_BYTES = 1 << 18;
 const TABLE_BYTES = 50e6;
 
-/** A `RepeatFinder` on another core, as it takes nearly half of the basic suite's time. */
+/** Runs a `RepeatFinder` on another core, as it takes nearly half of the basic suite's time. */
 export class RepeatThread {
   readonly #thread = new Thread();
-  /** Shared and used again, since copies would pile up in the thread until it collects them. */
+  /** The slots are shared and reused, since copies would pile up until the thread's next collection. */
   readonly #slots = new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
   readonly #jobs: Promise<void>[] = [];
-  #turn = 0;
+  #slot = 0;
 
   static get isWorthwhile(): boolean {
     return availableParallelism() > 1 && hasRoomFor(THREAD_MEMORY + TABLE_BYTES);
@@ -21,7 +22,9 @@ export class RepeatThread {
 
   async add(bytes: Uint8Array): Promise<void> {
     for (let at = 0; at < bytes.length; at += SLOT_BYTES) {
-      const [part, slot] = [bytes.subarray(at, at + SLOT_BYTES), this.#turn++ % SLOTS];
+      const part = bytes.subarray(at, at + SLOT_BYTES);
+      const slot = this.#slot;
+      this.#slot = (slot + 1) % SLOTS;
       await this.#jobs[slot];
       const copy = this.#slots.subarray(slot * SLOT_BYTES).subarray(0, part.length);
       copy.set(part);

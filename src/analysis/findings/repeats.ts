@@ -3,17 +3,17 @@ import { AnchorIndex } from './anchor-index.js';
 import { FarMemory } from './far-repeats.js';
 import { MOST_SEARCHED, type Finding } from './finding.js';
 
-// Of every 25 places in a row, the one with the lowest word is an anchor, and its 8 bytes are indexed. Two
-// copies of 32 bytes therefore have an anchor at the same place (winnowing), though only one in 13 is one.
+// Winnowing: in each window of 25 positions, the one with the lowest word is an anchor, and its 8 bytes
+// are indexed. Two copies of 32 bytes then share an anchor, though only one position in 13 is one.
 const SHORTEST = 32;
 const KEY = 8;
 const WINDOW = SHORTEST - KEY + 1;
 
-/** The latest bytes are kept, so that a match within this reach is checked and measured exactly. */
+/** This many recent bytes are kept, so that a repeat within them is verified and measured exactly. */
 const REACH = 9 << 20;
 const RING = REACH + (1 << 19);
 const LONGEST_CHUNK = 1 << 16;
-/** One anchor in so many is remembered for good: about every 9 kB, so 64 kB miss them once in 1,100. */
+/** One anchor in 700 goes to `FarMemory`: one every 9 kB, which misses 64 kB once in 1,100 times. */
 const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
 
@@ -21,28 +21,28 @@ interface Repeat {
   offset: number;
   length: number;
   distance: number;
-  /** If not, its ends are known only to within some kilobytes. */
+  /** False if the repeat's ends are known only to within some kilobytes. */
   isExact: boolean;
 }
 
 /** Finds stretches that occur twice, in constant memory. */
 export class RepeatFinder {
-  /** The start is mirrored after the end, so that a stretch can be read with no wrap. */
+  /** A ring buffer whose start is mirrored after its end, so that reads need not wrap. */
   readonly #ring: Uint8Array;
   readonly #words: DataView;
   readonly #index: AnchorIndex;
-  /** Of one chunk's anchors: their places in the ring, their windows', and their hashes. */
+  /** Scratch arrays for one chunk: anchor positions, window positions and hashes. */
   readonly #found: Int32Array[];
   readonly #far: FarMemory | undefined;
   #bytes = 0;
-  /** The offset of the next window, and of the last one's anchor. */
+  /** The offsets of the next window and of the previous window's anchor. */
   #window = 0;
   #anchor = -1;
   #count = 0;
   #last: Repeat | undefined;
   #longest: Repeat | undefined;
 
-  /** A known size spares a small sample the 50 MB of tables that a large one needs. */
+  /** Sizes the tables for `mostBytes`, which spares a small sample the full 50 MB. */
   constructor(mostBytes = Infinity) {
     const chunk = Math.min(mostBytes, LONGEST_CHUNK);
     this.#ring = new Uint8Array(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST);
@@ -58,14 +58,15 @@ export class RepeatFinder {
   }
 
   #addChunk(chunk: Uint8Array): void {
-    const [ring, at] = [this.#ring, this.#bytes % RING];
+    const ring = this.#ring;
+    const at = this.#bytes % RING;
     const untilWrap = Math.min(chunk.length, RING - at);
     ring.set(chunk, at);
     ring.set(chunk.subarray(untilWrap));
     if (at < ring.length - RING) ring.set(chunk.subarray(0, ring.length - RING - at), RING + at);
     this.#bytes += chunk.length;
     if (this.#last?.isExact) this.#extend(this.#last);
-    // The last windows wait, as a repeat that one of them begins could not be measured yet.
+    // Hold back the last windows, as a repeat that starts in them could not be measured yet.
     this.#search(this.#bytes - SHORTEST);
   }
 
@@ -90,17 +91,17 @@ export class RepeatFinder {
     const count = this.#winnow(base, bytes - SHORTEST + 1 - base, places, windows);
     for (let at = 0; at < count; at++) hashes[at] = hashAt(this.#words, places[at]!);
     this.#index.prefetch(hashes, count);
-    const isIt = (earlier: number, place: number): boolean =>
+    const isRepeat = (earlier: number, place: number): boolean =>
       this.#check(base + place, (place - earlier + 2 * RING) % RING);
     for (let at = 0; at < count; at++) {
       const hash = hashes[at]!;
       if (hash === 0) continue;
-      this.#index.add(hash, places[at]!, isIt);
+      this.#index.add(hash, places[at]!, isRepeat);
       if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(windows[at]!, base + windows[at]!);
     }
   }
 
-  /** Finds the anchors of the windows that begin before `end`, and gives their count. */
+  /** Finds the anchors of the windows that begin before `end`, and returns their count. */
   #winnow(base: number, end: number, places: Int32Array, windows: Int32Array): number {
     const words = this.#words;
     let at = (this.#window - base) | 0;
@@ -110,7 +111,8 @@ export class RepeatFinder {
     for (const last = end | 0; at < last; at++) {
       const newest = at + WINDOW - 1;
       if (anchor < at) {
-        lowest = words.getInt32((anchor = at), true);
+        anchor = at;
+        lowest = words.getInt32(at, true);
         for (let place = at + 1; place <= newest; place++) {
           const word = words.getInt32(place, true);
           const isLower = -Number(word < lowest); // With no branch, as it cannot be predicted.
@@ -124,13 +126,15 @@ export class RepeatFinder {
         anchor = newest;
       }
       places[count] = anchor;
-      windows[count++] = at;
+      windows[count] = at;
+      count++;
     }
-    [this.#window, this.#anchor] = [base + at, base + anchor];
+    this.#window = base + at;
+    this.#anchor = base + anchor;
     return count;
   }
 
-  /** Whether the anchor at `offset` lies in a repeat at that distance. */
+  /** Checks whether the anchor at `offset` lies in a repeat at `distance`, and records a new one. */
   #check(offset: number, distance: number): boolean {
     const last = this.#last;
     if (last && offset + KEY <= last.offset + last.length) return true;
@@ -172,7 +176,7 @@ export class RepeatFinder {
     return this.#ring[offset % RING] === this.#ring[(offset - distance) % RING];
   }
 
-  /** Two runs of one value are equal, but that is told as a run. */
+  /** Checks for runs of one value, which match each other but are reported as runs, not repeats. */
   #isMostlyRuns({ offset, length }: Repeat): boolean {
     let changes = 0;
     for (let at = offset + 1; at < offset + length && changes < SHORTEST / 4; at++)
@@ -182,7 +186,8 @@ export class RepeatFinder {
 
   #note(repeat: Repeat): void {
     this.#count++;
-    this.#rank((this.#last = repeat));
+    this.#last = repeat;
+    this.#rank(repeat);
   }
 
   #rank(repeat: Repeat): void {
@@ -190,7 +195,7 @@ export class RepeatFinder {
   }
 }
 
-/** Of the 8 bytes there. A run gives 0, and is not indexed. */
+/** Hashes the 8 bytes at `place`. Returns 0 if they are all equal, so that runs are not indexed. */
 function hashAt(words: DataView, place: number): number {
   const first = words.getInt32(place, true);
   const second = words.getInt32(place + 4, true);

@@ -5,95 +5,72 @@ import { CR, LF, type Census } from './census.js';
 import { hexOf, ODDS, type Finding } from './finding.js';
 
 const VALUES = [...Array(256).keys()];
-const [XON, XOFF] = [0x11, 0x13];
-/** A value with under this share of its due counts as missing, since a header may hold a few. */
+const XON = 0x11;
+const XOFF = 0x13;
+/** A value with under this share of its expected count is missing, since a header may hold a few. */
 const SCARCE = 0.1;
-/** So few values can be lost on the way. More than that is the shape of the source. */
+/** A link may lose up to this many values. More missing values come from the source itself. */
 const FEW = 32;
 
 const RAW_PORT = 'set the port raw, with "stty raw -echo -ixon -ixoff", and capture again';
 
-/** The first that fits names the cause. */
-const CAUSES: [
-  fits: (missing: number[], isDoubled: (value: number) => boolean) => boolean,
-  cause: string,
-][] = [
-  [
-    (missing) => missing.filter((value) => value >= 128).length === 128,
-    'the bytes have only seven bits, so set the port to eight data bits with no parity, or capture in binary',
-  ],
-  [
-    (missing) =>
-      missing.length === 128 && missing.every((value) => onesOf(value ^ missing[0]!) % 2 === 0),
-    'the bytes have seven bits and a parity bit, so set the port to eight data bits with no parity',
-  ],
-  [
-    (missing) => missing.length > FEW,
-    'these are not whole random bytes, so measure them with "getrnd assess"',
-  ],
-  [
-    (missing) => missing.includes(XON) || missing.includes(XOFF),
-    `a terminal probably took XON and XOFF for flow control, so ${RAW_PORT}`,
-  ],
-  [
-    (missing, isDoubled) => missing.includes(CR) && isDoubled(LF),
-    `a terminal probably turned each CR into LF, so ${RAW_PORT}`,
-  ],
-  [
-    (missing, isDoubled) => missing.includes(LF) && isDoubled(CR),
-    `a terminal probably turned each LF into CR, so ${RAW_PORT}`,
-  ],
-  [
-    (missing) => missing.includes(CR) || missing.includes(LF),
-    'CR or LF was probably dropped as a line end, so read the port raw and in binary mode, not by lines',
-  ],
-  [
-    (missing) => missing.join() === '0',
-    'the bytes probably passed through a string or a shell variable, so write them straight to a file',
-  ],
-  [
-    (missing) => missing.every((value) => value < 32 || value === 127),
-    `a terminal probably took them for control characters, so ${RAW_PORT}`,
-  ],
-  [() => true, 'look for a range that ends too soon, or a framing byte that the link removes'],
-];
+const lacksTopBit = (missing: number[]): boolean =>
+  missing.filter((value) => value >= 128).length === 128;
 
-/** What the counts of the values show: missing ones, changed line ends, and a bias. */
+function causeOf(missing: number[], isDoubled: (value: number) => boolean): string {
+  if (lacksTopBit(missing))
+    return 'the bytes have only seven bits, so set the port to eight data bits with no parity, or capture in binary';
+  if (missing.length === 128 && missing.every((value) => onesOf(value ^ missing[0]!) % 2 === 0))
+    return 'the bytes have seven bits and a parity bit, so set the port to eight data bits with no parity';
+  if (missing.length > FEW)
+    return 'these are not whole random bytes, so measure them with "getrnd assess"';
+  if (missing.includes(XON) || missing.includes(XOFF))
+    return `a terminal probably took XON and XOFF for flow control, so ${RAW_PORT}`;
+  if (missing.includes(CR) && isDoubled(LF))
+    return `a terminal probably turned each CR into LF, so ${RAW_PORT}`;
+  if (missing.includes(LF) && isDoubled(CR))
+    return `a terminal probably turned each LF into CR, so ${RAW_PORT}`;
+  if (missing.includes(CR) || missing.includes(LF))
+    return 'CR or LF was probably dropped as a line end, so read the port raw and in binary mode, not by lines';
+  if (missing.join() === '0')
+    return 'the bytes probably passed through a string or a shell variable, so write them straight to a file';
+  if (missing.every((value) => value < 32 || value === 127))
+    return `a terminal probably took them for control characters, so ${RAW_PORT}`;
+  return 'look for a range that ends too soon, or a framing byte that the link removes';
+}
+
+/** Reports what the byte counts show: missing values, changed line ends and a bias. */
 export function findingsOfValues(census: Census): Finding[] {
   const { counts } = census;
   const total = sum(counts);
   const missing = missingValues(counts, total);
   const lineEnds = changedLineEnds(census, total);
-  // A few lost or added values tilt the bits too, which is no second fault.
+  // Lost or added values also bias the bits. Even them out, so that one fault is reported once.
   const explained = lineEnds || missing.length > 0 ? [CR, LF] : [];
   if (missing.length <= FEW) explained.push(...missing);
   const others = counts.filter((_, value) => !explained.includes(value));
   const evened = counts.map((count, value) =>
     explained.includes(value) ? sum(others) / others.length : count,
   );
-  const lacksTopBit = missing.filter((value) => value >= 128).length === 128;
   return [
     missing.length > 0 ? describeMissing(missing, counts, total) : undefined,
     lineEnds,
-    lacksTopBit ? undefined : bias(evened),
+    lacksTopBit(missing) ? undefined : bias(evened),
   ].filter((finding) => finding !== undefined);
 }
 
 function missingValues(counts: Float64Array, total: number): number[] {
   const scarce = VALUES.filter((value) => counts[value]! < (SCARCE * total) / 256);
-  // Any set of that size could have been the scarce one, and any size.
+  // Correct for the number of sets of this size, and for the 256 possible sizes.
   const sets = scarce.reduce((ways, _, at) => (ways * (256 - at)) / (at + 1), 256);
-  const chance = binomialTailBound(
-    sum(scarce.map((value) => counts[value]!)),
-    total,
-    scarce.length / 256,
-  );
+  const seen = sum(scarce.map((value) => counts[value]!));
+  const chance = binomialTailBound(seen, total, scarce.length / 256);
   return scarce.length > 0 && sets * chance <= ODDS.missing ? scarce : [];
 }
 
 function describeMissing(missing: number[], counts: Float64Array, total: number): Finding {
   const isDoubled = (value: number): boolean => counts[value]! > (1.4 * total) / 256;
-  const [, cause] = CAUSES.find(([fits]) => fits(missing, isDoubled))!;
+  const cause = causeOf(missing, isDoubled);
   const names = missing.length <= 12 ? missing.map(hexOf).join(', ') : '';
   const subject =
     missing.length === 1
@@ -104,10 +81,9 @@ function describeMissing(missing: number[], counts: Float64Array, total: number)
 }
 
 function changedLineEnds({ counts, crLfs, bytes }: Census, total: number): Finding | undefined {
-  // A source may be rich or poor in these two values, which is another fault.
+  // Accept the rate that the counts of CR and LF predict too, as uneven counts are another fault.
   const chances = [2 ** -16, (counts[CR]! / total) * (counts[LF]! / total)];
-  const [least, most] = [Math.min(...chances), Math.max(...chances)];
-  const chance = Math.min(Math.max(crLfs / bytes, least), most);
+  const chance = Math.min(Math.max(crLfs / bytes, Math.min(...chances)), Math.max(...chances));
   if (!(binomialTailBound(crLfs, bytes, chance) <= ODDS.lineEnds / 2)) return undefined;
   const cause =
     crLfs > chance * bytes
@@ -120,17 +96,16 @@ function changedLineEnds({ counts, crLfs, bytes }: Census, total: number): Findi
 function bias(counts: Float64Array): Finding | undefined {
   const total = sum(counts);
   const shares = bitShares(counts);
-  // Both tails of the whole and of each position share the odds.
+  // The odds are split over 18 tests: both tails, for each of the 8 bits and for all together.
   const isOff = (some: number[]): boolean =>
     binomialTailBound(total * sum(some), total * some.length, 0.5) <= ODDS.bias / 18;
   const off = [...shares.keys()].filter((bit) => isOff([shares[bit]!]));
   if (off.length === 0 && !isOff(shares)) return undefined;
   const percent = (share: number): string => `${(100 * share).toFixed(3)}%`;
-  const worst = shares.indexOf(
-    shares.reduce((a, b) => (Math.abs(b - 0.5) > Math.abs(a - 0.5) ? b : a)),
-  );
+  const deviations = shares.map((share) => Math.abs(share - 0.5));
+  const worst = deviations.indexOf(Math.max(...deviations));
   const rest = shares.filter((_, bit) => bit !== worst);
-  const isAlone = rest.every((share) => 3 * Math.abs(share - 0.5) < Math.abs(shares[worst]! - 0.5));
+  const isAlone = rest.every((share) => 3 * Math.abs(share - 0.5) < deviations[worst]!);
   const standsOut = !isOff(shares) || (off.includes(worst) && (isAlone || !isOff(rest)));
   const message = standsOut
     ? `Bit ${worst} of each byte is 1 in ${percent(shares[worst]!)} of them, not half: look at that data line or that place in the sampling, and hash these bytes before use.`

@@ -10,7 +10,7 @@ export async function* unpack(chunks: Chunks, order: BitOrder): AsyncGenerator<U
     );
 }
 
-/** `onRest` gets the last bits, up to seven, which fill no byte. */
+/** Packs 1-bit samples into bytes. `onRest` gets the last bits, which fill no byte. */
 export async function* pack(
   name: string,
   chunks: Chunks,
@@ -21,12 +21,10 @@ export async function* pack(
   let rest: Uint8Array = new Uint8Array(0);
   for await (const chunk of chunks) {
     const bits = Buffer.concat([rest, chunk]);
-    if (!areBits(bits))
-      throw new GetrndError(
-        'usage',
-        `${name} begins with one bit in each byte, but has larger values later`,
-        AS_BYTES,
-      );
+    if (!areBits(bits)) {
+      const message = `${name} begins with one bit in each byte, but has larger values later`;
+      throw new GetrndError('usage', message, AS_BYTES);
+    }
     const bytes = new Uint8Array(bits.length >> 3);
     for (let at = 0; at < 8 * bytes.length; at++) bytes[at >> 3]! |= bits[at]! << ((at & 7) ^ flip);
     rest = bits.subarray(8 * bytes.length);

@@ -2,20 +2,20 @@ import { GetrndError } from '../../support/errors.js';
 import { AS_BYTES } from './formats.js';
 import { bytesOfWord } from './words.js';
 
-/** Where a file of binary samples has them. */
-export interface Container {
+/** Where the samples lie in a NumPy or WAV file. */
+interface Container {
   kind: string;
   start: number;
-  /** Infinity if they go on to the end. */
+  /** Infinity if the samples run to the end of the file. */
   length: number;
-  /** Where the header says that they are wider than a byte. */
+  /** Set if the header says that a sample is wider than a byte. */
   wordBits?: number;
 }
 
 export const isContainer = (head: Buffer): boolean =>
   /^(\x93NUMPY|(RIF[FX]|[RB][FW]64)[^]{4}WAVE)/.test(head.toString('latin1', 0, 12));
 
-/** `head` must hold the whole header. */
+/** Parses a NumPy or WAV header, all of which must be in `head`. */
 export function containerOf(name: string, head: Buffer, wordBits: number | undefined): Container {
   const refuse = (problem: string, cure: string): never => {
     throw new GetrndError('usage', `${name} is ${problem}`, `${cure} ${AS_BYTES}`);
@@ -54,7 +54,9 @@ function wav(head: Buffer, given: number | undefined, refuse: Refuse): Container
     return refuse('a WAV file whose header is damaged, big-endian or over 1 MB', cure);
   const field = (at: number): number =>
     at < format.size ? head.readUInt16LE(format.start + at) : 0;
-  const [coding, channels, bits] = [field(field(0) === 0xfffe ? 24 : 0), field(2), field(14)];
+  const coding = field(field(0) === 0xfffe ? 24 : 0);
+  const channels = field(2);
+  const bits = field(14);
   if (coding !== 1) refuse(`a WAV file of ${coding === 3 ? 'floats' : 'compressed sound'}`, cure);
   if (channels !== 1) refuse(`a WAV file with ${channels} channels`, cure);
   if (bits > 64 || bytesOfWord(given ?? bits) !== bytesOfWord(bits))
@@ -62,10 +64,6 @@ function wav(head: Buffer, given: number | undefined, refuse: Refuse): Container
   const size = wide && wide.size >= 16 ? Number(head.readBigUInt64LE(wide.start + 8)) : data.size;
   // A recorder that writes to a pipe leaves the size at 0, or near its limit.
   const length = size === 0 || (!wide && size >= 0x7fff0000) ? Infinity : size;
-  return {
-    kind: 'a WAV header',
-    start: data.start,
-    length,
-    wordBits: bits > 8 ? 8 * bytesOfWord(bits) : undefined,
-  };
+  const wordBits = bits > 8 ? 8 * bytesOfWord(bits) : undefined;
+  return { kind: 'a WAV header', start: data.start, length, wordBits };
 }

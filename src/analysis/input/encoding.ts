@@ -1,43 +1,41 @@
 import { isAscii } from 'node:buffer';
 import { stripVTControlCharacters } from 'node:util';
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
+/** Each encoding's byte-order mark, and which bytes of four are zero in its ASCII text. */
+const WIDE_ENCODINGS = [
+  { name: 'utf-32le', mark: 'fffe0000', zeros: '-000' },
+  { name: 'utf-32be', mark: '0000feff', zeros: '000-' },
+  { name: 'utf-16le', mark: 'fffe', zeros: '-0-0' },
+  { name: 'utf-16be', mark: 'feff', zeros: '0-0-' },
+] as const;
 
-const MARKS: [string, Encoding][] = [
-  ['fffe0000', 'utf-32le'],
-  ['0000feff', 'utf-32be'],
-  ['fffe', 'utf-16le'],
-  ['feff', 'utf-16be'],
-];
-/** Which bytes of four are zero in ASCII text. */
-const ZEROS: [string, Encoding][] = [
-  ['-000', 'utf-32le'],
-  ['000-', 'utf-32be'],
-  ['-0-0', 'utf-16le'],
-  ['0-0-', 'utf-16be'],
-];
+type Encoding = 'utf-8' | (typeof WIDE_ENCODINGS)[number]['name'];
 
-/** From a byte-order mark, or else from zeros. Code pages pass for UTF-8, as their digits are the same. */
+/** Detects the encoding. A code page is read as UTF-8, because their digits are the same. */
 export function encodingOf(head: Uint8Array): Encoding {
   const start = Buffer.from(head.subarray(0, 4)).toString('hex');
-  const zeros = [0, 1, 2, 3].map((place) => {
+  const pattern = [0, 1, 2, 3].map((place) => {
     const bytes = head.filter((_, at) => at % 4 === place);
     return bytes.filter((byte) => byte === 0).length > 0.9 * bytes.length ? '0' : '-';
   });
   const found =
-    MARKS.find(([mark]) => start.startsWith(mark)) ??
-    ZEROS.find(([pattern]) => pattern === zeros.join(''));
-  return found?.[1] ?? 'utf-8';
+    WIDE_ENCODINGS.find(({ mark }) => start.startsWith(mark)) ??
+    WIDE_ENCODINGS.find(({ zeros }) => zeros === pattern.join(''));
+  return found?.name ?? 'utf-8';
 }
 
-/** Decodes a text that comes in pieces, without its byte-order mark and a terminal's colour codes. */
+/** Returns a streaming decoder that drops the byte-order mark and terminal colour codes. */
 export function decoderOf(encoding: Encoding): (bytes: Uint8Array) => string {
   const isWide = encoding.startsWith('utf-32');
   const decoder = new TextDecoder(encoding.replace('32', '16'));
   const low = encoding === 'utf-32le' ? 0 : 2;
   let count = 0;
-  // The low half of each character is enough: no sample is written beyond it.
-  const narrow = (bytes: Uint8Array): Uint8Array => bytes.filter(() => (count++ & 2) === low);
+  // UTF-32 is cut to UTF-16, since no sample is written with a character beyond that.
+  const narrow = (bytes: Uint8Array): Uint8Array => {
+    const lowHalves = bytes.filter((_, at) => ((count + at) & 2) === low);
+    count += bytes.length;
+    return lowHalves;
+  };
   const decode = (bytes: Uint8Array): string =>
     encoding === 'utf-8' && isAscii(bytes)
       ? decoder.decode() +

@@ -4,22 +4,22 @@ export type InputFormat = (typeof INPUT_FORMATS)[number];
 export type TextFormat = Exclude<InputFormat, 'bin' | 'packed'>;
 export type BitOrder = 'msb' | 'lsb';
 
-/** What the user has said about a file. The rest is recognised. */
+/** The user's flags about a file's format. What they leave out is detected. */
 export interface Choices {
   format?: InputFormat;
-  /** A number from 1, or a header. */
+  /** A column's number, from 1, or its header. */
   column?: string;
   wordBits?: number;
 }
 
-/** How a file was read. It is complete once the file has been. */
+/** How a file was read. `skipped` is complete only after the last chunk. */
 export interface Reading {
   format: InputFormat;
   /** Such as "an array of hex numbers". */
   form: string;
   compression?: 'gzip';
   encoding?: string;
-  /** What stood before and after the samples. */
+  /** Describes the titles, headers and closing lines that were left out. */
   skipped: string[];
   column?: { number: number; header?: string };
   wordBits?: number;

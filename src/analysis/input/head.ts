@@ -2,41 +2,40 @@ export type Chunks = AsyncIterable<Uint8Array>;
 
 export interface Peeked {
   head: Buffer;
-  /** Whether the head is all there is. */
+  /** Whether the input ends within the head. */
   isAll: boolean;
-  /** Everything, the head included. */
+  /** The whole input, including the head. */
   chunks: Chunks;
 }
 
-/** Looks at the first `length` bytes, however a pipe delivers them. */
+/** Returns the first `length` bytes without consuming them, however a pipe splits them. */
 export async function peek(source: Chunks, length: number): Promise<Peeked> {
   const iterator = source[Symbol.asyncIterator]();
   const first: Uint8Array[] = [];
-  let [size, isEnded] = [0, false];
-  while (size < length && !isEnded) {
+  let size = 0;
+  while (size < length) {
     const next = await iterator.next();
-    if (next.done) isEnded = true;
-    else size += first[first.push(next.value) - 1]!.length;
+    if (next.done) break;
+    first.push(next.value);
+    size += next.value.length;
   }
+  const isAll = size < length;
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
       yield* first.splice(0);
-      if (!isEnded) yield* { [Symbol.asyncIterator]: (): typeof iterator => iterator };
+      if (!isAll) yield* { [Symbol.asyncIterator]: (): typeof iterator => iterator };
     } finally {
       await iterator.return?.();
     }
   }
-  return { head: Buffer.concat(first, Math.min(size, length)), isAll: isEnded, chunks: chunks() };
+  return { head: Buffer.concat(first, Math.min(size, length)), isAll, chunks: chunks() };
 }
 
-export async function* slice(
-  chunks: Chunks,
-  start: number,
-  length = Infinity,
-): AsyncGenerator<Uint8Array> {
+export async function* slice(chunks: Chunks, start: number, length = Infinity): Chunks {
   for await (const chunk of chunks) {
     if (start < chunk.length) yield chunk.subarray(Math.max(0, start), start + length);
-    if ((start -= chunk.length) + length <= 0) return;
+    start -= chunk.length;
+    if (start + length <= 0) return;
   }
 }
 

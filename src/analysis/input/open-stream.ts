@@ -8,14 +8,14 @@ import { endWithLastWriter } from '../../support/fifo-end.js';
 
 const isWindows = process.platform === 'win32';
 
-/** Anything but a terminal and the null device, which are Windows' only character devices here. */
+/** Checks that stdin is no terminal or null device, which is any character device on Windows. */
 export function isPipedIn(): boolean {
   const stats = fstatSync(0);
   if (!stats.isCharacterDevice()) return true;
   return !isWindows && !isatty(0) && stats.rdev !== statSync(devNull).rdev;
 }
 
-/** A file, or stdin as `-`. The size is that of a regular file. */
+/** Opens a file, or stdin for `-`. Only a regular file has a size. */
 export function openStream(path: string, name: string): { stream: Readable; size?: number } {
   if (isWindows && /^(\\\\\.\\)?com\d+:?$/i.test(path)) throw serialPortError(name, path);
   const stats = path === '-' ? fstatSync(0) : statSync(path);
@@ -39,7 +39,7 @@ export function openStream(path: string, name: string): { stream: Readable; size
   return { stream: createReadStream(path, { highWaterMark: 1 << 18 }), size };
 }
 
-/** A terminal other than the user's own, where text may be pasted. */
+/** Checks for a terminal other than the user's own, into which text may be pasted. */
 function isSerialPort(fd: number): boolean {
   const isOurs = (output: number): boolean => fstatSync(output).rdev === fstatSync(fd).rdev;
   return !isWindows && isatty(fd) && ![1, 2].some(isOurs);

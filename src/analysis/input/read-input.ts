@@ -13,14 +13,16 @@ import { strayTextFinder, type StrayText } from './stray-text.js';
 import { readText } from './text/read-text.js';
 import { bytesOfWord, likelyWordBits, readWords } from './words.js';
 
-const [HEAD_BYTES, TEXT_HEAD_BYTES, CONTAINER_HEAD_BYTES] = [4096, 65_536, 1 << 20];
+const HEAD_BYTES = 4096;
+const TEXT_HEAD_BYTES = 65_536;
+const CONTAINER_HEAD_BYTES = 1 << 20;
 const DEEPEST_GZIP = 4;
 
 export interface InputOptions extends Choices {
   bitOrder: BitOrder;
-  /** Whether a bit or a word is one sample, or they are wanted as bytes. */
+  /** `samples` gives one byte for each bit or word; `bytes` packs bits and keeps words whole. */
   wants: 'samples' | 'bytes';
-  /** No more than this will be taken, so no more is waited for. */
+  /** The most bytes that the caller will take, so that detection waits for no more. */
   most?: number;
   warn: (message: string) => void;
   signal: AbortSignal;
@@ -38,7 +40,7 @@ export interface Input {
   close(): void;
 }
 
-/** A file, or stdin as `-`. */
+/** Opens a file, or stdin for `-`, and decodes it into samples. */
 export async function openInput(path: string, options: InputOptions): Promise<Input> {
   const name = path === '-' ? 'stdin' : path;
   checkWordBits(options);
@@ -51,11 +53,8 @@ export async function openInput(path: string, options: InputOptions): Promise<In
   try {
     const stream = addAbortSignal(options.signal, opened.stream);
     const input = await decodeInput(name, chunksOf(name, stream), options);
-    return {
-      ...input,
-      size: input.reading ? undefined : opened.size,
-      close: () => void stream.destroy(),
-    };
+    const size = input.reading ? undefined : opened.size;
+    return { ...input, size, close: () => stream.destroy() };
   } catch (error) {
     opened.stream.destroy();
     throw error;
@@ -109,9 +108,10 @@ export async function decodeInput(
     ? { chunks: await readBinary(name, start, reading, options), givesBits: format === 'packed' }
     : readText(name, await peek(start.chunks, textHead), options, reading);
   const { wordBits } = reading;
-  if (format === 'packed')
-    [chunks, reading.form] = [unpack(chunks, bitOrder), 'eight 1-bit samples a byte'];
-  else if (wordBits === undefined && !givesBits) {
+  if (format === 'packed') {
+    chunks = unpack(chunks, bitOrder);
+    reading.form = 'eight 1-bit samples a byte';
+  } else if (wordBits === undefined && !givesBits) {
     const { head, chunks: all } = await peek(chunks, Math.min(most, HEAD_BYTES));
     chunks = all;
     givesBits = isBinary && !format && areBits(head) && head.includes(0) && head.includes(1);
@@ -124,15 +124,17 @@ export async function decodeInput(
   }
   let rest: Uint8Array = new Uint8Array(0);
   if (givesBits && (wants === 'bytes' || wordBits !== undefined))
-    chunks = pack(name, chunks, format === 'packed' ? 'msb' : bitOrder, (bits) => (rest = bits));
+    chunks = pack(name, chunks, format === 'packed' ? 'msb' : bitOrder, (bits) => {
+      rest = bits;
+    });
   if (wordBits !== undefined) {
     if (isBinary) reading.form = `little-endian words of ${bytesOfWord(wordBits)} bytes`;
     chunks = readWords(name, chunks, wordBits, wants === 'bytes' ? 'whole' : 'low byte');
   }
-  // A gzip or a dump can give gigabytes between two reads of the file, so the signal is looked at here too.
   const isPlain = reading.form === 'bytes' && !reading.compression && reading.skipped.length === 0;
   return {
     name,
+    // A gzip or a dump can expand to gigabytes between two reads of the file.
     chunks: watching(chunks, () => signal.throwIfAborted()),
     reading: isPlain ? undefined : reading,
     lastBits: () => rest,
@@ -186,9 +188,11 @@ async function readBinary(
   const findText = strayTextFinder(head.subarray(start));
   let found: StrayText | undefined;
   return watching(slice(chunks, start), (chunk) => {
-    if (found || !(found = findText(chunk))) return;
-    warn(
-      `${name} has text after ${grouped(start + found.at)} bytes, ${quoted(found.text)}, which counts as samples`,
-    );
+    if (found) return;
+    found = findText(chunk);
+    if (found)
+      warn(
+        `${name} has text after ${grouped(start + found.at)} bytes, ${quoted(found.text)}, which counts as samples`,
+      );
   });
 }

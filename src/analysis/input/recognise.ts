@@ -1,30 +1,29 @@
 import { decoderOf, encodingOf } from './encoding.js';
 
-/** Fewer characters could be anything, and are too few to judge anyway. */
+/** Shorter text cannot be told from binary, and is too short to test anyway. */
 const FEWEST_CHARACTERS = 16;
 
-const tellsNothing = (text: string): boolean =>
+const isInconclusive = (text: string): boolean =>
   text.length < FEWEST_CHARACTERS || new Set(text).size === 1;
 const shareOf = (pattern: RegExp, text: string): number =>
   1 - text.replace(pattern, '').length / text.length;
 
 export function isText(head: Uint8Array): boolean {
   const text = decoderOf(encodingOf(head))(head);
-  if (tellsNothing(text)) return false;
-  // A title in any script is allowed for, where plain lines follow.
+  if (isInconclusive(text)) return false;
   const plain = shareOf(/[ -~\t\r\n]/g, text);
+  // Allow a title in any script if plain lines follow, and a dump's text column in a code page.
   const hasLines = /([\r\n]+[ -~\t]+){32}/.test(text);
-  // So is a dump's text column in a code page.
   const isDump = /([\r\n]+[\da-f]{8,16} +([\da-f]{2} ){8}[^\r\n]*){4}/i.test(text);
   return (plain >= 0.98 || (plain >= 0.9 && hasLines) || isDump) && /[!-~]/.test(text);
 }
 
-/** What has been done to binary that a program took for text. */
+/** Describes the damage, if the head is binary that a program has re-encoded as text. */
 export function manglingOf(head: Buffer): string | undefined {
   const encoding = encodingOf(head);
   const text = decoderOf(encoding)(head);
-  if (tellsNothing(text)) return undefined;
-  // One random file in 32,768 begins like a byte-order mark, but its characters come from all over.
+  if (isInconclusive(text)) return undefined;
+  // One random file in 32,768 starts with a byte-order mark, so check the characters' range too.
   if (head[0]! + head[1]! === 0xff + 0xfe && encoding.startsWith('utf-16'))
     if (shareOf(/[\0-\u04ff\u2000-\u26ff\ufffd]/g, text) > 0.4)
       return "binary that PowerShell's > has mangled into UTF-16";

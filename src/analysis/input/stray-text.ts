@@ -1,18 +1,18 @@
-/** Of a run of letters starting at any one byte. */
+/** The accepted chance that random bytes start a long enough run of letters at a given offset. */
 const CHANCE = 1e-20;
 const SHORTEST = 16;
 /** Noise that drifts among the letters seldom spells a word between spaces. */
 const WORDS = /[A-Za-z]{2} [a-z]{2,12} /;
 
 export interface StrayText {
-  /** How many bytes came before it. */
+  /** The text's offset in bytes. */
   at: number;
   text: string;
 }
 
 const isLetter = (byte: number): boolean => byte >= 32 && byte < 127;
 
-/** What it returns takes binary in pieces, and finds text that bytes like `sample` would not spell by chance. */
+/** Returns a function that searches chunks for text that bytes like `sample` would not spell. */
 export function strayTextFinder(sample: Uint8Array): (piece: Uint8Array) => StrayText | undefined {
   const share = (sample.filter(isLetter).length + 1) / (sample.length + 2);
   const length = Math.max(SHORTEST, Math.ceil(Math.log(CHANCE) / Math.log(share)));
@@ -27,7 +27,7 @@ export function strayTextFinder(sample: Uint8Array): (piece: Uint8Array) => Stra
   };
 }
 
-/** Looks at one byte in `length`, and further only around a letter. */
+/** Finds `length` or more letters in a row. For speed, it probes only one byte in `length`. */
 function findText(bytes: Uint8Array, length: number, offset: number): StrayText | undefined {
   for (let last = length - 1; last < bytes.length; last += length) {
     let at = last + 1;

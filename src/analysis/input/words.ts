@@ -4,7 +4,7 @@ import type { Chunks } from './head.js';
 
 export const bytesOfWord = (bits: number): number => Math.ceil(bits / 8);
 
-/** Little-endian words, checked to hold `bits`, whole or as their low bytes. */
+/** Yields little-endian words, whole or as their low bytes. Throws if one does not fit in `bits`. */
 export async function* readWords(
   name: string,
   chunks: Chunks,
@@ -35,7 +35,7 @@ export async function* readWords(
     throw new GetrndError('usage', `${name} ends in the middle of a ${size}-byte word`);
 }
 
-/** The width of the words that the bytes seem to form: two places in them differ widely, and far beyond chance. */
+/** Guesses a word width from byte positions whose histograms differ far beyond chance. */
 export function likelyWordBits(head: Uint8Array): number | undefined {
   const differ = (size: number, place: number): boolean => {
     const [a, b] = [place, place + size / 2].map((one) =>

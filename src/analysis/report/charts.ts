@@ -13,7 +13,7 @@ export interface Histogram {
   counts: number[];
   /** Whether the counts should be equal. Those of raw noise should not. */
   isEven: boolean;
-  /** Default: the bin's number. */
+  /** Names a bin. The default is its number. */
   label?: (bin: number) => string;
 }
 
@@ -24,18 +24,16 @@ interface Series {
   format: (value: number) => string;
 }
 
-interface Scale {
-  x: (index: number) => number;
-  y: (value: number) => number;
-}
+type Axis = (value: number) => number;
 
-/** The axes around what `draw` gives. The first level is always labelled, the others if they fit. */
+/** Draws the axes around the output of `draw`. It labels the first level, and the others that fit. */
 function chart(
   { title, values, label, format }: Series,
   levels: number[],
-  draw: (scale: Scale) => string,
+  draw: (x: Axis, y: Axis) => string,
 ): string {
-  const [least, most] = [Math.min(...levels), Math.max(...levels)];
+  const least = Math.min(...levels);
+  const most = Math.max(...levels);
   const x = (index: number): number =>
     Number((PLOT.left + (PLOT.width * (index + 0.5)) / values.length).toFixed(1));
   const y = (value: number): number =>
@@ -48,22 +46,20 @@ function chart(
   return `<svg viewBox="0 0 810 230" role="img" aria-label="${title}">
 ${shown.map((level) => `<text x="${PLOT.left - 8}" y="${y(level) + 4}" text-anchor="end">${format(level)}</text>`).join('')}
 ${ticks.map((index) => `<text x="${x(index)}" y="224" text-anchor="middle">${label(index)}</text>`).join('')}
-${draw({ x, y })}</svg>`;
+${draw(x, y)}</svg>`;
 }
 
 function bandChart(series: Series, expected: number, sigma: number, floor = -Infinity): string {
   const { values, label, format } = series;
-  const [low, high] = [
-    Math.max(floor, expected - BAND_SIGMAS * sigma),
-    expected + BAND_SIGMAS * sigma,
-  ];
+  const low = Math.max(floor, expected - BAND_SIGMAS * sigma);
+  const high = expected + BAND_SIGMAS * sigma;
   const isOut = (value: number): boolean => value < low || value > high;
   const levels = [
     expected,
     Math.min(Math.max(floor, low - sigma), ...values),
     Math.max(high + sigma, ...values),
   ];
-  const svg = chart(series, levels, ({ x, y }) =>
+  const svg = chart(series, levels, (x, y) =>
     [
       `<rect class="band" x="${PLOT.left}" y="${y(high)}" width="${PLOT.width}" height="${Math.max(1, y(low) - y(high))}"/>`,
       ...values.map(
@@ -79,7 +75,7 @@ function bandChart(series: Series, expected: number, sigma: number, floor = -Inf
 function barChart(series: Series): string {
   const { values, label, format } = series;
   const width = (PLOT.width / values.length) * (values.length > 64 ? 1.1 : 0.9);
-  return chart(series, [0, Math.max(1, ...values)], ({ x, y }) =>
+  return chart(series, [0, Math.max(1, ...values)], (x, y) =>
     values
       .map((value, index) => {
         const height = value > 0 ? Math.max(1, y(0) - y(value)) : 0;
@@ -89,9 +85,10 @@ function barChart(series: Series): string {
   );
 }
 
-/** Counts that are far from even are drawn as a shape, since a band would say nothing of them. */
+/** Draws counts as points around a band, or as bars if they are too uneven for a band to help. */
 export function histogramChart({ counts, isEven, label = String }: Histogram): string {
-  const [mean, share] = [sum(counts) / counts.length, 1 / counts.length];
+  const mean = sum(counts) / counts.length;
+  const share = 1 / counts.length;
   const sigma = Math.sqrt(mean * (1 - share));
   const format = (count: number): string => Math.round(count).toLocaleString('en');
   const series = { title: 'Count of each value', values: counts, label, format };
@@ -116,12 +113,8 @@ export function autocorrelationChart(sample: Uint8Array): string {
   if (variance === 0) return '<p>Undefined: these values are all equal.</p>';
   const values = Array.from({ length: LAGS }, (_, index) => covariance(index + 1) / variance);
   const format = (value: number): string => value.toFixed(4);
-  const series = {
-    title: 'Correlation at each lag',
-    values,
-    label: (index: number): string => `${index + 1}`,
-    format,
-  };
+  const label = (index: number): string => `${index + 1}`;
+  const series = { title: 'Correlation at each lag', values, label, format };
   const svg = bandChart(series, 0, bytes.length ** -0.5);
   return `<p>Each of the first ${bytes.length.toLocaleString('en')} values against the one 1 to ${LAGS} places before it.</p>${svg}`;
 }

@@ -45,17 +45,9 @@ function table({ title, rows }: Table): string {
   return `<h2>${escape(title)}</h2>\n<table>${html.join('\n')}</table>`;
 }
 
-/** One page that needs no script and no other file. */
-export function renderReport({
-  subject,
-  verdict,
-  findings = [],
-  notes,
-  tables,
-  histograms,
-  sample,
-  bitsPerSample,
-}: Report): string {
+/** Renders one HTML page that needs no script and no other file. */
+export function renderReport(report: Report): string {
+  const { subject, verdict, findings = [], notes, tables, histograms, sample } = report;
   return [
     '<!doctype html>\n<html lang="en"><meta charset="utf-8">',
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -69,7 +61,7 @@ export function renderReport({
     ...histograms.map((each) => `<h2>${escape(each.title)}</h2>${histogramChart(each)}`),
     ...(sample.length > 0
       ? [
-          `<h2>Bitmap</h2>${bitmap(sample, bitsPerSample)}`,
+          `<h2>Bitmap</h2>${bitmap(sample, report.bitsPerSample)}`,
           `<h2>Autocorrelation</h2>${autocorrelationChart(sample)}`,
         ]
       : []),

@@ -2,7 +2,7 @@ import { crc32, deflateSync } from 'node:zlib';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 
-/** An 8-bit grey image, one byte a pixel. Whole rows only. */
+/** Encodes an 8-bit grey PNG, one byte a pixel. An incomplete last row is dropped. */
 export function greyPng(pixels: Uint8Array, width: number): Buffer {
   const height = Math.floor(pixels.length / width);
   // Each row begins with its filter, and 0 is none.

@@ -2,7 +2,7 @@ import { newKernels, type Kernels } from '../../entropy/kernels.js';
 
 const PAGE = 65_536;
 
-/** Memory that the kernels can work in, if there are any. */
+/** Working memory: inside a WebAssembly instance if there is one, and else a plain buffer. */
 export interface Arena {
   call?: Kernels['call'];
   buffer: ArrayBuffer;

@@ -4,10 +4,10 @@ import { newArena, type Arena } from './arena.js';
 // Most FFT packages take only powers of two, which a million is not, or only single precision, which
 // would put some peaks on the wrong side of the test's threshold. numpy-ts takes three times as long.
 
-/** A discrete Fourier transform of one length. Complex numbers lie as pairs. */
+/** A discrete Fourier transform of one length. Real and imaginary parts are interleaved. */
 export interface Transform {
   input: Float64Array;
-  /** Spoils the input. The result lasts until the next run. */
+  /** Overwrites the input. The result is valid until the next run. */
   run(): Float64Array;
 }
 
@@ -25,7 +25,7 @@ function paddedLength(length: number): number {
   return padded;
 }
 
-/** In bytes. */
+/** Returns the bytes that a transform of this length needs. */
 export function memoryOfTransform(length: number): number {
   return radixesOf(length) ? 48 * length : 64 * paddedLength(length) + 16 * length;
 }
@@ -38,16 +38,13 @@ export function transformOf(length: number): Transform {
 export function fillRoots(roots: Float64Array, order: number): Float64Array {
   // Two short tables and a product take a fifth of the time of a sine and a cosine each.
   const angles = Array.from({ length: 1024 }, (_, at) => (-2 * Math.PI * at) / order);
-  const [cosines, sines] = [
-    Float64Array.from(angles, Math.cos),
-    Float64Array.from(angles, Math.sin),
-  ];
+  const cosines = Float64Array.from(angles, Math.cos);
+  const sines = Float64Array.from(angles, Math.sin);
   for (let base = 0; 2 * base < roots.length; base += 1024) {
-    const [cos, sin] = [
-      Math.cos((-2 * Math.PI * base) / order),
-      Math.sin((-2 * Math.PI * base) / order),
-    ];
-    for (let at = 0, to = 2 * base; at < 1024 && to < roots.length; at++, to += 2) {
+    const cos = Math.cos((-2 * Math.PI * base) / order);
+    const sin = Math.sin((-2 * Math.PI * base) / order);
+    for (let at = 0; at < 1024 && 2 * (base + at) < roots.length; at++) {
+      const to = 2 * (base + at);
       roots[to] = cos * cosines[at]! - sin * sines[at]!;
       roots[to + 1] = cos * sines[at]! + sin * cosines[at]!;
     }
@@ -55,7 +52,7 @@ export function fillRoots(roots: Float64Array, order: number): Float64Array {
   return roots;
 }
 
-/** For lengths made of 2, 3 and 5. */
+/** Stockham's FFT, for lengths with no prime factor above 5. */
 class Stockham implements Transform {
   readonly input: Float64Array;
   readonly #spare: Float64Array;
@@ -69,30 +66,31 @@ class Stockham implements Transform {
     const { call, buffer, start } = newArena(48 * length, withKernels);
     const part = (at: number): Float64Array =>
       new Float64Array(buffer, start + 16 * length * at, 2 * length);
-    [this.input, this.#spare, this.#roots] = [part(0), part(1), fillRoots(part(2), length)];
+    this.input = part(0);
+    this.#spare = part(1);
+    this.#roots = fillRoots(part(2), length);
     this.#call = call;
   }
 
   run(): Float64Array {
-    let [from, to, stride] = [this.input, this.#spare, 1];
-    for (const radix of radixesOf(this.length)!) {
+    const { length } = this;
+    let from = this.input;
+    let to = this.#spare;
+    let stride = 1;
+    const rootsAt = this.#roots.byteOffset;
+    for (const radix of radixesOf(length)!) {
       if (this.#call)
-        this.#call.fourierPass(
-          from.byteOffset,
-          to.byteOffset,
-          this.#roots.byteOffset,
-          this.length,
-          radix,
-          stride,
-        );
+        this.#call.fourierPass(from.byteOffset, to.byteOffset, rootsAt, length, radix, stride);
       else this.#pass(from, to, radix, stride);
-      [from, to, stride] = [to, from, stride * radix];
+      [from, to] = [to, from];
+      stride *= radix;
     }
     return from;
   }
 
   #pass(from: Float64Array, to: Float64Array, radix: number, stride: number): void {
-    const [roots, gap] = [this.#roots, this.length / radix];
+    const roots = this.#roots;
+    const gap = this.length / radix;
     for (let at = 0; at < gap; at++) {
       const angle = at - (at % stride);
       for (let out = 0; out < radix; out++) {
@@ -112,7 +110,7 @@ class Stockham implements Transform {
   }
 }
 
-/** Any other length, as a convolution with a chirp. */
+/** Bluestein's FFT, for any other length: a convolution with a chirp. */
 class Bluestein implements Transform {
   readonly input: Float64Array;
   readonly #padded: Transform;
@@ -121,7 +119,8 @@ class Bluestein implements Transform {
 
   constructor(length: number) {
     const size = paddedLength(length);
-    const { input } = (this.#padded = transformOf(size));
+    this.#padded = transformOf(size);
+    const { input } = this.#padded;
     this.input = input.subarray(0, 2 * length);
     this.#chirp = new Float64Array(2 * length);
     for (let at = 0; at < length; at++) {
@@ -144,7 +143,7 @@ class Bluestein implements Transform {
   }
 }
 
-/** A sign of −1 conjugates `a` before, or the product after. */
+/** Multiplies complex vectors. `before` = −1 conjugates `a`, and `after` = −1 the product. */
 function multiply(
   to: Float64Array,
   a: Float64Array,
@@ -166,8 +165,6 @@ function isKernelRight(): boolean {
     transform.input.set(probeBytes(240));
     return transform.run();
   });
-  return trustIf(
-    fast!.every((value, at) => Math.abs(value - plain![at]!) < 1e-9),
-    'Fourier',
-  );
+  const agrees = fast!.every((value, at) => Math.abs(value - plain![at]!) < 1e-9);
+  return trustIf(agrees, 'Fourier');
 }

@@ -1,8 +1,8 @@
 import { onesOf } from '../histogram.js';
 
-/** One stream's bits, the first the highest, and what several tests need to know of them. */
+/** One stream's bits, most significant first, with a cache for results that several tests share. */
 export class BitStream {
-  /** Past their end, the bits go on with their own first 32. */
+  /** The bits, followed by a copy of their first 32 so that patterns can wrap around. */
   readonly bytes: Uint8Array;
   readonly #view: DataView;
   readonly #shared = new Map<unknown, unknown>();
@@ -13,23 +13,24 @@ export class BitStream {
     first: number,
     readonly length: number,
   ) {
-    const bytes = (this.bytes = new Uint8Array(Math.ceil(length / 8) + 8));
-    this.#view = new DataView(bytes.buffer);
     const size = Math.ceil(length / 8);
+    const bytes = new Uint8Array(size + 8);
+    this.bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
     if (first === 0) bytes.set(source.subarray(0, size));
     else
       for (let at = 0; at < size; at++)
         bytes[at] = (source[at]! << first) | ((source[at + 1] ?? 0) >> (8 - first));
     bytes[size - 1]! &= 0xff << (8 * size - length);
-    for (let at = 0, to = length; at < 32; at++, to++)
-      bytes[to >> 3]! |= this.bit(at) << (7 - (to & 7));
+    for (let at = length; at < length + 32; at++)
+      bytes[at >> 3]! |= this.bit(at - length) << (7 - (at & 7));
   }
 
   bit(at: number): number {
     return (this.bytes[at >> 3]! >> (7 - (at & 7))) & 1;
   }
 
-  /** The 32 bits from `at` on, as a signed number. */
+  /** Returns the 32 bits from `at` on, as a signed number. */
   word(at: number): number {
     const shift = at & 7;
     return (this.#view.getInt32(at >> 3) << shift) | (this.bytes[(at >> 3) + 4]! >> (8 - shift));
@@ -42,7 +43,7 @@ export class BitStream {
     return count;
   }
 
-  /** How often each pattern of `width` bits, at most 16, begins between `from` and `to`. */
+  /** Counts how often each pattern of `width` bits, at most 16, begins between `from` and `to`. */
   patterns(width: number, from: number, to: number): Int32Array {
     const counts = new Int32Array(1 << width);
     const drop = 32 - width;
@@ -62,14 +63,14 @@ export class BitStream {
     return counts;
   }
 
-  /** Works a thing out once for all the tests that ask. */
+  /** Caches `compute(this)` for all the tests that ask for it. */
   once<T>(compute: (stream: BitStream) => T): T {
     if (!this.#shared.has(compute)) this.#shared.set(compute, compute(this));
     return this.#shared.get(compute) as T;
   }
 }
 
-/** The counts of the patterns of each width up to 16, with the stream closed into a ring. */
+/** Counts the patterns of each width up to 16, wrapping around the stream's end. */
 export function ringPatterns(stream: BitStream): Int32Array[] {
   const byWidth = [stream.patterns(16, 0, stream.length)];
   while (byWidth.length <= 16) {

@@ -10,9 +10,12 @@ import { Thread } from '../threads.js';
 import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
 import { memoryOfSpectral } from './tests/spectral.js';
 
-const [FEWEST_BITS, MOST_BITS] = [100, 10_000_000];
-/** In bytes: for one Fourier transform, and for the threads together if there are several. */
-const [MOST_MEMORY, SHARED_MEMORY, THREAD_HEAP] = [280e6, 200e6, 20e6];
+const FEWEST_BITS = 100;
+const MOST_BITS = 10_000_000;
+/** The memory limits, in bytes, for one Fourier transform and for several threads together. */
+const MOST_MEMORY = 280e6;
+const SHARED_MEMORY = 200e6;
+const THREAD_HEAP = 20e6;
 
 export interface StsOptions {
   suite: 'sts';
@@ -27,18 +30,18 @@ export interface StsRow {
   test: string;
   /** From 1, within its test. */
   index: number;
-  /** One a stream; null where the test does not apply to it. */
+  /** One p-value a stream; null where the test does not apply. */
   pValues: (number | null)[];
-  /** How many of them are 0.01 or more. */
+  /** How many p-values are 0.01 or more. */
   passed: number;
-  /** How many of them are not null. */
+  /** How many p-values are not null. */
   applicable: number;
-  /** Null under ten of them. */
+  /** Null if there are fewer than ten p-values. */
   uniformityP: number | null;
 }
 
 export interface StsResult {
-  /** Those that the streams took. */
+  /** The bytes of input that the streams used. */
   bytes: number;
   verdict: 'pass' | 'fail';
   /** The tests and the kinds of findings that decided a `fail`. */
@@ -54,10 +57,8 @@ export interface StsRun {
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
-export function checkStsOptions({
-  streams = 1,
-  streamBits = STANDARD_BITS,
-}: Partial<StsOptions>): void {
+export function checkStsOptions(options: Partial<StsOptions>): void {
+  const { streams = 1, streamBits = STANDARD_BITS } = options;
   if (!Number.isSafeInteger(streams) || streams < 1)
     throw new GetrndError('usage', `the number of streams is 1 or more, not ${streams}`);
   if (!Number.isInteger(streamBits) || streamBits < FEWEST_BITS || streamBits > MOST_BITS)
@@ -73,17 +74,18 @@ export function checkStsOptions({
     );
 }
 
-/** NIST SP 800-22. The p-values themselves are all that grows with the input, so they are kept only if asked. */
+/** Runs NIST SP 800-22. Only the p-values grow with the input, so they are kept only on request. */
 export async function runSts(
   input: Chunks,
   options: StsOptions,
   keepsPValues: boolean,
-  /** Gives the bits after the last whole byte, once the input has ended. */
+  /** Returns the bits after the last whole byte, once the input has ended. */
   lastBits: () => Uint8Array = () => new Uint8Array(0),
 ): Promise<StsRun> {
   checkStsOptions(options);
   const { streams: wanted, streamBits = STANDARD_BITS, signal } = options;
-  const [tallies, inspector] = [newTallies(), new Inspector()];
+  const tallies = newTallies();
+  const inspector = new Inspector();
   let unseen = Math.ceil(((wanted ?? Infinity) * streamBits) / 8);
   const inspected = watching(input, (chunk) => {
     inspector.add(chunk.subarray(0, unseen));
@@ -125,14 +127,17 @@ export async function runSts(
   };
 }
 
-/** Each stream's bytes, and the bit of the first at which it begins. */
+/** Yields each stream's bytes, and the bit offset in the first byte at which the stream begins. */
 async function* streamsOf(
   input: Chunks,
   bits: number,
   wanted: number | undefined,
   lastBits: () => Uint8Array,
 ): AsyncGenerator<[Uint8Array, number]> {
-  let [count, firstBit, filled, seen] = [0, 0, 0, 0];
+  let count = 0;
+  let firstBit = 0;
+  let filled = 0;
+  let seen = 0;
   let bytes = new Uint8Array(Math.ceil(bits / 8));
   for await (let chunk of input) {
     seen += chunk.length;
@@ -140,7 +145,8 @@ async function* streamsOf(
       bytes.set(chunk.subarray(0, bytes.length - filled), filled);
       chunk = chunk.subarray(bytes.length - filled);
       yield [bytes, firstBit];
-      if (++count === wanted) return;
+      count++;
+      if (count === wanted) return;
       const shared = bytes.at(-1)!;
       firstBit = (firstBit + bits) % 8;
       bytes = new Uint8Array(Math.ceil((firstBit + bits) / 8));
@@ -151,9 +157,8 @@ async function* streamsOf(
     filled += chunk.length;
   }
   if (8 * filled + lastBits().length >= firstBit + bits) {
-    lastBits().forEach(
-      (bit, at) => (bytes[filled] = (at > 0 ? bytes[filled]! : 0) | (bit << (7 - at))),
-    );
+    if (lastBits().length > 0)
+      bytes[filled] = lastBits().reduce((byte, bit, at) => byte | (bit << (7 - at)), 0);
     yield [bytes, firstBit];
     count++;
   }
@@ -177,10 +182,8 @@ async function inThreads(
 ): Promise<void> {
   const memory = memoryOfSpectral(bits);
   requireRoomFor(THREAD_MEMORY + memory);
-  const fitting = Math.min(
-    availableParallelism(),
-    Math.floor(SHARED_MEMORY / (memory + THREAD_HEAP)),
-  );
+  const affordable = Math.floor(SHARED_MEMORY / (memory + THREAD_HEAP));
+  const fitting = Math.min(availableParallelism(), affordable);
   const most = fitting > 1 && hasRoomFor(fitting * (THREAD_MEMORY + memory)) ? fitting : 1;
   const threads: Thread[] = [];
   const running: Promise<Float64Array>[] = [];

@@ -16,7 +16,7 @@ import { serial } from './tests/serial.js';
 import { spectral } from './tests/spectral.js';
 import { universal } from './tests/universal.js';
 
-/** In the order of the reference's report. A § in their files is one of NIST SP 800-22 rev. 1a. */
+/** In the order of NIST's reference code. Each file's § is a section of NIST SP 800-22 rev. 1a. */
 export const STS_TESTS: StsTest[] = [
   frequency,
   blockFrequency,
@@ -35,7 +35,7 @@ export const STS_TESTS: StsTest[] = [
   linearComplexity,
 ];
 
-/** A p-value for every row of every test, or NaN where it does not apply. */
+/** Returns a p-value for every row of every test, or NaN where the test does not apply. */
 export function testStream(bytes: Uint8Array, firstBit: number, bits: number): Float64Array {
   const stream = new BitStream(bytes, firstBit, bits);
   return Float64Array.from(

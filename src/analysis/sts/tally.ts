@@ -8,8 +8,8 @@ export const STANDARD_BITS = 1_000_000;
 export const FALSE_FAILURE_RATE = 1e-3;
 
 /**
- * For each level, a ceiling on the share of sound streams with a p-value under it. It lies above the
- * level, as the reference's constants and its approximations are inexact, most of all far out.
+ * For each level, an upper bound on the share of random streams with a p-value under it. It exceeds
+ * the level because the reference's constants and approximations are inexact, most of all in the tail.
  */
 export const CEILINGS = [
   { level: 1e-2, share: 0.02 },
@@ -18,21 +18,21 @@ export const CEILINGS = [
   { level: 1e-20, share: 1e-9 },
   { level: 1e-50, share: 1e-15 },
 ];
-/** The same for how far the distribution of their p-values lies from the uniform one. */
+/** An upper bound on how far random streams' p-values are from uniform, for the same reason. */
 export const UNEVENNESS = 0.06;
-/** Shorter streams give coarser p-values, and longer ones magnify the inexact constants. */
+/** Widens those bounds: short streams give coarse p-values, and long ones magnify errors. */
 export const leewayAt = (bits: number): number =>
   bits >= STANDARD_BITS && bits <= 2 * STANDARD_BITS ? 1 : 2.5;
 
 const BINS = 10;
-/** The findings take under 10^−6 of the false-failure rate, and each check of each row an equal part of the rest. */
+/** The false-failure rate, less 10^−6 for the findings, split over every check of every row. */
 const SIGNIFICANCE =
   (FALSE_FAILURE_RATE - 1e-6) / sum(STS_TESTS.map(({ rows }) => rows)) / (CEILINGS.length + 1);
 
 /** One row's p-values over all streams, in constant memory. */
 export class Tally {
   readonly histogram = Array<number>(BINS).fill(0);
-  /** How many fell under each level of `CEILINGS`. */
+  /** How many p-values fell under each level of `CEILINGS`. */
   readonly under = CEILINGS.map(() => 0);
   applicable = 0;
   lowest = 1;
@@ -46,29 +46,26 @@ export class Tally {
     if (Number.isNaN(p)) return;
     this.applicable++;
     this.lowest = Math.min(this.lowest, p);
-    // The reference sorts them as it printed them, to six places.
-    this.histogram[
-      Math.min(BINS - 1, Math.floor(Math.fround(Math.round(p * 1e6) / 1e6) * BINS))
-    ]!++;
+    // The reference bins the p-values as it printed them, to six places.
+    const printed = Math.fround(Math.round(p * 1e6) / 1e6);
+    this.histogram[Math.min(BINS - 1, Math.floor(printed * BINS))]!++;
     for (let at = 0; at < CEILINGS.length && p < CEILINGS[at]!.level; at++) this.under[at]!++;
   }
 
-  /** At the standard's level of 0.01. */
+  /** The number of streams that pass at the standard's level of 0.01. */
   get passed(): number {
     return this.applicable - this.under[0]!;
   }
 
-  /** As the reference has it, with its expected count rounded down. Null under ten streams. */
+  /** The uniformity p-value, with the reference's rounded-down expectation. Null under ten streams. */
   get uniformityP(): number | null {
     const expected = Math.floor(this.applicable / BINS);
     if (expected === 0) return null;
-    return chiSquareTails(
-      sum(this.histogram.map((count) => (count - expected) ** 2 / expected)),
-      BINS - 1,
-    ).above;
+    const chiSquare = sum(this.histogram.map((count) => (count - expected) ** 2 / expected));
+    return chiSquareTails(chiSquare, BINS - 1).above;
   }
 
-  /** What the reference marks with a star. It rounds the limits of the proportion down. */
+  /** The results that the reference marks with a star. It rounds the proportion's limits down. */
   get nistFlags(): { uniformity: boolean; proportion: boolean } {
     const { passed, applicable: n } = this;
     const limit = (sigmas: number): number =>
@@ -81,17 +78,17 @@ export class Tally {
 
   /** The largest gap between the p-values' distribution and the uniform one, at the bins' edges. */
   get unevenness(): number {
-    let below = 0;
+    const shareUpTo = (bins: number): number =>
+      sum(this.histogram.slice(0, bins)) / this.applicable;
     return Math.max(
-      ...this.histogram.map((count, at) =>
-        Math.abs((below += count) / this.applicable - (at + 1) / BINS),
-      ),
+      ...this.histogram.map((_, at) => Math.abs(shareUpTo(at + 1) - (at + 1) / BINS)),
     );
   }
 
-  /** A bound on the chance that sound streams do as badly, in the check where they did worst. */
+  /** Bounds the chance that random streams do as badly as these did in their worst check. */
   chanceAt(bits: number): number {
-    const [n, leeway] = [this.applicable, leewayAt(bits)];
+    const n = this.applicable;
+    const leeway = leewayAt(bits);
     if (n === 0) return 1;
     const tails = CEILINGS.map(({ share }, at) => {
       const ceiling = leeway * share + (this.test.zeroRate ?? 0);

@@ -5,11 +5,11 @@ import type { BitStream } from './stream.js';
 export const REACH = 9;
 
 /** The walk that steps up at each 1 and down at each 0. */
-export interface Walk {
+interface Walk {
   end: number;
   highest: number;
   lowest: number;
-  /** Every place within reach that it comes to, in order. */
+  /** Every position within `REACH` of 0 that the walk visits, in order. */
   near: number[];
 }
 
@@ -41,12 +41,12 @@ export function walkOf(stream: BitStream): Walk {
 
 export const FEWEST_CYCLES = 500;
 
-/** A cycle ends at each return to 0, and at the end of the walk. */
+/** Counts the cycles. One ends at each return to 0, and at the end of the walk. */
 export function cyclesOf({ near, end }: Walk): number {
   return near.reduce((count, place) => count + Number(place === 0), Number(end !== 0));
 }
 
-/** From −`most` to `most`, without 0. */
+/** Returns the integers from −`most` to `most`, without 0. */
 export function placesUpTo(most: number): number[] {
   return Array.from({ length: 2 * most }, (_, at) => (at < most ? at - most : at - most + 1));
 }

@@ -7,13 +7,13 @@ const OPENING = /[[{]\s*(?=(?:["']?[-+]?[\da-f][\da-fx.+-]*["']?[,\s]+){4})/i;
 const CLOSING = /[\]}]/;
 const LONGEST_TAIL = 4096;
 
-/** Without the comments beside its values, and C's suffixes. */
+/** Strips comments and C's integer suffixes from a line. */
 function bare(line: string): string {
   const code = line.replace(/\/\*.{0,80}?\*\/|(?<!:)\/\/.*/g, '');
   return /\d/.test(code) ? code.replace(/\b(0x[\da-f]+|\d+)(ul{0,2}|l{1,2})\b/gi, '$1') : line;
 }
 
-/** One array in JSON, C, Python or the like, with whatever declares it. */
+/** Recognises one array in JSON, C, Python or the like, and skips its declaration. */
 export const array: TextForm = ({ lines }, choices) => {
   const text = lines
     .map(bare)
@@ -22,7 +22,7 @@ export const array: TextForm = ({ lines }, choices) => {
   const opening = text.search(OPENING);
   if (opening < 0) return undefined;
   const before = text.slice(0, opening + 1).split('\n');
-  // Brackets further down are a stray line of some other form.
+  // A bracket after many lines of values is a stray line in some other form.
   if (before.slice(0, -1).filter((line) => wordsOf(line).some(isValue)).length > 8)
     return undefined;
   const values = wordsOf(text.slice(opening + 1).split(CLOSING, 1)[0]!).filter(isValue);

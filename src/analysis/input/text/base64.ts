@@ -3,40 +3,24 @@ import { BadText, commonest, firstLine, most, refuse, type TextForm } from './fo
 import { isValue, only } from './notations.js';
 
 const LINE = /^[\w+/=-]+$/;
-/** Its spare bits are zeros. A line of one long, wrapped text looks so at most one time in four. */
+/** Matches whole base64 that lacks its padding. At most one wrapped line in four looks so. */
 const UNPADDED_TOKEN = /^([^=]{4})*([^=][AQgw]|[^=]{2}[AEIMQUYcgkosw048])$/;
 const TITLE_WORD = /^"?([A-Z]?[a-z_\d]{1,20}|[A-Z]{2,8})"?$/;
 const TOKEN_LINES = 24;
 
 const bare = (line: string): string => line.replace(/[\s"]/g, '');
 
-/** Other texts in base64's alphabet, and what to do about each. */
-const LOOK_ALIKES: [kind: string, isIt: (text: string) => boolean, advice: string][] = [
-  [
-    'base32',
-    (text) => /^([A-Z2-7=]+|[a-z2-7=]+)$/.test(text) && new Set(text).size > 28,
-    'For base32, pipe it in through base32 -d.',
-  ],
-  [
-    'UUIDs',
-    (text) => /^([\da-f]{8}(-[\da-f]{4}){4}[\da-f]{8}){2}/i.test(text),
-    'UUIDs are no samples: some of their bits are fixed.',
-  ],
-  [
-    'flips of a coin',
-    (text) =>
-      new Set(text).size === 2 && !/[A=]/.test(text) && new Set(text.match(/.{4}/g)).size > 4,
-    'For flips, write them as 0 and 1.',
-  ],
-];
-
-function refuseLookAlikes(text: string, format: string | undefined): void {
-  const [kind, , advice] = (!format && LOOK_ALIKES.find(([, isIt]) => isIt(text))) || [];
-  if (kind !== undefined)
-    throw new BadText(
-      `could be ${kind}, or base64`,
-      `${advice} For base64, add --input-format base64.`,
-    );
+/** Throws if the text is something else that is written in base64's alphabet. */
+function refuseLookAlikes(text: string): void {
+  const ambiguous = (kind: string, advice: string): BadText =>
+    new BadText(`could be ${kind}, or base64`, `${advice} For base64, add --input-format base64.`);
+  const letters = new Set(text).size;
+  if (/^([A-Z2-7=]+|[a-z2-7=]+)$/.test(text) && letters > 28)
+    throw ambiguous('base32', 'For base32, pipe it in through base32 -d.');
+  if (/^([\da-f]{8}(-[\da-f]{4}){4}[\da-f]{8}){2}/i.test(text))
+    throw ambiguous('UUIDs', 'UUIDs are no samples: some of their bits are fixed.');
+  if (letters === 2 && !/[A=]/.test(text) && new Set(text.match(/.{4}/g)).size > 4)
+    throw ambiguous('flips of a coin', 'For flips, write them as 0 and 1.');
 }
 
 export const base64: TextForm = ({ lines, body }, { format }) => {
@@ -46,8 +30,8 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
   const armour = lines.find((line) => /^-----(BEGIN|END) /.test(line));
   if (armour !== undefined) throw new BadText('is PEM armour, not samples');
   const width = commonest(rows.map((row) => row.length));
-  refuseLookAlikes(text, format);
-  // Noise that stays among the letters has no lines of one length, and no padding.
+  if (!format) refuseLookAlikes(text);
+  // Binary noise that happens to stay among the letters has neither equal lines nor padding.
   const isWrapped =
     rows.length > 3 && width >= 16 && most(rows, (row) => row.length === width, 0.7);
   const isVaried = [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(text));
@@ -57,10 +41,8 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
       `For base64, add --input-format base64. ${AS_BYTES}`,
     );
   const isData = (line: string): boolean => {
-    const isTitle = line
-      .trim()
-      .split(/\s+/)
-      .every((word) => TITLE_WORD.test(word));
+    const words = line.trim().split(/\s+/);
+    const isTitle = words.every((word) => TITLE_WORD.test(word));
     const isFull = line.length >= width && !/\S\s+\S/.test(line);
     return LINE.test(bare(line)) && (isFull || (!isTitle && bare(line).length % 4 === 0));
   };

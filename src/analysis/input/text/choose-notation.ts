@@ -4,27 +4,27 @@ import { BadText, most } from './form.js';
 import { bitDigits, BITS, DECIMAL, decimal, FLOAT_BIT, hexDigits } from './notations.js';
 import { numbers, widthAdvice, type Notation } from './notations.js';
 
-/** One odd value among many is a bad line, and no reason to read them all another way. */
-const straysAmong = (values: string[]): number => Math.floor(values.length / 200);
+/** Returns how many odd values count as bad lines, and not as a reason for another notation. */
+const outliersAmong = (values: string[]): number => Math.floor(values.length / 200);
 
-/** From the values at the start of a text. The last of them may be the short end of a wrapped line. */
+/** Chooses a notation from a text's first values, the last of which may be cut short. */
 export function notationOf(values: string[], { format, wordBits }: Choices): Notation {
-  // The second largest, as the largest may be two values that have run together.
+  // Take the second largest, as the largest may be two values that have run together.
   const large = Float64Array.from(values, (word) => Math.abs(Number(word)) || 0)
     .sort()
-    .at(-2 - straysAmong(values));
+    .at(-2 - outliersAmong(values));
   const advice = widthAdvice(Math.log2((large ?? 0) + 1), wordBits);
   if (format === 'decimal') return decimal(wordBits, false, advice);
   if (format === 'hex') return hex(values, wordBits);
   if (format === 'bits') return bits(values, wordBits, true);
   const count = (pattern: RegExp): number => values.filter((word) => pattern.test(word)).length;
-  const strays = straysAmong(values);
+  const outliers = outliersAmong(values);
   const areFloatBits = count(FLOAT_BIT) + count(/^[01]$/) === values.length && count(/^1/) > 0;
-  if (areFloatBits || (values.length - count(BITS) <= strays && count(/^0b$/) === 0)) {
+  if (areFloatBits || (values.length - count(BITS) <= outliers && count(/^0b$/) === 0)) {
     refuseOtherThanBits(values);
     return bits(values, wordBits, false);
   }
-  if (values.length - count(DECIMAL) > strays || count(/^\de\d?$/i) > strays)
+  if (values.length - count(DECIMAL) > outliers || count(/^\de\d?$/i) > outliers)
     return hex(values, wordBits);
   if (most(values, (word) => /^\d{21}/.test(word), 0.5))
     throw new BadText(
@@ -53,7 +53,7 @@ function refuseOtherThanBits(values: string[]): void {
     );
 }
 
-/** As od pads them. Decimal numbers that go on from a 7 to a 0 would have an 8 and a 9 between. */
+/** Detects od's padded octal. Decimal data that has 07, 10 and 11 would also have 08 and 09. */
 function isOctal(values: string[], shape: RegExp): boolean {
   if (values.length < 200 || !values.every((word) => shape.test(word))) return false;
   const kinds = new Set(values.map((word) => parseInt(word.slice(-2), 8)));
@@ -63,20 +63,20 @@ function isOctal(values: string[], shape: RegExp): boolean {
   );
 }
 
-/** One negative value, such as -1, is a program's mark for a missing sample. */
+/** Detects signed bytes. It takes three negative values, as a lone -1 often marks a missing sample. */
 function areSignedBytes(values: string[]): boolean {
   const negatives = values.filter((word) => word.startsWith('-'));
   const tooWide = values.filter((word) => !(Math.abs(Number(word) + 0.5) < 128));
-  return new Set(negatives).size > 2 && tooWide.length <= straysAmong(values);
+  return new Set(negatives).size > 2 && tooWide.length <= outliersAmong(values);
 }
 
-/** The width of all but the strays, such as two lines that have run together. */
+/** Returns the longest value's length, ignoring a few outliers such as joined lines. */
 function widthOf(digits: string[]): number {
   const widths = digits.map((word) => word.length).sort((a, b) => b - a);
-  return widths[straysAmong(digits)] ?? 0;
+  return widths[outliersAmong(digits)] ?? 0;
 }
 
-/** Their lengths differ, by no more than numbers' plausibly do, and none begins with a zero. */
+/** Detects numbers without leading zeros: their lengths vary a little, and none starts with 0. */
 function isUnpadded(digits: string[], width: number, digitBits: number): boolean {
   const isLastWhole = digitBits === 4 && width % 2 === 0 && digits.at(-1)?.length === width - 1;
   const short = (isLastWhole ? digits : digits.slice(0, -1)).filter((word) => word.length < width);
@@ -98,7 +98,7 @@ function hex(values: string[], wordBits: number | undefined): Notation {
     isShort && (width === 1 || width % 2 === 0)
       ? numbers('hex', Math.max(8, 4 * width), false)
       : hexDigits(width);
-  // So that a title such as ADC is none of them.
+  // The narrower shape keeps a title such as ADC from being read as a value.
   return isBare && width <= 2 ? { ...notation, shape: /^(0x)?[\da-f]{1,2}$/i } : notation;
 }
 

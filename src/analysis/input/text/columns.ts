@@ -16,10 +16,10 @@ import { isValue } from './notations.js';
 
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
-/** From so many values a line, with no header, they are one wrapped list. Fewer may be channels. */
+/** With no header, this many values a line are a wrapped list. Fewer may be channels. */
 const WRAPPED = { numbers: 8, digitGroups: 4 };
 
-/** Enough to tell a counter from noise. */
+/** Enough rows to tell a counter from noise. */
 const MOST_ROWS = 1000;
 
 type Role = 'noise' | 'constant' | 'counter' | 'other';
@@ -76,17 +76,19 @@ function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
   return roles.some((role) => role !== 'other') ? { split, rows, roles } : undefined;
 }
 
-/** Rows of cells, of which some are not samples: an index, a time, a label, another channel. */
+/** Recognises a table in which some columns are not samples: an index, a time, a label, a channel. */
 export const columns: TextForm = (head, choices) => {
   if (most(head.body, (line) => /^[\s"]*\d,\d+e[+-]\d+[\s"]*$/i.test(line))) return undefined;
   const declared = /^"?sep=([\t;,| ])/im.exec(head.lines.join('\n'))?.[1];
-  // A comma between two digits is a decimal comma where another mark parts the cells, or a zero follows it.
-  const hasCommas = (pattern: RegExp, share: number): boolean =>
+  const mostLinesMatch = (pattern: RegExp, share: number): boolean =>
     most(head.body, (line) => pattern.test(line), share);
+  // A comma between digits is a decimal comma if another mark separates the cells, or a 0 follows.
   const isDecimalComma =
-    (hasCommas(/[;\t|].*\d,\d|\d,\d.*[;\t|].*\d|^\S+,\d+ +-?\d+,\d+$/, 0.7) &&
-      !hasCommas(/,[^;\t| ]*,|\D,\d/, 0.1)) ||
-    (choices.column === undefined && hasCommas(/^-?\d{1,2},\d+$/, 0.9) && hasCommas(/,0\d/, 0.02));
+    (mostLinesMatch(/[;\t|].*\d,\d|\d,\d.*[;\t|].*\d|^\S+,\d+ +-?\d+,\d+$/, 0.7) &&
+      !mostLinesMatch(/,[^;\t| ]*,|\D,\d/, 0.1)) ||
+    (choices.column === undefined &&
+      mostLinesMatch(/^-?\d{1,2},\d+$/, 0.9) &&
+      mostLinesMatch(/,0\d/, 0.02));
   const marks = [
     ...(declared ?? ''),
     ...DELIMITERS.filter((mark) => mark !== ',' || !isDecimalComma),
@@ -94,12 +96,9 @@ export const columns: TextForm = (head, choices) => {
   const tables = marks.flatMap((mark) => tableOf(head, mark) ?? []);
   const wide = tables.filter(({ roles }) => roles.length > 1);
   const table = wide.find(({ roles }) => roles.includes('noise')) ?? wide[0] ?? tables[0];
-  const hasFractions = isDecimalComma || hasCommas(/[,;\t ]-?\d+\.\d+\s*$/, 0.9);
-  if (
-    hasFractions &&
-    choices.column === undefined &&
-    !table?.roles.some((role) => role === 'noise' || role === 'constant')
-  )
+  const hasFractions = isDecimalComma || mostLinesMatch(/[,;\t ]-?\d+\.\d+\s*$/, 0.9);
+  const hasSamples = table?.roles.some((role) => role === 'noise' || role === 'constant');
+  if (hasFractions && choices.column === undefined && !hasSamples)
     throw new BadText(
       `has fractions${isDecimalComma ? ' with a decimal comma' : ''}, and no column of whole numbers`,
       'Save the samples as whole numbers, before they are scaled.',
@@ -130,21 +129,21 @@ export const columns: TextForm = (head, choices) => {
       ? guess(table, names, head, choices)
       : [named(choices.column, headers, roles.length)];
   const lines = head.lines.slice(start);
-  return taken && plan({ ...table, wrongLabel }, taken, lines, choices, start, headers.at(-1));
+  return taken && { ...plan(table, wrongLabel, taken, lines, choices, headers.at(-1)), start };
 };
 
 function named(column: string, headers: string[][], width: number): number {
-  const isIt = (name: string): boolean => name.toLowerCase() === column.toLowerCase();
-  const header = headers.findLast((names) => names.some(isIt)) ?? [];
-  const at = /^\d+$/.test(column) ? Number(column) - 1 : header.findIndex(isIt);
-  if (!/^\d+$/.test(column) && header.filter(isIt).length > 1)
+  const matches = (name: string): boolean => name.toLowerCase() === column.toLowerCase();
+  const header = headers.findLast((names) => names.some(matches)) ?? [];
+  const at = /^\d+$/.test(column) ? Number(column) - 1 : header.findIndex(matches);
+  if (!/^\d+$/.test(column) && header.filter(matches).length > 1)
     throw new BadText(`has two columns named ${column}`, 'Give --column its number, from 1.');
   if (at >= 0 && at < width) return at;
   const names = headers.length > 0 ? `: ${headers.at(-1)!.join(', ')}` : '';
   throw new BadText(`has no column ${column}`, `It has ${width}${names}.`);
 }
 
-/** The columns to read. Undefined if the text is a plain list. */
+/** Chooses the columns to read. Returns undefined if the text is a plain list. */
 function guess(
   { rows, roles }: Table,
   headers: string[][],
@@ -160,14 +159,11 @@ function guess(
   const noise = having('noise').length > 0 ? having('noise') : having('constant');
   const found = noise.length > 0 ? noise : having('counter').slice(-1);
   const cells = rows.flatMap((row) => found.map((at) => row[at]!));
-  const isGroups = most(
-    cells,
-    (cell) => /^(0x.*|.*[a-f].*|[01]{8})$/i.test(cell) && !/e\+/i.test(cell),
-    0.2,
-  );
+  const isGroup = (cell: string): boolean =>
+    /^(0x.*|.*[a-f].*|[01]{8})$/i.test(cell) && !/e\+/i.test(cell);
+  const wrappedFrom = most(cells, isGroup, 0.2) ? WRAPPED.digitGroups : WRAPPED.numbers;
   const isWrapped = (count: number): boolean =>
-    choices.format !== undefined ||
-    (headers.length === 0 && count >= (isGroups ? WRAPPED.digitGroups : WRAPPED.numbers));
+    choices.format !== undefined || (headers.length === 0 && count >= wrappedFrom);
   const hasIndex = having('counter').length > 0 && having('counter').length < roles.length;
   if (!isLabelled && !hasIndex && having('other').length === 0 && isWrapped(roles.length)) {
     if (choices.format === undefined) refuseMarkers({ rows, roles }, cells);
@@ -188,7 +184,7 @@ function guess(
   );
 }
 
-/** A constant at the edge of varied rows is a marker, or a fault of the source that must not be cut. */
+/** Throws on a constant first or last column: it may be a marker, or a fault that must not be cut. */
 function refuseMarkers({ rows, roles }: Omit<Table, 'split'>, samples: string[]): void {
   const at = [0, roles.length - 1].find((edge) => roles[edge] === 'constant');
   if (at === undefined || rows.length < 32) return;
@@ -202,14 +198,15 @@ function refuseMarkers({ rows, roles }: Omit<Table, 'split'>, samples: string[])
 }
 
 function plan(
-  { split, roles, wrongLabel }: Table & { wrongLabel: LabelCheck },
+  { split, roles }: Table,
+  wrongLabel: LabelCheck,
   taken: number[],
   lines: string[],
   choices: Choices,
-  start: number,
   header: string[] | undefined,
-): Plan {
-  const [first, isOne] = [taken[0]!, taken.length === 1];
+): Omit<Plan, 'start'> {
+  const first = taken[0]!;
+  const isOne = taken.length === 1;
   const valuesOf = (cells: string[]): string[] =>
     cells.slice(first, first + taken.length).map(valueOf);
   const rows = lines
@@ -224,19 +221,13 @@ function plan(
       : `${notation.name}, columns ${first + 1} to ${first + taken.length}`,
     column: isOne ? { number: first + 1, header: header?.[first] || undefined } : undefined,
     givesBits: notation.givesBits,
-    start,
     read(line, samples) {
       const cells = split(line);
       if (cells.length === 0) return;
       if (short !== undefined) refuse(short, 'stands before this line, and is too short');
       // The last line of a wrapped list may be short.
-      if (
-        !isOne &&
-        taken.at(-1) === roles.length - 1 &&
-        cells.length > first &&
-        cells.length < roles.length
-      )
-        short = line;
+      const mayBeLast = !isOne && taken.at(-1) === roles.length - 1;
+      if (mayBeLast && cells.length > first && cells.length < roles.length) short = line;
       else if (cells.length !== roles.length)
         refuse(line, `does not have ${roles.length} columns, as the other lines do`);
       const problem = wrongLabel(cells);
@@ -246,6 +237,6 @@ function plan(
         notation.read(value, samples, true);
       }
     },
-    finish: () => notation.finish?.(),
+    finish: notation.finish,
   };
 }

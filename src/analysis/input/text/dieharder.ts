@@ -2,11 +2,12 @@ import { BadText, firstLine, type TextForm } from './form.js';
 import { listPlan } from './list.js';
 import { decimal, numbers } from './notations.js';
 
-/** A header with `type:` and `numbit:`, and then one word a line. */
+/** Recognises dieharder's text format: a header with `type:` and `numbit:`, then one word a line. */
 export const dieharder: TextForm = ({ lines }, { wordBits }) => {
   const field = (name: string): string | undefined =>
     new RegExp(`^[ \\t"]*${name}: *(\\w+)`, 'im').exec(lines.join('\n'))?.[1];
-  const [type, width] = [field('type'), Number(field('numbit'))];
+  const type = field('type');
+  const width = Number(field('numbit'));
   if (type === undefined || !(width > 0)) return undefined;
   if (width > 64 || (wordBits === undefined && width % 8 !== 0))
     throw new BadText(

@@ -1,35 +1,20 @@
-import type { TextFormat } from '../formats.js';
 import { most, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './form.js';
+import { BASES } from './notations.js';
 
-/** How a dump writes its values. */
-interface Cell {
-  format: TextFormat;
-  name: string;
-  prefix: string;
-  size: number;
-  shape: RegExp;
+/** Describes one way in which a dump writes values of `size` bytes. */
+function cell(base: keyof typeof BASES, size: number, digits: string): Cell {
+  return { ...BASES[base], size, shape: new RegExp(`^${digits}$`, 'i') };
 }
 
-const cell = (
-  format: TextFormat,
-  name: string,
-  prefix: string,
-  size: number,
-  digits: string,
-): Cell => ({
-  format,
-  name,
-  prefix,
-  size,
-  shape: new RegExp(`^${digits}$`, 'i'),
-});
+type Cell = (typeof BASES)[keyof typeof BASES] & { size: number };
+
 const CELLS = [
-  cell('bits', 'binary', '0b', 1, '[01]{8}'),
-  ...[1, 2, 4, 8, 16].map((size) => cell('hex', 'hex', '0x', size, `[\\da-f]{${2 * size}}`)),
-  cell('decimal', 'octal', '0o', 1, '[0-3][0-7]{2}'),
-  cell('decimal', 'octal', '0o', 2, '[01][0-7]{5}'),
-  cell('decimal', 'octal', '0o', 4, '[0-3][0-7]{10}'),
-  ...[1, 2, 4].map((size) => cell('decimal', 'decimal', '', size, '\\d{1,10}')),
+  cell('bits', 1, '[01]{8}'),
+  ...[1, 2, 4, 8, 16].map((size) => cell('hex', size, `[\\da-f]{${2 * size}}`)),
+  cell('octal', 1, '[0-3][0-7]{2}'),
+  cell('octal', 2, '[01][0-7]{5}'),
+  cell('octal', 4, '[0-3][0-7]{10}'),
+  ...[1, 2, 4].map((size) => cell('decimal', size, '\\d{1,10}')),
 ];
 const LINE = /^\s*([\da-f]{4,16})(:?)(?=\s|$)(.*)$/i;
 
@@ -41,7 +26,7 @@ interface Row {
 
 interface Layout {
   cell: Cell;
-  /** Of a full line: its values, and the characters that they take. Any text column lies beyond. */
+  /** The values in a full line, and the characters that they take before any text column. */
   count: number;
   width: number;
   offsetRadix: number;
@@ -52,7 +37,7 @@ function rowOf(line: string): Row | undefined {
   return offset === undefined ? undefined : { offset, hasColon: colon === ':', rest };
 }
 
-/** A short number is an offset only before a colon, or before a row of hex bytes. */
+/** Checks for a dump's first row. A short number is an offset only before a colon or 16 hex bytes. */
 function beginsDump(row: Row | undefined): boolean {
   if (row === undefined) return false;
   return (row.hasColon || row.offset.length >= 6 ? /\S/ : /^(\s+[\da-f]{2}){16}\b/i).test(row.rest);
@@ -60,7 +45,7 @@ function beginsDump(row: Row | undefined): boolean {
 
 const cellsOf = (rest: string, width: number): string[] => rest.slice(0, width).match(/\S+/g) ?? [];
 
-/** What xxd, od and hexdump print: offsets, values, and perhaps the same bytes as text. */
+/** Recognises the output of xxd, od and hexdump: offsets, values, and perhaps a text column. */
 export const dump: TextForm = ({ lines }, { format }) => {
   const start = lines.findIndex((line) => beginsDump(rowOf(line)));
   if (start < 0 || start > MOST_TITLE_LINES) return undefined;
@@ -74,15 +59,15 @@ export const dump: TextForm = ({ lines }, { format }) => {
 
 function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
   const words = [...rows[0]!.rest.matchAll(/\S+/g)];
-  const stranger = words.findIndex(([word]) => !cell.shape.test(word));
-  const count = stranger < 0 ? words.length : stranger;
+  const invalid = words.findIndex(([word]) => !cell.shape.test(word));
+  const count = invalid < 0 ? words.length : invalid;
   if (count * cell.size < 2) return undefined;
   const width = words[count - 1]!.index + words[count - 1]![0].length;
   const beyond = rows[0]!.rest.slice(width);
   if (!/^(\s\s|\s*$)/.test(beyond) && beyond.length !== 1 + count * cell.size) return undefined;
   const values = rows.flatMap(({ rest }) => cellsOf(rest, width));
   if (!most(values, (word) => cell.shape.test(word), 0.98 - 1 / values.length)) return undefined;
-  // Decimal values that happen to be as long as hex ones are set further apart.
+  // od puts more than one space between decimal values, which tells them from hex of the same length.
   const isSpread = /^\s*\d+\s\s+\d/.test(rows[0]!.rest);
   if (cell.prefix && isSpread && values.every((word) => /^[1-9]\d*$/.test(word))) return undefined;
   if (rows.length === 1) {
@@ -90,7 +75,7 @@ function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
     return isStart ? { cell, count, width, offsetRadix: 16 } : undefined;
   }
   const step = count * cell.size;
-  // Only a * or the end may make another gap.
+  // Counts the offsets that advance by one line. Only a * or the end may leave another gap.
   const fits = (radix: number): number => {
     const gaps = rows
       .slice(1)
@@ -100,11 +85,10 @@ function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
       (gap, at) =>
         gap > 0 && gap !== step && (gap % step === 0 || (hasEnd && at === gaps.length - 1)),
     );
-    return (
-      gaps.filter((gap) => gap === step).length + Math.min(others.length, stars + Number(hasEnd))
-    );
+    const allowed = Math.min(others.length, stars + Number(hasEnd));
+    return gaps.filter((gap) => gap === step).length + allowed;
   };
-  // Where too few lines tell: offsets of seven digits are od's, in octal, unless they are hexdump's.
+  // On a tie, seven-digit offsets are od's octal, unless the values are hexdump's 16-bit words.
   const isOd = rows[0]!.offset.length === 7 && !(cell.format === 'hex' && cell.size === 2);
   const radixes = isOd ? [8, 16, 10] : [16, 8, 10];
   const offsetRadix = radixes.toSorted((a, b) => fits(b) - fits(a))[0]!;
@@ -113,7 +97,7 @@ function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
     : undefined;
 }
 
-/** od and hexdump print words. xxd, known by its colon, prints bytes in order unless its text disagrees. */
+/** Detects byte order: od and hexdump print words, and xxd bytes unless its text disagrees. */
 function isLittleEndian({ cell, width }: Layout, rows: Row[]): boolean {
   if (cell.format !== 'hex' || !rows[0]!.hasColon) return true;
   const agreeing = (isReversed: boolean): number =>
@@ -125,24 +109,18 @@ function isLittleEndian({ cell, width }: Layout, rows: Row[]): boolean {
   return agreeing(true) > agreeing(false);
 }
 
-function reader(
-  { cell, count, width, offsetRadix }: Layout,
-  isLowFirst: boolean,
-): Omit<Plan, 'start'> {
+function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
+  const { cell, count, width, offsetRadix } = layout;
   const step = count * cell.size;
   /** A line waits for the next offset, which says whether it repeats or ends in padding. */
   let held: { offset: number; bytes: Buffer } | undefined;
   let isRepeated = false;
+  const toHex = (value: bigint): string => value.toString(16).padStart(2 * cell.size, '0');
   const bytesOf = (word: string): Buffer => {
     const isShortEnd =
       cell.format === 'hex' && word.length < 2 * cell.size && /^([\da-f]{2})+$/i.test(word);
     if (!isShortEnd && !cell.shape.test(word)) refuse(word, `is not ${cell.name}`);
-    const digits =
-      cell.format === 'hex'
-        ? word
-        : BigInt(cell.prefix + word)
-            .toString(16)
-            .padStart(2 * cell.size, '0');
+    const digits = cell.format === 'hex' ? word : toHex(BigInt(cell.prefix + word));
     if (digits.length > 2 * cell.size) refuse(word, `does not fit in ${8 * cell.size} bits`);
     const bytes = Buffer.from(digits, 'hex');
     return isLowFirst ? bytes.reverse() : bytes;
@@ -152,12 +130,16 @@ function reader(
     form: `a dump in ${cell.name}${cell.size > 1 && isLowFirst ? `, of little-endian ${8 * cell.size}-bit words` : ''}`,
     read(line, samples) {
       if (line.trim() === '') return;
-      if (line.trim() === '*' && held) return void (isRepeated = true);
+      if (line.trim() === '*' && held) {
+        isRepeated = true;
+        return;
+      }
       const row = rowOf(line) ?? refuse(line, 'is not a line of the dump');
       const offset = parseInt(row.offset, offsetRadix);
       const bytes = Buffer.concat(cellsOf(row.rest, width).map(bytesOf));
       if (held !== undefined) {
-        const [gap, { length }] = [offset - held.offset, held.bytes];
+        const gap = offset - held.offset;
+        const { length } = held.bytes;
         const isPadded = bytes.length === 0 && gap <= length && gap > length - cell.size;
         const isWhole =
           length === step &&
@@ -167,7 +149,8 @@ function reader(
         if (gap > length) samples.repeat(held.bytes, gap);
         else samples.append(held.bytes.subarray(0, gap));
       }
-      [held, isRepeated] = [{ offset, bytes }, false];
+      held = { offset, bytes };
+      isRepeated = false;
     },
     finish(samples) {
       if (isRepeated) refuse('*', 'ends the dump, so its length is unknown');

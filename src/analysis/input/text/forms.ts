@@ -14,18 +14,22 @@ import {
 } from './form.js';
 import { list } from './list.js';
 
-/** The first that knows a text reads it. */
+/** The first form that recognises a text reads it. */
 const FORMS: TextForm[] = [dieharder, dump, array, columns, list, base64];
 
 export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
   const lines = text.split(/\r\n|\n|\r/);
-  // A line that is cut off is no witness, unless it is most of what there is.
+  // The head may end in mid-line. Drop that line, unless it is most of the head.
   const last = lines.at(-1)!;
   if (!isAll && last.length < text.length / 2) lines.pop();
   else if (!isAll) lines[lines.length - 1] = last.replace(/(?<=[\s,;])[^\s,;]{1,80}$/, '');
   const filled = lines.filter((line) => /[^\s,;"]/.test(line) && !isComment(line));
-  let before = filled.join('').length / 2;
-  const body = filled.filter((line) => (before -= line.length) < 0);
+  let untilMiddle = filled.join('').length / 2;
+  const body: string[] = [];
+  for (const line of filled) {
+    untilMiddle -= line.length;
+    if (untilMiddle < 0) body.push(line);
+  }
   const forms =
     choices.column !== undefined ? [columns] : choices.format === 'base64' ? [base64] : FORMS;
   for (const form of forms) {
@@ -45,9 +49,10 @@ export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
   );
 }
 
-/** A first row with a bad value must be named, not skipped as one more title. */
+/** Checks for a first row with a bad value, which must be reported and not skipped as a title. */
 function isDamagedRow(lines: string[], at: number, { column }: Plan): boolean {
-  const [above = '', line = ''] = [lines[at - 1], lines[at]];
+  const above = lines[at - 1] ?? '';
+  const line = lines[at] ?? '';
   const hasIndex = column !== undefined && column.number > 1 && /^"?\d+"?[;,\t]/.test(line);
   const isUnderHeader = /^"?\w+"?$/.test(above) && /^"?[a-z.~]+ \d{1,3}"?$/.test(line);
   return isBadValue(line) || hasIndex || isUnderHeader;

@@ -2,19 +2,19 @@ import { quoted, type Choices } from '../formats.js';
 import { BadText, commonest, most } from './form.js';
 import { isValue } from './notations.js';
 
-/** More kinds than this are names of the rows, not of what they hold. */
+/** With more distinct labels than this, they name the rows and not the quantities in them. */
 const MOST_LABELS = 8;
-/** A word of a timestamp, such as AM, changes less often within the head. */
+/** Labels of channels change at least this often in the head. A timestamp's AM or PM does not. */
 const CHANGES_OF_A_CHANNEL = 4;
 
-/** Says what is wrong with a row's label, if anything. */
+/** Returns an error if a row's label differs from the usual one. */
 export type LabelCheck = (cells: string[]) => BadText | undefined;
 
-/** Tells "Value: 7" from "Temp: 23", and "5,7" from "Mean,127". The value is in column `valueAt`. */
+/** Returns a check that tells "Value: 7" from "Temp: 23", and "5,7" from "Mean,127". */
 export function labelCheck(rows: string[][], valueAt: number, { column }: Choices): LabelCheck {
   const beforeColon = (cells: string[]): string => {
-    const [before = '', cell = ''] = [cells[valueAt - 1], cells[valueAt]];
-    const text = isValue(cell.trim()) ? `${before} 0` : cell;
+    const cell = cells[valueAt] ?? '';
+    const text = isValue(cell.trim()) ? `${cells[valueAt - 1] ?? ''} 0` : cell;
     return /\b([a-z]\w*)"?[:=][\s"]*[\w.+-]+\W*$/i.exec(text.slice(-80))?.[1] ?? '';
   };
   const inOwnColumn = (cells: string[]): string =>

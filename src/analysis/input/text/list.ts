@@ -15,7 +15,7 @@ import { skimColumn, skimDecimals } from './skim.js';
 
 const SEPARATORS = /[\s,;"']+/;
 
-/** A comma before an exponent is a decimal comma. */
+/** Splits a line into values. A comma before an exponent is a decimal comma. */
 export function wordsOf(line: string): string[] {
   const text = /e[+-]/i.test(line) ? line.replace(/\b(\d),(\d+e[+-])/gi, '$1.$2') : line;
   return text.split(SEPARATORS).filter((word) => word !== '');
@@ -23,15 +23,15 @@ export function wordsOf(line: string): string[] {
 
 export const EMPTY_CELL = /[,;]\s*[,;]/;
 
-/** What nearly every line of a list has. A named format has no such expectations. */
+/** What nearly every line of a list looks like. It is empty under --input-format. */
 interface Layout {
   values?: number;
-  /** Where each line is one run of digits. */
+  /** The length of a line, if each is one run of digits. */
   characters?: number;
   hasEveryCell?: boolean;
 }
 
-/** Values and nothing else, one or many a line. */
+/** Recognises a list of bare values, one or many a line. */
 export const list: TextForm = ({ lines, body }, choices) => {
   const rows = body.map(wordsOf);
   const words = rows.flat();
@@ -41,10 +41,10 @@ export const list: TextForm = ({ lines, body }, choices) => {
   if (!choices.format && !choices.wordBits) refuseWordsOfOd(body, rows);
   const dataOf = (some: string[][]): string[] =>
     some.filter((row) => most(row, isValue, 0.7)).flatMap((row) => row.filter(isValue));
-  // Not the body alone: a source may have stuck by then, at what looks like a bit.
-  const witnesses = lines.filter((line) => !isComment(line)).slice(MOST_TITLE_LINES);
+  // Look at more than the body: by then a source may have stuck at a value that looks like a bit.
+  const pastTitles = lines.filter((line) => !isComment(line)).slice(MOST_TITLE_LINES);
   const { shape } = notationOf(
-    dataOf(witnesses.length > body.length ? witnesses.map(wordsOf) : rows),
+    dataOf(pastTitles.length > body.length ? pastTitles.map(wordsOf) : rows),
     choices,
   );
   const isData = (word: string): boolean => shape.test(word) && !/^\d\d(:\d\d){1,2}$/.test(word);
@@ -62,7 +62,7 @@ function layoutOf(rows: string[][], { unit }: Notation): Layout {
   return { values, characters, hasEveryCell: true };
 }
 
-/** `od -An` leaves only its indent to tell that each word's bytes are in reverse. */
+/** Throws on what may be `od -An`, where only the indent shows that each word's bytes are reversed. */
 function refuseWordsOfOd(body: string[], rows: string[][]): void {
   const widths = new Set(rows.slice(0, -1).flatMap((row) => row.map((word) => word.length)));
   const [width = 0] = widths;
@@ -79,6 +79,8 @@ function refuseWordsOfOd(body: string[], rows: string[][]): void {
 export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'> {
   const { format, name, givesBits, unit } = notation;
   const { values, characters, hasEveryCell } = layout;
+  const skim: Plan['skim'] = (text, from, samples) =>
+    values === 1 ? skimColumn(text, from, samples) : skimDecimals(text, from, samples, values);
   return {
     format,
     form: name,
@@ -100,19 +102,16 @@ export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'
         return line.length !== characters && wordsOf(line)[0]!.length !== characters;
       return values !== undefined && values > 1 && wordsOf(line).length !== values;
     },
-    skim: notation.isPlain
-      ? (text, from, samples): ReturnType<typeof skimDecimals> =>
-          values === 1 ? skimColumn(text, from, samples) : skimDecimals(text, from, samples, values)
-      : undefined,
+    skim: notation.isPlain ? skim : undefined,
     cutAt(text) {
       let at = text.length;
       while (at > 0 && !SEPARATORS.test(text[at - 1]!)) at--;
       if (at > 0 || unit === undefined) return at;
-      // Enough stays behind to be seen as part of a long line.
+      // Keep 32 characters back, so that the rest still looks like part of a long line.
       const end = text.length - 32;
       const pair = Math.max(...[':', '-'].map((mark) => text.lastIndexOf(mark, end))) + 1;
       return pair || Math.max(0, text.lastIndexOf('\\', end)) || end - (end % unit);
     },
-    finish: () => notation.finish?.(),
+    finish: notation.finish,
   };
 }

@@ -3,18 +3,18 @@ import { bytesOfWord } from '../words.js';
 import { refuse } from './form.js';
 import type { Samples } from './samples.js';
 
-/** How the values of a text are written, whatever lies between them. */
+/** How each value of a text is written, apart from the separators. */
 export interface Notation {
   format: TextFormat;
   name: string;
   /** What a value looks like, in range or not. */
   shape: RegExp;
   read(word: string, samples: Samples, endsLine: boolean): void;
-  finish?(): void;
+  finish?: () => void;
   givesBits?: boolean;
   /** Whether each value is a decimal byte. */
   isPlain?: boolean;
-  /** If the digits run on from word to word: at what multiple of them a word may be cut. */
+  /** Set if digits run on across words: a word may be split at a multiple of this many. */
   unit?: number;
 }
 
@@ -25,7 +25,7 @@ export const BITS = /^(0b(?=.))?[01]+$/;
 export const FLOAT_BIT = /^[01]([.,]0*(e[+-]?0+)?|e[+-]0+)$/i;
 const LONGEST_NUMBER = 32;
 
-/** For numbers of so many bits, if they are wider than they are being read. */
+/** Returns a hint to use --word-bits, if numbers of `bits` bits are wider than the current width. */
 export function widthAdvice(bits: number, wordBits = 8): string | undefined {
   const width = [16, 32, 64].find((one) => one >= bits);
   return width && bits > wordBits
@@ -33,26 +33,31 @@ export function widthAdvice(bits: number, wordBits = 8): string | undefined {
     : undefined;
 }
 
-/** A whole number in any notation. Three pairs of digits are a time or a date. */
+/** Checks for a whole number in any notation. Three pairs of digits are a time or a date. */
 export function isValue(word: string): boolean {
   if (HEX.test(word) || (word.length > 9 && HEX_PAIRS.test(word))) return true;
   return DECIMAL.test(word) && Number.isInteger(Number(word.replace(',', '.')));
 }
 
 function writeWord(value: bigint, size: number, samples: Samples): void {
-  for (let at = 0; at < size; at++, value >>= 8n) samples.push(Number(value & 255n));
+  for (let at = 0; at < size; at++) {
+    samples.push(Number(value & 255n));
+    value >>= 8n;
+  }
 }
 
-/** A float whose digits end before its units do. Round numbers are printed shorter. */
+/** Checks for a float such as 1.2345e+9, which has lost its low digits. 1.2e+9 may be exact. */
 function isRounded(word: string): boolean {
   const [, fraction = '', exponent] = /[.,](\d{4,})e\+?(\d+)$/i.exec(word) ?? [];
   return Number(exponent) > fraction.length;
 }
 
-/** Words may be negative or not; bytes only if they are `signed`. */
+/** Returns the decimal notation. Words may always be negative; bytes only if `signed`. */
 export function decimal(wordBits = 8, signed = false, advice?: string): Notation {
-  const [size, span] = [bytesOfWord(wordBits), 1n << BigInt(wordBits)];
-  const [least, limit] = [signed || wordBits > 8 ? -span / 2n : 0n, signed ? span / 2n : span];
+  const size = bytesOfWord(wordBits);
+  const span = 1n << BigInt(wordBits);
+  const least = signed || wordBits > 8 ? -span / 2n : 0n;
+  const limit = signed ? span / 2n : span;
   const valueOf = (word: string): bigint | undefined => {
     if (word.length > LONGEST_NUMBER || !DECIMAL.test(word)) return undefined;
     if (/^-?\d+$/.test(word)) return BigInt(word);
@@ -78,13 +83,14 @@ export function decimal(wordBits = 8, signed = false, advice?: string): Notation
   };
 }
 
-const BASES = {
+export const BASES = {
   hex: { format: 'hex', name: 'hex', shape: /^(0x)?[\da-f]+$/i, prefix: '0x' },
   bits: { format: 'bits', name: 'binary', shape: BITS, prefix: '0b' },
   octal: { format: 'decimal', name: 'octal', shape: /^[0-7]+$/, prefix: '0o' },
+  decimal: { format: 'decimal', name: 'decimal', shape: /^\d+$/, prefix: '' },
 } as const;
 
-/** Numbers of one width each, whether or not their leading zeros are there. */
+/** Returns a notation for numbers of `width` bits, with or without leading zeros. */
 export function numbers(base: keyof typeof BASES, width: number, asWords: boolean): Notation {
   const { format, name, shape, prefix } = BASES[base];
   const size = bytesOfWord(width);
@@ -103,6 +109,7 @@ export function numbers(base: keyof typeof BASES, width: number, asWords: boolea
 }
 
 export function hexDigits(wrapWidth: number): Notation {
+  const advice = wrapWidth % 2 ? widthAdvice(4 * wrapWidth) : undefined;
   let nibble = '';
   return {
     format: 'hex',
@@ -114,28 +121,21 @@ export function hexDigits(wrapWidth: number): Notation {
         ? word.replace(/[:-]/g, '')
         : word.replace(/^0x(?=.$)/i, '0').replace(/^0x|\\x/gi, '');
       const digits = nibble + only(bare, /[^\da-f]/i, 'hex');
-      // Only the wrapping of a long line may part the two digits of a byte.
-      if (digits.length % 2 === 1 && !(endsLine && bare.length > 16 && bare.length >= wrapWidth))
-        refuse(
-          word,
-          'has an odd number of hex digits',
-          wrapWidth % 2 ? widthAdvice(4 * wrapWidth) : undefined,
-        );
+      // A byte's two digits may be split only where a long line wraps.
+      const isWrapped = endsLine && bare.length > 16 && bare.length >= wrapWidth;
+      if (digits.length % 2 === 1 && !isWrapped)
+        refuse(word, 'has an odd number of hex digits', advice);
       nibble = digits.slice(digits.length & ~1);
       samples.append(Buffer.from(digits, 'hex'));
     },
-    finish: () => void (nibble === '' || refuse(nibble, 'is half a byte')),
+    finish() {
+      if (nibble !== '') refuse(nibble, 'is half a byte');
+    },
   };
 }
 
-/** Runs of bits, each padded to `width`; or, if they are `single`, one bit a value. */
-export function bitDigits({
-  width = 0,
-  single = false,
-}: {
-  width?: number;
-  single?: boolean;
-}): Notation {
+/** Returns a notation for runs of bits, each padded to `width`, or for `single` bits. */
+export function bitDigits({ width = 0, single = false }): Notation {
   return {
     format: 'bits',
     name: width > 0 ? `bits, ${width} to a number without leading zeros` : 'bits',
@@ -151,7 +151,7 @@ export function bitDigits({
   };
 }
 
-export function only(word: string, stranger: RegExp, what: string): string {
-  const at = word.search(stranger);
+export function only(word: string, invalid: RegExp, what: string): string {
+  const at = word.search(invalid);
   return at < 0 ? word : refuse(word.slice(Math.max(0, at - 8)), `is not ${what}`);
 }

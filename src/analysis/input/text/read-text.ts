@@ -7,13 +7,13 @@ import { planOf } from './forms.js';
 import { Samples } from './samples.js';
 
 const LONGEST_LINE = 65_536;
-/** V8 maps fresh memory for each larger string. */
+/** Text is decoded in pieces of this size, because V8 maps fresh memory for each larger string. */
 const PIECE_BYTES = 65_536;
 const MOST_CLOSING_LINES = 20;
-/** Some scripts have words of two letters. */
+/** Matches three letters, or two that are not ASCII, as some scripts have words that short. */
 const WORD = /\p{L}{3}|[^\P{L}a-zA-Z]{2}/u;
 
-/** Recognises the text's form, and says what it is in `reading`. */
+/** Detects the text's form, records it in `reading`, and returns the samples. */
 export function readText(
   name: string,
   { head, isAll, chunks }: Peeked,
@@ -42,18 +42,18 @@ export function readText(
   return { chunks: samples(), givesBits };
 }
 
-/** Takes a text in any pieces, with any line ends, and gives its lines to a plan. */
+/** Splits text that arrives in pieces into lines, and passes them to a plan. */
 class LineReader {
   readonly #samples = new Samples();
   readonly #scratch = Buffer.allocUnsafe(LONGEST_LINE + PIECE_BYTES + 8);
   #line = 1;
   #unread = '';
   #title: string | undefined;
-  /** The first line of data without its values, which tells a bad line from a closing remark. */
+  /** The first data line's non-hex letters, which tell a damaged data line from a closing remark. */
   #pattern: string | undefined;
-  /** Words after the data. They are an error after all if more data follows. */
+  /** Remarks after the data. They become an error if more data follows. */
   #closing: { error: GetrndError; text: string; from: number; count: number } | undefined;
-  /** A line of an unusual length. Only the last of the data has a reason to be. */
+  /** The previous line, if its length was unusual. Only the last data line may be. */
   #odd: { line: number; text: string } | undefined;
   #hasWarned = false;
 
@@ -64,7 +64,7 @@ class LineReader {
     private readonly warn: (message: string) => void,
   ) {}
 
-  /** The samples before a bad line come first, as -n may want no more. */
+  /** Yields the samples before a bad line and only then throws, as -n may need no more. */
   *push(piece: string): Generator<Uint8Array> {
     try {
       this.#readLines(this.#unread + piece);
@@ -130,7 +130,8 @@ class LineReader {
       const located = this.#closing?.error ?? this.#located(error);
       if (!isRemark || isBadValue(line) || this.#pattern === undefined) throw located;
       this.#closing ??= { error: located, text: line.trim(), from: this.#line, count: 0 };
-      if (++this.#closing.count > MOST_CLOSING_LINES) throw located;
+      this.#closing.count++;
+      if (this.#closing.count > MOST_CLOSING_LINES) throw located;
       return;
     }
     this.#pattern ??= pattern();

@@ -1,6 +1,6 @@
 const REPEAT_BYTES = 1 << 18;
 
-/** Collects what a piece of text holds. */
+/** A growing buffer for the samples that are parsed from one piece of text. */
 export class Samples {
   bytes = new Uint8Array(1 << 16);
   length = 0;
@@ -16,7 +16,8 @@ export class Samples {
 
   push(byte: number): void {
     this.reserve(1);
-    this.bytes[this.length++] = byte;
+    this.bytes[this.length] = byte;
+    this.length++;
   }
 
   append(bytes: Uint8Array): void {
@@ -25,13 +26,14 @@ export class Samples {
     this.length += bytes.length;
   }
 
-  /** Fills `length` bytes with a pattern, without holding them all. */
+  /** Appends `length` bytes of a repeating pattern lazily, as they may be gigabytes. */
   repeat(pattern: Uint8Array, length: number): void {
     this.#earlier.push([this.#cut()], repeated(pattern, length));
   }
 
-  take(): Iterable<Uint8Array> {
-    return joined([...this.#earlier.splice(0), [this.#cut()]]);
+  *take(): Generator<Uint8Array> {
+    for (const part of this.#earlier.splice(0)) yield* part;
+    yield this.#cut();
   }
 
   #cut(): Uint8Array {
@@ -39,10 +41,6 @@ export class Samples {
     this.length = 0;
     return bytes;
   }
-}
-
-function* joined(parts: Iterable<Uint8Array>[]): Generator<Uint8Array> {
-  for (const part of parts) yield* part;
 }
 
 function* repeated(pattern: Uint8Array, length: number): Generator<Uint8Array> {

@@ -1,14 +1,21 @@
+import type { Skimmed } from './form.js';
 import type { Samples } from './samples.js';
 
-const [TAB, LF, CR, SPACE, COMMA, ZERO, SEMICOLON] = [9, 10, 13, 32, 44, 48, 59];
+const TAB = 9;
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const COMMA = 44;
+const ZERO = 48;
+const SEMICOLON = 59;
 
-/** Whole lines of decimal bytes, a character at a time: none or `perLine` on each, if that is given. */
+/** Parses whole lines of decimal bytes. With `perLine`, a line must have that many values or none. */
 export function skimDecimals(
   text: Uint8Array,
   from: number,
   samples: Samples,
   perLine: number | undefined,
-): { at: number; lines: number } {
+): Skimmed {
   samples.reserve(text.length - from);
   const { bytes } = samples;
   let lineStart = from;
@@ -24,7 +31,10 @@ export function skimDecimals(
       if (value > 255) break;
       continue;
     }
-    if (value >= 0) bytes[length++] = value;
+    if (value >= 0) {
+      bytes[length] = value;
+      length++;
+    }
     value = -1;
     if (code === LF || code === CR) {
       if (perLine !== undefined && length > kept && length !== kept + perLine) break;
@@ -43,12 +53,8 @@ export function skimDecimals(
   return { at: lineStart, lines };
 }
 
-/** The same for one bare number a line, four characters at a time, with no branch on its length. */
-export function skimColumn(
-  text: Uint8Array,
-  from: number,
-  samples: Samples,
-): { at: number; lines: number } {
+/** Parses one decimal byte a line, four characters at a time, with no branch on a number's length. */
+export function skimColumn(text: Uint8Array, from: number, samples: Samples): Skimmed {
   samples.reserve(text.length - from);
   const { bytes, length: before } = samples;
   const view = new DataView(text.buffer, text.byteOffset, text.length);
@@ -65,7 +71,8 @@ export function skimColumn(
     const end = (word >>> bits) & 255;
     const next = at + (bits >> 3) + (end === CR ? 2 : 1);
     if ((end !== LF && end !== CR) || text[next - 1] !== LF) break;
-    bytes[length++] = value;
+    bytes[length] = value;
+    length++;
     at = next;
   }
   samples.length = length;

@@ -19,10 +19,10 @@ function chanceOfGoing(distance: number, steps: number): number {
   const above = (x: number): number => (x < 0 ? 1 - normalTails(x) / 2 : normalTails(x) / 2);
   const between = (k: number): number =>
     Math.abs(k) * z > 40 + z ? 0 : above((Math.abs(k) - 1) * z) - above((Math.abs(k) + 1) * z);
-  // The reference's limits, with its whole-number division.
+  // These limits follow the reference, including its integer division.
   const ratio = Math.trunc(steps / distance);
   const last = Math.trunc((ratio - 1) / 4);
-  // The middle term is taken from 1 by hand, so that a tiny result keeps its digits.
+  // Start from 1 minus the k = 0 term, computed directly, so that a tiny result keeps its digits.
   let chance = normalTails(z);
   for (let k = -last; k <= last; k++) if (k !== 0) chance -= between(4 * k);
   for (let k = Math.trunc((-ratio - 3) / 4); k <= last; k++) chance += between(4 * k + 2);

@@ -4,10 +4,12 @@ import { BitStream } from '../stream.js';
 import { clamp, goodnessOfFit, type StsTest } from '../test.js';
 
 const BLOCK = 500;
-/** Of a complexity from 3 or more under half the block, to 3 or more over. The reference's first should be 1/96. */
+/** The chances of complexities from M/2 − 3 to M/2 + 3. The first is the reference's; 1/96 is right. */
 const CHANCES = [0.01047, 0.03125, 0.125, 0.5, 0.25, 0.0625, 0.020833];
 /** A row holds one bit of each of 128 blocks, in four words. */
-const [LANES, WORDS, ROWS] = [128, 4, 512];
+const LANES = 128;
+const WORDS = 4;
+const ROWS = 512;
 const COUNTER_BITS = 10;
 
 let massey: Massey | undefined;
@@ -46,24 +48,27 @@ class Massey {
     const { call, buffer, start } = newArena(3 * rowsBytes, withKernels);
     const part = (at: number): Int32Array =>
       new Int32Array(buffer, start + at * rowsBytes, WORDS * ROWS);
-    [this.#call, this.#current, this.#earlier, this.#swaps] = [call, part(0), part(1), part(2)];
+    this.#call = call;
+    this.#current = part(0);
+    this.#earlier = part(1);
+    this.#swaps = part(2);
   }
 
   complexities(stream: BitStream, first: number, count: number): number[] {
-    const [current, swaps, call] = [this.#current, this.#swaps, this.#call];
+    const current = this.#current;
+    const swaps = this.#swaps;
     this.#load(stream, first, count);
     this.#earlier.set(current.subarray(0, WORDS * BLOCK), WORDS);
-    // For each block, the bits seen less twice the complexity: a signed number, one bit a row.
+    // For each block, the bits seen minus twice the complexity: a signed number, one bit a row.
     const slack = new Int32Array(WORDS * COUNTER_BITS);
-    const [currentAt, earlierAt, swapsAt] = [
-      current.byteOffset,
-      this.#earlier.byteOffset,
-      swaps.byteOffset,
-    ];
+    const currentAt = current.byteOffset;
+    const earlierAt = this.#earlier.byteOffset;
+    const swapsAt = swaps.byteOffset;
+    const call = this.#call;
     for (let step = 0; step < BLOCK; step++) {
       for (let word = 0; word < WORDS; word++) {
-        const swap = (swaps[word] =
-          current[WORDS * step + word]! & ~slack[slack.length - WORDS + word]!);
+        const swap = current[WORDS * step + word]! & ~slack[slack.length - WORDS + word]!;
+        swaps[word] = swap;
         // A swap complements the slack; any other step adds 1.
         for (let at = word, carry = ~swap; at < slack.length; at += WORDS) {
           const before = slack[at]!;
@@ -83,7 +88,9 @@ class Massey {
   }
 
   #step(start: number): void {
-    const [current, earlier, swaps] = [this.#current, this.#earlier, this.#swaps];
+    const current = this.#current;
+    const earlier = this.#earlier;
+    const swaps = this.#swaps;
     for (let at = WORDS; start + at < WORDS * BLOCK; at++) {
       const now = current[start + at]!;
       const before = earlier[at]!;
@@ -96,8 +103,8 @@ class Massey {
     const tile = new Int32Array(32);
     for (let word = 0; word < WORDS; word++) {
       for (let bit = 0; bit < BLOCK; bit += 32) {
-        for (let row = 0, lane = 32 * word; row < 32; row++, lane++)
-          tile[row] = lane < count ? stream.word((first + lane) * BLOCK + bit) : 0;
+        for (let lane = 32 * word; lane < 32 * word + 32; lane++)
+          tile[lane & 31] = lane < count ? stream.word((first + lane) * BLOCK + bit) : 0;
         transpose(tile);
         for (let row = 0; row < 32; row++) this.#current[WORDS * (bit + row) + word] = tile[row]!;
       }
@@ -106,12 +113,13 @@ class Massey {
 }
 
 function transpose(tile: Int32Array): void {
-  for (let half = 16, mask = 0xffff; half > 0; half >>= 1, mask ^= mask << half) {
+  for (let half = 16, mask = 0xffff; half > 0; half >>= 1) {
     for (let row = 0; row < 32; row = (row + half + 1) & ~half) {
       const differing = (tile[row]! ^ (tile[row + half]! >>> half)) & mask;
       tile[row]! ^= differing;
       tile[row + half]! ^= differing << half;
     }
+    mask ^= mask << (half >> 1);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { BitStream } from '../stream.js';
 import { clamp, goodnessOfFit, type StsTest } from '../test.js';
 
-/** The chances at 10,000 are the reference's, and are off by up to 0.0016. */
+/** The chances for blocks of 10,000 bits are the reference's, and are off by up to 0.0016. */
 const SIZES = [
   {
     from: 750_000,
@@ -33,7 +33,7 @@ export const longestRun: StsTest = {
   },
 };
 
-/** Right up to 17, which is past the last class: words that overlap by half hold any such run whole. */
+/** Returns the longest run of ones. It is exact up to 17, which is past the last class. */
 function longestIn(stream: BitStream, from: number, to: number): number {
   let longest = 0;
   for (let at = from; at < to; at += 16) {

@@ -2,9 +2,10 @@ import { sum } from '../../histogram.js';
 import { chiSquareTails } from '../../probability.js';
 import type { StsTest } from '../test.js';
 
-const [WIDTH, BLOCKS] = [9, 8];
+const WIDTH = 9;
+const BLOCKS = 8;
 
-/** The patterns that cannot overlap themselves. So to count all their matches is to count the separate ones. */
+/** The patterns that cannot overlap themselves, so every match of one is a non-overlapping match. */
 export const TEMPLATES = [...Array(1 << WIDTH).keys()].filter((pattern) => {
   for (let shift = 1; shift < WIDTH; shift++)
     if (pattern >> shift === (pattern & ((1 << (WIDTH - shift)) - 1))) return false;

@@ -1,8 +1,9 @@
 import { onesOf, sum } from '../../histogram.js';
 import { goodnessOfFit, type StsTest } from '../test.js';
 
-const [WIDTH, BLOCK] = [9, 1032];
-/** Of 0 to 4 matches, by the compound Poisson law that the reference still uses. They are off by up to 0.004. */
+const WIDTH = 9;
+const BLOCK = 1032;
+/** The reference's compound Poisson chances of 0 to 4 matches, which are off by up to 0.004. */
 const FEW = [1, 1 / 2, 3 / 8, 13 / 48, 73 / 384].map((factor) => factor / Math.E);
 
 /** §2.8, with a template of nine ones. */

@@ -15,10 +15,7 @@ export const randomExcursionsVariant: StsTest = {
     if (cycles < FEWEST_CYCLES) return undefined;
     const visits = new Int32Array(2 * REACH + 1);
     for (const place of walk.near) visits[REACH + place]!++;
-    return PLACES.map((place) =>
-      normalTails(
-        (visits[REACH + place]! - cycles) / Math.sqrt(cycles * (4 * Math.abs(place) - 2)),
-      ),
-    );
+    const spread = (place: number): number => Math.sqrt(cycles * (4 * Math.abs(place) - 2));
+    return PLACES.map((place) => normalTails((visits[REACH + place]! - cycles) / spread(place)));
   },
 };

@@ -4,14 +4,11 @@ import { cyclesOf, FEWEST_CYCLES, placesUpTo, REACH, walkOf } from '../walk.js';
 const PLACES = placesUpTo(4);
 const MOST_VISITS = 5;
 
-/** Of a cycle's visiting a place 0, 1, … times. */
+/** Returns the chances that a cycle visits `place` 0, 1, … 4, and 5 or more times. */
 function chancesAt(place: number): number[] {
   const leaves = 1 / (2 * Math.abs(place));
-  const some = Array.from({ length: MOST_VISITS }, (_, before) => leaves * (1 - leaves) ** before);
-  return [
-    1 - leaves,
-    ...some.map((chance, at) => (at < MOST_VISITS - 1 ? chance * leaves : chance)),
-  ];
+  const atLeast = (visits: number): number => leaves * (1 - leaves) ** (visits - 1);
+  return [1 - leaves, ...[1, 2, 3, 4].map((n) => atLeast(n) * leaves), atLeast(MOST_VISITS)];
 }
 
 /** §2.14 */
@@ -26,7 +23,8 @@ export const randomExcursions: StsTest = {
     const visits = new Int32Array(2 * REACH + 1);
     const counts = PLACES.map(() => new Int32Array(MOST_VISITS + 1));
     const endCycle = (): void => {
-      PLACES.forEach((place, at) => counts[at]![Math.min(MOST_VISITS, visits[REACH + place]!)]!++);
+      for (let at = 0; at < PLACES.length; at++)
+        counts[at]![Math.min(MOST_VISITS, visits[REACH + PLACES[at]!]!)]!++;
       visits.fill(0);
     };
     for (const place of walk.near) {

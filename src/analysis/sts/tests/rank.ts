@@ -16,12 +16,14 @@ export const rank: StsTest = {
   fewestBits: 38 * SIDE * SIDE,
   meaning: "bits that are sums of earlier ones, as a shift register's are, or a stuck bit",
   run(stream) {
-    const [rows, counts] = [new Int32Array(SIDE), new Int32Array(3)];
+    const rows = new Int32Array(SIDE);
+    const counts = new Int32Array(3);
     for (let at = 0; at + SIDE * SIDE <= stream.length; at += SIDE * SIDE) {
       for (let row = 0; row < SIDE; row++) rows[row] = stream.word(at + SIDE * row);
       counts[Math.min(2, dependentRows(rows))]!++;
     }
-    const [full, oneShort] = [chanceOfRank(SIDE), chanceOfRank(SIDE - 1)];
+    const full = chanceOfRank(SIDE);
+    const oneShort = chanceOfRank(SIDE - 1);
     return [goodnessOfFit(counts, [full, oneShort, 1 - full - oneShort])];
   },
 };

@@ -8,7 +8,7 @@ export const runs: StsTest = {
   rows: 1,
   fewestBits: 100,
   meaning: 'bits that change too often or too seldom, or a bias',
-  // A stream whose ones are four standard deviations off.
+  // The test gives 0 to a stream whose count of ones is four standard deviations off.
   zeroRate: 1e-4,
   run(stream) {
     const n = stream.length;

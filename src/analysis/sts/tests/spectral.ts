@@ -12,7 +12,7 @@ const NIBBLE_SIGNS = Float64Array.from({ length: 64 }, (_, at) =>
 
 let prepared: { bits: number; transform: Transform; roots?: Float64Array } | undefined;
 
-/** In bytes, for each thread. */
+/** Returns the bytes that the test needs in each thread. */
 export function memoryOfSpectral(bits: number): number {
   return bits % 2 === 0 ? memoryOfTransform(bits / 2) + 4 * bits : memoryOfTransform(bits);
 }
@@ -25,16 +25,11 @@ export const spectral: StsTest = {
   meaning: 'something periodic, such as hum or a clock',
   run(stream) {
     const n = stream.length;
-    // An even number of real points is taken as half as many complex ones.
-    if (prepared?.bits !== n)
-      prepared =
-        n % 2 === 0
-          ? {
-              bits: n,
-              transform: transformOf(n / 2),
-              roots: fillRoots(new Float64Array(2 * (n >> 2) + 2), n),
-            }
-          : { bits: n, transform: transformOf(n) };
+    if (prepared?.bits !== n) {
+      // An even number of real points is transformed as half as many complex ones.
+      const roots = n % 2 === 0 ? fillRoots(new Float64Array(2 * (n >> 2) + 2), n) : undefined;
+      prepared = { bits: n, transform: transformOf(roots ? n / 2 : n), roots };
+    }
     const { transform, roots } = prepared;
     writeSigns(stream, transform.input, roots ? 1 : 2);
     const low = roots
@@ -65,10 +60,11 @@ function lowPeaks(spectrum: Float64Array, count: number, limit: number): number 
   return low;
 }
 
-/** Untangles the spectra of the even and the odd points, from both ends at once. */
+/** Counts peaks under `limit`, separating the even and odd points' spectra as it goes. */
 function lowPeaksOfPairs(z: Float64Array, roots: Float64Array, limit: number): number {
   let low = +((z[0]! + z[1]!) ** 2 < limit);
-  for (let at = 2, mirror = z.length - 2; at <= mirror; at += 2, mirror -= 2) {
+  for (let at = 2; 2 * at <= z.length; at += 2) {
+    const mirror = z.length - at;
     const evenRe = z[at]! + z[mirror]!;
     const evenIm = z[at + 1]! - z[mirror + 1]!;
     const oddRe = z[at + 1]! + z[mirror + 1]!;

@@ -19,8 +19,10 @@ export const universal: StsTest = {
   meaning: 'data that can be compressed',
   run(stream) {
     const [width, mean, variance] = WIDTHS.find(([each]) => stream.length >= fewestBitsFor(each))!;
-    const table = (logs ??= new Float64Array(4096).map((_, gap) => Math.log2(gap)));
-    const [primed, words] = [10 << width, Math.floor(stream.length / width)];
+    logs ??= new Float64Array(4096).map((_, gap) => Math.log2(gap));
+    const table = logs;
+    const primed = 10 << width;
+    const words = Math.floor(stream.length / width);
     const lastSeen = new Int32Array(1 << width);
     let total = 0;
     for (let count = 1; count <= words; count++) {
