@@ -6,13 +6,13 @@ import tseslint from 'typescript-eslint';
 const LAYERS = [
   'support',
   'entropy',
+  'core',
   'analysis',
   'transport',
   'emulator',
   'devices',
   'discovery',
-  'sources',
-  'pipeline',
+  'connect',
   'diagnosis',
   'api',
   'output',
@@ -26,16 +26,37 @@ const ASSIGNMENT_IN_EXPRESSION = {
   message: 'An assignment is a statement of its own',
 };
 
-/** On the syntax, since `no-restricted-imports` overlooks dynamic imports. */
+/** What the core may import: its own files, the tests and conditioners, and helpers that do no I/O. */
+const CORE_IMPORTS =
+  '^([.].[a-z-]+|[.][.].entropy.[^.]+|[.][.].support.(abortable|age-clock|errors|link-errors|notice|wipe))[.]js$';
+
+/** Matches the syntax, since `no-restricted-imports` overlooks dynamic imports. */
+function forbidImport(test, message) {
+  const anyImport =
+    ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration, TSImportType)';
+  return { selector: `${anyImport} > .source${test}`, message };
+}
+
+const PAST_THE_DOOR = forbidImport(
+  '[value=/^[.].*[^a-z]core[^a-z.-](?!index[.]js)/]',
+  'The core has one door: import core/index.js',
+);
+
 function layerRules(layer, index) {
   // With a shared protocol table, one mistake could agree with itself.
   const banned = [...LAYERS.slice(index + 1), ...(layer === 'devices' ? ['emulator'] : [])];
   const path = `/^([.][.].)+((${banned.join('|') || '$'})[^-.a-z]|index[.]js)/`;
-  const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration, TSImportType) Literal[value=${path}]`;
   const message = `src/${layer} may import only the folders before it in eslint.config.js`;
+  const restrictions = [
+    ASSIGNMENT_IN_EXPRESSION,
+    forbidImport(`[value=${path}]`, message),
+    layer === 'core'
+      ? forbidImport(`:not([value=/${CORE_IMPORTS}/])`, 'The core does no I/O')
+      : PAST_THE_DOOR,
+  ];
   return {
     files: [`src/${layer}/**/*.ts`],
-    rules: { 'no-restricted-syntax': ['error', { selector, message }, ASSIGNMENT_IN_EXPRESSION] },
+    rules: { 'no-restricted-syntax': ['error', ...restrictions] },
   };
 }
 
@@ -75,4 +96,11 @@ export default defineConfig(
     },
   },
   ...LAYERS.map(layerRules),
+  { files: ['src/index.ts'], rules: { 'no-restricted-syntax': ['error', PAST_THE_DOOR] } },
+  {
+    files: ['src/core/**/*.ts'],
+    rules: {
+      'no-restricted-globals': ['error', 'process', 'console', 'fetch', 'require', 'globalThis'],
+    },
+  },
 );

@@ -1,22 +1,20 @@
 import { Readable } from 'node:stream';
-import type { ReadQueue } from '../pipeline/read-queue.js';
-import type { Portion } from '../pipeline/stock.js';
-import { ageClockMs } from '../support/age-clock.js';
+import type { Delivery, Pool } from '../core/index.js';
 import { sizeOf, wipe } from '../support/wipe.js';
 
-/** A pool's bytes as a stream. Those in its buffer are revoked as the stock's are, and then replaced. */
+/** A pool's bytes as a stream. Bytes in its buffer that may no longer go out are dropped and replaced. */
 export class ByteStream extends Readable {
   readonly #destroyed = new AbortController();
-  /** The buffer holds the last bytes of these. */
-  #portions: Portion[] = [];
+  /** The deliveries whose bytes are still in the stream's buffer, the first perhaps only in part. */
+  #deliveries: Delivery[] = [];
   #isTaking = false;
   #hasUnshifted = false;
   #isDropping = false;
-  /** Whether the consumer's last read asked for more than the buffer had. */
-  #isGathering = false;
+  /** The size of the consumer's last read, if the buffer had too little for it; otherwise 0. */
+  #awaitedBytes = 0;
 
   constructor(
-    private readonly queue: ReadQueue,
+    private readonly readers: Pool['readers'],
     private left: number,
     signal: AbortSignal | undefined,
   ) {
@@ -25,16 +23,9 @@ export class ByteStream extends Readable {
 
   override read(size?: number): unknown {
     if (this.destroyed) return null;
-    const portions = this.#portions;
-    for (
-      let taken = sizeOf(portions) - this.readableLength;
-      taken >= (portions[0]?.filled ?? Infinity);
-    )
-      taken -= portions.shift()!.filled;
-    // A long read from a slow server keeps its older bytes while the server goes on answering.
-    const { staleAtMs = Infinity } = portions.at(this.#isGathering ? -1 : 0) ?? {};
-    if (staleAtMs < ageClockMs() || portions.some(({ isRevoked }) => isRevoked)) this.#drop();
-    if (size !== 0) this.#isGathering = (size ?? 1) > this.readableLength;
+    this.#forgetReadDeliveries();
+    if (!this.#mayReleaseBuffer()) this.#drop();
+    if (size !== 0) this.#awaitedBytes = size && size > this.readableLength ? size : 0;
     // The end is marked last of all, since bytes that are dropped after it could not be replaced.
     if (this.left === 0 && (size ?? 0) > this.readableLength) this.push(null);
     const chunk: unknown = super.read(size);
@@ -54,13 +45,13 @@ export class ByteStream extends Readable {
   override _read(): void {
     if (this.#isTaking || this.left === 0) return;
     this.#isTaking = true;
-    this.queue.take(this.left, { signal: this.#destroyed.signal }).then(
-      (portion) => {
-        if (this.destroyed) return portion.empty();
+    this.readers.take(this.left, { signal: this.#destroyed.signal }).then(
+      (delivery) => {
+        if (this.destroyed) return delivery.clear();
         this.#isTaking = false;
-        this.left -= portion.bytes.length;
-        this.#portions.push(portion);
-        this.push(portion.bytes);
+        this.left -= delivery.bytes.length;
+        this.#deliveries.push(delivery);
+        this.push(delivery.bytes);
         this.#endIfDone();
       },
       (error: Error) => this.destroy(error),
@@ -73,11 +64,27 @@ export class ByteStream extends Readable {
     done(error);
   }
 
+  #forgetReadDeliveries(): void {
+    let readBytes = sizeOf(this.#deliveries) - this.readableLength;
+    while (readBytes >= (this.#deliveries[0]?.filled ?? Infinity))
+      readBytes -= this.#deliveries.shift()!.filled;
+  }
+
+  /** Of a long read that is still gathering, only the last delivery that it needs must be fresh. */
+  #mayReleaseBuffer(): boolean {
+    let missing = this.#awaitedBytes;
+    return this.#deliveries.every((delivery) => {
+      missing -= delivery.filled;
+      const isEarlyPart = missing > 0 && delivery !== this.#deliveries.at(-1);
+      return delivery.mayRelease(isEarlyPart ? 'gathering' : 'unread');
+    });
+  }
+
   #endIfDone(): void {
     if (this.left === 0 && this.readableLength === 0) this.push(null);
   }
 
-  /** Node empties a stream's buffer only by reading it, which would pass the bytes to its listeners. */
+  /** Empties the buffer. Node allows that only by reading it, so `data` events are muted meanwhile. */
   #drop(): void {
     this.#wipeUnread();
     this.#isDropping = true;
@@ -90,10 +97,10 @@ export class ByteStream extends Readable {
   }
 
   #wipeUnread(): void {
-    // Otherwise the length may count bytes that the consumer holds, and those must never become zeros.
+    // After `unshift` or `setEncoding`, the length may count bytes that the consumer holds. Those stay.
     const isExact = !this.#hasUnshifted && this.readableEncoding === null;
     let unread = isExact ? this.readableLength : 0;
-    for (const { bytes } of this.#portions.splice(0).reverse()) {
+    for (const { bytes } of this.#deliveries.splice(0).reverse()) {
       wipe(bytes.subarray(Math.max(0, bytes.length - unread)));
       unread -= bytes.length;
     }

@@ -1,49 +1,49 @@
 import type { Range } from '../entropy/sequence.js';
-import { isRandomnessFailure } from '../pipeline/history.js';
-import type { Opening } from '../pipeline/opening.js';
-import type { DevicePool } from '../pipeline/pool.js';
-import { capabilityOf, type ReplySource } from '../sources/source.js';
+import { isRandomnessFailure } from '../entropy/health/failures.js';
+import type { Connection, Pool } from '../core/index.js';
+import { capabilityOf, sourceOf, type ReplySource } from '../connect/reply-source.js';
 import { GetrndError } from '../support/errors.js';
 import { wipe } from '../support/wipe.js';
 
 // Commands to the device itself, for a pool of one.
 
-/** A device that is waited for is waited for here too. One that has failed can still be asked. */
-export async function soleOpening(pool: DevicePool): Promise<Opening> {
-  if (pool.members.length > 1) throw new GetrndError('usage', 'that takes one device, not several');
+/** Returns the pool's one connection, and under `wait` waits for it. A failed device can still be asked. */
+export async function soleConnection(pool: Pool): Promise<Connection> {
+  if (pool.slots.length > 1) throw new GetrndError('usage', 'that takes one device, not several');
   await pool.whenOpen().catch(() => undefined);
-  return pool.openings[0]!;
+  return pool.connections[0]!;
 }
 
-export function condemn(pool: DevicePool, opening: Opening, failure: GetrndError): void {
-  opening.end(failure);
-  pool.fail(failure);
+export function condemn(pool: Pool, connection: Connection, failure: GetrndError): void {
+  connection.end(failure);
+  pool.stop(failure);
 }
 
-/** A verdict of the device, from whatever command, stops its bytes too. */
+/** Runs a command on the device. If that shows it to have failed, its bytes stop too. */
 export async function control<T>(
-  pool: DevicePool,
-  opening: Opening,
+  pool: Pool,
+  connection: Connection,
   job: (source: ReplySource) => Promise<T>,
 ): Promise<T> {
+  connection.record.countReply();
   try {
-    return await job(opening.source);
+    return await job(sourceOf(connection));
   } catch (error) {
-    if (isRandomnessFailure(error)) condemn(pool, opening, error);
+    if (isRandomnessFailure(error)) condemn(pool, connection, error);
     throw error;
   }
 }
 
-export async function shuffleOnDevice(pool: DevicePool, range: Range): Promise<number[]> {
+export async function shuffleOnDevice(pool: Pool, range: Range): Promise<number[]> {
   const { min, max, count } = range;
-  capabilityOf((await soleOpening(pool)).source, 'permutation');
-  // A permutation cannot be health-tested, but the opening that makes it can.
-  const { bytes, openings } = await pool.queue.read(1, { conditioner: 'none' });
-  wipe(bytes);
-  const opening = openings[0]!;
-  const numbers = await control(pool, opening, (source) =>
+  capabilityOf(sourceOf(await soleConnection(pool)), 'permutation');
+  // A permutation cannot be health-tested, so a checked byte from the same connection vouches for it.
+  const checked = await pool.readers.read(1, { conditioner: 'none' });
+  wipe(checked.bytes);
+  const connection = checked.connections[0]!;
+  const numbers = await control(pool, connection, (source) =>
     capabilityOf(source, 'permutation')(max - min + 1),
   );
-  if (opening.history.failure) throw opening.history.failure;
+  if (!checked.mayRelease('gathering')) throw connection.record.failure!;
   return Array.from(numbers.subarray(0, count), (number) => min + (number - 1));
 }

@@ -1,10 +1,11 @@
-import { openPool } from '../pipeline/open-pool.js';
+import { openPool } from '../connect/open-pool.js';
+import { resolveSettings } from '../connect/settings.js';
 import { randomSourceOn } from './random-source.js';
 import type { DeviceGroup, GroupOptions } from './types.js';
 
 /** Opens one or several devices as one source, which outlives the loss of some. */
 export async function openDevices(options: GroupOptions = {}): Promise<DeviceGroup> {
-  const pool = await openPool(options);
+  const pool = await openPool(resolveSettings(options));
   // A group that has failed has nothing more to offer, so it frees its devices by itself.
   void pool.ended.then(() => pool.close());
   return {

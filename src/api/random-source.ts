@@ -7,8 +7,7 @@ import {
 } from '../entropy/seed.js';
 import { drawSequence, resolveRange } from '../entropy/sequence.js';
 import { isUnfiltered } from '../entropy/sources.js';
-import type { Opening } from '../pipeline/opening.js';
-import type { DevicePool } from '../pipeline/pool.js';
+import { mayRelease, type Connection, type Origin, type Pool } from '../core/index.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
@@ -19,31 +18,31 @@ import type { RandomSource } from './types.js';
 
 const MAX_READ = 2 ** 30;
 
-/** The public face of a pool. */
-export function randomSourceOn(pool: DevicePool): Omit<RandomSource, 'stats'> {
-  const { queue } = pool;
+/** Returns the methods that a `Device` and a `DeviceGroup` share. */
+export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> {
+  const { readers } = pool;
   const requireFiltered = (what: string): void => {
-    const { healthTests, source } = pool.openings[0]!.settings;
+    const { healthTests, source } = pool.connections[0]!.settings;
     if (healthTests && !isUnfiltered(source)) return;
     throw new GetrndError('usage', `${what} needs the health tests on, and a filtered source`);
   };
   return {
     async read(count, { signal } = {}) {
       checkInteger('the byte count', count, 0, MAX_READ);
-      return (await queue.read(count, { signal })).bytes;
+      return (await readers.read(count, { signal })).bytes;
     },
     stream({ bytes, signal } = {}) {
       if (bytes !== undefined) checkInteger('the byte count', bytes, 0, Number.MAX_SAFE_INTEGER);
-      return new ByteStream(queue, bytes ?? Infinity, signal);
+      return new ByteStream(readers, bytes ?? Infinity, signal);
     },
     async seed({ bits = MAX_SEED_BITS, signal } = {}) {
       checkSeedBits(bits);
       requireFiltered('a seed');
       seedSelfTest();
-      for (let count = seedSamples(bits, lowestClaim(pool.openings)); ;) {
-        const { bytes, openings } = await queue.read(count, { conditioner: 'none', signal });
+      for (let count = seedSamples(bits, lowestClaim(pool.connections)); ;) {
+        const { bytes, connections } = await readers.read(count, { conditioner: 'none', signal });
         // A device with a lower claim may have joined meanwhile.
-        count = seedSamples(bits, lowestClaim(openings));
+        count = seedSamples(bits, lowestClaim(connections));
         const seed = bytes.length >= count && deriveSeed(bytes, bits);
         wipe(bytes);
         if (seed) return seed;
@@ -54,20 +53,20 @@ export function randomSourceOn(pool: DevicePool): Omit<RandomSource, 'stats'> {
       requireFiltered('a sequence');
       if (onDevice) return abortable(shuffleOnDevice(pool, range), signal);
       for (;;) {
-        const used = new Set<Opening>();
+        const origins: Origin[] = [];
         const numbers = await drawSequence(range, async (count) => {
           // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
-          const portion = await queue.read(count, { conditioner: 'full-entropy', signal });
-          for (const opening of portion.openings) used.add(opening);
-          return portion.bytes;
+          const delivery = await readers.read(count, { conditioner: 'full-entropy', signal });
+          origins.push(...delivery.origins);
+          return delivery.bytes;
         });
-        if (![...used].some(({ isRevoked }) => isRevoked)) return numbers;
+        if (origins.every((origin) => mayRelease(origin, 'gathering'))) return numbers;
       }
     },
     close: () => pool.close(),
   };
 }
 
-function lowestClaim(openings: Opening[]): number {
-  return Math.min(...openings.map(({ settings }) => settings.minEntropy));
+function lowestClaim(connections: Connection[]): number {
+  return Math.min(...connections.map(({ settings }) => settings.minEntropy));
 }

@@ -1,20 +1,17 @@
 import type { Readable } from 'node:stream';
 import type { DiagnoseOptions, Diagnosis } from '../diagnosis/result.js';
-import type { Choice } from '../discovery/roster.js';
+import type { Options } from '../connect/options.js';
+import type { ServerCredentials } from '../connect/server/credentials.js';
+import type { DeviceSettings, DeviceStats, MemberStatus } from '../core/index.js';
+import type { DeviceInfo } from '../entropy/device-info.js';
 import type { Margin } from '../entropy/health/margin.js';
-import type { DeviceStats, MemberStatus } from '../pipeline/member.js';
-import type { LinkOptions, PoolOptions } from '../pipeline/options.js';
-import type { DeviceSettings } from '../pipeline/settings.js';
-import type { DeviceInfo } from '../sources/source.js';
 
-export interface ListOptions extends LinkOptions {
-  /** A number from the list, a serial number, a port, `usb:BUS-PORT`, `KIND:PORT`, `stream:PATH`, a URL or `emulator[:MODEL]`. */
-  device?: string | number;
-}
+export type ListOptions = ServerCredentials &
+  Pick<Options, 'device' | 'probe' | 'anyMaker' | 'baud' | 'signal' | 'onNotice'>;
 
-export interface OpenOptions extends ListOptions, Omit<PoolOptions, 'combine'> {}
+export type OpenOptions = Omit<Options, 'devices' | 'all' | 'combine'>;
 
-export interface GroupOptions extends PoolOptions, Choice {}
+export type GroupOptions = Omit<Options, 'device'>;
 
 export interface SequenceOptions {
   max: number;
@@ -31,10 +28,10 @@ export interface SequenceOptions {
 export interface ByteSource {
   readonly stats: DeviceStats;
 
-  /** Exactly `count` bytes, at most 1 GiB. After a failure, every later read fails the same way. */
+  /** Returns exactly `count` bytes, at most 1 GiB. After a failure, every later read fails the same way. */
   read(count: number, options?: { signal?: AbortSignal }): Promise<Buffer>;
 
-  /** Exactly `bytes` bytes, or with no count endless. Its end leaves the source open. */
+  /** Streams exactly `bytes` bytes, or endlessly with no count. Its end leaves the source open. */
   stream(options?: { bytes?: number; signal?: AbortSignal }): Readable;
 
   /** Frees the hardware. Waiting reads reject. It may be called again. */
@@ -43,10 +40,10 @@ export interface ByteSource {
 
 /** What one device and several both offer. */
 export interface RandomSource extends ByteSource {
-  /** ANS X9.82's Get_entropy_input. `bits` is a multiple of 8, by default and at most 256. */
+  /** Makes a seed as ANS X9.82's Get_entropy_input does. `bits` is a multiple of 8, by default and at most 256. */
   seed(options?: { bits?: number; signal?: AbortSignal }): Promise<Buffer>;
 
-  /** Distinct integers in random order. */
+  /** Returns distinct integers in random order. */
   sequence(options: SequenceOptions): Promise<number[]>;
 }
 
@@ -57,10 +54,10 @@ export interface Device extends RandomSource {
   /** Null until a reply has been tested. */
   readonly margin: Margin | null;
 
-  /** The power profile in force. Only a TL can tell. */
+  /** Returns the power profile in force. Only a TL can tell. */
   getProfile(): Promise<number>;
 
-  /** On a TL it applies after a power cycle. */
+  /** Sets the power profile. On a TL it applies after a power cycle. */
   setProfile(profile: number): Promise<void>;
 
   /** Resolves also when the verdict is `fail`, after which the device gives no more bytes. */

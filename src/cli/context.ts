@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { GetrndError } from '../support/errors.js';
 import type { Device, ListOptions, OpenOptions } from '../api/types.js';
-import type { ServerCredentials } from '../sources/server/credentials.js';
-import type { ReplySource } from '../sources/source.js';
+import type { ServerCredentials } from '../connect/server/credentials.js';
+import type { Connection } from '../core/index.js';
+import type { ReplySource } from '../connect/reply-source.js';
 import type { Reporter, Verbosity } from './terminal/reporter.js';
 
 /** How long a job may go on using the device after a signal. */
@@ -28,7 +29,7 @@ export function namedDevices(flags: GlobalFlags): string[] {
   return flags.device ?? (process.env.GETRND_DEVICE ? [process.env.GETRND_DEVICE] : []);
 }
 
-/** For a command that takes one device. */
+/** Returns the options of a command that takes one device. */
 export function deviceOptions(flags: GlobalFlags, context: Context): ListOptions {
   const [device, ...others] = namedDevices(flags);
   if (others.length > 0) throw new GetrndError('usage', 'this command takes -d only once');
@@ -40,7 +41,7 @@ export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): 
   return { probe, baud, tokenFile, ca, tlsCert, tlsKey, signal, onNotice: reporter.notify };
 }
 
-/** For a job that gives out no checked byte, so that a stream needs no --min-entropy. */
+/** Gives a stream the lowest claim, so that a job that draws no checked byte needs no --min-entropy. */
 export async function needingNoClaim(options: OpenOptions): Promise<OpenOptions> {
   const { streamNamed } = await import('../discovery/locate.js');
   const stream = streamNamed(String(options.device));
@@ -52,16 +53,20 @@ export async function needingNoClaim(options: OpenOptions): Promise<OpenOptions>
 /** Runs `job` on the open device, and closes it on every way out. */
 export async function withDevice<T>(
   options: OpenOptions,
-  job: (device: Device, source: ReplySource) => T | Promise<T>,
+  job: (device: Device, source: ReplySource, connection: Connection) => T | Promise<T>,
 ): Promise<T> {
-  const { deviceOn, openPoolOfOne } = await import('../api/open-device.js');
-  const pool = await openPoolOfOne(options);
+  const { deviceOn } = await import('../api/open-device.js');
+  const { openPool } = await import('../connect/open-pool.js');
+  const { sourceOf } = await import('../connect/reply-source.js');
+  const { resolveSettingsOfOne } = await import('../connect/settings.js');
+  const pool = await openPool(resolveSettingsOfOne(options));
+  const connection = pool.connections[0]!;
   const device = deviceOn(pool);
   // Closing rejects whatever the job is still waiting for, so no job can sit out a signal.
   const close = (): void => void setTimeout(() => void device.close(), TIDY_UP_MS);
   options.signal?.addEventListener('abort', close);
   try {
-    return await job(device, pool.openings[0]!.source);
+    return await job(device, sourceOf(connection), connection);
   } catch (error) {
     options.signal?.throwIfAborted();
     throw error;
@@ -85,7 +90,7 @@ export async function showingStartUp<T>(
   return job.finally(async () => (await progress).stop());
 }
 
-/** For a command that runs until it is stopped, a signal is the normal end. */
+/** Awaits the job of a command for which a signal is the normal end. */
 export async function untilStopped(job: Promise<unknown>, { signal }: Context): Promise<void> {
   try {
     await job;

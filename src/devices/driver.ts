@@ -1,10 +1,9 @@
+import type { FamilyName } from '../entropy/device-info.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import type { Transport } from '../transport/transport.js';
 import type { Command } from './command.js';
 import type { Exchange } from './exchange.js';
 import type { Profiles } from './profiles.js';
-
-export type FamilyName = 'tl' | 'swiftrng';
 
 export interface Identity {
   model: string;
@@ -13,7 +12,7 @@ export interface Identity {
 }
 
 export interface SourceSpec extends Claim {
-  /** Each fetches one block. The first is the usual one; any others ask for less. */
+  /** The commands that fetch one reply. The first is the usual one; any others ask for less. */
   commands: Command[];
 }
 
@@ -21,11 +20,11 @@ export interface SourceSpec extends Claim {
 export interface Capabilities {
   getProfile(): Promise<number>;
   setProfile(profile: number): Promise<void>;
-  /** The numbers 1 to `count`, shuffled by the device. */
+  /** Returns the numbers 1 to `count`, shuffled by the device. */
   permutation(count: number): Promise<Uint16Array>;
-  /** The device answers no command until the user leaves its console. */
+  /** Opens the console. The device then answers no command until the user leaves it. */
   enterConsole(): Promise<Pick<Transport, 'read' | 'write'>>;
-  /** The device's own count of each byte value, for each noise source. */
+  /** Returns the device's own count of each byte value, for each noise source. */
   histograms(): Promise<Uint16Array[]>;
   /** Rejects with `device-status` when the device fails them. */
   runDiagnostics(): Promise<void>;

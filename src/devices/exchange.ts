@@ -1,32 +1,27 @@
-import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { joinAndWipe, wipe } from '../support/wipe.js';
 import type { Transport } from '../transport/transport.js';
 import type { Command } from './command.js';
 import { Line, LINK_HINT } from './line.js';
-import { describeReply, faultOf, payloadOf, type Reply } from './reply.js';
+import { describeReply, faultOf, payloadOf, type WireReply } from './reply.js';
 
-/** With one more deadline and drain, a dead link is reported within 15 s. */
+/** How long a link may go without a sound reply. A dead link is then reported within 15 s. */
 const PATIENCE_MS = 8000;
-
-export function statusFailure(report: string): GetrndError {
-  const hint = 'Unplug it and plug it in again. If the status returns, do not use the device.';
-  return new GetrndError('device-status', `${report}, ${ONE_TOO_MANY}`, hint);
-}
 
 /** Request and reply for both families: deadlines, draining, resynchronising and retries. */
 export class Exchange {
   readonly line: Line;
-  readonly alarms = new AlarmLog();
   #retries = 0;
   #lastProgressMs = 0;
-  #lastHeard: Reply | undefined;
-  #landmark: Reply | undefined;
+  #lastHeard: WireReply | undefined;
+  #landmark: WireReply | undefined;
 
   constructor(
     readonly transport: Transport,
     private readonly notify: Notify,
+    /** Is told of each bad status byte. It throws once the device has failed. */
+    public onBadStatus: (status: number) => void,
   ) {
     this.line = new Line(transport);
   }
@@ -35,15 +30,15 @@ export class Exchange {
     return this.#retries;
   }
 
-  /** A reply that never changes. Asking for it again proves that the link is back in step. */
-  setLandmark(reply: Reply): void {
+  /** Notes a reply that never changes. Getting it again proves that the link is back in step. */
+  setLandmark(reply: WireReply): void {
     this.#landmark = reply;
   }
 
-  /** One command, asked until its reply is sound. */
+  /** Sends a command again and again, until its reply is sound. */
   async request(command: Command): Promise<Uint8Array> {
     for (;;) {
-      const reply = await this.attempt(command, { awaitQuiet: true });
+      const reply = await this.attempt(command, { awaitsQuiet: true });
       if (reply.fault === undefined) {
         this.markProgress();
         return payloadOf(reply);
@@ -52,8 +47,8 @@ export class Exchange {
     }
   }
 
-  /** Asks once. It drains the line after a spoiled reply, and with `awaitQuiet` after any. */
-  async attempt(command: Command, { awaitQuiet = false } = {}): Promise<Reply> {
+  /** Asks once. It drains the line after a spoiled reply, and with `awaitsQuiet` after any. */
+  async attempt(command: Command, { awaitsQuiet = false } = {}): Promise<WireReply> {
     const start = performance.now();
     const wanted = command.lengths[0] + 1;
     let received = await this.line.collect(wanted, command.timeoutMs, command.bytes);
@@ -62,7 +57,7 @@ export class Exchange {
     // Only quiet shows that a reply is not the start of a longer one.
     const mayGrow = received.length <= command.lengths.at(-1)!;
     let fault = faultOf(command, received, late);
-    if (awaitQuiet || mayGrow || fault !== undefined) {
+    if (awaitsQuiet || mayGrow || fault !== undefined) {
       received = joinAndWipe([received, await this.line.drain()]);
       fault = faultOf(command, received, late);
     }
@@ -72,20 +67,19 @@ export class Exchange {
     return reply;
   }
 
-  /** Call when a reply has been accepted: the link's troubles so far are forgiven. */
+  /** Starts the time allowed for a sound reply anew. Call it when one has come. */
   markProgress(): void {
     this.#lastProgressMs = this.line.clockMs;
-    this.alarms.countReply();
     this.#lastHeard = undefined;
   }
 
-  /** After a spoiled reply: brings the link back in step for another try, or gives up. */
-  async recover(spoiled: Reply, patienceMs = PATIENCE_MS): Promise<void> {
+  /** Reports a spoiled reply and brings the link back in step for another try, or gives up. */
+  async recover(spoiled: WireReply, patienceMs = PATIENCE_MS): Promise<void> {
     this.report(spoiled, patienceMs);
     await this.resynchronise(patienceMs);
   }
 
-  /** A quiet line is not enough: a very late reply would pass for the answer to the next command. */
+  /** Asks for the landmark until it comes. Mere quiet would let a late reply pass for the next one. */
   async resynchronise(patienceMs = PATIENCE_MS): Promise<void> {
     while (this.#landmark !== undefined) {
       const reply = await this.attempt(this.#landmark.command);
@@ -98,7 +92,7 @@ export class Exchange {
   }
 
   /** Drops a spoiled reply and says so. It throws once the device has failed or the link is dead. */
-  report(spoiled: Reply, patienceMs = PATIENCE_MS): void {
+  report(spoiled: WireReply, patienceMs = PATIENCE_MS): void {
     wipe(payloadOf(spoiled));
     if (spoiled.fault === 'status') {
       this.#believeStatus(spoiled);
@@ -111,16 +105,13 @@ export class Exchange {
     this.#retries++;
   }
 
-  /** The reply had its length and was followed by quiet, so the link is fine and the device speaks. */
-  #believeStatus({ received }: Reply): void {
+  /** Passes a bad status on. Its reply had the right length and quiet after it, so the link is sound. */
+  #believeStatus({ received }: WireReply): void {
     this.markProgress();
-    const { name } = this.transport;
-    const report = `the device reports a fault: status ${received.at(-1)}`;
-    if (this.alarms.raise()) throw statusFailure(`${name}: ${report}`);
-    this.notify({ kind: 'alarm', message: `${name}: alarm: ${report}. That reply was dropped.` });
+    this.onBadStatus(received.at(-1)!);
   }
 
-  #linkError(last: Reply): GetrndError {
+  #linkError(last: WireReply): GetrndError {
     const { name } = this.transport;
     if (last.fault !== 'silent') {
       const message = `${name}: the link is garbled: ${describeReply(last)}`;

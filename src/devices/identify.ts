@@ -1,8 +1,9 @@
 import { printable } from '../support/printable.js';
+import { wipe } from '../support/wipe.js';
 import { command, type Command } from './command.js';
 import type { Family, Identity } from './driver.js';
 import type { Exchange } from './exchange.js';
-import { payloadOf, type Reply } from './reply.js';
+import { payloadOf, type WireReply } from './reply.js';
 import { swiftRngFamily } from './swiftrng.js';
 import { tlFamily } from './tl.js';
 
@@ -24,7 +25,7 @@ export async function identify(
   exchange: Exchange,
   patienceMs = POWER_UP_PATIENCE_MS,
 ): Promise<Identified> {
-  await exchange.line.drain(); // A killed process leaves up to a whole reply on its way.
+  wipe(await exchange.line.drain()); // A killed process leaves up to a whole reply on its way.
   for (;;) {
     // All three are asked anew, since a damaged reply to `m` may have named the wrong family.
     const result = await askIdentity(exchange);
@@ -33,8 +34,8 @@ export async function identify(
   }
 }
 
-/** The identity, or the first spoiled reply. */
-async function askIdentity(exchange: Exchange): Promise<Identified | Reply> {
+/** Returns the identity, or the first spoiled reply. */
+async function askIdentity(exchange: Exchange): Promise<Identified | WireReply> {
   const model = await exchange.attempt(ASK_MODEL);
   if (model.fault !== undefined) return model;
   const family = FAMILIES.find(({ lengths }) => lengths.model === payloadOf(model).length)!;
@@ -50,7 +51,7 @@ async function askIdentity(exchange: Exchange): Promise<Identified | Reply> {
   return { family, identity: { model: text(model), version: text(version), serial: text(serial) } };
 }
 
-function text(reply: Reply): string {
+function text(reply: WireReply): string {
   const padded = Buffer.from(payloadOf(reply)).toString('latin1');
   return printable(padded.replace(/^[\0 ]+|[\0 ]+$/g, ''));
 }

@@ -1,10 +1,10 @@
 import { GetrndError } from '../support/errors.js';
-import { joinAndWipe } from '../support/wipe.js';
+import { joinAndWipe, wipe } from '../support/wipe.js';
 import { WRITE_TIMEOUT_MS, type Transport } from '../transport/transport.js';
 
 /** A TL drops a half-sent command after 90 ms, so a line this quiet is at rest. */
 const QUIET_MS = 100;
-/** Waits are cut into slices, and no slice counts for more than it asked for. */
+/** Waits are cut into slices, so that a suspended host adds at most one slice to the clock. */
 const SLICE_MS = 50;
 // Room for two of the longest replies, and time for one at a TL's slowest.
 const DRAIN_MAX_BYTES = 2 * 65_536;
@@ -27,7 +27,7 @@ export class Line {
     return this.#clockMs;
   }
 
-  /** Sends `command`, if there is one. Gives all that has arrived once there are `wanted` bytes or the time is up. */
+  /** Sends `command`, if there is one. Returns all that has arrived once there are `wanted` bytes or the time is up. */
   async collect(wanted: number, timeoutMs: number, command?: Uint8Array): Promise<Uint8Array> {
     const writing = command && this.transport.write(command);
     if (writing) {
@@ -41,10 +41,14 @@ export class Line {
     while (missing > 0 && this.#clockMs < deadline) {
       const sliceMs = Math.min(SLICE_MS, Math.ceil(deadline - this.#clockMs));
       const startMs = performance.now();
-      const part = await this.transport.read(missing, sliceMs);
+      try {
+        parts.push(await this.transport.read(missing, sliceMs));
+      } catch (error) {
+        wipe(...parts);
+        throw error;
+      }
       this.#count(startMs, sliceMs);
-      parts.push(part);
-      missing -= part.length;
+      missing -= parts.at(-1)!.length;
       if (this.transport.hasEnded?.()) break;
     }
     return joinAndWipe(parts);

@@ -1,102 +1,97 @@
+import type { Reply, Report } from '../core/index.js';
+import { SHORTEST_REPLY } from '../entropy/health/check.js';
 import { ageClockMs } from '../support/age-clock.js';
 import { joinAndWipe, sizeOf, wipe } from '../support/wipe.js';
 import type { Exchange } from './exchange.js';
-import { payloadOf, type Reply } from './reply.js';
-import { transition, type StreamState } from './reply-states.js';
+import { payloadOf, type WireReply } from './reply.js';
 import type { RequestSize } from './request-size.js';
 
-/** What the health tests need. A shorter reply is joined to its neighbour. */
-export const SHORTEST_REPLY = 4096;
+/** After so many replies in a row that begin with zero, the next must be followed by a quiet line. */
+const MOST_UNCONFIRMED = 3;
 
-/** A whole but untested reply. */
-export interface Fetched {
-  bytes: Uint8Array;
-  /** By `ageClockMs`. */
-  fetchedAtMs: number;
+interface Request {
+  reply: Promise<WireReply>;
+  atMs: number;
+  awaitsQuiet: boolean;
 }
 
-export interface Demand {
-  leastBytes?: number;
-  /** Is asked when a reply ends. If true, the device starts on the next, and the caller reads again. */
-  wantsMore?: () => boolean;
-}
-
-/** Asks for one source's replies again and again. It has the exchange to itself until `rest`. */
+/**
+ * Asks for one source's replies again and again. It has the exchange to itself until `rest`.
+ *
+ * One time in 256, a stray byte pushes a random zero into the status position, so that a reply looks
+ * sound while its real status byte is still on the way. That leftover zero would begin the next reply.
+ * So a reply is confirmed only by a later one that does not begin with zero, or by a quiet line.
+ */
 export class ReplyStream {
-  #state: StreamState = 'streaming';
-  readonly #held: Fetched[] = [];
-  #asked: { reply: Promise<Reply>; atMs: number } | undefined;
+  #request: Request | undefined;
+  #isInStep = true;
+  /** Whether the next reply must be followed by a quiet line. That gets replies through a bad link. */
+  #mustConfirm = false;
+  #unconfirmedLengths: number[] = [];
 
   constructor(
     private readonly exchange: Exchange,
     private readonly size: RequestSize,
   ) {}
 
-  /** The next sound replies. Any fault that it has read is reported before it resolves. */
-  async read({ leastBytes = SHORTEST_REPLY, wantsMore = () => true }: Demand): Promise<Fetched[]> {
-    const released: Fetched[] = [];
+  /** Returns replies of at least `leastBytes` in all, or only what spoiled one of them. */
+  async read(wantsMore: () => boolean, leastBytes: number): Promise<Report[]> {
+    const replies: Reply[] = [];
+    const endsShort = (): boolean => (replies.at(-1)?.bytes.length ?? 0) < SHORTEST_REPLY;
     try {
-      while (sizeOf(released) < leastBytes) {
-        if (this.#state === 'resynchronising') {
-          await this.exchange.resynchronise();
-          this.#state = 'confirming';
+      if (!this.#isInStep) await this.exchange.resynchronise();
+      this.#isInStep = true;
+      while (endsShort() || sizeOf(replies) < leastBytes) {
+        const reply = await this.#next(wantsMore);
+        if (reply.kind !== 'reply') return [reply];
+        if (replies.length > 0 && endsShort()) {
+          const short = replies.pop()!;
+          reply.bytes = joinAndWipe([short.bytes, reply.bytes]);
+          reply.fetchedAtMs = short.fetchedAtMs;
         }
-        const { reply, atMs } = this.#asked ?? this.#ask();
-        if (this.#accept(await reply, atMs, released) && wantsMore()) this.#ask();
+        replies.push(reply);
       }
-      return joinShortOnes(released);
-    } catch (error) {
-      this.drop(released);
-      throw error;
+      return replies.splice(0);
+    } finally {
+      for (const { bytes } of replies) wipe(bytes);
     }
   }
 
   /** Leaves the line quiet for another command, and reports a fault in the reply that was under way. */
   async rest(): Promise<void> {
-    this.drop();
-    const reply = await this.#asked?.reply;
+    const reply = await this.#request?.reply;
     if (reply?.fault !== undefined) return this.exchange.recover(reply);
     if (reply !== undefined) wipe(reply.received);
-    if (this.#state === 'resynchronising') await this.exchange.resynchronise();
+    if (!this.#isInStep) await this.exchange.resynchronise();
     wipe(await this.exchange.line.drain());
   }
 
-  /** Drops what it holds, and `more`. */
-  drop(more: Fetched[] = []): void {
-    for (const { bytes } of [...this.#held.splice(0), ...more.splice(0)]) wipe(bytes);
-  }
-
-  /** Moves what `reply` clears into `released`. Gives whether it is sound. */
-  #accept(reply: Reply, fetchedAtMs: number, released: Fetched[]): boolean {
-    const { held, next } = transition(this.#state, this.#held.length, reply);
-    const wasConfirmed = this.#state === 'confirming';
-    [this.#state, this.#asked] = [next, undefined];
-    if (held === 'drop') this.drop(released);
-    if (held === 'release') released.push(...this.#held.splice(0));
-    if (reply.fault === undefined) {
-      const fetched = { bytes: payloadOf(reply), fetchedAtMs };
-      (wasConfirmed ? released : this.#held).push(fetched);
-      this.exchange.markProgress();
-    } else this.exchange.report(reply);
+  async #next(wantsMore: () => boolean): Promise<Report> {
+    const request = this.#request ?? this.#ask();
+    const reply = await request.reply;
+    this.#request = undefined;
     this.size.note(reply);
-    return reply.fault === undefined;
+    if (reply.fault !== undefined) {
+      this.#isInStep = false;
+      this.#mustConfirm = true;
+      this.exchange.report(reply);
+      const isGarbled = reply.fault === 'short' || reply.fault === 'long';
+      return isGarbled ? { kind: 'garbled' } : { kind: 'gap', isLinkFault: true };
+    }
+    this.exchange.markProgress();
+    const bytes = payloadOf(reply);
+    if (request.awaitsQuiet || bytes[0] !== 0) this.#unconfirmedLengths = [];
+    if (!request.awaitsQuiet) this.#unconfirmedLengths.push(bytes.length);
+    this.#mustConfirm = this.#unconfirmedLengths.length >= MOST_UNCONFIRMED;
+    if (wantsMore()) this.#request = this.#ask();
+    const unconfirmedBytes = this.#unconfirmedLengths.reduce((sum, length) => sum + length, 0);
+    return { kind: 'reply', bytes, fetchedAtMs: request.atMs, unconfirmedBytes };
   }
 
-  #ask(): { reply: Promise<Reply>; atMs: number } {
-    const awaitQuiet = this.#state === 'confirming';
-    const reply = this.exchange.attempt(this.size.command, { awaitQuiet });
-    reply.catch(() => undefined); // Thrown where it is awaited, however late that is.
-    return (this.#asked = { reply, atMs: ageClockMs() });
+  #ask(): Request {
+    const awaitsQuiet = this.#mustConfirm;
+    const reply = this.exchange.attempt(this.size.command, { awaitsQuiet });
+    reply.catch(() => undefined); // It is thrown where it is awaited, however late that is.
+    return { reply, atMs: ageClockMs(), awaitsQuiet };
   }
-}
-
-function joinShortOnes(replies: Fetched[]): Fetched[] {
-  const joined: Fetched[] = [];
-  for (const reply of replies) {
-    const last = joined.at(-1);
-    if (last && Math.min(last.bytes.length, reply.bytes.length) < SHORTEST_REPLY)
-      last.bytes = joinAndWipe([last.bytes, reply.bytes]);
-    else joined.push(reply);
-  }
-  return joined;
 }

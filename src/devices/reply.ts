@@ -2,7 +2,8 @@ import { letterOf, type Command } from './command.js';
 
 export type Fault = 'silent' | 'short' | 'late' | 'long' | 'status';
 
-export interface Reply {
+/** What came in answer to one command, sound or not. */
+export interface WireReply {
   command: Command;
   /** Everything that came, the status byte included. */
   received: Uint8Array;
@@ -18,12 +19,12 @@ export function faultOf(command: Command, received: Uint8Array, late: boolean): 
   return late ? 'late' : undefined;
 }
 
-export function payloadOf({ received }: Reply): Uint8Array {
+export function payloadOf({ received }: WireReply): Uint8Array {
   return received.subarray(0, -1);
 }
 
-/** Lengths and the status only. The last byte of a misframed reply may be random, so it stays out. */
-export function describeReply({ command, received, fault }: Reply): string {
+/** Gives lengths and the status, but never the last byte of a misframed reply, which may be random. */
+export function describeReply({ command, received, fault }: WireReply): string {
   const subject = `reply to "${letterOf(command)}"`;
   if (fault === 'silent') return `no ${subject}`;
   if (fault === 'short' || fault === 'long') {

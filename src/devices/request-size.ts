@@ -1,9 +1,9 @@
 import type { Command } from './command.js';
-import type { Reply } from './reply.js';
+import type { WireReply } from './reply.js';
 
-/** Sound replies before a larger request is tried. Each try that fails makes the next wait longer. */
+/** How many sound replies come before a larger request is tried. Each try that fails makes the next wait longer. */
 const PATIENCE = { first: 16, factor: 4, most: 16_384 };
-/** Fewer lost bytes look more like a bad cable, unless the next reply is short too. */
+/** A reply that lacks so many bytes has overrun the host's buffer. Fewer suggest a bad cable. */
 const OVERRUN_BYTES = 16;
 
 /**
@@ -23,17 +23,24 @@ export class RequestSize {
     return this.commands[this.#step]!;
   }
 
-  note({ command, received, fault }: Reply): void {
+  note({ command, received, fault }: WireReply): void {
     const isShort = fault === 'short';
     const smallest = this.commands.length - 1;
     if (isShort && (this.#wasShort || command.lengths[0] - received.length >= OVERRUN_BYTES)) {
       if (this.#step < smallest && this.#soundReplies < this.#patience)
         this.#patience = Math.min(PATIENCE.most, PATIENCE.factor * this.#patience);
-      [this.#step, this.#soundReplies] = [smallest, 0];
+      this.#changeTo(smallest);
     }
     this.#wasShort = isShort;
-    if (fault !== undefined || ++this.#soundReplies < this.#patience) return;
+    if (fault !== undefined) return;
+    this.#soundReplies++;
+    if (this.#soundReplies < this.#patience) return;
     if (this.#step === 0) this.#patience = PATIENCE.first;
-    else [this.#step, this.#soundReplies] = [this.#step - 1, 0];
+    else this.#changeTo(this.#step - 1);
+  }
+
+  #changeTo(step: number): void {
+    this.#step = step;
+    this.#soundReplies = 0;
   }
 }

@@ -1,4 +1,4 @@
-import { healthFailure } from '../entropy/health/gate.js';
+import { healthFailure } from '../entropy/health/failures.js';
 import { GetrndError } from '../support/errors.js';
 import { wipe } from '../support/wipe.js';
 import type { Transport } from '../transport/transport.js';
@@ -8,7 +8,7 @@ import type { Exchange } from './exchange.js';
 import { LINK_HINT } from './line.js';
 import { checkProfile, type Profiles, type Rating } from './profiles.js';
 
-/** From the spec. */
+/** Each power profile's rate and current, from the TL200's specification. */
 const RATINGS: Record<number, Rating> = {
   1: { kilobitsPerSecond: 616, milliamps: 75 },
   2: { kilobitsPerSecond: 1080, milliamps: 80 },
@@ -21,13 +21,13 @@ const FULL_RATE = { plain: 2000, sha1: 830, sha256: 432, sha512: 872, hmac: 432 
 /** Profile 1 against profile 5. Hashing is assumed to slow down by as much. */
 const SLOWEST_SHARE = RATINGS[1]!.kilobitsPerSecond / FULL_RATE.plain;
 /**
- * No byte of these counts is a command, so a request whose letter is lost does no harm.
- * With its status the last fits a terminal's buffer, and fills 64 of the chip's packets exactly.
+ * No byte of these sizes is a command, so a request whose letter is lost does no harm. The smallest,
+ * with its status byte, fits a terminal's buffer and fills exactly 64 of the FTDI chip's packets.
  */
 const BLOCK_SIZES = [50_000, 16_000, 3967];
 const MAX_PERMUTATION = 12_000;
 /** 20! is above 2^61, so from here on a given order does not come up by chance. */
-const TELLTALE_PERMUTATION = 20;
+const LEAST_CHECKED_PERMUTATION = 20;
 /** Assumed: the noise that shuffling takes for each number, and the time to store a profile. */
 const NOISE_BYTES_PER_NUMBER = 8;
 const STORE_PROFILE_MS = 1000;
@@ -89,11 +89,12 @@ class TlDriver implements Driver {
     }
     const follows = (order?: Uint16Array): boolean =>
       numbers.every((number, at) => number === order?.[at]);
-    if (count >= TELLTALE_PERMUTATION) {
+    if (count >= LEAST_CHECKED_PERMUTATION) {
       if (follows(numbers.toSorted())) throw fail('left the numbers in order');
       if (follows(this.#lastPermutation)) throw fail('repeats the one before');
     }
-    return (this.#lastPermutation = numbers);
+    this.#lastPermutation = numbers;
+    return numbers;
   }
 
   async enterConsole(): Promise<Pick<Transport, 'read' | 'write'>> {
@@ -101,7 +102,7 @@ class TlDriver implements Driver {
     return this.exchange.transport;
   }
 
-  /** Those that take at most a second, which keeps every deadline short. */
+  /** Returns the requests that take at most a second, which keeps every deadline short. */
   #blocks(letter: string, fullKbits: number): Command[] {
     const rate = this.#slowest(fullKbits);
     return BLOCK_SIZES.filter((size) => size <= Math.max(rate, 4096)).map((size) =>
@@ -109,7 +110,7 @@ class TlDriver implements Driver {
     );
   }
 
-  /** In bytes a second. */
+  /** Returns the bytes a second at the slowest profile. */
   #slowest(fullKbits: number): number {
     const link = this.exchange.transport.maxBytesPerSecond ?? Infinity;
     return Math.min((fullKbits * SLOWEST_SHARE * 1000) / 8, link);

@@ -1,15 +1,13 @@
 import { abortable } from '../support/abortable.js';
 import { addToHistogram, histogramOf } from '../analysis/histogram.js';
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
-import type { ConditionerName } from '../entropy/conditioners/names.js';
-import { AlarmLog } from '../entropy/health/alarms.js';
+import type { Connection } from '../core/index.js';
 import { describeMargin } from '../entropy/health/margin.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
-import type { HealthSettings } from '../entropy/health/settings.js';
 import type { SourceName } from '../entropy/sources.js';
 import { GetrndError, hasCode } from '../support/errors.js';
 import { checkInteger } from '../support/checks.js';
-import { capabilityOf, requireLocal, type ReplySource } from '../sources/source.js';
+import { capabilityOf, requireLocal, sourceOf, type ReplySource } from '../connect/reply-source.js';
 import { HealthTrial } from './health-trial.js';
 import {
   judgeBitBalance,
@@ -26,21 +24,17 @@ const RAW_SAMPLE = { bytes: 64_000 };
 const SWEEP_SAMPLE = { bytes: 8e6, ms: 300 };
 
 export interface ReportingOptions extends DiagnoseOptions {
-  /** For the report's pictures. These bytes are untested, so this is not public. */
+  /** Gets the sample for the report's pictures. Its bytes are untested, so this is not public. */
   onSample?: (reply: Uint8Array) => void;
 }
 
-/** How a download would test this device. */
-export interface Testing {
-  minEntropy: number;
-  conditioner: ConditionerName;
-  health: HealthSettings;
-}
-
-interface Subject extends ReportingOptions, Testing {
+interface Subject extends ReportingOptions {
+  connection: Connection;
   device: ReplySource;
-  /** For the combined source. */
+  /** The health tests of the combined source. */
   monitor: HealthMonitor;
+  /** The trials of the combined source so far, whose alarms count as the device's. */
+  trials: HealthTrial[];
 }
 
 type Step = (subject: Subject) => AsyncGenerator<DiagnosisCheck> | DiagnosisCheck[];
@@ -59,14 +53,17 @@ const STEPS: Record<string, Step> = {
 };
 
 export async function diagnose(
-  device: ReplySource,
-  testing: Testing,
+  connection: Connection,
   options: ReportingOptions,
 ): Promise<Diagnosis> {
   if (options.bytes !== undefined) checkInteger('the sample size', options.bytes, ...SAMPLE_RANGE);
+  const device = sourceOf(connection);
   requireLocal(device);
-  const monitor = new HealthMonitor(testing.minEntropy, false, testing.health);
-  const subject = { ...options, ...testing, device, monitor };
+  // The connection's claim is that of the source that was opened, which may be another.
+  const { settings, health } = connection;
+  const { minEntropy } = settings.source === 'combined' ? settings : device.claimOf('combined')!;
+  const monitor = new HealthMonitor(minEntropy, false, health);
+  const subject = { ...options, connection, device, monitor, trials: [] };
   const checks: DiagnosisCheck[] = [];
   for (const [name, step] of Object.entries(STEPS)) {
     try {
@@ -89,11 +86,10 @@ export async function diagnose(
   return { device: info, emulated: info.emulated, verdict: worst ?? 'pass', margin, checks };
 }
 
-async function* selfTest({ device, signal }: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { alarms } = device;
-  const before = alarms.total;
+async function* selfTest({ connection, device, signal }: Subject): AsyncGenerator<DiagnosisCheck> {
+  const before = connection.alarmCount;
   await abortable(capabilityOf(device, 'runDiagnostics')(), signal);
-  yield alarms.total === before
+  yield connection.alarmCount === before
     ? { name: 'self-test', status: 'pass', detail: 'the device reports no fault' }
     : { name: 'self-test', status: 'fail', detail: 'the device passed only when asked again' };
 }
@@ -107,11 +103,11 @@ async function* deviceHistograms({ device, signal }: Subject): AsyncGenerator<Di
 
 function rawSource(source: SourceName, title: string): Step {
   return async function* ({ device, signal }) {
-    const [claim, lack] = [device.claimOf(source), device.lacks[source]];
+    const claim = device.claimOf(source);
+    const lack = device.lacks[source];
     if (lack !== undefined) throw new GetrndError('unsupported', lack);
     if (claim === undefined) return;
-    const monitor = new HealthMonitor(claim.minEntropy, true);
-    const trial = new HealthTrial(monitor, new AlarmLog());
+    const trial = new HealthTrial(new HealthMonitor(claim.minEntropy, true));
     let counts!: Float64Array;
     await drawSample(device, source, { ...RAW_SAMPLE, signal }, (reply) => {
       counts ??= histogramOf(reply);
@@ -127,13 +123,16 @@ function rawSource(source: SourceName, title: string): Step {
 }
 
 async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { device, monitor, minEntropy, bytes, signal } = subject;
+  const { connection, device, monitor, bytes, signal } = subject;
+  const { minEntropy } = monitor;
   const limits = { ...(bytes === undefined ? DEFAULT_SAMPLE : { bytes }), signal };
-  const conditioner = new Conditioner(subject.conditioner, minEntropy);
-  const trial = new HealthTrial(monitor, device.alarms, () => conditioner.selfTest());
+  const conditioner = connection.conditioner();
+  const trial = new HealthTrial(monitor, connection.record, () => conditioner.selfTest());
+  subject.trials.push(trial);
   // The vendor judges a visibly biased unit only after SHA-256, which says nothing of its own bytes.
   const hash = device.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
-  const [counts, hashedCounts] = [new Float64Array(256), new Float64Array(256)];
+  const counts = new Float64Array(256);
+  const hashedCounts = new Float64Array(256);
   const bytesPerSecond = await drawSample(device, 'combined', limits, (reply) => {
     subject.onSample?.(reply);
     trial.take(reply);
@@ -160,7 +159,7 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
 }
 
 async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
-  const { device, signal } = subject;
+  const { connection, device, signal } = subject;
   if (!subject.sweep) return;
   const { model, profiles } = device.info;
   if (device.profiles.needsPowerCycle)
@@ -171,8 +170,9 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
   try {
     for (const profile of profiles) {
       await setProfile(profile);
-      const monitor = new HealthMonitor(subject.minEntropy, false, subject.health);
-      const trial = new HealthTrial(monitor, device.alarms);
+      const monitor = new HealthMonitor(subject.monitor.minEntropy, false, connection.health);
+      const trial = new HealthTrial(monitor, connection.record);
+      subject.trials.push(trial);
       const limits = { ...SWEEP_SAMPLE, signal };
       const rate = await drawSample(device, 'combined', limits, (reply) => trial.take(reply));
       yield speed(`speed at profile ${profile}`, rate);
@@ -185,9 +185,9 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
   }
 }
 
-/** Bad statuses too, to whatever command. */
-function alarms({ device: { alarms } }: Subject): DiagnosisCheck[] {
-  const value = alarms.total;
+/** Counts the alarms of the health tests, and the bad statuses in reply to any command. */
+function alarms({ connection, trials }: Subject): DiagnosisCheck[] {
+  const value = trials.reduce((sum, { gate }) => sum + gate.alarmCount, connection.alarmCount);
   const detail = `${value} from the health tests and the device's status; 3 within 100 replies fail`;
   return [{ name: 'alarms', status: value === 0 ? 'pass' : 'warn', detail, value }];
 }

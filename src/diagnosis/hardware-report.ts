@@ -3,13 +3,13 @@ import { assessEntropy } from '../analysis/assess-entropy.js';
 import { usbIdentityOf, type UsbIdentity } from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { namesEmulator, namesServer, portOf } from '../discovery/locate.js';
-import { defaultChoices, noDeviceError } from '../discovery/select.js';
+import { defaultChoices, noDeviceError } from '../connect/select.js';
 import type { SourceName } from '../entropy/sources.js';
-import type { MemberStatus } from '../pipeline/member.js';
-import { openPool } from '../pipeline/open-pool.js';
-import type { PoolOptions } from '../pipeline/options.js';
-import type { DevicePool } from '../pipeline/pool.js';
-import type { DeviceInfo, ReplySource } from '../sources/source.js';
+import type { MemberStatus, Pool } from '../core/index.js';
+import { openPool } from '../connect/open-pool.js';
+import type { Settings } from '../connect/settings.js';
+import type { DeviceInfo } from '../entropy/device-info.js';
+import { sourceOf, type ReplySource } from '../connect/reply-source.js';
 import { GetrndError, hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { diagnose } from './diagnose.js';
@@ -27,7 +27,7 @@ export type Outcome<T> = { result: T } | { error: string };
 
 export interface UnitReport {
   name: string;
-  /** The identification, and later only retries, alarms and warnings. */
+  /** The notices: all of those during identification, and later only retries, alarms and warnings. */
   trace: string[];
   info: Outcome<DeviceInfo>;
   download?: Outcome<{ bytesPerSecond: number }> & { status: MemberStatus };
@@ -46,19 +46,15 @@ export interface HardwareReport {
   units: UnitReport[];
 }
 
-export interface ReportOptions extends PoolOptions {
-  /** With none, every generator. */
-  devices: string[];
-  signal: AbortSignal;
-  onStep: (step: string) => void;
-}
-
-/** All that a bug report needs. It goes on past failures, changes no device, and keeps no random byte. */
-export async function hardwareReport(options: ReportOptions): Promise<HardwareReport> {
-  const { devices, signal } = options;
+/** Gathers all that a bug report needs. It goes on past failures, changes no device, and keeps no random byte. */
+export async function hardwareReport(
+  settings: Settings,
+  onStep: (step: string) => void,
+): Promise<HardwareReport> {
+  const { devices, signal } = settings;
   const found = await attempt(signal, findCandidates);
   const candidates = 'result' in found ? found.result : [];
-  const names = devices.length > 0 ? devices : defaultChoices(candidates, options).map(portOf);
+  const names = devices.length > 0 ? devices : defaultChoices(candidates, settings).map(portOf);
   const report: HardwareReport = {
     system: { node: process.version, os: `${type()} ${release()} ${arch()}` },
     candidates:
@@ -77,10 +73,10 @@ export async function hardwareReport(options: ReportOptions): Promise<HardwareRe
     units: [],
   };
   for (const name of names) {
-    report.units.push(await examineUnit(name, options));
+    report.units.push(await examineUnit(name, settings, onStep));
   }
   if (names.length === 0) {
-    const info = { error: describe(noDeviceError(candidates, options)) };
+    const info = { error: describe(noDeviceError(candidates, settings)) };
     report.units.push({ name: 'No device', trace: [], info, entropy: [] });
   }
   return report;
@@ -88,23 +84,23 @@ export async function hardwareReport(options: ReportOptions): Promise<HardwareRe
 
 async function examineUnit(
   name: string,
-
-  options: ReportOptions,
+  settings: Settings,
+  onStep: (step: string) => void,
 ): Promise<UnitReport> {
-  const { signal } = options;
+  const { signal } = settings;
   const trace: string[] = [];
-  let pool: DevicePool | undefined;
+  let pool: Pool | undefined;
   let linkError: unknown;
-  const onNotice: Notify = (notice) => {
+  const notify: Notify = (notice) => {
     if ((pool === undefined || notice.kind !== 'trace') && trace.length < MOST_LINES)
       trace.push(`${notice.kind}: ${notice.message}`);
-    if (notice.kind === 'emulator') options.onNotice?.(notice);
+    if (notice.kind === 'emulator') settings.notify(notice);
   };
   const step = <T>(title: string, job: () => Promise<T>): Promise<Outcome<T>> =>
     attempt(signal, () => {
       // Each further step would only wait out the same silence.
       if (linkError !== undefined) throw new Error('skipped, since the link has failed');
-      options.onStep(`${name}: ${title}`);
+      onStep(`${name}: ${title}`);
       return job().catch((error: unknown) => {
         if (hasCode(error, 'link-silent', 'link-garbled', 'link-lost')) linkError = error;
         throw error;
@@ -113,19 +109,18 @@ async function examineUnit(
 
   try {
     const info = await step('identifying', async () => {
-      pool = await openPool({ ...options, devices: [name], onNotice });
-      return pool.openings[0]!.source.info;
+      pool = await openPool({ ...settings, devices: [name], notify });
+      return pool.connections[0]!.source.info;
     });
     const unit: UnitReport = { name, trace, info, entropy: [] };
     if (pool === undefined) return unit;
-    const { source, settings, health } = pool.openings[0]!;
+    const connection = pool.connections[0]!;
+    const source = sourceOf(connection);
     unit.download = {
       ...(await step('downloading', () => download(pool!, signal))),
       status: pool.statuses[0]!,
     };
-    unit.diagnosis = await step('diagnosing', () =>
-      diagnose(source, { ...settings, health }, { signal }),
-    );
+    unit.diagnosis = await step('diagnosing', () => diagnose(connection, { signal }));
     for (const output of source.info.sources) {
       const measured = await step(`measuring ${output}`, () => measure(source, output, signal));
       unit.entropy.push({ source: output, claim: source.claimOf(output)!.minEntropy, measured });
@@ -137,21 +132,21 @@ async function examineUnit(
 }
 
 async function download(
-  { queue }: DevicePool,
-  signal: AbortSignal,
+  { readers }: Pool,
+  signal: AbortSignal | undefined,
 ): Promise<{ bytesPerSecond: number }> {
-  await queue.take(Infinity, { signal }); // The start-up test is not timed.
+  await readers.take(Infinity, { signal }); // The start-up test is not timed.
   const startMs = performance.now();
   let bytes = 0;
   while (bytes < DOWNLOAD.bytes && performance.now() - startMs < DOWNLOAD.ms)
-    bytes += (await queue.take(Infinity, { signal })).bytes.length;
+    bytes += (await readers.take(Infinity, { signal })).bytes.length;
   return { bytesPerSecond: Math.round((1000 * bytes) / (performance.now() - startMs)) };
 }
 
 async function measure(
   device: ReplySource,
   name: SourceName,
-  signal: AbortSignal,
+  signal: AbortSignal | undefined,
 ): Promise<{ samples: number; minEntropy: number }> {
   const replies: Uint8Array[] = [];
   await drawSample(device, name, { ...SAMPLE, signal }, (reply) => replies.push(reply));
@@ -161,11 +156,14 @@ async function measure(
   return { samples, minEntropy };
 }
 
-async function attempt<T>(signal: AbortSignal, job: () => Promise<T>): Promise<Outcome<T>> {
+async function attempt<T>(
+  signal: AbortSignal | undefined,
+  job: () => Promise<T>,
+): Promise<Outcome<T>> {
   try {
     return { result: await job() };
   } catch (error) {
-    signal.throwIfAborted();
+    signal?.throwIfAborted();
     return { error: describe(error) };
   }
 }

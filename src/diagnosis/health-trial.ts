@@ -1,33 +1,34 @@
-import type { AlarmLog } from '../entropy/health/alarms.js';
+import { Gate, HealthRecord } from '../core/index.js';
 import type { HealthMonitor } from '../entropy/health/monitor.js';
-import { HealthGate } from '../entropy/health/gate.js';
 import { GetrndError } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
 import { grouped } from '../support/sizes.js';
 import type { DiagnosisCheck } from './result.js';
 
 /** Puts replies through a download's own tests, and keeps the outcome in place of throwing it. */
 export class HealthTrial {
-  readonly #gate: HealthGate;
+  readonly gate: Gate;
   #bytes = 0;
   #alarm: string | undefined;
   #failure: GetrndError | undefined;
 
   constructor(
     private readonly monitor: HealthMonitor,
-    alarms: AlarmLog,
-    private readonly selfTest: () => void = () => undefined,
+    record = new HealthRecord(),
+    private readonly selfTest?: () => void,
   ) {
-    this.#gate = new HealthGate('it', monitor, alarms, selfTest, ({ message }) => {
+    const notify: Notify = ({ message }) => {
       this.#alarm ??= message.replace(/^it: /, '');
-    });
+    };
+    this.gate = new Gate({ name: 'it', record, monitor, selfTest, notify });
   }
 
   take(reply: Uint8Array): void {
     if (this.#failure !== undefined) return;
     try {
-      if (this.#bytes === 0) this.selfTest();
+      if (this.#bytes === 0) this.selfTest?.();
       this.#bytes += reply.length;
-      this.#gate.admits(reply);
+      this.gate.test(reply);
     } catch (error) {
       if (!(error instanceof GetrndError)) throw error;
       this.#failure = error;

@@ -1,5 +1,5 @@
 import type { Margin } from '../entropy/health/margin.js';
-import type { DeviceInfo } from '../sources/source.js';
+import type { DeviceInfo } from '../entropy/device-info.js';
 
 export interface DiagnoseOptions {
   /** The sample of the combined source. Default: what 2 s give, at most 24 MB. */

@@ -1,7 +1,7 @@
 import { abortable } from '../support/abortable.js';
 import { sizeOf } from '../support/wipe.js';
 import type { SourceName } from '../entropy/sources.js';
-import type { ReplySource } from '../sources/source.js';
+import { readSamples, type ReplySource } from '../connect/reply-source.js';
 
 export interface SampleLimits {
   bytes?: number;
@@ -9,7 +9,7 @@ export interface SampleLimits {
   signal?: AbortSignal;
 }
 
-/** Hands whole, untested replies to `take` until either limit is reached. Gives the bytes a second. */
+/** Hands untested replies to `take` until either limit is reached. Returns the bytes a second. */
 export async function drawSample(
   device: ReplySource,
   source: SourceName,
@@ -17,7 +17,7 @@ export async function drawSample(
   take: (reply: Uint8Array) => void,
 ): Promise<number> {
   const next = async (): Promise<number> => {
-    const replies = await abortable(device.read(source), signal);
+    const replies = await abortable(readSamples(device, source), signal);
     for (const reply of replies) take(reply.bytes);
     return sizeOf(replies);
   };

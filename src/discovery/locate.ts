@@ -25,6 +25,10 @@ export type Location =
   /** Only asking can tell. With no serial number, any device will do. */
   | { kind: 'search'; candidates: Candidate[]; serial?: string };
 
+export function checkSelector(selector: string): void {
+  if (selector.includes('\0')) throw new GetrndError('usage', 'a device name cannot hold a NUL');
+}
+
 export function namesEmulator(selector: string): boolean {
   return /^emulator($|[:,])/i.test(selector);
 }
@@ -33,12 +37,12 @@ export function namesServer(selector: string): boolean {
   return /^https?:\/\//i.test(selector);
 }
 
-/** One that has a serial port. */
+/** Finds a streaming generator by its name, among those that have a serial port. */
 export function generatorNamed(name: string | undefined): StreamGenerator | undefined {
   return USB_GENERATORS.find((one) => one.name === name?.toLowerCase() && !one.kernelModule);
 }
 
-/** For `stream:PATH`, and for a generator's name before its port. */
+/** Parses `stream:PATH` and `GENERATOR:PORT`. */
 export function streamNamed(selector: string): Extract<Location, { kind: 'stream' }> | undefined {
   const [, name, path = ''] = /^(\w+):(.*)$/s.exec(selector) ?? [];
   const generator = generatorNamed(name);
@@ -51,11 +55,8 @@ export function streamNamed(selector: string): Extract<Location, { kind: 'stream
 export function namesPort(selector: string): boolean {
   if (namesEmulator(selector) || namesServer(selector) || /^\d+$/.test(selector)) return false;
   if (/[/\\]/.test(selector) || comPortName(selector)) return true;
-  try {
-    return statSync(selector).isCharacterDevice(); // A link in the working folder.
-  } catch {
-    return false;
-  }
+  // A bare name may be a link in the working folder.
+  return unlessSystemError(() => statSync(selector).isCharacterDevice()) ?? false;
 }
 
 export async function locate(selector: string | undefined): Promise<Location> {
@@ -109,7 +110,7 @@ export function candidateAt(port: string, candidates: Candidate[]): Candidate | 
   );
 }
 
-/** The same for every name of one port. */
+/** Returns the same text for every name of one port. */
 export function canonicalPort(port: string): string {
   return comPortName(port) ?? unlessSystemError(() => realpathSync(port)) ?? port;
 }

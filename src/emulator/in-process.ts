@@ -2,7 +2,8 @@ import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from '../transport/inbox.js';
-import { closedError, lostError, type Transport } from '../transport/transport.js';
+import { closedError, lostError } from '../support/link-errors.js';
+import type { Transport } from '../transport/transport.js';
 import { createEmulator } from './create.js';
 import { resolveEmulatorSettings, type EmulatorFlags } from './settings.js';
 

@@ -19,6 +19,6 @@ export function bytesHolding(bits: number, minEntropy: number): number {
 }
 
 /** Returns a length at which two byte strings are equal by chance with probability at most 2^−80. */
-export function telltaleLength(minEntropy: number): number {
+export function uniqueLength(minEntropy: number): number {
   return Math.max(32, bytesHolding(80, minEntropy));
 }

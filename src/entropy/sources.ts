@@ -14,7 +14,7 @@ export const SOURCE_NAMES = [
 
 export type SourceName = (typeof SOURCE_NAMES)[number];
 
-/** These exist to be assessed, and dropping their odd stretches would flatter the result. */
+/** Says whether a source is raw noise for measuring, where dropping replies would flatter the result. */
 export function isUnfiltered(source: SourceName): boolean {
   return source === 'raw' || source === 'noise1' || source === 'noise2';
 }
@@ -27,10 +27,10 @@ export interface Claim {
   statedEntropy?: number;
   /** Whether keys must not be made from it until it is hashed. Default: `hashByDefault`. */
   isBiased?: boolean;
-  /** Whether `auto` conditions it. */
+  /** Whether the conditioner `auto` means `sha256` for it, and not `none`. */
   hashByDefault?: boolean;
   /** What `auto` means for it, if not what `hashByDefault` says. */
   conditioner?: ConditionerName;
-  /** Too uneven for the vendor's tests of a histogram. */
+  /** Whether it is too uneven for the vendor's tests of a histogram. */
   visiblyBiased?: boolean;
 }

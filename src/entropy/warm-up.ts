@@ -15,6 +15,7 @@ export function* warmUp(): Generator<void> {
   let reply: Uint8Array = probeBytes(16_000);
   for (let count = 0; count < REPLIES; count++) {
     yield;
-    monitor.judge((reply = hash.push(reply)));
+    reply = hash.push(reply);
+    monitor.judge(reply);
   }
 }

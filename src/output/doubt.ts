@@ -1,6 +1,5 @@
-import { GradualFailure } from '../entropy/health/gate.js';
-import type { History } from '../pipeline/history.js';
-import type { Opening } from '../pipeline/opening.js';
+import { TestFailure } from '../entropy/health/failures.js';
+import type { HealthRecord, Connection } from '../core/index.js';
 import { grouped } from '../support/sizes.js';
 
 /** The predictors find a source that is half a bit under its claim within so many of its bytes. */
@@ -17,7 +16,7 @@ export function describeDoubt({ from, to }: Stretch, output: string): string {
   return `${grouped(to - from)} bytes of ${output}, from byte ${grouped(from)} on, may be weak: their device failed a predictor test just after them`;
 }
 
-/** Where a resumed file is cut. A stretch far from the end stays, as cutting would cost too many sound bytes. */
+/** Returns where to cut a resumed file. A stretch far from the end stays, as cutting would cost too many sound bytes. */
 export function sizeWithoutWeakEnd(size: number, doubtful: Stretch[] = []): number {
   const last = doubtful.find(({ from, to }) => from < size && size - to <= to - from);
   return last ? sizeWithoutWeakEnd(last.from, doubtful) : size;
@@ -32,12 +31,12 @@ interface Trail {
 
 /** Remembers where each device's last bytes lie in an output, in case it turns out to have been weak. */
 export class DoubtFinder {
-  readonly #trails = new Map<History, Trail>();
+  readonly #trails = new Map<HealthRecord, Trail>();
 
-  note(openings: Opening[], { from, to }: Stretch): void {
-    for (const { history } of openings) {
-      const trail = this.#trails.get(history) ?? { starts: [from], end: to, bytes: 0 };
-      this.#trails.set(history, trail);
+  note(connections: Connection[], { from, to }: Stretch): void {
+    for (const { record } of connections) {
+      const trail = this.#trails.get(record) ?? { starts: [from], end: to, bytes: 0 };
+      this.#trails.set(record, trail);
       if (trail.bytes >= STEP) {
         trail.starts = [...trail.starts.slice(-DOUBTED_BYTES / STEP), from];
         trail.bytes = 0;
@@ -47,12 +46,12 @@ export class DoubtFinder {
     }
   }
 
-  /** The stretches that have come into doubt since the last call. */
+  /** Returns the stretches that have come into doubt since the last call. */
   takeNew(): Stretch[] {
     const stretches = [];
-    for (const [history, { starts, end }] of this.#trails) {
-      if (!(history.failure instanceof GradualFailure)) continue;
-      this.#trails.delete(history);
+    for (const [record, { starts, end }] of this.#trails) {
+      if (!(record.failure instanceof TestFailure && record.failure.isGradual)) continue;
+      this.#trails.delete(record);
       stretches.push({ from: starts[0]!, to: end });
     }
     return stretches;

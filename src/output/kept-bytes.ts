@@ -1,8 +1,8 @@
 import { readSync } from 'node:fs';
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { strayTextFinder } from '../analysis/input/stray-text.js';
-import { AlarmLog, ONE_TOO_MANY } from '../entropy/health/alarms.js';
-import { healthFailure } from '../entropy/health/gate.js';
+import { Gate, HealthRecord } from '../core/index.js';
+import { healthFailure, TestFailure } from '../entropy/health/failures.js';
 import { marksOf } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import { ReplyMemory } from '../entropy/health/replay.js';
@@ -13,12 +13,12 @@ import { cannotResume } from './resumable.js';
 import type { OpenContext } from './sink.js';
 
 const BLOCK = 16_000;
-const BLOCKS_A_BREATH = 64;
-/** So many random bytes are never all text or all zero. */
-const TELLTALE_BYTES = 32;
-/** So many are all text once in 100,000 files. */
+const BLOCKS_A_PAUSE = 64;
+/** How much of each end of a file is looked at. So many random bytes are never all text or zero. */
+const EDGE_BYTES = 32;
+/** A shorter file is not checked for text, as even this many bytes are text once in 100,000 files. */
 const FEWEST_LETTERS = 12;
-/** Fewer are too few to know again. */
+/** The bytes of a shorter file could come again by chance. */
 const FEWEST_TO_RECOGNISE = 8;
 
 /**
@@ -34,15 +34,17 @@ export async function testKeptBytes(
   const unfiltered = (provenance.sources as SourceName[]).some(isUnfiltered);
   const memory = new ReplyMemory();
   const monitor = new HealthMonitor(claim, unfiltered, {}, memory);
-  const alarms = new AlarmLog();
+  const notify = (): void => undefined;
+  const gate = new Gate({ name: path, record: new HealthRecord(), monitor, notify });
   const read = (position: number, length: number): Buffer => {
     const bytes = Buffer.alloc(length);
     return bytes.subarray(0, readSync(fd, bytes, { position }));
   };
 
-  const edge = Math.min(size, TELLTALE_BYTES);
-  const [head, tail] = [read(0, edge), read(size - edge, edge)];
-  if (edge >= (unfiltered ? TELLTALE_BYTES : FEWEST_LETTERS)) {
+  const edge = Math.min(size, EDGE_BYTES);
+  const head = read(0, edge);
+  const tail = read(size - edge, edge);
+  if (edge >= (unfiltered ? EDGE_BYTES : FEWEST_LETTERS)) {
     // Raw noise may well keep to the range of the letters.
     const text = unfiltered ? /^[\w+/]+$/ : /^[ -~\t\r\n]+$/;
     const isText = (bytes: Buffer): boolean =>
@@ -59,25 +61,22 @@ export async function testKeptBytes(
     const block = read(at, length);
     const stray = findText?.(block);
     if (stray) throw cannotResume(path, `it holds text after ${grouped(stray.at)} bytes`);
-    const verdict = monitor.judge(block);
-    alarms.countReply();
-    const isTooMany = verdict.outcome === 'alarm' && !unfiltered && alarms.raise();
-    if (verdict.outcome === 'failure' || isTooMany) {
-      const detail = verdict.detail + (isTooMany ? `, ${ONE_TOO_MANY}` : '');
-      throw cannotResume(
-        path,
-        `from byte ${grouped(at)} it fails the ${verdict.test} test: ${detail}`,
-      );
+    try {
+      gate.test(block);
+    } catch (error) {
+      if (!(error instanceof TestFailure)) throw error;
+      const { test, detail } = error.finding;
+      throw cannotResume(path, `from byte ${grouped(at)} it fails the ${test} test: ${detail}`);
     }
-    if ((at / BLOCK) % BLOCKS_A_BREATH !== 0) continue;
+    if ((at / BLOCK) % BLOCKS_A_PAUSE !== 0) continue;
     onTested?.(at, size);
-    await breathe();
+    await setImmediate();
     signal.throwIfAborted();
   }
 
   const NEW = -1;
   const recall = memory.open(NEW);
-  const isTiny = size >= FEWEST_TO_RECOGNISE && size < TELLTALE_BYTES;
+  const isTiny = size >= FEWEST_TO_RECOGNISE && size < EDGE_BYTES;
   return (bytes) => {
     const repeats =
       (recall(marksOf(bytes, claim)) ?? NEW) !== NEW ||

@@ -1,7 +1,7 @@
 import { isHash } from '../entropy/conditioners/names.js';
 import { isUnfiltered } from '../entropy/sources.js';
-import type { Opening } from '../pipeline/opening.js';
-import { isLeftBiased } from '../pipeline/settings.js';
+import type { Connection } from '../core/index.js';
+import { isLeftBiased } from '../connect/device-settings.js';
 import type { Stretch } from './doubt.js';
 
 /** What made a file's bytes. */
@@ -21,8 +21,8 @@ export interface Provenance {
 /** Bytes of these kinds share a file only with their own kind. */
 export const KINDS = ['emulated', 'untested', 'raw'] as const;
 
-export function provenanceOf(openings: Opening[]): Provenance {
-  return openings
+export function provenanceOf(connections: Connection[]): Provenance {
+  return connections
     .map(({ source, settings }): Provenance => ({
       emulated: source.info.emulated,
       untested: !settings.healthTests,
@@ -46,7 +46,7 @@ export function merge(a: Provenance, b: Provenance): Provenance {
   };
 }
 
-/** The claim that such bytes must bear out as they lie in a file. A hash leaves them looking even. */
+/** Returns the claim at which a file's bytes are tested. Hashed bytes look even, whatever their source. */
 export function claimOnOutput({ conditioners, minEntropy }: Provenance): number {
   return conditioners.every(isHash) ? 7 : minEntropy;
 }

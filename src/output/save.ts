@@ -1,9 +1,7 @@
 import { abortable } from '../support/abortable.js';
-import { isRandomnessFailure } from '../pipeline/history.js';
-import type { Opening } from '../pipeline/opening.js';
-import type { DevicePool } from '../pipeline/pool.js';
-import { TURN } from '../pipeline/read-queue.js';
-import { isLeftBiased } from '../pipeline/settings.js';
+import { isRandomnessFailure } from '../entropy/health/failures.js';
+import { type Connection, type Pool, TURN_BYTES } from '../core/index.js';
+import { isLeftBiased } from '../connect/device-settings.js';
 import { unlessSystemError } from '../support/system-files.js';
 import { wipe } from '../support/wipe.js';
 import { describeDoubt, DoubtFinder } from './doubt.js';
@@ -13,7 +11,7 @@ import { isClosedPipe, outputError, type OpenContext } from './sink.js';
 import type { Target } from './target.js';
 
 export interface SaveOptions extends Pick<OpenContext, 'notify' | 'signal' | 'onTested'> {
-  /** With none, an abort is the normal end, and what has been written is the whole output. */
+  /** With no total, an abort is the normal end, and what has been written is the whole output. */
   totalBytes: number | undefined;
   /** Is told how many bytes are still to be drawn, once the target is open. */
   onStart: (bytes: number | undefined) => void;
@@ -32,7 +30,7 @@ const LAST_WRITE_MS = 200;
 
 /** Writes a pool's bytes to a target. An abort stops the pool too. */
 export async function save(
-  pool: DevicePool,
+  pool: Pool,
   target: Target,
   { totalBytes, signal, notify, onTested, onStart, onProgress }: SaveOptions,
 ): Promise<Saved> {
@@ -47,20 +45,22 @@ export async function save(
     }
   };
   signal.throwIfAborted();
-  // Once, and not as a listener on each of thousands of reads a second.
-  signal.addEventListener('abort', () => pool.fail(signal.reason as Error));
+  // One listener that stops the pool is cheaper than one on each of thousands of reads a second.
+  signal.addEventListener('abort', () => pool.stop(signal.reason as Error));
   const isBinary = target.format === 'bin';
-  const provenance = isBinary ? provenanceOf(pool.openings) : undefined;
-  const isBiased = ({ source, settings }: Opening): boolean => isLeftBiased(source, settings);
-  /** Whether each was biased when the sink was last told of it. A server can become so later. */
-  const described = new WeakMap(pool.openings.map((opening) => [opening, isBiased(opening)]));
+  const provenance = isBinary ? provenanceOf(pool.connections) : undefined;
+  const isBiased = ({ source, settings }: Connection): boolean => isLeftBiased(source, settings);
+  /** Whether each connection was biased when the sink was last told. A server can become so later. */
+  const described = new WeakMap(
+    pool.connections.map((connection) => [connection, isBiased(connection)]),
+  );
   const sink = await output(() =>
     target.open({ notify, signal, provenance, onTested, totalBytes, keepsPart: true }),
   );
-  const describe = (opening: Opening): void => {
-    if (!isBinary || described.get(opening) === isBiased(opening)) return;
-    described.set(opening, isBiased(opening));
-    sink.describe?.(provenanceOf([...pool.openings, opening]));
+  const describe = (connection: Connection): void => {
+    if (!isBinary || described.get(connection) === isBiased(connection)) return;
+    described.set(connection, isBiased(connection));
+    sink.describe?.(provenanceOf([...pool.connections, connection]));
   };
   const doubts = new DoubtFinder();
   let hasDoubt = false;
@@ -74,24 +74,25 @@ export async function save(
   const encoder = FORMATS[target.format]();
   const resumedBytes = sink.resumedBytes ?? 0;
   const wanted = totalBytes === undefined ? undefined : totalBytes - resumedBytes;
-  const order = { into: Buffer.alloc(TURN) };
+  const memory = { into: Buffer.alloc(TURN_BYTES) };
   let bytes = 0;
   onStart(wanted);
   try {
     try {
       while (bytes !== wanted) {
-        const { bytes: drawn, openings } = await pool.queue.take(Infinity, order);
+        const { bytes: drawn, connections } = await pool.readers.take(Infinity, memory);
         const chunk = drawn.subarray(0, (wanted ?? Infinity) - bytes);
         await output(() => {
           reportDoubts();
-          openings.forEach(describe);
+          connections.forEach(describe);
           sink.check?.(drawn);
           const from = resumedBytes + bytes;
-          doubts.note(openings, { from, to: from + chunk.length });
+          doubts.note(connections, { from, to: from + chunk.length });
           return sink.write(encoder.encode(chunk));
         }, signal);
         wipe(drawn);
-        onProgress((bytes += chunk.length));
+        bytes += chunk.length;
+        onProgress(bytes);
       }
       await output(() => sink.write(encoder.finish()), signal);
     } catch (error) {
@@ -101,8 +102,11 @@ export async function save(
       await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
     }
     // The device may have failed while the last bytes were being written.
-    if (isRandomnessFailure(pool.failure)) throw pool.failure;
-    await output(() => (reportDoubts(), sink.commit()));
+    if (isRandomnessFailure(pool.stopReason)) throw pool.stopReason;
+    await output(() => {
+      reportDoubts();
+      return sink.commit();
+    });
     return { bytes, resumedBytes, readerLeft: false };
   } catch (error) {
     // The first error is the one to report, and the warning has been given whatever the disk does.

@@ -5,14 +5,16 @@ import { wipe } from '../support/wipe.js';
 import { OPCODES, words, type CuseChannel, type Request } from './cuse.js';
 import type { Supply } from './supply.js';
 
-/** As the vendor's kernel modules have it. */
+/** The most bytes that one read gives, as in the vendor's kernel modules. */
 const MOST_A_CALL = 100_000;
 /**
  * A signal to a reader, Ctrl-Z too, never fails its read. But not even SIGKILL ends a reader before we
  * answer, so a read that goes on for so long after a signal is cut down, to what getrandom(2) gives whole.
  */
 const AFTER_SIGNAL = { patienceMs: 3000, bytes: 256 };
-const [POLLIN, POLLERR, POLLRDNORM] = [1, 8, 64];
+const POLLIN = 1;
+const POLLERR = 8;
+const POLLRDNORM = 64;
 const WANTS_WAKING = 1;
 const POLL_MS = 10;
 const { EACCES, EAGAIN, EIO, EMFILE, ENOSYS, ENOTTY, EPERM } = system.errno;
@@ -67,7 +69,10 @@ export class Readers {
 
   #read(id: bigint, count: number, mayBlock: boolean, channel: CuseChannel): void {
     if (this.supply.isDown) return channel.refuse(id, EIO);
-    const give = (bytes: Buffer): void => (channel.reply(id, bytes), wipe(bytes));
+    const give = (bytes: Buffer): void => {
+      channel.reply(id, bytes);
+      wipe(bytes);
+    };
     if (!mayBlock) {
       const bytes = this.supply.takeReady('device', count);
       return bytes.length > 0 ? give(bytes) : channel.refuse(id, EAGAIN);
@@ -97,7 +102,7 @@ export class Readers {
     }
   }
 
-  /** When the server is down it is ready too: the read that follows gets the error. */
+  /** Returns the poll events. A server that is down counts as ready, so that a read gets the error. */
   #events(): number {
     if (this.supply.isDown) return POLLIN | POLLRDNORM | POLLERR;
     return this.supply.bufferedBytes > 0 ? POLLIN | POLLRDNORM : 0;

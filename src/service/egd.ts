@@ -3,33 +3,35 @@ import { joinAndWipe } from '../support/wipe.js';
 import type { Conversation } from './socket-server.js';
 import { claimOnOutput, type Supply } from './supply.js';
 
-const [LEVEL, READ_NOW, READ_BLOCKING, WRITE, PID] = [0, 1, 2, 3, 4];
+const COMMANDS = { level: 0, readNow: 1, readBlocking: 2, write: 3, pid: 4 };
 /** Longer than the slowest reply of a TL or a SwiftRNG. */
 const TURN_WAIT_MS = 3000;
 
-/** The Entropy Gathering Daemon's protocol. */
+/** Speaks the Entropy Gathering Daemon's protocol. */
 export async function speakEgd(client: Conversation, supply: Supply): Promise<void> {
   const byte = async (): Promise<number> => (await client.receive(1))[0]!;
   const counted = (bytes: Uint8Array): Uint8Array => joinAndWipe([Buffer.of(bytes.length), bytes]);
   for (;;) {
     switch (await byte()) {
-      case LEVEL: {
+      case COMMANDS.level: {
         const bits = Buffer.alloc(4);
-        bits.writeUInt32BE(Math.floor(supply.bufferedBytes * claimOnOutput(supply.pool.openings)));
+        bits.writeUInt32BE(
+          Math.floor(supply.bufferedBytes * claimOnOutput(supply.pool.connections)),
+        );
         await client.send(bits);
         break;
       }
-      case READ_NOW:
+      case COMMANDS.readNow:
         await client.send(counted(await readSoon(await byte(), client, supply)));
         break;
-      case READ_BLOCKING:
+      case COMMANDS.readBlocking:
         await client.send(await supply.read('egd', await byte(), { signal: client.signal }));
         break;
-      case WRITE:
+      case COMMANDS.write:
         // What a client writes is dropped: it must never reach another client.
         await client.receive((await client.receive(3))[2]!);
         break;
-      case PID:
+      case COMMANDS.pid:
         await client.send(counted(Buffer.from(String(process.pid))));
         break;
       default:
@@ -40,7 +42,7 @@ export async function speakEgd(client: Conversation, supply: Supply): Promise<vo
 
 /**
  * OpenSSL sends the read that does not block once, and takes no bytes for a failure. Busy clients keep
- * the stock empty, so this read waits a short while for its turn.
+ * the buffer empty, so this read waits a short while for its turn.
  */
 async function readSoon(count: number, client: Conversation, supply: Supply): Promise<Buffer> {
   const late = new AbortController();

@@ -3,8 +3,7 @@ import { closeSync, constants, fchmodSync, fstatSync, lstatSync, openSync } from
 import { readSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { loadFileLock, OWNER_ONLY } from '../output/file-lock.js';
-import type { Opening } from '../pipeline/opening.js';
-import { TURN } from '../pipeline/read-queue.js';
+import { mayRelease, TURN_BYTES, type Connection, type Origin } from '../core/index.js';
 import { hasCode, reasonOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { unlessSystemError } from '../support/system-files.js';
@@ -13,12 +12,12 @@ import { IN_USE, listenError, send, withMode, type OpenOutlet } from './outlet.j
 import type { Supply } from './supply.js';
 
 const { O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR } = constants;
-/** What anyone else wrote, the other readers would take for random bytes. */
+/** Nobody else may write, since readers would take what they wrote for random bytes. */
 const OTHERS_WRITE = 0o022;
 const MOST_PIPE_BYTES = 1 << 20;
 const RETRY_MS = 1000;
 
-/** A FIFO that outlives its readers, since we hold its reading end too. */
+/** Keeps a FIFO full. It outlives its readers, since we hold its reading end too. */
 export async function openFifoOutlet(
   path: string,
   mode: number,
@@ -31,13 +30,13 @@ export async function openFifoOutlet(
   let writing = new AbortController();
   let retry: NodeJS.Timeout | undefined;
   /** Where the bytes in the pipe came from. */
-  const givers = new Set<Opening>();
+  const origins = new Map<Connection, Origin>();
 
-  /** Whether it is now empty and has no writer. With one, an empty pipe gives an error. */
+  /** Drains the pipe. Returns true if it has no writer, since only then does an empty read succeed. */
   const empty = (): boolean => {
     const scrap = Buffer.alloc(MOST_PIPE_BYTES);
     wipe(scrap.subarray(0, unlessSystemError(() => readSync(holder!, scrap)) ?? 0));
-    givers.clear();
+    origins.clear();
     return unlessSystemError(() => readSync(holder!, scrap)) === 0;
   };
   const release = (): void => {
@@ -51,13 +50,13 @@ export async function openFifoOutlet(
     const pipe = new Socket({ fd, readable: false, writable: true, signal });
     pipe.on('error', () => undefined);
     while (!pipe.destroyed) {
-      const { bytes, openings } = await supply.take('fifo', TURN, { signal });
-      for (const opening of openings) givers.add(opening);
-      await send(pipe, bytes);
+      const delivery = await supply.take('fifo', TURN_BYTES, { signal });
+      for (const origin of delivery.origins) origins.set(origin.connection, origin);
+      await send(pipe, delivery.bytes);
     }
     throw pipe.errored ?? new Error('it was closed');
   };
-  /** Only closing a pipe's writing end cancels a write that is under way. */
+  /** Replaces the writing end, which is the only way to cancel a write that is under way. */
   const writeAnew = (): void => {
     // The new end is opened first, so that no reader sees the pipe without a writer.
     const fd = openSync(path, O_RDWR | O_NONBLOCK | O_NOFOLLOW);
@@ -67,7 +66,8 @@ export async function openFifoOutlet(
     }
     writing.abort();
     empty();
-    const { signal } = (writing = new AbortController());
+    writing = new AbortController();
+    const { signal } = writing;
     write(fd, signal).catch((error: unknown) => signal.aborted || recover(error));
   };
   const open = (): void => {
@@ -103,10 +103,10 @@ export async function openFifoOutlet(
     notify({ kind: 'warning', message });
     retry = setInterval(tryToOpen, RETRY_MS);
   };
-  /** The pipe is a buffer that cannot be sorted by device, so it is emptied when any of them ends. */
+  /** Empties the whole pipe if any of its bytes may no longer go out, since they cannot be told apart. */
   const revoke = (): void => {
     try {
-      if ([...givers].some(({ endedBy }) => endedBy)) writeAnew();
+      if ([...origins.values()].some((origin) => !mayRelease(origin, 'buffered'))) writeAnew();
     } catch (error) {
       recover(error);
     }
@@ -126,7 +126,7 @@ export async function openFifoOutlet(
   };
 }
 
-/** Whether it had to be made. */
+/** Returns whether the FIFO had to be made. */
 function makeFifo(path: string): boolean {
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) {

@@ -8,7 +8,7 @@ import {
   readIdentity,
   readToken,
   type Identity,
-} from '../sources/server/credentials.js';
+} from '../connect/server/credentials.js';
 import { parseAddress } from './outlet.js';
 
 export interface HttpFlags {

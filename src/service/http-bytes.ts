@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import { GetrndError } from '../support/errors.js';
 import { FORMATS, type FormatName } from '../output/formats.js';
-import type { Opening } from '../pipeline/opening.js';
+import type { Connection } from '../core/index.js';
 import { parseSize } from '../support/sizes.js';
 import { joinAndWipe, wipe } from '../support/wipe.js';
 import { changesNoHeaderOf, headersOf } from './http-headers.js';
@@ -16,7 +16,7 @@ const LENGTHS: Record<FormatName, (bytes: number) => number> = {
   base64: (bytes) => 4 * Math.ceil(bytes / 3) + 1,
 };
 
-/** `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
+/** Answers `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
 export async function sendBytes(
   query: URLSearchParams,
   response: ServerResponse,
@@ -28,28 +28,30 @@ export async function sendBytes(
   const gone = new AbortController();
   const hangUp = (): void => gone.abort(new Error('the client has gone'));
   // Once the head is out, a device that it does not describe gives nothing to this reply.
-  let admits: (opening: Opening) => boolean = () => true;
+  let accepts: (connection: Connection) => boolean = () => true;
   const writeHead = (): void => {
-    const described = supply.pool.openings;
+    const described = supply.pool.connections;
     response.writeHead(200, {
       'Content-Type': format === 'bin' ? 'application/octet-stream' : 'text/plain',
       'Content-Length': LENGTHS[format](count),
       ...headersOf(described),
     });
-    admits = changesNoHeaderOf(described);
+    accepts = changesNoHeaderOf(described);
   };
-  const isHopeless = (): boolean => supply.isSound && !supply.pool.suppliers.some(admits);
+  const isHopeless = (): boolean => supply.isSound && !supply.pool.suppliers.some(accepts);
   const send = async (signal: AbortSignal): Promise<void> => {
     if (response.req.method === 'HEAD') {
-      await supply.soundOpenings(signal);
-      return void (writeHead(), response.end());
+      await supply.soundConnections(signal);
+      writeHead();
+      response.end();
+      return;
     }
     const encoder = FORMATS[format]();
     const taken = (event: string): Promise<unknown> =>
       whileReading(socket, limits.idleSeconds, once(response, event, { signal }));
     for (let left = count; left > 0;) {
       if (socket.timeout) socket.setTimeout(0); // Time spent waiting for us is not the client's idling.
-      const { bytes } = await supply.take('http', left, { admits, signal });
+      const { bytes } = await supply.take('http', left, { accepts, signal });
       if (!response.headersSent) writeHead();
       left -= bytes.length;
       const text = encoder.encode(bytes);

@@ -1,15 +1,15 @@
-import type { Opening } from '../pipeline/opening.js';
-import { isLeftBiased } from '../pipeline/settings.js';
-import { HEADERS } from '../sources/server/headers.js';
+import type { Connection } from '../core/index.js';
+import { isLeftBiased } from '../connect/device-settings.js';
+import { HEADERS } from '../connect/server/headers.js';
 import { claimOnOutput } from './supply.js';
 
-/** What a reply says of bytes that may come from any of these openings. */
-export function headersOf(openings: Opening[]): Record<string, string> {
-  const emulations = openings.map(({ source }) => source.emulation);
-  const conditioners = openings.map(({ settings }) => settings.conditioner);
-  const isBiased = openings.some(({ source, settings }) => isLeftBiased(source, settings));
+/** Returns the headers for bytes that may come from any of these connections. */
+export function headersOf(connections: Connection[]): Record<string, string> {
+  const emulations = connections.map(({ source }) => source.emulation);
+  const conditioners = connections.map(({ settings }) => settings.conditioner);
+  const isBiased = connections.some(({ source, settings }) => isLeftBiased(source, settings));
   return {
-    [HEADERS.minEntropy]: String(claimOnOutput(openings)),
+    [HEADERS.minEntropy]: String(claimOnOutput(connections)),
     [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
     [HEADERS.biased]: String(isBiased),
     [HEADERS.emulated]:
@@ -17,13 +17,13 @@ export function headersOf(openings: Opening[]): Record<string, string> {
   };
 }
 
-/** What it returns tells whether the headers of `described` hold for another opening too. */
-export function changesNoHeaderOf(described: Opening[]): (opening: Opening) => boolean {
-  const textOf = (openings: Opening[]): string => JSON.stringify(headersOf(openings));
-  const verdicts = new WeakMap(described.map((opening) => [opening, true]));
-  return (opening) => {
-    if (!verdicts.has(opening))
-      verdicts.set(opening, textOf([...described, opening]) === textOf(described));
-    return verdicts.get(opening)!;
+/** Returns a test of whether the headers for `described` hold for another connection too. */
+export function changesNoHeaderOf(described: Connection[]): (connection: Connection) => boolean {
+  const textOf = (connections: Connection[]): string => JSON.stringify(headersOf(connections));
+  const verdicts = new WeakMap(described.map((connection) => [connection, true]));
+  return (connection) => {
+    if (!verdicts.has(connection))
+      verdicts.set(connection, textOf([...described, connection]) === textOf(described));
+    return verdicts.get(connection)!;
   };
 }

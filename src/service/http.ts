@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import { hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { printable } from '../support/printable.js';
-import { HEADERS } from '../sources/server/headers.js';
+import { HEADERS } from '../connect/server/headers.js';
 import { noSoundDevice, type Supply } from './supply.js';
 import { logFailedHandshakes } from './handshakes.js';
 import type { HttpAccess } from './http-access.js';

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
-import type { ReadOptions } from '../pipeline/read-queue.js';
+import type { ReadOptions } from '../core/index.js';
 import { pause } from '../support/abortable.js';
 import { ageClockMs } from '../support/age-clock.js';
 import { GetrndError, hasCode, reasonOf } from '../support/errors.js';
@@ -8,7 +8,7 @@ import { loadLibc } from '../support/native.js';
 import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 
-/** Twice the kernel's pool. */
+/** Twice the size of the kernel's pool. */
 const FEED_BYTES = 64;
 const POOL = '/dev/random';
 
@@ -20,7 +20,7 @@ export interface Feed {
   reseeded: boolean;
 }
 
-/** RNDADDENTROPY and RNDRESEEDCRNG. Two families write an ioctl's direction in other bits. */
+/** Returns RNDADDENTROPY and RNDRESEEDCRNG. PowerPC and MIPS put an ioctl's direction in other bits. */
 export function ioctlNumbers(arch: string): { addEntropy: number; reseed: number } {
   if (/^(x64|ia32|arm|arm64|riscv64|s390x?|loong64)$/.test(arch))
     return { addEntropy: 0x40085203, reseed: 0x5207 };
@@ -51,8 +51,8 @@ export async function feedKernel(
   let toldOf: string | undefined;
   while (!signal.aborted) {
     // Fresh bytes, since one reply would otherwise last for hours with the device untested.
-    const order = { conditioner: 'full-entropy', notBeforeMs: ageClockMs(), signal } as const;
-    const bytes = await read(FEED_BYTES, order);
+    const options = { conditioner: 'full-entropy', notBeforeMs: ageClockMs(), signal } as const;
+    const bytes = await read(FEED_BYTES, options);
     const { problem, ...outcome } = addToPool(bytes, ioctl);
     wipe(bytes);
     if (problem !== undefined && problem !== toldOf) notify({ kind: 'warning', message: problem });
@@ -62,7 +62,7 @@ export async function feedKernel(
   }
 }
 
-/** Returns why not, where it could not. */
+/** Returns undefined on success, and otherwise the reason for the failure. */
 type Ioctl = (fd: number, request: number, argument: Uint8Array | null) => string | undefined;
 
 async function loadIoctl(): Promise<Ioctl> {

@@ -1,5 +1,5 @@
-import { isLoopback } from '../sources/server/credentials.js';
-import { checkByHandshake } from '../sources/server/trial-handshake.js';
+import { isLoopback } from '../connect/server/credentials.js';
+import { checkByHandshake } from '../connect/server/trial-handshake.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { charDevicePath, openCharDevice } from './char-device.js';
@@ -18,12 +18,12 @@ export interface OutletOptions extends Partial<HttpFlags>, Limits {
   fifo?: string;
   pipe?: string | true;
   charDevice?: string[];
-  /** For all that has a name in the file system. */
+  /** The mode of each outlet that has a name in the file system. */
   mode: number;
   notify: Notify;
 }
 
-/** Refuses what it can now, and gives what opens each outlet that was asked for. */
+/** Refuses what it can now, and returns a function to open each outlet that was asked for. */
 export async function planOutlets(
   options: OutletOptions,
   supply: Supply,

@@ -1,7 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { Opening } from '../pipeline/opening.js';
-import { ReadQueue } from '../pipeline/read-queue.js';
-import { Stock } from '../pipeline/stock.js';
+import { sourceOf } from '../connect/reply-source.js';
+import { Connection, HealthRecord, Pool, Slot, type Report, type Source } from '../core/index.js';
 import { hasCode } from '../support/errors.js';
 import type { Supply } from './supply.js';
 
@@ -10,54 +9,66 @@ type Name = 'noise1' | 'noise2';
 /** Changing a device's source takes a tenth of a second, so each change fetches this much. */
 const BATCH_BYTES = 128_000;
 
-/** The noise sources behind a server's device. Each has a stock of its own, apart from the random bytes. */
+/** The noise sources behind a server's device. Each has a pool of its own, apart from the random bytes. */
 export class RawNoise {
-  readonly #queues = new WeakMap<Opening, Partial<Record<Name, ReadQueue>>>();
-  #turn: Promise<void> = Promise.resolve();
+  readonly #pools = new WeakMap<Connection, Partial<Record<Name, Promise<Pool>>>>();
+  /** Resolves when the next batch may be fetched. */
+  #turn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly supply: Supply) {}
 
   async read(name: Name, count: number, signal: AbortSignal): Promise<Buffer> {
-    const openings = await this.supply.soundOpenings(signal);
-    const device = openings.find(({ source }) => source.claimOf(name));
+    const connections = await this.supply.soundConnections(signal);
+    const device = connections.find(({ source }) => source.claimOf(name));
     if (device === undefined) throw new Error(`no sound device has the source ${name}`);
-    const queues = this.#queues.get(device) ?? {};
-    this.#queues.set(device, queues);
-    const { bytes } = await (queues[name] ??= this.#open(device, name)).read(count, { signal });
+    const pools = this.#pools.get(device) ?? {};
+    this.#pools.set(device, pools);
+    pools[name] ??= this.#open(device, name);
+    const { bytes } = await (await pools[name]).readers.read(count, { signal });
     this.supply.served.pipe += count;
     return bytes;
   }
 
-  #open(device: Opening, name: Name): ReadQueue {
+  async #open(device: Connection, name: Name): Promise<Pool> {
     const { notify } = this.supply.pool;
-    // With a history of its own, since one dead noise source does not fail the combined one.
-    const history = { replies: device.history.replies };
-    const noise = new Opening(device.source, { source: name }, history, { notify });
-    const stock = new Stock('interleave', () => (device.endedBy ? [] : [noise]));
-    let isFetching = false;
-    const fetch = async (): Promise<void> => {
-      const startMs = performance.now();
-      stock.put(noise, await noise.read({ leastBytes: BATCH_BYTES }));
-      queue.serve();
-      // The other clients get the device for as long again.
-      await delay(performance.now() - startMs, undefined, { ref: false });
-      isFetching = false;
-      supply();
+    const source: Source = {
+      info: device.source.info,
+      emulation: device.source.emulation,
+      bytesPerSecond: device.source.bytesPerSecond,
+      isRemote: false,
+      retries: 0,
+      ended: device.ended,
+      claimOf: (output) => device.source.claimOf(output),
+      read: () => this.#fetch(device, name),
+      close: () => Promise.resolve(),
     };
-    const supply = (): void => {
-      queue.serve();
-      if (isFetching || !queue.wants(noise)) return;
-      isFetching = true;
-      this.#turn = this.#turn.then(fetch);
-    };
-    const queue = new ReadQueue(stock, supply);
-    void device.ended.then((error) => noise.end(error));
+    const { minEntropy } = source.claimOf(name)!;
+    const settings = { source: name, conditioner: 'none', minEntropy, healthTests: true } as const;
+    // It has a record of its own, since one dead noise source does not fail the combined one.
+    const noise = new Connection(source, settings, new HealthRecord(device.record.replies), notify);
     void noise.ended.then((error) => {
-      queue.fail(error);
       if (device.endedBy) return;
       if (!hasCode(error, 'health-test')) return device.end(error);
       notify({ kind: 'warning', message: `${error.message}; its ${name} is served no more` });
     });
-    return queue;
+    const pool = new Pool({ combine: 'interleave', wait: false, keepsLooking: false, notify() {} });
+    pool.add(new Slot(name), () => Promise.resolve(noise));
+    await pool.whenOpen();
+    return pool;
+  }
+
+  /** Fetches a batch, and then leaves the device to the other clients for as long again. */
+  async #fetch(device: Connection, name: Name): Promise<Report[]> {
+    let startMs = 0;
+    const batch = this.#turn.then(() => {
+      startMs = performance.now();
+      return sourceOf(device).read(name, undefined, BATCH_BYTES);
+    });
+    const rest = (): Promise<void> => delay(performance.now() - startMs, undefined, { ref: false });
+    this.#turn = batch.then(rest, rest);
+    const reports = await batch;
+    // These replies too move the window in which the device's bad statuses are counted.
+    for (const { kind } of reports) if (kind === 'reply') device.record.countReply();
+    return reports;
   }
 }

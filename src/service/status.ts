@@ -1,12 +1,12 @@
-import { isRandomnessFailure } from '../pipeline/history.js';
-import type { MemberStatus } from '../pipeline/member.js';
+import { isRandomnessFailure } from '../entropy/health/failures.js';
+import type { MemberStatus } from '../core/index.js';
 import type { Supply, Outlet } from './supply.js';
 import type { Feed } from './kernel.js';
 
 /** The answer to `GET /v1/status`. */
 export interface ServerStatus {
   healthy: boolean;
-  /** It has no sound device, and the randomness of one has failed. */
+  /** True if there is no sound device, and the randomness of one has failed. */
   failed: boolean;
   emulated: boolean;
   uptimeSeconds: number;
@@ -28,7 +28,7 @@ export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
   return {
     healthy: supply.isSound,
     failed:
-      !supply.isSound && (isRandomnessFailure(supply.pool.failure) || hasFailedDevice(devices)),
+      !supply.isSound && (isRandomnessFailure(supply.pool.stopReason) || hasFailedDevice(devices)),
     emulated: devices.some(({ info }) => info?.emulated),
     uptimeSeconds: Math.round(process.uptime()),
     bytesServed: Object.values(supply.served).reduce((a, b) => a + b),

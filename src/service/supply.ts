@@ -1,11 +1,8 @@
-import type { Opening } from '../pipeline/opening.js';
-import type { DevicePool } from '../pipeline/pool.js';
-import type { ReadOptions } from '../pipeline/read-queue.js';
-import type { Portion } from '../pipeline/stock.js';
+import type { Connection, Pool, ReadOptions, Delivery } from '../core/index.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
-/** Fetching stops at this much. The replies that are under way then add up to eight more. */
+/** A server prefetches this much. Replies that are under way can add up to five more. */
 export const BUFFER_BYTES = 256 * 1024;
 
 export type Outlet = 'http' | 'egd' | 'fifo' | 'kernel' | 'pipe' | 'device';
@@ -14,9 +11,9 @@ export function noSoundDevice(): GetrndError {
   return new GetrndError('no-device', 'no sound device');
 }
 
-/** The lowest claim on the conditioned bytes of these openings, in bits a byte. */
-export function claimOnOutput(openings: Opening[]): number {
-  const claims = openings.map(({ settings: { conditioner, minEntropy } }) =>
+/** Returns the lowest claim on the conditioned bytes of these connections, in bits a byte. */
+export function claimOnOutput(connections: Connection[]): number {
+  const claims = connections.map(({ settings: { conditioner, minEntropy } }) =>
     conditioner === 'full-entropy' ? 8 : minEntropy,
   );
   return Math.min(8, ...claims);
@@ -33,34 +30,34 @@ export class Supply {
     device: 0,
   };
 
-  constructor(readonly pool: DevicePool) {}
+  constructor(readonly pool: Pool) {}
 
   get isSound(): boolean {
-    return this.pool.outlook === 'sound';
+    return this.pool.availability === 'sound';
   }
 
-  /** It has no sound device, and none that is being opened or tested. */
+  /** True if there is no sound device, and none that is being opened or tested. */
   get isDown(): boolean {
-    return this.pool.outlook === 'down';
+    return this.pool.availability === 'down';
   }
 
   get bufferedBytes(): number {
-    return this.pool.queue.stock.available();
+    return this.pool.bufferedBytes;
   }
 
-  /** One to `most` bytes, and no more than a turn's, since a stalled client keeps them. */
-  take(outlet: Outlet, most: number, options: ReadOptions): Promise<Portion> {
-    return this.#count(outlet, this.pool.queue.take(most, options), options);
+  /** Returns 1 to `most` bytes. It is at most one turn's, since a stalled client keeps them. */
+  take(outlet: Outlet, most: number, options: ReadOptions): Promise<Delivery> {
+    return this.#count(outlet, this.pool.readers.take(most, options), options);
   }
 
   async read(outlet: Outlet, count: number, options: ReadOptions): Promise<Buffer> {
     if (count === 0) return Buffer.alloc(0);
-    return (await this.#count(outlet, this.pool.queue.read(count, options), options)).bytes;
+    return (await this.#count(outlet, this.pool.readers.read(count, options), options)).bytes;
   }
 
-  /** Up to `most` bytes, perhaps none, with no wait. */
+  /** Returns up to `most` bytes, perhaps none, with no wait. */
   takeReady(outlet: Outlet, most: number): Buffer {
-    const { bytes } = this.pool.queue.takeReady(most);
+    const { bytes } = this.pool.readers.takeReady(most);
     this.served[outlet] += bytes.length;
     return bytes;
   }
@@ -72,7 +69,9 @@ export class Supply {
     isHopeless = (): boolean => false,
   ): Promise<T> {
     const stop = new AbortController();
-    const watch = (): void => void ((this.isDown || isHopeless()) && stop.abort(noSoundDevice()));
+    const watch = (): void => {
+      if (this.isDown || isHopeless()) stop.abort(noSoundDevice());
+    };
     const stopListening = onAbort(signal, () => stop.abort(signal.reason));
     this.pool.watchers.add(watch);
     try {
@@ -85,16 +84,20 @@ export class Supply {
     }
   }
 
-  /** The openings that are in use, once no start-up test is awaited. Rejects if the server is down. */
-  async soundOpenings(signal: AbortSignal): Promise<Opening[]> {
+  /** Returns the connections that are in use, once no start-up test is awaited. Rejects if the server is down. */
+  async soundConnections(signal: AbortSignal): Promise<Connection[]> {
     await this.whileUp(signal, (stop) => this.pool.until(() => this.isSound, stop));
     return this.pool.suppliers;
   }
 
-  /** After the whole pool has failed, it waits until the client gives up. */
-  async #count(outlet: Outlet, draw: Promise<Portion>, { signal }: ReadOptions): Promise<Portion> {
-    const portion = await draw.catch(() => abortable(new Promise<never>(() => undefined), signal));
-    this.served[outlet] += portion.bytes.length;
-    return portion;
+  /** Counts a delivery as served. If the pool has stopped, it waits until the client gives up. */
+  async #count(
+    outlet: Outlet,
+    draw: Promise<Delivery>,
+    { signal }: ReadOptions,
+  ): Promise<Delivery> {
+    const delivery = await draw.catch(() => abortable(new Promise<never>(() => undefined), signal));
+    this.served[outlet] += delivery.bytes.length;
+    return delivery;
   }
 }

@@ -1,4 +1,4 @@
-import type { DeviceInfo } from '../sources/source.js';
+import type { DeviceInfo } from '../entropy/device-info.js';
 import { GetrndError } from '../support/errors.js';
 import type { RawNoise } from './raw-noise.js';
 import type { Conversation } from './socket-server.js';
@@ -10,7 +10,7 @@ const SERVER = { major: 2, minor: 4 };
 
 type Answer = (length: number) => Uint8Array | Promise<Uint8Array>;
 
-/** The name to listen on, from the value of `--pipe`. */
+/** Returns the name to listen on, from the value of `--pipe`. */
 export function pipePath(name: string | true): string {
   if (process.platform === 'win32') {
     const given = name === true ? 'SwiftRNG' : name;
@@ -21,7 +21,7 @@ export function pipePath(name: string | true): string {
   return name;
 }
 
-/** The protocol of the vendor's entropy server. Any error closes the connection. */
+/** Speaks the protocol of the vendor's entropy server. Any error closes the connection. */
 export async function speakVendorPipe(
   client: Conversation,
   supply: Supply,
@@ -29,7 +29,7 @@ export async function speakVendorPipe(
 ): Promise<void> {
   const { signal } = client;
   const device = async (): Promise<DeviceInfo> =>
-    (await supply.soundOpenings(signal))[0]!.source.info;
+    (await supply.soundConnections(signal))[0]!.source.info;
   const text =
     (field: 'serial' | 'model'): Answer =>
     async (length) =>
@@ -54,7 +54,8 @@ export async function speakVendorPipe(
   ];
   for (;;) {
     const request = await client.receive(8);
-    const [answer, length] = [commands[request.readUInt32LE(0)], request.readUInt32LE(4)];
+    const answer = commands[request.readUInt32LE(0)];
+    const length = request.readUInt32LE(4);
     if (answer === undefined || length < 1 || length > MOST_A_REQUEST) return;
     await client.send(await answer(length));
   }

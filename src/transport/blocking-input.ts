@@ -3,7 +3,8 @@ import { closeSync } from 'node:fs';
 import { printable } from '../support/printable.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
-import { closedError, lostError, type Transport } from './transport.js';
+import { closedError, lostError } from '../support/link-errors.js';
+import type { Transport } from './transport.js';
 
 /** The read size. It is small because the kernel fills a whole read: a TPM takes 0.4 s for this. */
 const BLOCK = 512;

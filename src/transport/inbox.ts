@@ -1,7 +1,7 @@
 import { afterReadyIo } from '../support/abortable.js';
 import { moveInto, wipe } from '../support/wipe.js';
 
-/** Many times the longest reply, so what is dropped beyond it belongs to a spoiled one. */
+/** Bytes beyond this are dropped. It is many times the longest reply, so no sound one loses any. */
 const CAPACITY = 1 << 20;
 
 /** With so many bytes unread, a link that can should stop taking more. */
@@ -18,16 +18,19 @@ interface Waiter {
 
 /** Turns bytes that arrive when they like into `Transport.read`. */
 export class Inbox {
-  /** Handed over whole to the reader, and never written again. */
+  /** A read takes this memory over, so the next bytes need a new buffer. */
   #buffer: Uint8Array = NOTHING;
   #size = 0;
   #waiter: Waiter | undefined;
   #alarm: { timer: NodeJS.Timeout; atMs: number } | undefined;
   #failure: Error | undefined;
   #lastError: Error | undefined;
-  #room: { promise: Promise<void>; resolve: () => void } | undefined;
+  #room: Promise<void> | undefined;
+  #announceRoom: (() => void) | undefined;
   #end!: (error: Error) => void;
-  readonly ended = new Promise<Error>((resolve) => (this.#end = resolve));
+  readonly ended = new Promise<Error>((resolve) => {
+    this.#end = resolve;
+  });
 
   /** How many more bytes the waiting read wants; 0 when none waits. */
   get missing(): number {
@@ -50,14 +53,13 @@ export class Inbox {
     if (this.missing <= 0) this.#release()?.resolve(this.#empty());
   }
 
-  /** Undefined while there is room. Else it resolves when there is. */
+  /** Returns undefined while there is room, and otherwise a promise that resolves when there is. */
   room(): Promise<void> | undefined {
     if (this.#size < HIGH_WATER || this.#waiter !== undefined) return undefined;
-    if (this.#room === undefined) {
-      let resolve!: () => void;
-      this.#room = { promise: new Promise((made) => (resolve = made)), resolve };
-    }
-    return this.#room.promise;
+    this.#room ??= new Promise((resolve) => {
+      this.#announceRoom = resolve;
+    });
+    return this.#room;
   }
 
   clear(): void {
@@ -67,8 +69,7 @@ export class Inbox {
   /** Ends the link once what has arrived has been read. */
   finish(error: Error): void {
     this.#lastError = error;
-    if (this.#size === 0 && this.#waiter) this.fail(error);
-    else this.#release()?.resolve(this.#empty());
+    this.#release()?.resolve(this.#empty());
   }
 
   /** Ends the link. The first cause is the one reported. */
@@ -96,7 +97,7 @@ export class Inbox {
     });
   }
 
-  /** Nearly every read ends in time, so a timer that is due first is kept, and then set for the latest read. */
+  /** Ends a read at its deadline. One timer serves many reads, since nearly all end in time. */
   #watchDeadline(waiter: Waiter): void {
     const atMs = waiter.deadlineMs;
     if (this.#alarm !== undefined && this.#alarm.atMs <= atMs) return;
@@ -105,9 +106,9 @@ export class Inbox {
       this.#alarm = undefined;
       if (this.#waiter !== waiter) return this.#waiter && this.#watchDeadline(this.#waiter);
       // After a stall, timers run before I/O is polled, so what came meanwhile is let in first.
-      void afterReadyIo().then(
-        () => this.#waiter === waiter && this.#release()!.resolve(this.#empty()),
-      );
+      void afterReadyIo().then(() => {
+        if (this.#waiter === waiter) this.#release()!.resolve(this.#empty());
+      });
     };
     this.#alarm = {
       timer: setTimeout(ring, Math.max(0, Math.ceil(atMs - performance.now()))),
@@ -122,7 +123,8 @@ export class Inbox {
   }
 
   #makeRoom(): void {
-    this.#room?.resolve();
+    this.#announceRoom?.();
+    this.#announceRoom = undefined;
     this.#room = undefined;
   }
 

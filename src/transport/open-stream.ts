@@ -5,7 +5,8 @@ import { closeAfter, unlessSystemError } from '../support/system-files.js';
 import { openBlocking } from './blocking-input.js';
 import { openPipe } from './pipe-input.js';
 import { openSerialPort } from './serial-port.js';
-import { FinalLoss, type Transport } from './transport.js';
+import { FinalLoss } from '../support/link-errors.js';
+import type { Transport } from './transport.js';
 import { comPortName } from './windows-ports.js';
 
 export const STDIN = '-';

@@ -5,14 +5,18 @@ import { endWithLastWriter } from '../support/fifo-end.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { withBackpressure } from './polled-input.js';
-import { closedError, FinalLoss, lostError, type Transport } from './transport.js';
+import { closedError, FinalLoss, lostError } from '../support/link-errors.js';
+import type { Transport } from './transport.js';
 
 const READ_BUFFER = 65_536;
 
-/** A FIFO, a pipe or a socket. It takes `fd` over. What came before its end can still be read. */
+/** Takes over the `fd` of a FIFO, a pipe or a socket. Bytes that came before its end can still be read. */
 export function openPipe(name: string, fd: number, { isFinal = false } = {}): Transport {
   const inbox = new Inbox();
-  const data = (chunk: Uint8Array): void => (inbox.put(chunk), wipe(chunk));
+  const data = (chunk: Uint8Array): void => {
+    inbox.put(chunk);
+    wipe(chunk);
+  };
   const input = withBackpressure(
     READ_BUFFER,
     { data, room: () => inbox.room() },
@@ -22,12 +26,10 @@ export function openPipe(name: string, fd: number, { isFinal = false } = {}): Tr
     const isWaiting = (): boolean => inbox.room() === undefined;
     endWithLastWriter(input, fd, { hasHadWriter: fd === 0, isWaiting, deliver: data });
   }
-  const [message, hint] = [`${name}: the stream has ended`, 'Check the program that writes it.'];
-  input
-    .on('end', () =>
-      inbox.finish(new (isFinal ? FinalLoss : GetrndError)('link-lost', message, hint)),
-    )
-    .on('error', (error) => inbox.fail(lostError(name, error)));
+  const Loss = isFinal ? FinalLoss : GetrndError;
+  const hint = 'Check the program that writes it.';
+  input.on('end', () => inbox.finish(new Loss('link-lost', `${name}: the stream has ended`, hint)));
+  input.on('error', (error) => inbox.fail(lostError(name, error)));
   return {
     kind: 'pipe',
     name,

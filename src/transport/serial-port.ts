@@ -8,7 +8,8 @@ import { startBindingIo } from './binding-io.js';
 import { startDescriptorIo } from './descriptor-io.js';
 import type { BindingPort, SerialIo, StartSerialIo } from './serial-io.js';
 import { busyError } from './busy.js';
-import { closedError, lostError, type Transport } from './transport.js';
+import { closedError, lostError } from '../support/link-errors.js';
+import type { Transport } from './transport.js';
 
 /** The FT232R's top rate; a TL's 2 Mbit/s needs at least 2,500,000. CDC-ACM ignores it. */
 export const DEFAULT_BAUD = 3_000_000;

@@ -1,7 +1,4 @@
-import { GetrndError, messageOf } from '../support/errors.js';
-
-export type TransportKind =
-  'serial' | 'usb-bulk' | 'ftdi-usb' | 'emulator' | 'pipe' | 'character-device';
+import type { TransportKind } from '../entropy/device-info.js';
 
 /** The longest that `write` waits for the device to take a command. */
 export const WRITE_TIMEOUT_MS = 1000;
@@ -16,7 +13,7 @@ export interface Transport {
   readonly kind: TransportKind;
   /** The port, as the user would name it. */
   readonly name: string;
-  /** Set where a baud rate may be what limits the link. */
+  /** The link's own limit, if it has a baud rate. */
   readonly maxBytesPerSecond?: number;
   readonly chipId?: string;
   /** Resolves with `link-lost` or `closed`. Idle, direct USB learns of an unplug within a second. */
@@ -31,27 +28,14 @@ export interface Transport {
    */
   read(wanted: number, timeoutMs: number): Promise<Uint8Array>;
 
-  /** Whether it has given its last bytes. The next read fails. */
+  /** Says whether a pipe's writer has closed it. Reads fail once its last bytes have been read. */
   hasEnded?(): boolean;
   /** Throws away what has arrived and not been read. A pipe cannot, since its bytes have no age that we know. */
   discard?(): void | Promise<void>;
-  /** Neither fails on a port that has no such thing. */
+  /** `setBaud` and `setDtr` do nothing on a port that has no such setting. */
   setBaud?(baud: number): void | Promise<void>;
   setDtr?(isSet: boolean): void | Promise<void>;
 
   /** Frees the device for other programs. Never rejects, and may be called again. */
   close(): Promise<void>;
-}
-
-/** The end of a link that cannot be opened again. */
-export class FinalLoss extends GetrndError {}
-
-export function lostError(name: string, cause?: unknown): GetrndError {
-  const detail = cause === undefined ? '' : ` (${messageOf(cause)})`;
-  const message = `${name}: the device was unplugged or its link went down${detail}`;
-  return new GetrndError('link-lost', message, 'Check the cable and try again.', { cause });
-}
-
-export function closedError(name: string): GetrndError {
-  return new GetrndError('closed', `${name}: the device has been closed`);
 }

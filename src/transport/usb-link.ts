@@ -1,7 +1,9 @@
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
-import { closedError, lostError, WRITE_TIMEOUT_MS } from './transport.js';
-import type { Transport, TransportKind } from './transport.js';
+import { closedError, lostError } from '../support/link-errors.js';
+import { WRITE_TIMEOUT_MS } from './transport.js';
+import type { TransportKind } from '../entropy/device-info.js';
+import type { Transport } from './transport.js';
 import { addressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import type { UsbFraming } from './usb-framing.js';
 

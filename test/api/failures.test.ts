@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
 import { openDevice } from '../../src/index.js';
-import { condition } from '../helpers/reference.js';
+import { blocksOf, condition, isRising } from '../helpers/reference.js';
 import { byReply, device, holds, server, sleep, withGroup } from '../helpers/scripted-group.js';
 import { inVirtualTime, moveTimeOfDay } from '../helpers/virtual-time.js';
 import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
@@ -15,8 +15,8 @@ describe('a fault that has been read is reported', () => {
 
   test.for([
     [{ 4: 'stop-mode' }, 'device-status'],
-    [{ 3: 'stuck-bit' }, 'health-test'],
-  ])('%j, read ahead of an idle reader, stops the bytes in stock', ([faults, code]) =>
+    [{ 4: 'stuck-bit' }, 'health-test'],
+  ])('%j, read ahead of an idle reader, stops the bytes in the buffer', ([faults, code]) =>
     withGroup([device(0, faults)], {}, async (group, said) => {
       await group.seed();
       await sleep(2000);
@@ -55,14 +55,14 @@ describe('a fault that has been read is reported', () => {
     });
   });
 
-  test.for(['alarm', 'bad-status'])('three times %s is a failure across reopenings', (fault) => {
+  test.for(['alarm', 'bad-status'])('three times %s is a failure across connections', (fault) => {
     const faults = { 3: fault, 8: 'unplug', 11: fault, 16: 'unplug', 19: fault };
     return withGroup([device(0, faults)], { wait: true }, async (group) => {
       await expect(group.read(1e6)).rejects.toThrow('the third alarm within 100 replies');
     });
   });
 
-  test('alarms that are 100 replies apart are no failure across reopenings', () => {
+  test('alarms that are 100 replies apart are no failure across connections', () => {
     const faults = { 3: 'alarm', 8: 'alarm', 60: 'unplug', 110: 'alarm' };
     return withGroup([device(0, faults)], { wait: true }, async (group) => {
       await group.read(2e6);
@@ -115,12 +115,12 @@ describe('nothing goes out after a failure', () => {
     const [weak, sound] = [device(0, { 8: 'hum' }), device(1)];
     return withGroup([weak, sound], {}, async (group) => {
       const bytes = await group.read(1e6);
-      expect([group.members[0].state, group.members[0].bytes]).toEqual(['failed', 96_000]);
+      expect([group.members[0].state, group.members[0].bytes]).toEqual(['failed', 80_000]);
       expect([holds(bytes, weak), holds(bytes, sound)]).toEqual([false, true]);
     });
   });
 
-  test('nor of its opening before an unplug', () => {
+  test('nor of its connection before an unplug', () => {
     const [weak, sound] = [
       device(0, { 6: 'unplug', 7: 'hum' }),
       device(1, { 3: 'late', 6: 'late' }),
@@ -162,7 +162,7 @@ describe('nothing goes out after a failure', () => {
   test.for([
     ['a bad shuffle', 'bad-shuffle', (one) => one.sequence({ max: 52, onDevice: true })],
     ['a failed diagnosis', 'stuck-bit@5', (one) => one.diagnose({ bytes: 32_000 })],
-  ])('%s stops the bytes in stock', async ([, fault, job]) => {
+  ])('%s stops the bytes in the buffer', async ([, fault, job]) => {
     const one = await openDevice({ device: `emulator:tl200,seed=1,fault=${fault}`, onNotice() {} });
     await one.read(1);
     await job(one).catch(() => undefined);
@@ -205,7 +205,7 @@ describe('nothing goes out after a failure', () => {
     return withGroup([remote], {}, async (group) => {
       await group.read(3e6);
       for (let round = 0; round < 2; round++) await sleep(60_000).then(() => group.read(16));
-      expect(remote.sound.at(-1).bytes).toHaveLength(16_000);
+      expect(remote.sound.at(-1).bytes).toHaveLength(32_000);
     });
   });
 });
@@ -305,7 +305,7 @@ describe('no byte goes out twice', () => {
       await expect(one.read(1e5).finally(one.close)).rejects.toThrow('before it was lost');
     }, 9000));
 
-  test.for([16_000, 9600, 700])('nor from a server that gives %i bytes at most', (limit) => {
+  test.for([16_000, 9600, 2000])('nor from a server that gives %i bytes at most', (limit) => {
     const remote = server(7);
     remote.limit = limit;
     return withGroup([remote], {}, async (group) => {
@@ -314,6 +314,21 @@ describe('no byte goes out twice', () => {
       expect(sent.indexOf(bytes)).toBe(limit * Math.ceil(16_000 / limit));
     });
   });
+
+  test.for([700, 100])(
+    'nor from one whose answers of %i bytes take long to make a reply',
+    (limit) => {
+      const remote = server(7);
+      remote.limit = limit;
+      return withGroup([remote], {}, async (group) => {
+        const bytes = await group.read(48_000);
+        const sent = Buffer.concat(remote.sound.map((reply) => reply.bytes));
+        // A reply that waits for the next answers may expire, and is then left out.
+        const places = blocksOf(bytes, 100).map((block) => sent.indexOf(block));
+        expect([places.length, isRising(places)]).toEqual([480, true]);
+      });
+    },
+  );
 
   test('nor from a large answer', () => {
     const remote = server(7);

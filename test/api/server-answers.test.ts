@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
-import { openServer } from '../../src/sources/server/server-source.js';
+import { openServer } from '../../src/connect/server/server-source.js';
 import { inVirtualTime } from '../helpers/virtual-time.js';
 import { server, sleep, withGroup } from '../helpers/scripted-group.js';
 
@@ -18,7 +18,7 @@ describe("a server's answer", () => {
   };
   const opened = (remote) => {
     bench.givers = [remote];
-    return inVirtualTime(() => openServer(remote.name, { notify() {} }), 1000);
+    return inVirtualTime(() => openServer(remote.name, { notify() {}, credentials: {} }), 1000);
   };
   const header = (name, value) => (answer) => (answer.headers[`getrnd-${name}`] = value);
 

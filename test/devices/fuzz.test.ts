@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { parseSize } from '../../src/support/sizes.js';
-import { connect } from '../../src/devices/connection.js';
+import { connect } from '../../src/devices/link.js';
 import { GetrndError } from '../../src/index.js';
 import { Inbox } from '../../src/transport/inbox.js';
 import { ftdiFraming } from '../../src/transport/usb-framing.js';

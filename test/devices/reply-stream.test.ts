@@ -31,14 +31,18 @@ function withStream(script: string, job, length = 5000) {
   };
   const notices = [];
   const notify = ({ kind }) => kind !== 'trace' && notices.push(kind);
-  const exchange = new Exchange({ name: 'unit', read: inbox.take.bind(inbox), write }, notify);
+  const transport = { name: 'unit', read: inbox.take.bind(inbox), write };
+  const exchange = new Exchange(transport, notify, (status) => notices.push(`status ${status}`));
   exchange.setLandmark({ command: command('m', 1), received: Uint8Array.of(1, 0) });
   const size = new RequestSize([command('x', length)]);
   const stream = new ReplyStream(exchange, size);
-  const read = async (demand = {}) =>
-    (await stream.read(demand))
-      .map(({ bytes }) => [...new Set(bytes.subarray(1))].join('+'))
-      .join();
+  /** A reply is given as its number, and a `?` for each reply that is unconfirmed by then. */
+  const describe = ({ kind, bytes, unconfirmedBytes }) =>
+    kind !== 'reply'
+      ? kind
+      : [...new Set(bytes.subarray(1))].join('+') + '?'.repeat(unconfirmedBytes / length);
+  const read = async (wantsMore = () => true, leastBytes = 0) =>
+    (await stream.read(wantsMore, leastBytes)).map(describe).join();
   return inVirtualTime(
     () => job({ read, stream, size, notices, heard: () => heard.join('') }),
     60_000,
@@ -46,64 +50,64 @@ function withStream(script: string, job, length = 5000) {
 }
 
 test.each([
-  ['....', '1 2 3', [], 'xxxxx'],
-  ['..s..', '1 4 5', ['alarm'], 'xxxmxxxx'],
-  ['..-..', '1 2 4', ['retry'], 'xxxmxx'],
-  ['..+..', '1 4 5', ['retry'], 'xxxmxxxx'],
-  ['.h...', '1 4 5', ['retry'], 'xxxmxxxx'],
-  ['.-h..', '1 4 5', ['retry', 'retry'], 'xxmxmxxxx'],
-  ['.zzz.', '1,2,3,4 5 6', [], 'xxxxxxxx'],
-])('"%s" releases %s, and reports %j', (script, released, reports, commands) =>
+  ['....', '1? 2? 3? 4?', [], 'xxxxx'],
+  ['.s..', '1? gap 3 4?', ['status 7'], 'xxmxxx'],
+  ['.-..', '1? garbled 3 4?', ['retry'], 'xxmxxx'],
+  ['.+..', '1? garbled 3 4?', ['retry'], 'xxmxxx'],
+  ['.h..', '1? 2? garbled 4', ['retry'], 'xxxmxx'],
+  ['.-z.', '1? garbled 3 4?', ['retry'], 'xxmxxx'],
+  ['.-h.', '1? garbled garbled 4', ['retry', 'retry'], 'xxmxmxx'],
+  ['.z..', '1? 2?? 3? 4?', [], 'xxxxx'],
+  ['.zzzz.', '1? 2?? 3??? 4 5? 6?', [], 'xxxxxxx'],
+  ['.zzh.', '1? 2?? 3??? garbled 5', ['retry'], 'xxxxmxx'],
+])('"%s" gives %s, and reports %j', (script, expected, reports, commands) =>
   withStream(script, async ({ read, notices, heard }) => {
-    const batches = [await read(), await read(), await read()];
-    expect([batches.join(' '), notices, heard()]).toEqual([released, reports, commands]);
+    const reads = [];
+    while (reads.length < script.length) reads.push(await read());
+    expect([reads.join(' '), notices, heard()]).toEqual([expected, reports, commands]);
   }),
 );
 
 test('it asks ahead only while more is wanted', () =>
   withStream('', async ({ read, heard }) => {
-    const demand = { wantsMore: () => false };
-    expect([await read(demand), await read(demand), heard()]).toEqual(['1', '2', 'xxx']);
+    const never = () => false;
+    expect([await read(never), await read(never), heard()]).toEqual(['1?', '2?', 'xx']);
+  }));
+
+test('a batch is whole or not at all', () =>
+  withStream('...-', async ({ read }) => {
+    expect([await read(undefined, 5001), await read(undefined, 5001)]).toEqual([
+      '1?,2?',
+      'garbled',
+    ]);
   }));
 
 test('replies too short to test are joined in order, and a bad status drops them all', () =>
   withStream(
-    '....s',
-    async ({ read }) => expect([await read(), await read()]).toEqual(['1+2', '6+7']),
+    '...s',
+    async ({ read }) =>
+      expect([await read(), await read(), await read()]).toEqual(['1+2?', 'gap', '5+6?']),
     3000,
   ));
 
-test('one that is too short is joined to a long one after it', () =>
+test('one that is too short is joined to a long one after it, and is as old as its request', () =>
   withStream(
     '',
-    async ({ read, size }) => {
-      const demand = { wantsMore: () => false };
-      const growing = read(demand);
+    async ({ stream, size }) => {
+      const growing = stream.read(() => false, 0);
+      await new Promise((resolve) => setTimeout(resolve, 0));
       size.commands[0] = command('x', 5000);
-      expect([await growing, await read(demand)]).toEqual(['1+2', '3']);
+      const [{ bytes, fetchedAtMs }] = await growing;
+      expect([bytes.length, fetchedAtMs]).toEqual([8000, 0]);
     },
     3000,
   ));
 
-test('a command that has been sent ahead is followed up, though nothing more is wanted', () =>
-  withStream('..s', async ({ read, stream, notices }) => {
-    const answers = [true, true];
-    await read({ wantsMore: () => answers.shift() ?? false });
-    await stream.rest();
-    expect(notices).toEqual(['alarm']);
-  }));
-
-test('a reply is as old as its request', () =>
-  withStream('', async ({ stream }) => {
-    await stream.read({ wantsMore: () => false });
-    await new Promise((resolve) => setTimeout(resolve, 5000));
-    expect((await stream.read({}))[0].fetchedAtMs).toBe(1);
-  }));
-
 test.each([
-  ['..s', ['alarm'], 'xxxm'],
+  ['.s', ['status 7'], 'xxm'],
   ['.-', ['retry'], 'xxm'],
-  ['...', [], 'xxx'],
+  ['-', ['retry'], 'xm'],
+  ['..', [], 'xx'],
 ])(
   'coming to rest after "%s" reports %j, and leaves the link in step',
   (script, reports, commands) =>

@@ -3,8 +3,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, onTestFinished, vi } from 'vitest';
 import { usbSerialAt } from '../../src/diagnosis/doctor/udev-rules.js';
 import { doctor, listDevices, openDevice, openDevices, udevRules } from '../../src/index.js';
-import { poolRequest } from '../../src/cli/flags/pool.js';
-import { openPool } from '../../src/pipeline/open-pool.js';
+import { poolSettings } from '../../src/cli/flags/pool.js';
+import { openPool } from '../../src/connect/open-pool.js';
 import { addToSysfs } from '../helpers/fake-sysfs.js';
 import { fakeUsbDevice } from '../helpers/fake-usb.js';
 import { bareEmulator } from '../helpers/in-process.js';
@@ -96,9 +96,9 @@ describe('on a host with a stranger, a TL200 and a SwiftRNG', () => {
       [{ upTo: 1 }, 1],
       [{ upTo: 9 }, 2],
     ] as const) {
-      const pool = await openPool(...poolRequest(flags, { reporter: { notify() {} } }));
+      const pool = await openPool(await poolSettings(flags, { reporter: { notify() {} } }));
       await pool.close();
-      expect(pool.members).toHaveLength(count);
+      expect(pool.slots).toHaveLength(count);
     }
     for (const devices of [
       [0, 'FT42'],
@@ -374,7 +374,7 @@ describe("beside other makers' generators", () => {
     for (const device of [undefined, ['0']]) {
       const context = { reporter: { notify() {} } };
       await expect(
-        openPool(...poolRequest({ asSwrng: true, device }, context)),
+        poolSettings({ asSwrng: true, device }, context).then((settings) => openPool(settings)),
       ).rejects.toMatchObject({ code: 'no-device' });
     }
     expect([await listDevices({ anyMaker: false }), trueRng.commands()]).toEqual([[], []]);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { adaptiveProportion } from '../../src/entropy/health/adaptive-proportion.js';
-import { AlarmLog } from '../../src/entropy/health/alarms.js';
+import { HealthRecord } from '../../src/core/index.js';
 import { proportionCutoff, repetitionCutoff } from '../../src/entropy/health/cutoffs.js';
 import { LOWEST_CHI_SQUARE } from '../../src/entropy/health/evenness.js';
 import { marksOf } from '../../src/entropy/health/marks.js';
@@ -117,10 +117,10 @@ describe('the standard tests', () => {
     [100, 'failure'],
     [101, 'alarm'],
   ])('alarms in replies 1, 50 and %i end in %s', (third, outcome) => {
-    const log = new AlarmLog();
+    const log = new HealthRecord();
     const outcomes = Array.from({ length: third }, (_, index) => {
       log.countReply();
-      return [1, 50, third].includes(index + 1) ? [log.raise() ? 'failure' : 'alarm'] : [];
+      return [1, 50, third].includes(index + 1) ? [log.addAlarm() ? 'failure' : 'alarm'] : [];
     });
     expect(outcomes.flat()).toEqual(['alarm', 'alarm', outcome]);
   });

@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { AlarmLog } from '../../src/entropy/health/alarms.js';
+import { Gate, HealthRecord } from '../../src/core/index.js';
 import { binomialTail, criticalCount } from '../../src/entropy/health/cutoffs.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
-import { HealthGate } from '../../src/entropy/health/gate.js';
 import { PREDICTOR_COUNT } from '../../src/entropy/health/predictors/families.js';
 import { Tally, Window } from '../../src/entropy/health/predictors/window.js';
 import { noise } from '../helpers/reference.js';
@@ -19,24 +18,17 @@ import {
 
 /** Which replies were let through, up to the failure. */
 function screen(claim: number, next: (index: number) => Buffer, replies: number) {
-  const [monitor, alarms] = [new HealthMonitor(claim, false), new AlarmLog()];
-  const gate = new HealthGate(
-    'unit',
-    monitor,
-    alarms,
-    () => {},
-    () => {},
-  );
+  const monitor = new HealthMonitor(claim, false);
+  const gate = new Gate({ name: 'unit', record: new HealthRecord(), monitor, notify() {} });
   const admitted: number[] = [];
   for (let index = 0; index < replies; index++) {
-    alarms.countReply();
     try {
-      if (gate.admits(next(index))) admitted.push(index);
+      if (gate.test(next(index))) admitted.push(index);
     } catch (failure) {
-      return { admitted, failure, failedAt: index, monitor, alarms };
+      return { admitted, failure, failedAt: index, monitor, gate };
     }
   }
-  return { admitted, monitor, alarms };
+  return { admitted, monitor, gate };
 }
 
 test('the binomial tail agrees with the summed cutoffs', () => {
@@ -124,8 +116,8 @@ describe('at a Pro’s claim', () => {
     };
     const edge = sourceOf(shapesAt(7)['few values'], 'edge');
     const next = (index: number) => (index === 5 ? lucky(sound(16_000)) : edge(16_000));
-    const { failure, alarms, admitted } = screen(7, next, 10);
-    expect([failure, alarms.total, admitted]).toEqual([undefined, 1, [1, 2, 3, 4, 7, 8, 9]]);
+    const { failure, gate, admitted } = screen(7, next, 10);
+    expect([failure, gate.alarmCount, admitted]).toEqual([undefined, 1, [1, 2, 3, 4, 7, 8, 9]]);
   });
 });
 

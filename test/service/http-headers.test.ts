@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { changesNoHeaderOf, headersOf } from '../../src/service/http-headers.js';
-import { bareOpening } from '../helpers/stocked.js';
+import { bareConnection } from '../helpers/buffered.js';
 
 const PLAIN = { condition: 'none' };
 
@@ -13,9 +13,9 @@ test.each([
   [{ condition: 'none', emulation: 'true' }, ['7', 'none', 'false', 'true']],
   [{ condition: 'none', emulation: 'usb' }, ['7', 'none', 'false', 'usb']],
 ])('beside a plain device, one with %j makes the headers %j', (options, headers) => {
-  const [plain, other] = [bareOpening(PLAIN), bareOpening(options)];
+  const [plain, other] = [bareConnection(PLAIN), bareConnection(options)];
   expect(Object.values(headersOf([plain, other]))).toEqual(headers);
-  const admits = changesNoHeaderOf([plain]);
+  const accepts = changesNoHeaderOf([plain]);
   const isSame = String(headers) === '7,none,false,false';
-  expect([admits(plain), admits(other), admits(other)]).toEqual([true, isSame, isSame]);
+  expect([accepts(plain), accepts(other), accepts(other)]).toEqual([true, isSame, isSame]);
 });

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
-import { parseServerUrl } from '../../src/sources/server/client.js';
+import { parseServerUrl } from '../../src/connect/server/client.js';
 import { resolveHttpAccess } from '../../src/service/http-access.js';
 import { noise } from '../helpers/reference.js';
 import { getrnd, shell, start, summaryOf, until } from '../helpers/run.js';

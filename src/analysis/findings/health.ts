@@ -1,16 +1,22 @@
-import { AlarmLog } from '../../entropy/health/alarms.js';
+import { Gate, HealthRecord } from '../../core/index.js';
+import { SHORTEST_REPLY } from '../../entropy/health/check.js';
+import { TestFailure } from '../../entropy/health/failures.js';
 import { HealthMonitor } from '../../entropy/health/monitor.js';
 import { grouped } from '../../support/sizes.js';
 import type { Finding } from './finding.js';
 
-/** A SwiftRNG Pro's. */
-const [CLAIM, REPLY] = [7, 16_000];
-const SHORTEST_REPLY = 4096;
+// The claim and the reply's length of a SwiftRNG Pro.
+const CLAIM = 7;
+const REPLY = 16_000;
 
 /** Puts a sample through a download's health tests, until they would stop it. */
 export class HealthWatch {
-  readonly #monitor = new HealthMonitor(CLAIM, false);
-  readonly #alarms = new AlarmLog();
+  readonly #gate = new Gate({
+    name: 'the sample',
+    record: new HealthRecord(),
+    monitor: new HealthMonitor(CLAIM, false),
+    notify: () => undefined,
+  });
   readonly #reply = new Uint8Array(REPLY);
   #filled = 0;
   #offset = 0;
@@ -21,7 +27,8 @@ export class HealthWatch {
       const part = chunk.subarray(at, at + REPLY - this.#filled);
       this.#reply.set(part, this.#filled);
       at += part.length;
-      if ((this.#filled += part.length) === REPLY) this.#judge();
+      this.#filled += part.length;
+      if (this.#filled === REPLY) this.#judge();
     }
   }
 
@@ -31,13 +38,17 @@ export class HealthWatch {
   }
 
   #judge(): void {
-    const [offset, length] = [this.#offset, this.#filled];
-    [this.#offset, this.#filled] = [offset + length, 0];
-    const verdict = this.#monitor.judge(this.#reply.subarray(0, length));
-    this.#alarms.countReply();
-    if (verdict.outcome === 'pass' || (verdict.outcome === 'alarm' && !this.#alarms.raise()))
-      return;
-    const message = `A download would stop by offset ${grouped(offset + length)}, at the ${verdict.test} test (${verdict.detail}): measure the source with "getrnd assess", and hash it before use.`;
-    this.#finding = { kind: 'predictable', message, offset, length };
+    const offset = this.#offset;
+    const length = this.#filled;
+    this.#offset += length;
+    this.#filled = 0;
+    try {
+      this.#gate.test(this.#reply.subarray(0, length));
+    } catch (error) {
+      if (!(error instanceof TestFailure)) throw error;
+      const { test, detail } = error.finding;
+      const message = `A download would stop by offset ${grouped(offset + length)}, at the ${test} test (${detail}): measure the source with "getrnd assess", and hash it before use.`;
+      this.#finding = { kind: 'predictable', message, offset, length };
+    }
   }
 }

@@ -4,7 +4,7 @@ import { FORMATS, type FormatName } from '../../output/formats.js';
 import { addClientFlags, conditionOption, examples, sourceOption } from '../flags/arguments.js';
 import type { Context, DefineCommand } from '../context.js';
 import type { Progress } from '../terminal/progress.js';
-import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
+import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 import { postponeOptimiser } from '../optimiser.js';
 import { parseSize } from '../../support/sizes.js';
 
@@ -50,7 +50,7 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { bytes: totalBytes } = flags;
   const { leadsToOutput, planOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
-  const { openPool } = await import('../../pipeline/open-pool.js');
+  const { openPool } = await import('../../connect/open-pool.js');
   const { loadKernels } = await import('../../entropy/kernels.js');
   const { describeSummary, summarise } = await import('../views/download-summary.js');
   if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
@@ -60,14 +60,14 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const bars = showBar ? await import('../terminal/progress.js') : undefined;
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
-  const [options, rules] = poolRequest(flags, context);
+  const settings = await poolSettings(flags, context);
   const meanwhile = (): void => {
     target.preload?.();
     void import('node:v8');
   };
-  const pool = await openPool(options, { ...rules, meanwhile });
+  const pool = await openPool({ ...settings, meanwhile });
   // Several devices keep the thread busy, and need the optimiser at once.
-  if (loadKernels() && pool.members.length === 1) await postponeOptimiser();
+  if (loadKernels() && pool.slots.length === 1) await postponeOptimiser();
   let startMs = 0;
   let progress: Progress | undefined;
   let summary;
@@ -76,10 +76,10 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
       totalBytes,
       signal,
       notify: reporter.notify,
-      onTested: (done, total) =>
-        (progress ??= bars?.startShareProgress(reporter, 'testing the kept bytes'))?.update(
-          done / total,
-        ),
+      onTested(done, total) {
+        progress ??= bars?.startShareProgress(reporter, 'testing the kept bytes');
+        progress?.update(done / total);
+      },
       onStart(bytes) {
         progress?.stop();
         progress = bars?.startProgress(reporter, bytes);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { abortable } from '../../support/abortable.js';
 import { addClientFlags, examples, intervalOption } from '../flags/arguments.js';
 import { untilStopped, type Context, type DefineCommand } from '../context.js';
-import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
+import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 
 type FeedFlags = PoolFlags & { interval: number; once?: boolean };
 
@@ -29,30 +29,33 @@ export const defineFeed: DefineCommand = (program, context) => {
 async function feed(flags: FeedFlags, context: Context): Promise<void> {
   const { reporter } = context;
   const { checkCanFeed, feedKernel } = await import('../../service/kernel.js');
-  const { hardwareOnly } = await import('../../service/hardware-only.js');
-  const { openPool } = await import('../../pipeline/open-pool.js');
+  const { openPool } = await import('../../connect/open-pool.js');
   const { printJson } = await import('../terminal/print.js');
   checkCanFeed();
   reporter.neverFallSilent();
-  const [options, rules] = poolRequest({ ...flags, condition: 'full-entropy' }, context);
-  const pool = await openPool(options, hardwareOnly('the kernel', rules));
+  const settings = await poolSettings({ ...flags, condition: 'full-entropy' }, context);
+  const pool = await openPool({ ...settings, hardwareOnlyFor: 'the kernel' });
   const stop = new AbortController();
   let firstReport: Promise<void> | void | undefined;
   let feeds = 0;
-  const feeding = feedKernel(async (count, order) => (await pool.queue.read(count, order)).bytes, {
-    intervalSeconds: flags.interval,
-    signal: stop.signal,
-    notify: reporter.notify,
-    onFeed(fed) {
-      const message = `Fed the kernel ${fed.bytes} bytes, ${fed.credited ? 'credited' : 'not credited'}`;
-      if (flags.once) stop.abort();
-      if (++feeds > 1) return reporter.notify({ kind: 'trace', message });
-      const emulated = pool.statuses.some(({ info }) => info?.emulated);
-      firstReport = flags.json
-        ? printJson({ ...fed, emulated })
-        : reporter.say(flags.once ? message : `${message}; again every ${flags.interval} s`);
+  const feeding = feedKernel(
+    async (count, filter) => (await pool.readers.read(count, filter)).bytes,
+    {
+      intervalSeconds: flags.interval,
+      signal: stop.signal,
+      notify: reporter.notify,
+      onFeed(fed) {
+        const message = `Fed the kernel ${fed.bytes} bytes, ${fed.credited ? 'credited' : 'not credited'}`;
+        if (flags.once) stop.abort();
+        feeds++;
+        if (feeds > 1) return reporter.notify({ kind: 'trace', message });
+        const emulated = pool.statuses.some(({ info }) => info?.emulated);
+        firstReport = flags.json
+          ? printJson({ ...fed, emulated })
+          : reporter.say(flags.once ? message : `${message}; again every ${flags.interval} s`);
+      },
     },
-  });
+  );
   try {
     await abortable(
       Promise.race([feeding, pool.ended.then((error) => Promise.reject(error))]),

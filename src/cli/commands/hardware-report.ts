@@ -14,14 +14,18 @@ export const defineHardwareReport: DefineCommand = (program, context) => {
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags & { minEntropy?: number }>();
       const { hardwareReport } = await import('../../diagnosis/hardware-report.js');
-      const { checkOptions } = await import('../../pipeline/options.js');
+      const { resolveSettings } = await import('../../connect/settings.js');
       const { printJson, printLines } = await import('../terminal/print.js');
       const { markdownOf } = await import('../views/hardware-report.js');
-      const { reporter, signal } = context;
-      const options = { ...linkOptions(flags, context), minEntropy: flags.minEntropy, signal };
-      checkOptions(options);
-      const onStep = (step: string): void => void (reporter.isInteractive && reporter.say(step));
-      const report = await hardwareReport({ ...options, devices: namedDevices(flags), onStep });
+      const { reporter } = context;
+      const settings = resolveSettings({
+        ...linkOptions(flags, context),
+        devices: namedDevices(flags),
+        minEntropy: flags.minEntropy,
+      });
+      const report = await hardwareReport(settings, (step) => {
+        if (reporter.isInteractive) reporter.say(step);
+      });
       const version = program.version()!;
       await (flags.json
         ? printJson({ version, ...report })

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { DeviceInfo } from '../../sources/source.js';
+import type { DeviceInfo } from '../../entropy/device-info.js';
 import { examples } from '../flags/arguments.js';
 import {
   deviceOptions,

@@ -29,14 +29,12 @@ export const defineInteractive: DefineCommand = (program, context) => {
       };
       const { relayConsole } = await import('../terminal/console-relay.js');
       if (flags.attach) {
-        const { attachToTl } = await import('../../discovery/select.js');
-        const link = await attachToTl(options.device?.toString(), {
-          ...options,
-          notify: context.reporter.notify,
-        });
+        const { attachToTl } = await import('../../connect/select.js');
+        const { resolveSettingsOfOne } = await import('../../connect/settings.js');
+        const link = await attachToTl(options.device?.toString(), resolveSettingsOfOne(options));
         return relayConsole(link, context, { attached: true }).finally(() => link.close());
       }
-      const { capabilityOf, requireLocal } = await import('../../sources/source.js');
+      const { capabilityOf, requireLocal } = await import('../../connect/reply-source.js');
       await withDevice(await needingNoClaim(options), async (device, source) => {
         requireLocal(source);
         if (source.lacks.enterConsole) capabilityOf(source, 'enterConsole');

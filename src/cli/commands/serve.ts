@@ -10,10 +10,10 @@ import {
   repeatable,
 } from '../flags/arguments.js';
 import { untilStopped, type DefineCommand } from '../context.js';
-import { addPoolFlags, poolRequest, type PoolFlags } from '../flags/pool.js';
+import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 
 type ServeFlags = PoolFlags &
-  Omit<ServeOptions, 'devices' | 'rules' | 'idleSeconds'> & {
+  Omit<ServeOptions, 'settings' | 'idleSeconds'> & {
     feedKernel?: boolean;
     interval: number;
     idleTimeout: number;
@@ -89,13 +89,11 @@ export const defineServe: DefineCommand = (program, context) => {
       const { serve } = await import('../../service/serve.js');
       const { printJson } = await import('../terminal/print.js');
       reporter.neverFallSilent();
-      const [devices, rules] = poolRequest(flags, context);
       const serving = serve({
         ...flags,
         idleSeconds: flags.idleTimeout,
         feedSeconds: flags.feedKernel ? flags.interval : undefined,
-        devices,
-        rules,
+        settings: await poolSettings(flags, context),
         signal,
         notify: reporter.notify,
         onListening: (outlets) =>

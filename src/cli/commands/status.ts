@@ -24,7 +24,7 @@ export const defineStatus: DefineCommand = (program, context) => {
     .action(async (_: unknown, command: Command) => {
       const flags = command.optsWithGlobals<GlobalFlags & { check?: boolean }>();
       const { namesServer } = await import('../../discovery/locate.js');
-      const { Client } = await import('../../sources/server/client.js');
+      const { Client } = await import('../../connect/server/client.js');
       const { printJson, printLines, table } = await import('../terminal/print.js');
       const url = String(deviceOptions(flags, context).device);
       if (!namesServer(url))
@@ -41,7 +41,8 @@ export const defineStatus: DefineCommand = (program, context) => {
       let status: ServerStatus;
       let rows: string[][];
       try {
-        rows = rowsOf((status = JSON.parse(Buffer.from(answer.body).toString()) as ServerStatus));
+        status = JSON.parse(Buffer.from(answer.body).toString()) as ServerStatus;
+        rows = rowsOf(status);
       } catch {
         throw client.garbled(`its answer, with status ${answer.status}, is not a getrnd status`);
       }

@@ -1,20 +1,16 @@
 import { Option, type Command } from 'commander';
 import type { GroupOptions } from '../../api/types.js';
-import type { PoolRules } from '../../pipeline/options.js';
+import type { Settings } from '../../connect/settings.js';
 import { linkOptions, namedDevices, type Context, type GlobalFlags } from '../context.js';
 import { asSwrngOption, integer, minEntropyOption } from './arguments.js';
-import { admitAsSwrng } from './vendor.js';
 
-type Shared =
-  'all' | 'anyMaker' | 'combine' | 'wait' | 'profile' | 'minEntropy' | 'source' | 'condition';
-
-export interface PoolFlags extends GlobalFlags, Pick<GroupOptions, Shared | 'healthTests'> {
+export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalFlags> {
   /** From the vendor's flags: as `--all`, but no more than this many. */
   upTo?: number;
   asSwrng?: boolean;
 }
 
-/** The flags of a command that can draw on several devices. */
+/** Adds the flags of a command that can draw on several devices. */
 export function addPoolFlags(command: Command): Command {
   return command
     .addOption(minEntropyOption())
@@ -32,28 +28,17 @@ export function addPoolFlags(command: Command): Command {
     .addOption(asSwrngOption());
 }
 
-/** The arguments of `openPool`. */
-export function poolRequest(flags: PoolFlags, context: Context): [GroupOptions, PoolRules] {
-  const { anyMaker, combine, wait, upTo, profile, minEntropy, source, condition, healthTests } =
-    flags;
+export async function poolSettings(flags: PoolFlags, context: Context): Promise<Settings> {
+  const { resolveSettings } = await import('../../connect/settings.js');
+  const { asSwrng, upTo } = flags;
   // --all is said for this run, so it wins over the environment.
   const devices = flags.all ? flags.device : namedDevices(flags);
-  const all = flags.all || (upTo !== undefined && devices?.length === 0);
-  const drawing = { profile, minEntropy, source, condition, healthTests };
-  const options = {
+  const settings = resolveSettings({
+    ...flags,
     ...linkOptions(flags, context),
-    ...drawing,
     devices,
-    all,
-    anyMaker,
-    combine,
-    wait,
-  };
-  const pick = all && upTo !== undefined ? <T>(found: T[]): T[] => found.slice(0, upTo) : undefined;
-  return flags.asSwrng
-    ? [
-        { ...options, onlyDevice: false, anyMaker: anyMaker ?? false },
-        { pick, admit: (device) => admitAsSwrng(device, condition) },
-      ]
-    : [options, { pick }];
+    all: flags.all || (upTo !== undefined && devices?.length === 0),
+    ...(asSwrng && { onlyDevice: false, anyMaker: flags.anyMaker ?? false }),
+  });
+  return { ...settings, asSwrng, upTo };
 }

@@ -1,5 +1,3 @@
-import type { DrawOptions } from '../../pipeline/options.js';
-import type { ReplySource } from '../../sources/source.js';
 import { GetrndError } from '../../support/errors.js';
 
 // TectroLabs' swrng, as a translation into our own commands.
@@ -18,7 +16,7 @@ const METHODS = ['sha256', 'sha512', 'xorshift64'];
 interface VendorFlag {
   names: [short: string, long: string];
   commands: string[];
-  /** One that declares a parameter takes the next argument. */
+  /** The flag takes the next argument as its value if this function declares a parameter. */
   translate: (value: string) => string[];
 }
 
@@ -68,12 +66,12 @@ const FLAGS: VendorFlag[] = [
   },
 ];
 
-/** Our command for one of swrng's modes. */
+/** Returns our command for one of swrng's modes. */
 export function commandOfMode(mode: string): string | undefined {
   return Object.hasOwn(MODES, mode) ? MODES[mode] : undefined;
 }
 
-/** Other arguments pass through, so that `-d` and `--verbose` work here too. */
+/** Translates swrng's flags. Other arguments pass through, so that `-d` and `--verbose` work here too. */
 export function translateVendorFlags(args: string[]): string[] {
   const [mode = '', ...rest] = args;
   const command = commandOfMode(mode);
@@ -93,24 +91,6 @@ export function translateVendorFlags(args: string[]): string[] {
     (flag?.names[0] === '-dpp' ? last : ours).push(...translated);
   }
   return [command, '--as-swrng', ...ours, ...last];
-}
-
-/** The vendor's rules: no profile where there is none to set, and no unhashed old SwiftRNG. */
-export function admitAsSwrng(
-  device: ReplySource,
-  condition: DrawOptions['condition'],
-): DrawOptions {
-  const { model, version, profiles } = device.info;
-  if (
-    (condition === 'none' || condition === 'xorshift64') &&
-    device.claimOf('combined')?.visiblyBiased
-  ) {
-    const lack =
-      condition === 'none' ? 'post-processing cannot be disabled' : 'xorshift64 cannot be used';
-    const message = `${lack} on the ${model} ${version}: that needs version 1.2`;
-    throw new GetrndError('unsupported', message);
-  }
-  return device.profiles.needsPowerCycle || profiles.length === 0 ? { profile: undefined } : {};
 }
 
 function fileOf(name: string): string {

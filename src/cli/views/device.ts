@@ -1,10 +1,10 @@
 import type { Profiles, Rating } from '../../devices/profiles.js';
-import { PLUG_IN_AGAIN } from '../../entropy/health/gate.js';
+import { PLUG_IN_AGAIN } from '../../entropy/health/failures.js';
 import { GetrndError } from '../../support/errors.js';
 import type { DoctorReport } from '../../diagnosis/doctor/doctor.js';
 import type { UsbIdentity } from '../../discovery/candidate.js';
 import type { Diagnosis, DiagnosisCheck } from '../../diagnosis/result.js';
-import type { DeviceInfo } from '../../sources/source.js';
+import type { DeviceInfo } from '../../entropy/device-info.js';
 import { drawHistogram } from './chart.js';
 import { table } from '../terminal/print.js';
 

@@ -1,6 +1,5 @@
 import { describeMargin, narrowestMargin, type Margin } from '../../entropy/health/margin.js';
-import type { DeviceStats, MemberStatus } from '../../pipeline/member.js';
-import type { DevicePool } from '../../pipeline/pool.js';
+import type { DeviceStats, MemberStatus, Pool } from '../../core/index.js';
 import type { Saved } from '../../output/save.js';
 import { formatDuration, formatSize, grouped } from '../../support/sizes.js';
 
@@ -23,7 +22,7 @@ export interface Summary extends DeviceStats {
 }
 
 export function summarise(
-  pool: DevicePool,
+  pool: Pool,
   { bytes, resumedBytes }: Saved,
   seconds: number,
   output: string,

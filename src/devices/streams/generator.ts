@@ -11,12 +11,12 @@ export interface Mode {
   leave?(line: Line): Promise<void>;
 }
 
-/** Takes over the next bytes on the wire, and gives their samples. Undefined if they are garbled. */
+/** Takes over the next bytes on the wire, and returns their samples, or undefined if they are garbled. */
 export type Decode = (bytes: Uint8Array) => Uint8Array | undefined;
 
 export interface StreamSpec extends Claim {
   mode?: Mode;
-  /** Without one, each byte is a sample. */
+  /** With no decoder, each byte is a sample. */
   createDecoder?: () => Decode;
   /** The bytes on the wire for each sample. Default 1. */
   width?: number;
@@ -31,7 +31,7 @@ export interface StreamGenerator {
   usb?: Record<string, string>;
   /** The Linux module that makes its device node, if that is no serial port. */
   kernelModule?: string;
-  /** On the wire. */
+  /** The rate on the wire, before any decoding. */
   bytesPerSecond: number;
   sources: Partial<Record<SourceName, StreamSpec>>;
   /** What its owner should know of the tests' reach. */

@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { GetrndError } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
-import { readText, unlessSystemError } from '../../support/system-files.js';
+import { readText, unlessGone, unlessSystemError } from '../../support/system-files.js';
 import { CAUTIOUS, WHITENING_HIDES, type StreamGenerator } from './generator.js';
 
 // The generators that Linux drives. Each has a device node whose reads block.
@@ -11,7 +11,7 @@ const HWRNG = '/dev/hwrng';
 /** Major 10, minor 183. */
 const HWRNG_NUMBER = (10 << 8) | 183;
 const CURRENT = '/sys/class/misc/hw_random/rng_current';
-/** As one owner measured them. A Raspberry Pi's is taken for all that are no TPM. */
+/** Rates that one owner measured. A Raspberry Pi's stands for every generator that is no TPM. */
 const BYTES_PER_SECOND = { tpm: 1300, other: 100_000, chaosKey: 830_000 };
 
 export const chaosKey: StreamGenerator = {
@@ -24,26 +24,26 @@ export const chaosKey: StreamGenerator = {
   note: WHITENING_HIDES,
 };
 
-/** The kernel's name for the generator behind /dev/hwrng, if there is one. */
+/** Returns the kernel's name for the generator behind /dev/hwrng, if there is one. */
 function currentHwrng(): string | undefined {
   const name = readText(CURRENT)?.trim();
   return name && name !== 'none' ? printable(name) : undefined;
 }
 
-/** A sentence for a user who has nothing plugged in, if /dev/hwrng has a generator behind it. */
+/** Returns a sentence for a user who has nothing plugged in, if /dev/hwrng has a generator behind it. */
 export function offerOfHwrng(): string | undefined {
   const name = existsSync(HWRNG) && currentHwrng();
   return name ? `Linux has the generator ${name}, which "-d ${HWRNG}" draws from` : undefined;
 }
 
-/** What the node at `path` is, under whatever name. Throws for a /dev/hwrng with nothing behind it. */
+/** Recognises the device node at `path`, under whatever name. Throws for a /dev/hwrng with nothing behind it. */
 export function kernelGeneratorAt(path: string): StreamGenerator | undefined {
   const stats = process.platform === 'linux' ? unlessSystemError(() => statSync(path)) : undefined;
   if (!stats?.isCharacterDevice()) return undefined;
   const { rdev } = stats;
   if (rdev === HWRNG_NUMBER) return hwrng(path);
   const number = `${(rdev >> 8) & 0xfff}:${(rdev & 0xff) | ((rdev >> 12) & 0xfff00)}`;
-  const name = unlessSystemError(() => basename(realpathSync(`/sys/dev/char/${number}`)));
+  const name = unlessGone(() => basename(realpathSync(`/sys/dev/char/${number}`)));
   return /^chaoskey\d+$/.test(name ?? '') ? chaosKey : undefined;
 }
 

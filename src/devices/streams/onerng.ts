@@ -5,9 +5,13 @@ import type { Identity } from '../driver.js';
 import type { Line } from '../line.js';
 import { CAUTIOUS, WHITENING_HIDES, type Mode, type StreamGenerator } from './generator.js';
 
-// Each command is "cmd" and one of these. None has an answer of its own, but for the two texts.
+// A command is "cmd" and one of these letters. Only VERSION and ID have an answer.
 const SOURCE = { whitened: '0', raw: '1', none: '4' };
-const [RUN, PAUSE, EMPTY_POOL, VERSION, ID] = ['O', 'o', 'w', 'v', 'I'];
+const RUN = 'O';
+const PAUSE = 'o';
+const EMPTY_POOL = 'w';
+const VERSION = 'v';
+const ID = 'I';
 
 const QUIET_MS = 100;
 const ANSWER_MS = 1000;
@@ -17,7 +21,7 @@ function send({ transport }: Line, ...letters: string[]): void | Promise<void> {
   return transport.write(Buffer.from(letters.map((letter) => `cmd${letter}`).join('')));
 }
 
-/** Pauses it, with an empty pool and nothing on the line. */
+/** Pauses the unit, with an empty pool and nothing on the line. */
 async function pauseWith(line: Line, source: string): Promise<void> {
   await send(line, PAUSE, source, EMPTY_POOL);
   for (const deadlineMs = line.clockMs + PAUSE_MS; line.clockMs < deadlineMs;) {
@@ -40,7 +44,7 @@ function modeOf(source: string): Mode {
   return { enter, refresh: enter, leave };
 }
 
-/** Text is not set apart from noise, so it is asked for with no source. Old firmware has no id. */
+/** Asks with the noise turned off, since the unit mixes its text into it. Old firmware has no id. */
 async function identify(line: Line): Promise<Partial<Identity>> {
   const ask = async (letter: string, answer: RegExp): Promise<string> => {
     await send(line, letter, RUN);

@@ -4,7 +4,7 @@ import { CAUTIOUS, type StreamGenerator } from './generator.js';
 /** Assumed, until it has been measured. */
 const BYTES_PER_SECOND = 100_000;
 
-/** Any other stream. It is sent nothing, and only its owner can say what it is worth. */
+/** Describes a stream of unknown kind. It is sent nothing, and its owner must give its claim. */
 export function plainStream(minEntropy: number | undefined): StreamGenerator {
   if (minEntropy === undefined) {
     const hint = 'Measure it with "getrnd assess" and the same -d, and claim less than that.';

@@ -1,21 +1,22 @@
+import type { Report } from '../../core/index.js';
+import { SHORTEST_REPLY } from '../../entropy/health/check.js';
 import { GetrndError } from '../../support/errors.js';
 import type { Notify } from '../../support/notice.js';
 import { joinAndWipe, wipe } from '../../support/wipe.js';
 import { LINK_HINT, type Line } from '../line.js';
-import { SHORTEST_REPLY } from '../reply-stream.js';
 import type { Decode, Mode, StreamGenerator, StreamSpec } from './generator.js';
 
 /** A block is as long as a SwiftRNG's reply, or what a slow device gives in this time. */
 const BLOCK = { bytes: 16_000, ms: 500 };
-/** With no sample for so long, beyond the time of the shortest block, a link is given up. */
+/** A link is given up after this long with no sample, plus the time of the shortest block. */
 const PATIENCE_MS = 8000;
-/** After a longer pause, what has waited in buffers is stale. */
+/** If we have not read for this long, the bytes in the system's buffers are stale. */
 const PAUSE_MS = 1000;
 
 /** Gathers a stream's samples, and keeps the device in the mode that gives them. */
 export class Samples {
   retries = 0;
-  /** How many have come so far. */
+  /** How many samples have come so far. */
   count = 0;
   /** The samples a second, once the device has been seen to be slow. */
   slowRate: number | undefined;
@@ -23,6 +24,10 @@ export class Samples {
   #decode: Decode | undefined;
   #leave: Mode['leave'];
   #lastReadMs = 0;
+  /** When the last sample came, by the line's clock. */
+  #lastSampleMs = 0;
+  /** In `starting`, bytes that were already on their way need not fit the new mode. */
+  #state: 'starting' | 'flowing' | 'garbled' = 'starting';
 
   constructor(
     private readonly line: Line,
@@ -32,43 +37,42 @@ export class Samples {
     private readonly isAwaited: boolean,
   ) {}
 
-  /** At least `SHORTEST_REPLY` of them, in order. */
-  async read(spec: StreamSpec, stopped: AbortSignal): Promise<Uint8Array> {
+  /** Returns at least `SHORTEST_REPLY` samples in a row, or what broke the row. */
+  async read(spec: StreamSpec, stopped: AbortSignal): Promise<Uint8Array | Report> {
     const { line, generator } = this;
-    // Bytes that were on their way at a new start need not fit those after it.
-    let mayBeCut = await this.#prepare(spec);
+    await this.#prepare(spec);
     const patienceMs = PATIENCE_MS + (1000 * SHORTEST_REPLY) / generator.bytesPerSecond;
     const parts: Uint8Array[] = [];
     const startMs = line.clockMs;
-    let [size, progressMs, isGarbled] = [0, startMs, false];
+    let size = 0;
+    let hasHeardGarble = this.#state === 'garbled';
     try {
       while (size < SHORTEST_REPLY) {
         stopped.throwIfAborted();
-        if (line.clockMs - progressMs >= patienceMs) {
-          this.#giveUpOrWait(isGarbled);
-          progressMs = Infinity;
+        if (line.clockMs - this.#lastSampleMs >= patienceMs) {
+          this.#giveUpOrWait(hasHeardGarble);
+          return { kind: 'gap', isLinkFault: false };
         }
         const bytes = await line.collect((BLOCK.bytes - size) * (spec.width ?? 1), BLOCK.ms);
         const samples = this.#decode ? this.#decode(bytes) : bytes;
-        if (samples === undefined && !isGarbled && !mayBeCut) this.#reportGarbled();
-        if (samples?.length) {
-          parts.push(samples);
-          this.count += samples.length;
-          mayBeCut = false;
-          [size, progressMs, isGarbled] = [size + samples.length, line.clockMs, false];
-        } else isGarbled ||= samples === undefined;
+        if (samples === undefined && this.#state === 'flowing') return this.#reportGarbled();
+        hasHeardGarble ||= samples === undefined;
+        if (!samples?.length) continue;
+        parts.push(samples);
+        size += samples.length;
+        this.count += samples.length;
+        this.#state = 'flowing';
+        this.#lastSampleMs = line.clockMs;
+        hasHeardGarble = false;
       }
       generator.checkUnchanged?.();
-    } catch (error) {
+      this.#noteRate(size, (line.clockMs - startMs) / 1000);
+      this.notify({ kind: 'trace', message: `${line.transport.name}: ${size} samples` });
+      return joinAndWipe(parts.splice(0));
+    } finally {
       wipe(...parts);
-      throw error;
+      this.#lastReadMs = performance.now();
     }
-    const seconds = (line.clockMs - startMs) / 1000;
-    if (size >= BLOCK.bytes) this.slowRate = undefined;
-    else if (seconds >= 1) this.slowRate = Math.ceil(size / seconds);
-    this.#lastReadMs = performance.now();
-    this.notify({ kind: 'trace', message: `${line.transport.name}: ${size} samples` });
-    return joinAndWipe(parts);
   }
 
   /** Leaves the device as other programs expect it. */
@@ -76,31 +80,41 @@ export class Samples {
     await this.#leave?.(this.line);
   }
 
-  /** Gives whether the stream starts anew. */
-  async #prepare(spec: StreamSpec): Promise<boolean> {
+  /** Starts the stream anew after a change of source, or a pause in our reading. */
+  async #prepare(spec: StreamSpec): Promise<void> {
     const { line } = this;
     const before = this.#spec;
-    if (spec === before && performance.now() - this.#lastReadMs < PAUSE_MS) return false;
-    if (spec === before && line.transport.discard === undefined) return false;
+    if (spec === before && performance.now() - this.#lastReadMs < PAUSE_MS) return;
+    if (spec === before && line.transport.discard === undefined) return;
     this.#spec = undefined;
     this.#leave ??= spec.mode?.leave?.bind(spec.mode);
     await line.transport.discard?.();
     await (spec.mode === before?.mode ? spec.mode?.refresh?.(line) : spec.mode?.enter(line));
-    [this.#spec, this.#decode] = [spec, spec.createDecoder?.()];
-    return true;
+    this.#spec = spec;
+    this.#decode = spec.createDecoder?.();
+    this.#state = 'starting';
+    this.#lastSampleMs = line.clockMs;
   }
 
-  #reportGarbled(): void {
+  #noteRate(size: number, seconds: number): void {
+    if (size >= BLOCK.bytes) this.slowRate = undefined;
+    else if (seconds >= 1) this.slowRate = Math.ceil(size / seconds);
+  }
+
+  #reportGarbled(): Report {
     this.retries++;
+    this.#state = 'garbled';
     const message = `${this.line.transport.name}: some bytes were not in the form of its mode; they were dropped`;
     this.notify({ kind: 'retry', message });
+    return { kind: 'garbled' };
   }
 
-  /** Closing a pipe would kill its writer, so one that has only paused is waited for while it is open. */
+  /** Closing a pipe would kill its writer, so under `--wait` a silent pipe is kept open. */
   #giveUpOrWait(isGarbled: boolean): void {
     const error = this.#linkError(isGarbled);
     if (!this.isAwaited || this.line.transport.kind !== 'pipe' || this.count === 0) throw error;
     this.notify({ kind: 'warning', message: `${error.message}; waiting for its writer` });
+    this.#lastSampleMs = Infinity;
   }
 
   #linkError(isGarbled: boolean): GetrndError {

@@ -1,6 +1,6 @@
 import { CAUTIOUS, WHITENING_HIDES, type Mode, type StreamGenerator } from './generator.js';
 
-/** It takes no commands, and sends while DTR is set. */
+/** A TrueRNG takes no commands, and sends while DTR is set. */
 const sending: Mode = { enter: async ({ transport }) => transport.setDtr?.(true) };
 
 export const trueRng: StreamGenerator = {

@@ -7,20 +7,21 @@ import type { Decode, Mode, StreamGenerator, StreamSpec } from './generator.js';
 /** After these baud rates, the next one chooses the mode. A mode outlives the port's close. */
 const KNOCK = [110, 300, 110];
 const MODE_BAUD = { whitened: 300, raw: 19_200 };
-/** For each rate. One of the maker's scripts does not wait and one does, so a second try is slower. */
+/** The time at each baud rate, in the first and the second try. The maker's scripts differ in this. */
 const DWELL_MS = [60, 500];
 const CHANGE_MS = 1500;
 
 /** The top two bits of a raw frame's bytes count 0 to 3. Each junction's sample has 4 bits, then 6. */
 const FRAME = 4;
-/** Whitened bytes count like frames for so long with odds of 2^−126 at each place. */
-const TELLTALE = 64;
+/** So many bytes that count 0 to 3 are raw frames: whitened bytes do that with odds of 2^−126. */
+const PROOF_OF_FRAMES = 64;
 
 const placeInFrame = (byte: number): number => byte >> 6;
 
-/** The longest stretch of bytes that count as frames do. */
+/** Returns the length of the longest stretch whose top bits count 0 to 3, as in raw frames. */
 function longestFraming(bytes: Uint8Array): number {
-  let [longest, run] = [0, 0];
+  let longest = 0;
+  let run = 0;
   for (let at = 0; at < bytes.length; at++) {
     run =
       at > 0 && placeInFrame(bytes[at]!) === (placeInFrame(bytes[at - 1]!) + 1) % FRAME
@@ -44,11 +45,11 @@ async function setMode(line: Line, mode: keyof typeof MODE_BAUD): Promise<void> 
     }
     await transport.discard?.();
     for (const deadlineMs = line.clockMs + CHANGE_MS; line.clockMs < deadlineMs;) {
-      const bytes = await line.collect(4 * TELLTALE, CHANGE_MS);
-      const isRaw = longestFraming(bytes) >= TELLTALE;
+      const bytes = await line.collect(4 * PROOF_OF_FRAMES, CHANGE_MS);
+      const isRaw = longestFraming(bytes) >= PROOF_OF_FRAMES;
       hasHeard ||= bytes.length > 0;
       wipe(bytes);
-      if (bytes.length >= 4 * TELLTALE && isRaw === (mode === 'raw')) return;
+      if (bytes.length >= 4 * PROOF_OF_FRAMES && isRaw === (mode === 'raw')) return;
     }
   }
   if (!hasHeard)
@@ -65,28 +66,32 @@ async function setMode(line: Line, mode: keyof typeof MODE_BAUD): Promise<void> 
 const whitened: Mode = { enter: (line) => setMode(line, 'whitened') };
 const raw: Mode = { enter: (line) => setMode(line, 'raw'), leave: (line) => whitened.enter(line) };
 
-/** The low 8 bits of these junctions' samples, in turn. An XOR of the two would hide a dead one. */
+/** Takes the low 8 bits of these junctions' samples in turn, since an XOR would hide a dead one. */
 function junctions(...chosen: number[]): StreamSpec {
   const createDecoder = (): Decode => {
     /** Bytes that are not yet a whole frame, or too few to be known for frames. */
     let carry: Uint8Array = new Uint8Array(0);
     let isInStep = false;
     return (bytes) => {
-      const all = (carry = joinAndWipe([carry, bytes]));
+      const all = joinAndWipe([carry, bytes]);
+      carry = all;
       if (longestFraming(all) < all.length) {
         wipe(all);
-        [carry, isInStep] = [new Uint8Array(0), false];
+        carry = new Uint8Array(0);
+        isInStep = false;
         return undefined;
       }
-      if (all.length < TELLTALE && !isInStep) return new Uint8Array(0);
+      if (all.length < PROOF_OF_FRAMES && !isInStep) return new Uint8Array(0);
       isInStep = true;
       let at = (FRAME - placeInFrame(all[0] ?? 0)) % FRAME;
       const samples = new Uint8Array(
         chosen.length * Math.max(0, Math.floor((all.length - at) / FRAME)),
       );
       for (let count = 0; count < samples.length; at += FRAME) {
-        for (const junction of chosen)
-          samples[count++] = (all[at + 2 * junction]! << 6) | (all[at + 2 * junction + 1]! & 63);
+        for (const junction of chosen) {
+          samples[count] = (all[at + 2 * junction]! << 6) | (all[at + 2 * junction + 1]! & 63);
+          count++;
+        }
       }
       wipe(all.subarray(0, at));
       carry = all.subarray(at);
@@ -96,8 +101,11 @@ function junctions(...chosen: number[]): StreamSpec {
   return { ...CAUTIOUS, mode: raw, width: FRAME / chosen.length, createDecoder };
 }
 
-const refuseFrames: Decode = (bytes) =>
-  longestFraming(bytes) < TELLTALE ? bytes : void wipe(bytes);
+const refuseFrames: Decode = (bytes) => {
+  if (longestFraming(bytes) < PROOF_OF_FRAMES) return bytes;
+  wipe(bytes);
+  return undefined;
+};
 
 export const trueRngPro: StreamGenerator = {
   name: 'truerngpro',

@@ -1,8 +1,8 @@
 import { offerOfHwrng } from '../../devices/streams/kernel.js';
 import { STDIN } from '../../transport/open-stream.js';
-import { locate, portOf, type Location } from '../../discovery/locate.js';
+import { checkSelector, locate, portOf, type Location } from '../../discovery/locate.js';
 import { GetrndError, hasCode } from '../../support/errors.js';
-import { unaskedPorts } from '../../discovery/select.js';
+import { unaskedPorts } from '../../connect/select.js';
 import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import {
   checkCandidate,
@@ -24,7 +24,8 @@ export interface DoctorReport {
 const ok = (message: string): DoctorFinding => ({ severity: 'ok', message, fix: null });
 
 /** Explains why a device is missing or will not open. Opens no port and changes nothing. */
-export function doctor({ device }: { device?: string | number } = {}): Promise<DoctorReport> {
+export async function doctor({ device }: { device?: string | number } = {}): Promise<DoctorReport> {
+  checkSelector(String(device));
   return examine(device?.toString(), new Host());
 }
 

@@ -1,6 +1,9 @@
 import type { Mark } from './marks.js';
 import type { Scan } from './scan.js';
 
+/** The health tests need replies of at least this length. */
+export const SHORTEST_REPLY = 4096;
+
 export interface Finding {
   test: string;
   /** Counts and lengths only: never the value of a byte. */

@@ -1,4 +1,4 @@
-import { telltaleLength } from '../claim.js';
+import { uniqueLength } from '../claim.js';
 import type { Check } from './check.js';
 
 /**
@@ -7,7 +7,7 @@ import type { Check } from './check.js';
  * False alarms: under 2^31 pairs of places × 2^−80 = 2^−49 a reply.
  */
 export function repeatedStretch(minEntropy: number): Check {
-  const length = telltaleLength(minEntropy);
+  const length = uniqueLength(minEntropy);
   return (scan) => {
     const distance = scan.repeatDistance(length);
     if (distance === 0) return undefined;

@@ -1,4 +1,4 @@
-import { telltaleLength } from '../claim.js';
+import { uniqueLength } from '../claim.js';
 import { plainPairFinder } from './scan.js';
 
 export const SLOT_BITS = 17;
@@ -9,13 +9,13 @@ const MOST_MARKS = 16;
 /** The fingerprint of a stretch of bytes. */
 export type Mark = [slot: number, a: number, b: number];
 
-/** The bytes themselves choose the stretches, so a repeat has the same marks wherever it is cut. */
+/** Fingerprints stretches that the bytes themselves choose, so a repeat matches wherever it is cut. */
 export function marksOf(
   bytes: Uint8Array,
   minEntropy: number,
   scan = plainPairFinder(bytes),
 ): Mark[] {
-  const length = telltaleLength(minEntropy);
+  const length = uniqueLength(minEntropy);
   const marks = [fingerprint(bytes, 0, length)];
   const end = bytes.length - length - 1;
   for (let at = 0; marks.length < MOST_MARKS; at++) {
@@ -26,14 +26,16 @@ export function marksOf(
   return marks;
 }
 
-/** Three independent hashes: one for the slot, two to keep in it. */
+/** Returns three independent hashes: one picks a slot in a table, and two are stored there. */
 export function fingerprint(
   bytes: Uint8Array,
   start: number,
   length: number,
   slotBits = SLOT_BITS,
 ): Mark {
-  let [slot, a, b] = [1, 2, 3];
+  let slot = 1;
+  let a = 2;
+  let b = 3;
   for (let index = start; index < start + length; index++) {
     slot = mix(slot ^ bytes[index]!, 0x9e3779b1);
     a = mix(a ^ bytes[index]!, 0x85ebca6b);

@@ -14,7 +14,7 @@ import { resolveHealthSettings, type HealthSettings } from './settings.js';
 import { staleStretch } from './stale.js';
 import { stuckBit } from './stuck-bit.js';
 
-/** For the faults that the standard tests miss. The first to object names the fault. */
+/** Checks for the faults that the standard tests miss. The first to object names the fault. */
 const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory) => Check)[] = [
   replayedReply,
   stuckBit,
@@ -30,7 +30,7 @@ const PASS: Verdict = { outcome: 'pass' };
 
 /** Runs every test on one source's replies, and names what is wrong with one. */
 export class HealthMonitor {
-  /** Of the reply that it judged last. */
+  /** The fingerprints of the reply that was judged last. */
   lastMarks: Mark[] = [];
   readonly #standardTests: TieredTest[];
   readonly #predictors: PredictorTest;
@@ -39,7 +39,7 @@ export class HealthMonitor {
 
   constructor(
     readonly minEntropy: number,
-    /** If so, only the standard tests' failure tier is a failure. */
+    /** If true, only a standard test can fail the source, and other findings are alarms. */
     readonly unfiltered: boolean,
     settings: HealthSettings = {},
     memory = new ReplyMemory(),
@@ -64,14 +64,15 @@ export class HealthMonitor {
     return this.#predictors.margin;
   }
 
-  /** Zeroes its copies of the last replies. It must judge no more. */
+  /** Zeroes the copies of the last replies, and the predictors' tables. Judge no reply after this. */
   wipe(): void {
     this.#scanner.wipe();
   }
 
   judge(reply: Uint8Array): Verdict {
     const scan = this.#scanner(reply);
-    const marks = (this.lastMarks = marksOf(reply, this.minEntropy, scan));
+    const marks = marksOf(reply, this.minEntropy, scan);
+    this.lastMarks = marks;
     // Every test sees every reply, so that its state stays true whatever the others find.
     const { finding: guessed, counts } = this.#predictors.judge(scan);
     let standard: TieredFinding | undefined;

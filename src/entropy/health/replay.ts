@@ -1,11 +1,11 @@
 import type { Check } from './check.js';
 import { SLOT_BITS, type Mark } from './marks.js';
 
-/** Marks kept for good: about the first 800 kB of the first openings, then one reply's of each. */
-const START_MARKS = { early: 256, earlyOpenings: 64, later: 4, most: 1 << 16 };
+/** How many marks of a connection's start are never forgotten: about 800 kB's, later one reply's. */
+const START_MARKS = { early: 256, earlyConnections: 64, later: 4, most: 1 << 16 };
 
 /**
- * Remembers the marks of recent replies, and of the start of each opening for good, in bounded memory.
+ * Remembers the marks of recent replies, and of the start of each connection for good, in bounded memory.
  * New marks overwrite old ones, so a repeat from 250 MB back is missed about one time in twenty.
  *
  * False alarms: 16 marks × (2^−64 + 2^16 × 2^−81) < 2^−59 a reply, taking the fingerprints as random.
@@ -16,21 +16,24 @@ export class ReplyMemory {
   readonly #starts = new Map<string, number>();
   /** Which slots have a mark in `starts`, so that few need the slow look-up. */
   readonly #hasStart = new Uint8Array(1 << SLOT_BITS);
-  #openings = 0;
+  #connections = 0;
 
   /**
-   * For the replies of one opening of a device. What it returns notes a reply as `sender`'s, or
-   * gives the sender of an earlier copy. Senders count from 1.
+   * Returns a function for one connection's replies. It records a reply as `sender`'s, or returns the
+   * sender of an earlier copy. Senders count from 1.
    */
   open(sender: number): (marks: Mark[]) => number | undefined {
-    const { early, earlyOpenings, later, most } = START_MARKS;
+    const { early, earlyConnections, later, most } = START_MARKS;
     let startMarksLeft: number | undefined;
     return (marks) => {
       for (const mark of marks) {
         const earlier = this.#senderOf(mark);
         if (earlier !== undefined) return earlier;
       }
-      startMarksLeft ??= this.#openings++ < earlyOpenings ? early : later;
+      if (startMarksLeft === undefined) {
+        startMarksLeft = this.#connections < earlyConnections ? early : later;
+        this.#connections++;
+      }
       for (const mark of marks) {
         const slot = mark[0];
         this.#slots[3 * slot] = mark[1];
@@ -46,23 +49,25 @@ export class ReplyMemory {
   }
 
   #senderOf(mark: Mark): number | undefined {
-    const [slots, at] = [this.#slots, 3 * mark[0]];
+    const slots = this.#slots;
+    const at = 3 * mark[0];
     if (slots[at] === mark[1] && slots[at + 1] === mark[2] && slots[at + 2]) return slots[at + 2];
     return this.#hasStart[mark[0]] ? this.#starts.get(mark.join()) : undefined;
   }
 }
 
-let openings = 0;
+let connections = 0;
 
-/** A reply that repeats bytes of an earlier one. `memory` lasts from one opening to the next. */
+/** Finds a reply that repeats bytes of an earlier one. `memory` lasts from one connection to the next. */
 export function replayedReply(_: number, memory: ReplyMemory): Check {
-  const opening = ++openings;
-  const recall = memory.open(opening);
+  connections++;
+  const connection = connections;
+  const recall = memory.open(connection);
   return (_scan, _counts, marks) => {
     const earlier = recall(marks);
     if (earlier === undefined) return undefined;
     const detail =
-      earlier === opening
+      earlier === connection
         ? 'a reply repeats an earlier one'
         : 'it repeats bytes from before it was lost or closed';
     return { test: 'replay', detail };

@@ -1,4 +1,4 @@
-import { telltaleLength } from '../claim.js';
+import { uniqueLength } from '../claim.js';
 import type { Check } from './check.js';
 
 /**
@@ -8,7 +8,7 @@ import type { Check } from './check.js';
  * False alarms: under 2^20 pairs of places × 2^−80 = 2^−60 a reply.
  */
 export function staleStretch(minEntropy: number): Check {
-  const length = telltaleLength(minEntropy);
+  const length = uniqueLength(minEntropy);
   return (scan) =>
     scan.repeatsLast(length)
       ? { test: 'stale bytes', detail: 'a reply repeats part of the last' }

@@ -18,7 +18,7 @@ vi.mock('../../../src/discovery/locate.js', async (original) => {
   return { ...real, openLocation };
 });
 vi.mock('../../../src/discovery/find.js', () => ({ findCandidates: async () => [] }));
-vi.mock('../../../src/sources/server/client.js', () => ({
+vi.mock('../../../src/connect/server/client.js', () => ({
   Client: { open: async (url: string) => hoisted.givers.find(({ name }) => name === url) },
 }));
 vi.mock('../../../src/entropy/seed.js', async (original) => {
@@ -31,5 +31,5 @@ vi.mock('../../../src/entropy/seed.js', async (original) => {
 });
 
 // An import during a run would let the virtual clock race ahead.
-await import('../../../src/sources/server/server-source.js');
+await import('../../../src/connect/server/server-source.js');
 await import('../../../src/emulator/in-process.js');

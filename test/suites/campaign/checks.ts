@@ -51,7 +51,7 @@ export function expectInterleaved(deliveries: Delivery[], givers: Giver[]) {
         bytes.compare(reply.bytes, place, place + WORD, at, at + WORD) === 0;
       while (goesOn(start + at - from)) at += WORD;
       const marks = reply.used.subarray(start, start + at - from);
-      expect(marks.includes(1) && !reply.mayRepeat, 'bytes that have gone out before').toBe(false);
+      expect(marks.includes(1), 'bytes that have gone out before').toBe(false);
       marks.fill(1);
       expectFit(delivery, reply.giver, reply);
       straddlers = 0;

@@ -2,7 +2,8 @@ import { EventEmitter } from 'node:events';
 import { expect } from 'vitest';
 import { bench } from './bench.js';
 import { openDevices } from '../../../src/index.js';
-import { openPool } from '../../../src/pipeline/open-pool.js';
+import { openPool } from '../../../src/connect/open-pool.js';
+import { resolveSettings } from '../../../src/connect/settings.js';
 import { speakEgd } from '../../../src/service/egd.js';
 import { sendBytes } from '../../../src/service/http-bytes.js';
 import { BUFFER_BYTES, Supply } from '../../../src/service/supply.js';
@@ -96,7 +97,7 @@ export class Run {
 
   async #serve(options) {
     const { below } = this.schedule.random;
-    const pool = await openPool(options, { keepsLooking: true });
+    const pool = await openPool({ ...resolveSettings(options), keepsLooking: true });
     pool.actAsServer(below(2) ? BUFFER_BYTES : 8192);
     this.members = () => pool.statuses;
     const supply = new Supply(pool);

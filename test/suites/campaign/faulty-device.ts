@@ -2,7 +2,7 @@ import { createCipheriv, createHash } from 'node:crypto';
 import { SOURCE_FAULTS as EMULATED } from '../../../src/emulator/source-faults.js';
 import { GetrndError } from '../../../src/index.js';
 import { Inbox } from '../../../src/transport/inbox.js';
-import { closedError, lostError } from '../../../src/transport/transport.js';
+import { closedError, lostError } from '../../../src/support/link-errors.js';
 
 export const PASSING = [
   'lost',
@@ -51,7 +51,7 @@ export function randomStream(seed: string) {
 /** What a device or a server has done, for the checks. */
 export class Giver {
   /** Its sound replies, in order, each with the claim that it was sent under. */
-  readonly sound: { bytes: Buffer; claim: number; sentAtMs: number; mayRepeat?: boolean }[] = [];
+  readonly sound: { bytes: Buffer; claim: number; sentAtMs: number }[] = [];
   /** The faults that have struck. `ask` counts the data requests of the link. */
   readonly strikes: { fault: string; atMs: number; link: Link; ask: number }[] = [];
 

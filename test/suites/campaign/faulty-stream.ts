@@ -18,8 +18,6 @@ export const STREAM_FAULTS = [
 ];
 
 const BLOCK = 16_000;
-/** A fault that begins late in a reply is diluted by the sound bytes before it. docs/entropy.md has the figure. */
-const UNSEEN_BYTES = 8192;
 /** More than a run can use. */
 const BLOCKS = 120;
 
@@ -45,23 +43,8 @@ export class FaultyStream extends Giver {
     if (isLinkFault && this.#openings > 0)
       throw new GetrndError('no-device', `${this.name} is absent`);
     const seed = `${this.seed} ${this.#openings++}`;
-    const [noise, dice] = ['noise', 'junk'].map((purpose) => keystream(seed, purpose));
-    const bytes = noise(BLOCK * (fault?.block ?? BLOCKS));
-    const start = fault ? bytes.length - BLOCK : bytes.length;
-    this.sound.push({ bytes: bytes.subarray(0, start), claim: 4, sentAtMs: 0 });
-    if (fault && !isLinkFault) {
-      const [first, previous] = [
-        bytes.subarray(start),
-        start ? bytes.subarray(0, start) : undefined,
-      ];
-      SOURCE_FAULTS[fault.name](first, { previous, position: start, dice, alarmRun: 0 });
-      this.sound.push({
-        bytes: first.subarray(0, UNSEEN_BYTES),
-        claim: 4,
-        sentAtMs: 0,
-        mayRepeat: true,
-      });
-    }
+    const blocks = fault ? fault.block - 1 : BLOCKS;
+    this.sound.push({ bytes: keystream(seed, 'noise')(BLOCK * blocks), claim: 4, sentAtMs: 0 });
     const settings = `pace,seed=${seed}${fault ? `,fault=${fault.name}@${fault.block}` : ''}`;
     return { ...openEmulator(`${this.name},${settings}`, () => undefined), name: this.name };
   }

@@ -2,9 +2,9 @@ import { fstatSync, statSync } from 'node:fs';
 import { isPipedIn } from '../../../analysis/input/open-stream.js';
 import { GetrndError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
-import type { SourceName } from '../../../entropy/sources.js';
-import type { DeviceSettings } from '../../../pipeline/settings.js';
-import { requireLocal, titleOf, type ReplySource } from '../../../sources/source.js';
+import { titleOf } from '../../../entropy/device-info.js';
+import type { Connection, DeviceSettings } from '../../../core/index.js';
+import { readSamples, requireLocal, type ReplySource } from '../../../connect/reply-source.js';
 import { unlessSystemError } from '../../../support/system-files.js';
 import { lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
@@ -23,7 +23,7 @@ export interface Need extends Pick<InputOptions, 'wants'> {
 /** The default sample of a device. A stream may be very slow, so it ends early once it has taken this long. */
 const USUAL = { bytes: 1_000_000, ms: 30_000, leastBytes: 4096 };
 
-/** `samples` from a device are its replies as they come: unfiltered and unconditioned. */
+/** Opens the subject for `job`. A device's `samples` are its replies, unfiltered and unconditioned. */
 export async function withSubject<T>(
   file: string | undefined,
   flags: SubjectFlags,
@@ -74,14 +74,14 @@ export async function withSubject<T>(
       throw new GetrndError('usage', `--${flag} is for a file or stdin, not a device`);
   const options = { ...deviceOptions(flags, context), source, condition, minEntropy };
   const opened = wants === 'samples' ? await needingNoClaim(options) : options;
-  return withDevice(opened, async (device, replies) => {
+  return withDevice(opened, async (device, replies, connection) => {
     if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
     const { port, emulated } = device.info;
     const size = bytes ?? fromDevice?.(replies) ?? USUAL.bytes;
     const isTimed = bytes === undefined && !fromDevice && replies.receivedBytes !== undefined;
     const chunks =
       wants === 'samples'
-        ? limited(repliesOf(replies, device.settings.source, context.signal), size)
+        ? limited(repliesOf(connection, context.signal), size)
         : device.stream({ bytes: size, signal: context.signal });
     return job({
       name: `${titleOf(device.info)} on ${port}`,
@@ -92,7 +92,7 @@ export async function withSubject<T>(
   });
 }
 
-/** Undefined stands for a device. */
+/** Returns the path of the input, `-` for stdin, or undefined for a device. */
 function pathOf(file: string | undefined, { device }: SubjectFlags): string | undefined {
   if (file !== undefined && device !== undefined)
     throw new GetrndError('usage', 'give either a file or -d, not both');
@@ -103,23 +103,23 @@ function pathOf(file: string | undefined, { device }: SubjectFlags): string | un
 
 function refuseToOverwrite(path: string, report: string | undefined): void {
   if (report === undefined) return;
-  const [input, output] = [
-    unlessSystemError(() => (path === '-' ? fstatSync(0) : statSync(path))),
-    unlessSystemError(() => statSync(report)),
-  ];
+  const input = unlessSystemError(() => (path === '-' ? fstatSync(0) : statSync(path)));
+  const output = unlessSystemError(() => statSync(report));
   if (input?.isFile() && input.dev === output?.dev && input.ino === output.ino) {
     throw new GetrndError('usage', `the report would replace its own input, ${report}`);
   }
 }
 
 async function* repliesOf(
-  source: ReplySource,
-  name: SourceName,
+  { source, settings, record }: Connection,
   signal: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
   for (;;) {
     signal.throwIfAborted();
-    for (const { bytes } of await source.read(name)) yield bytes;
+    for (const { bytes } of await readSamples(source, settings.source)) {
+      record.countReply(); // Bad statuses fail a device only if they are close together.
+      yield bytes;
+    }
   }
 }
 
@@ -128,7 +128,8 @@ async function* timed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Ar
   let count = 0;
   for await (const chunk of chunks) {
     yield chunk;
-    if ((count += chunk.length) >= USUAL.leastBytes && performance.now() > endMs) return;
+    count += chunk.length;
+    if (count >= USUAL.leastBytes && performance.now() > endMs) return;
   }
 }
 
@@ -138,7 +139,8 @@ async function* limited(
 ): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
     yield chunk.subarray(0, count);
-    if ((count -= chunk.length) <= 0) return;
+    count -= chunk.length;
+    if (count <= 0) return;
   }
 }
 

@@ -22,7 +22,7 @@ const FADE_REPLIES = 512;
 const LUCKY_SIGMAS = 5;
 
 /** Returns how many bytes expose a source that can be guessed twice as often as its claim allows. */
-export function tellingBytes(minEntropy: number): number {
+export function bytesToDetect(minEntropy: number): number {
   return DETECTION_HITS * 2 ** minEntropy;
 }
 
@@ -45,7 +45,7 @@ export class PredictorTest {
     private readonly minEntropy: number,
     odds: Cutoffs,
   ) {
-    const spans = [0, tellingBytes(minEntropy) / 2, MIDDLE_SPAN, LONG_SPAN];
+    const spans = [0, bytesToDetect(minEntropy) / 2, MIDDLE_SPAN, LONG_SPAN];
     this.#windows = spans.map((span) => new Window(span, this.#totals));
     this.#chance = 2 ** -minEntropy;
     const tests = spans.length * PREDICTOR_COUNT;

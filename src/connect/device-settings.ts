@@ -1,0 +1,49 @@
+import type { DeviceSettings, Source } from '../core/index.js';
+import { conditioningWarnings } from '../entropy/conditioners/names.js';
+import { GetrndError } from '../support/errors.js';
+import type { Settings } from './settings.js';
+
+/** Fills in this device's defaults, or throws if it cannot do what was asked. */
+export function deviceSettingsFor(device: Source, settings: Settings): DeviceSettings {
+  const { source, condition, minEntropy, healthTests, asSwrng } = settings;
+  const { model, version, sources } = device.info;
+  const claim = device.claimOf(source);
+  if (claim === undefined) {
+    const message = `the ${`${model} ${version}`.trim()} has no source "${source}"`;
+    throw new GetrndError('unsupported', message, `It has ${sources.join(', ')}.`);
+  }
+  const isUnhashed = condition === 'none' || condition === 'xorshift64';
+  if (asSwrng && isUnhashed && device.claimOf('combined')?.visiblyBiased) {
+    const lack =
+      condition === 'none' ? 'post-processing cannot be disabled' : 'xorshift64 cannot be used';
+    const message = `${lack} on the ${model} ${version}: that needs version 1.2`;
+    throw new GetrndError('unsupported', message);
+  }
+  const automatic = claim.conditioner ?? (claim.hashByDefault ? 'sha256' : 'none');
+  return {
+    source,
+    conditioner: condition === 'auto' ? automatic : condition,
+    minEntropy: minEntropy ?? claim.minEntropy,
+    healthTests: healthTests !== false,
+  };
+}
+
+/** Says whether a source that needs hashing goes out with no conditioner. */
+export function isLeftBiased(device: Source, settings: DeviceSettings): boolean {
+  const { hashByDefault, isBiased = hashByDefault } = device.claimOf(settings.source)!;
+  return settings.conditioner === 'none' && !!isBiased;
+}
+
+/** Returns what a user should know before making keys with these settings. */
+export function warningsAbout(device: Source, settings: DeviceSettings): string[] {
+  const { minEntropy, statedEntropy = minEntropy } = device.claimOf(settings.source)!;
+  const untested = 'the health tests are off: a broken device will not be noticed';
+  const overclaimed = `a min-entropy of ${settings.minEntropy} is above the claim of ${statedEntropy} for ${device.info.port}: unless you have measured that, keys may be weaker than their length`;
+  // A server's source warns of its own bias, which can change from one answer to the next.
+  const isBiased = !device.isRemote && isLeftBiased(device, settings);
+  return [
+    ...(settings.healthTests ? [] : [untested]),
+    ...(settings.minEntropy > statedEntropy ? [overclaimed] : []),
+    ...conditioningWarnings([settings.conditioner], isBiased),
+  ];
+}

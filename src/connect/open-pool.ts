@@ -1,0 +1,60 @@
+import { setMaxListeners } from 'node:events';
+import { LOOK_AGAIN_MS, Pool, Slot } from '../core/index.js';
+import { warmUp } from '../entropy/warm-up.js';
+import { abortable, pause } from '../support/abortable.js';
+import { hasCode } from '../support/errors.js';
+import { chooseDevices } from './choose-devices.js';
+import { connectorFor } from './connector.js';
+import { followPlugs } from './follow-plugs.js';
+import type { Settings } from './settings.js';
+
+/** One for the process, so that no step of it is done twice. */
+const WARM_UP = warmUp();
+
+/**
+ * Opens one device or several, and resolves when enough of them are open. On failure it closes the
+ * pool. A caller that needs the pool before then brings it.
+ */
+export async function openPool(given: Settings, pool = new Pool(given)): Promise<Pool> {
+  const settings = { ...given, idleWork: idleWork(given) };
+  const { all, keepsLooking, combine, upTo, signal } = settings;
+  setMaxListeners(0, pool.stopped); // Each device and each waiting command listens.
+  try {
+    await abortable(addSlots(pool, settings), signal);
+    await abortable(pool.whenOpen(), signal);
+  } catch (error) {
+    await pool.close();
+    throw error;
+  }
+  // An xor is of a fixed set of devices.
+  if (all && keepsLooking && combine !== 'xor' && upTo === undefined)
+    void followPlugs(pool, settings);
+  return pool;
+}
+
+function* idleWork({ meanwhile }: Settings): Generator<void> {
+  yield meanwhile?.();
+  yield* WARM_UP;
+}
+
+/** Under `all` and `wait`, it looks again and again until there is a generator. */
+async function addSlots(pool: Pool, settings: Settings): Promise<void> {
+  const look = async (): Promise<void> => {
+    const slots = (await chooseDevices(settings)).map((selector) => new Slot(selector));
+    for (const slot of slots) pool.add(slot, connectorFor(pool, slot, settings));
+  };
+  let lastNews = '';
+  for (;;) {
+    pool.stopped.throwIfAborted();
+    try {
+      return await pool.whileExpectingDevice(look);
+    } catch (error) {
+      if (!settings.wait || !hasCode(error, 'no-device')) throw error;
+      const advice = error.message.includes('-d') ? ' in place of --all' : '';
+      const news = `${error.message}${advice}; waiting for one`;
+      if (news !== lastNews) pool.notify({ kind: 'warning', message: news });
+      lastNews = news;
+    }
+    await pause(LOOK_AGAIN_MS, pool.stopped);
+  }
+}

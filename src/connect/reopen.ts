@@ -1,0 +1,85 @@
+import type { Candidate } from '../discovery/candidate.js';
+import { findCandidates } from '../discovery/find.js';
+import { candidateAt, locate, type Location } from '../discovery/locate.js';
+import { titleOf, type DeviceInfo, type Emulation } from '../entropy/device-info.js';
+import { GetrndError } from '../support/errors.js';
+import type { Link } from './connect-candidate.js';
+import { DeviceSource } from './device-source.js';
+import type { ReplySource } from './reply-source.js';
+import { connectAt } from './select.js';
+import type { Settings } from './settings.js';
+import { StreamSource } from './stream-source.js';
+
+interface Known {
+  info: DeviceInfo;
+  location: Location;
+  candidate: Candidate | undefined;
+}
+
+/** Returns a function that opens one device: at first by the user's name for it, later by its serial number. */
+export function reopener(
+  selector: string | undefined,
+  settings: Settings,
+): () => Promise<ReplySource> {
+  let known: Known | undefined;
+  return async () => {
+    if (known !== undefined) return openAgain(known, settings);
+    const location = await locate(selector);
+    const source = await openSource(location, settings);
+    const isLocal = location.kind !== 'emulator' && location.kind !== 'server';
+    const candidates = isLocal ? await findCandidates().catch(() => []) : [];
+    known = { info: source.info, location, candidate: candidateAt(source.info.port, candidates) };
+    return source;
+  };
+}
+
+async function openSource(location: Location, settings: Settings): Promise<ReplySource> {
+  if (location.kind === 'server')
+    return (await import('./server/server-source.js')).openServer(location.url, settings);
+  const link = await connectAt(location, settings);
+  const emulation = await emulationOf(link);
+  if ('generator' in link) return new StreamSource(link, emulation, settings);
+  return new DeviceSource(link, emulation);
+}
+
+async function emulationOf({ emulated, transport: { kind, name } }: Link): Promise<Emulation> {
+  if (!emulated) return 'false';
+  const isOnUsb = kind !== 'emulator' && candidateAt(name, await findCandidates().catch(() => []));
+  return isOnUsb ? 'usb' : 'true';
+}
+
+async function openAgain(known: Known, settings: Settings): Promise<ReplySource> {
+  const { model, serial } = known.info;
+  let problem = new GetrndError('no-device', `the ${titleOf(known.info)} is not plugged in`);
+  for (const location of await placesToLook(known)) {
+    try {
+      const source = await openSource(location, settings);
+      if (source.info.serial === serial && source.info.model === model) return source;
+      await source.close();
+      const message = `${source.info.port} is now another device, not ${serial || `a ${model}`}`;
+      problem = new GetrndError('no-device', message);
+    } catch (error) {
+      if (!(error instanceof GetrndError)) throw error;
+      problem = error;
+    }
+  }
+  throw problem;
+}
+
+async function placesToLook({ info, location, candidate: was }: Known): Promise<Location[]> {
+  if (location.kind === 'emulator' || location.kind === 'server') return [location];
+  const candidates = await findCandidates();
+  const isAlike = (found: Candidate): boolean =>
+    (['vendorId', 'productId', 'product', 'usbSerial'] as const).every(
+      (key) => found[key] === was?.[key],
+    );
+  if (was === undefined || location.kind === 'stream') {
+    // A port's name can pass to a stranger's adapter, which the user never chose.
+    const now = candidateAt(info.port, candidates);
+    return now?.identified === false && !isAlike(now) ? [] : [location];
+  }
+  // With no serial string to know it by, an unidentified adapter is not taken for the old one.
+  return candidates
+    .filter((found) => isAlike(found) && (found.identified || found.usbSerial !== undefined))
+    .map((candidate) => ({ kind: info.transport === 'ftdi-usb' ? 'usb' : 'candidate', candidate }));
+}

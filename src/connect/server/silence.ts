@@ -1,0 +1,44 @@
+import type { ClientRequest } from 'node:http';
+import { GetrndError } from '../../support/errors.js';
+
+/** Longer than a server takes to give up on a silent device and say so. */
+const SILENCE_MS = 14_000;
+const TICK_MS = 500;
+/** The shortest time after which a server may drop an idle client. */
+const SUSPENDED_MS = 1000;
+
+export interface SilenceWatch {
+  follow(request: ClientRequest): void;
+  /** Says whether this process was stopped or blocked meanwhile. */
+  wasSuspended(): boolean;
+  /** Returns the longest time for which it was. */
+  suspendedMs(): number;
+  stop(): void;
+}
+
+/** Ends a request that hears nothing. It counts ticks, so time that we spend suspended is not held against the server. */
+export function watchSilence(serverName: string): SilenceWatch {
+  let request: ClientRequest | undefined;
+  let heard = 0;
+  let silentMs = 0;
+  let longestGapMs = 0;
+  let lastTickMs = Date.now();
+  const gapMs = (): number => Math.max(longestGapMs, Date.now() - lastTickMs - TICK_MS);
+  const timer = setInterval(() => {
+    longestGapMs = gapMs();
+    lastTickMs = Date.now();
+    const bytesRead = request?.socket?.bytesRead ?? 0;
+    silentMs = bytesRead === heard ? silentMs + TICK_MS : 0;
+    heard = bytesRead;
+    if (silentMs >= SILENCE_MS)
+      request?.destroy(new GetrndError('link-silent', `${serverName}: the server is silent`));
+  }, TICK_MS);
+  return {
+    follow(next) {
+      request = next;
+    },
+    wasSuspended: () => gapMs() >= SUSPENDED_MS - TICK_MS,
+    suspendedMs: gapMs,
+    stop: () => clearInterval(timer),
+  };
+}

@@ -1,0 +1,92 @@
+import type { PoolSettings } from '../core/index.js';
+import type { LinkHooks } from '../devices/link.js';
+import { checkSelector, streamNamed } from '../discovery/locate.js';
+import { checkClaim } from '../entropy/claim.js';
+import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
+import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
+import { SOURCE_NAMES } from '../entropy/sources.js';
+import { checkChoice, checkInteger } from '../support/checks.js';
+import { GetrndError } from '../support/errors.js';
+import { notifyProcess } from '../support/notice.js';
+import type { Options } from './options.js';
+import type { ServerCredentials } from './server/credentials.js';
+
+/** A user's options, checked and with their defaults. Everything that opens a device takes this. */
+export interface Settings
+  extends
+    PoolSettings,
+    LinkHooks,
+    Required<Pick<Options, 'all' | 'probe' | 'onlyDevice' | 'source' | 'condition'>>,
+    // The defaults of these depend on the device.
+    Pick<Options, 'anyMaker' | 'baud' | 'minEntropy' | 'profile'> {
+  devices: string[];
+  credentials: ServerCredentials;
+  healthTests: HealthSettings | false;
+
+  // Only commands set the rest.
+  /** With `all`, the most devices to take. */
+  upTo?: number | undefined;
+  /** Whether the rules of the vendor's swrng apply. */
+  asSwrng?: boolean;
+  /** Who takes the bytes, if that is something that cannot be told of an emulator. */
+  hardwareOnlyFor?: string | undefined;
+  /** Work to get done while the first device's line is drained. */
+  meanwhile?: () => void;
+}
+
+/** A TL below its least rate would miss its deadlines. */
+const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
+
+/** Refuses all that can be refused before a device is touched. */
+export function resolveSettings(options: Omit<Options, 'device'>): Settings {
+  const { source = 'combined', condition = 'auto', healthTests, minEntropy, baud } = options;
+  const { anyMaker, profile, signal, tokenFile, ca, tlsCert, tlsKey } = options;
+  const combine = options.combine ?? 'interleave';
+  const notify = options.onNotice ?? notifyProcess;
+  const named = options.devices ?? [];
+  requireType('devices', 'an array', Array.isArray(named));
+  requireType('healthTests', 'true, false or an object', healthTests !== null);
+  requireType('onNotice', 'a function', typeof notify === 'function');
+  requireType('signal', 'an AbortSignal', !signal || typeof signal.throwIfAborted === 'function');
+  checkChoice('source', source, SOURCE_NAMES);
+  checkChoice('conditioner', condition, ['auto', ...CONDITIONER_NAMES]);
+  if (minEntropy !== undefined) checkClaim(minEntropy);
+  const health = resolveHealthSettings(typeof healthTests === 'object' ? healthTests : {});
+  const devices = named.map(String);
+  devices.forEach(checkSelector);
+  const leastBaud = devices.some((name) => streamNamed(name)) ? BAUD.least : BAUD.leastForTl;
+  if (baud !== undefined) checkInteger('the baud rate', baud, leastBaud, BAUD.most);
+  if (!['interleave', 'xor'].includes(combine))
+    throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
+  signal?.throwIfAborted();
+  return {
+    devices,
+    all: !!options.all,
+    combine,
+    probe: !!options.probe,
+    anyMaker,
+    baud,
+    // Setting a profile changes a device, so it is no job for whichever is free.
+    onlyDevice: options.onlyDevice ?? profile !== undefined,
+    wait: !!options.wait,
+    keepsLooking: !!options.wait,
+    source,
+    condition,
+    minEntropy,
+    healthTests: healthTests === false ? false : health,
+    profile,
+    credentials: { tokenFile, ca, tlsCert, tlsKey },
+    signal: signal ?? undefined,
+    notify,
+  };
+}
+
+/** Resolves the options of a function that takes `device`, and not `devices` or `all`. */
+export function resolveSettingsOfOne({ device, ...options }: Options): Settings {
+  const devices = device === undefined || device === null ? [] : [device];
+  return resolveSettings({ ...options, devices, all: false });
+}
+
+function requireType(option: string, expected: string, isRight: boolean): void {
+  if (!isRight) throw new GetrndError('usage', `the option ${option} must be ${expected}`);
+}

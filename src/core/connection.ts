@@ -1,0 +1,146 @@
+import { Conditioner } from '../entropy/conditioners/conditioner.js';
+import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { isRandomnessFailure, statusFailure } from '../entropy/health/failures.js';
+import type { Margin } from '../entropy/health/margin.js';
+import { marksOf } from '../entropy/health/marks.js';
+import { HealthMonitor } from '../entropy/health/monitor.js';
+import type { HealthSettings } from '../entropy/health/settings.js';
+import { isUnfiltered, type SourceName } from '../entropy/sources.js';
+import type { Notify } from '../support/notice.js';
+import { sizeOf, wipe } from '../support/wipe.js';
+import type { DuplicateCheck } from './duplicates.js';
+import { Gate } from './gate.js';
+import { THIRD_ALARM, type HealthRecord } from './health-record.js';
+import type { Reply, Report, Source } from './source.js';
+
+/** How one device's bytes are made, with every default filled in. */
+export interface DeviceSettings {
+  source: SourceName;
+  conditioner: ConditionerName;
+  minEntropy: number;
+  healthTests: boolean;
+}
+
+/** One connection to a device, from its start-up test until it is lost, fails or is closed. */
+export class Connection {
+  /** Why it gives no more bytes. Undefined while it lasts. */
+  endedBy: Error | undefined;
+  #announceEnd!: (error: Error) => void;
+  readonly ended = new Promise<Error>((resolve) => {
+    this.#announceEnd = resolve;
+  });
+  /** Set by a pool in which this connection's bytes could repeat those of another. */
+  checkUnique: DuplicateCheck | undefined;
+  #releasedBytes = 0;
+  readonly #monitor: HealthMonitor | undefined;
+  readonly #gate: Gate;
+  readonly #conditioners = new Map<ConditionerName, Conditioner>();
+
+  /** Throws if the device has failed earlier in this process. */
+  constructor(
+    readonly source: Source,
+    readonly settings: DeviceSettings,
+    readonly record: HealthRecord,
+    notify: Notify,
+    readonly health: HealthSettings = {},
+  ) {
+    const { minEntropy, conditioner, healthTests } = settings;
+    const { info, earlyBadStatuses = 0 } = source;
+    for (let count = 0; count < earlyBadStatuses; count++) {
+      if (record.addAlarm())
+        record.fail(statusFailure(`${info.port}: the device reports a fault, ${THIRD_ALARM}`));
+    }
+    if (record.failure) throw record.failure;
+
+    this.conditioner(); // Runs its known-answer test.
+    // Keys are made with full-entropy, so it is never given unfiltered noise.
+    const unfiltered = isUnfiltered(settings.source) && conditioner !== 'full-entropy';
+    const monitor = healthTests
+      ? new HealthMonitor(minEntropy, unfiltered, health, record.replies)
+      : undefined;
+    this.#monitor = monitor;
+    this.#gate = new Gate({
+      name: info.port,
+      record,
+      notify,
+      monitor,
+      selfTest: () => this.#conditioners.forEach((each) => each.selfTest()),
+      checkUnique: (bytes) => this.checkUnique?.(monitor?.lastMarks ?? marksOf(bytes, minEntropy)),
+    });
+    this.#gate.alarmCount = earlyBadStatuses;
+    source.onBadStatus = (status) => this.#takeBadStatus(status);
+    void source.ended.then((error) => this.end(error));
+  }
+
+  get alarmCount(): number {
+    return this.#gate.alarmCount;
+  }
+
+  get margin(): Margin | null {
+    return this.#monitor?.margin ?? null;
+  }
+
+  /** How many bytes the gate has released, counted after the default conditioner. */
+  get byteCount(): number {
+    return this.conditioner().outputFor(this.#releasedBytes);
+  }
+
+  /**
+   * Reads until the gate releases replies, and returns them. If the source fails or is lost, it
+   * ends the connection and returns none, not even those that were released just before.
+   */
+  async read(wantsMore?: () => boolean): Promise<Reply[]> {
+    let reports: Report[] = [];
+    const released: Reply[] = [];
+    try {
+      while (released.length === 0) {
+        reports = await this.source.read(this.settings.source, wantsMore);
+        this.#throwIfEnded();
+        for (const report of reports) {
+          released.push(...this.#gate.take(report));
+          this.#throwIfEnded(); // A user's listener may have closed the pool.
+        }
+      }
+    } catch (error) {
+      for (const report of [...released, ...reports]) if ('bytes' in report) wipe(report.bytes);
+      this.end(error as Error);
+      return [];
+    }
+    this.#releasedBytes += sizeOf(released);
+    return released;
+  }
+
+  /** Returns this connection's instance of a conditioner, because each counts its own blocks. */
+  conditioner(name = this.settings.conditioner): Conditioner {
+    let conditioner = this.#conditioners.get(name);
+    if (conditioner === undefined) {
+      conditioner = new Conditioner(name, this.settings.minEntropy);
+      conditioner.selfTest();
+      this.#conditioners.set(name, conditioner);
+    }
+    return conditioner;
+  }
+
+  /** Records a failure, and wipes the held replies and the tests' copies. It may be called again. */
+  end(cause: Error): void {
+    if (isRandomnessFailure(cause)) this.record.fail(cause);
+    this.endedBy ??= cause;
+    this.#gate.dropHeld();
+    this.#monitor?.wipe();
+    this.#announceEnd(this.endedBy);
+  }
+
+  #throwIfEnded(): void {
+    const cause = this.record.failure ?? this.endedBy;
+    if (cause) throw cause;
+  }
+
+  #takeBadStatus(status: number): void {
+    try {
+      this.#gate.takeBadStatus(status);
+    } catch (failure) {
+      this.end(failure as Error);
+      throw failure; // Stops the driver from asking again.
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import { isRandomnessFailure } from '../entropy/health/failures.js';
+import { hasCode } from '../support/errors.js';
+import { FinalLoss } from '../support/link-errors.js';
+import type { Notify } from '../support/notice.js';
+
+// What follows from the states of a pool's slots. These functions change nothing.
+
+export type Combine = 'interleave' | 'xor';
+
+export interface PoolSettings {
+  combine: Combine;
+  /** Whether to wait for an absent device, in place of giving up. */
+  wait: boolean;
+  /** Whether a lone device can come back after a loss, as under `wait` and in a server. */
+  keepsLooking: boolean;
+  notify: Notify;
+}
+
+export interface SlotState {
+  /** An `absent` device is looked for every second. A `failed` one never comes back. */
+  state: 'starting' | 'ready' | 'absent' | 'failed';
+  /** Why the device was last lost. It is cleared when the device gives checked bytes again. */
+  lastLoss?: Error | undefined;
+}
+
+/** Whether readers get bytes, should wait for a device that is being opened or tested, or neither. */
+export type Availability = 'sound' | 'starting' | 'down';
+
+/** Says whether enough slots pass `test`: any one, or under xor all of them. */
+export function areEnough<T>(slots: T[], combine: Combine, test: (slot: T) => boolean): boolean {
+  return slots.some(test) && (combine !== 'xor' || slots.every(test));
+}
+
+export function availabilityOf(slots: SlotState[], combine: Combine): Availability {
+  if (areEnough(slots, combine, ({ state }) => state === 'ready')) return 'sound';
+  const isOnItsWay = ({ state, lastLoss }: SlotState): boolean =>
+    state === 'ready' || (state === 'starting' && !hasBadLink(lastLoss));
+  return areEnough(slots, combine, isOnItsWay) ? 'starting' : 'down';
+}
+
+/** A silent or garbled link may open again and again and never deliver, so nobody waits for it. */
+export function hasBadLink(loss: unknown): boolean {
+  return hasCode(loss, 'link-silent', 'link-garbled');
+}
+
+export function stateAfter(loss: Error): 'absent' | 'failed' {
+  if (loss instanceof FinalLoss) return 'failed';
+  const isOutOfReach = hasCode(loss, 'no-device', 'link-lost') || isAccessDenied(loss);
+  return isOutOfReach || hasBadLink(loss) ? 'absent' : 'failed';
+}
+
+/** Returns the error that stops the pool, now that `lost` is absent or failed; undefined to go on. */
+export function stopReasonAfterLoss(
+  slots: SlotState[],
+  lost: SlotState,
+  isFirstTry: boolean,
+  { combine, wait, isServer }: Pick<PoolSettings, 'combine' | 'wait'> & { isServer: boolean },
+): Error | undefined {
+  const loss = lost.lastLoss!;
+  // After a plug-in, udev denies access for a moment. A denial at the first try is likely to last.
+  const isAwaited = (slot: SlotState): boolean =>
+    wait && !(slot === lost && isFirstTry && isAccessDenied(loss));
+  // A device that is back counts only once it delivers, or two bad links could take turns for ever.
+  const mayDeliver = (slot: SlotState): boolean =>
+    slot.state !== 'failed' && (isServer || slot.lastLoss === undefined || isAwaited(slot));
+  const canGoOn = areEnough(slots, combine, mayDeliver);
+
+  const isDevicesFault = isRandomnessFailure(loss) || loss instanceof FinalLoss;
+  if (lost.state === 'failed' && !isDevicesFault) {
+    // A device that cannot do what was asked is the user's mistake at the start. Later it is dropped.
+    const isDropped = hasCode(loss, 'usage', 'unsupported') && (isServer || !isFirstTry);
+    return isDropped && canGoOn ? undefined : loss;
+  }
+  // A server stays up with no sound device, so that its status can say why.
+  if (canGoOn || isServer) return undefined;
+  return slots.map(({ lastLoss }) => lastLoss).find(isRandomnessFailure) ?? loss;
+}
+
+function isAccessDenied(loss: Error): boolean {
+  return hasCode(loss, 'busy', 'no-permission', 'native-module');
+}

@@ -1,0 +1,166 @@
+import { onAbort } from '../support/abortable.js';
+import type { BlockBuffer, Filter } from './buffer.js';
+import type { Connection } from './connection.js';
+import { Delivery } from './delivery.js';
+
+/** The most that one reader gets before the next has its turn. */
+export const TURN_BYTES = 16_384;
+/** After so long a wait, turns are short and leave no reserve, so that no reader starves. */
+const LONG_WAIT = { ms: 2000, turnBytes: 512 };
+/** A server's reader leaves this share of its request in the buffer, for smaller readers. */
+const RESERVE = { share: 1 / 16, mostBytes: 3000 };
+
+export interface ReadOptions extends Filter {
+  signal?: AbortSignal;
+  /** For `take`: memory of `TURN_BYTES` to fill, in place of new memory. */
+  into?: Buffer;
+}
+
+interface Reader {
+  options: ReadOptions;
+  count: number;
+  /** What a `read` has gathered in its turns so far. A `take` has only one turn, and so has none. */
+  gathered: Delivery | undefined;
+  /** How many bytes it must leave in the buffer. */
+  reserve: number;
+  /** When it joined the line, or last got bytes. */
+  sinceMs: number;
+  resolve: (delivery: Delivery) => void;
+  reject: (error: Error) => void;
+  stopListening?: () => void;
+}
+
+/** Shares the buffer among any number of readers, in turns. Each byte goes to one of them. */
+export class Readers {
+  /** How many bytes are fetched before any reader asks. Only a server sets it. */
+  prefetchBytes = 0;
+  /** A set keeps the order of arrival, and lets any reader leave at once. */
+  readonly #line = new Set<Reader>();
+  /** The readers whose turn it is, and who need more than the buffer has. */
+  #blocked: Reader[] = [];
+
+  constructor(
+    private readonly buffer: BlockBuffer,
+    /** Once it has aborted, every read rejects with its reason. */
+    private readonly stopped: AbortSignal,
+    /** Must call `serve`, and then read from each connection that `wants` names. */
+    private readonly onDemand: () => void,
+  ) {
+    onAbort(stopped, () => {
+      for (const reader of this.#line) this.#reject(reader, stopped.reason as Error);
+    });
+  }
+
+  get count(): number {
+    return this.#line.size;
+  }
+
+  /** Returns exactly `count` bytes, or rejects and wipes what it had gathered. */
+  read(count: number, options: ReadOptions = {}): Promise<Delivery> {
+    return this.#join(count, new Delivery(Buffer.alloc(count)), options);
+  }
+
+  /** Returns 1 to `most` bytes, in one turn. */
+  take(most: number, options: ReadOptions = {}): Promise<Delivery> {
+    return this.#join(most, undefined, options);
+  }
+
+  /** Returns up to `most` of the bytes that no waiting reader could use, perhaps none. */
+  takeReady(most: number): Delivery {
+    this.buffer.dropRevoked();
+    const delivery = new Delivery(Buffer.alloc(Math.min(most, this.buffer.available())));
+    this.buffer.fill(delivery, delivery.bytes.length);
+    this.onDemand();
+    return delivery;
+  }
+
+  /** Says whether more replies should be read from a connection. */
+  wants(connection: Connection): boolean {
+    const { buffer, prefetchBytes } = this;
+    for (const { options, reserve } of this.#blocked) {
+      const isAccepted = options.accepts?.(connection) ?? true;
+      if (isAccepted && buffer.availableFrom(connection, options) <= reserve) return true;
+    }
+    return buffer.availableFrom(connection) < prefetchBytes && buffer.available() < prefetchBytes;
+  }
+
+  /** Wipes what may no longer go out, and gives the rest to the readers whose turn it is. */
+  serve(): void {
+    const { buffer } = this;
+    buffer.dropRevoked();
+    this.#blocked = [];
+    let smallestUnmetReserve = Infinity;
+    const longAgoMs = performance.now() - LONG_WAIT.ms;
+    for (const reader of this.#line) {
+      const hasWaitedLong = reader.sinceMs < longAgoMs;
+      if (hasWaitedLong) reader.reserve = 0;
+      const { options, gathered, reserve } = reader;
+      if (reserve >= smallestUnmetReserve) continue;
+      if (gathered && !gathered.mayRelease('gathering')) gathered.clear();
+      const spare = buffer.available(options) - reserve;
+      if (spare > 0 && this.#giveTurn(reader, spare, hasWaitedLong)) continue;
+      this.#blocked.push(reader);
+      // A reader whose filter refuses the buffered bytes does not hold up those behind it.
+      const refusesBytes = buffer.available({ conditioner: options.conditioner }) > reserve;
+      if (refusesBytes) buffer.dropSurplus(options, this.prefetchBytes);
+      else if (reserve === 0) return;
+      else smallestUnmetReserve = reserve;
+    }
+  }
+
+  #join(count: number, gathered: Delivery | undefined, options: ReadOptions): Promise<Delivery> {
+    const { signal } = options;
+    return new Promise((resolve, reject) => {
+      this.stopped.throwIfAborted();
+      signal?.throwIfAborted();
+      if (count === 0) return resolve(gathered!);
+      const reserve = this.#reserveFor(count);
+      const sinceMs = performance.now();
+      const reader: Reader = { options, count, gathered, reserve, sinceMs, resolve, reject };
+      if (signal) reader.stopListening = onAbort(signal, () => this.#abort(reader, signal));
+      this.#line.add(reader);
+      this.onDemand();
+    });
+  }
+
+  /** Returns whether the reader's turn is over. It keeps its place until it has had a full turn. */
+  #giveTurn(reader: Reader, spare: number, hasWaitedLong: boolean): boolean {
+    const { options, count, gathered } = reader;
+    const filled = gathered?.filled ?? 0;
+    const isShortTurn = hasWaitedLong && !gathered && this.#line.size > 1;
+    const turnLeft = isShortTurn ? LONG_WAIT.turnBytes : TURN_BYTES - (filled % TURN_BYTES);
+    const length = Math.min(spare, count - filled, turnLeft);
+    const delivery =
+      gathered ?? new Delivery(options.into?.subarray(0, length) ?? Buffer.alloc(length));
+    this.buffer.fill(delivery, length, options);
+    reader.sinceMs = performance.now();
+    reader.reserve = this.#reserveFor(count);
+
+    const isComplete = delivery.filled === delivery.bytes.length;
+    if (!isComplete && length < turnLeft) return false;
+    this.#line.delete(reader);
+    if (isComplete) {
+      reader.stopListening?.();
+      reader.resolve(delivery);
+    } else this.#line.add(reader);
+    return true;
+  }
+
+  #abort(reader: Reader, signal: AbortSignal): void {
+    this.#reject(reader, signal.reason as Error);
+    // Serving at once would give bytes to other readers of this signal, which are about to leave.
+    if (this.#blocked.includes(reader)) queueMicrotask(this.onDemand);
+  }
+
+  #reject(reader: Reader, error: Error): void {
+    this.#line.delete(reader);
+    reader.stopListening?.();
+    reader.gathered?.clear();
+    reader.reject(error);
+  }
+
+  #reserveFor(count: number): number {
+    // A multiple of 16, so that a FIFO's reader does not get its words in pieces.
+    return Math.min(RESERVE.share * count, RESERVE.mostBytes, this.prefetchBytes) & ~15;
+  }
+}

@@ -1,0 +1,102 @@
+import type { Margin } from '../entropy/health/margin.js';
+import { pause } from '../support/abortable.js';
+import type { DeviceInfo } from '../entropy/device-info.js';
+import type { Connection, DeviceSettings } from './connection.js';
+import { stateAfter, type SlotState } from './policy.js';
+
+export const LOOK_AGAIN_MS = 1000;
+
+export interface DeviceStats {
+  alarms: number;
+  retries: number;
+}
+
+export interface MemberStatus extends DeviceStats, Pick<SlotState, 'state'> {
+  /** As the user named it, or its port. */
+  name: string;
+  problem: string | null;
+  /** Null until it has been opened once. */
+  info: DeviceInfo | null;
+  settings: DeviceSettings | null;
+  /** Null until a reply has been tested. */
+  margin: Margin | null;
+  /** How many bytes it has given to the group. */
+  bytes: number;
+}
+
+/** One device's place in a pool. It lasts through unplugs, with a new connection after each. */
+export class Slot implements SlotState {
+  state: SlotState['state'] = 'starting';
+  lastLoss: Error | undefined;
+  /** The latest connection, which may have ended. */
+  connection: Connection | undefined;
+  /** The totals of the connections before it. */
+  #earlier = { alarms: 0, retries: 0, bytes: 0, margin: null as Margin | null };
+
+  /** `selector` is the user's name for the device. With none, it is the first free one. */
+  constructor(readonly selector: string | undefined) {}
+
+  get name(): string {
+    return this.selector ?? this.connection?.source.info.port ?? 'the device';
+  }
+
+  get isOpen(): boolean {
+    return this.connection !== undefined && this.connection.endedBy === undefined;
+  }
+
+  get status(): MemberStatus {
+    const {
+      source,
+      settings = null,
+      margin,
+      byteCount = 0,
+      alarmCount = 0,
+    } = this.connection ?? {};
+    const earlier = this.#earlier;
+    const worst = Math.min(margin?.worst ?? 8, earlier.margin?.worst ?? 8);
+    return {
+      name: this.name,
+      state: this.state,
+      problem: this.lastLoss?.message ?? null,
+      info: source?.info ?? null,
+      settings,
+      margin: margin ? { ...margin, worst } : earlier.margin,
+      bytes: earlier.bytes + byteCount,
+      alarms: earlier.alarms + alarmCount,
+      retries: earlier.retries + (source?.retries ?? 0),
+    };
+  }
+
+  /** Connects again after each loss, until the device has failed for good or `stopped` aborts. */
+  async run(
+    connect: () => Promise<Connection>,
+    onChange: (previousLoss?: Error) => void,
+    stopped: AbortSignal,
+  ): Promise<void> {
+    while (!stopped.aborted) {
+      const loss = await connect().then(
+        (connection) => {
+          this.#earlier = this.status;
+          this.connection = connection;
+          if (stopped.aborted) return stopped.reason as Error;
+          this.state = 'starting';
+          onChange();
+          return connection.ended;
+        },
+        (refusal: Error) => refusal,
+      );
+      if (stopped.aborted) return;
+      // A device can report its failure while it is being opened again, and that is recorded too.
+      this.connection?.end(loss);
+      const previousLoss = this.lastLoss;
+      this.lastLoss = loss;
+      this.state = stateAfter(loss);
+      onChange(previousLoss);
+      // A stopped pool leaves its devices open for commands such as `diagnose`, until it is closed.
+      if (stopped.aborted) return;
+      await this.connection?.source.close();
+      if (this.state === 'failed') return;
+      await pause(LOOK_AGAIN_MS, stopped);
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { GetrndError, hasCode } from '../../support/errors.js';
+import { LOWEST_CLAIM } from '../claim.js';
+import type { Finding } from './check.js';
+
+const NOTHING_WENT_OUT = 'No byte of that reply went out. ';
+export const PLUG_IN_AGAIN = 'Plug the device in again; if it fails again, do not use it.';
+
+/** A failed health test. */
+export class TestFailure extends GetrndError {
+  readonly #finding: Finding;
+
+  constructor(finding: Finding, message: string, hint: string) {
+    super('health-test', message, hint);
+    this.#finding = finding;
+  }
+
+  get finding(): Finding {
+    return this.#finding;
+  }
+
+  /** The predictors need time to find a weakness, so bytes that have passed may share it. */
+  get isGradual(): boolean {
+    return this.#finding.test === 'predictor';
+  }
+}
+
+/** Says whether an error condemns a device's randomness, and not merely its link. */
+export function isRandomnessFailure(error: unknown): error is GetrndError {
+  return hasCode(error, 'health-test', 'device-status');
+}
+
+export function testFailure(device: string, finding: Finding, hasGivenBytes: boolean): TestFailure {
+  const message = `${device} failed the ${finding.test} test: ${finding.detail}`;
+  const hasDoubt = hasGivenBytes && finding.test === 'predictor';
+  const doubt = hasDoubt ? 'The bytes just before it may be as weak. ' : '';
+  return new TestFailure(finding, message, NOTHING_WENT_OUT + doubt + adviceOn(finding));
+}
+
+export function healthFailure(message: string): GetrndError {
+  return new GetrndError('health-test', message, NOTHING_WENT_OUT + PLUG_IN_AGAIN);
+}
+
+export function statusFailure(message: string): GetrndError {
+  const hint = 'Unplug it and plug it in again. If the status returns, do not use the device.';
+  return new GetrndError('device-status', message, hint);
+}
+
+/** Our claims are assumptions, so a unit that misses one may still be of use at a lower claim. */
+function adviceOn({ refutesClaim, bitsLeft }: Finding): string {
+  if (!refutesClaim || (bitsLeft ?? 8) < LOWEST_CLAIM) {
+    const measure = ' "getrnd assess" measures it, but no lower --min-entropy excuses this fault.';
+    return PLUG_IN_AGAIN + (bitsLeft === undefined ? '' : measure);
+  }
+  return (
+    'The claim is an assumption, and a healthy unit may miss it. Measure this one with "getrnd assess". ' +
+    'The honest way to use a weaker source is --min-entropy with no more than that figure, and for a download --condition full-entropy.'
+  );
+}

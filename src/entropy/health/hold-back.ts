@@ -1,0 +1,10 @@
+/**
+ * For the claims 0 to 8: more bytes than the start of any emulated fault was measured to hide in.
+ * The figures do not rise evenly, since a fault hides longest at a claim that it only just breaks.
+ */
+const BYTES_BY_CLAIM = [8192, 8192, 16_000, 32_000, 8192, 16_000, 16_000, 16_000, 16_000];
+
+/** Returns how many later bytes must pass the health tests before a reply may go out. */
+export function bytesToHoldBack(minEntropy: number): number {
+  return Math.max(BYTES_BY_CLAIM[Math.floor(minEntropy)]!, BYTES_BY_CLAIM[Math.ceil(minEntropy)]!);
+}

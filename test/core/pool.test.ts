@@ -1,0 +1,120 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { bench } from '../suites/campaign/bench.js';
+import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
+import { GetrndError } from '../../src/index.js';
+import { openPool } from '../../src/connect/open-pool.js';
+import { resolveSettings } from '../../src/connect/settings.js';
+import { Pool } from '../../src/core/index.js';
+import { device, sleep } from '../helpers/scripted-group.js';
+import { inVirtualTime } from '../helpers/virtual-time.js';
+
+/** Runs `job` in virtual time on a server's pool. `availabilities` has each that the pool has had. */
+function withServerPool(sources, more, job) {
+  bench.givers = sources;
+  return inVirtualTime(async () => {
+    const told = [];
+    const onNotice = ({ kind, message }) => kind === 'warning' && told.push(message);
+    const options = { devices: sources.map(({ name }) => name), onNotice, ...more };
+    const settings = { ...resolveSettings(options), keepsLooking: true };
+    const pool = new Pool(settings);
+    const availabilities = [];
+    pool.watchers.add(
+      () => availabilities.at(-1) === pool.availability || availabilities.push(pool.availability),
+    );
+    await openPool(settings, pool);
+    pool.actAsServer(100_000);
+    await sleep(1000);
+    await job(pool, { availabilities, told }).finally(() => pool.close());
+  }, 600_000);
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test('a server keeps bytes ready, but for a reserve gives them all to a large reader', () =>
+  withServerPool([device(0), device(1)], {}, async (pool) => {
+    const ready = pool.bufferedBytes;
+    expect(ready).toSatisfy((bytes) => bytes >= 100_000 && bytes < 170_000);
+    pool.readers.read(1e6).catch(() => undefined);
+    expect(pool.bufferedBytes).toBe(2992);
+  }));
+
+// Six replies are just too few. Two reads follow, and a reply that begins with zero makes a read longer.
+test.each([
+  { zeroLed: [], replies: 6 + 2 },
+  { zeroLed: [9], replies: 6 + 3 },
+  { zeroLed: [9, 10], replies: 6 + 4 },
+  { zeroLed: [9, 11, 12], replies: 6 + 5 },
+])('a server stops at $replies replies if those at $zeroLed begin with zero', (row) => {
+  const firstByte = (number) => (row.zeroLed.includes(number) ? 0 : 1);
+  return withServerPool([device(0, {}, { firstByte })], {}, async (pool) => {
+    expect(pool.bufferedBytes).toBe(row.replies * 16_000);
+  });
+});
+
+test("a server keeps no more ready than a minute of its devices' bytes", () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    pool.actAsServer(1e9);
+    expect(pool.readers.prefetchBytes).toBe(60 * pool.connections[0].source.bytesPerSecond);
+  }));
+
+test('readers wait for a device that comes back, and not while it is away', () => {
+  const unit = device(0);
+  return withServerPool([unit], {}, async (pool, { availabilities, told }) => {
+    unit.absentUntilMs = 5000;
+    unit.unplug();
+    await sleep(7000);
+    expect(availabilities).toEqual(['starting', 'sound', 'down', 'starting', 'sound']);
+    expect(told.map((message) => message.split(/[;,] /).at(-1))).toEqual([
+      'waiting for a device',
+      'waiting for a device',
+      'after a start-up test',
+    ]);
+  });
+});
+
+test('a device is not ready while its replies are dropped', () =>
+  withServerPool([device(0, { 1: 'alarm', 3: 'silence' })], { minEntropy: 8 }, async (pool) => {
+    expect([pool.availability, pool.slots[0].state]).toEqual(['starting', 'starting']);
+  }));
+
+test.for([
+  ['xor', 0, 'down'],
+  ['interleave', 1, 'sound'],
+])('by %s, %i devices supply once one has failed', ([combine, count, availability]) =>
+  withServerPool([device(0, { 20: 'hum' }), device(1)], { combine }, async (pool, { told }) => {
+    pool.readers.read(1e6).catch(() => undefined);
+    await sleep(1000);
+    expect([pool.suppliers.length, pool.availability]).toEqual([count, availability]);
+    expect([pool.readers.takeReady(99).bytes.length, told]).toEqual([
+      99 * count,
+      [expect.stringContaining('dropped for good')],
+    ]);
+  }),
+);
+
+test('by xor, each byte is of every device', () => {
+  const units = [device(0), device(1)];
+  return withServerPool(units, { combine: 'xor' }, async ({ readers }) => {
+    const [a, b] = units.map(({ sound }) => sound[1].bytes);
+    expect((await readers.read(16_000)).bytes.equals(a.map((byte, at) => byte ^ b[at]))).toBe(true);
+  });
+});
+
+test('a pool that has failed keeps its first cause, and gives nothing', () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    const cause = new Error('first');
+    pool.stop(cause);
+    pool.stop(new Error('second'));
+    expect([pool.stopReason, await pool.ended, pool.availability]).toEqual([cause, cause, 'down']);
+    expect(pool.readers.takeReady(9).bytes).toHaveLength(0);
+  }));
+
+test('a conditioner that fails its known-answer test stops the pool', () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    const failure = new GetrndError('health-test', 'a wrong answer');
+    vi.spyOn(Conditioner.prototype, 'selfTest').mockImplementation(() => {
+      throw failure;
+    });
+    await expect(pool.readers.read(32, { conditioner: 'sha512' })).rejects.toBe(failure);
+    expect(pool.stopReason).toBe(failure);
+  }));
