@@ -256,6 +256,14 @@ describe('bytes count at their own claim', () => {
     });
   });
 
+  test("a seed's input is wiped", () =>
+    withGroup([device(0)], {}, async (group) => {
+      const inputs = [];
+      bench.onSamples = (copy, own) => inputs.push(copy, own);
+      await group.seed();
+      expect(inputs.map((bytes) => bytes.some(Boolean))).toEqual([true, false]);
+    }));
+
   test('untested bytes go out only when that is asked for', () =>
     withGroup([device(0, { 1: 'constant' })], { healthTests: false }, async (group) => {
       expect(await group.read(9)).toEqual(Buffer.alloc(9, 3));

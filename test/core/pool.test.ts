@@ -1,32 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { bench } from '../suites/campaign/bench.js';
+import { device, sleep, withServerPool } from '../helpers/scripted-group.js';
 import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
 import { GetrndError } from '../../src/index.js';
-import { openPool } from '../../src/connect/open-pool.js';
-import { resolveSettings } from '../../src/connect/settings.js';
-import { Pool } from '../../src/core/index.js';
-import { device, sleep } from '../helpers/scripted-group.js';
-import { inVirtualTime } from '../helpers/virtual-time.js';
-
-/** Runs `job` in virtual time on a server's pool. `availabilities` has each that the pool has had. */
-function withServerPool(sources, more, job) {
-  bench.givers = sources;
-  return inVirtualTime(async () => {
-    const told = [];
-    const onNotice = ({ kind, message }) => kind === 'warning' && told.push(message);
-    const options = { devices: sources.map(({ name }) => name), onNotice, ...more };
-    const settings = { ...resolveSettings(options), keepsLooking: true };
-    const pool = new Pool(settings);
-    const availabilities = [];
-    pool.watchers.add(
-      () => availabilities.at(-1) === pool.availability || availabilities.push(pool.availability),
-    );
-    await openPool(settings, pool);
-    pool.actAsServer(100_000);
-    await sleep(1000);
-    await job(pool, { availabilities, told }).finally(() => pool.close());
-  }, 600_000);
-}
 
 afterEach(() => vi.restoreAllMocks());
 

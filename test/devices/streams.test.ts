@@ -47,6 +47,17 @@ describe("a TrueRNGpro's frames", () => {
     expect(decodeAll('combined', chunks)).toHaveLength(0);
   });
 
+  test.each([0, 1, 2, 3])('are found again after damage, from place %i of a frame', (place) => {
+    const chunks = [frames.subarray(0, 402), noise(99), frames.subarray(2000 + place)];
+    const after = low.subarray(place === 0 ? 1000 : 1002);
+    expect(decodeAll('combined', chunks)).toEqual(Buffer.concat([low.subarray(0, 200), after]));
+  });
+
+  test('must prove themselves anew after damage', () => {
+    const chunks = [frames.subarray(0, 400), noise(99), frames.subarray(400, 420), noise(99)];
+    expect(decodeAll('combined', chunks)).toEqual(low.subarray(0, 200));
+  });
+
   test('are never taken for whitened bytes', () => {
     expect(
       decodeAll('whitened', [frames, Buffer.concat([noise(900), frames.subarray(0, 100)])]),

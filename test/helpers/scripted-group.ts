@@ -1,4 +1,7 @@
 import { bench } from '../suites/campaign/bench.js';
+import { openPool } from '../../src/connect/open-pool.js';
+import { resolveSettings } from '../../src/connect/settings.js';
+import { Pool } from '../../src/core/index.js';
 import { openDevices } from '../../src/index.js';
 import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
 import { FaultyServer } from '../suites/campaign/faulty-server.js';
@@ -23,5 +26,25 @@ export function withGroup(givers, options, job) {
     const devices = givers.map(({ name }) => name);
     const group = await openDevices({ devices, condition: 'none', onNotice, ...options });
     await job(group, () => notices.join('\n')).finally(group.close);
+  }, 600_000);
+}
+
+/** Runs `job` in virtual time on a server's pool. `availabilities` has each that the pool has had. */
+export function withServerPool(sources, more, job) {
+  bench.givers = sources;
+  return inVirtualTime(async () => {
+    const told = [];
+    const onNotice = ({ kind, message }) => kind === 'warning' && told.push(message);
+    const options = { devices: sources.map(({ name }) => name), onNotice, ...more };
+    const settings = { ...resolveSettings(options), keepsLooking: true };
+    const pool = new Pool(settings);
+    const availabilities = [];
+    pool.watchers.add(
+      () => availabilities.at(-1) === pool.availability || availabilities.push(pool.availability),
+    );
+    await openPool(settings, pool);
+    pool.actAsServer(100_000);
+    await sleep(1000);
+    await job(pool, { availabilities, told }).finally(() => pool.close());
   }, 600_000);
 }

@@ -89,3 +89,10 @@ export const DYING_CIRCUITS: Record<string, Rule> = {
   'blocks of 24 sent twice': (dice, back, at) => (at % 48 < 24 ? dice : back(24)),
   'a faint echo from 900 back': (dice, back) => (dice >>> 28 === 0 ? back(900) : dice),
 };
+
+/** What a converter sends once its noise has died, and only a loud hum is left. */
+export function deadNoise(length: number) {
+  return Buffer.alloc(length).map((_, at) =>
+    Math.floor(2100 * Math.sin((2 * Math.PI * at) / 331.77)),
+  );
+}

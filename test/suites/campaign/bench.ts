@@ -5,7 +5,7 @@ import { vi } from 'vitest';
 const hoisted = vi.hoisted(() => ({
   /** The devices and servers that can be opened. */
   givers: [],
-  /** What each seed was made from. */
+  /** Gets a copy of what each seed is made from, and the product's own bytes. */
   onSamples: undefined,
 }));
 export const bench = hoisted;
@@ -24,7 +24,7 @@ vi.mock('../../../src/connect/server/client.js', () => ({
 vi.mock('../../../src/entropy/seed.js', async (original) => {
   const real = await original();
   const deriveSeed = (samples, bits) => {
-    hoisted.onSamples?.(Buffer.from(samples));
+    hoisted.onSamples?.(Buffer.from(samples), samples);
     return real.deriveSeed(samples, bits);
   };
   return { ...real, deriveSeed };
