@@ -2,13 +2,12 @@ import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { isRandomnessFailure, statusFailure } from '../entropy/health/failures.js';
 import type { Margin } from '../entropy/health/margin.js';
-import { marksOf } from '../entropy/health/marks.js';
+import { marksOf, type Mark } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import type { HealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
 import type { Notify } from '../support/notice.js';
 import { sizeOf, wipe } from '../support/wipe.js';
-import type { DuplicateCheck } from './duplicates.js';
 import { Gate } from './gate.js';
 import { THIRD_ALARM, type HealthRecord } from './health-record.js';
 import type { Reply, Report, Source } from './source.js';
@@ -29,8 +28,8 @@ export class Connection {
   readonly ended = new Promise<Error>((resolve) => {
     this.#announceEnd = resolve;
   });
-  /** Set by a pool in which this connection's bytes could repeat those of another. */
-  checkUnique: DuplicateCheck | undefined;
+  /** Throws if another connection has sent a reply's fingerprints. A pool sets it where one could. */
+  checkUnique: ((marks: Mark[]) => void) | undefined;
   #releasedBytes = 0;
   readonly #monitor: HealthMonitor | undefined;
   readonly #gate: Gate;

@@ -5,9 +5,6 @@ import { GetrndError } from '../support/errors.js';
 import type { Connection } from './connection.js';
 import type { Slot } from './slot.js';
 
-/** Takes the fingerprints of a reply, and throws if another connection has sent the same bytes. */
-export type DuplicateCheck = (marks: Mark[]) => void;
-
 /** Finds bytes that two of a pool's connections have both sent, which neither's tests can see. */
 export class DuplicateFinder {
   readonly #memory = new ReplyMemory();
@@ -17,7 +14,8 @@ export class DuplicateFinder {
   /** `onTwins` is called when two different devices have sent the same bytes. */
   constructor(private readonly onTwins: (error: GetrndError) => void) {}
 
-  checkFor(slot: Slot, { record }: Connection): DuplicateCheck {
+  /** Returns the connection's `checkUnique`. */
+  checkFor(slot: Slot, { record }: Connection): (marks: Mark[]) => void {
     const sender = this.#senders.push({ slot, record });
     const recall = this.#memory.open(sender);
     return (marks) => {

@@ -7,7 +7,7 @@ import type { Supply } from './supply.js';
 type Name = 'noise1' | 'noise2';
 
 /** Changing a device's source takes a tenth of a second, so each change fetches this much. */
-const BATCH_BYTES = 128_000;
+const BATCH_BYTES = 144_000;
 
 /** The noise sources behind a server's device. Each has a pool of its own, apart from the random bytes. */
 export class RawNoise {

@@ -177,7 +177,8 @@ describe.concurrent('test and assess', () => {
         'LZ78Y',
       ])
         expect(html).toContain(part);
-      expect(html).not.toMatch(/https?:|<script|NaN|a&'b/);
+      // A picture's base64 can spell anything.
+      expect(html.replace(/;base64,[\w+/]+/g, '')).not.toMatch(/https?:|<script|NaN|a&'b/);
     },
   );
 

@@ -140,7 +140,7 @@ describe.concurrent('output', () => {
   test('a health failure keeps the earlier file', async ({ folder, plug }) => {
     const [file, rig] = [earlierFile(folder), await plug('swiftrng-z', '--fault', 'stuck-bit@5')];
     expect((await getrnd('download', '-d', rig.path, '-o', file)).code).toBe(5);
-    expect([sizeOf(file), sizeOf(`${file}.partial`)]).toEqual([7, 48_000]);
+    expect([sizeOf(file), sizeOf(`${file}.partial`)]).toEqual([7, 32_000]);
   });
 
   test('a symlink is followed, to a new file too; a planted one is not', async ({ folder }) => {

@@ -4,9 +4,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: [
-      'test/devices/reply-{states,stream}.test.ts',
-      'test/entropy/gate.test.ts',
-      'test/pipeline/{opening,policy,pool,read-queue,stock}.test.ts',
+      'test/devices/reply-stream.test.ts',
+      'test/core/{buffer,connection,gate,policy,pool,readers}.test.ts',
       'test/api/{failures,server-answers,stream}.test.ts',
       'test/service/http-headers.test.ts',
     ],
