@@ -6,6 +6,7 @@ import { marksOf, type Mark } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import type { HealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
+import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { sizeOf, wipe } from '../support/wipe.js';
 import { Gate } from './gate.js';
@@ -51,13 +52,13 @@ export class Connection {
     }
     if (record.failure) throw record.failure;
 
-    this.conditioner(); // Runs its known-answer test.
     // Keys are made with full-entropy, so it is never given unfiltered noise.
     const unfiltered = isUnfiltered(settings.source) && conditioner !== 'full-entropy';
     const monitor = healthTests
       ? new HealthMonitor(minEntropy, unfiltered, health, record.replies)
       : undefined;
     this.#monitor = monitor;
+    this.conditioner(); // Runs its known-answer test.
     this.#gate = new Gate({
       name: info.port,
       record,
@@ -67,7 +68,7 @@ export class Connection {
       checkUnique: (bytes) => this.checkUnique?.(monitor?.lastMarks ?? marksOf(bytes, minEntropy)),
     });
     this.#gate.alarmCount = earlyBadStatuses;
-    source.onBadStatus = (status) => this.#takeBadStatus(status);
+    source.onBadStatus = (status) => this.#receiveBadStatus(status);
     void source.ended.then((error) => this.end(error));
   }
 
@@ -96,7 +97,7 @@ export class Connection {
         reports = await this.source.read(this.settings.source, wantsMore);
         this.#throwIfEnded();
         for (const report of reports) {
-          released.push(...this.#gate.take(report));
+          released.push(...this.#gate.receive(report));
           this.#throwIfEnded(); // A user's listener may have closed the pool.
         }
       }
@@ -109,10 +110,12 @@ export class Connection {
     return released;
   }
 
-  /** Returns this connection's instance of a conditioner, because each counts its own blocks. */
+  /** Returns this connection's instance of a conditioner, because `sha256` hashes in a counter. */
   conditioner(name = this.settings.conditioner): Conditioner {
     let conditioner = this.#conditioners.get(name);
     if (conditioner === undefined) {
+      if (name === 'full-entropy' && this.#monitor?.unfiltered)
+        throw new GetrndError('usage', 'full-entropy needs a source that is filtered');
       conditioner = new Conditioner(name, this.settings.minEntropy);
       conditioner.selfTest();
       this.#conditioners.set(name, conditioner);
@@ -120,7 +123,7 @@ export class Connection {
     return conditioner;
   }
 
-  /** Records a failure, and wipes the held replies and the tests' copies. It may be called again. */
+  /** Wipes the held replies and the tests' copies. If `cause` is a failure, it goes on the record. */
   end(cause: Error): void {
     if (isRandomnessFailure(cause)) this.record.fail(cause);
     this.endedBy ??= cause;
@@ -134,9 +137,9 @@ export class Connection {
     if (cause) throw cause;
   }
 
-  #takeBadStatus(status: number): void {
+  #receiveBadStatus(status: number): void {
     try {
-      this.#gate.takeBadStatus(status);
+      this.#gate.receiveBadStatus(status);
     } catch (failure) {
       this.end(failure as Error);
       throw failure; // Stops the driver from asking again.

@@ -25,6 +25,10 @@ export class Delivery {
     return this.origins.every((origin) => mayRelease(origin, stage));
   }
 
+  clearIfRevoked(): void {
+    if (!this.mayRelease('gathering')) this.clear();
+  }
+
   /** Wipes all its bytes, since it does not know which of them came from where. */
   clear(): void {
     wipe(this.bytes.subarray(0, this.filled));

@@ -30,7 +30,7 @@ export interface GateSetup {
  */
 export class Gate {
   alarmCount = 0;
-  /** Replies that have passed, and wait for later bytes. The oldest is first. */
+  /** The replies that wait for later bytes, oldest first. Between two calls, all have passed. */
   #held: Reply[] = [];
   /** How many bytes have passed since the start-up test began. */
   #passedBytes = 0;
@@ -40,10 +40,10 @@ export class Gate {
   constructor(private readonly setup: GateSetup) {}
 
   /** Takes over the report's bytes. Returns the replies that may now go to the buffer. */
-  take(report: Report): Reply[] {
+  receive(report: Report): Reply[] {
     switch (report.kind) {
       case 'reply':
-        return this.#takeReply(report);
+        return this.#receiveReply(report);
       case 'garbled':
         this.#dropUnconfirmed();
         this.#countLinkFault();
@@ -58,7 +58,7 @@ export class Gate {
   }
 
   /** Counts the device's own alarm, which applies even with the health tests off. */
-  takeBadStatus(status: number): void {
+  receiveBadStatus(status: number): void {
     const { name, record, notify } = this.setup;
     const report = `the device reports a fault: status ${status}`;
     this.dropHeld();
@@ -69,7 +69,7 @@ export class Gate {
     if (this.#isFiltered) this.#restart();
   }
 
-  /** Tests a reply, and leaves its bytes alone. Returns false if it must be thrown away. */
+  /** Tests a reply, and counts any alarm. Returns false if it raised one, or is a start-up reply. */
   test(bytes: Uint8Array): boolean {
     const { name, record, notify, monitor } = this.setup;
     record.countReply();
@@ -107,14 +107,14 @@ export class Gate {
     return this.setup.monitor?.unfiltered === false;
   }
 
-  #takeReply(reply: Reply): Reply[] {
+  #receiveReply(reply: Reply): Reply[] {
     const { monitor, checkUnique } = this.setup;
-    this.#held.push(reply);
+    this.#held.push(reply); // Held at once, so that it is wiped with the others if it fails.
     const hasPassed = this.test(reply.bytes);
     checkUnique?.(reply.bytes);
     if (!hasPassed) this.dropHeld();
 
-    // One wait shows both that the noise outlived a reply, and that the reply was whole.
+    // Noise that dies near the end of a reply can pass with it, and shows only in later bytes.
     const holdBack = this.#isFiltered ? bytesToHoldBack(monitor!.minEntropy) : 0;
     const laterBytesNeeded = Math.max(holdBack, reply.unconfirmedBytes);
     const released: Reply[] = [];
@@ -143,7 +143,7 @@ export class Gate {
   #countLinkFault(): void {
     this.#linkFaults++;
     if (this.#linkFaults < MOST_LINK_FAULTS) return;
-    const message = `${this.setup.name}: the link is garbled: ${MOST_LINK_FAULTS} replies were spoiled, with too few sound ones between them`;
+    const message = `${this.setup.name}: the link is garbled: ${MOST_LINK_FAULTS} replies were spoiled, and no byte got through between them`;
     throw new GetrndError('link-garbled', message, 'Check the cable, and plug it in again.');
   }
 }

@@ -11,13 +11,16 @@ export interface PoolSettings {
   combine: Combine;
   /** Whether to wait for an absent device, in place of giving up. */
   wait: boolean;
-  /** Whether a lone device can come back after a loss, as under `wait` and in a server. */
+  /** Whether the pool can outlast its only device, and so must notice if that repeats itself. */
   keepsLooking: boolean;
   notify: Notify;
 }
 
 export interface SlotState {
-  /** An `absent` device is looked for every second. A `failed` one never comes back. */
+  /**
+   * An `absent` device is looked for every second. A `failed` one is not: its randomness has failed,
+   * it cannot do what was asked, or it is stdin and has ended, which is a `FinalLoss`.
+   */
   state: 'starting' | 'ready' | 'absent' | 'failed';
   /** Why the device was last lost. It is cleared when the device gives checked bytes again. */
   lastLoss?: Error | undefined;

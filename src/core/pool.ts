@@ -36,6 +36,7 @@ export class Pool {
   readonly #beingRead = new Set<Connection>();
   /** How many devices are being looked for or opened, and have no slot yet. */
   #expectedDevices = 0;
+  #isServer = false;
   #mostPrefetchBytes = 0;
   /** An `idle` pool is open, but asks its devices for no bytes until a reader does. */
   #phase: 'opening' | 'idle' | 'starting' | 'running' = 'opening';
@@ -90,6 +91,7 @@ export class Pool {
     }
   }
 
+  /** Adds a device. Only a pool that interleaves and `keepsLooking` may get one after `whenOpen`. */
   add(slot: Slot, connect: () => Promise<Connection>): void {
     const connectAndCompare = async (): Promise<Connection> => {
       const connection = await connect();
@@ -104,14 +106,15 @@ export class Pool {
     this.#slotRuns.push(slot.run(connectAndCompare, onChange, this.stopped));
   }
 
-  /** Resolves when enough devices are open. */
+  /** Resolves when enough devices are open. Read from the pool only after that. */
   async whenOpen(): Promise<void> {
     await this.#whenEnough(({ isOpen }) => isOpen);
     if (this.#phase === 'opening') this.#phase = 'idle';
   }
 
-  /** From now on the pool prefetches bytes, and the loss of a device does not stop it. */
+  /** Makes the pool prefetch, and outlast its devices. Readers must then watch `availability`. */
   actAsServer(prefetchBytes: number): void {
+    this.#isServer = true;
     this.#mostPrefetchBytes = prefetchBytes;
     this.#review();
     this.#supply();
@@ -134,7 +137,6 @@ export class Pool {
   stop(reason: Error): void {
     for (const connection of this.connections)
       connection.end(closedError(connection.source.info.port));
-    this.#buffer.dropRevoked();
     this.#stopper.abort(reason);
     this.#review();
   }
@@ -152,6 +154,7 @@ export class Pool {
     const rate = this.connections.reduce((sum, { source }) => sum + source.bytesPerSecond, 0);
     const fillableBytes = Math.ceil(PREFETCH_SECONDS * rate);
     this.readers.prefetchBytes = Math.min(this.#mostPrefetchBytes, fillableBytes);
+    this.readers.dropRevoked();
     for (const watch of this.watchers) watch();
     if (this.#phase !== 'idle') this.#supply();
   }
@@ -162,7 +165,7 @@ export class Pool {
     try {
       this.readers.serve();
     } catch (error) {
-      return this.stop(error as Error); // A conditioner has failed its known-answer test.
+      return this.stop(error as Error); // For example, a conditioner failed its known-answer test.
     }
     if (this.#phase === 'opening') return;
     for (const slot of this.slots) void this.#readWhileWanted(slot);
@@ -190,7 +193,7 @@ export class Pool {
     const { connection } = slot;
     if (connection === undefined || this.#beingRead.has(connection)) return;
     const isWanted = (): boolean => slot.state === 'starting' || this.readers.wants(connection);
-    // A reply that has been requested is always read and tested, so that its faults are reported.
+    // A reply that has been requested is tested even if nobody wants it, so that a fault is seen.
     let isRequested = false;
     const wantsMore = (): boolean => {
       isRequested = this.#buffer.availableFrom(connection) === 0 || isWanted();
@@ -224,7 +227,7 @@ export class Pool {
   #handleLoss(slot: Slot, previousLoss: Error | undefined): void {
     const { message, hint = '' } = slot.lastLoss as GetrndError;
     const isFirstTry = previousLoss === undefined && slot.connection === undefined;
-    const rules = { ...this.settings, isServer: this.#mostPrefetchBytes > 0 };
+    const rules = { ...this.settings, isServer: this.#isServer };
     const reason = stopReasonAfterLoss(this.slots, slot, isFirstTry, rules);
     if (reason !== undefined) {
       // With no reader to reject, a failure in a reply that was read ahead would go unseen.

@@ -7,12 +7,12 @@ import { Delivery } from './delivery.js';
 export const TURN_BYTES = 16_384;
 /** After so long a wait, turns are short and leave no reserve, so that no reader starves. */
 const LONG_WAIT = { ms: 2000, turnBytes: 512 };
-/** A server's reader leaves this share of its request in the buffer, for smaller readers. */
+/** Under `serve`, a reader leaves this share of its request in the buffer, for smaller readers. */
 const RESERVE = { share: 1 / 16, mostBytes: 3000 };
 
 export interface ReadOptions extends Filter {
   signal?: AbortSignal;
-  /** For `take`: memory of `TURN_BYTES` to fill, in place of new memory. */
+  /** For `take`: memory of `TURN_BYTES` to fill. No other waiting call may be using it. */
   into?: Buffer;
 }
 
@@ -30,9 +30,12 @@ interface Reader {
   stopListening?: () => void;
 }
 
-/** Shares the buffer among any number of readers, in turns. Each byte goes to one of them. */
+/**
+ * Shares the buffer among any number of readers, in turns. Each byte goes to one of them. A reader
+ * waits until it is served, its signal aborts or the pool stops. Callers check that counts are whole.
+ */
 export class Readers {
-  /** How many bytes are fetched before any reader asks. Only a server sets it. */
+  /** How many bytes are fetched before any reader asks. Only `serve` has any. */
   prefetchBytes = 0;
   /** A set keeps the order of arrival, and lets any reader leave at once. */
   readonly #line = new Set<Reader>();
@@ -65,7 +68,7 @@ export class Readers {
     return this.#join(most, undefined, options);
   }
 
-  /** Returns up to `most` of the bytes that no waiting reader could use, perhaps none. */
+  /** Returns up to `most` bytes with no wait, perhaps none. It takes even the readers' reserves. */
   takeReady(most: number): Delivery {
     this.buffer.dropRevoked();
     const delivery = new Delivery(Buffer.alloc(Math.min(most, this.buffer.available())));
@@ -84,27 +87,36 @@ export class Readers {
     return buffer.availableFrom(connection) < prefetchBytes && buffer.available() < prefetchBytes;
   }
 
-  /** Wipes what may no longer go out, and gives the rest to the readers whose turn it is. */
+  /** Wipes what may no longer go out, in the buffer and in every read in progress. */
+  dropRevoked(): void {
+    this.buffer.dropRevoked();
+    for (const { gathered } of this.#line) gathered?.clearIfRevoked();
+  }
+
+  /** Gives the buffered bytes that may still go out to the readers whose turn it is. */
   serve(): void {
     const { buffer } = this;
     buffer.dropRevoked();
     this.#blocked = [];
-    let smallestUnmetReserve = Infinity;
+    /** The buffer is known to hold no more than this, so a reader with such a reserve is skipped. */
+    let mostAvailable = Infinity;
     const longAgoMs = performance.now() - LONG_WAIT.ms;
     for (const reader of this.#line) {
       const hasWaitedLong = reader.sinceMs < longAgoMs;
       if (hasWaitedLong) reader.reserve = 0;
       const { options, gathered, reserve } = reader;
-      if (reserve >= smallestUnmetReserve) continue;
-      if (gathered && !gathered.mayRelease('gathering')) gathered.clear();
+      if (reserve >= mostAvailable) continue;
+      gathered?.clearIfRevoked();
       const spare = buffer.available(options) - reserve;
-      if (spare > 0 && this.#giveTurn(reader, spare, hasWaitedLong)) continue;
+      const isTurnOver = spare > 0 && this.#giveTurn(reader, spare, hasWaitedLong);
+      if (isTurnOver) continue;
+
       this.#blocked.push(reader);
-      // A reader whose filter refuses the buffered bytes does not hold up those behind it.
-      const refusesBytes = buffer.available({ conditioner: options.conditioner }) > reserve;
-      if (refusesBytes) buffer.dropSurplus(options, this.prefetchBytes);
-      else if (reserve === 0) return;
-      else smallestUnmetReserve = reserve;
+      const availableToAnyone = buffer.available({ conditioner: options.conditioner });
+      // Bytes that only this reader's filter refuses are left for the readers behind it.
+      if (availableToAnyone > reserve) buffer.dropSurplus(options, this.prefetchBytes);
+      else mostAvailable = reserve;
+      if (mostAvailable === 0) return;
     }
   }
 
@@ -160,7 +172,7 @@ export class Readers {
   }
 
   #reserveFor(count: number): number {
-    // A multiple of 16, so that a FIFO's reader does not get its words in pieces.
+    // A multiple of 16, so that programs that read a FIFO in 16-byte words get whole ones.
     return Math.min(RESERVE.share * count, RESERVE.mostBytes, this.prefetchBytes) & ~15;
   }
 }

@@ -1,7 +1,7 @@
 import { ageClockMs } from '../support/age-clock.js';
 import type { Connection } from './connection.js';
 
-/** A server's device may fail without our knowing, so its bytes are kept no longer than this. */
+/** A remote server's device may fail without our knowing, so its bytes are kept no longer than this. */
 const REMOTE_SHELF_LIFE_MS = 10_000;
 
 /** Where some checked bytes came from, and when the oldest of them was fetched. */
@@ -12,8 +12,8 @@ export interface Origin {
 
 /**
  * Where checked bytes wait.
- * - `buffered`: no reader has them yet. They are in the pool's buffer, or in a server's FIFO.
- * - `gathering`: they are part of a read or a sequence that is not yet complete.
+ * - `buffered`: no reader has them yet. They are in the pool's buffer, or in the FIFO of `serve`.
+ * - `gathering`: they are part of a read, or of a draw of numbers, that is not yet complete.
  * - `unread`: they are in the buffer of a library stream, whose consumer has yet to read them.
  */
 export type Stage = 'buffered' | 'gathering' | 'unread';
@@ -22,10 +22,13 @@ export type Stage = 'buffered' | 'gathering' | 'unread';
 export function mayRelease({ connection, fetchedAtMs }: Origin, stage: Stage): boolean {
   const { record, endedBy, source } = connection;
   if (record.failure !== undefined) return false;
-  // An unplug casts no doubt on checked bytes, so a reader keeps the ones that it was given.
-  if (!source.isRemote) return endedBy === undefined || stage !== 'buffered';
-  // A server does not tell us whether its device failed or was unplugged.
-  if (endedBy !== undefined) return false;
+  if (endedBy !== undefined) {
+    if (stage === 'buffered') return false;
+    // A remote server does not tell us whether its device failed or was unplugged.
+    if (source.isRemote) return false;
+  }
+  // An unplug or a close casts no doubt on checked bytes, so a reader keeps those it was given.
+  if (!source.isRemote) return true;
   // A long read from a slow server could never finish if its first bytes expired.
   return stage === 'gathering' || ageClockMs() - fetchedAtMs <= REMOTE_SHELF_LIFE_MS;
 }

@@ -11,6 +11,7 @@ export interface DeviceStats {
   retries: number;
 }
 
+/** The state of one device of a group, as users see it. */
 export interface MemberStatus extends DeviceStats, Pick<SlotState, 'state'> {
   /** As the user named it, or its port. */
   name: string;
@@ -20,7 +21,7 @@ export interface MemberStatus extends DeviceStats, Pick<SlotState, 'state'> {
   settings: DeviceSettings | null;
   /** Null until a reply has been tested. */
   margin: Margin | null;
-  /** How many bytes it has given to the group. */
+  /** How many bytes it has given to the pool. */
   bytes: number;
 }
 
@@ -67,7 +68,7 @@ export class Slot implements SlotState {
     };
   }
 
-  /** Connects again after each loss, until the device has failed for good or `stopped` aborts. */
+  /** Connects to the same device again after each loss, until it has failed or `stopped` aborts. */
   async run(
     connect: () => Promise<Connection>,
     onChange: (previousLoss?: Error) => void,
@@ -76,7 +77,8 @@ export class Slot implements SlotState {
     while (!stopped.aborted) {
       const loss = await connect().then(
         (connection) => {
-          this.#earlier = this.status;
+          const { alarms, retries, bytes, margin } = this.status;
+          this.#earlier = { alarms, retries, bytes, margin };
           this.connection = connection;
           if (stopped.aborted) return stopped.reason as Error;
           this.state = 'starting';
@@ -96,7 +98,7 @@ export class Slot implements SlotState {
       if (stopped.aborted) return;
       await this.connection?.source.close();
       if (this.state === 'failed') return;
-      await pause(LOOK_AGAIN_MS, stopped);
+      await pause(LOOK_AGAIN_MS, stopped); // An abort cuts it short.
     }
   }
 }

@@ -18,7 +18,7 @@ export type Report =
   | Reply
   /** The link garbled some bytes, which were thrown away. Unconfirmed replies may be misframed too. */
   | { kind: 'garbled' }
-  /** The device fell silent, or did another job. Later bytes say nothing of the noise before that. */
+  /** The device fell silent, or was given another command. Later bytes say nothing of the noise before that. */
   | { kind: 'gap'; isLinkFault: boolean }
   /** A stream's writer has closed it. The next read rejects. */
   | { kind: 'clean-end' };
@@ -27,7 +27,7 @@ export type Report =
 export interface Source {
   readonly info: DeviceInfo;
   readonly emulation: Emulation;
-  /** True for a server, whose device can fail without our knowing. */
+  /** True for another getrnd's server, whose device can fail without our knowing. */
   readonly isRemote: boolean;
   readonly bytesPerSecond: number;
   readonly retries: number;

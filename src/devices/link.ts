@@ -43,7 +43,7 @@ export async function connect(
     onLink?.();
     // The device's own health record cannot be looked up until it has given its serial number.
     const gate = new Gate({ name: transport.name, record: new HealthRecord(), notify });
-    const exchange = new Exchange(transport, notify, (status) => gate.takeBadStatus(status));
+    const exchange = new Exchange(transport, notify, (status) => gate.receiveBadStatus(status));
     const identifying = abortable(identify(exchange, patienceMs), signal);
     if (idleWork) workUntil(identifying, idleWork);
     const { family, identity } = await identifying;

@@ -110,6 +110,14 @@ test.for([
   expect(await offer(counting(), counting(), counting())).toEqual(released);
 });
 
+test('no reader can order full-entropy of an unfiltered source', () => {
+  expect(() => open({ source: 'noise1' }).connection.conditioner('full-entropy')).toThrow(
+    'filtered',
+  );
+  expect(open({ source: 'noise1' }).connection.conditioner('sha256').name).toBe('sha256');
+  expect(open().connection.conditioner('full-entropy').name).toBe('full-entropy');
+});
+
 test("the user's health settings are in force", async () => {
   const { connection, offer } = open({ health: { alpha: 2 ** -10, failureAlpha: 2 ** -10 } });
   await offer(sound().fill(9, 100, 105));

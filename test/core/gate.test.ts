@@ -33,8 +33,8 @@ function fateOf(script: string, options = {}) {
       replies.push(letter in REPORTS || letter === 's' ? letter : reply);
       const test = letter === 'p' ? 'predictor' : 'loop';
       if (monitor) monitor.judge = () => ({ outcome: OUTCOMES[letter] ?? 'pass', test });
-      if (letter === 's') gate.takeBadStatus(7);
-      else released.push(...gate.take(REPORTS[letter] ?? reply));
+      if (letter === 's') gate.receiveBadStatus(7);
+      else released.push(...gate.receive(REPORTS[letter] ?? reply));
     }
   } catch (thrown) {
     error = thrown;

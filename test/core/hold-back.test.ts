@@ -31,7 +31,7 @@ function screen(claim: number, bytes: Buffer, replyLength: number) {
   try {
     for (const block of blocksOf(Buffer.from(bytes), replyLength)) {
       const end = reach.passed + replyLength;
-      const released = gate.take({ kind: 'reply', bytes: block, unconfirmedBytes: 0, end });
+      const released = gate.receive({ kind: 'reply', bytes: block, unconfirmedBytes: 0, end });
       if (gate.alarmCount > 0) return reach;
       reach.passed = end;
       reach.released = released.at(-1)?.end ?? reach.released;
