@@ -3,6 +3,7 @@ import type { Source } from '../core/index.js';
 import { isSameSerial } from '../discovery/locate.js';
 import { abortable } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
+import { closedError } from '../support/link-errors.js';
 import type { Notify } from '../support/notice.js';
 import { emulatorMixed, emulatorRefused, namedTwice } from './choose-devices.js';
 import { deviceSettingsFor, warningsAbout } from './device-settings.js';
@@ -70,7 +71,8 @@ async function admit(
     await abortable(setProfile(source, settings), pool.stopped);
     return connection;
   } catch (error) {
-    connection?.end(error as Error);
+    // The reason why the pool stopped may be another device's failure, which is not this one's.
+    connection?.end(error === pool.stopReason ? closedError(source.info.port) : (error as Error));
     await source.close();
     throw error;
   }

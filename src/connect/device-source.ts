@@ -4,6 +4,7 @@ import type { DeviceLink } from '../devices/link.js';
 import { ReplyStream } from '../devices/reply-stream.js';
 import { RequestSize } from '../devices/request-size.js';
 import type { DeviceInfo, Emulation } from '../entropy/device-info.js';
+import { MOST_HELD_BACK } from '../entropy/health/hold-back.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import { Turns } from '../support/turns.js';
 import type { ReplySource } from './reply-source.js';
@@ -74,9 +75,9 @@ export class DeviceSource implements ReplySource {
       const size = new RequestSize(this.link.driver.sources[output]!.commands);
       const replies = new ReplyStream(this.link.exchange, size);
       this.#stream = { output, replies };
-      // A change of job is a gap. With two replies a turn, jobs that alternate still get bytes.
-      const twoReplies = size.command.lengths[0] + 1;
-      const reports = await replies.read(wantsMore, Math.max(leastBytes, twoReplies));
+      // A change of job is a gap. This turn is long enough to release a reply all the same.
+      const enough = size.command.lengths[0] + MOST_HELD_BACK;
+      const reports = await replies.read(wantsMore, Math.max(leastBytes, enough));
       return [{ kind: 'gap', isLinkFault: false }, ...reports];
     } catch (error) {
       this.#stream = undefined;

@@ -34,7 +34,7 @@ export class ReplyStream {
     private readonly size: RequestSize,
   ) {}
 
-  /** Returns replies of at least `leastBytes` in all, or only what spoiled one of them. */
+  /** Returns replies of at least `leastBytes` in all, or fewer and then what spoiled the next. */
   async read(wantsMore: () => boolean, leastBytes: number): Promise<Report[]> {
     const replies: Reply[] = [];
     const endsShort = (): boolean => (replies.at(-1)?.bytes.length ?? 0) < SHORTEST_REPLY;
@@ -42,10 +42,13 @@ export class ReplyStream {
       if (!this.#isInStep) await this.exchange.resynchronise();
       this.#isInStep = true;
       while (endsShort() || sizeOf(replies) < leastBytes) {
-        const reply = await this.#next(wantsMore);
-        if (reply.kind !== 'reply') return [reply];
-        if (replies.length > 0 && endsShort()) {
-          const short = replies.pop()!;
+        const short = endsShort() ? replies.at(-1) : undefined;
+        const reply = await this.#next(wantsMore, short?.bytes.length ?? 0);
+        // The gate would drop the earlier replies, and may already have heard of a bad status.
+        if (reply.kind === 'gap') return [reply];
+        if (reply.kind !== 'reply') return short ? [reply] : [...replies.splice(0), reply];
+        if (short) {
+          replies.pop();
           reply.bytes = joinAndWipe([short.bytes, reply.bytes]);
           reply.fetchedAtMs = short.fetchedAtMs;
         }
@@ -66,7 +69,8 @@ export class ReplyStream {
     wipe(await this.exchange.line.drain());
   }
 
-  async #next(wantsMore: () => boolean): Promise<Report> {
+  /** Reads one reply from the wire. `joinedTo` is the length of a short one that it will be added to. */
+  async #next(wantsMore: () => boolean, joinedTo: number): Promise<Report> {
     const request = this.#request ?? this.#ask();
     const reply = await request.reply;
     this.#request = undefined;
@@ -82,7 +86,8 @@ export class ReplyStream {
     const bytes = payloadOf(reply);
     if (request.awaitsQuiet || bytes[0] !== 0) this.#unconfirmedLengths = [];
     if (!request.awaitsQuiet) this.#unconfirmedLengths.push(bytes.length);
-    this.#mustConfirm = this.#unconfirmedLengths.length >= MOST_UNCONFIRMED;
+    const isHalfConfirmed = request.awaitsQuiet && joinedTo + bytes.length < SHORTEST_REPLY;
+    this.#mustConfirm = isHalfConfirmed || this.#unconfirmedLengths.length >= MOST_UNCONFIRMED;
     if (wantsMore()) this.#request = this.#ask();
     const unconfirmedBytes = this.#unconfirmedLengths.reduce((sum, length) => sum + length, 0);
     return { kind: 'reply', bytes, fetchedAtMs: request.atMs, unconfirmedBytes };

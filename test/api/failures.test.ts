@@ -210,6 +210,27 @@ describe('nothing goes out after a failure', () => {
   });
 });
 
+test('a read gets bytes while other commands alternate with it, at the longest hold', () =>
+  inVirtualTime(async () => {
+    const one = await openDevice({
+      device: 'emulator:swiftrng,pace',
+      minEntropy: 3,
+      onNotice() {},
+    });
+    let isRead = false;
+    const reading = one.read(32).finally(() => (isRead = true));
+    while (!isRead) await one.setProfile(9);
+    expect(await reading.finally(one.close)).toHaveLength(32);
+  }, 9000));
+
+test('a TL on its shortest replies gets bytes through a link that spoils every fourth', () =>
+  inVirtualTime(async () => {
+    const spoiled = [2, ...Array.from({ length: 20 }, (_, at) => 3 + 4 * at)];
+    const faults = spoiled.map((reply) => `,fault=lost-byte@${reply}`).join('');
+    const one = await openDevice({ device: `emulator:tl200,seed=1${faults}`, onNotice() {} });
+    expect(await one.read(20_000).finally(one.close)).toHaveLength(20_000);
+  }, 90_000));
+
 describe('bytes count at their own claim', () => {
   const samplesOf = async (group) => {
     let samples;

@@ -83,6 +83,18 @@ test('two devices that send the same bytes both stay failed', async ({ plug }) =
     );
 });
 
+test("a sound device is not blamed for another's failure", async ({ plug }) => {
+  const [weak, sound] = [await plug('swiftrng', '--fault', 'constant'), await plug('swiftrng')];
+  const read = async (options) => {
+    const group = await openDevices({ onNotice() {}, ...options });
+    return group.read(32).finally(group.close);
+  };
+  await expect(read({ devices: [weak.path] })).rejects.toThrow('failed the');
+  const both = { devices: [sound.path, weak.path], combine: 'xor', profile: 9 };
+  await expect(read(both)).rejects.toThrow('failed the');
+  expect(await read({ devices: [sound.path] })).toHaveLength(32);
+});
+
 test.concurrent.for([
   ['swiftrng-pro,fault=counter', 'noise1', [], 5],
   ['tl200,fault=counter', 'raw', [], 5],

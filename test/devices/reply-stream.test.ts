@@ -74,19 +74,17 @@ test('it asks ahead only while more is wanted', () =>
     expect([await read(never), await read(never), heard()]).toEqual(['1?', '2?', 'xx']);
   }));
 
-test('a batch is whole or not at all', () =>
-  withStream('...-', async ({ read }) => {
-    expect([await read(undefined, 5001), await read(undefined, 5001)]).toEqual([
-      '1?,2?',
-      'garbled',
-    ]);
+test('a batch ends at a spoiled reply, and a bad status drops it', () =>
+  withStream('...-.s', async ({ read }) => {
+    const batch = () => read(undefined, 5001);
+    expect([await batch(), await batch(), await batch()]).toEqual(['1?,2?', '3?,garbled', 'gap']);
   }));
 
 test('replies too short to test are joined in order, and a bad status drops them all', () =>
   withStream(
     '...s',
     async ({ read }) =>
-      expect([await read(), await read(), await read()]).toEqual(['1+2?', 'gap', '5+6?']),
+      expect([await read(), await read(), await read()]).toEqual(['1+2?', 'gap', '5+6']),
     3000,
   ));
 

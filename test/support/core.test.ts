@@ -19,6 +19,6 @@ test("the core's README names methods and tests that exist", () => {
     expect(readFileSync(join(ROOT, 'test', file), 'utf8'), file).toContain(title);
   for (const [, owner, method] of readme.matchAll(/`([A-Z]\w+)\.(#?\w+)`/g)) {
     const [, text] = files.find(([, text]) => text.includes(`export class ${owner} `));
-    expect(text, `${owner}.${method}`).toContain(`\n  ${method}(`);
+    expect(text, `${owner}.${method}`).toMatch(new RegExp(`\n  (async )?${method}[(]`));
   }
 });

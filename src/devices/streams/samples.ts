@@ -113,7 +113,8 @@ export class Samples {
   #giveUpOrWait(isGarbled: boolean): void {
     const error = this.#linkError(isGarbled);
     if (!this.isAwaited || this.line.transport.kind !== 'pipe' || this.count === 0) throw error;
-    this.notify({ kind: 'warning', message: `${error.message}; waiting for its writer` });
+    const loss = 'The last bytes before a silence are dropped, so short bursts give none';
+    this.notify({ kind: 'warning', message: `${error.message}; waiting for its writer. ${loss}` });
     this.#lastSampleMs = Infinity;
   }
 
