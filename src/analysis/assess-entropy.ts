@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, usageError } from '../support/errors.js';
 import { hasRoomFor, requireRoomFor, withinMemory } from '../support/memory.js';
 import { grouped } from '../support/sizes.js';
 import type { Samples } from './estimators/estimator.js';
@@ -89,23 +89,24 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
 
 export function tooManySamples(): GetrndError {
   const message = 'an assessment takes at most 10,000,000 samples';
-  return new GetrndError('usage', message, 'Take the first of them with -n 10MB.');
+  return usageError(message, 'Take the first of them with -n 10MB.');
 }
 
 function checkSamples(count: number, present: number[], given: number | undefined): number {
-  const refuse = (message: string): never => {
-    throw new GetrndError('usage', message);
-  };
   if (count > MOST_SAMPLES) throw tooManySamples();
   if (present.length === 1)
-    refuse(`all ${count} samples are the single symbol ${present[0]}: they hold no entropy`);
+    throw usageError(
+      `all ${count} samples are the single symbol ${present[0]}: they hold no entropy`,
+    );
   if (count < FEWEST_SAMPLES)
-    refuse(`${count} samples are too few: it takes ${FEWEST_SAMPLES}, and a million are advised`);
+    throw usageError(
+      `${count} samples are too few: it takes ${FEWEST_SAMPLES}, and a million are advised`,
+    );
   const width = 32 - Math.clz32(present.at(-1)!);
   if (given === undefined) return width;
   if (!Number.isInteger(given) || given < 1 || given > 8)
-    refuse(`a sample has 1 to 8 bits, not ${given}`);
-  if (given < width) refuse(`the sample ${present.at(-1)} does not fit in ${given} bits`);
+    throw usageError(`a sample has 1 to 8 bits, not ${given}`);
+  if (given < width) throw usageError(`the sample ${present.at(-1)} does not fit in ${given} bits`);
   return given;
 }
 

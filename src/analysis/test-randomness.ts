@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, usageError } from '../support/errors.js';
 import { Ent, POINT_BYTES, type EntFigures } from './ent.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector } from './findings/inspector.js';
@@ -59,7 +59,7 @@ export async function testRandomness(
   const chunks = input instanceof Uint8Array ? [input] : input;
   if (options?.suite === 'sts') return (await runSts(chunks, options, true)).result;
   const suite: string = options?.suite ?? 'basic';
-  if (suite !== 'basic') throw new GetrndError('usage', `the suite is basic or sts, not ${suite}`);
+  if (suite !== 'basic') throw usageError(`the suite is basic or sts, not ${suite}`);
   return runBasic(chunks, new RepeatFinder(input instanceof Uint8Array ? input.length : Infinity));
 }
 

@@ -1,10 +1,10 @@
-import type { Command } from 'commander';
 import { LOWEST_CLAIM } from '../entropy/claim.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import type { Device, ListOptions, OpenOptions } from '../api/types.js';
 import type { ServerCredentials } from '../connect/server/credentials.js';
 import type { Connection } from '../core/index.js';
 import type { ReplySource } from '../connect/reply-source.js';
+import type { GetrndCommand } from './command.js';
 import type { Reporter, Verbosity } from './terminal/reporter.js';
 
 /** How long a job may go on using the device after a signal. */
@@ -16,13 +16,21 @@ export interface Context {
   signal: AbortSignal;
 }
 
-export type DefineCommand = (program: Command, context: Context) => void;
+export type DefineCommand = (program: GetrndCommand, context: Context) => void;
 
 export interface GlobalFlags extends Verbosity, ServerCredentials {
   device?: string[];
   probe?: boolean;
   baud?: number;
   json?: boolean;
+  /** Only in the commands that take --min-entropy. */
+  minEntropy?: number;
+}
+
+/** Prints a command's result: `json` under --json, and otherwise `lines`. */
+export async function show(flags: GlobalFlags, json: unknown, lines: string[]): Promise<void> {
+  const { printJson, printLines } = await import('./terminal/print.js');
+  await (flags.json ? printJson(json) : printLines(lines));
 }
 
 export function namedDevices(flags: GlobalFlags): string[] {
@@ -30,10 +38,10 @@ export function namedDevices(flags: GlobalFlags): string[] {
 }
 
 /** Returns the options of a command that takes one device. */
-export function deviceOptions(flags: GlobalFlags, context: Context): ListOptions {
+export function deviceOptions(flags: GlobalFlags, context: Context): OpenOptions {
   const [device, ...others] = namedDevices(flags);
-  if (others.length > 0) throw new GetrndError('usage', 'this command takes -d only once');
-  return { device, ...linkOptions(flags, context) };
+  if (others.length > 0) throw usageError('this command takes -d only once');
+  return { device, minEntropy: flags.minEntropy, ...linkOptions(flags, context) };
 }
 
 export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): ListOptions {

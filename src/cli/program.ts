@@ -1,7 +1,7 @@
 import version from '#built/version';
-import { Command } from 'commander';
 import { printable } from '../support/printable.js';
-import { decimal, examples, repeatable } from './flags/arguments.js';
+import { decimal, repeatable } from './flags/arguments.js';
+import { GetrndCommand } from './command.js';
 import { defineAssess } from './commands/assess.js';
 import { defineDiagnose } from './commands/diagnose.js';
 import { defineDoctor } from './commands/doctor.js';
@@ -32,8 +32,8 @@ const COMMANDS: Record<string, DefineCommand[]> = {
 };
 
 /** Builds the command line. On bad usage, commander passes its message to `writeErr` and throws. */
-export function createProgram(context: Context, writeErr: (text: string) => void): Command {
-  const program = new Command('getrnd')
+export function createProgram(context: Context, writeErr: (text: string) => void): GetrndCommand {
+  const program = new GetrndCommand('getrnd')
     .description(
       "Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators, and other makers'.",
     )
@@ -64,15 +64,12 @@ export function createProgram(context: Context, writeErr: (text: string) => void
     .hook('preAction', (root) => {
       context.reporter.verbosity = root.opts<Verbosity>();
     })
-    .addHelpText(
-      'after',
-      examples(
-        'getrnd list',
-        'getrnd download -n 10MB -o file.bin',
-        'getrnd download | dieharder -g 200 -a',
-        'getrnd -dd -fn file.bin -nb 1000000               # the flags of swrng work too',
-        'getrnd download -d emulator -n 32 --format hex    # no hardware needed',
-      ),
+    .examples(
+      'getrnd list',
+      'getrnd download -n 10MB -o file.bin',
+      'getrnd download | dieharder -g 200 -a',
+      'getrnd -dd -fn file.bin -nb 1000000               # the flags of swrng work too',
+      'getrnd download -d emulator -n 32 --format hex    # no hardware needed',
     );
   for (const [heading, commands] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);

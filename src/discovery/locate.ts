@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import type { StreamGenerator } from '../devices/streams/generator.js';
 import { USB_GENERATORS } from '../devices/streams/generators.js';
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, usageError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { unlessSystemError } from '../support/system-files.js';
 import type { Candidate } from './candidate.js';
@@ -26,7 +26,7 @@ export type Location =
   | { kind: 'search'; candidates: Candidate[]; serial?: string };
 
 export function checkSelector(selector: string): void {
-  if (selector.includes('\0')) throw new GetrndError('usage', 'a device name cannot hold a NUL');
+  if (selector.includes('\0')) throw usageError('a device name cannot hold a NUL');
 }
 
 export function namesEmulator(selector: string): boolean {
@@ -47,8 +47,7 @@ export function streamNamed(selector: string): Extract<Location, { kind: 'stream
   const [, name, path = ''] = /^(\w+):(.*)$/s.exec(selector) ?? [];
   const generator = generatorNamed(name);
   if (generator === undefined && name?.toLowerCase() !== 'stream') return undefined;
-  if (path === '')
-    throw new GetrndError('usage', `"${selector}" needs a port or a path after its colon`);
+  if (path === '') throw usageError(`"${selector}" needs a port or a path after its colon`);
   return { kind: 'stream', path: comPortName(path) ?? path, generator };
 }
 
@@ -61,7 +60,7 @@ export function namesPort(selector: string): boolean {
 
 export async function locate(selector: string | undefined): Promise<Location> {
   if (selector === undefined) return { kind: 'search', candidates: await findCandidates() };
-  if (selector.trim() === '') throw new GetrndError('usage', 'the device name is empty', LIST_HINT);
+  if (selector.trim() === '') throw usageError('the device name is empty', LIST_HINT);
   if (namesEmulator(selector)) return { kind: 'emulator', selector };
   if (namesServer(selector)) return { kind: 'server', url: selector };
   const stream = streamNamed(selector);

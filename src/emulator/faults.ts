@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 
 /** Faults that hit one data reply, by default the second. */
 export const ONE_TIME_FAULTS = [
@@ -65,7 +65,7 @@ export function parseFault(text: string): ScheduledFault {
   if (lasting) return { name: lasting, first: Number(reply ?? 0), last: Infinity };
   const scheduled = [...ONE_TIME_FAULTS, ...LASTING_FAULTS].join(', ');
   const hint = `Choose ${START_FAULTS.join(', ')}, or with an optional @REPLY: ${scheduled}.`;
-  throw new GetrndError('usage', `there is no fault "${text}"`, hint);
+  throw usageError(`there is no fault "${text}"`, hint);
 }
 
 export function faultsAt(schedule: ScheduledFault[], reply: number): Set<FaultName> {

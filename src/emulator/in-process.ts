@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from '../transport/inbox.js';
@@ -64,7 +64,7 @@ function toFlags(settings: string[]): EmulatorFlags {
     else {
       const hint =
         'Choose pace, firmware=V, seed=TEXT, serial=TEXT, noise=FILE, profile=N or fault=NAME.';
-      throw new GetrndError('usage', `the emulator has no setting "${setting}"`, hint);
+      throw usageError(`the emulator has no setting "${setting}"`, hint);
     }
   }
   return flags;

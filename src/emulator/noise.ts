@@ -1,6 +1,6 @@
 import { createCipheriv, createHash, randomBytes } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { GetrndError, messageOf } from '../support/errors.js';
+import { messageOf, usageError } from '../support/errors.js';
 import { joinAndWipe } from '../support/wipe.js';
 
 /** How far a source's bytes are from uniform. */
@@ -85,7 +85,7 @@ function fileNoise(path: string, warn: (message: string) => void): Noise {
     if (stats.isFile() && stats.size === 0) throw new Error('it is empty');
   } catch (cause) {
     close();
-    throw new GetrndError('usage', `cannot use ${path} as noise: ${messageOf(cause)}`);
+    throw usageError(`cannot use ${path} as noise: ${messageOf(cause)}`);
   }
   return {
     draw(length) {

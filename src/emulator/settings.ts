@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { parseFault, type FaultName, type ScheduledFault } from './faults.js';
 import { MODEL_NAMES, MODELS, type Model } from './models.js';
 import { SOURCE_FAULTS } from './source-faults.js';
@@ -40,7 +40,7 @@ export function resolveEmulatorSettings(modelName: string, flags: EmulatorFlags)
   const key = modelName.toLowerCase();
   if (!MODEL_NAMES.includes(key)) {
     const message = `there is no emulated model "${modelName}"`;
-    throw new GetrndError('usage', message, `Choose ${MODEL_NAMES.join(', ')}.`);
+    throw usageError(message, `Choose ${MODEL_NAMES.join(', ')}.`);
   }
   const model: Model = MODELS[key as keyof typeof MODELS];
   return {
@@ -60,26 +60,26 @@ function faultOf({ family, name }: Model, text: string): ScheduledFault {
   if (family !== 'stream' || fault.name in SOURCE_FAULTS || STREAM_FAULTS.includes(fault.name))
     return fault;
   const message = `the emulated ${name} only streams, and has no fault "${fault.name}"`;
-  throw new GetrndError('usage', message);
+  throw usageError(message);
 }
 
 function firmwareOf({ family }: Model, text: string): string {
   if (family === 'stream' && /^\d{0,3}$/.test(text)) return text;
   const number = /^v?(\d\.\d)$/i.exec(text)?.[1];
   if (number === undefined) {
-    throw new GetrndError('usage', `"${text}" is not a firmware version`, 'Write it as 1.2.');
+    throw usageError(`"${text}" is not a firmware version`, 'Write it as 1.2.');
   }
   return family === 'tl' ? number : `V${number}`;
 }
 
 function serialOf(text: string): string {
   if (/^[a-z\d]{1,7}$/i.test(text)) return text;
-  throw new GetrndError('usage', `the serial number takes 1 to 7 letters or digits, not "${text}"`);
+  throw usageError(`the serial number takes 1 to 7 letters or digits, not "${text}"`);
 }
 
 function profileOf({ family, name }: Model, text: string | undefined): number {
   const profiles = family === 'tl' ? '12345' : name === 'SwiftRNG' ? '0123456789' : '';
   if (text === undefined) return family === 'tl' ? 5 : 9;
   if (text.length === 1 && profiles.includes(text)) return Number(text);
-  throw new GetrndError('usage', `the emulated ${name.trim()} has no power profile "${text}"`);
+  throw usageError(`the emulated ${name.trim()} has no power profile "${text}"`);
 }

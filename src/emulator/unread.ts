@@ -1,13 +1,12 @@
 import { constants, openSync } from 'node:fs';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 
 const FIONREAD = process.platform === 'linux' ? 0x541b : 0x4004667f;
 
 /** Returns a function that counts the unread bytes at the slave of the pseudo-terminal master `fd`. */
 export async function unreadBehind(fd: number): Promise<() => number> {
-  const refusal = new GetrndError(
-    'usage',
+  const refusal = usageError(
     'the fault "overrun" needs stdout to be the master of a pseudo-terminal',
     'Or use it in process: -d emulator:tl200,pace,fault=overrun',
   );

@@ -1,5 +1,5 @@
 import { lstatSync } from 'node:fs';
-import { GetrndError, messageOf } from '../support/errors.js';
+import { GetrndError, messageOf, usageError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { nameBeside } from './beside.js';
 import { isOwnFile } from './disk.js';
@@ -29,7 +29,7 @@ export function cannotResume(
   reason: string,
   hint = 'It is unchanged. Choose another file, or leave out --resume to start again.',
 ): GetrndError {
-  return new GetrndError('usage', `cannot resume ${path}: ${reason}`, hint);
+  return usageError(`cannot resume ${path}: ${reason}`, hint);
 }
 
 /** Finds the file to resume, if any. With -n that is never a finished file, whose bytes are old. */

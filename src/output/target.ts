@@ -2,7 +2,7 @@ import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync
 import { statSync, type BigIntStats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, usageError } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 import { unlessSystemError } from '../support/system-files.js';
 import type { FormatName } from './formats.js';
@@ -30,19 +30,19 @@ export interface Target {
 /** Checks an output without changing it, so that a bad one is refused before a device is opened. */
 export function planOutput(path: string | undefined, format: FormatName, resume?: Resume): Target {
   if (resume && format !== 'bin') {
-    throw new GetrndError('usage', `--resume works only with --format bin, not ${format}`);
+    throw usageError(`--resume works only with --format bin, not ${format}`);
   }
   const refuseTerminal = (): void => {
     if (format !== 'bin') return;
     const hint = 'Use -o FILE, a pipe, or --format hex.';
-    throw new GetrndError('usage', 'binary output is not written to a terminal', hint);
+    throw usageError('binary output is not written to a terminal', hint);
   };
   if (path === undefined || descriptorNamed(path) === 1) {
     if (resume) throw needsFile('stdout');
     if (isatty(1)) refuseTerminal();
     return { name: 'stdout', format, isStdout: true, open: openStdout };
   }
-  if (path === '') throw new GetrndError('usage', 'the name of the output file is empty');
+  if (path === '') throw usageError('the name of the output file is empty');
   try {
     const open = openerFor(path, refuseTerminal, resume);
     const preload = (): void => void loadLibc().catch(() => undefined);
@@ -103,7 +103,7 @@ function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): T
 }
 
 function needsFile(name: string): GetrndError {
-  return new GetrndError('usage', `--resume needs -o with a regular file, not ${name}`);
+  return usageError(`--resume needs -o with a regular file, not ${name}`);
 }
 
 function isDescriptor(path: string): boolean {

@@ -1,5 +1,5 @@
 import { win32 } from 'node:path';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 
 const DEVICE =
   /^(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|COM[1-9\xb9\xb2\xb3]|LPT[1-9\xb9\xb2\xb3]) *(\..*|:)?$/i;
@@ -7,7 +7,7 @@ const DEVICE =
 /** Returns the device that Windows takes `path` for, if any. Throws for an illegal file name. */
 export function windowsDeviceAt(path: string): 'null' | 'console' | undefined {
   const refuse = (problem: string): never => {
-    throw new GetrndError('usage', `"${path}" ${problem}`, 'Choose another name.');
+    throw usageError(`"${path}" ${problem}`, 'Choose another name.');
   };
   const name = /[^\\/]*$/.exec(path)![0];
   const [, device, extension] = DEVICE.exec(name) ?? [];

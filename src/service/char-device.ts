@@ -1,5 +1,5 @@
 import { lstatSync } from 'node:fs';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { openCuse, type CuseChannel } from './cuse.js';
 import { Readers } from './device-readers.js';
@@ -17,7 +17,7 @@ interface Settings {
 
 export function charDevicePath(name: string): string {
   if (/^(\/dev\/)?\w[\w.-]{0,63}$/.test(name)) return name.startsWith('/') ? name : `/dev/${name}`;
-  throw new GetrndError('usage', `--char-device takes a name such as tlrandom, not "${name}"`);
+  throw usageError(`--char-device takes a name such as tlrandom, not "${name}"`);
 }
 
 /** Creates a character device that behaves like the vendor's /dev/tlrandom and /dev/swrandom. */

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import {
   isLoopback,
   readCertificates,
@@ -28,25 +28,18 @@ export interface HttpAccess {
 }
 
 /** Who may ask. Closed by default: any address but loopback needs both secrecy and proof of identity. */
-export function resolveHttpAccess({
-  http,
-  tlsCert,
-  tlsKey,
-  tokenFile,
-  clientCa,
-}: HttpFlags): HttpAccess {
-  const refuse = (message: string): never => {
-    throw new GetrndError('usage', message);
-  };
-  const { host, port } =
-    parseAddress(http) ?? refuse(`--http takes PORT or HOST:PORT, not "${http}"`);
+export function resolveHttpAccess(flags: HttpFlags): HttpAccess {
+  const { http, tlsCert, tlsKey, tokenFile, clientCa } = flags;
+  const address = parseAddress(http);
+  if (address === undefined) throw usageError(`--http takes PORT or HOST:PORT, not "${http}"`);
+  const { host, port } = address;
   if ((tlsCert === undefined) !== (tlsKey === undefined))
-    refuse('--tls-cert and --tls-key go together');
+    throw usageError('--tls-cert and --tls-key go together');
   if (clientCa !== undefined && tlsCert === undefined)
-    refuse('--client-ca needs --tls-cert and --tls-key');
+    throw usageError('--client-ca needs --tls-cert and --tls-key');
   const isAuthenticated = tokenFile !== undefined || clientCa !== undefined;
   if (!isLoopback(host) && !(tlsCert !== undefined && isAuthenticated)) {
-    refuse(
+    throw usageError(
       `${host} is not loopback, so it needs --tls-cert and --tls-key, and --token-file or --client-ca`,
     );
   }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { FORMATS, type FormatName } from '../output/formats.js';
 import type { Connection } from '../core/index.js';
 import { parseSize } from '../support/sizes.js';
@@ -78,13 +78,10 @@ function parseQuery(
   { maxRequest }: Limits,
 ): { count: number; format: FormatName } {
   const [size, ...more] = query.getAll('n');
-  if (size === undefined || more.length > 0)
-    throw new GetrndError('usage', 'give the size once, as ?n=32');
+  if (size === undefined || more.length > 0) throw usageError('give the size once, as ?n=32');
   const count = parseSize(size);
-  if (count < 1 || count > maxRequest)
-    throw new GetrndError('usage', `n must be 1 to ${maxRequest}`);
+  if (count < 1 || count > maxRequest) throw usageError(`n must be 1 to ${maxRequest}`);
   const format = query.get('format') ?? 'bin';
-  if (!Object.hasOwn(FORMATS, format))
-    throw new GetrndError('usage', 'format must be bin, hex or base64');
+  if (!Object.hasOwn(FORMATS, format)) throw usageError('format must be bin, hex or base64');
   return { count, format: format as FormatName };
 }

@@ -1,6 +1,6 @@
 import { isLoopback } from '../connect/server/credentials.js';
 import { checkByHandshake } from '../connect/server/trial-handshake.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { charDevicePath, openCharDevice } from './char-device.js';
 import { speakEgd } from './egd.js';
@@ -33,7 +33,7 @@ export async function planOutlets(
   const plans: (() => Promise<OpenOutlet>)[] = [];
   const unixPath = (flag: string, path: string): string => {
     if (process.platform === 'win32')
-      throw new GetrndError('usage', 'Windows has no --fifo, and --egd only as tcp://HOST:PORT');
+      throw usageError('Windows has no --fifo, and --egd only as tcp://HOST:PORT');
     const address = path.replace(/^tcp:\/*/i, '');
     if (parseAddress(address) !== undefined) {
       const cure =
@@ -57,7 +57,7 @@ export async function planOutlets(
   } else if (
     (options.tlsCert ?? options.tlsKey ?? options.tokenFile ?? options.clientCa) !== undefined
   ) {
-    throw new GetrndError('usage', 'TLS and tokens guard only --http');
+    throw usageError('TLS and tokens guard only --http');
   }
   if (egd !== undefined) {
     const place = /^tcp:\/\//i.test(egd)
@@ -86,10 +86,9 @@ export async function planOutlets(
 function loopbackPlace(url: string): Place {
   const address = parseAddress(url.slice('tcp://'.length));
   if (address === undefined)
-    throw new GetrndError('usage', `--egd takes a path or tcp://HOST:PORT, not "${url}"`);
+    throw usageError(`--egd takes a path or tcp://HOST:PORT, not "${url}"`);
   if (isLoopback(address.host)) return address;
-  throw new GetrndError(
-    'usage',
+  throw usageError(
     `${address.host} is not loopback, and EGD has no authentication`,
     'Use --http with TLS for other hosts.',
   );

@@ -6,7 +6,7 @@ import type { Settings } from '../connect/settings.js';
 import { Pool } from '../core/index.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { checkCanFeed, feedKernel, type Feed } from './kernel.js';
 import type { OpenOutlet } from './outlet.js';
 import { planOutlets, type OutletOptions } from './outlets.js';
@@ -92,12 +92,8 @@ function checkServeOptions(
 ): void {
   const named = options.settings.devices;
   if (outlets === 0 && options.feedSeconds === undefined)
-    throw new GetrndError(
-      'usage',
-      'serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel',
-    );
-  if (named.some(namesServer))
-    throw new GetrndError('usage', 'a server draws on devices, not on another server');
+    throw usageError('serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel');
+  if (named.some(namesServer)) throw usageError('a server draws on devices, not on another server');
   if (options.feedSeconds !== undefined) checkCanFeed();
   const emulator = named.find(namesEmulator);
   if (hardwareOnlyFor && emulator) throw emulatorRefused(hardwareOnlyFor, emulator);

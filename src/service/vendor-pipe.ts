@@ -1,5 +1,5 @@
 import type { DeviceInfo } from '../entropy/device-info.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import type { RawNoise } from './raw-noise.js';
 import type { Conversation } from './socket-server.js';
 import type { Supply } from './supply.js';
@@ -16,8 +16,7 @@ export function pipePath(name: string | true): string {
     const given = name === true ? 'SwiftRNG' : name;
     return /^[\\/]{2}[.?][\\/]pipe[\\/]/i.test(given) ? given : `\\\\.\\pipe\\${given}`;
   }
-  if (name === true)
-    throw new GetrndError('usage', "outside Windows, --pipe takes a socket's path");
+  if (name === true) throw usageError("outside Windows, --pipe takes a socket's path");
   return name;
 }
 

@@ -30,6 +30,10 @@ export class GetrndError extends Error {
   }
 }
 
+export function usageError(message: string, hint?: string): GetrndError {
+  return new GetrndError('usage', message, hint);
+}
+
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GetrndError {
   return error instanceof GetrndError && codes.includes(error.code);
 }

@@ -1,4 +1,4 @@
-import { GetrndError } from './errors.js';
+import { usageError } from './errors.js';
 
 const SIZE =
   /^(?<whole>\d+(?:_\d+)*|[1-9]\d{0,2}(?:,\d{3})+|(?=\.\d))(?:\.(?<fraction>\d+))?(?:e(?<exponent>[+-]?\d{1,2}))?\s*(?:(?<prefix>[kmgt])(?<suffix>b|ib)?|b)?$/i;
@@ -7,7 +7,7 @@ const SIZE =
 export function parseSize(text: string): number {
   const refuse = (problem: string): never => {
     const hint = 'Write it as 4096, 10MB, 1.5GiB or 1e6.';
-    throw new GetrndError('usage', `the size "${text}" ${problem}`, hint);
+    throw usageError(`the size "${text}" ${problem}`, hint);
   };
   const parts = SIZE.exec(text.trim())?.groups ?? refuse('cannot be read');
   const { whole = '', fraction = '', exponent = '0', prefix, suffix } = parts;

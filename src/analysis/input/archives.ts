@@ -1,6 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { GetrndError } from '../../support/errors.js';
+import { GetrndError, usageError } from '../../support/errors.js';
 import { AS_BYTES } from './formats.js';
 import type { Chunks } from './head.js';
 
@@ -23,7 +23,7 @@ export function refuseArchives(name: string, head: Buffer): void {
   const archive = OTHERS.find(({ magic }) => magic.test(head.toString('hex', 0, 264)));
   if (archive === undefined) return;
   const hint = `Unpack it, and pipe that in: ${archive.command} FILE | getrnd … ${AS_BYTES}`;
-  throw new GetrndError('usage', `${name} is a ${archive.kind} file, not samples`, hint);
+  throw usageError(`${name} is a ${archive.kind} file, not samples`, hint);
 }
 
 export async function* gunzip(name: string, chunks: Chunks): AsyncGenerator<Uint8Array> {
@@ -39,7 +39,7 @@ export async function* gunzip(name: string, chunks: Chunks): AsyncGenerator<Uint
     return result;
   };
   const damaged = (why: string): GetrndError =>
-    new GetrndError('usage', `${name} is a damaged gzip file: ${why}`, AS_BYTES);
+    usageError(`${name} is a damaged gzip file: ${why}`, AS_BYTES);
   const source = Readable.from({ [Symbol.asyncIterator]: () => ({ next }) }, { objectMode: false });
   const inflater = createGunzip({ chunkSize: 1 << 18 });
   try {

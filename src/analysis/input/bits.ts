@@ -1,4 +1,4 @@
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 import { AS_BYTES, type BitOrder } from './formats.js';
 import type { Chunks } from './head.js';
 
@@ -23,7 +23,7 @@ export async function* pack(
     const bits = Buffer.concat([rest, chunk]);
     if (!areBits(bits)) {
       const message = `${name} begins with one bit in each byte, but has larger values later`;
-      throw new GetrndError('usage', message, AS_BYTES);
+      throw usageError(message, AS_BYTES);
     }
     const bytes = new Uint8Array(bits.length >> 3);
     for (let at = 0; at < 8 * bytes.length; at++) bytes[at >> 3]! |= bits[at]! << ((at & 7) ^ flip);

@@ -1,4 +1,4 @@
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 import { AS_BYTES } from './formats.js';
 import { bytesOfWord } from './words.js';
 
@@ -18,7 +18,7 @@ export const isContainer = (head: Buffer): boolean =>
 /** Parses a NumPy or WAV header, all of which must be in `head`. */
 export function containerOf(name: string, head: Buffer, wordBits: number | undefined): Container {
   const refuse = (problem: string, cure: string): never => {
-    throw new GetrndError('usage', `${name} is ${problem}`, `${cure} ${AS_BYTES}`);
+    throw usageError(`${name} is ${problem}`, `${cure} ${AS_BYTES}`);
   };
   return head[0] === 0x93 ? numPy(head, wordBits ?? 8, refuse) : wav(head, wordBits, refuse);
 }

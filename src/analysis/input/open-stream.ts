@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import { devNull } from 'node:os';
 import type { Readable } from 'node:stream';
 import { isatty, ReadStream } from 'node:tty';
-import { GetrndError } from '../../support/errors.js';
+import { GetrndError, usageError } from '../../support/errors.js';
 import { endWithLastWriter } from '../../support/fifo-end.js';
 
 const isWindows = process.platform === 'win32';
@@ -19,7 +19,7 @@ export function isPipedIn(): boolean {
 export function openStream(path: string, name: string): { stream: Readable; size?: number } {
   if (isWindows && /^(\\\\\.\\)?com\d+:?$/i.test(path)) throw serialPortError(name, path);
   const stats = path === '-' ? fstatSync(0) : statSync(path);
-  if (stats.isDirectory()) throw new GetrndError('usage', `${name} is a folder, not a file`);
+  if (stats.isDirectory()) throw usageError(`${name} is a folder, not a file`);
   const size = stats.isFile() ? stats.size : undefined;
   if (path === '-') {
     if (isSerialPort(0)) throw serialPortError(name, 'PORT');
@@ -46,8 +46,7 @@ function isSerialPort(fd: number): boolean {
 }
 
 function serialPortError(name: string, port: string): GetrndError {
-  return new GetrndError(
-    'usage',
+  return usageError(
     `${name} is a serial port, which changes bytes when it is read as a file`,
     `For a TectroLabs generator, use -d ${port}. For another device, set the port raw with stty, and pipe it in through cat.`,
   );

@@ -1,5 +1,5 @@
 import { addAbortSignal, type Readable } from 'node:stream';
-import { GetrndError, reasonOf } from '../../support/errors.js';
+import { GetrndError, reasonOf, usageError } from '../../support/errors.js';
 import { grouped } from '../../support/sizes.js';
 import { gunzip, isGzip, refuseArchives } from './archives.js';
 import { bannerOf } from './banner.js';
@@ -63,13 +63,12 @@ export async function openInput(path: string, options: InputOptions): Promise<In
 
 function checkWordBits({ wordBits, wants, format }: InputOptions): void {
   if (wordBits === undefined) return;
-  if (format === 'packed') throw new GetrndError('usage', 'packed bits have no --word-bits');
+  if (format === 'packed') throw usageError('packed bits have no --word-bits');
   if (wants === 'bytes' && ![16, 32, 64].includes(wordBits)) {
     const hint = 'Words of other widths do not fill their bytes: judge them with getrnd assess.';
-    throw new GetrndError('usage', `test takes --word-bits 16, 32 or 64, not ${wordBits}`, hint);
+    throw usageError(`test takes --word-bits 16, 32 or 64, not ${wordBits}`, hint);
   }
-  if (wordBits < 9 || wordBits > 64)
-    throw new GetrndError('usage', `--word-bits is 9 to 64, not ${wordBits}`);
+  if (wordBits < 9 || wordBits > 64) throw usageError(`--word-bits is 9 to 64, not ${wordBits}`);
 }
 
 function readError(name: string, cause: unknown): GetrndError {
@@ -145,11 +144,11 @@ async function unwrap(name: string, raw: Chunks, reading: Reading, asIs: boolean
   let start = await peek(raw, HEAD_BYTES);
   for (let depth = 0; !asIs && isGzip(start.head); depth++) {
     if (depth === DEEPEST_GZIP)
-      throw new GetrndError('usage', `${name} is gzipped more than ${depth} times over`);
+      throw usageError(`${name} is gzipped more than ${depth} times over`);
     reading.compression = 'gzip';
     start = await peek(gunzip(name, start.chunks), HEAD_BYTES);
   }
-  if (start.head.length === 0) throw new GetrndError('usage', `${name} is empty`);
+  if (start.head.length === 0) throw usageError(`${name} is empty`);
   if (!asIs) refuseArchives(name, start.head);
   return start;
 }
@@ -160,7 +159,7 @@ async function readBinary(
   reading: Reading,
   { format, column, warn }: InputOptions,
 ): Promise<Chunks> {
-  if (column !== undefined) throw new GetrndError('usage', `${name} is binary: it has no columns`);
+  if (column !== undefined) throw usageError(`${name} is binary: it has no columns`);
   if (format === 'bin') return chunks;
   if (isContainer(head)) {
     const whole = await peek(chunks, CONTAINER_HEAD_BYTES);
@@ -171,12 +170,12 @@ async function readBinary(
   }
   if (isText(head)) {
     const hint = 'Leave out --input-format packed.';
-    throw new GetrndError('usage', `${name} looks like text, not packed bits`, hint);
+    throw usageError(`${name} looks like text, not packed bits`, hint);
   }
   const mangling = manglingOf(head);
   if (mangling !== undefined) {
     const hint = `The bytes cannot be recovered: download them again with -o FILE. ${AS_BYTES}`;
-    throw new GetrndError('usage', `${name} looks like ${mangling}, not plain bytes`, hint);
+    throw usageError(`${name} looks like ${mangling}, not plain bytes`, hint);
   }
   const banner = bannerOf(head);
   const start = banner?.isCertain ? banner.length : 0;

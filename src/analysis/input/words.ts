@@ -1,4 +1,4 @@
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 import { histogramOf, sum } from '../histogram.js';
 import type { Chunks } from './head.js';
 
@@ -23,7 +23,7 @@ export async function* readWords(
       const isNegative = (top << 24) >> (23 + topBits) === -1;
       if (top >> topBits !== 0 && !isNegative) {
         const message = `word ${count + word + 1} of ${name} does not fit in ${bits} bits`;
-        throw new GetrndError('usage', message, `It was read as ${size} bytes, the lowest first.`);
+        throw usageError(message, `It was read as ${size} bytes, the lowest first.`);
       }
       low[word] = bytes[size * word]!;
     }
@@ -31,8 +31,7 @@ export async function* readWords(
     rest = bytes.subarray(size * low.length);
     yield keep === 'whole' ? bytes.subarray(0, size * low.length) : low;
   }
-  if (rest.length > 0)
-    throw new GetrndError('usage', `${name} ends in the middle of a ${size}-byte word`);
+  if (rest.length > 0) throw usageError(`${name} ends in the middle of a ${size}-byte word`);
 }
 
 /** Guesses a word width from byte positions whose histograms differ far beyond chance. */

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { GetrndError } from '../../support/errors.js';
+import { GetrndError, usageError } from '../../support/errors.js';
 import { hasRoomFor, requireRoomFor, withinMemory } from '../../support/memory.js';
 import { formatSize, grouped } from '../../support/sizes.js';
 import { THREAD_MEMORY } from '../../support/script-thread.js';
@@ -60,15 +60,13 @@ type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 export function checkStsOptions(options: Partial<StsOptions>): void {
   const { streams = 1, streamBits = STANDARD_BITS } = options;
   if (!Number.isSafeInteger(streams) || streams < 1)
-    throw new GetrndError('usage', `the number of streams is 1 or more, not ${streams}`);
+    throw usageError(`the number of streams is 1 or more, not ${streams}`);
   if (!Number.isInteger(streamBits) || streamBits < FEWEST_BITS || streamBits > MOST_BITS)
-    throw new GetrndError(
-      'usage',
+    throw usageError(
       `a stream has ${FEWEST_BITS} to ${grouped(MOST_BITS)} bits, not ${grouped(streamBits)}`,
     );
   if (memoryOfSpectral(streamBits) > MOST_MEMORY)
-    throw new GetrndError(
-      'usage',
+    throw usageError(
       `the FFT test cannot take ${grouped(streamBits)} bits in ${formatSize(MOST_MEMORY)}`,
       'Over 1,900,000 bits, choose an even length with no prime factor above 5, such as 2,000,000.',
     );
@@ -167,8 +165,7 @@ async function* streamsOf(
 
 export function tooLittle(bytes: number, bits: number, streams: number): GetrndError {
   const what = `${streams === 1 ? 'one stream' : `${grouped(streams)} streams`} of ${grouped(bits)} bits`;
-  return new GetrndError(
-    'usage',
+  return usageError(
     `${grouped(bytes)} bytes are too few for ${what}: that takes ${grouped(Math.ceil((streams * bits) / 8))}`,
     `Give it more, or ask for ${8 * bytes < bits ? 'shorter streams with --stream-bits' : 'fewer with --streams'}.`,
   );

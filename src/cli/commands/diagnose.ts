@@ -1,14 +1,6 @@
-import type { Command } from 'commander';
-import { examples, minEntropyOption, reportOption } from '../flags/arguments.js';
-import { deviceOptions, withDevice, type DefineCommand, type GlobalFlags } from '../context.js';
+import { minEntropyOption, reportOption } from '../flags/arguments.js';
+import { deviceOptions, show, withDevice, type DefineCommand } from '../context.js';
 import { parseSize } from '../../support/sizes.js';
-
-interface DiagnoseFlags extends GlobalFlags {
-  bytes?: number;
-  sweep?: boolean;
-  report?: string;
-  minEntropy?: number;
-}
 
 export const defineDiagnose: DefineCommand = (program, context) => {
   program
@@ -22,25 +14,22 @@ export const defineDiagnose: DefineCommand = (program, context) => {
     .option('--sweep', 'time each SwiftRNG power profile, and leave the device at 9')
     .addOption(minEntropyOption())
     .addOption(reportOption())
-    .addHelpText('after', examples('getrnd diagnose', 'getrnd diagnose --sweep --json'))
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<DiagnoseFlags>();
-      const { bytes, sweep, minEntropy } = flags;
-      const { printJson, printLines } = await import('../terminal/print.js');
+    .examples('getrnd diagnose', 'getrnd diagnose --sweep --json')
+    .run<{ bytes?: number; sweep?: boolean; report?: string }>(async (flags) => {
+      const { bytes, sweep } = flags;
       const { describeDiagnosis, throwIfDiagnosisFailed } = await import('../views/device.js');
-      const options = { ...deviceOptions(flags, context), minEntropy, onlyDevice: sweep };
+      const options = { ...deviceOptions(flags, context), onlyDevice: sweep };
       const { ADVISED_SAMPLES } = await import('../../analysis/assess-entropy.js');
       const { reportOfDiagnosis } = await import('../views/analysis.js');
       const { planReport } = await import('./judging/report-file.js');
-      const writeReport =
-        flags.report === undefined ? undefined : planReport(flags.report, context);
+      const writeReport = planReport(flags.report, context);
       const replies: Uint8Array[] = [];
       const onSample = (reply: Uint8Array): void => {
         if (replies.length * reply.length < ADVISED_SAMPLES) replies.push(reply);
       };
       const job = { bytes, sweep, onSample, signal: context.signal };
       const diagnosis = await withDevice(options, (device) => device.diagnose(job));
-      await (flags.json ? printJson(diagnosis) : printLines(describeDiagnosis(diagnosis)));
+      await show(flags, diagnosis, describeDiagnosis(diagnosis));
       await writeReport?.(reportOfDiagnosis(diagnosis, Buffer.concat(replies)), {
         estimate: true,
         claim: diagnosis.margin?.claim,

@@ -2,7 +2,7 @@ import { Argument } from 'commander';
 import { LASTING_FAULTS, ONE_TIME_FAULTS, START_FAULTS } from '../../emulator/faults.js';
 import { MODEL_NAMES } from '../../emulator/models.js';
 import type { EmulatorFlags } from '../../emulator/settings.js';
-import { examples, repeatable } from '../flags/arguments.js';
+import { repeatable } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
 
 export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
@@ -18,14 +18,11 @@ export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
     .option('--serial <text>', 'up to 7 characters to follow EMULATOR in the serial number')
     .option('--noise <file>', "play this file's bytes, once, as the noise")
     .option('--fault <name[@reply]>', `may be repeated: ${faults}`, repeatable)
-    .addHelpText(
-      'after',
-      examples(
-        'printf m | getrnd emulate tl200 | od -c',
-        'socat pty,raw,echo=0,link=rng exec:"getrnd emulate tl200 --pace --fault lost-byte@3"',
-      ),
+    .examples(
+      'printf m | getrnd emulate tl200 | od -c',
+      'socat pty,raw,echo=0,link=rng exec:"getrnd emulate tl200 --pace --fault lost-byte@3"',
     )
-    .action(async (model: string, flags: EmulatorFlags) => {
+    .run<EmulatorFlags>(async (flags, model: string) => {
       const { resolveEmulatorSettings } = await import('../../emulator/settings.js');
       const { emulateOnStreams } = await import('../../emulator/on-streams.js');
       const { leadsToOutput } = await import('../../output/target.js');

@@ -1,6 +1,5 @@
-import type { Command } from 'commander';
 import { abortable } from '../../support/abortable.js';
-import { addClientFlags, examples, intervalOption } from '../flags/arguments.js';
+import { addClientFlags, intervalOption } from '../flags/arguments.js';
 import { untilStopped, type Context, type DefineCommand } from '../context.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 
@@ -14,16 +13,11 @@ export const defineFeed: DefineCommand = (program, context) => {
     .addOption(intervalOption())
     .option('--once', 'feed once and stop');
   addClientFlags(addPoolFlags(command))
-    .addHelpText(
-      'after',
-      examples(
-        'sudo getrnd feed --wait',
-        'sudo getrnd feed --once -d https://rng.example:8642 --token-file token',
-      ),
+    .examples(
+      'sudo getrnd feed --wait',
+      'sudo getrnd feed --once -d https://rng.example:8642 --token-file token',
     )
-    .action((_: unknown, command: Command) =>
-      untilStopped(feed(command.optsWithGlobals(), context), context),
-    );
+    .run<FeedFlags>((flags) => untilStopped(feed(flags, context), context));
 };
 
 async function feed(flags: FeedFlags, context: Context): Promise<void> {

@@ -1,9 +1,8 @@
-import type { Command } from 'commander';
 import type { DeviceInfo } from '../../entropy/device-info.js';
-import { examples } from '../flags/arguments.js';
 import {
   deviceOptions,
   needingNoClaim,
+  show,
   withDevice,
   type DefineCommand,
   type GlobalFlags,
@@ -17,13 +16,11 @@ export const defineInfo: DefineCommand = (program, context) => {
   program
     .command('info')
     .description('show what a device is and what it can do')
-    .addHelpText('after', examples('getrnd info', 'getrnd info -d /dev/ttyACM0 --json'))
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags>();
-      const { printJson, printLines } = await import('../terminal/print.js');
+    .examples('getrnd info', 'getrnd info -d /dev/ttyACM0 --json')
+    .run(async (flags) => {
       const info = await readInfo(flags);
       const { describeInfo } = await import('../views/device.js');
-      await (flags.json ? printJson(info) : printLines(describeInfo(info)));
+      await show(flags, info, describeInfo(info));
     });
 
   const fields = [
@@ -34,12 +31,10 @@ export const defineInfo: DefineCommand = (program, context) => {
     program
       .command(field)
       .description(`print the ${title} alone, for scripts`)
-      .addHelpText('after', examples(`getrnd ${field}`, `getrnd ${field} -d 1`))
-      .action(async (_: unknown, command: Command) => {
-        const flags = command.optsWithGlobals<GlobalFlags>();
-        const { printJson, printLines } = await import('../terminal/print.js');
+      .examples(`getrnd ${field}`, `getrnd ${field} -d 1`)
+      .run(async (flags) => {
         const { [field]: value, emulated } = await readInfo(flags);
-        await (flags.json ? printJson({ [field]: value, emulated }) : printLines([value]));
+        await show(flags, { [field]: value, emulated }, [value]);
       });
   }
 };

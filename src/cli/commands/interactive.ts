@@ -1,12 +1,5 @@
-import type { Command } from 'commander';
-import { examples, minEntropyOption } from '../flags/arguments.js';
-import {
-  deviceOptions,
-  needingNoClaim,
-  withDevice,
-  type DefineCommand,
-  type GlobalFlags,
-} from '../context.js';
+import { minEntropyOption } from '../flags/arguments.js';
+import { deviceOptions, needingNoClaim, withDevice, type DefineCommand } from '../context.js';
 
 export const defineInteractive: DefineCommand = (program, context) => {
   program
@@ -14,19 +7,9 @@ export const defineInteractive: DefineCommand = (program, context) => {
     .description("use a TL's console, or a menu of the same jobs on a SwiftRNG")
     .option('--attach', 'rejoin a TL console that was left open, sending nothing')
     .addOption(minEntropyOption())
-    .addHelpText(
-      'after',
-      examples('getrnd interactive', 'getrnd interactive --attach -d /dev/ttyUSB0'),
-    )
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<
-        GlobalFlags & { attach?: boolean; minEntropy?: number }
-      >();
-      const options = {
-        ...deviceOptions(flags, context),
-        minEntropy: flags.minEntropy,
-        onlyDevice: true,
-      };
+    .examples('getrnd interactive', 'getrnd interactive --attach -d /dev/ttyUSB0')
+    .run<{ attach?: boolean }>(async (flags) => {
+      const options = { ...deviceOptions(flags, context), onlyDevice: true };
       const { relayConsole } = await import('../terminal/console-relay.js');
       if (flags.attach) {
         const { attachToTl } = await import('../../connect/select.js');
@@ -40,11 +23,8 @@ export const defineInteractive: DefineCommand = (program, context) => {
         if (source.lacks.enterConsole) capabilityOf(source, 'enterConsole');
         const link = await source.capabilities.enterConsole?.();
         if (link !== undefined) return relayConsole(link, context, { attached: false });
-        return (await import('../terminal/device-menu.js')).runMenu(
-          device,
-          source.profiles,
-          context,
-        );
+        const { runMenu } = await import('../terminal/device-menu.js');
+        return runMenu(device, source.profiles, context);
       });
     });
 };

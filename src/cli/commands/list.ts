@@ -1,22 +1,17 @@
-import type { Command } from 'commander';
-import { asSwrngOption, examples } from '../flags/arguments.js';
-import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
+import { asSwrngOption } from '../flags/arguments.js';
+import { deviceOptions, type DefineCommand } from '../context.js';
 
 export const defineList: DefineCommand = (program, context) => {
   program
     .command('list')
     .description('show the generators that are plugged in')
     .addOption(asSwrngOption())
-    .addHelpText(
-      'after',
-      examples(
-        'getrnd list',
-        'getrnd list --json',
-        'getrnd list --probe    # writes to every FTDI port',
-      ),
+    .examples(
+      'getrnd list',
+      'getrnd list --json',
+      'getrnd list --probe    # writes to every FTDI port',
     )
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags & { asSwrng?: boolean }>();
+    .run<{ asSwrng?: boolean }>(async (flags) => {
       const { listDevices } = await import('../../api/list-devices.js');
       const { printJson, printLines, table } = await import('../terminal/print.js');
       const devices = await listDevices({

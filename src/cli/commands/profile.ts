@@ -1,29 +1,19 @@
-import type { Command } from 'commander';
-import { examples, integer } from '../flags/arguments.js';
-import {
-  deviceOptions,
-  needingNoClaim,
-  withDevice,
-  type DefineCommand,
-  type GlobalFlags,
-} from '../context.js';
+import { integer } from '../flags/arguments.js';
+import { deviceOptions, needingNoClaim, show, withDevice, type DefineCommand } from '../context.js';
 
 export const defineProfile: DefineCommand = (program, context) => {
   program
     .command('get-profile')
     .description("print a TL's power profile")
-    .addHelpText('after', examples('getrnd get-profile', 'getrnd get-profile --json'))
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags>();
-      const { printJson, printLines } = await import('../terminal/print.js');
+    .examples('getrnd get-profile', 'getrnd get-profile --json')
+    .run(async (flags) => {
       const { describeRating } = await import('../views/device.js');
       const options = await needingNoClaim(deviceOptions(flags, context));
       await withDevice(options, async (device, { profiles }) => {
         const profile = await device.getProfile();
         const rating = profiles.ratings?.[profile];
-        if (flags.json) return printJson({ profile, ...rating, emulated: device.info.emulated });
-        await printLines([String(profile)]);
-        if (rating) context.reporter.say(describeRating(rating));
+        await show(flags, { profile, ...rating, emulated: device.info.emulated }, [`${profile}`]);
+        if (rating && !flags.json) context.reporter.say(describeRating(rating));
       });
     });
 
@@ -35,9 +25,8 @@ export const defineProfile: DefineCommand = (program, context) => {
       'slowest to fastest: 1 to 5 on a TL, 0 to 9 on the model SwiftRNG',
       integer('set-profile'),
     )
-    .addHelpText('after', examples('getrnd set-profile 5', 'getrnd set-profile 0 -d 1'))
-    .action(async (profile: number, _: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags>();
+    .examples('getrnd set-profile 5', 'getrnd set-profile 0 -d 1')
+    .run(async (flags, profile: number) => {
       const { printJson } = await import('../terminal/print.js');
       const { describeNewProfile } = await import('../views/device.js');
       const options = { ...deviceOptions(flags, context), onlyDevice: true };

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Argument } from 'commander';
-import { examples } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
 
 /** Defines `completion`, `man` and `licences`. */
@@ -10,13 +9,10 @@ export const defineReference: DefineCommand = (program) => {
     .command('completion')
     .description('print a completion script')
     .addArgument(new Argument('<shell>', 'the shell').choices(['bash', 'zsh', 'fish']))
-    .addHelpText(
-      'after',
-      examples(
-        'source <(getrnd completion bash)',
-        'getrnd completion zsh > "${fpath[1]}/_getrnd"',
-        'getrnd completion fish > ~/.config/fish/completions/getrnd.fish',
-      ),
+    .examples(
+      'source <(getrnd completion bash)',
+      'getrnd completion zsh > "${fpath[1]}/_getrnd"',
+      'getrnd completion fish > ~/.config/fish/completions/getrnd.fish',
     )
     .action(async (shell: 'bash' | 'zsh' | 'fish') => {
       const { COMPLETION_SCRIPTS } = await import('../views/completions.js');
@@ -26,7 +22,7 @@ export const defineReference: DefineCommand = (program) => {
   program
     .command('man')
     .description('print the manual page, in roff')
-    .addHelpText('after', examples('getrnd man | man -l -'))
+    .examples('getrnd man | man -l -')
     .action(async () => {
       const { manPage } = await import('../views/man-page.js');
       await (await import('../terminal/print.js')).printLines(manPage(program));
@@ -36,7 +32,7 @@ export const defineReference: DefineCommand = (program) => {
     .command('licences')
     .alias('licenses')
     .description('print the licences of getrnd and of the software that it includes')
-    .addHelpText('after', examples('getrnd licences | less'))
+    .examples('getrnd licences | less')
     .action(async () => {
       const { getAsset, isSea } = await import('node:sea');
       const text = isSea()

@@ -1,33 +1,21 @@
-import type { Command } from 'commander';
-import { addClientFlags, examples, integer, minEntropyOption } from '../flags/arguments.js';
-import {
-  deviceOptions,
-  showingStartUp,
-  withDevice,
-  type DefineCommand,
-  type GlobalFlags,
-} from '../context.js';
+import { addClientFlags, minEntropyOption } from '../flags/arguments.js';
+import { deviceOptions, show, showingStartUp, withDevice, type DefineCommand } from '../context.js';
 
 export const defineSeed: DefineCommand = (program, context) => {
   const command = program
     .command('seed')
     .description("print one seed in hex, made as ANS X9.82's Get_entropy_input")
-    .option('--bits <n>', 'a multiple of 8, at most 256', integer('--bits'), 256)
+    .integerOption('--bits <n>', 'a multiple of 8, at most 256', 256)
     .addOption(minEntropyOption());
   addClientFlags(command)
-    .addHelpText('after', examples('getrnd seed', 'getrnd seed --bits 128'))
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags & { bits: number; minEntropy?: number }>();
-      const { bits, minEntropy } = flags;
-      const { printJson, printLines } = await import('../terminal/print.js');
+    .examples('getrnd seed', 'getrnd seed --bits 128')
+    .run<{ bits: number }>(async (flags) => {
+      const { bits } = flags;
       (await import('../../entropy/seed.js')).checkSeedBits(bits);
-      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device, source) => {
-        const seed = (
-          await showingStartUp(device.seed({ bits, signal: context.signal }), source, context)
-        ).toString('hex');
-        await (flags.json
-          ? printJson({ seed, bits, emulated: device.info.emulated })
-          : printLines([seed]));
+      await withDevice(deviceOptions(flags, context), async (device, source) => {
+        const drawing = device.seed({ bits, signal: context.signal });
+        const seed = (await showingStartUp(drawing, source, context)).toString('hex');
+        await show(flags, { seed, bits, emulated: device.info.emulated }, [seed]);
       });
     });
 };

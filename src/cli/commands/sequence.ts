@@ -1,21 +1,13 @@
-import type { Command } from 'commander';
-import { GetrndError } from '../../support/errors.js';
-import { addClientFlags, examples, integer, minEntropyOption } from '../flags/arguments.js';
-import {
-  deviceOptions,
-  showingStartUp,
-  withDevice,
-  type DefineCommand,
-  type GlobalFlags,
-} from '../context.js';
+import { usageError } from '../../support/errors.js';
+import { addClientFlags, integer, minEntropyOption } from '../flags/arguments.js';
+import { deviceOptions, showingStartUp, withDevice, type DefineCommand } from '../context.js';
 
-interface SequenceFlags extends GlobalFlags {
+interface SequenceFlags {
   min: number;
   max: number;
   count?: number;
   repeat: number;
   onDevice?: boolean;
-  minEntropy?: number;
 }
 
 /** Output is written in pieces, so that ten million numbers never become one string. */
@@ -26,29 +18,25 @@ export const defineSequence: DefineCommand = (program, context) => {
     .command('sequence')
     .description('print distinct integers in random order, one sequence a line')
     .requiredOption('--max <n>', 'the largest number', integer('--max'))
-    .option('--min <n>', 'the smallest number', integer('--min'), 1)
-    .option('--count <n>', 'how many, up to 10 million (default: all)', integer('--count'))
-    .option('--repeat <n>', 'how many sequences', integer('--repeat'), 1)
+    .integerOption('--min <n>', 'the smallest number', 1)
+    .integerOption('--count <n>', 'how many, up to 10 million (default: all)')
+    .integerOption('--repeat <n>', 'how many sequences', 1)
     .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers')
     .addOption(minEntropyOption());
   addClientFlags(command)
-    .addHelpText(
-      'after',
-      examples(
-        'getrnd sequence --max 52',
-        'getrnd sequence --max 49 --count 6 --repeat 10',
-        'getrnd sequence --min -1e15 --max 1e15 --count 3',
-      ),
+    .examples(
+      'getrnd sequence --max 52',
+      'getrnd sequence --max 49 --count 6 --repeat 10',
+      'getrnd sequence --min -1e15 --max 1e15 --count 3',
     )
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<SequenceFlags>();
-      const { repeat, onDevice, json, minEntropy } = flags;
+    .run<SequenceFlags>(async (flags) => {
+      const { repeat, onDevice, json } = flags;
       const { resolveRange } = await import('../../entropy/sequence.js');
       const { print } = await import('../terminal/print.js');
       const range = resolveRange(flags);
-      if (repeat < 1) throw new GetrndError('usage', `--repeat must be at least 1, not ${repeat}`);
+      if (repeat < 1) throw usageError(`--repeat must be at least 1, not ${repeat}`);
 
-      await withDevice({ ...deviceOptions(flags, context), minEntropy }, async (device, source) => {
+      await withDevice(deviceOptions(flags, context), async (device, source) => {
         const head = JSON.stringify({ ...range, emulated: device.info.emulated }).slice(0, -1);
         const { start, separator, between, end } = json
           ? { start: `${head},"sequences":[[`, separator: ',', between: '],[', end: ']]}\n' }

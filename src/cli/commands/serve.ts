@@ -1,14 +1,8 @@
-import { Option, type Command } from 'commander';
-import { GetrndError } from '../../support/errors.js';
+import { Option } from 'commander';
+import { usageError } from '../../support/errors.js';
 import type { ServeOptions } from '../../service/serve.js';
 import { parseSize } from '../../support/sizes.js';
-import {
-  conditionOption,
-  examples,
-  integer,
-  intervalOption,
-  repeatable,
-} from '../flags/arguments.js';
+import { conditionOption, intervalOption, repeatable } from '../flags/arguments.js';
 import { untilStopped, type DefineCommand } from '../context.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 
@@ -21,7 +15,7 @@ type ServeFlags = PoolFlags &
 
 function parseMode(text: string): number {
   if (/^0?[67][0-7]{2}$/.test(text)) return parseInt(text, 8);
-  throw new GetrndError('usage', `--mode takes an octal mode such as 660, not "${text}"`);
+  throw usageError(`--mode takes an octal mode such as 660, not "${text}"`);
 }
 
 export const defineServe: DefineCommand = (program, context) => {
@@ -65,26 +59,17 @@ export const defineServe: DefineCommand = (program, context) => {
         .argParser(parseSize)
         .default(2 ** 24, '16MiB'),
     )
-    .option('--max-connections <n>', 'for each outlet', integer('--max-connections'), 1024)
-    .option(
-      '--idle-timeout <seconds>',
-      'for an HTTP client that takes nothing',
-      integer('--idle-timeout'),
-      30,
-    )
+    .integerOption('--max-connections <n>', 'for each outlet', 1024)
+    .integerOption('--idle-timeout <seconds>', 'for an HTTP client that takes nothing', 30)
     .optionsGroup('Entropy:')
     .addOption(conditionOption());
   addPoolFlags(command)
-    .addHelpText(
-      'after',
-      examples(
-        'getrnd serve --http 8642 --egd egd.sock --fifo random.fifo',
-        'sudo getrnd serve --wait --char-device tlrandom --mode 644',
-        'getrnd serve --all --wait --http 0.0.0.0:8642 --tls-cert cert.pem --tls-key key.pem --token-file token',
-      ),
+    .examples(
+      'getrnd serve --http 8642 --egd egd.sock --fifo random.fifo',
+      'sudo getrnd serve --wait --char-device tlrandom --mode 644',
+      'getrnd serve --all --wait --http 0.0.0.0:8642 --tls-cert cert.pem --tls-key key.pem --token-file token',
     )
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<ServeFlags>();
+    .run<ServeFlags>(async (flags) => {
       const { reporter, signal } = context;
       const { serve } = await import('../../service/serve.js');
       const { printJson } = await import('../terminal/print.js');

@@ -1,11 +1,10 @@
-import type { Command } from 'commander';
 import { describeMargin } from '../../entropy/health/margin.js';
-import { GetrndError } from '../../support/errors.js';
+import { GetrndError, usageError } from '../../support/errors.js';
 import { emulatorNotice } from '../../support/notice.js';
 import type { ServerStatus } from '../../service/status.js';
 import { formatDuration, formatSize } from '../../support/sizes.js';
-import { addClientFlags, examples } from '../flags/arguments.js';
-import { deviceOptions, type DefineCommand, type GlobalFlags } from '../context.js';
+import { addClientFlags } from '../flags/arguments.js';
+import { deviceOptions, show, type DefineCommand } from '../context.js';
 
 const LONGEST_STATUS = 1 << 20;
 
@@ -13,26 +12,18 @@ export const defineStatus: DefineCommand = (program, context) => {
   const check = 'exit 5 if its devices have failed, and 3 if it has none';
   addClientFlags(program.command('status').option('--check', check))
     .description('ask a server how it is')
-    .addHelpText(
-      'after',
-      examples(
-        'getrnd status -d http://localhost:8642',
-        'getrnd status -d http://localhost:8642 --check >/dev/null || echo down',
-        'getrnd status -d https://rng.example:8642 --ca ca.pem --token-file token --json',
-      ),
+    .examples(
+      'getrnd status -d http://localhost:8642',
+      'getrnd status -d http://localhost:8642 --check >/dev/null || echo down',
+      'getrnd status -d https://rng.example:8642 --ca ca.pem --token-file token --json',
     )
-    .action(async (_: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<GlobalFlags & { check?: boolean }>();
+    .run<{ check?: boolean }>(async (flags) => {
       const { namesServer } = await import('../../discovery/locate.js');
       const { Client } = await import('../../connect/server/client.js');
-      const { printJson, printLines, table } = await import('../terminal/print.js');
+      const { table } = await import('../terminal/print.js');
       const url = String(deviceOptions(flags, context).device);
       if (!namesServer(url))
-        throw new GetrndError(
-          'usage',
-          "status needs a server's URL",
-          'For example: -d http://localhost:8642',
-        );
+        throw usageError("status needs a server's URL", 'For example: -d http://localhost:8642');
 
       const client = await Client.open(url, flags);
       const answer = await client
@@ -47,9 +38,7 @@ export const defineStatus: DefineCommand = (program, context) => {
         throw client.garbled(`its answer, with status ${answer.status}, is not a getrnd status`);
       }
       if (status.emulated) context.reporter.notify(emulatorNotice(`${client.name} runs on`));
-      await (flags.json
-        ? printJson(status)
-        : printLines(table([['Server', client.name], ...rows])));
+      await show(flags, status, table([['Server', client.name], ...rows]));
       if (!flags.check || status.healthy) return;
       const { hasFailedDevice } = await import('../../service/status.js');
       throw status.failed || hasFailedDevice(status.devices)

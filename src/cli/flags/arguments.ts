@@ -1,13 +1,14 @@
-import { Option, type Command } from 'commander';
+import { Option } from 'commander';
 import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
 import { SOURCE_NAMES } from '../../entropy/sources.js';
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
+import type { GetrndCommand } from '../command.js';
 
 /** Returns commander's parser for a decimal number. The library checks the range. */
 export function decimal(flag: string): (text: string) => number {
   return (text) => {
     if (/^(\d+(\.\d+)?|\.\d+)$/.test(text)) return Number(text);
-    throw new GetrndError('usage', `${flag} takes a number, not "${text}"`);
+    throw usageError(`${flag} takes a number, not "${text}"`);
   };
 }
 
@@ -26,10 +27,7 @@ export function integer(flag: string): (text: string) => number {
     const plain = /^[+-]?(\d+(_\d+)*(e\d{1,2})?|[1-9]\d{0,2}(,\d{3})+)$/i.test(text);
     const value = plain ? Number(text.replace(/[_,]/g, '')) + 0 : NaN;
     if (Number.isSafeInteger(value)) return value;
-    throw new GetrndError(
-      'usage',
-      `${flag} takes a whole number within ±(2^53 − 1), not "${text}"`,
-    );
+    throw usageError(`${flag} takes a whole number within ±(2^53 − 1), not "${text}"`);
   };
 }
 
@@ -65,7 +63,7 @@ export function intervalOption(): Option {
   const parse = (text: string): number => {
     const seconds = decimal('--interval')(text);
     if (seconds >= 0.1 && seconds <= 86_400) return seconds;
-    throw new GetrndError('usage', `--interval takes 0.1 to 86400 seconds, not ${text}`);
+    throw usageError(`--interval takes 0.1 to 86400 seconds, not ${text}`);
   };
   return new Option('--interval <seconds>', 'between two feeds of the kernel')
     .argParser(parse)
@@ -73,7 +71,7 @@ export function intervalOption(): Option {
 }
 
 /** Adds the flags of a command that takes a server's URL as its device. */
-export function addClientFlags(command: Command): Command {
+export function addClientFlags(command: GetrndCommand): GetrndCommand {
   return command
     .optionsGroup('A server as the device:')
     .option('--token-file <file>', "with -d URL: the server's bearer token")

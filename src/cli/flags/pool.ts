@@ -1,6 +1,7 @@
-import { Option, type Command } from 'commander';
+import { Option } from 'commander';
 import type { GroupOptions } from '../../api/types.js';
 import type { Settings } from '../../connect/settings.js';
+import type { GetrndCommand } from '../command.js';
 import { linkOptions, namedDevices, type Context, type GlobalFlags } from '../context.js';
 import { asSwrngOption, integer, minEntropyOption } from './arguments.js';
 
@@ -11,19 +12,20 @@ export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalF
 }
 
 /** Adds the flags of a command that can draw on several devices. */
-export function addPoolFlags(command: Command): Command {
+export function addPoolFlags(command: GetrndCommand): GetrndCommand {
   return command
     .addOption(minEntropyOption())
     .optionsGroup('Devices:')
     .option('--all', 'use every TectroLabs generator that is plugged in; or give -d more than once')
     .option('--any-maker', "with --all: other makers' USB generators too")
-    .addOption(
-      new Option('--combine <how>', 'xor needs every device for every byte')
-        .choices(['interleave', 'xor'])
-        .default('interleave'),
+    .choiceOption(
+      '--combine <how>',
+      'xor needs every device for every byte',
+      ['interleave', 'xor'],
+      'interleave',
     )
     .option('--wait', 'wait for a device that is absent or unplugged')
-    .option('--profile <n>', 'SwiftRNG: set this power profile first, 0 to 9', integer('--profile'))
+    .integerOption('--profile <n>', 'SwiftRNG: set this power profile first, 0 to 9')
     .addOption(new Option('--up-to <n>').argParser(integer('-cs')).hideHelp())
     .addOption(asSwrngOption());
 }

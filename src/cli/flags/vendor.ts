@@ -1,4 +1,4 @@
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 
 // TectroLabs' swrng, as a translation into our own commands.
 
@@ -13,58 +13,42 @@ const MODES: Record<string, string> = {
 
 const METHODS = ['sha256', 'sha512', 'xorshift64'];
 
-interface VendorFlag {
-  names: [short: string, long: string];
-  commands: string[];
-  /** The flag takes the next argument as its value if this function declares a parameter. */
-  translate: (value: string) => string[];
-}
+/** The short names of swrng's flags, by their long ones. */
+const SHORT_NAMES = new Map([
+  ['--file-name', '-fn'],
+  ['--number-bytes', '-nb'],
+  ['--device-number', '-dn'],
+  ['--cluster-size', '-cs'],
+  ['--power-profile-number', '-ppn'],
+  ['--post-processing-method', '-ppm'],
+  ['--disable-post-processing', '-dpp'],
+  ['--disable-statistical-tests', '-dst'],
+]);
 
-const FLAGS: VendorFlag[] = [
-  {
-    names: ['-fn', '--file-name'],
-    commands: ['download'],
-    translate: (file) => [`--output=${fileOf(file)}`],
-  },
-  {
-    names: ['-nb', '--number-bytes'],
-    commands: ['download'],
-    translate: (count) => [`--bytes=${count}`],
-  },
-  {
-    names: ['-dn', '--device-number'],
-    commands: ['download', 'feed'],
-    translate: (number) => [`--device=${digits('-dn', number, /^\d{1,3}$/, 'a number from 0')}`],
-  },
-  {
-    names: ['-cs', '--cluster-size'],
-    commands: ['download', 'feed'],
-    translate: (size) => [`--up-to=${digits('-cs', size, /^[1-9]\d{0,2}$/, 'a number from 1')}`],
-  },
-  {
-    names: ['-ppn', '--power-profile-number'],
-    commands: ['download', 'feed'],
-    translate: (profile) => [`--profile=${digits('-ppn', profile, /^\d$/, '0 to 9')}`],
-  },
-  {
-    names: ['-ppm', '--post-processing-method'],
-    commands: ['download'],
-    translate(method) {
-      if (METHODS.includes(method.toLowerCase())) return [`--condition=${method.toLowerCase()}`];
-      throw new GetrndError('usage', `-ppm takes SHA256, SHA512 or xorshift64, not "${method}"`);
+/** Returns our flag. The vendor's takes the next argument if this function declares a parameter. */
+type Translate = (value: string) => string;
+
+const DEVICE_FLAGS: Record<string, Translate> = {
+  '-dn': (number) => `--device=${digits('-dn', number, /^\d{1,3}$/, 'a number from 0')}`,
+  '-cs': (size) => `--up-to=${digits('-cs', size, /^[1-9]\d{0,2}$/, 'a number from 1')}`,
+  '-ppn': (profile) => `--profile=${digits('-ppn', profile, /^\d$/, '0 to 9')}`,
+};
+
+const FLAGS_BY_COMMAND: Record<string, Record<string, Translate>> = {
+  list: {},
+  feed: DEVICE_FLAGS,
+  download: {
+    ...DEVICE_FLAGS,
+    '-fn': (file) => `--output=${fileOf(file)}`,
+    '-nb': (count) => `--bytes=${count}`,
+    '-ppm'(method) {
+      if (METHODS.includes(method.toLowerCase())) return `--condition=${method.toLowerCase()}`;
+      throw usageError(`-ppm takes SHA256, SHA512 or xorshift64, not "${method}"`);
     },
+    '-dpp': () => '--condition=none',
+    '-dst': () => '--no-health-tests',
   },
-  {
-    names: ['-dpp', '--disable-post-processing'],
-    commands: ['download'],
-    translate: () => ['--condition=none'],
-  },
-  {
-    names: ['-dst', '--disable-statistical-tests'],
-    commands: ['download'],
-    translate: () => ['--no-health-tests'],
-  },
-];
+};
 
 /** Returns our command for one of swrng's modes. */
 export function commandOfMode(mode: string): string | undefined {
@@ -80,15 +64,17 @@ export function translateVendorFlags(args: string[]): string[] {
   const last: string[] = [];
   while (rest.length > 0) {
     const argument = rest.shift()!;
-    const flag = FLAGS.find(({ names }) => names.includes(argument));
-    if (flag === undefined ? /^-[a-z]{2,}$/.test(argument) : !flag.commands.includes(command)) {
-      throw new GetrndError('usage', `${mode} has no option ${argument}`);
+    const name = SHORT_NAMES.get(argument) ?? argument;
+    if (!/^-[a-z]{2,}$/.test(name)) {
+      ours.push(argument);
+      continue;
     }
-    const value = flag?.translate.length ? rest.shift() : '';
-    if (value === undefined) throw new GetrndError('usage', `${argument} needs a value`);
-    const translated = flag?.translate(value) ?? [argument];
+    const translate = FLAGS_BY_COMMAND[command]![name];
+    if (!translate) throw usageError(`${mode} has no option ${argument}`);
+    const value = translate.length > 0 ? rest.shift() : '';
+    if (value === undefined) throw usageError(`${argument} needs a value`);
     // In swrng, -dpp wins over a method wherever it stands; here the later flag wins.
-    (flag?.names[0] === '-dpp' ? last : ours).push(...translated);
+    (name === '-dpp' ? last : ours).push(translate(value));
   }
   return [command, '--as-swrng', ...ours, ...last];
 }
@@ -99,5 +85,5 @@ function fileOf(name: string): string {
 
 function digits(flag: string, text: string, pattern: RegExp, expected: string): string {
   if (pattern.test(text)) return text;
-  throw new GetrndError('usage', `${flag} takes ${expected}, not "${text}"`);
+  throw usageError(`${flag} takes ${expected}, not "${text}"`);
 }

@@ -1,7 +1,7 @@
 import { offerOfHwrng } from '../../devices/streams/kernel.js';
 import { STDIN } from '../../transport/open-stream.js';
 import { checkSelector, locate, portOf, type Location } from '../../discovery/locate.js';
-import { GetrndError, hasCode } from '../../support/errors.js';
+import { hasCode, usageError } from '../../support/errors.js';
 import { unaskedPorts } from '../../connect/select.js';
 import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import {
@@ -37,10 +37,10 @@ export async function examine(selector: string | undefined, host: Host): Promise
     return { kind: 'search', candidates: [] };
   });
   if (location.kind === 'emulator' || location.kind === 'server') {
-    throw new GetrndError('usage', `the ${location.kind} has no port to examine`, 'Leave out -d.');
+    throw usageError(`the ${location.kind} has no port to examine`, 'Leave out -d.');
   }
   if (location.kind === 'stream' && location.path === STDIN)
-    throw new GetrndError('usage', 'stdin has no port to examine', 'Leave out -d.');
+    throw usageError('stdin has no port to examine', 'Leave out -d.');
   const candidates = candidatesAt(location);
   const usesUsb = ({ port }: Candidate): boolean => port === undefined;
   const needsOnlyUsb = candidates.length > 0 && candidates.every(usesUsb);

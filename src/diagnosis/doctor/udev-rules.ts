@@ -1,4 +1,4 @@
-import { GetrndError } from '../../support/errors.js';
+import { GetrndError, usageError } from '../../support/errors.js';
 import { USB_GENERATORS } from '../../devices/streams/generators.js';
 import { LINKS } from '../../discovery/candidate.js';
 import { findCandidates } from '../../discovery/find.js';
@@ -17,8 +17,7 @@ export function udevRules({
   group = serialGroup(),
   usbSerial,
 }: { group?: string; usbSerial?: string } = {}): string {
-  if (!/^[a-z_][\w-]*$/i.test(group))
-    throw new GetrndError('usage', `"${group}" is not a group name`);
+  if (!/^[a-z_][\w-]*$/i.test(group)) throw usageError(`"${group}" is not a group name`);
   const grant = `GROUP="${group}", MODE="0660", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"`;
   const rules = (ids: string, ...more: string[]): string[] => {
     const [vendor, product] = ids.split(':');

@@ -1,4 +1,4 @@
-import { GetrndError } from '../../../support/errors.js';
+import { GetrndError, usageError } from '../../../support/errors.js';
 import { decoderOf, encodingOf } from '../encoding.js';
 import { quoted, type Choices, type Reading } from '../formats.js';
 import type { Chunks, Peeked } from '../head.js';
@@ -26,7 +26,7 @@ export function readText(
     plan = planOf(decoderOf(encoding)(head), isAll, choices);
   } catch (error) {
     if (!(error instanceof BadText)) throw error;
-    throw new GetrndError('usage', `${name} ${error.message}`, error.hint);
+    throw usageError(`${name} ${error.message}`, error.hint);
   }
   const { format, form, column, givesBits = false } = plan;
   Object.assign(reading, { format, form, column, encoding });
@@ -148,7 +148,7 @@ class LineReader {
   #nameOddLine({ line, text }: { line: number; text: string }): void {
     const start = `${this.name}, line ${line}: ${quoted(text)}`;
     if (/^([A-Z]?[a-z]+|[A-Z]+)$/.test(text) && /[g-z]/i.test(text))
-      throw new GetrndError('usage', `${start} is a word among the samples`, 'Mend that line.');
+      throw usageError(`${start} is a word among the samples`, 'Mend that line.');
     if (!this.#hasWarned)
       this.warn(`${start} is not as long as the other lines; samples may be missing or foreign`);
     this.#hasWarned = true;
@@ -168,6 +168,6 @@ class LineReader {
     const hint =
       error.hint ??
       `It was read as ${this.plan.form}. Mend that line, or choose another --input-format.`;
-    return new GetrndError('usage', `${this.name}, line ${this.#line}: ${error.message}`, hint);
+    return usageError(`${this.name}, line ${this.#line}: ${error.message}`, hint);
   }
 }

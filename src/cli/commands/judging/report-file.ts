@@ -1,11 +1,13 @@
 import { assessEntropy, type Assessment } from '../../../analysis/assess-entropy.js';
 import { estimateNeeded } from '../../../analysis/claim-support.js';
 import { renderReport, type Report } from '../../../analysis/report/page.js';
-import { GetrndError, hasCode } from '../../../support/errors.js';
+import { hasCode, usageError } from '../../../support/errors.js';
 import { outputError } from '../../../output/sink.js';
 import { planOutput } from '../../../output/target.js';
 import { estimatorTable } from '../../views/analysis.js';
 import type { Context } from '../../context.js';
+
+type WriteReport = (report: Report, how: { estimate: boolean; claim?: number }) => Promise<void>;
 
 export async function assessWithProgress(
   samples: Uint8Array,
@@ -22,12 +24,10 @@ export async function assessWithProgress(
 }
 
 /** Checks the report's path before the long work, and returns a function that writes the report. */
-export function planReport(
-  path: string,
-  context: Context,
-): (report: Report, options: { estimate: boolean; claim?: number }) => Promise<void> {
+export function planReport(path: string | undefined, context: Context): WriteReport | undefined {
+  if (path === undefined) return undefined;
   const target = planOutput(path, 'hex');
-  if (target.isStdout) throw new GetrndError('usage', '--report takes a file, not stdout');
+  if (target.isStdout) throw usageError('--report takes a file, not stdout');
   return async (report, { estimate, claim = 7 }) => {
     if (estimate) {
       try {

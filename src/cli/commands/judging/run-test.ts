@@ -3,37 +3,25 @@ import type { Report } from '../../../analysis/report/page.js';
 import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
 import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
 import { testLargeSample, testRandomness, TooFewBytes } from '../../../analysis/test-randomness.js';
-import { GetrndError } from '../../../support/errors.js';
+import { GetrndError, usageError } from '../../../support/errors.js';
 import { grouped } from '../../../support/sizes.js';
-import type { Context } from '../../context.js';
+import { show, type Context } from '../../context.js';
 import type { SubjectFlags } from '../../flags/subject.js';
-import { printJson, printLines } from '../../terminal/print.js';
-import {
-  EMULATED_NOTE,
-  entTable,
-  linesOf,
-  linesOfTable,
-  viewOfTest,
-  type View,
-} from '../../views/analysis.js';
+import { EMULATED_NOTE, entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
 import { nistTable } from '../../views/nist-table.js';
-import { lineOfReading, newsOf } from '../../views/reading.js';
 import { histogramsOfSts, viewOfSts } from '../../views/sts.js';
 import { planReport } from './report-file.js';
-import { watched, withSubject, type Need, type Subject } from './subject.js';
+import { present, watched, withSubject, type Need, type Result, type Subject } from './subject.js';
 
-interface TestFlags extends SubjectFlags {
+export interface TestFlags extends SubjectFlags {
   suite: 'basic' | 'sts';
   streams?: number;
   streamBits?: number;
   nistTable?: boolean;
 }
 
-interface Outcome {
+interface Outcome extends Result {
   json: { failed: string[] };
-  view: View;
-  /** Lines that the terminal shows in place of the view's tables. */
-  figures?: string[];
   histograms: Report['histograms'];
 }
 
@@ -51,7 +39,7 @@ export async function runTest(
   context: Context,
 ): Promise<void> {
   const suite = flags.suite === 'sts' ? sts(flags, context) : basic(flags);
-  const writeReport = flags.report === undefined ? undefined : planReport(flags.report, context);
+  const writeReport = planReport(flags.report, context);
   const kept: Uint8Array[] = [];
   const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
   const judge = async (subject: Subject): Promise<Subject & Outcome> => {
@@ -62,7 +50,7 @@ export async function runTest(
     return { ...subject, ...outcome };
   };
   const judged = await withSubject(file, flags, need, context, judge);
-  const { name, device, reading, json, view, figures, histograms } = judged;
+  const { name, device, json, view, histograms } = judged;
 
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
   if (device && device.settings.conditioner !== 'none') {
@@ -70,14 +58,7 @@ export async function runTest(
       `The bytes went through ${device.settings.conditioner}, which hides a source's faults; --condition none shows them.`,
     );
   }
-  await (flags.json
-    ? printJson({
-        ...json,
-        input: newsOf(reading, flags.inputFormat),
-        ...(device && { emulated: device.emulated }),
-      })
-    : printLines(linesOf(view, figures)));
-  if (reading) view.notes.push(`${lineOfReading(name, reading, 'bytes')}.`);
+  await present(judged, flags, judged, 'bytes');
   await writeReport?.(
     { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
     { estimate: true },
@@ -88,7 +69,7 @@ export async function runTest(
 
 function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
   if (streams !== undefined || streamBits !== undefined || nistTable)
-    throw new GetrndError('usage', '--streams, --stream-bits and --nist-table are for --suite sts');
+    throw usageError('--streams, --stream-bits and --nist-table are for --suite sts');
   return {
     async run({ name, size, reading }, watch) {
       try {
@@ -102,7 +83,7 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
         if (!(error instanceof TooFewBytes) || error.bytes === 0) throw error;
         const { bytes, ent } = error;
         const lines = [`${name}, ${grouped(bytes)} bytes`, ...linesOfTable(entTable(ent, [])), ''];
-        await (json ? printJson({ bytes, ent, input: reading }) : printLines(lines));
+        await show({ json }, { bytes, ent, input: reading }, lines);
         throw error;
       }
     },
@@ -115,7 +96,7 @@ function sts(
 ): Suite {
   const options = { suite: 'sts', streams, streamBits, signal } as const;
   checkStsOptions(options);
-  if (wantsTable && json) throw new GetrndError('usage', '--nist-table is text: leave out --json');
+  if (wantsTable && json) throw usageError('--nist-table is text: leave out --json');
   const bytesOf = (count: number): number => Math.ceil((count * streamBits) / 8);
   return {
     fromDevice: ({ bytesPerSecond }) =>

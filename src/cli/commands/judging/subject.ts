@@ -1,14 +1,15 @@
 import { fstatSync, statSync } from 'node:fs';
 import { isPipedIn } from '../../../analysis/input/open-stream.js';
-import { GetrndError } from '../../../support/errors.js';
+import { usageError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
 import { titleOf } from '../../../entropy/device-info.js';
 import type { Connection, DeviceSettings } from '../../../core/index.js';
 import { readSamples, requireLocal, type ReplySource } from '../../../connect/reply-source.js';
 import { unlessSystemError } from '../../../support/system-files.js';
-import { lineOfReading } from '../../views/reading.js';
+import { linesOf, type View } from '../../views/analysis.js';
+import { lineOfReading, newsOf } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
-import { deviceOptions, needingNoClaim, withDevice, type Context } from '../../context.js';
+import { deviceOptions, needingNoClaim, show, withDevice, type Context } from '../../context.js';
 
 /** What `test` and `assess` judge: a file, stdin or a device. */
 export interface Subject extends Omit<Input, 'close'> {
@@ -18,6 +19,15 @@ export interface Subject extends Omit<Input, 'close'> {
 export interface Need extends Pick<InputOptions, 'wants'> {
   /** How many bytes to draw if -n does not say. */
   fromDevice?: (source: ReplySource) => number;
+}
+
+export interface Result {
+  json: object;
+  /** Fields that the JSON has only for a device. */
+  ofDevice?: object;
+  view: View;
+  /** Lines that the terminal shows in place of the view's tables. */
+  figures?: string[];
 }
 
 /** The default sample of a device. A stream may be very slow, so it ends early once it has taken this long. */
@@ -31,22 +41,14 @@ export async function withSubject<T>(
   context: Context,
   job: (subject: Subject) => Promise<T>,
 ): Promise<T> {
-  const {
-    bytes,
-    source,
-    condition,
-    minEntropy,
-    inputFormat: format,
-    bitOrder,
-    column,
-    wordBits,
-  } = flags;
+  const { bytes, source, condition, minEntropy } = flags;
+  const { inputFormat: format, bitOrder, column, wordBits } = flags;
   const path = pathOf(file, flags);
   if (path !== undefined) {
     if (source !== 'combined' || (condition ?? 'auto') !== 'auto' || minEntropy !== undefined) {
       const message =
         '--source, --condition and --min-entropy are for a device, not a file or stdin';
-      throw new GetrndError('usage', message, 'Leave them out, or name a device with -d.');
+      throw usageError(message, 'Leave them out, or name a device with -d.');
     }
     refuseToOverwrite(path, flags.report);
     const { reporter, signal } = context;
@@ -65,14 +67,10 @@ export async function withSubject<T>(
       if (input.reading) reporter.say(lineOfReading(input.name, input.reading, wants));
     }
   }
-  for (const [flag, value] of Object.entries({
-    'input-format': format,
-    column,
-    'word-bits': wordBits,
-  }))
-    if (value !== undefined)
-      throw new GetrndError('usage', `--${flag} is for a file or stdin, not a device`);
-  const options = { ...deviceOptions(flags, context), source, condition, minEntropy };
+  const fileFlags = { 'input-format': format, column, 'word-bits': wordBits };
+  for (const [flag, value] of Object.entries(fileFlags))
+    if (value !== undefined) throw usageError(`--${flag} is for a file or stdin, not a device`);
+  const options = { ...deviceOptions(flags, context), source, condition };
   const opened = wants === 'samples' ? await needingNoClaim(options) : options;
   return withDevice(opened, async (device, replies, connection) => {
     if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
@@ -92,10 +90,23 @@ export async function withSubject<T>(
   });
 }
 
+/** Prints a result, and then notes in its view how the input was read, for the report. */
+export async function present(
+  { name, device, reading }: Subject,
+  flags: SubjectFlags,
+  { json, ofDevice, view, figures }: Result,
+  unit: Need['wants'],
+): Promise<void> {
+  const input = newsOf(reading, flags.inputFormat);
+  const origin = device && { ...ofDevice, emulated: device.emulated };
+  await show(flags, { ...json, input, ...origin }, linesOf(view, figures));
+  if (reading) view.notes.push(`${lineOfReading(name, reading, unit)}.`);
+}
+
 /** Returns the path of the input, `-` for stdin, or undefined for a device. */
 function pathOf(file: string | undefined, { device }: SubjectFlags): string | undefined {
   if (file !== undefined && device !== undefined)
-    throw new GetrndError('usage', 'give either a file or -d, not both');
+    throw usageError('give either a file or -d, not both');
   if (file !== undefined) return file;
   if (device !== undefined) return undefined;
   return isPipedIn() ? '-' : undefined;
@@ -106,7 +117,7 @@ function refuseToOverwrite(path: string, report: string | undefined): void {
   const input = unlessSystemError(() => (path === '-' ? fstatSync(0) : statSync(path)));
   const output = unlessSystemError(() => statSync(report));
   if (input?.isFile() && input.dev === output?.dev && input.ino === output.ino) {
-    throw new GetrndError('usage', `the report would replace its own input, ${report}`);
+    throw usageError(`the report would replace its own input, ${report}`);
   }
 }
 

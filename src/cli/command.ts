@@ -1,0 +1,28 @@
+import { Command, Option } from 'commander';
+import type { GlobalFlags } from './context.js';
+import { examples, integer } from './flags/arguments.js';
+
+/** Commander's command, with the kinds of option, help and action that ours have in common. */
+export class GetrndCommand extends Command {
+  override createCommand(name?: string): GetrndCommand {
+    return new GetrndCommand(name);
+  }
+
+  integerOption(flags: string, help: string, fallback?: number): this {
+    const option = new Option(flags, help).default(fallback);
+    return this.addOption(option.argParser(integer(option.long!)));
+  }
+
+  choiceOption(flags: string, help: string, choices: readonly string[], fallback?: string): this {
+    return this.addOption(new Option(flags, help).choices(choices).default(fallback));
+  }
+
+  examples(...lines: string[]): this {
+    return this.addHelpText('after', examples(...lines));
+  }
+
+  /** Sets the action. It gets its own flags with the global ones, and its argument if it has one. */
+  run<Flags>(action: (flags: Flags & GlobalFlags, argument: never) => Promise<void>): this {
+    return this.action(() => action(this.optsWithGlobals(), this.processedArgs[0] as never));
+  }
+}
