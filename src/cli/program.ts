@@ -12,7 +12,6 @@ import { defineHardwareReport } from './commands/hardware-report.js';
 import { defineInfo } from './commands/info.js';
 import { defineInteractive } from './commands/interactive.js';
 import { defineList } from './commands/list.js';
-import { defineProfile } from './commands/profile.js';
 import { defineReference } from './commands/reference.js';
 import { defineSeed } from './commands/seed.js';
 import { defineSequence } from './commands/sequence.js';
@@ -25,7 +24,7 @@ import type { Verbosity } from './terminal/reporter.js';
 /** The commands, in the order and under the headings of the help. */
 const COMMANDS: Record<string, DefineCommand[]> = {
   'Everyday:': [defineList, defineDownload, defineSeed, defineSequence],
-  'The device:': [defineInfo, defineProfile, defineInteractive],
+  'The device:': [defineInfo, defineInteractive],
   'Checking:': [defineDiagnose, defineDoctor, defineHardwareReport, defineTest, defineAssess],
   'Sharing:': [defineServe, defineStatus, defineFeed],
   'Other:': [defineEmulate, defineReference],

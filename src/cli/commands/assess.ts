@@ -25,7 +25,7 @@ async function assess(
     await import('../../analysis/assess-entropy.js');
   const { judgeClaim } = await import('../../analysis/claim-support.js');
   const { histogramOf } = await import('../../analysis/histogram.js');
-  const { EMULATED_NOTE, viewOfAssessment } = await import('../views/analysis.js');
+  const { viewOfAssessment } = await import('../views/analysis.js');
   const { assessWithProgress, planReport } = await import('./judging/report-file.js');
   const { present, watched, withSubject } = await import('./judging/subject.js');
   const writeReport = planReport(flags.report, context);
@@ -55,7 +55,6 @@ async function assess(
     : undefined;
   const title = device ? `${name}, source ${device.settings.source}` : name;
   const view = viewOfAssessment(title, assessment, claim);
-  if (device?.emulated) view.notes.push(EMULATED_NOTE);
   await present(subject, flags, { json: assessment, ofDevice: { claim }, view }, 'samples');
   const { bitsPerSample } = assessment;
   const histograms = [

@@ -17,10 +17,9 @@ export const defineDiagnose: DefineCommand = (program, context) => {
     .examples('getrnd diagnose', 'getrnd diagnose --sweep --json')
     .run<{ bytes?: number; sweep?: boolean; report?: string }>(async (flags) => {
       const { bytes, sweep } = flags;
-      const { describeDiagnosis, throwIfDiagnosisFailed } = await import('../views/device.js');
+      const view = await import('../views/diagnosis.js');
       const options = { ...deviceOptions(flags, context), onlyDevice: sweep };
       const { ADVISED_SAMPLES } = await import('../../analysis/assess-entropy.js');
-      const { reportOfDiagnosis } = await import('../views/analysis.js');
       const { planReport } = await import('./judging/report-file.js');
       const writeReport = planReport(flags.report, context);
       const replies: Uint8Array[] = [];
@@ -29,11 +28,9 @@ export const defineDiagnose: DefineCommand = (program, context) => {
       };
       const job = { bytes, sweep, onSample, signal: context.signal };
       const diagnosis = await withDevice(options, (device) => device.diagnose(job));
-      await show(flags, diagnosis, describeDiagnosis(diagnosis));
-      await writeReport?.(reportOfDiagnosis(diagnosis, Buffer.concat(replies)), {
-        estimate: true,
-        claim: diagnosis.margin?.claim,
-      });
-      throwIfDiagnosisFailed(diagnosis);
+      await show(flags, diagnosis, view.describeDiagnosis(diagnosis));
+      const report = view.reportOfDiagnosis(diagnosis, Buffer.concat(replies));
+      await writeReport?.(report, { estimate: true, claim: diagnosis.margin?.claim });
+      view.throwIfDiagnosisFailed(diagnosis);
     });
 };

@@ -47,24 +47,16 @@ export const defineStatus: DefineCommand = (program, context) => {
     });
 };
 
-function rowsOf({
-  healthy,
-  uptimeSeconds,
-  bytesServed,
-  bytesByOutlet,
-  alarms,
-  retries,
-  lastFeed,
-  devices,
-}: ServerStatus): string[][] {
-  const outlets = Object.entries(bytesByOutlet)
+function rowsOf(status: ServerStatus): string[][] {
+  const { healthy, uptimeSeconds, bytesServed, lastFeed, devices } = status;
+  const outlets = Object.entries(status.bytesByOutlet)
     .filter(([, bytes]) => bytes > 0)
     .map(([name, bytes]) => `${name} ${formatSize(bytes)}`);
   return [
     ['State', `${healthy ? 'healthy' : 'no sound device'}, up ${formatDuration(uptimeSeconds)}`],
     ['Served', formatSize(bytesServed) + (outlets.length > 0 ? ` (${outlets.join(', ')})` : '')],
-    ['Alarms', String(alarms)],
-    ['Retries', String(retries)],
+    ['Alarms', String(status.alarms)],
+    ['Retries', String(status.retries)],
     [
       'Last feed',
       lastFeed ? `${lastFeed.at}, ${lastFeed.credited ? 'credited' : 'not credited'}` : 'never',

@@ -5,12 +5,8 @@ import type { Profiles } from '../../devices/profiles.js';
 import { integer } from '../flags/arguments.js';
 import type { Context } from '../context.js';
 import { print, printLines } from './print.js';
-import {
-  describeDiagnosis,
-  describeInfo,
-  describeNewProfile,
-  throwIfDiagnosisFailed,
-} from '../views/device.js';
+import { describeInfo, describeNewProfile } from '../views/device.js';
+import { describeDiagnosis, throwIfDiagnosisFailed } from '../views/diagnosis.js';
 
 /** Offers a menu like a TL's console, for a SwiftRNG, which has none of its own. */
 export async function runMenu(

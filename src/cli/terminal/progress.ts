@@ -18,7 +18,7 @@ export function startProgress(
   total: number | undefined,
   ctrlC = 'finish',
 ): Progress {
-  return show(reporter, total ?? Infinity, (value, seconds) => {
+  return show(reporter, (value, seconds) => {
     const rate = `${formatSize(value / seconds)}/s`;
     if (total === undefined) return `${formatSize(value)}, ${rate}, Ctrl-C to ${ctrlC}`;
     const left = value > 0 ? `, ${formatDuration(((total - value) * seconds) / value)} left` : '';
@@ -30,30 +30,21 @@ export function startProgress(
 export function startShareProgress(reporter: Reporter, activity: string): Progress {
   return show(
     reporter,
-    1,
     (share, seconds) => `${barOf(share)} ${activity}, ${formatDuration(seconds)}`,
   );
 }
 
 /** Shows the bytes received during a device's start-up test, whose length is unknown. */
 export function startWaitProgress(reporter: Reporter, receivedBytes: () => number): Progress {
-  return show(
-    reporter,
-    Infinity,
-    (_, seconds) =>
-      `Testing the device: ${formatSize(receivedBytes())} so far, ${formatDuration(seconds)}`,
-  );
+  const counted = (): string => `Testing the device: ${formatSize(receivedBytes())} so far`;
+  return show(reporter, (_, seconds) => `${counted()}, ${formatDuration(seconds)}`);
 }
 
 function barOf(share: number): string {
   return `[${'#'.repeat(Math.floor(BAR_WIDTH * Math.min(1, share))).padEnd(BAR_WIDTH, '-')}]`;
 }
 
-function show(
-  reporter: Reporter,
-  total: number,
-  line: (value: number, seconds: number) => string,
-): Progress {
+function show(reporter: Reporter, line: (value: number, seconds: number) => string): Progress {
   const startMs = performance.now();
   const format = (_: unknown, { value }: Params): string =>
     line(value, (performance.now() - startMs) / 1000);
@@ -68,7 +59,7 @@ function show(
   let done = 0;
   const timer = setTimeout(() => {
     reporter.barIsShown = true;
-    bar.start(total, done);
+    bar.start(Infinity, done); // `line` knows the total, and draws the bar itself.
   }, SHOW_AFTER_MS);
   return {
     update(bytes) {

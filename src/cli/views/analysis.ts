@@ -3,16 +3,11 @@ import type { ClaimSupport } from '../../analysis/claim-support.js';
 import type { EntFigures } from '../../analysis/ent.js';
 import type { Report, Table } from '../../analysis/report/page.js';
 import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
-import { histogramOf } from '../../analysis/histogram.js';
-import type { Diagnosis } from '../../diagnosis/result.js';
 import { grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
-import { STATUS_LABELS } from './device.js';
 
 /** What the terminal and the HTML report both show. */
 export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'>;
-
-export const EMULATED_NOTE = 'These bytes come from an emulator, not from hardware.';
 
 /** Rounds like C's printf, which ent uses: a tie goes to the even digit, where `toFixed` goes up. */
 function fixed(value: number, digits: number): string {
@@ -135,28 +130,4 @@ export function linesOf(
 ): string[] {
   const bullets = findings.map((finding) => `- ${finding}`);
   return [subject, ...figures, '', verdict.text, ...bullets, ...notes];
-}
-
-export function reportOfDiagnosis(
-  { device, emulated, verdict, checks }: Diagnosis,
-  sample: Uint8Array,
-): Report {
-  const tones = { pass: 'good', warn: 'neutral', fail: 'bad' } as const;
-  const rows = checks.map(({ name, status, detail }) => [name, STATUS_LABELS[status], detail]);
-  const histograms = checks.flatMap(({ name, histogram }) =>
-    histogram ? { title: name, counts: histogram, isEven: true } : [],
-  );
-  if (sample.length > 0) {
-    const counts = [...histogramOf(sample)];
-    histograms.push({ title: 'combined source: sampled histogram', counts, isEven: false });
-  }
-  return {
-    subject: `${device.model} ${device.serial} on ${device.port}`,
-    verdict: { tone: tones[verdict], text: `Verdict: ${verdict}` },
-    notes: emulated ? [EMULATED_NOTE] : [],
-    tables: [{ title: 'Diagnosis', rows: [['Check', 'Result', 'Detail'], ...rows] }],
-    histograms,
-    sample,
-    bitsPerSample: 8,
-  };
 }

@@ -2,7 +2,8 @@ import type { HardwareReport, Outcome, UnitReport } from '../../diagnosis/hardwa
 import { describeMargin } from '../../entropy/health/margin.js';
 import { formatSize, grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
-import { describeCheck, describeFindings, describeInfo, describeUsb } from './device.js';
+import { describeFindings, describeInfo, describeUsb } from './device.js';
+import { describeCheck } from './diagnosis.js';
 
 /** Puts lines in a code fence that is too long for a device's text to close. */
 function section(title: string, lines: string[]): string[] {

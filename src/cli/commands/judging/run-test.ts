@@ -7,7 +7,7 @@ import { GetrndError, usageError } from '../../../support/errors.js';
 import { grouped } from '../../../support/sizes.js';
 import { show, type Context } from '../../context.js';
 import type { SubjectFlags } from '../../flags/subject.js';
-import { EMULATED_NOTE, entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
+import { entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
 import { nistTable } from '../../views/nist-table.js';
 import { histogramsOfSts, viewOfSts } from '../../views/sts.js';
 import { planReport } from './report-file.js';
@@ -52,13 +52,10 @@ export async function runTest(
   const judged = await withSubject(file, flags, need, context, judge);
   const { name, device, json, view, histograms } = judged;
 
-  if (device?.emulated) view.notes.push(EMULATED_NOTE);
-  if (device && device.settings.conditioner !== 'none') {
-    view.notes.push(
-      `The bytes went through ${device.settings.conditioner}, which hides a source's faults; --condition none shows them.`,
-    );
-  }
-  await present(judged, flags, judged, 'bytes');
+  const conditioner = device?.settings.conditioner ?? 'none';
+  const hiding = `The bytes went through ${conditioner}, which hides a source's faults; --condition none shows them.`;
+  const notes = conditioner === 'none' ? [] : [hiding];
+  await present(judged, flags, { ...judged, notes }, 'bytes');
   await writeReport?.(
     { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
     { estimate: true },

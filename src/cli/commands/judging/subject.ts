@@ -1,4 +1,5 @@
 import { fstatSync, statSync } from 'node:fs';
+import { slice } from '../../../analysis/input/head.js';
 import { isPipedIn } from '../../../analysis/input/open-stream.js';
 import { usageError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
@@ -7,6 +8,7 @@ import type { Connection, DeviceSettings } from '../../../core/index.js';
 import { readSamples, requireLocal, type ReplySource } from '../../../connect/reply-source.js';
 import { unlessSystemError } from '../../../support/system-files.js';
 import { linesOf, type View } from '../../views/analysis.js';
+import { EMULATED_NOTE } from '../../views/device.js';
 import { lineOfReading, newsOf } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { deviceOptions, needingNoClaim, show, withDevice, type Context } from '../../context.js';
@@ -26,6 +28,8 @@ export interface Result {
   /** Fields that the JSON has only for a device. */
   ofDevice?: object;
   view: View;
+  /** Notes that follow the view's own, and the one on an emulator. */
+  notes?: string[];
   /** Lines that the terminal shows in place of the view's tables. */
   figures?: string[];
 }
@@ -57,7 +61,7 @@ export async function withSubject<T>(
     const input = await openInput(path, options);
     const limit = bytes !== undefined && {
       size: Math.min(bytes, input.size ?? bytes),
-      chunks: limited(input.chunks, bytes),
+      chunks: slice(input.chunks, 0, bytes),
       lastBits: undefined,
     };
     try {
@@ -79,7 +83,7 @@ export async function withSubject<T>(
     const isTimed = bytes === undefined && !fromDevice && replies.receivedBytes !== undefined;
     const chunks =
       wants === 'samples'
-        ? limited(repliesOf(connection, context.signal), size)
+        ? slice(repliesOf(connection, context.signal), 0, size)
         : device.stream({ bytes: size, signal: context.signal });
     return job({
       name: `${titleOf(device.info)} on ${port}`,
@@ -94,9 +98,11 @@ export async function withSubject<T>(
 export async function present(
   { name, device, reading }: Subject,
   flags: SubjectFlags,
-  { json, ofDevice, view, figures }: Result,
+  { json, ofDevice, view, notes = [], figures }: Result,
   unit: Need['wants'],
 ): Promise<void> {
+  if (device?.emulated) view.notes.push(EMULATED_NOTE);
+  view.notes.push(...notes);
   const input = newsOf(reading, flags.inputFormat);
   const origin = device && { ...ofDevice, emulated: device.emulated };
   await show(flags, { ...json, input, ...origin }, linesOf(view, figures));
@@ -141,17 +147,6 @@ async function* timed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Ar
     yield chunk;
     count += chunk.length;
     if (count >= USUAL.leastBytes && performance.now() > endMs) return;
-  }
-}
-
-async function* limited(
-  chunks: AsyncIterable<Uint8Array>,
-  count: number,
-): AsyncGenerator<Uint8Array> {
-  for await (const chunk of chunks) {
-    yield chunk.subarray(0, count);
-    count -= chunk.length;
-    if (count <= 0) return;
   }
 }
 
