@@ -4,16 +4,10 @@ import type { Notify } from '../support/notice.js';
 import { openCuse, type CuseChannel } from './cuse.js';
 import { Readers } from './device-readers.js';
 import { keepAccess } from './node-access.js';
-import { listenError, type OpenOutlet } from './outlet.js';
+import { listenError, type Limits, type OpenOutlet } from './outlet.js';
 import type { Supply } from './supply.js';
 
 const RETRY_MS = 1000;
-
-interface Settings {
-  mode: number;
-  maxConnections: number;
-  notify: Notify;
-}
 
 export function charDevicePath(name: string): string {
   if (/^(\/dev\/)?\w[\w.-]{0,63}$/.test(name)) return name.startsWith('/') ? name : `/dev/${name}`;
@@ -24,7 +18,7 @@ export function charDevicePath(name: string): string {
 export async function openCharDevice(
   path: string,
   supply: Supply,
-  { mode, maxConnections, notify }: Settings,
+  { mode, maxConnections, notify }: Limits & { mode: number; notify: Notify },
 ): Promise<OpenOutlet> {
   let remove: (() => void) | undefined;
   let retry: NodeJS.Timeout | undefined;

@@ -19,6 +19,7 @@ export const OPCODES = {
   release: 18,
   interrupt: 36,
   write: 16,
+  ioctl: 39,
   poll: 40,
   init: 4096,
 };

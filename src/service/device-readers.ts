@@ -18,7 +18,6 @@ const POLLRDNORM = 64;
 const WANTS_WAKING = 1;
 const POLL_MS = 10;
 const { EACCES, EAGAIN, EIO, EMFILE, ENOSYS, ENOTTY, EPERM } = system.errno;
-const IOCTL = 39;
 
 /** Answers the kernel for the programs that have the device open. */
 export class Readers {
@@ -54,11 +53,10 @@ export class Readers {
         if (this.#events() === 0 && body.readUInt32LE(16) & WANTS_WAKING)
           this.#wakeLater(body.readBigUInt64LE(8), channel);
         return channel.reply(id, words(this.#events(), 0));
+      case OPCODES.write:
+        return channel.refuse(id, EPERM);
       default:
-        return channel.refuse(
-          id,
-          opcode === OPCODES.write ? EPERM : opcode === IOCTL ? ENOTTY : ENOSYS,
-        );
+        return channel.refuse(id, opcode === OPCODES.ioctl ? ENOTTY : ENOSYS);
     }
   }
 

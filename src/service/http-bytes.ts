@@ -23,7 +23,7 @@ export async function sendBytes(
   supply: Supply,
   limits: Limits,
 ): Promise<void> {
-  const { count, format } = parseQuery(query, limits);
+  const { count, format } = parseQuery(query, limits.maxRequest);
   const { socket } = response.req;
   const gone = new AbortController();
   const hangUp = (): void => gone.abort(new Error('the client has gone'));
@@ -73,14 +73,11 @@ export async function sendBytes(
   }
 }
 
-function parseQuery(
-  query: URLSearchParams,
-  { maxRequest }: Limits,
-): { count: number; format: FormatName } {
+function parseQuery(query: URLSearchParams, most: number): { count: number; format: FormatName } {
   const [size, ...more] = query.getAll('n');
   if (size === undefined || more.length > 0) throw usageError('give the size once, as ?n=32');
   const count = parseSize(size);
-  if (count < 1 || count > maxRequest) throw usageError(`n must be 1 to ${maxRequest}`);
+  if (count < 1 || count > most) throw usageError(`n must be 1 to ${most}`);
   const format = query.get('format') ?? 'bin';
   if (!Object.hasOwn(FORMATS, format)) throw usageError('format must be bin, hex or base64');
   return { count, format: format as FormatName };

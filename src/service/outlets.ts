@@ -36,14 +36,10 @@ export async function planOutlets(
       throw usageError('Windows has no --fifo, and --egd only as tcp://HOST:PORT');
     const address = path.replace(/^tcp:\/*/i, '');
     if (parseAddress(address) !== undefined) {
-      const cure =
-        flag === '--egd'
-          ? `; for TCP, write tcp://${address.includes(':') ? '' : '127.0.0.1:'}${address}`
-          : '';
-      notify({
-        kind: 'warning',
-        message: `${flag} ${path} looks like an address, but makes a file of that name${cure}`,
-      });
+      const host = address.includes(':') ? '' : '127.0.0.1:';
+      const cure = flag === '--egd' ? `; for TCP, write tcp://${host}${address}` : '';
+      const message = `${flag} ${path} looks like an address, but makes a file of that name${cure}`;
+      notify({ kind: 'warning', message });
     }
     return path;
   };

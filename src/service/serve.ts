@@ -36,7 +36,7 @@ export async function serve(options: ServeOptions): Promise<never> {
   let lastFeed: Feed | null = null;
   const status = (): ServerStatus => statusOf(supply, lastFeed);
   const plans = await planOutlets(options, supply, status);
-  checkServeOptions(options, plans.length, hardwareOnlyFor);
+  checkServeOptions({ ...options, settings }, plans.length);
 
   const whenSettled = (): Promise<void> =>
     pool.until(() => pool.availability !== 'starting', signal);
@@ -85,12 +85,8 @@ export async function serve(options: ServeOptions): Promise<never> {
   }
 }
 
-function checkServeOptions(
-  options: ServeOptions,
-  outlets: number,
-  hardwareOnlyFor: string | undefined,
-): void {
-  const named = options.settings.devices;
+function checkServeOptions(options: ServeOptions, outlets: number): void {
+  const { devices: named, hardwareOnlyFor } = options.settings;
   if (outlets === 0 && options.feedSeconds === undefined)
     throw usageError('serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel');
   if (named.some(namesServer)) throw usageError('a server draws on devices, not on another server');

@@ -8,6 +8,7 @@ const MOST_EIGHTHS = 2 ** 17 - 1;
 /** The chip's codes for a divisor's fraction, from 0/8 to 7/8. */
 const FRACTION_CODES = [0, 3, 2, 4, 1, 5, 6, 7];
 const TIMEOUT_MS = 500;
+export const MODEM_STATUS_LENGTH = 2;
 
 /** Empties the chip's buffers. With `baud` it also sets that rate, 8N1 and no flow control. */
 export async function setFtdiLine(device: UsbDevice, baud: number | undefined): Promise<void> {
@@ -42,4 +43,13 @@ function divisorFor(baud: number): number {
   // The divisors 1 and 1.5 are written 0 and 1.
   if (eighths < 16) return eighths === 8 ? 0 : 1;
   return (eighths >> 3) | (FRACTION_CODES[eighths & 7]! << 14);
+}
+
+/** Drops the modem status that begins every packet. An idle chip sends that alone. */
+export function ftdiPayload(transfer: Uint8Array, packetSize: number): Uint8Array {
+  const parts: Uint8Array[] = [];
+  for (let start = 0; start < transfer.length; start += packetSize) {
+    parts.push(transfer.subarray(start + MODEM_STATUS_LENGTH, start + packetSize));
+  }
+  return Buffer.concat(parts);
 }

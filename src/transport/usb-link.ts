@@ -1,11 +1,9 @@
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError } from '../support/link-errors.js';
-import { WRITE_TIMEOUT_MS } from './transport.js';
-import type { TransportKind } from '../entropy/device-info.js';
-import type { Transport } from './transport.js';
+import { WRITE_TIMEOUT_MS, type Transport } from './transport.js';
 import { addressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
-import type { UsbFraming } from './usb-framing.js';
+import { ftdiPayload, MODEM_STATUS_LENGTH } from './ftdi-line.js';
 
 // A transfer that times out loses its data, so a multi-packet time-out outlasts any reply. A single
 // packet cannot be half received, and its time-out is short because closing waits for it.
@@ -35,10 +33,9 @@ export class UsbLink implements Transport {
   #closing: Promise<void> | undefined;
 
   constructor(
-    readonly kind: TransportKind,
+    readonly kind: 'usb-bulk' | 'ftdi-usb',
     readonly name: string,
     private readonly claimed: ClaimedInterface,
-    private readonly framing: UsbFraming,
     readonly chipId?: string,
     readonly maxBytesPerSecond?: number,
   ) {
@@ -100,15 +97,17 @@ export class UsbLink implements Transport {
 
   #transferIn(): Promise<void> {
     const { device, input } = this.claimed;
+    const isFtdi = this.kind === 'ftdi-usb';
+    const dataLength = input.packetSize - (isFtdi ? MODEM_STATUS_LENGTH : 0);
     // Ask for whole packets: if a read ends inside one, the rest of it is silently dropped.
-    const packets = Math.ceil(this.#inbox.missing / (input.packetSize - this.framing.headerLength));
+    const packets = Math.ceil(this.#inbox.missing / dataLength);
     const timeoutMs = packets === 1 ? ONE_PACKET_TIMEOUT_MS : LONG_TRANSFER_TIMEOUT_MS;
     return this.#transfer(timeoutMs, async () => {
       const length = packets * input.packetSize;
       const { data } = await device.transferIn(input.endpointNumber, length, timeoutMs);
       if (data === undefined) throw new Error('endpoint stalled');
       const transfer = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-      const payload = this.framing.payload(transfer, input.packetSize);
+      const payload = isFtdi ? ftdiPayload(transfer, input.packetSize) : transfer;
       if (payload.length > 0) this.#inbox.put(payload);
       wipe(payload, transfer);
     });

@@ -6,9 +6,8 @@ import { setFtdiLine } from './ftdi-line.js';
 import { lockHolder } from './port-lock.js';
 import { BITS_PER_FRAME } from './serial-port.js';
 import type { Transport } from './transport.js';
-import { findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
+import { findUsbDevice, type UsbDevice } from './usb-devices.js';
 import type { LinkKind, UsbFacts } from './usb-facts.js';
-import { ftdiFraming, plainFraming } from './usb-framing.js';
 import { UsbLink, type ClaimedInterface } from './usb-link.js';
 
 const INTERFACE = 0;
@@ -44,9 +43,9 @@ export async function openUsb(
   try {
     if (device === undefined) throw new Error('it is not on the bus');
     const claimed = await claim(device, detach, ftdi ? line : undefined);
-    if (!ftdi) return new UsbLink('usb-bulk', name, claimed, plainFraming);
+    if (!ftdi) return new UsbLink('usb-bulk', name, claimed);
     const rate = line?.baud && line.baud / BITS_PER_FRAME;
-    return new UsbLink('ftdi-usb', name, claimed, ftdiFraming, await readChipId(device), rate);
+    return new UsbLink('ftdi-usb', name, claimed, await readChipId(device), rate);
   } catch (error) {
     throw openError(name, error);
   }
@@ -83,7 +82,7 @@ async function claim(
 
 async function bulkEndpoints(
   device: UsbDevice,
-): Promise<{ input: UsbEndpoint; output: UsbEndpoint }> {
+): Promise<Pick<ClaimedInterface, 'input' | 'output'>> {
   let configuration: UsbDevice['configuration'];
   try {
     configuration = device.configuration;

@@ -4,7 +4,7 @@ import { parseSize } from '../../src/support/sizes.js';
 import { connect } from '../../src/devices/link.js';
 import { GetrndError } from '../../src/index.js';
 import { Inbox } from '../../src/transport/inbox.js';
-import { ftdiFraming } from '../../src/transport/usb-framing.js';
+import { ftdiPayload } from '../../src/transport/ftdi-line.js';
 import { inVirtualTime } from '../helpers/virtual-time.js';
 
 test('any replies give a clean result or one of our errors, and never a hang', async () => {
@@ -74,7 +74,7 @@ test('FTDI framing keeps exactly the bytes past each header, in any transfer', (
       fc.uint8Array({ maxLength: 1200, size: 'max' }),
       fc.constantFrom(8, 64, 512),
       (transfer, size) => {
-        expect([...ftdiFraming.payload(transfer, size)]).toEqual([
+        expect([...ftdiPayload(transfer, size)]).toEqual([
           ...transfer.filter((_, at) => at % size >= 2),
         ]);
       },

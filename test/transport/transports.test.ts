@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { openEmulator } from '../../src/emulator/in-process.js';
-import { ftdiFraming } from '../../src/transport/usb-framing.js';
+import { ftdiPayload } from '../../src/transport/ftdi-line.js';
 import { openUsb } from '../../src/transport/usb-open.js';
 import { fakeUsbDevice } from '../helpers/fake-usb.js';
 import { bareEmulator, TL_NOISE } from '../helpers/in-process.js';
@@ -87,7 +87,7 @@ test('FTDI framing drops two bytes of each packet and nothing else', () => {
   fc.assert(
     fc.property(full, fc.uint8Array({ maxLength: 61 }), (bodies, last) => {
       const packets = [...bodies, last].flatMap((body) => [Uint8Array.of(0x01, 0x60), body]);
-      const payload = ftdiFraming.payload(Buffer.concat(packets), 64);
+      const payload = ftdiPayload(Buffer.concat(packets), 64);
       expect(Buffer.concat([...bodies, last]).equals(payload)).toBe(true);
     }),
   );
