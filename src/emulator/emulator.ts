@@ -59,10 +59,8 @@ export class Emulator implements EmulatedDevice {
     private readonly wire: Wire,
   ) {
     const { seed } = settings;
-    // The host knows an emulator by how its serial number begins.
     this.#protocol = new PROTOCOLS[model.family]({
       settings,
-      serial: `EMULATOR${settings.serial}`,
       hasFault: (fault) => faultsAt(settings.faults, this.#dataReplies).has(fault),
       say: (text) => wire.write(Buffer.from(text)),
     });

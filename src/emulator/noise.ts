@@ -47,11 +47,7 @@ export function noiseFor(
   { seed, noiseFile }: { seed: string | undefined; noiseFile: string | undefined },
   warn: (message: string) => void,
 ): Noise {
-  if (noiseFile === undefined) return generatedNoise(seed);
-  return fileNoise(noiseFile, warn);
-}
-
-function generatedNoise(seed: string | undefined): Noise {
+  if (noiseFile !== undefined) return fileNoise(noiseFile, warn);
   const next = keystream(seed, 'noise');
   let ahead: Buffer = Buffer.alloc(0);
   const fill = (length: number): void => {

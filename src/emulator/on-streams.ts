@@ -1,20 +1,19 @@
-import type { Readable, Writable } from 'node:stream';
 import { abortable } from '../support/abortable.js';
 import type { Notify } from '../support/notice.js';
 import { createEmulator } from './create.js';
 import type { EmulatorSettings } from './settings.js';
-import { terminalLine } from './terminal-line.js';
-import { unreadBehind } from './unread.js';
+import { terminalLine, unreadBehind } from './terminal-line.js';
 
 /** The baud rate is polled far more often than a host changes it to select a mode. */
 const WATCH_LINE_MS = 2;
 
-/** Plays a device on two streams until either ends, or a fault unplugs it. */
-export async function emulateOnStreams(
+/** Plays a device on stdin and stdout until either ends, or a fault unplugs it. */
+export async function emulateOnStdio(
   settings: EmulatorSettings,
-  { input, output }: { input: Readable; output: Writable & { fd: number } },
-  { notify, signal }: { notify: Notify; signal: AbortSignal },
+  notify: Notify,
+  signal: AbortSignal,
 ): Promise<void> {
+  const { stdin: input, stdout: output } = process;
   const overruns = settings.faults.some(({ name }) => name === 'overrun');
   const unread = overruns ? await unreadBehind(output.fd) : undefined;
   let hangUp!: () => void;

@@ -14,9 +14,8 @@ export interface Protocol {
   stop?(): void;
 }
 
-export interface ProtocolContext {
+export interface Context {
   settings: EmulatorSettings;
-  serial: string;
   /** Checks whether a lasting fault is active now. */
   hasFault: (fault: FaultName) => boolean;
   /** Writes console output, which has no status byte. */

@@ -28,7 +28,7 @@ export interface EmulatorSettings {
   model: Model;
   firmware: string;
   profile: number;
-  /** What follows "EMULATOR" in the serial number. */
+  /** It begins with "EMULATOR", by which the host knows an emulator. */
   serial: string;
   seed: string | undefined;
   noiseFile: string | undefined;
@@ -73,7 +73,7 @@ function firmwareOf({ family }: Model, text: string): string {
 }
 
 function serialOf(text: string): string {
-  if (/^[a-z\d]{1,7}$/i.test(text)) return text;
+  if (/^[a-z\d]{1,7}$/i.test(text)) return `EMULATOR${text}`;
   throw usageError(`the serial number takes 1 to 7 letters or digits, not "${text}"`);
 }
 

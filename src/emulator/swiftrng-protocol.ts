@@ -1,12 +1,5 @@
 import { keystream, type Bias } from './noise.js';
-import {
-  DONE,
-  padded,
-  words,
-  type Protocol,
-  type Response,
-  type ProtocolContext,
-} from './protocol.js';
+import { DONE, padded, words, type Protocol, type Response, type Context } from './protocol.js';
 
 const REPLY_LENGTH = 16_000;
 
@@ -14,14 +7,14 @@ export class SwiftRngProtocol implements Protocol {
   readonly #histogramNoise: (length: number) => Buffer;
   #profile: number;
 
-  constructor(private readonly context: ProtocolContext) {
+  constructor(private readonly context: Context) {
     const { settings } = context;
     this.#histogramNoise = keystream(settings.seed, 'histogram');
     this.#profile = settings.profile;
   }
 
   receive(byte: number): Response | undefined {
-    const { model, firmware } = this.context.settings;
+    const { model, serial, firmware } = this.context.settings;
     const version = Number(firmware.slice(1));
     const dead = [this.context.hasFault('dead-noise1'), this.context.hasFault('dead-noise2')];
     const letter = String.fromCharCode(byte);
@@ -31,7 +24,7 @@ export class SwiftRngProtocol implements Protocol {
       case 'v':
         return padded(firmware, 4);
       case 's':
-        return padded(this.context.serial, 15);
+        return padded(serial, 15);
       case 'x':
         return this.#noise(version >= 2 ? 'none' : version >= 1.2 ? 'slight' : 'visible');
       case '<':

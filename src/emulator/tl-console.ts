@@ -1,5 +1,5 @@
 import { keystream } from './noise.js';
-import type { ProtocolContext } from './protocol.js';
+import type { Context } from './protocol.js';
 
 const FACTORY_PASS_CODE = '24681357';
 const PASS_CODE_LIMIT_MS = 15_000;
@@ -26,7 +26,7 @@ export class TlConsole {
   #passCode = FACTORY_PASS_CODE;
   #startUpTests = true;
 
-  constructor(private readonly context: ProtocolContext) {
+  constructor(private readonly context: Context) {
     this.#noise = keystream(context.settings.seed, 'console');
   }
 
@@ -89,7 +89,7 @@ export class TlConsole {
           this.#showMenu('Pass code changed.');
         });
       case '6':
-        return this.#showMenu(`Serial number: ${this.context.serial}`);
+        return this.#showMenu(`Serial number: ${this.context.settings.serial}`);
       case '0':
         return this.#leave('Bye.');
     }

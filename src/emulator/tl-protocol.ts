@@ -1,12 +1,5 @@
 import { keystream, type Bias } from './noise.js';
-import {
-  DONE,
-  padded,
-  words,
-  type Protocol,
-  type Response,
-  type ProtocolContext,
-} from './protocol.js';
+import { DONE, padded, words, type Protocol, type Response, type Context } from './protocol.js';
 import { TlConsole } from './tl-console.js';
 
 const LONGEST_GAP_MS = 90;
@@ -29,7 +22,7 @@ export class TlProtocol implements Protocol {
   #lastByteMs = 0;
   readonly #console: TlConsole;
 
-  constructor(private readonly context: ProtocolContext) {
+  constructor(private readonly context: Context) {
     this.#shuffleNoise = keystream(context.settings.seed, 'shuffle');
     this.#console = new TlConsole(context);
   }
@@ -55,7 +48,7 @@ export class TlProtocol implements Protocol {
   }
 
   #run(letter: string, argument: number): Response | undefined {
-    const { model, firmware, profile } = this.context.settings;
+    const { model, serial, firmware, profile } = this.context.settings;
     const download = DOWNLOADS[letter];
     if (download !== undefined) {
       if (argument < 1 || argument > download.most) return undefined;
@@ -68,7 +61,7 @@ export class TlProtocol implements Protocol {
       case 'v':
         return padded(firmware, 3);
       case 's':
-        return padded(this.context.serial, 30);
+        return padded(serial, 30);
       case 'p':
         return padded(String(profile), 1);
       case 'w':

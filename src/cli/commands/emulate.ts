@@ -24,12 +24,10 @@ export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
     )
     .run<EmulatorFlags>(async (flags, model: string) => {
       const { resolveEmulatorSettings } = await import('../../emulator/settings.js');
-      const { emulateOnStreams } = await import('../../emulator/on-streams.js');
+      const { emulateOnStdio } = await import('../../emulator/on-streams.js');
       const { leadsToOutput } = await import('../../output/target.js');
       if (leadsToOutput(2, undefined)) reporter.leaveStderr();
-      const settings = resolveEmulatorSettings(model, flags);
-      const streams = { input: process.stdin, output: process.stdout };
-      await emulateOnStreams(settings, streams, { notify: reporter.notify, signal });
+      await emulateOnStdio(resolveEmulatorSettings(model, flags), reporter.notify, signal);
       process.stdin.destroy();
     });
 };

@@ -2,12 +2,8 @@ import type { StreamProtocol, StreamContext } from './protocol.js';
 
 const NO_AVALANCHE = 4;
 
-export function oneRngProtocol({
-  noise,
-  hasFault,
-  flush,
-  settings,
-}: StreamContext): StreamProtocol {
+export function oneRngProtocol(context: StreamContext): StreamProtocol {
+  const { noise, hasFault, flush, settings } = context;
   const id = Buffer.from(settings.serial.padEnd(16)).toString('hex').toUpperCase();
   const texts: Record<string, string> = { v: `Version ${settings.firmware}`, I: `___${id}___` };
   let heard = '';

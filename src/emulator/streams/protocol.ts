@@ -5,14 +5,13 @@ export interface StreamContext {
   noise: () => Buffer | undefined;
   /** Returns a uniform block whatever the source does, as whitening would. */
   even: () => Buffer;
-  /** Whether the noise is a recording of the wire. */
-  isRecorded: boolean;
   hasFault: (fault: FaultName) => boolean;
   /** Drops what the device has yet to send. */
   flush: () => void;
   /** Whether the host's changes of baud rate can be seen. */
   seesLine: boolean;
-  settings: { firmware: string; serial: string };
+  /** A noise file is a recording of the wire. */
+  settings: { firmware: string; serial: string; noiseFile: string | undefined };
 }
 
 /** The device's side of a generator that streams. */

@@ -37,11 +37,10 @@ export class StreamEmulator implements EmulatedDevice {
     this.#protocol = model.protocol({
       noise: () => this.#draw(),
       even: () => this.#junk(BLOCK),
-      isRecorded: settings.noiseFile !== undefined,
       hasFault: (fault) => this.#hasFault(fault),
       flush: () => this.#dropUnsent(),
       seesLine: wire.seesLine ?? true,
-      settings: { firmware: settings.firmware, serial: `EMULATOR${settings.serial}` },
+      settings,
     });
   }
 

@@ -21,10 +21,11 @@ function framesOf(noise: Buffer): Buffer {
 
 export function trueRngProProtocol(context: StreamContext): StreamProtocol {
   const { noise, even, hasFault } = context;
+  const isRecorded = context.settings.noiseFile !== undefined;
   const rawFrames = (): Buffer | undefined => {
     const block = noise();
     if (block === undefined) return undefined;
-    const frames = context.isRecorded ? block : framesOf(block);
+    const frames = isRecorded ? block : framesOf(block);
     const isDead = [hasFault('dead-noise1'), hasFault('dead-noise2')];
     if (!isDead.includes(true)) return frames;
     const still = framesOf(Buffer.of(0, 0));
@@ -38,7 +39,7 @@ export function trueRngProProtocol(context: StreamContext): StreamProtocol {
   };
   /** The modes, by the baud rate after the 110-300-110 knock. The last two are for the maker's test. */
   const modes: Record<number, () => Buffer | undefined> = {
-    300: context.isRecorded ? even : noise,
+    300: isRecorded ? even : noise,
     19_200: rawFrames,
     1200: () => Buffer.from('9000\n'.repeat(100)),
     38_400: text,
