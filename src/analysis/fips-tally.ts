@@ -1,4 +1,4 @@
-import { loadKernels, probeBytes, trustIf, type Kernels } from '../entropy/kernels.js';
+import { loadKernels, probeBytes, trustIf } from '../entropy/kernels.js';
 
 export const FIPS_BLOCK = 2500;
 const LONG_RUN = 26;
@@ -21,20 +21,17 @@ export function plainTally(block: Uint8Array): Int32Array {
   return tally;
 }
 
-function kernelTally({ call, data }: Kernels): Tally {
-  const tally = new Int32Array(data.buffer, data.byteOffset + 4096, LONG_RUN_AT + 1);
-  return (block) => {
-    data.set(block);
-    call.fipsTally();
-    return tally;
-  };
-}
-
 /** Returns the fastest tally function. Each result is valid only until the next call. */
 export function loadTally(): Tally {
   const kernels = loadKernels();
   if (kernels === undefined) return plainTally;
-  const tally = kernelTally(kernels);
+  const { call, data } = kernels;
+  const result = new Int32Array(data.buffer, data.byteOffset + 4096, LONG_RUN_AT + 1);
+  const tally: Tally = (block) => {
+    data.set(block);
+    call.fipsTally();
+    return result;
+  };
   const probe = probeBytes(FIPS_BLOCK).fill(0, 100, 104);
   return trustIf(tally(probe).join() === plainTally(probe).join(), 'FIPS') ? tally : plainTally;
 }

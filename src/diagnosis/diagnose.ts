@@ -9,12 +9,7 @@ import { GetrndError, hasCode } from '../support/errors.js';
 import { checkInteger } from '../support/checks.js';
 import { capabilityOf, requireLocal, sourceOf, type ReplySource } from '../connect/reply-source.js';
 import { HealthTrial } from './health-trial.js';
-import {
-  judgeBitBalance,
-  judgeEntropy,
-  judgeEntropyAgainstClaim,
-  judgeHistogram,
-} from './judgements.js';
+import { judgeAgainstClaim, judgeBitBalance, judgeEntropy, judgeHistogram } from './judgements.js';
 import type { DiagnoseOptions, Diagnosis, DiagnosisCheck } from './result.js';
 import { drawSample } from './sampling.js';
 
@@ -115,7 +110,7 @@ function rawSource(source: SourceName, title: string): Step {
     });
     // The vendor's thresholds are for noise that is meant to be even.
     const judgement = claim.visiblyBiased
-      ? { ...judgeEntropyAgainstClaim(counts, claim.minEntropy), histogram: [...counts] }
+      ? { ...judgeAgainstClaim(counts, claim.minEntropy), histogram: [...counts] }
       : judgeHistogram(counts);
     yield { name: `${title}: sampled histogram`, ...judgement };
     yield { name: `${title}: health tests`, ...trial.result };
@@ -148,7 +143,7 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
 
   const balance = { name: 'bit balance', ...judgeBitBalance(counts) };
   if (hash) {
-    yield { name: 'entropy', ...judgeEntropyAgainstClaim(counts, minEntropy) };
+    yield { name: 'entropy', ...judgeAgainstClaim(counts, minEntropy) };
     yield { name: 'entropy after SHA-256', ...judgeEntropy(hashedCounts) };
     yield { ...balance, status: 'measured' };
   } else {

@@ -1,6 +1,6 @@
 import { arch, release, type } from 'node:os';
 import { assessEntropy } from '../analysis/assess-entropy.js';
-import { usbIdentityOf, type UsbIdentity } from '../discovery/candidate.js';
+import { usbIdentityOf, type Candidate, type UsbIdentity } from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { namesEmulator, namesServer, portOf } from '../discovery/locate.js';
 import { defaultChoices, noDeviceError } from '../connect/select.js';
@@ -25,6 +25,8 @@ const MOST_LINES = 60;
 /** A step's result, or why it has none. */
 export type Outcome<T> = { result: T } | { error: string };
 
+type CandidateReport = UsbIdentity & { port: string; identified: boolean };
+
 export interface UnitReport {
   name: string;
   /** The notices: all of those during identification, and later only retries, alarms and warnings. */
@@ -41,7 +43,7 @@ export interface UnitReport {
 
 export interface HardwareReport {
   system: { node: string; os: string };
-  candidates: Outcome<({ port: string; identified: boolean } & UsbIdentity)[]>;
+  candidates: Outcome<CandidateReport[]>;
   doctor: Outcome<DoctorReport>;
   units: UnitReport[];
 }
@@ -57,16 +59,7 @@ export async function hardwareReport(
   const names = devices.length > 0 ? devices : defaultChoices(candidates, settings).map(portOf);
   const report: HardwareReport = {
     system: { node: process.version, os: `${type()} ${release()} ${arch()}` },
-    candidates:
-      'error' in found
-        ? found
-        : {
-            result: candidates.map((one) => ({
-              port: portOf(one),
-              identified: one.identified,
-              ...usbIdentityOf(one),
-            })),
-          },
+    candidates: 'error' in found ? found : { result: candidates.map(describeCandidate) },
     doctor: await attempt(signal, () =>
       doctor({ device: devices.find((name) => !namesEmulator(name) && !namesServer(name)) }),
     ),
@@ -80,6 +73,10 @@ export async function hardwareReport(
     report.units.push({ name: 'No device', trace: [], info, entropy: [] });
   }
   return report;
+}
+
+function describeCandidate(one: Candidate): CandidateReport {
+  return { port: portOf(one), identified: one.identified, ...usbIdentityOf(one) };
 }
 
 async function examineUnit(
@@ -133,7 +130,7 @@ async function examineUnit(
 
 async function download(
   { readers }: Pool,
-  signal: AbortSignal | undefined,
+  signal?: AbortSignal,
 ): Promise<{ bytesPerSecond: number }> {
   await readers.take(Infinity, { signal }); // The start-up test is not timed.
   const startMs = performance.now();

@@ -42,7 +42,7 @@ export function judgeEntropy(counts: Float64Array): Judgement {
 }
 
 /** Fails a source whose Shannon entropy, an upper bound on min-entropy, is under its claim. */
-export function judgeEntropyAgainstClaim(counts: Float64Array, minEntropy: number): Judgement {
+export function judgeAgainstClaim(counts: Float64Array, minEntropy: number): Judgement {
   const value = shannonEntropy(counts);
   const refuted = value < minEntropy - smallSampleAllowance(sum(counts));
   const detail = `${value.toFixed(5)} bits a byte, ${refuted ? 'below' : 'against'} a claim of ${minEntropy}`;

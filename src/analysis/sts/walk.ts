@@ -45,8 +45,3 @@ export const FEWEST_CYCLES = 500;
 export function cyclesOf({ near, end }: Walk): number {
   return near.reduce((count, place) => count + Number(place === 0), Number(end !== 0));
 }
-
-/** Returns the integers from −`most` to `most`, without 0. */
-export function placesUpTo(most: number): number[] {
-  return Array.from({ length: 2 * most }, (_, at) => (at < most ? at - most : at - most + 1));
-}

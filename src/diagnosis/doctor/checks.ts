@@ -6,7 +6,6 @@ import { canonicalPort, portOf } from '../../discovery/locate.js';
 import { GetrndError } from '../../support/errors.js';
 import { mayUse, unlessSystemError } from '../../support/system-files.js';
 import type { Candidate } from '../../discovery/candidate.js';
-import { loadSerialPort, loadUsb } from '../../support/native.js';
 import { ownServerError } from '../../transport/busy.js';
 import { checkStream } from '../../transport/open-stream.js';
 import { lockHolder } from '../../transport/port-lock.js';
@@ -33,20 +32,7 @@ export function warning(message: string, fix: string | null = null): DoctorFindi
   return { severity: 'warning', message, fix };
 }
 
-export async function checkNativeModule(
-  name: 'serialport' | 'usb',
-  needed: boolean,
-): Promise<DoctorFinding[]> {
-  try {
-    await (name === 'usb' ? loadUsb() : loadSerialPort());
-    return [];
-  } catch (error) {
-    if (!(error instanceof GetrndError)) throw error;
-    return [(needed ? problem : warning)(error.message, error.hint)];
-  }
-}
-
-export function checkVendorModules(host: Host): DoctorFinding[] {
+export function checkModules(host: Host): DoctorFinding[] {
   const loaded = host.modules().filter((name) => VENDOR_MODULES.includes(name));
   return loaded.map((name) => {
     const message = `the vendor's kernel module ${name} is loaded, and takes devices for itself`;

@@ -1,17 +1,11 @@
 import { offerOfHwrng } from '../../devices/streams/kernel.js';
 import { STDIN } from '../../transport/open-stream.js';
 import { checkSelector, locate, portOf, type Location } from '../../discovery/locate.js';
-import { hasCode, usageError } from '../../support/errors.js';
+import { GetrndError, hasCode, usageError } from '../../support/errors.js';
+import { loadSerialPort, loadUsb } from '../../support/native.js';
 import { unaskedPorts } from '../../connect/select.js';
 import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
-import {
-  checkCandidate,
-  checkComPort,
-  checkInput,
-  checkNativeModule,
-  checkPort,
-  checkVendorModules,
-} from './checks.js';
+import { checkCandidate, checkComPort, checkInput, checkModules, checkPort } from './checks.js';
 import { problem, warning, type DoctorFinding } from './checks.js';
 import { Host } from './host.js';
 
@@ -30,7 +24,7 @@ export async function doctor({ device }: { device?: string | number } = {}): Pro
 }
 
 export async function examine(selector: string | undefined, host: Host): Promise<DoctorReport> {
-  const findings = checkVendorModules(host);
+  const findings = checkModules(host);
   const location = await locate(selector).catch((error: unknown): Location => {
     if (!hasCode(error, 'no-device', 'native-module')) throw error;
     if (error.code === 'no-device') findings.push(problem(error.message, error.hint));
@@ -45,8 +39,8 @@ export async function examine(selector: string | undefined, host: Host): Promise
   const usesUsb = ({ port }: Candidate): boolean => port === undefined;
   const needsOnlyUsb = candidates.length > 0 && candidates.every(usesUsb);
   const native = {
-    serialport: await checkNativeModule('serialport', !needsOnlyUsb),
-    usb: await checkNativeModule('usb', candidates.some(usesUsb)),
+    serialport: await checkNativeModule(loadSerialPort, !needsOnlyUsb),
+    usb: await checkNativeModule(loadUsb, candidates.some(usesUsb)),
   };
   findings.push(...native.serialport, ...native.usb);
 
@@ -81,6 +75,16 @@ export async function examine(selector: string | undefined, host: Host): Promise
     if (offer) findings.push(ok(offer));
   }
   return { usable, findings };
+}
+
+async function checkNativeModule(load: () => unknown, needed: boolean): Promise<DoctorFinding[]> {
+  try {
+    await load();
+    return [];
+  } catch (error) {
+    if (!(error instanceof GetrndError)) throw error;
+    return [(needed ? problem : warning)(error.message, error.hint)];
+  }
 }
 
 function noGenerator(candidates: Candidate[]): DoctorFinding {

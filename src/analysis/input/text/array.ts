@@ -1,4 +1,5 @@
-import { isComment, refuse, type TextForm } from './form.js';
+import { refuse, type TextForm } from './form.js';
+import { isComment } from './lines.js';
 import { EMPTY_CELL, listPlan, wordsOf } from './list.js';
 import { notationOf } from './choose-notation.js';
 import { isValue } from './notations.js';

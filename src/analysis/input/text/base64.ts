@@ -1,5 +1,6 @@
 import { AS_BYTES } from '../formats.js';
-import { BadText, commonest, firstLine, most, refuse, type TextForm } from './form.js';
+import { BadText, refuse, type TextForm } from './form.js';
+import { commonest, firstLine, most } from './lines.js';
 import { isValue, only } from './notations.js';
 
 const LINE = /^[\w+/=-]+$/;

@@ -1,6 +1,7 @@
 import { AS_BYTES, type Choices } from '../formats.js';
 import { bytesOfWord } from '../words.js';
-import { BadText, most } from './form.js';
+import { BadText } from './form.js';
+import { most } from './lines.js';
 import { bitDigits, BITS, DECIMAL, decimal, FLOAT_BIT, hexDigits } from './notations.js';
 import { numbers, widthAdvice, type Notation } from './notations.js';
 

@@ -1,15 +1,6 @@
 import { quoted, type Choices } from '../formats.js';
-import {
-  BadText,
-  commonest,
-  firstLine,
-  isRuler,
-  most,
-  refuse,
-  type Plan,
-  type TextForm,
-  type TextHead,
-} from './form.js';
+import { BadText, refuse, type Plan, type TextForm, type TextHead } from './form.js';
+import { commonest, firstLine, isRuler, most } from './lines.js';
 import { notationOf } from './choose-notation.js';
 import { labelCheck, type LabelCheck } from './labels.js';
 import { isValue } from './notations.js';

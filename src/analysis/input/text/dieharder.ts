@@ -1,4 +1,5 @@
-import { BadText, firstLine, type TextForm } from './form.js';
+import { BadText, type TextForm } from './form.js';
+import { firstLine } from './lines.js';
 import { listPlan } from './list.js';
 import { decimal, numbers } from './notations.js';
 

@@ -1,4 +1,5 @@
-import { most, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './form.js';
+import { MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './form.js';
+import { most } from './lines.js';
 import { BASES } from './notations.js';
 
 /** Describes one way in which a dump writes values of `size` bytes. */

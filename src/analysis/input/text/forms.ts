@@ -4,14 +4,8 @@ import { base64 } from './base64.js';
 import { columns } from './columns.js';
 import { dieharder } from './dieharder.js';
 import { dump } from './dump.js';
-import {
-  BadText,
-  isBadValue,
-  isComment,
-  MOST_TITLE_LINES,
-  type Plan,
-  type TextForm,
-} from './form.js';
+import { BadText, MOST_TITLE_LINES, type Plan, type TextForm } from './form.js';
+import { isBadValue, isComment } from './lines.js';
 import { list } from './list.js';
 
 /** The first form that recognises a text reads it. */

@@ -1,5 +1,6 @@
 import { quoted, type Choices } from '../formats.js';
-import { BadText, commonest, most } from './form.js';
+import { BadText } from './form.js';
+import { commonest, most } from './lines.js';
 import { isValue } from './notations.js';
 
 /** With more distinct labels than this, they name the rows and not the quantities in them. */

@@ -1,14 +1,5 @@
-import {
-  BadText,
-  firstLine,
-  isComment,
-  isRuler,
-  most,
-  MOST_TITLE_LINES,
-  refuse,
-  usualOf,
-} from './form.js';
-import type { Plan, TextForm } from './form.js';
+import { BadText, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './form.js';
+import { firstLine, isComment, isRuler, most, usualOf } from './lines.js';
 import { notationOf } from './choose-notation.js';
 import { isValue, type Notation } from './notations.js';
 import { skimColumn, skimDecimals } from './skim.js';

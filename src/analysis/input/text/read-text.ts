@@ -2,7 +2,8 @@ import { GetrndError, usageError } from '../../../support/errors.js';
 import { decoderOf, encodingOf } from '../encoding.js';
 import { quoted, type Choices, type Reading } from '../formats.js';
 import type { Chunks, Peeked } from '../head.js';
-import { BadText, isBadValue, isComment, type Plan } from './form.js';
+import { BadText, type Plan } from './form.js';
+import { isBadValue, isComment } from './lines.js';
 import { planOf } from './forms.js';
 import { Samples } from './samples.js';
 
