@@ -1,6 +1,6 @@
 import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { usageError } from '../support/errors.js';
-import type { Device, ListOptions, OpenOptions } from '../api/types.js';
+import type { Device, OpenOptions } from '../api/types.js';
 import type { ServerCredentials } from '../connect/server/credentials.js';
 import type { Connection } from '../core/index.js';
 import type { ReplySource } from '../connect/reply-source.js';
@@ -41,12 +41,13 @@ export function namedDevices(flags: GlobalFlags): string[] {
 export function deviceOptions(flags: GlobalFlags, context: Context): OpenOptions {
   const [device, ...others] = namedDevices(flags);
   if (others.length > 0) throw usageError('this command takes -d only once');
-  return { device, minEntropy: flags.minEntropy, ...linkOptions(flags, context) };
+  return { device, ...linkOptions(flags, context) };
 }
 
-export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): ListOptions {
-  const { probe, baud, tokenFile, ca, tlsCert, tlsKey } = flags;
-  return { probe, baud, tokenFile, ca, tlsCert, tlsKey, signal, onNotice: reporter.notify };
+export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): OpenOptions {
+  const { probe, baud, minEntropy, tokenFile, ca, tlsCert, tlsKey } = flags;
+  const onNotice = reporter.notify;
+  return { probe, baud, minEntropy, tokenFile, ca, tlsCert, tlsKey, signal, onNotice };
 }
 
 /** Gives a stream the lowest claim, so that a job that draws no checked byte needs no --min-entropy. */

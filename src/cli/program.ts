@@ -2,19 +2,16 @@ import version from '#built/version';
 import { printable } from '../support/printable.js';
 import { decimal, repeatable } from './flags/arguments.js';
 import { GetrndCommand } from './command.js';
-import { defineAssess } from './commands/assess.js';
 import { defineDiagnose } from './commands/diagnose.js';
 import { defineDoctor } from './commands/doctor.js';
 import { defineDownload } from './commands/download.js';
+import { defineDraws } from './commands/draw.js';
 import { defineEmulate } from './commands/emulate.js';
 import { defineFeed } from './commands/feed.js';
-import { defineHardwareReport } from './commands/hardware-report.js';
 import { defineInfo } from './commands/info.js';
 import { defineInteractive } from './commands/interactive.js';
 import { defineList } from './commands/list.js';
 import { defineReference } from './commands/reference.js';
-import { defineSeed } from './commands/seed.js';
-import { defineSequence } from './commands/sequence.js';
 import { defineServe } from './commands/serve.js';
 import { defineStatus } from './commands/status.js';
 import { defineTest } from './commands/test.js';
@@ -23,9 +20,9 @@ import type { Verbosity } from './terminal/reporter.js';
 
 /** The commands, in the order and under the headings of the help. */
 const COMMANDS: Record<string, DefineCommand[]> = {
-  'Everyday:': [defineList, defineDownload, defineSeed, defineSequence],
+  'Everyday:': [defineList, defineDownload, defineDraws],
   'The device:': [defineInfo, defineInteractive],
-  'Checking:': [defineDiagnose, defineDoctor, defineHardwareReport, defineTest, defineAssess],
+  'Checking:': [defineDiagnose, defineDoctor, defineTest],
   'Sharing:': [defineServe, defineStatus, defineFeed],
   'Other:': [defineEmulate, defineReference],
 };

@@ -15,8 +15,9 @@ import { BUFFER_BYTES, Supply } from './supply.js';
 import { reportToSystemd } from './systemd.js';
 
 export interface ServeOptions extends OutletOptions {
-  /** Feed the kernel, with so many seconds between. */
-  feedSeconds?: number;
+  feedKernel?: boolean;
+  /** The seconds between two feeds. */
+  interval: number;
   settings: Settings;
   signal: AbortSignal;
   onListening: (addresses: string[]) => void | Promise<void>;
@@ -24,10 +25,9 @@ export interface ServeOptions extends OutletOptions {
 
 /** Serves until `signal` aborts, and then rejects with its reason. No fault of a device ends it. */
 export async function serve(options: ServeOptions): Promise<never> {
-  const { feedSeconds, notify, signal } = options;
+  const { feedKernel: feeds, notify, signal } = options;
   // The kernel's readers cannot be told that their bytes are not from hardware.
-  const hardwareOnlyFor =
-    feedSeconds !== undefined ? 'the kernel' : options.charDevice && 'a character device';
+  const hardwareOnlyFor = feeds ? 'the kernel' : options.charDevice && 'a character device';
   const settings = { ...options.settings, keepsLooking: true, hardwareOnlyFor };
   const pool = new Pool(settings);
   const supply = new Supply(pool);
@@ -52,7 +52,7 @@ export async function serve(options: ServeOptions): Promise<never> {
     if (pool.stopReason) await opened;
     await options.onListening([
       ...outlets.map(({ address }) => address),
-      ...(feedSeconds === undefined ? [] : ['the kernel']),
+      ...(feeds ? ['the kernel'] : []),
     ]);
     await reportToSystemd(status, stop.signal);
     await opened;
@@ -62,21 +62,17 @@ export async function serve(options: ServeOptions): Promise<never> {
       return pool.close();
     });
     const feeding =
-      feedSeconds === undefined
-        ? Promise.resolve()
-        : feedKernel((count, filter) => supply.read('kernel', count, filter), {
-            intervalSeconds: feedSeconds,
-            signal: stop.signal,
-            notify,
-            onFeed: (feed) => {
-              lastFeed = feed;
-            },
-          });
+      feeds &&
+      feedKernel((count, filter) => supply.read('kernel', count, filter), {
+        intervalSeconds: options.interval,
+        signal: stop.signal,
+        notify,
+        onFeed: (feed) => {
+          lastFeed = feed;
+        },
+      });
     const forever = new Promise<never>(() => undefined);
-    return await abortable(
-      Promise.all([ending, feeding]).then(() => forever),
-      signal,
-    );
+    return (await abortable(Promise.all([forever, ending, feeding]), signal))[0];
   } finally {
     clearInterval(keepAlive);
     stop.abort();
@@ -87,10 +83,10 @@ export async function serve(options: ServeOptions): Promise<never> {
 
 function checkServeOptions(options: ServeOptions, outlets: number): void {
   const { devices: named, hardwareOnlyFor } = options.settings;
-  if (outlets === 0 && options.feedSeconds === undefined)
+  if (outlets === 0 && !options.feedKernel)
     throw usageError('serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel');
   if (named.some(namesServer)) throw usageError('a server draws on devices, not on another server');
-  if (options.feedSeconds !== undefined) checkCanFeed();
+  if (options.feedKernel) checkCanFeed();
   const emulator = named.find(namesEmulator);
   if (hardwareOnlyFor && emulator) throw emulatorRefused(hardwareOnlyFor, emulator);
   checkInteger('--max-request', options.maxRequest, 1, 2 ** 40);

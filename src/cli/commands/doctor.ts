@@ -1,6 +1,8 @@
 import { GetrndError } from '../../support/errors.js';
-import { deviceOptions, show, type DefineCommand } from '../context.js';
+import { deviceOptions, linkOptions, namedDevices, show, type DefineCommand } from '../context.js';
+import { minEntropyOption } from '../flags/arguments.js';
 
+/** Defines `doctor` and `hardware-report`. */
 export const defineDoctor: DefineCommand = (program, context) => {
   program
     .command('doctor')
@@ -27,5 +29,26 @@ export const defineDoctor: DefineCommand = (program, context) => {
       const { describeFindings } = await import('../views/device.js');
       await show(flags, report, describeFindings(report));
       if (!report.usable) throw new GetrndError('no-device', 'no usable device');
+    });
+
+  program
+    .command('hardware-report')
+    .description('print Markdown for a bug report; it changes nothing and holds no random byte')
+    .addOption(minEntropyOption())
+    .examples('getrnd hardware-report > report.md', 'getrnd hardware-report -d COM3')
+    .run(async (flags) => {
+      const { hardwareReport } = await import('../../diagnosis/hardware-report.js');
+      const { resolveSettings } = await import('../../connect/settings.js');
+      const { markdownOf } = await import('../views/hardware-report.js');
+      const { reporter } = context;
+      const settings = resolveSettings({
+        ...linkOptions(flags, context),
+        devices: namedDevices(flags),
+      });
+      const report = await hardwareReport(settings, (step) => {
+        if (reporter.isInteractive) reporter.say(step);
+      });
+      const version = program.version()!;
+      await show(flags, { version, ...report }, markdownOf(version, report));
     });
 };

@@ -6,12 +6,10 @@ import { conditionOption, intervalOption, repeatable } from '../flags/arguments.
 import { untilStopped, type DefineCommand } from '../context.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 
-type ServeFlags = PoolFlags &
-  Omit<ServeOptions, 'settings' | 'idleSeconds'> & {
-    feedKernel?: boolean;
-    interval: number;
-    idleTimeout: number;
-  };
+type ServeFlags = PoolFlags & ServeOptions & { idleTimeout: number };
+
+const MODE_HELP =
+  'of the sockets, the FIFO and the character device; others may only read the last two';
 
 function parseMode(text: string): number {
   if (/^0?[67][0-7]{2}$/.test(text)) return parseInt(text, 8);
@@ -41,14 +39,7 @@ export const defineServe: DefineCommand = (program, context) => {
     .option('--feed-kernel', 'feed the Linux kernel too')
     .addOption(intervalOption())
     .optionsGroup('Access:')
-    .addOption(
-      new Option(
-        '--mode <octal>',
-        'of the sockets, the FIFO and the character device; others may only read the last two',
-      )
-        .argParser(parseMode)
-        .default(0o600, '600'),
-    )
+    .addOption(new Option('--mode <octal>', MODE_HELP).argParser(parseMode).default(0o600, '600'))
     .option('--tls-cert <file>', "the server's certificate")
     .option('--tls-key <file>', 'its key')
     .option('--token-file <file>', 'let in only clients with this bearer token')
@@ -77,7 +68,6 @@ export const defineServe: DefineCommand = (program, context) => {
       const serving = serve({
         ...flags,
         idleSeconds: flags.idleTimeout,
-        feedSeconds: flags.feedKernel ? flags.interval : undefined,
         settings: await poolSettings(flags, context),
         signal,
         notify: reporter.notify,

@@ -1,8 +1,9 @@
 import { addClientFlags, conditionOption } from '../flags/arguments.js';
 import type { DefineCommand } from '../context.js';
-import { addSubjectFlags } from '../flags/subject.js';
+import { addSubjectFlags, type SubjectFlags } from '../flags/subject.js';
 import type { TestFlags } from './judging/run-test.js';
 
+/** Defines `test` and `assess`. */
 export const defineTest: DefineCommand = (program, context) => {
   addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption()))
     .description("judge bytes by ENT and FIPS 140-2, or by NIST's SP 800-22 suite")
@@ -26,6 +27,18 @@ export const defineTest: DefineCommand = (program, context) => {
       'getrnd test --suite sts file.bin',
     )
     .run<TestFlags>(async (flags, file?: string) =>
-      (await import('./judging/run-test.js')).runTest(file, flags, context),
+      (await import('./judging/run-test.js')).runTest({ ...flags, file }, context),
+    );
+
+  addSubjectFlags(program.command('assess'))
+    .description('estimate min-entropy as NIST SP 800-90B does, from up to 10 million samples')
+    .integerOption('--bits-per-sample <n>', '1 to 8 (default: the width of the largest sample)')
+    .examples(
+      'getrnd assess samples.bin',
+      'getrnd assess -d 0 --source noise1 --report noise1.html',
+      'getrnd assess --input-format packed --bit-order lsb bits.bin',
+    )
+    .run<SubjectFlags>(async (flags, file?: string) =>
+      (await import('./judging/run-assess.js')).runAssess({ ...flags, file }, context),
     );
 };

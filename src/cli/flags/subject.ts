@@ -6,6 +6,7 @@ import type { GlobalFlags } from '../context.js';
 import { parseSize } from '../../support/sizes.js';
 
 export interface SubjectFlags extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'> {
+  file?: string;
   bytes?: number;
   inputFormat?: InputFormat;
   column?: string;

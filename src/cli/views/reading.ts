@@ -1,4 +1,4 @@
-import type { InputFormat, Reading } from '../../analysis/input/formats.js';
+import type { Reading } from '../../analysis/input/formats.js';
 import type { InputOptions } from '../../analysis/input/read-input.js';
 
 export function lineOfReading(
@@ -23,12 +23,7 @@ export function lineOfReading(
   );
 }
 
-/** Returns `reading` for the JSON, unless it only repeats what --input-format said. */
-export function newsOf(
-  reading: Reading | undefined,
-  named: InputFormat | undefined,
-): Reading | undefined {
-  if (reading === undefined || named === undefined) return reading;
-  const { skipped, compression, column, wordBits } = reading;
-  return skipped.length > 0 || compression || column || wordBits ? reading : undefined;
+/** Checks whether there is more to say of a reading than its format. */
+export function hasNews({ skipped, compression, column, wordBits }: Reading): boolean {
+  return Boolean(skipped.length > 0 || compression || column || wordBits);
 }

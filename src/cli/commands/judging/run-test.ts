@@ -25,31 +25,26 @@ interface Outcome extends Result {
   histograms: Report['histograms'];
 }
 
+/** Returns the subject's bytes, with a progress bar up to `size`. */
+type Watch = (size: number | undefined) => Subject['chunks'];
+
 interface Suite extends Pick<Need, 'fromDevice'> {
-  /** Runs the tests. `watch` returns the subject's bytes, with a progress bar up to `size`. */
-  run(subject: Subject, watch: (size: number | undefined) => Subject['chunks']): Promise<Outcome>;
+  run(subject: Subject, watch: Watch): Promise<Outcome>;
 }
 
 /** How many streams are drawn by default. At under 1 MB/s the full number would take minutes. */
 const DEVICE_STREAMS = { slow: 10, fast: 100, fastFrom: 1e6 };
 
-export async function runTest(
-  file: string | undefined,
-  flags: TestFlags,
-  context: Context,
-): Promise<void> {
+export async function runTest(flags: TestFlags, context: Context): Promise<void> {
   const suite = flags.suite === 'sts' ? sts(flags, context) : basic(flags);
   const writeReport = planReport(flags.report, context);
   const kept: Uint8Array[] = [];
   const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
-  const judge = async (subject: Subject): Promise<Subject & Outcome> => {
-    const keep = writeReport ? ADVISED_SAMPLES : 0;
-    const outcome = await suite.run(subject, (size) =>
-      watched({ ...subject, size }, context, kept, keep),
-    );
-    return { ...subject, ...outcome };
-  };
-  const judged = await withSubject(file, flags, need, context, judge);
+  const keep = writeReport ? ADVISED_SAMPLES : 0;
+  const judged = await withSubject(flags, need, context, async (subject) => {
+    const watch: Watch = (size) => watched({ ...subject, size }, context, kept, keep);
+    return { ...subject, ...(await suite.run(subject, watch)) };
+  });
   const { name, device, json, view, histograms } = judged;
 
   const conditioner = device?.settings.conditioner ?? 'none';

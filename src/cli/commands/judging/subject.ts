@@ -9,7 +9,7 @@ import { readSamples, requireLocal, type ReplySource } from '../../../connect/re
 import { unlessSystemError } from '../../../support/system-files.js';
 import { linesOf, type View } from '../../views/analysis.js';
 import { EMULATED_NOTE } from '../../views/device.js';
-import { lineOfReading, newsOf } from '../../views/reading.js';
+import { hasNews, lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { deviceOptions, needingNoClaim, show, withDevice, type Context } from '../../context.js';
 
@@ -39,7 +39,6 @@ const USUAL = { bytes: 1_000_000, ms: 30_000, leastBytes: 4096 };
 
 /** Opens the subject for `job`. A device's `samples` are its replies, unfiltered and unconditioned. */
 export async function withSubject<T>(
-  file: string | undefined,
   flags: SubjectFlags,
   { wants, fromDevice }: Need,
   context: Context,
@@ -47,7 +46,7 @@ export async function withSubject<T>(
 ): Promise<T> {
   const { bytes, source, condition, minEntropy } = flags;
   const { inputFormat: format, bitOrder, column, wordBits } = flags;
-  const path = pathOf(file, flags);
+  const path = pathOf(flags);
   if (path !== undefined) {
     if (source !== 'combined' || (condition ?? 'auto') !== 'auto' || minEntropy !== undefined) {
       const message =
@@ -103,14 +102,15 @@ export async function present(
 ): Promise<void> {
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
   view.notes.push(...notes);
-  const input = newsOf(reading, flags.inputFormat);
+  // The JSON leaves out a reading that only repeats what --input-format said.
+  const input = reading && (!flags.inputFormat || hasNews(reading)) ? reading : undefined;
   const origin = device && { ...ofDevice, emulated: device.emulated };
   await show(flags, { ...json, input, ...origin }, linesOf(view, figures));
   if (reading) view.notes.push(`${lineOfReading(name, reading, unit)}.`);
 }
 
 /** Returns the path of the input, `-` for stdin, or undefined for a device. */
-function pathOf(file: string | undefined, { device }: SubjectFlags): string | undefined {
+function pathOf({ file, device }: SubjectFlags): string | undefined {
   if (file !== undefined && device !== undefined)
     throw usageError('give either a file or -d, not both');
   if (file !== undefined) return file;

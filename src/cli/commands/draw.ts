@@ -1,20 +1,31 @@
+import type { SequenceOptions } from '../../api/types.js';
 import { usageError } from '../../support/errors.js';
 import { addClientFlags, integer, minEntropyOption } from '../flags/arguments.js';
-import { deviceOptions, showingStartUp, withDevice, type DefineCommand } from '../context.js';
-
-interface SequenceFlags {
-  min: number;
-  max: number;
-  count?: number;
-  repeat: number;
-  onDevice?: boolean;
-}
+import { deviceOptions, show, showingStartUp, withDevice, type DefineCommand } from '../context.js';
 
 /** Output is written in pieces, so that ten million numbers never become one string. */
 const NUMBERS_A_WRITE = 8192;
 
-export const defineSequence: DefineCommand = (program, context) => {
-  const command = program
+/** Defines `seed` and `sequence`. */
+export const defineDraws: DefineCommand = (program, context) => {
+  const seedCommand = program
+    .command('seed')
+    .description("print one seed in hex, made as ANS X9.82's Get_entropy_input")
+    .integerOption('--bits <n>', 'a multiple of 8, at most 256', 256)
+    .addOption(minEntropyOption());
+  addClientFlags(seedCommand)
+    .examples('getrnd seed', 'getrnd seed --bits 128')
+    .run<{ bits: number }>(async (flags) => {
+      const { bits } = flags;
+      (await import('../../entropy/seed.js')).checkSeedBits(bits);
+      await withDevice(deviceOptions(flags, context), async (device, source) => {
+        const drawing = device.seed({ bits, signal: context.signal });
+        const seed = (await showingStartUp(drawing, source, context)).toString('hex');
+        await show(flags, { seed, bits, emulated: device.info.emulated }, [seed]);
+      });
+    });
+
+  const sequenceCommand = program
     .command('sequence')
     .description('print distinct integers in random order, one sequence a line')
     .requiredOption('--max <n>', 'the largest number', integer('--max'))
@@ -23,13 +34,13 @@ export const defineSequence: DefineCommand = (program, context) => {
     .integerOption('--repeat <n>', 'how many sequences', 1)
     .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers')
     .addOption(minEntropyOption());
-  addClientFlags(command)
+  addClientFlags(sequenceCommand)
     .examples(
       'getrnd sequence --max 52',
       'getrnd sequence --max 49 --count 6 --repeat 10',
       'getrnd sequence --min -1e15 --max 1e15 --count 3',
     )
-    .run<SequenceFlags>(async (flags) => {
+    .run<SequenceOptions & { repeat: number }>(async (flags) => {
       const { repeat, onDevice, json } = flags;
       const { resolveRange } = await import('../../entropy/sequence.js');
       const { print } = await import('../terminal/print.js');

@@ -1,36 +1,19 @@
-import { GetrndError } from '../../support/errors.js';
-import { type Context, type DefineCommand } from '../context.js';
-import { addSubjectFlags, type SubjectFlags } from '../flags/subject.js';
+import { ADVISED_SAMPLES, MOST_SAMPLES, tooManySamples } from '../../../analysis/assess-entropy.js';
+import { judgeClaim } from '../../../analysis/claim-support.js';
+import { histogramOf } from '../../../analysis/histogram.js';
+import { GetrndError } from '../../../support/errors.js';
+import type { Context } from '../../context.js';
+import type { SubjectFlags } from '../../flags/subject.js';
+import { viewOfAssessment } from '../../views/analysis.js';
+import { assessWithProgress, planReport } from './report-file.js';
+import { present, watched, withSubject } from './subject.js';
 
 type AssessFlags = SubjectFlags & { bitsPerSample?: number };
 
-export const defineAssess: DefineCommand = (program, context) => {
-  addSubjectFlags(program.command('assess'))
-    .description('estimate min-entropy as NIST SP 800-90B does, from up to 10 million samples')
-    .integerOption('--bits-per-sample <n>', '1 to 8 (default: the width of the largest sample)')
-    .examples(
-      'getrnd assess samples.bin',
-      'getrnd assess -d 0 --source noise1 --report noise1.html',
-      'getrnd assess --input-format packed --bit-order lsb bits.bin',
-    )
-    .run<AssessFlags>((flags, file?: string) => assess(file, flags, context));
-};
-
-async function assess(
-  file: string | undefined,
-  flags: AssessFlags,
-  context: Context,
-): Promise<void> {
-  const { ADVISED_SAMPLES, MOST_SAMPLES, tooManySamples } =
-    await import('../../analysis/assess-entropy.js');
-  const { judgeClaim } = await import('../../analysis/claim-support.js');
-  const { histogramOf } = await import('../../analysis/histogram.js');
-  const { viewOfAssessment } = await import('../views/analysis.js');
-  const { assessWithProgress, planReport } = await import('./judging/report-file.js');
-  const { present, watched, withSubject } = await import('./judging/subject.js');
+export async function runAssess(flags: AssessFlags, context: Context): Promise<void> {
   const writeReport = planReport(flags.report, context);
   const kept: Uint8Array[] = [];
-  const subject = await withSubject(file, flags, { wants: 'samples' }, context, async (subject) => {
+  const subject = await withSubject(flags, { wants: 'samples' }, context, async (subject) => {
     let count = 0;
     for await (const chunk of watched(subject, context, kept, MOST_SAMPLES)) {
       count += chunk.length;
