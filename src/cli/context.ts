@@ -92,10 +92,8 @@ export async function showingStartUp<T>(
   { reporter }: Context,
 ): Promise<T> {
   if (!reporter.isInteractive || source.receivedBytes === undefined) return job;
-  const loading = import('./terminal/progress.js');
-  const progress = loading.then((bars) =>
-    bars.startWaitProgress(reporter, () => source.receivedBytes!),
-  );
+  const bars = import('./terminal/progress.js');
+  const progress = bars.then(({ startWaitProgress }) => startWaitProgress(reporter, source));
   return job.finally(async () => (await progress).stop());
 }
 

@@ -2,6 +2,7 @@ import { constants, openSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errnoOf, usageError } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
+import type { Wire } from './emulator.js';
 
 const F_GETFL = 3;
 const F_SETFL = 4;
@@ -9,14 +10,8 @@ const FIONREAD = process.platform === 'linux' ? 0x541b : 0x4004667f;
 /** Linux reports baud rates as these codes. Other systems report the rates themselves. */
 const RATES: Record<number, number> = { 3: 110, 7: 300, 9: 1200, 14: 19_200, 15: 38_400 };
 
-/** The device's end of a pseudo-terminal. */
-interface TerminalLine {
-  /** Returns the baud rate that the host has set. */
-  baud: () => number;
-  /** Writes without blocking, so that the baud rate is polled even while the host reads nothing. */
-  write: (bytes: Buffer) => void;
-  hasRoom: () => boolean;
-}
+/** The device's end of a pseudo-terminal. Its writes never block, so that `baud` is always polled. */
+type TerminalLine = Pick<Wire, 'write' | 'hasRoom'> & { baud: () => number };
 
 /** Returns undefined if `fd` is not a terminal, or koffi is missing. */
 export async function terminalLine(
@@ -41,6 +36,7 @@ export async function terminalLine(
     return unsent.length === 0;
   };
   return {
+    /** Returns the baud rate that the host has set. */
     baud() {
       tcgetattr(fd, termios);
       const code = cfgetospeed(termios) as number;

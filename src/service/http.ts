@@ -27,8 +27,7 @@ export async function openHttp(
   access: HttpAccess,
   supply: Supply,
   status: () => ServerStatus,
-  limits: Limits,
-  notify: Notify,
+  limits: Limits & { notify: Notify },
 ): Promise<OpenOutlet> {
   const routes: Record<string, Route> = {
     '/v1/bytes': (response, query) => sendBytes(query, response, supply, limits),
@@ -85,7 +84,7 @@ export async function openHttp(
     : createServer(timeouts, listener);
   // A client may close its sending side and still read. Node has this switch, but does not document it.
   Object.assign(server, { httpAllowHalfOpen: true });
-  if (access.tls) logFailedHandshakes(server, notify);
+  if (access.tls) logFailedHandshakes(server, limits.notify);
   server.maxConnections = limits.maxConnections;
   server.timeout = 1000 * limits.idleSeconds;
   // Node's own list leaves out a client that is still in its TLS handshake.

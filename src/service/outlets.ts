@@ -47,9 +47,7 @@ export async function planOutlets(
   if (http !== undefined) {
     const access = resolveHttpAccess({ ...options, http });
     if (access.tls) await checkByHandshake(access.tls);
-    plans.push(async () =>
-      (await import('./http.js')).openHttp(access, supply, status, options, notify),
-    );
+    plans.push(async () => (await import('./http.js')).openHttp(access, supply, status, options));
   } else if (
     (options.tlsCert ?? options.tlsKey ?? options.tokenFile ?? options.clientCa) !== undefined
   ) {

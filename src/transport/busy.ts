@@ -1,6 +1,12 @@
+import { basename } from 'node:path';
+import { parseArgs } from 'node:util';
+import { splitAddress } from '../support/address.js';
 import { GetrndError } from '../support/errors.js';
-import { ownServerAt } from './own-server.js';
+import { openFilesOf, readText } from '../support/system-files.js';
 
+const TEXT = { type: 'string' } as const;
+const OUTLETS = ['http', 'egd', 'fifo', 'char-device', 'pipe', 'feed-kernel'];
+const LISTENING = '0A';
 const ONE_OWNER = 'A device has one owner at a time. Stop that one, or choose another with -d.';
 
 function busy(name: string, who: string, hint: string, way = ''): GetrndError {
@@ -15,19 +21,45 @@ export function busyError(name: string, holder?: number | string): GetrndError {
   return ownServerError(name, holder) ?? busy(name, `process ${holder}`, ONE_OWNER);
 }
 
-/** Returns the error for a device that `getrnd serve` holds, or undefined for another process. */
+/** Returns the error for a device that `getrnd serve` holds, by Linux's /proc, or else undefined. */
 export function ownServerError(name: string, pid: number): GetrndError | undefined {
-  const server = ownServerAt(pid);
-  if (server === undefined) return undefined;
+  const { values, positionals } = parseArgs({
+    args: readText(`/proc/${pid}/cmdline`)?.split('\0') ?? [],
+    options: { http: TEXT, egd: TEXT },
+    strict: false,
+  });
+  const isServer =
+    positionals.some((word) => basename(word).startsWith('getrnd')) &&
+    positionals.includes('serve') &&
+    OUTLETS.some((outlet) => outlet in values);
+  if (!isServer) return undefined;
 
   const who = `"getrnd serve" (process ${pid})`;
-  const stop = `stop it${server.isService ? ' with "sudo systemctl stop getrnd"' : ''}`;
-  if (server.url === undefined) {
+  const isService = /\/getrnd\.service$/m.test(readText(`/proc/${pid}/cgroup`) ?? '');
+  const stop = `stop it${isService ? ' with "sudo systemctl stop getrnd"' : ''}`;
+  const http = splitAddress(String(values.http));
+  if (http === undefined) {
     const hint = `It has no HTTP outlet. Read from one that it has, or ${stop}. With "--http 8642" it would serve "-d http://127.0.0.1:8642".`;
     return busy(name, who, hint);
   }
+  const host = http.host === '0.0.0.0' || http.host === '[::]' ? 'localhost' : http.host;
+  const port = http.port || (chosenPort(pid, String(values.egd)) ?? 'PORT');
+  const url = `${'tls-cert' in values ? 'https' : 'http'}://${host}:${port}`;
+  const needsCredentials = ['tls-cert', 'token-file', 'client-ca'].some((flag) => flag in values);
   // The -d advice goes in the message, because `list` and waiting commands print no hints.
-  const way = `; draw from it with "-d ${server.url}"${server.needsCredentials ? ' and its credentials' : ''}`;
+  const way = `; draw from it with "-d ${url}"${needsCredentials ? ' and its credentials' : ''}`;
   const hint = `That works for download, seed, sequence, test and feed. For other commands, ${stop}.`;
   return busy(name, who, hint, way);
+}
+
+/** Returns the port that `--http 0` was given, if it can be told apart from the EGD port. */
+function chosenPort(pid: number, egd: string): string | undefined {
+  const open = openFilesOf(pid);
+  const ports = ['tcp', 'tcp6']
+    .flatMap((table) => readText(`/proc/${pid}/net/${table}`)?.split('\n') ?? [])
+    .map((row) => row.trim().split(/ +/))
+    .filter((cells) => cells[3] === LISTENING && open.includes(`socket:[${cells[9]}]`))
+    .map((cells) => String(parseInt(cells[1]!.split(':')[1]!, 16)))
+    .filter((port) => !egd.endsWith(`:${port}`));
+  return ports.length === 1 ? ports[0] : undefined;
 }

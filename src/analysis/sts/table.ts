@@ -41,7 +41,7 @@ export function testStream(bytes: Uint8Array, firstBit: number, bits: number): F
     STS_TESTS.flatMap((test) => {
       const pValues = bits < test.fewestBits ? undefined : test.run(stream);
       if (pValues?.some(Number.isNaN)) throw new Error(`${test.name} gave no p-value`);
-      return pValues ?? Array<number>(test.rows).fill(NaN);
+      return pValues ?? Array<number>(test.rows ?? 1).fill(NaN);
     }),
   );
 }

@@ -27,7 +27,7 @@ export const leewayAt = (bits: number): number =>
 const BINS = 10;
 /** The false-failure rate, less 10^−6 for the findings, split over every check of every row. */
 const SIGNIFICANCE =
-  (FALSE_FAILURE_RATE - 1e-6) / sum(STS_TESTS.map(({ rows }) => rows)) / (CEILINGS.length + 1);
+  (FALSE_FAILURE_RATE - 1e-6) / sum(STS_TESTS.map(({ rows = 1 }) => rows)) / (CEILINGS.length + 1);
 
 /** One row's p-values over all streams, in constant memory. */
 export class Tally {
@@ -106,6 +106,6 @@ export class Tally {
 
 export function newTallies(): Tally[] {
   return STS_TESTS.flatMap((test) =>
-    Array.from({ length: test.rows }, (_, at) => new Tally(test, at + 1)),
+    Array.from({ length: test.rows ?? 1 }, (_, at) => new Tally(test, at + 1)),
   );
 }

@@ -7,7 +7,8 @@ export interface StsTest {
   name: string;
   /** Describes the parameter that the reference lets its user set. */
   parameter?: string;
-  rows: number;
+  /** How many p-values it gives a stream. Default: 1. */
+  rows?: number;
   /** The shortest stream for which its p-values mean something. */
   fewestBits: number;
   /** What a failure usually shows. */

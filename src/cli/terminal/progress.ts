@@ -1,4 +1,5 @@
 import { SingleBar, type Params } from 'cli-progress';
+import type { ReplySource } from '../../connect/reply-source.js';
 import type { Reporter } from './reporter.js';
 import { formatDuration, formatSize } from '../../support/sizes.js';
 
@@ -35,8 +36,8 @@ export function startShareProgress(reporter: Reporter, activity: string): Progre
 }
 
 /** Shows the bytes received during a device's start-up test, whose length is unknown. */
-export function startWaitProgress(reporter: Reporter, receivedBytes: () => number): Progress {
-  const counted = (): string => `Testing the device: ${formatSize(receivedBytes())} so far`;
+export function startWaitProgress(reporter: Reporter, source: ReplySource): Progress {
+  const counted = (): string => `Testing the device: ${formatSize(source.receivedBytes!)} so far`;
   return show(reporter, (_, seconds) => `${counted()}, ${formatDuration(seconds)}`);
 }
 

@@ -3,9 +3,7 @@ import type { DeviceStats, MemberStatus, Pool } from '../../core/index.js';
 import type { Saved } from '../../output/save.js';
 import { formatDuration, formatSize, grouped } from '../../support/sizes.js';
 
-export interface Summary extends DeviceStats {
-  bytes: number;
-  resumedBytes: number;
+export interface Summary extends DeviceStats, Pick<Saved, 'bytes' | 'resumedBytes'> {
   seconds: number;
   bytesPerSecond: number;
   output: string;

@@ -32,7 +32,7 @@ export function viewOfSts(name: string, run: StsRun): View {
       ? [test.name, '', '-', '-', '-', 'n/a']
       : [
           test.name,
-          test.rows > 1 ? `${index}` : '',
+          test.rows ? `${index}` : '',
           `${passed}/${applicable}`,
           pText(uniformityP),
           pText(lowest),
@@ -78,7 +78,7 @@ export function histogramsOfSts(run: StsRun): Report['histograms'] {
     const rows = run.tallies.filter((row) => row.test === test);
     if (rows[0]!.applicable === 0) return [];
     const counts = rows[0]!.histogram.map((_, bin) => sum(rows.map((row) => row.histogram[bin]!)));
-    const title = `${test.name}: p-values${test.rows > 1 ? ` of all ${test.rows} rows` : ''}`;
+    const title = `${test.name}: p-values${test.rows ? ` of all ${test.rows} rows` : ''}`;
     const label = (bin: number): string => `${bin / 10}–${(bin + 1) / 10}`;
     // A test's rows depend on each other, so no expected range can be drawn for their sum.
     return { title, counts, isEven: false, label };

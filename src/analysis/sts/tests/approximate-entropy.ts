@@ -8,7 +8,6 @@ const WIDTH = 10;
 export const approximateEntropy: StsTest = {
   name: 'ApproximateEntropy',
   parameter: `block length m = ${WIDTH}`,
-  rows: 1,
   fewestBits: 2 ** (WIDTH + 6),
   meaning: 'a bit that the ten before it help to guess',
   run(stream) {

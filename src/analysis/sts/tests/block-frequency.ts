@@ -7,7 +7,6 @@ const BLOCK = 128;
 export const blockFrequency: StsTest = {
   name: 'BlockFrequency',
   parameter: `block length M = ${BLOCK}`,
-  rows: 1,
   fewestBits: BLOCK,
   meaning: 'a bias that comes and goes',
   run(stream) {

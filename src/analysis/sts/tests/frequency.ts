@@ -4,7 +4,6 @@ import { walkOf } from '../walk.js';
 /** §2.1 */
 export const frequency: StsTest = {
   name: 'Frequency',
-  rows: 1,
   fewestBits: 100,
   meaning: 'more ones than zeros, or the reverse: a bias',
   run: (stream) => [normalTails(stream.once(walkOf).end / Math.sqrt(stream.length))],

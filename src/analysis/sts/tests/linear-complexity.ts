@@ -18,7 +18,6 @@ let massey: Massey | undefined;
 export const linearComplexity: StsTest = {
   name: 'LinearComplexity',
   parameter: `block length M = ${BLOCK}`,
-  rows: 1,
   fewestBits: 200 * BLOCK,
   meaning: 'bits that a short shift register could have made',
   run(stream) {

@@ -21,7 +21,6 @@ const SIZES = [
 /** §2.4 */
 export const longestRun: StsTest = {
   name: 'LongestRun',
-  rows: 1,
   fewestBits: 128,
   meaning: 'ones that cluster, or runs that are cut short',
   run(stream) {

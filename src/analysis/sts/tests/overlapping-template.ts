@@ -10,7 +10,6 @@ const FEW = [1, 1 / 2, 3 / 8, 13 / 48, 73 / 384].map((factor) => factor / Math.E
 export const overlappingTemplate: StsTest = {
   name: 'OverlappingTemplate',
   parameter: `template length m = ${WIDTH}`,
-  rows: 1,
   // Five blocks are expected in the rarest class.
   fewestBits: 72 * BLOCK,
   meaning: 'too many or too few long runs of ones',

@@ -12,7 +12,6 @@ function chanceOfRank(rank: number): number {
 /** §2.5 */
 export const rank: StsTest = {
   name: 'Rank',
-  rows: 1,
   fewestBits: 38 * SIDE * SIDE,
   meaning: "bits that are sums of earlier ones, as a shift register's are, or a stuck bit",
   run(stream) {

@@ -5,7 +5,6 @@ import { walkOf } from '../walk.js';
 /** §2.3 */
 export const runs: StsTest = {
   name: 'Runs',
-  rows: 1,
   fewestBits: 100,
   meaning: 'bits that change too often or too seldom, or a bias',
   // The test gives 0 to a stream whose count of ones is four standard deviations off.

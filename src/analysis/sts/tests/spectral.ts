@@ -20,7 +20,6 @@ export function memoryOfSpectral(bits: number): number {
 /** §2.6. Its variance is the reference's, and a little too small. */
 export const spectral: StsTest = {
   name: 'FFT',
-  rows: 1,
   fewestBits: 1000,
   meaning: 'something periodic, such as hum or a clock',
   run(stream) {

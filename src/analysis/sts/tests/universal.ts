@@ -14,7 +14,6 @@ let logs: Float64Array | undefined;
 /** §2.9, Maurer's test. */
 export const universal: StsTest = {
   name: 'Universal',
-  rows: 1,
   fewestBits: fewestBitsFor(6),
   meaning: 'data that can be compressed',
   run(stream) {
