@@ -1,6 +1,5 @@
 import { wipe } from '../support/wipe.js';
 import { faultsAt, type FaultName } from './faults.js';
-import type { RequestModel } from './models.js';
 import { keystream, noiseFor, type Noise } from './noise.js';
 import type { Protocol, Response } from './protocol.js';
 import { Sender } from './sender.js';
@@ -8,8 +7,6 @@ import type { EmulatorSettings } from './settings.js';
 import { SOURCE_FAULTS } from './source-faults.js';
 import { SwiftRngProtocol } from './swiftrng-protocol.js';
 import { TlProtocol } from './tl-protocol.js';
-
-const PROTOCOLS = { tl: TlProtocol, swiftrng: SwiftRngProtocol };
 
 const SLOW_START_MS = 5000;
 const LATE_REPLY_MS = 3000;
@@ -55,11 +52,11 @@ export class Emulator implements EmulatedDevice {
 
   constructor(
     private readonly settings: EmulatorSettings,
-    model: RequestModel,
     private readonly wire: Wire,
   ) {
-    const { seed } = settings;
-    this.#protocol = new PROTOCOLS[model.family]({
+    const { seed, model } = settings;
+    const FamilyProtocol = model.family === 'tl' ? TlProtocol : SwiftRngProtocol;
+    this.#protocol = new FamilyProtocol({
       settings,
       hasFault: (fault) => faultsAt(settings.faults, this.#dataReplies).has(fault),
       say: (text) => wire.write(Buffer.from(text)),

@@ -1,30 +1,10 @@
-import { oneRngProtocol } from './streams/onerng.js';
-import type { StreamProtocol, StreamContext } from './streams/protocol.js';
-import { trueRngProProtocol, trueRngProtocol } from './streams/truerng.js';
-
-export interface RequestModel {
-  family: 'tl' | 'swiftrng';
+export interface Model {
+  family: 'tl' | 'swiftrng' | 'stream';
   /** The reply to `m`. The vendor publishes only TL100, TL200 and SwiftRNG; the rest are ours. */
   name: string;
   firmware: string;
   /** The rate at the fastest power profile. */
   bitsPerSecond: number;
-}
-
-export interface StreamModel extends Omit<RequestModel, 'family'> {
-  family: 'stream';
-  protocol: (context: StreamContext) => StreamProtocol;
-}
-
-export type Model = RequestModel | StreamModel;
-
-function stream(
-  name: string,
-  bytesPerSecond: number,
-  protocol: StreamModel['protocol'],
-  firmware = '',
-): StreamModel {
-  return { family: 'stream', name, firmware, bitsPerSecond: 8 * bytesPerSecond, protocol };
 }
 
 export const MODELS = {
@@ -34,9 +14,9 @@ export const MODELS = {
   'swiftrng-le': { family: 'swiftrng', name: 'SwiftLE ', firmware: 'V1.2', bitsPerSecond: 20e6 },
   'swiftrng-pro': { family: 'swiftrng', name: 'SwiftPro', firmware: 'V2.0', bitsPerSecond: 210e6 },
   'swiftrng-z': { family: 'swiftrng', name: 'SwiftZ  ', firmware: 'V3.0', bitsPerSecond: 100e6 },
-  truerng: stream('TrueRNG', 50_000, trueRngProtocol),
-  truerngpro: stream('TrueRNGpro', 435_000, trueRngProProtocol),
-  onerng: stream('OneRNG', 58_000, oneRngProtocol, '3'),
+  truerng: { family: 'stream', name: 'TrueRNG', firmware: '', bitsPerSecond: 400e3 },
+  truerngpro: { family: 'stream', name: 'TrueRNGpro', firmware: '', bitsPerSecond: 3480e3 },
+  onerng: { family: 'stream', name: 'OneRNG', firmware: '3', bitsPerSecond: 464e3 },
 } satisfies Record<string, Model>;
 
 export const MODEL_NAMES = Object.keys(MODELS);

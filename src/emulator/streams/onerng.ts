@@ -2,7 +2,7 @@ import type { StreamProtocol, StreamContext } from './protocol.js';
 
 const NO_AVALANCHE = 4;
 
-export function oneRngProtocol(context: StreamContext): StreamProtocol {
+export function oneRng(context: StreamContext): StreamProtocol {
   const { noise, hasFault, flush, settings } = context;
   const id = Buffer.from(settings.serial.padEnd(16)).toString('hex').toUpperCase();
   const texts: Record<string, string> = { v: `Version ${settings.firmware}`, I: `___${id}___` };

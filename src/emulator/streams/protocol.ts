@@ -1,17 +1,14 @@
-import type { FaultName } from '../faults.js';
+import type { Context } from '../protocol.js';
 
-export interface StreamContext {
+export interface StreamContext extends Pick<Context, 'settings' | 'hasFault'> {
   /** Returns the next block of noise, with its faults, or undefined once a noise file is used up. */
   noise: () => Buffer | undefined;
   /** Returns a uniform block whatever the source does, as whitening would. */
   even: () => Buffer;
-  hasFault: (fault: FaultName) => boolean;
   /** Drops what the device has yet to send. */
   flush: () => void;
   /** Whether the host's changes of baud rate can be seen. */
   seesLine: boolean;
-  /** A noise file is a recording of the wire. */
-  settings: { firmware: string; serial: string; noiseFile: string | undefined };
 }
 
 /** The device's side of a generator that streams. */

@@ -1,11 +1,14 @@
 import { wipe } from '../../support/wipe.js';
 import type { EmulatedDevice, Wire } from '../emulator.js';
 import { faultsAt, type FaultName } from '../faults.js';
-import type { StreamModel } from '../models.js';
 import { keystream, noiseFor, type Noise } from '../noise.js';
 import type { EmulatorSettings } from '../settings.js';
 import { SOURCE_FAULTS } from '../source-faults.js';
+import { oneRng } from './onerng.js';
 import type { StreamProtocol } from './protocol.js';
+import { trueRngPro, trueRng } from './truerng.js';
+
+const PROTOCOLS = { TrueRNG: trueRng, TrueRNGpro: trueRngPro, OneRNG: oneRng };
 
 /** Faults are counted in blocks of noise of this size. */
 const BLOCK = 16_000;
@@ -29,12 +32,11 @@ export class StreamEmulator implements EmulatedDevice {
 
   constructor(
     private readonly settings: EmulatorSettings,
-    private readonly model: StreamModel,
     private readonly wire: Wire,
   ) {
     this.#noise = noiseFor(settings, wire.warn);
     this.#junk = keystream(settings.seed, 'junk');
-    this.#protocol = model.protocol({
+    this.#protocol = PROTOCOLS[settings.model.name as keyof typeof PROTOCOLS]({
       noise: () => this.#draw(),
       even: () => this.#junk(BLOCK),
       hasFault: (fault) => this.#hasFault(fault),
@@ -83,8 +85,9 @@ export class StreamEmulator implements EmulatedDevice {
   }
 
   #tick(): void {
-    const dueBytes = ((performance.now() - this.#lastTickMs) * this.model.bitsPerSecond) / 8000;
-    this.#credit = Math.min(MOST_A_TICK, this.settings.pace ? this.#credit + dueBytes : Infinity);
+    const { model, pace } = this.settings;
+    const dueBytes = ((performance.now() - this.#lastTickMs) * model.bitsPerSecond) / 8000;
+    this.#credit = Math.min(MOST_A_TICK, pace ? this.#credit + dueBytes : Infinity);
     this.powerUp();
     while (this.#credit >= 1) {
       if (!this.#hasDtr || this.#protocol.isPaused || this.wire.hasRoom?.() === false) break;

@@ -1,6 +1,6 @@
 import type { StreamProtocol, StreamContext } from './protocol.js';
 
-export function trueRngProtocol({ noise }: StreamContext): StreamProtocol {
+export function trueRng({ noise }: StreamContext): StreamProtocol {
   return { next: noise };
 }
 
@@ -19,8 +19,9 @@ function framesOf(noise: Buffer): Buffer {
   return frames;
 }
 
-export function trueRngProProtocol(context: StreamContext): StreamProtocol {
+export function trueRngPro(context: StreamContext): StreamProtocol {
   const { noise, even, hasFault } = context;
+  // A noise file is a recording of the wire.
   const isRecorded = context.settings.noiseFile !== undefined;
   const rawFrames = (): Buffer | undefined => {
     const block = noise();
