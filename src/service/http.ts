@@ -1,13 +1,13 @@
-import { once } from 'node:events';
+import { once, type EventEmitter } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 import { hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { printable } from '../support/printable.js';
 import { HEADERS } from '../connect/server/headers.js';
 import { noSoundDevice, type Supply } from './supply.js';
-import { logFailedHandshakes } from './handshakes.js';
 import type { HttpAccess } from './http-access.js';
 import { sendBytes } from './http-bytes.js';
 import { metricsOf } from './metrics.js';
@@ -16,6 +16,8 @@ import type { ServerStatus } from './status.js';
 
 const REQUEST_TIMEOUT_MS = 10_000;
 const MOST_PIPELINED = 8;
+/** A rate limit, because anyone who can reach the port could fill the log with failed handshakes. */
+const HANDSHAKE_LOG = { lines: 5, ms: 60_000 };
 const REFUSALS = {
   401: 'a valid bearer token is needed',
   403: 'the Host header must name loopback',
@@ -116,4 +118,22 @@ function reply(
 ): void {
   response.statusCode = status;
   response.setHeader('Content-Type', type).end(`${text}\n`);
+}
+
+function logFailedHandshakes(server: EventEmitter, notify: Notify): void {
+  let failures = 0;
+  const endPeriod = (): void => {
+    const untold = failures - HANDSHAKE_LOG.lines;
+    failures = 0;
+    if (untold > 0)
+      notify({ kind: 'warning', message: `${untold} more TLS handshakes failed in that minute` });
+  };
+  server.on('tlsClientError', (error: Error & { reason?: string }, socket: TLSSocket) => {
+    failures++;
+    if (failures === 1) setTimeout(endPeriod, HANDSHAKE_LOG.ms).unref();
+    if (failures > HANDSHAKE_LOG.lines) return;
+    const reason = String(socket.authorizationError ?? error.reason ?? error.message);
+    const message = `a TLS handshake with ${socket.remoteAddress ?? 'a client'} failed: ${reason}`;
+    notify({ kind: 'warning', message });
+  });
 }

@@ -1,8 +1,7 @@
 import { GetrndError, messageOf } from '../support/errors.js';
 import { openFilesOf, processIds } from '../support/system-files.js';
 import { busyError } from './busy.js';
-import { readChipId } from './ftdi-chip-id.js';
-import { setFtdiLine } from './ftdi-line.js';
+import { readChipId, setFtdiLine } from './ftdi-line.js';
 import { lockHolder } from './port-lock.js';
 import { BITS_PER_FRAME } from './serial-port.js';
 import type { Transport } from './transport.js';

@@ -8,8 +8,7 @@ import { grouped } from '../../../support/sizes.js';
 import { show, type Context } from '../../context.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
-import { nistTable } from '../../views/nist-table.js';
-import { histogramsOfSts, viewOfSts } from '../../views/sts.js';
+import { histogramsOfSts, nistTable, viewOfSts } from '../../views/sts.js';
 import { planReport } from './report-file.js';
 import { present, watched, withSubject, type Need, type Result, type Subject } from './subject.js';
 
@@ -45,12 +44,9 @@ export async function runTest(flags: TestFlags, context: Context): Promise<void>
     const watch: Watch = (size) => watched({ ...subject, size }, context, kept, keep);
     return { ...subject, ...(await suite.run(subject, watch)) };
   });
-  const { name, device, json, view, histograms } = judged;
+  const { name, json, view, histograms } = judged;
 
-  const conditioner = device?.settings.conditioner ?? 'none';
-  const hiding = `The bytes went through ${conditioner}, which hides a source's faults; --condition none shows them.`;
-  const notes = conditioner === 'none' ? [] : [hiding];
-  await present(judged, flags, { ...judged, notes }, 'bytes');
+  await present(judged, flags, judged, 'bytes');
   await writeReport?.(
     { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
     { estimate: true },

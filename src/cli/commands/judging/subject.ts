@@ -28,8 +28,6 @@ export interface Result {
   /** Fields that the JSON has only for a device. */
   ofDevice?: object;
   view: View;
-  /** Notes that follow the view's own, and the one on an emulator. */
-  notes?: string[];
   /** Lines that the terminal shows in place of the view's tables. */
   figures?: string[];
 }
@@ -97,11 +95,13 @@ export async function withSubject<T>(
 export async function present(
   { name, device, reading }: Subject,
   flags: SubjectFlags,
-  { json, ofDevice, view, notes = [], figures }: Result,
+  { json, ofDevice, view, figures }: Result,
   unit: Need['wants'],
 ): Promise<void> {
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
-  view.notes.push(...notes);
+  const conditioner = device?.settings.conditioner ?? 'none';
+  const hiding = `The bytes went through ${conditioner}, which hides a source's faults; --condition none shows them.`;
+  if (unit === 'bytes' && conditioner !== 'none') view.notes.push(hiding);
   // The JSON leaves out a reading that only repeats what --input-format said.
   const input = reading && (!flags.inputFormat || hasNews(reading)) ? reading : undefined;
   const origin = device && { ...ofDevice, emulated: device.emulated };
