@@ -1,6 +1,16 @@
 import { Command, Option } from 'commander';
-import type { GlobalFlags } from './context.js';
+import type { ServerCredentials } from '../connect/server/credentials.js';
 import { examples, integer } from './flags/arguments.js';
+import type { Verbosity } from './terminal/reporter.js';
+
+export interface GlobalFlags extends Verbosity, ServerCredentials {
+  device?: string[];
+  probe?: boolean;
+  baud?: number;
+  json?: boolean;
+  /** Only in the commands that take --min-entropy. */
+  minEntropy?: number;
+}
 
 /** Commander's command, with the kinds of option, help and action that ours have in common. */
 export class GetrndCommand extends Command {

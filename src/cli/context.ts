@@ -1,11 +1,10 @@
 import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { usageError } from '../support/errors.js';
 import type { Device, OpenOptions } from '../api/types.js';
-import type { ServerCredentials } from '../connect/server/credentials.js';
 import type { Connection } from '../core/index.js';
 import type { ReplySource } from '../connect/reply-source.js';
-import type { GetrndCommand } from './command.js';
-import type { Reporter, Verbosity } from './terminal/reporter.js';
+import type { GetrndCommand, GlobalFlags } from './command.js';
+import type { Reporter } from './terminal/reporter.js';
 
 /** How long a job may go on using the device after a signal. */
 const TIDY_UP_MS = 1000;
@@ -17,15 +16,6 @@ export interface Context {
 }
 
 export type DefineCommand = (program: GetrndCommand, context: Context) => void;
-
-export interface GlobalFlags extends Verbosity, ServerCredentials {
-  device?: string[];
-  probe?: boolean;
-  baud?: number;
-  json?: boolean;
-  /** Only in the commands that take --min-entropy. */
-  minEntropy?: number;
-}
 
 /** Prints a command's result: `json` under --json, and otherwise `lines`. */
 export async function show(flags: GlobalFlags, json: unknown, lines: string[]): Promise<void> {

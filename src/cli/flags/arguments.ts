@@ -1,8 +1,7 @@
-import { Option } from 'commander';
+import { Option, type Command } from 'commander';
 import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
 import { SOURCE_NAMES } from '../../entropy/sources.js';
 import { usageError } from '../../support/errors.js';
-import type { GetrndCommand } from '../command.js';
 
 /** Returns commander's parser for a decimal number. The library checks the range. */
 export function decimal(flag: string): (text: string) => number {
@@ -71,7 +70,7 @@ export function intervalOption(): Option {
 }
 
 /** Adds the flags of a command that takes a server's URL as its device. */
-export function addClientFlags(command: GetrndCommand): GetrndCommand {
+export function addClientFlags<C extends Command>(command: C): C {
   return command
     .optionsGroup('A server as the device:')
     .option('--token-file <file>', "with -d URL: the server's bearer token")

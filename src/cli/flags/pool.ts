@@ -1,8 +1,8 @@
 import { Option } from 'commander';
 import type { GroupOptions } from '../../api/types.js';
 import type { Settings } from '../../connect/settings.js';
-import type { GetrndCommand } from '../command.js';
-import { linkOptions, namedDevices, type Context, type GlobalFlags } from '../context.js';
+import type { GetrndCommand, GlobalFlags } from '../command.js';
+import { linkOptions, namedDevices, type Context } from '../context.js';
 import { asSwrngOption, integer, minEntropyOption } from './arguments.js';
 
 export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalFlags> {

@@ -1,8 +1,7 @@
 import type { OpenOptions } from '../../api/types.js';
 import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../../analysis/input/formats.js';
 import { minEntropyOption, reportOption, sourceOption } from './arguments.js';
-import type { GetrndCommand } from '../command.js';
-import type { GlobalFlags } from '../context.js';
+import type { GetrndCommand, GlobalFlags } from '../command.js';
 import { parseSize } from '../../support/sizes.js';
 
 export interface SubjectFlags extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'> {
