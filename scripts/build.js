@@ -21,6 +21,8 @@ rmSync('dist', { recursive: true, force: true });
 // `npm run typecheck` checks the types. Doing so here too would slow every install from git.
 runNode('node_modules/typescript/bin/tsc', '--noCheck');
 runNode(
+  // Without the first, asc starts Node again. The second halves the time of so short a job.
+  ...['--enable-source-maps', '--liftoff-only'],
   'node_modules/assemblyscript/bin/asc.js',
   ...'assembly/index.ts -o dist/kernels.wasm -O3 --enable simd --runtime stub --noAssert'.split(
     ' ',
