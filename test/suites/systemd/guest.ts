@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { beforeAll, expect } from 'vitest';
 import { until } from '../../helpers/run.js';
 import { guestWithSocket } from '../usb/rig/paths.js';
@@ -22,7 +23,10 @@ export function systemdGuest(moreDevices?: Parameters<typeof guestWithSocket>[0]
   const shown = async (property: string) =>
     (await run(`systemctl show -P ${property} getrnd`)).trim();
   const says = (pattern: RegExp) =>
-    until(async () => pattern.test(await shown('StatusText')), 120_000).catch(async () => {
+    until(async () => {
+      if (pattern.test(await shown('StatusText'))) return true;
+      await delay(1000); // Each look takes the guest's one processor from the service.
+    }, 120_000).catch(async () => {
       throw new Error(`never ${pattern}:\n${await run('journalctl -n 30 -u getrnd')}`);
     });
   /** As a user who is in one more group. */

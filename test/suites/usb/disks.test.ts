@@ -14,7 +14,10 @@ const SERVE_NFS = `mkdir -p /export /var/lib/nfs/v4recovery && mount -t tmpfs -o
   echo 2 > /proc/fs/nfsd/threads && echo Y > /proc/fs/nfsd/v4_end_grace`;
 
 let guest: Guest;
-beforeAll(async () => void (guest = await bootGuest([])));
+beforeAll(async () => {
+  guest = await bootGuest([]);
+  await guest.run('for module in $(cat /modules/disks); do insmod $module; done');
+});
 afterAll(() => guest?.stop());
 
 describe.each([

@@ -9,19 +9,24 @@ export type Guest = Awaited<ReturnType<typeof bootGuest>>;
 /** It keeps the first serial port to the tests, and leaves out what needs a real system. */
 const WITH_SYSTEMD = `console=ttyS1 with_systemd=1 systemd.unit=multi-user.target ${['getty.target', 'ldconfig.service', 'systemd-firstboot.service', 'systemd-sysusers.service', 'systemd-logind.service', 'dbus.service', 'dbus.socket', 'systemd-journal-catalog-update.service'].map((unit) => `systemd.mask=${unit}`).join(' ')}`;
 
+/** The kernel's hardening and self-tests are slow under emulation, and no test is about them. */
+const FASTER = 'mitigations=off init_on_alloc=0 cryptomgr.notests';
+
 /** A QEMU guest with no network. `devices` are more arguments for QEMU. */
 export async function bootGuest(devices: string[], { systemd = false } = {}) {
   const shares = Object.entries({ usr: '/usr', node: dirname(process.execPath), app: ROOT });
+  // With the unpacked kernel, QEMU would load the initramfs over the ACPI tables, which a TPM enlarges.
+  const kernel = devices.includes('-tpmdev') ? 'vmlinuz' : 'vmlinux';
   const qemu = spawn('qemu-system-x86_64', [
     ...'-accel tcg -cpu Nehalem -smp 1 -m 1024 -nodefaults -display none -nic none -no-reboot -serial stdio'.split(
       ' ',
     ),
-    ...['-kernel', join(IMAGE, 'vmlinuz'), '-initrd', join(IMAGE, 'initrd')],
+    ...['-kernel', join(IMAGE, kernel), '-initrd', join(IMAGE, 'initrd')],
     ...[
       '-serial',
       'null',
       '-append',
-      `${systemd ? WITH_SYSTEMD : 'console=ttyS0'} loglevel=1 panic=-1 mitigations=off`,
+      `${systemd ? WITH_SYSTEMD : 'console=ttyS0'} loglevel=1 panic=-1 ${FASTER}`,
     ],
     ...shares.flatMap(([tag, path]) => [
       '-virtfs',
@@ -65,10 +70,10 @@ export async function bootGuest(devices: string[], { systemd = false } = {}) {
   };
   return {
     run,
-    /** Waits until a shell test holds. */
+    /** Waits until a shell test holds. It looks ever less often, since the guest has one processor. */
     async until(condition: string) {
       const { code } = await run(
-        `end=$(($(date +%s) + 60)); while [ $(date +%s) -lt $end ]; do ${condition} && exit; usleep 50000; done; exit 1`,
+        `end=$(($(date +%s) + 60)); while [ $(date +%s) -lt $end ]; do ${condition} && exit; usleep $((++looks < 10 ? looks * 25000 : 250000)); done; exit 1`,
       );
       if (code !== 0)
         throw new Error(
