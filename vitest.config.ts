@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const project = (name: string, testTimeout: number, more = {}) => ({
   test: {
@@ -18,9 +19,20 @@ const env = { NODE_EXTRA_CA_CERTS: '' };
 /** Builds the executables and the Debian packages, unless another suite has. */
 const RELEASE = 'test/suites/package/release.ts';
 
+/** Files that take minutes. One that started last would leave a core idle until it ended. */
+const SLOW = /suites\/(systemd|usb)\//;
+
+class SlowFirst extends BaseSequencer {
+  async sort(files: TestSpecification[]) {
+    const rank = ({ moduleId }: TestSpecification) => (SLOW.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    sequence: { sequencer: SlowFirst },
     reporters: ['dot'],
     projects: [
       project('quick', 60_000, {
@@ -32,7 +44,7 @@ export default defineConfig({
       project('long', 1_200_000, { env }),
       project('usb', 300_000, { globalSetup: 'test/suites/usb/rig/image.ts' }),
       project('systemd', 300_000, { globalSetup: ['test/suites/usb/rig/image.ts', RELEASE] }),
-      project('nist', 300_000),
+      project('nist', 300_000, { env }),
       project('false-alarms', 3_600_000),
       project('sts-verdict', 3_600_000),
       project('campaign', 60_000, {

@@ -42,7 +42,10 @@ describe.each([
     // A kernel that fails its known answers says so; one that is not used at all would be silent.
     const proof =
       'data:text/javascript,WebAssembly.Instance=new Proxy(WebAssembly.Instance,{construct:(I,a)=>{const i=new I(...a);if(i.exports.guess)console.error("kernels");return i}})';
-    run = (...args) => startProgram(program, [...flags, '--import', proof, bin, ...args]).done;
+    // Reading more certificates would take seconds of each start.
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: '' };
+    run = (...args) =>
+      startProgram(program, [...flags, '--import', proof, bin, ...args], { env }).done;
   });
 
   test.concurrent.for([
