@@ -58,8 +58,9 @@ buildSync({
   minify: true,
   lineLimit: 200,
   external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
-    (name) => !BUNDLED.includes(name),
+    (name) => ![...BUNDLED, 'serialport'].includes(name),
   ),
+  alias: { serialport: './scripts/serial-binding.js' },
   supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname' },
 });

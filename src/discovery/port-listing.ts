@@ -1,6 +1,6 @@
 import type { SerialPort } from 'serialport';
 import { hasCode } from '../support/errors.js';
-import { loadSerialPort } from '../support/native.js';
+import { loadSerialBinding } from '../support/native.js';
 import { addressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
 import { idsOf, toCandidate } from './candidate.js';
@@ -12,7 +12,7 @@ const SHARED_IDS = '1fc9:8111';
 
 /** Lists devices on macOS and Windows: ports from serialport, strings and the rest from `usb`. */
 export async function readPortListing(): Promise<UsbFacts[]> {
-  const ports = await (await loadSerialPort()).list();
+  const ports = await (await loadSerialBinding()).list();
   const devices = await listUsbDevices().catch((error: unknown) => {
     if (hasCode(error, 'native-module')) return []; // Serial ports work without `usb`.
     throw error;

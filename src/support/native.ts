@@ -39,8 +39,8 @@ function explain(error: unknown): [reason: string, hint: string | undefined] {
   return [reason, 'Install getrnd again on this machine, with the Node that runs it.'];
 }
 
-export async function loadSerialPort(): Promise<typeof import('serialport').SerialPort> {
-  return (await load('serialport', import('serialport'))).SerialPort;
+export async function loadSerialBinding(): Promise<typeof import('serialport').SerialPort.binding> {
+  return (await load('serialport', import('serialport'))).SerialPort.binding;
 }
 
 /** Loads libc through the optional koffi, for the system calls that Node lacks. */

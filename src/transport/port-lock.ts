@@ -1,9 +1,26 @@
-import { statSync } from 'node:fs';
+import { closeSync, openSync, read, statSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { readText, unlessSystemError } from '../support/system-files.js';
 
+const LOCKS = '/proc/locks';
+/** Linux gives a page of that file at a time, so a first read of less than this has all of it. */
+const MOST_OF_A_PAGE = 3500;
+
+/** As `lockHolder`, but in another thread, because Linux takes up to 20 ms to list its locks. */
+export async function findLockHolder(path: string): Promise<number | undefined> {
+  const fd = unlessSystemError(() => openSync(LOCKS, 'r'));
+  if (fd === undefined) return undefined;
+  const page = Buffer.alloc(MOST_OF_A_PAGE);
+  const length = await promisify(read)(fd, page, 0, page.length, 0).then(
+    ({ bytesRead }) => bytesRead,
+    () => page.length,
+  );
+  closeSync(fd);
+  return lockHolder(path, length < page.length ? page.toString('latin1', 0, length) : undefined);
+}
+
 /** Returns the id of the process that holds a `flock` on the port. Works only on Linux. */
-export function lockHolder(path: string): number | undefined {
-  const locks = readText('/proc/locks');
+export function lockHolder(path: string, locks = readText(LOCKS)): number | undefined {
   const stats = locks && unlessSystemError(() => statSync(path, { bigint: true }));
   if (!stats) return undefined;
   const major = (stats.dev >> 8n) & 0xfffn;

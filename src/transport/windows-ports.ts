@@ -1,4 +1,4 @@
-import { loadKernel32, loadSerialPort } from '../support/native.js';
+import { loadKernel32, loadSerialBinding } from '../support/native.js';
 
 /** Normalises a spelling such as `com12:` or `\\.\COM12` to `COM12`. */
 export function comPortName(text: string): string | undefined {
@@ -9,7 +9,7 @@ export function comPortName(text: string): string | undefined {
 export async function comPortExists(name: string): Promise<boolean> {
   const kernel32 = await loadKernel32();
   if (kernel32 === undefined) {
-    const ports = await (await loadSerialPort()).list();
+    const ports = await (await loadSerialBinding()).list();
     return ports.some(({ path }) => path.toUpperCase() === name.toUpperCase());
   }
   const query = kernel32.func('uint32 __stdcall QueryDosDeviceW(str16, void *, uint32)');

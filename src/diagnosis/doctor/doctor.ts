@@ -2,7 +2,7 @@ import { offerOfHwrng } from '../../devices/streams/kernel.js';
 import { STDIN } from '../../transport/open-stream.js';
 import { checkSelector, locate, portOf, type Location } from '../../discovery/locate.js';
 import { GetrndError, hasCode, usageError } from '../../support/errors.js';
-import { loadSerialPort, loadUsb } from '../../support/native.js';
+import { loadSerialBinding, loadUsb } from '../../support/native.js';
 import { unaskedPorts } from '../../connect/select.js';
 import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import { checkCandidate, checkComPort, checkInput, checkModules, checkPort } from './checks.js';
@@ -39,7 +39,7 @@ export async function examine(selector: string | undefined, host: Host): Promise
   const usesUsb = ({ port }: Candidate): boolean => port === undefined;
   const needsOnlyUsb = candidates.length > 0 && candidates.every(usesUsb);
   const native = {
-    serialport: await checkNativeModule(loadSerialPort, !needsOnlyUsb),
+    serialport: await checkNativeModule(loadSerialBinding, !needsOnlyUsb),
     usb: await checkNativeModule(loadUsb, candidates.some(usesUsb)),
   };
   findings.push(...native.serialport, ...native.usb);
