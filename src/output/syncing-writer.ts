@@ -39,12 +39,13 @@ export function syncingWriter(
       );
     },
     async sync() {
-      await syncing;
-      if (failure !== null) throw failure;
       const synced = unlessErrno(CANNOT_SYNC, () => {
         fsyncSync(fd);
         return true;
       });
+      // A sync in the background overlaps the last one, and may be the one that is told of a failure.
+      await syncing;
+      if (failure !== null) throw failure;
       return synced ?? false;
     },
   };
