@@ -6,8 +6,11 @@ const LOCKS = '/proc/locks';
 /** Linux gives a page of that file at a time, so a first read of less than this has all of it. */
 const MOST_OF_A_PAGE = 3500;
 
-/** As `lockHolder`, but in another thread, because Linux takes up to 20 ms to list its locks. */
-export async function findLockHolder(path: string): Promise<number | undefined> {
+/**
+ * Lists the locks in another thread, because Linux waits up to 20 ms before it answers. Calls that
+ * overlap share that wait. Returns undefined if the list is long, or cannot be read.
+ */
+export async function listFewLocks(): Promise<string | undefined> {
   const fd = unlessSystemError(() => openSync(LOCKS, 'r'));
   if (fd === undefined) return undefined;
   const page = Buffer.alloc(MOST_OF_A_PAGE);
@@ -16,7 +19,7 @@ export async function findLockHolder(path: string): Promise<number | undefined> 
     () => page.length,
   );
   closeSync(fd);
-  return lockHolder(path, length < page.length ? page.toString('latin1', 0, length) : undefined);
+  return length < page.length ? page.toString('latin1', 0, length) : undefined;
 }
 
 /** Returns the id of the process that holds a `flock` on the port. Works only on Linux. */

@@ -2,7 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
 import { loadSerialBinding } from '../support/native.js';
-import { findLockHolder, lockHolder } from './port-lock.js';
+import { listFewLocks, lockHolder } from './port-lock.js';
 import { wipe } from '../support/wipe.js';
 import { startBindingIo } from './binding-io.js';
 import { startDescriptorIo } from './descriptor-io.js';
@@ -79,7 +79,8 @@ export async function openSerialPort(
 
 async function openLocked(path: string, baud: number | undefined): Promise<BindingPort> {
   // The binding changes the line settings before it locks, which would disturb the port's owner.
-  const [holder, binding] = await Promise.all([findLockHolder(path), loadSerialBinding()]);
+  const [locks, binding] = await Promise.all([listFewLocks(), loadSerialBinding()]);
+  const holder = lockHolder(path, locks);
   if (holder !== undefined) throw busyError(path, holder);
   const open = (baudRate: number): Promise<BindingPort> =>
     binding.open({ path: WINDOWS ? path.replace(/^\\\\\.\\/, '') : path, baudRate, lock: true });

@@ -6,7 +6,7 @@ import { openSerialPort } from '../../src/transport/serial-port.js';
 import { openPty } from '../helpers/pty.js';
 
 // As on systems that do not tell who holds a lock.
-vi.mock('../../src/transport/port-lock.js', () => ({ lockHolder() {}, async findLockHolder() {} }));
+vi.mock('../../src/transport/port-lock.js', () => ({ lockHolder() {}, async listFewLocks() {} }));
 
 function plug() {
   const pty = openPty(() => undefined);
