@@ -68,6 +68,6 @@ buildSync({
 if (!isAscii(readFileSync(COMMAND))) throw new Error(`${COMMAND} must be ASCII: escape the rest`);
 writeFileSync(
   'dist/cli/LICENSES.txt',
-  `getrnd\n\n${readFileSync('LICENSE', 'utf8')}\nThe command includes these packages. npm installs the others with their own licences.\n\n${BUNDLED.map(licenceOf).join('\n')}`,
+  `getrnd\n\n${readFileSync('LICENSE', 'utf8')}\n${readFileSync('NOTICE', 'utf8')}\nThe command includes these packages. npm installs the others with their own licences.\n\n${BUNDLED.map(licenceOf).join('\n')}`,
 );
 writeFileSync('dist/getrnd.1', execFileSync(process.execPath, ['bin/getrnd.js', 'man']));

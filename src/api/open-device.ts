@@ -9,13 +9,13 @@ import type { Device, OpenOptions } from './types.js';
 
 /** Opens the named device, or the first free one. The emulator is used only when named. */
 export async function openDevice(options: OpenOptions = {}): Promise<Device> {
-  return deviceOn(await openPool(resolveSettingsOfOne(options)));
+  return deviceOn(await openPool(resolveSettingsOfOne(options)), options.mixSystem);
 }
 
-export function deviceOn(pool: Pool): Device {
+export function deviceOn(pool: Pool, mixSystem?: boolean): Device {
   const slot = pool.slots[0]!;
   return {
-    ...randomSourceOn(pool),
+    ...randomSourceOn(pool, mixSystem),
     get stats() {
       return pool.stats;
     },

@@ -1,72 +1,82 @@
-import {
-  checkSeedBits,
-  deriveSeed,
-  MAX_SEED_BITS,
-  seedSamples,
-  seedSelfTest,
-} from '../entropy/seed.js';
-import { drawSequence, resolveRange } from '../entropy/sequence.js';
+import { types } from 'node:util';
+import type { Pool } from '../core/index.js';
+import { checkSeedBits } from '../entropy/seed-formats.js';
+import { resolveRange, type Range } from '../entropy/sequence.js';
 import { isUnfiltered } from '../entropy/sources.js';
-import { mayRelease, type Connection, type Origin, type Pool } from '../core/index.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
-import { wipe } from '../support/wipe.js';
+import { moveInto } from '../support/wipe.js';
 import { ByteStream } from './byte-stream.js';
 import { shuffleOnDevice } from './controls.js';
-import type { RandomSource } from './types.js';
+import { draw } from './draw.js';
+import { KeyMaker } from './keys.js';
+import type { Draws, RandomSource } from './types.js';
 
 const MAX_READ = 2 ** 30;
+const DOUBLE_STEPS = 2 ** 53;
 
-/** Returns the methods that a `Device` and a `DeviceGroup` share. */
-export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> {
+/** Returns the methods that a `Device` and a `DeviceGroup` share. `mixSystem` is the default for seeds. */
+export function randomSourceOn(
+  pool: Pool,
+  mixSystem?: boolean,
+): Omit<RandomSource, 'stats'> & Draws {
   const { readers } = pool;
-  const requireFiltered = (what: string): void => {
-    const { healthTests, source } = pool.connections[0]!.settings;
-    if (healthTests && !isUnfiltered(source)) return;
-    throw new GetrndError('usage', `${what} needs the health tests on, and a filtered source`);
+  let keys: KeyMaker | undefined;
+  const read: RandomSource['read'] = async (count, { signal } = {}) => {
+    checkInteger('the byte count', count, 0, MAX_READ);
+    return (await readers.read(count, { signal })).bytes;
+  };
+  const drawOne = async (min: number, max: number): Promise<number> => {
+    requireFiltered(pool, 'a number');
+    return (await drawFrom(pool, { min, max, count: 1 }))[0]!;
   };
   return {
-    async read(count, { signal } = {}) {
-      checkInteger('the byte count', count, 0, MAX_READ);
-      return (await readers.read(count, { signal })).bytes;
+    read,
+    async fill(array, options) {
+      if (!types.isArrayBufferView(array))
+        throw new GetrndError('usage', 'fill takes a typed array, a Buffer or a DataView');
+      const target = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+      moveInto(target, await read(target.length, options));
+      return array;
     },
     stream({ bytes, signal } = {}) {
       if (bytes !== undefined) checkInteger('the byte count', bytes, 0, Number.MAX_SAFE_INTEGER);
       return new ByteStream(readers, bytes ?? Infinity, signal);
     },
-    async seed({ bits = MAX_SEED_BITS, signal } = {}) {
+    async seed({ bits = 256, signal, ...options } = {}) {
       checkSeedBits(bits);
-      requireFiltered('a seed');
-      seedSelfTest();
-      for (let count = seedSamples(bits, lowestClaim(pool.connections)); ;) {
-        const { bytes, connections } = await readers.read(count, { conditioner: 'none', signal });
-        // A device with a lower claim may have joined meanwhile.
-        count = seedSamples(bits, lowestClaim(connections));
-        const seed = bytes.length >= count && deriveSeed(bytes, bits);
-        wipe(bytes);
-        if (seed) return seed;
-      }
+      requireFiltered(pool, 'a seed');
+      keys ??= new KeyMaker(pool);
+      const key = await keys.make(bits / 8, { mixSystem: options.mixSystem ?? mixSystem, signal });
+      return key.bytes;
     },
     async sequence({ onDevice, signal, ...wanted }) {
-      const range = resolveRange(wanted);
-      requireFiltered('a sequence');
-      if (onDevice) return abortable(shuffleOnDevice(pool, range), signal);
-      for (;;) {
-        const origins: Origin[] = [];
-        const numbers = await drawSequence(range, async (count) => {
-          // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
-          const delivery = await readers.read(count, { conditioner: 'full-entropy', signal });
-          origins.push(...delivery.origins);
-          return delivery.bytes;
-        });
-        if (origins.every((origin) => mayRelease(origin, 'gathering'))) return numbers;
-      }
+      const range = resolveRange({ onDevice, ...wanted });
+      requireFiltered(pool, 'a sequence');
+      if (!onDevice) return drawFrom(pool, range, signal);
+      return abortable(shuffleOnDevice(pool, range), signal);
     },
+    async randomInt(first, second) {
+      const min = second === undefined ? 0 : first;
+      const max = second ?? first;
+      checkInteger('min', min, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER - 1);
+      checkInteger('max', max, min + 1, Number.MAX_SAFE_INTEGER);
+      return drawOne(min, max - 1);
+    },
+    random: async () => (await drawOne(0, DOUBLE_STEPS - 1)) / DOUBLE_STEPS,
     close: () => pool.close(),
+    [Symbol.asyncDispose]: () => pool.close(),
   };
 }
 
-function lowestClaim(connections: Connection[]): number {
-  return Math.min(...connections.map(({ settings }) => settings.minEntropy));
+function drawFrom(pool: Pool, range: Range, signal?: AbortSignal): Promise<number[]> {
+  // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
+  return draw(range, (count) => pool.readers.read(count, { conditioner: 'full-entropy', signal }));
+}
+
+function requireFiltered(pool: Pool, what: string): void {
+  const { healthTests, source } = pool.connections[0]!.settings;
+  if (healthTests && !isUnfiltered(source)) return;
+  throw new GetrndError('usage', `${what} needs the health tests on, and a filtered source`);
 }

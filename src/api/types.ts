@@ -19,6 +19,8 @@ export interface SequenceOptions {
   min?: number;
   /** Default: the whole range. At most 10 million. */
   count?: number;
+  /** Let numbers repeat, as dice do. It needs `count`. */
+  withReplacement?: boolean;
   /** Let a TL do the shuffling, of a range of up to 12,000. Not for several devices. */
   onDevice?: boolean;
   signal?: AbortSignal;
@@ -40,15 +42,30 @@ export interface ByteSource {
 
 /** What one device and several both offer. */
 export interface RandomSource extends ByteSource {
-  /** Makes a seed as ANS X9.82's Get_entropy_input does. `bits` is a multiple of 8, by default and at most 256. */
-  seed(options?: { bits?: number; signal?: AbortSignal }): Promise<Buffer>;
+  /** Makes a key. `bits` is a multiple of 8, by default 256 and at most 65,536. */
+  seed(options?: { bits?: number; mixSystem?: boolean; signal?: AbortSignal }): Promise<Buffer>;
 
-  /** Returns distinct integers in random order. */
+  /** Returns integers in random order, by default distinct ones. */
   sequence(options: SequenceOptions): Promise<number[]>;
 }
 
+/** Ways to draw that one device and several both offer, named as in `node:crypto`. */
+export interface Draws {
+  /** Fills the array with the bytes that `read` would give, or rejects and leaves it as it was. */
+  fill<T extends ArrayBufferView>(array: T, options?: { signal?: AbortSignal }): Promise<T>;
+
+  /** Returns an integer from `min` up to but not including `max`. One argument is `max`, from 0. */
+  randomInt(minOrMax: number, max?: number): Promise<number>;
+
+  /** Returns a number from 0 up to but not including 1, with 53 random bits. */
+  random(): Promise<number>;
+
+  /** Closes the source, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
 /** An open generator. */
-export interface Device extends RandomSource {
+export interface Device extends RandomSource, Draws {
   readonly info: DeviceInfo;
   readonly settings: DeviceSettings;
   /** Null until a reply has been tested. */
@@ -65,6 +82,6 @@ export interface Device extends RandomSource {
 }
 
 /** Several generators as one source. */
-export interface DeviceGroup extends RandomSource {
+export interface DeviceGroup extends RandomSource, Draws {
   readonly members: MemberStatus[];
 }

@@ -10,6 +10,8 @@ export interface GlobalFlags extends Verbosity, ServerCredentials {
   json?: boolean;
   /** Only in the commands that take --min-entropy. */
   minEntropy?: number;
+  /** Undefined if neither --mix-system nor --no-mix-system is given. */
+  mixSystem?: boolean;
 }
 
 /** Commander's command, with the kinds of option, help and action that ours have in common. */

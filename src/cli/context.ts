@@ -1,7 +1,8 @@
 import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { usageError } from '../support/errors.js';
 import type { Device, OpenOptions } from '../api/types.js';
-import type { Connection } from '../core/index.js';
+import type { Settings } from '../connect/settings.js';
+import type { Pool } from '../core/index.js';
 import type { ReplySource } from '../connect/reply-source.js';
 import type { GetrndCommand, GlobalFlags } from './command.js';
 import type { Reporter } from './terminal/reporter.js';
@@ -35,9 +36,9 @@ export function deviceOptions(flags: GlobalFlags, context: Context): OpenOptions
 }
 
 export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): OpenOptions {
-  const { probe, baud, minEntropy, tokenFile, ca, tlsCert, tlsKey } = flags;
+  const { probe, baud, minEntropy, mixSystem, tokenFile, ca, tlsCert, tlsKey } = flags;
   const onNotice = reporter.notify;
-  return { probe, baud, minEntropy, tokenFile, ca, tlsCert, tlsKey, signal, onNotice };
+  return { probe, baud, minEntropy, mixSystem, tokenFile, ca, tlsCert, tlsKey, signal, onNotice };
 }
 
 /** Gives a stream the lowest claim, so that a job that draws no checked byte needs no --min-entropy. */
@@ -49,39 +50,49 @@ export async function needingNoClaim(options: OpenOptions): Promise<OpenOptions>
     : options;
 }
 
-/** Runs `job` on the open device, and closes it on every way out. */
-export async function withDevice<T>(
-  options: OpenOptions,
-  job: (device: Device, source: ReplySource, connection: Connection) => T | Promise<T>,
+/** Runs `job` on the open devices, and closes them on every way out. */
+export async function withPool<T>(
+  settings: Settings,
+  job: (pool: Pool) => T | Promise<T>,
 ): Promise<T> {
-  const { deviceOn } = await import('../api/open-device.js');
-  const { openPool } = await import('../connect/open-pool.js');
-  const { sourceOf } = await import('../connect/reply-source.js');
-  const { resolveSettingsOfOne } = await import('../connect/settings.js');
-  const pool = await openPool(resolveSettingsOfOne(options));
-  const connection = pool.connections[0]!;
-  const device = deviceOn(pool);
+  const { signal } = settings;
+  const pool = await (await import('../connect/open-pool.js')).openPool(settings);
   // Closing rejects whatever the job is still waiting for, so no job can sit out a signal.
-  const close = (): void => void setTimeout(() => void device.close(), TIDY_UP_MS);
-  options.signal?.addEventListener('abort', close);
+  const close = (): void => void setTimeout(() => void pool.close(), TIDY_UP_MS);
+  signal?.addEventListener('abort', close);
   try {
-    return await job(device, sourceOf(connection), connection);
+    return await job(pool);
   } catch (error) {
-    options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     throw error;
   } finally {
-    options.signal?.removeEventListener('abort', close);
-    await device.close();
+    signal?.removeEventListener('abort', close);
+    await pool.close();
   }
+}
+
+/** Runs `job` on one open device. */
+export async function withDevice<T>(
+  options: OpenOptions,
+  job: (device: Device, source: ReplySource, pool: Pool) => T | Promise<T>,
+): Promise<T> {
+  const { deviceOn } = await import('../api/open-device.js');
+  const { sourceOf } = await import('../connect/reply-source.js');
+  const { resolveSettingsOfOne } = await import('../connect/settings.js');
+  return withPool(resolveSettingsOfOne(options), (pool) =>
+    job(deviceOn(pool), sourceOf(pool.connections[0]!), pool),
+  );
 }
 
 /** On a terminal, shows the bytes coming in while `job` waits for a device that may be slow. */
 export async function showingStartUp<T>(
   job: Promise<T>,
-  source: ReplySource,
+  pool: Pool,
   { reporter }: Context,
 ): Promise<T> {
-  if (!reporter.isInteractive || source.receivedBytes === undefined) return job;
+  const sources = pool.connections.map(({ source }) => source as ReplySource);
+  const source = sources.find(({ receivedBytes }) => receivedBytes !== undefined);
+  if (!reporter.isInteractive || source === undefined) return job;
   const bars = import('./terminal/progress.js');
   const progress = bars.then(({ startWaitProgress }) => startWaitProgress(reporter, source));
   return job.finally(async () => (await progress).stop());

@@ -12,6 +12,7 @@ import { defineInfo } from './commands/info.js';
 import { defineInteractive } from './commands/interactive.js';
 import { defineList } from './commands/list.js';
 import { defineReference } from './commands/reference.js';
+import { defineSecrets } from './commands/secrets.js';
 import { defineServe } from './commands/serve.js';
 import { defineStatus } from './commands/status.js';
 import { defineTest } from './commands/test.js';
@@ -20,7 +21,7 @@ import type { Verbosity } from './terminal/reporter.js';
 
 /** The commands, in the order and under the headings of the help. */
 const COMMANDS: Record<string, DefineCommand[]> = {
-  'Everyday:': [defineList, defineDownload, defineDraws],
+  'Everyday:': [defineList, defineDownload, defineSecrets, defineDraws],
   'The device:': [defineInfo, defineInteractive],
   'Checking:': [defineDiagnose, defineDoctor, defineTest],
   'Sharing:': [defineServe, defineStatus, defineFeed],
@@ -40,15 +41,15 @@ export function createProgram(context: Context, writeErr: (text: string) => void
         '(default: $GETRND_DEVICE, or the first free device)',
       repeatable,
     )
-    .option('--probe', 'also ask ports whose USB strings name no generator')
+    .option('--probe', 'also try serial adapters that do not say they are generators')
     .option(
       '--baud <rate>',
-      'on a serial port, for a TL (default: 3000000) or a stream (115200)',
+      "a serial port's speed (default: 3000000 for a TL, 115200 for a stream)",
       decimal('--baud'),
     )
     .option('--json', 'print one JSON document')
     .option('-q, --quiet', 'no progress, summary or colour; warnings stay')
-    .option('--verbose', 'trace commands, lengths, status bytes and timings')
+    .option('--verbose', 'show more detail, and each exchange with the device')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       writeOut: (text) => void process.stdout.on('error', () => undefined).write(text),
@@ -62,6 +63,8 @@ export function createProgram(context: Context, writeErr: (text: string) => void
     })
     .examples(
       'getrnd list',
+      'getrnd seed',
+      'getrnd password --words',
       'getrnd download -n 10MB -o file.bin',
       'getrnd download | dieharder -g 200 -a',
       'getrnd -dd -fn file.bin -nb 1000000               # the flags of swrng work too',

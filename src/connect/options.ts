@@ -36,6 +36,8 @@ export interface Options extends ServerCredentials {
   minEntropy?: number;
   /** `false` turns them off, with a warning. */
   healthTests?: boolean | HealthSettings;
+  /** Whether the system's generator is mixed in, for no credit. By default it is, but only into seeds. */
+  mixSystem?: boolean;
   /** The SwiftRNG power profile to set first. */
   profile?: number;
   /** Gives up the search. It has no effect once a device is open. */

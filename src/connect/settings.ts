@@ -4,10 +4,11 @@ import { checkSelector, streamNamed } from '../discovery/locate.js';
 import { checkClaim } from '../entropy/claim.js';
 import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
 import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
-import { SOURCE_NAMES } from '../entropy/sources.js';
+import { isUnfiltered, SOURCE_NAMES } from '../entropy/sources.js';
 import { checkChoice, checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import { notifyProcess } from '../support/notice.js';
+import { mixSystemInto } from './mix-system.js';
 import type { Options } from './options.js';
 import type { ServerCredentials } from './server/credentials.js';
 
@@ -18,7 +19,7 @@ export interface Settings
     LinkHooks,
     Required<Pick<Options, 'all' | 'probe' | 'onlyDevice' | 'source' | 'condition'>>,
     // The defaults of these depend on the device.
-    Pick<Options, 'anyMaker' | 'baud' | 'minEntropy' | 'profile'> {
+    Pick<Options, 'anyMaker' | 'baud' | 'minEntropy' | 'profile' | 'mixSystem'> {
   devices: string[];
   credentials: ServerCredentials;
   healthTests: HealthSettings | false;
@@ -40,7 +41,7 @@ const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
 /** Refuses all that can be refused before a device is touched. */
 export function resolveSettings(options: Omit<Options, 'device'>): Settings {
   const { source = 'combined', condition = 'auto', healthTests, minEntropy, baud } = options;
-  const { anyMaker, profile, signal, tokenFile, ca, tlsCert, tlsKey } = options;
+  const { anyMaker, mixSystem, profile, signal, tokenFile, ca, tlsCert, tlsKey } = options;
   const combine = options.combine ?? 'interleave';
   const notify = options.onNotice ?? notifyProcess;
   const named = options.devices ?? [];
@@ -58,6 +59,11 @@ export function resolveSettings(options: Omit<Options, 'device'>): Settings {
   if (baud !== undefined) checkInteger('the baud rate', baud, leastBaud, BAUD.most);
   if (!['interleave', 'xor'].includes(combine))
     throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
+  const isRaw = isUnfiltered(source) && condition !== 'full-entropy';
+  if (mixSystem && (healthTests === false || isRaw)) {
+    const message = '--mix-system needs the health tests on, and a filtered source';
+    throw new GetrndError('usage', message, 'Otherwise it would hide a dead device.');
+  }
   signal?.throwIfAborted();
   return {
     devices,
@@ -75,6 +81,8 @@ export function resolveSettings(options: Omit<Options, 'device'>): Settings {
     minEntropy,
     healthTests: healthTests === false ? false : health,
     profile,
+    mixSystem,
+    mixIn: mixSystem ? mixSystemInto : undefined,
     credentials: { tokenFile, ca, tlsCert, tlsKey },
     signal: signal ?? undefined,
     notify,

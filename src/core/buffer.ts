@@ -2,7 +2,7 @@ import type { ConditionerName } from '../entropy/conditioners/names.js';
 import { moveInto, sizeOf, wipe } from '../support/wipe.js';
 import type { Connection } from './connection.js';
 import type { Delivery } from './delivery.js';
-import type { Combine } from './policy.js';
+import type { Combine, PoolSettings } from './policy.js';
 import { mayRelease, type Origin } from './release.js';
 import type { Reply } from './source.js';
 
@@ -15,6 +15,8 @@ interface Block extends Origin {
 /** Which bytes a reader wants. By default it takes any, through each device's own conditioner. */
 export interface Filter {
   conditioner?: ConditionerName;
+  /** Takes the bytes of this connection alone, even under xor. The read rejects if it ends. */
+  from?: Connection;
   accepts?: (connection: Connection) => boolean;
   /** Accepts only bytes that were fetched from this time on, by `ageClockMs`. */
   notBeforeMs?: number;
@@ -34,6 +36,7 @@ export class BlockBuffer {
     private readonly combine: Combine,
     /** Returns the connections that may give bytes now. Under xor, that is all or none. */
     private readonly suppliers: () => Connection[],
+    private readonly mixIn?: PoolSettings['mixIn'],
   ) {}
 
   put(connection: Connection, replies: Reply[]): void {
@@ -70,7 +73,9 @@ export class BlockBuffer {
   }
 
   available(filter: Filter = {}): number {
-    const counts = this.suppliers().map((connection) => this.availableFrom(connection, filter));
+    const counts = this.#suppliersFor(filter).map((connection) =>
+      this.availableFrom(connection, filter),
+    );
     if (this.combine === 'xor' && counts.length > 0) return Math.min(...counts);
     return counts.reduce((sum, count) => sum + count, 0);
   }
@@ -79,7 +84,7 @@ export class BlockBuffer {
   fill(delivery: Delivery, count: number, filter: Filter = {}): void {
     const end = delivery.filled + count;
     while (delivery.filled < end) {
-      const ready = this.suppliers().filter((one) => this.availableFrom(one, filter) > 0);
+      const ready = this.#suppliersFor(filter).filter((one) => this.availableFrom(one, filter) > 0);
       const oldest = this.#blocks.find(({ connection }) => ready.includes(connection))!;
       const chosen = this.combine === 'xor' ? ready : [oldest.connection];
       const limits = chosen.map((connection) => this.availableFrom(connection, filter));
@@ -94,8 +99,14 @@ export class BlockBuffer {
         for (let at = 0; at < term.length; at++) target[at]! ^= term[at]!;
         wipe(term);
       }
+      // A reader that asks for no conditioner makes a key, and does its own mixing.
+      if (filter.conditioner !== 'none') this.mixIn?.(target);
       delivery.filled += target.length;
     }
+  }
+
+  #suppliersFor({ from }: Filter): Connection[] {
+    return from ? this.suppliers().filter((one) => one === from) : this.suppliers();
   }
 
   /** Fills `target` from one connection: with leftover output first, then by conditioning replies. */

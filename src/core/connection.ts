@@ -8,7 +8,7 @@ import type { HealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
-import { sizeOf, wipe } from '../support/wipe.js';
+import { wipe } from '../support/wipe.js';
 import { Gate } from './gate.js';
 import { THIRD_ALARM, type HealthRecord } from './health-record.js';
 import type { Reply, Report, Source } from './source.js';
@@ -31,6 +31,8 @@ export class Connection {
   });
   /** Throws if another connection has sent a reply's fingerprints. A pool sets it where one could. */
   checkUnique: ((marks: Mark[]) => void) | undefined;
+  /** The length of the longest reply that the gate has released. */
+  longestReply = 0;
   #releasedBytes = 0;
   readonly #monitor: HealthMonitor | undefined;
   readonly #gate: Gate;
@@ -106,7 +108,10 @@ export class Connection {
       this.end(error as Error);
       return [];
     }
-    this.#releasedBytes += sizeOf(released);
+    for (const { bytes } of released) {
+      this.#releasedBytes += bytes.length;
+      this.longestReply = Math.max(this.longestReply, bytes.length);
+    }
     return released;
   }
 

@@ -14,6 +14,8 @@ export interface PoolSettings {
   /** Whether the pool can outlast its only device, and so must notice if that repeats itself. */
   keepsLooking: boolean;
   notify: Notify;
+  /** XORs software randomness into checked bytes, after their conditioner. It earns no credit. */
+  mixIn?: ((bytes: Uint8Array) => void) | undefined;
 }
 
 export interface SlotState {

@@ -46,7 +46,7 @@ export class Pool {
       this.stop(error);
       void this.close();
     });
-    this.#buffer = new BlockBuffer(settings.combine, () => this.suppliers);
+    this.#buffer = new BlockBuffer(settings.combine, () => this.suppliers, settings.mixIn);
     this.readers = new Readers(this.#buffer, this.stopped, () => this.#supply());
   }
 
@@ -110,6 +110,16 @@ export class Pool {
   async whenOpen(): Promise<void> {
     await this.#whenEnough(({ isOpen }) => isOpen);
     if (this.#phase === 'opening') this.#phase = 'idle';
+  }
+
+  /** Starts an idle pool. Resolves once it is sound, and no device is in its first start-up test. */
+  async whenTested(signal?: AbortSignal): Promise<void> {
+    const isUntested = ({ state, lastLoss }: Slot): boolean => state === 'starting' && !lastLoss;
+    const isSettled = (): boolean => this.availability === 'sound' && !this.slots.some(isUntested);
+    signal?.throwIfAborted();
+    this.#supply();
+    await this.until(() => this.stopped.aborted || isSettled(), signal);
+    this.stopped.throwIfAborted();
   }
 
   /** Makes the pool prefetch, and outlast its devices. Readers must then watch `availability`. */

@@ -81,6 +81,7 @@ export class Readers {
   wants(connection: Connection): boolean {
     const { buffer, prefetchBytes } = this;
     for (const { options, reserve } of this.#blocked) {
+      if (options.from && options.from !== connection) continue;
       const isAccepted = options.accepts?.(connection) ?? true;
       if (isAccepted && buffer.availableFrom(connection, options) <= reserve) return true;
     }
@@ -90,7 +91,11 @@ export class Readers {
   /** Wipes what may no longer go out, in the buffer and in every read in progress. */
   dropRevoked(): void {
     this.buffer.dropRevoked();
-    for (const { gathered } of this.#line) gathered?.clearIfRevoked();
+    for (const reader of this.#line) {
+      const loss = reader.options.from?.endedBy;
+      if (loss) this.#reject(reader, loss);
+      else reader.gathered?.clearIfRevoked();
+    }
   }
 
   /** Gives the buffered bytes that may still go out to the readers whose turn it is. */
@@ -112,6 +117,7 @@ export class Readers {
       if (isTurnOver) continue;
 
       this.#blocked.push(reader);
+      if (options.from) continue; // One slow device must not hold up the readers of the others.
       const availableToAnyone = buffer.available({ conditioner: options.conditioner });
       // Bytes that only this reader's filter refuses are left for the readers behind it.
       if (availableToAnyone > reserve) buffer.dropSurplus(options, this.prefetchBytes);
@@ -125,6 +131,7 @@ export class Readers {
     return new Promise((resolve, reject) => {
       this.stopped.throwIfAborted();
       signal?.throwIfAborted();
+      if (options.from?.endedBy) throw options.from.endedBy;
       if (count === 0) return resolve(gathered!);
       const reserve = this.#reserveFor(count);
       const sinceMs = performance.now();

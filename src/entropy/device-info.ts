@@ -27,6 +27,6 @@ export interface DeviceInfo {
 export type Emulation = 'false' | 'true' | 'usb';
 
 /** Returns the model, and the serial number if there is one. */
-export function titleOf({ model, serial }: DeviceInfo): string {
+export function titleOf({ model, serial }: Pick<DeviceInfo, 'model' | 'serial'>): string {
   return `${model} ${serial}`.trim();
 }

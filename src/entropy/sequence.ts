@@ -1,7 +1,8 @@
+import { checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import { BitReader } from './bit-reader.js';
 
-const MAX_SEQUENCE = 10_000_000;
+export const MAX_SEQUENCE = 10_000_000;
 const MOST_BYTES_AT_ONCE = 65_536;
 const WORD = 2 ** 32;
 
@@ -9,9 +10,12 @@ export interface Range {
   min: number;
   max: number;
   count: number;
+  /** Whether a number may come again. */
+  withReplacement?: boolean;
 }
 
-export function resolveRange({ min = 1, max, count }: Partial<Range> & { max: number }): Range {
+export function resolveRange(wanted: Partial<Range> & { max: number; onDevice?: boolean }): Range {
+  const { min = 1, max, count, withReplacement, onDevice } = wanted;
   const refuse = (message: string, hint?: string): never => {
     throw new GetrndError('usage', message, hint);
   };
@@ -20,6 +24,12 @@ export function resolveRange({ min = 1, max, count }: Partial<Range> & { max: nu
   }
   if (min > max) refuse(`the minimum, ${min}, is above the maximum, ${max}`);
   const size = BigInt(max) - BigInt(min) + 1n;
+  if (withReplacement) {
+    if (count === undefined) refuse('a sequence with replacement needs a count');
+    if (onDevice) refuse('a device shuffles only without replacement');
+    checkInteger('the count', count!, 1, MAX_SEQUENCE);
+    return { min, max, count: count!, withReplacement };
+  }
   if (count !== undefined && !(Number.isInteger(count) && count >= 1 && count <= size)) {
     refuse(`the count must be 1 to ${size}, the numbers from ${min} to ${max}, not ${count}`);
   }
@@ -30,14 +40,14 @@ export function resolveRange({ min = 1, max, count }: Partial<Range> & { max: nu
 }
 
 /**
- * Draws distinct integers, with every choice and order equally likely if `read` gives uniform
+ * Draws integers, with every choice and order equally likely if `read` gives uniform
  * bytes. A draw outside the range is rejected, since folding it in would bias the result.
  */
 export function drawSequence(
   range: Range,
   read: (count: number) => Promise<Uint8Array>,
 ): Promise<number[]> {
-  const isDense = range.max - range.min < 2 * range.count;
+  const isDense = !range.withReplacement && range.max - range.min < 2 * range.count;
   const bits = new BitReader(read);
   return (isDense ? shuffle : sample)(range, bits).finally(() => bits.wipe());
 }
@@ -59,8 +69,9 @@ async function shuffle({ min, max, count }: Range, bits: BitReader): Promise<num
   return numbers;
 }
 
-/** Samples a sparse range, drawing again on a repeat. An offset can pass 2^53, so it has two halves. */
-async function sample({ min, max, count }: Range, bits: BitReader): Promise<number[]> {
+/** Draws each number from the whole range, and rejects unwanted repeats. An offset can pass 2^53, so it has two halves. */
+async function sample(range: Range, bits: BitReader): Promise<number[]> {
+  const { min, max, count, withReplacement } = range;
   const last = BigInt(max) - BigInt(min);
   const lastHigh = Number(last >> 32n);
   const lastLow = Number(last & 0xffffffffn);
@@ -77,11 +88,15 @@ async function sample({ min, max, count }: Range, bits: BitReader): Promise<numb
     const low = bits.take(lowWidth);
     if (high > lastHigh || (high === lastHigh && low > lastLow)) continue;
     const number = min + high * WORD + low;
+    numbers[done] = number;
+    if (withReplacement) {
+      done++;
+      continue;
+    }
     let slot = Math.imul(low ^ high, 0x9e3779b1) >>> (32 - slotBits);
     while (slots[slot] !== 0 && numbers[slots[slot]! - 1] !== number)
       slot = (slot + 1) % slots.length;
     if (slots[slot] !== 0) continue;
-    numbers[done] = number;
     done++;
     slots[slot] = done;
   }

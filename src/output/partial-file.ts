@@ -9,12 +9,18 @@ import { isOpenAt, loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock
 import { testKeptBytes } from './kept-bytes.js';
 import { merge, type Provenance } from './provenance.js';
 import { describesFile, headOf, removeRecord, writeRecord } from './record.js';
-import { describeReplacement, replace } from './replaceable.js';
+import { describeReplacement, existsError, renameIfNew, replace } from './replaceable.js';
 import { checkMix, findKept, partialPath, warnOfMix, type Resume } from './resumable.js';
 import type { OpenContext, Sink } from './sink.js';
 import { syncingWriter } from './syncing-writer.js';
 
 const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR } = constants;
+
+export interface FileRules {
+  resume?: Resume | undefined;
+  /** If set, an existing file is never replaced. This is the hint that goes with the refusal. */
+  noClobber?: string | undefined;
+}
 
 /**
  * Writes `FILE.partial`, which takes the place of `FILE` only when it is whole and synced. An endless
@@ -26,7 +32,7 @@ const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR } = constants;
 export async function openPartialFile(
   file: string,
   context: OpenContext,
-  resume?: Resume,
+  { resume, noClobber }: FileRules,
 ): Promise<Sink> {
   const { notify } = context;
   const warn = (message?: string): void => {
@@ -41,6 +47,9 @@ export async function openPartialFile(
   const kept = resume && findKept(file, resume); // It may have changed since `planOutput`.
   const path = kept?.path ?? partialPath(file);
   const isInPlace = path === file;
+  // What an interrupted download has left is not for a key to replace unasked.
+  if (noClobber && !context.keepsPart && lstatSync(path, { throwIfNoEntry: false })?.size)
+    throw existsError(path, noClobber);
   const fd = kept ? openLocked(path, O_RDWR | O_NOFOLLOW) : create(path, openLocked, warn);
   if (kept?.provenance && !describesFile(kept.provenance, fd)) kept.provenance = undefined;
   const stats = fstatSync(fd);
@@ -86,10 +95,17 @@ export async function openPartialFile(
       if (!isOpenAt(fd, path)) throw new Error(`another program removed or replaced ${path}`);
       const head = resume !== undefined && resume.totalBytes === undefined && headOf(fd);
       isWhole = true;
-      if (!isInPlace)
-        await replace(file, path, close).catch((error: unknown) => {
-          throw notRenamed(path, file, error);
-        });
+      try {
+        if (!isInPlace)
+          await (noClobber
+            ? renameIfNew(file, path, close, noClobber)
+            : replace(file, path, close));
+      } catch (error) {
+        if (context.keepsPart) throw notRenamed(path, file, error);
+        close();
+        rmSync(path, { force: true });
+        throw error;
+      }
       try {
         if (head && recorded) writeRecord(file, recorded, head);
         else removeRecord(file);

@@ -1,8 +1,8 @@
 import { accessSync, closeSync, constants, realpathSync, renameSync, rmdirSync } from 'node:fs';
-import { statSync, type Stats } from 'node:fs';
+import { linkSync, lstatSync, statSync, unlinkSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { errnoOf } from '../support/errors.js';
+import { errnoOf, GetrndError } from '../support/errors.js';
 import { readText } from '../support/system-files.js';
 import { isOwnFile } from './disk.js';
 import { openUnshared } from './file-lock.js';
@@ -26,6 +26,27 @@ export async function replace(file: string, partial: string, unlock: () => void)
     unlock();
     await delay(RETRY.everyMs);
   }
+}
+
+/** Renames `partial` to `file`, unless a file of that name has appeared meanwhile. */
+export async function renameIfNew(
+  file: string,
+  partial: string,
+  unlock: () => void,
+  hint: string,
+): Promise<void> {
+  if (process.platform === 'win32') unlock();
+  try {
+    linkSync(partial, file); // Unlike a rename, this never replaces a file.
+  } catch {
+    if (lstatSync(file, { throwIfNoEntry: false })) throw existsError(file, hint);
+    return replace(file, partial, unlock); // Some file systems, such as FAT, have no links.
+  }
+  unlinkSync(partial);
+}
+
+export function existsError(file: string, hint: string): GetrndError {
+  return new GetrndError('output', `${file} already exists`, hint);
 }
 
 function obstacleTo(file: string): unknown {

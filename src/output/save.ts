@@ -22,7 +22,6 @@ export interface Saved {
   /** New random bytes, before any text format. */
   bytes: number;
   resumedBytes: number;
-  readerLeft: boolean;
 }
 
 /** How long a stopped download waits for a stalled reader to take the end of a text. */
@@ -107,12 +106,12 @@ export async function save(
       reportDoubts();
       return sink.commit();
     });
-    return { bytes, resumedBytes, readerLeft: false };
+    return { bytes, resumedBytes };
   } catch (error) {
     // The first error is the one to report, and the warning has been given whatever the disk does.
     unlessSystemError(reportDoubts);
     const kept = sink.abandon();
-    if (isClosedPipe(error)) return { bytes, resumedBytes, readerLeft: true };
+    if (isClosedPipe(error)) return { bytes, resumedBytes };
     if (kept !== undefined) {
       const without = hasDoubt ? ' without a weak end' : '';
       const next = isBinary ? `, which --resume continues${without}` : '';

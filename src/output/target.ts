@@ -1,5 +1,5 @@
 import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync } from 'node:fs';
-import { statSync, type BigIntStats } from 'node:fs';
+import { statSync, type BigIntStats, type Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
 import { GetrndError, usageError } from '../support/errors.js';
@@ -7,9 +7,9 @@ import { loadLibc } from '../support/native.js';
 import { unlessSystemError } from '../support/system-files.js';
 import type { FormatName } from './formats.js';
 import { openFifo, openNode, openStdout } from './in-place.js';
-import { openPartialFile } from './partial-file.js';
-import { checkReplaceable } from './replaceable.js';
-import { findKept, partialPath, type Resume } from './resumable.js';
+import { openPartialFile, type FileRules } from './partial-file.js';
+import { checkReplaceable, existsError } from './replaceable.js';
+import { findKept, partialPath } from './resumable.js';
 import { outputError, type OpenContext, type Sink } from './sink.js';
 import { windowsDeviceAt } from './windows-names.js';
 
@@ -22,13 +22,20 @@ export interface Target {
   name: string;
   format: FormatName;
   isStdout: boolean;
+  /** Whether another program reads the bytes, and may be writing to the terminal too. */
+  isPipe: boolean;
   /** Loads what `open` will need, for a caller that has time to spare. */
   preload?: () => void;
   open(context: OpenContext): Sink | Promise<Sink>;
 }
 
 /** Checks an output without changing it, so that a bad one is refused before a device is opened. */
-export function planOutput(path: string | undefined, format: FormatName, resume?: Resume): Target {
+export function planOutput(
+  path: string | undefined,
+  format: FormatName,
+  rules: FileRules = {},
+): Target {
+  const { resume } = rules;
   if (resume && format !== 'bin') {
     throw usageError(`--resume works only with --format bin, not ${format}`);
   }
@@ -40,13 +47,26 @@ export function planOutput(path: string | undefined, format: FormatName, resume?
   if (path === undefined || descriptorNamed(path) === 1) {
     if (resume) throw needsFile('stdout');
     if (isatty(1)) refuseTerminal();
-    return { name: 'stdout', format, isStdout: true, open: openStdout };
+    return {
+      name: 'stdout',
+      format,
+      isStdout: true,
+      isPipe: isPipe(() => fstatSync(1)),
+      open: openStdout,
+    };
   }
   if (path === '') throw usageError('the name of the output file is empty');
   try {
-    const open = openerFor(path, refuseTerminal, resume);
+    const open = openerFor(path, refuseTerminal, rules);
     const preload = (): void => void loadLibc().catch(() => undefined);
-    return { name: path, format, isStdout: false, preload, open };
+    return {
+      name: path,
+      format,
+      isStdout: false,
+      isPipe: isPipe(() => statSync(path)),
+      preload,
+      open,
+    };
   } catch (error) {
     throw outputError(path, error);
   }
@@ -69,6 +89,11 @@ export function leadsToOutput(fd: number, path: string | undefined): boolean {
     .some((stats) => stats?.ino === ours.ino && stats.dev === ours.dev);
 }
 
+function isPipe(stat: () => Stats): boolean {
+  const stats = unlessSystemError(stat);
+  return stats !== undefined && (stats.isFIFO() || stats.isSocket());
+}
+
 /** Returns the descriptor of this process that `path` leads to, if any. */
 function descriptorNamed(path: string): number | undefined {
   if (STDOUT_NAMES.includes(path)) return 1;
@@ -78,7 +103,8 @@ function descriptorNamed(path: string): number | undefined {
   return isOurs ? Number(basename(end)) : undefined;
 }
 
-function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): Target['open'] {
+function openerFor(path: string, refuseTerminal: () => void, rules: FileRules): Target['open'] {
+  const { resume, noClobber } = rules;
   const device = process.platform === 'win32' ? windowsDeviceAt(path) : undefined;
   if (device !== undefined) {
     if (resume) throw needsFile(path);
@@ -91,6 +117,7 @@ function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): T
   }
   const file = followLinks(path);
   const isOpenFile = isDescriptor(file);
+  if (noClobber && existing?.isFile() && !isOpenFile) throw existsError(path, noClobber);
   // A rename would replace even a write-protected file.
   if (existing !== undefined || isOpenFile) accessSync(path, constants.W_OK);
   if (existing?.isFile() === false || isOpenFile) {
@@ -99,7 +126,7 @@ function openerFor(path: string, refuseTerminal: () => void, resume?: Resume): T
     return () => openNode(path, refuseTerminal, isOpenFile);
   }
   if (!(resume && findKept(file, resume)?.isFinished)) checkReplaceable(file);
-  return (context) => openPartialFile(file, context, resume);
+  return (context) => openPartialFile(file, context, rules);
 }
 
 function needsFile(name: string): GetrndError {

@@ -1,8 +1,7 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
-import type { ReadOptions } from '../core/index.js';
+import type { KeyMaker } from '../api/keys.js';
 import { pause } from '../support/abortable.js';
-import { ageClockMs } from '../support/age-clock.js';
 import { GetrndError, hasCode, reasonOf } from '../support/errors.js';
 import { loadLibc } from '../support/native.js';
 import type { Notify } from '../support/notice.js';
@@ -39,7 +38,7 @@ export function checkCanFeed(): void {
 
 /** Feeds at once and then on a timer: current kernels no longer wake a writer when they want more. */
 export async function feedKernel(
-  read: (count: number, options: ReadOptions) => Promise<Uint8Array>,
+  makeKey: KeyMaker['make'],
   {
     intervalSeconds,
     signal,
@@ -51,8 +50,8 @@ export async function feedKernel(
   let toldOf: string | undefined;
   while (!signal.aborted) {
     // Fresh bytes, since one reply would otherwise last for hours with the device untested.
-    const options = { conditioner: 'full-entropy', notBeforeMs: ageClockMs(), signal } as const;
-    const bytes = await read(FEED_BYTES, options);
+    // The system's generator is the kernel's own, so its bytes would add nothing.
+    const { bytes } = await makeKey(FEED_BYTES, { isFresh: true, mixSystem: false, signal });
     const { problem, ...outcome } = addToPool(bytes, ioctl);
     wipe(bytes);
     if (problem !== undefined && problem !== toldOf) notify({ kind: 'warning', message: problem });

@@ -63,7 +63,7 @@ export async function serve(options: ServeOptions): Promise<never> {
     });
     const feeding =
       feeds &&
-      feedKernel((count, filter) => supply.read('kernel', count, filter), {
+      feedKernel((length, how) => supply.keyForKernel(length, how), {
         intervalSeconds: options.interval,
         signal: stop.signal,
         notify,

@@ -1,4 +1,5 @@
 import type { Connection, Pool, ReadOptions, Delivery } from '../core/index.js';
+import { KeyMaker, type KeyOptions } from '../api/keys.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
@@ -30,6 +31,8 @@ export class Supply {
     device: 0,
   };
 
+  #keys: KeyMaker | undefined;
+
   constructor(readonly pool: Pool) {}
 
   get isSound(): boolean {
@@ -53,6 +56,11 @@ export class Supply {
   async read(outlet: Outlet, count: number, options: ReadOptions): Promise<Buffer> {
     if (count === 0) return Buffer.alloc(0);
     return (await this.#count(outlet, this.pool.readers.read(count, options), options)).bytes;
+  }
+
+  keyForKernel(length: number, options: KeyOptions = {}): Promise<Delivery> {
+    this.#keys ??= new KeyMaker(this.pool);
+    return this.#count('kernel', this.#keys.make(length, options), options);
   }
 
   /** Returns up to `most` bytes, perhaps none, with no wait. */

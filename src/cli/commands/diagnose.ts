@@ -1,5 +1,6 @@
 import { minEntropyOption, reportOption } from '../flags/arguments.js';
 import { deviceOptions, show, withDevice, type DefineCommand } from '../context.js';
+import { aboutOf, describeAbout } from '../views/about.js';
 import { parseSize } from '../../support/sizes.js';
 
 export const defineDiagnose: DefineCommand = (program, context) => {
@@ -8,7 +9,7 @@ export const defineDiagnose: DefineCommand = (program, context) => {
     .description("check a device's self-test, noise sources, health and speed")
     .option(
       '-n, --bytes <size>',
-      'the sample, 32kB to 1GB (default: 2 s of it, at most 24MB)',
+      'how much to test, 32kB to 1GB (default: what 2 s give, at most 24MB)',
       parseSize,
     )
     .option('--sweep', 'time each SwiftRNG power profile, and leave the device at 9')
@@ -28,8 +29,10 @@ export const defineDiagnose: DefineCommand = (program, context) => {
       };
       const job = { bytes, sweep, onSample, signal: context.signal };
       const diagnosis = await withDevice(options, (device) => device.diagnose(job));
-      await show(flags, diagnosis, view.describeDiagnosis(diagnosis));
+      const about = aboutOf([diagnosis.device]);
+      await show(flags, { ...diagnosis, about }, view.describeDiagnosis(diagnosis));
       const report = view.reportOfDiagnosis(diagnosis, Buffer.concat(replies));
+      report.notes.push(...describeAbout(about));
       await writeReport?.(report, { estimate: true, claim: diagnosis.margin?.claim });
       view.throwIfDiagnosisFailed(diagnosis);
     });

@@ -1,7 +1,13 @@
 import { isatty } from 'node:tty';
 import { Option, type Command } from 'commander';
 import { FORMATS, type FormatName } from '../../output/formats.js';
-import { addClientFlags, conditionOption, examples, sourceOption } from '../flags/arguments.js';
+import {
+  addClientFlags,
+  addMixFlags,
+  conditionOption,
+  examples,
+  sourceOption,
+} from '../flags/arguments.js';
 import type { Context, DefineCommand } from '../context.js';
 import type { Progress } from '../terminal/progress.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
@@ -13,6 +19,8 @@ interface DownloadFlags extends PoolFlags {
   output?: string;
   format: FormatName;
   resume?: boolean;
+  clobber: boolean;
+  progress?: boolean;
 }
 
 export const defineDownload: DefineCommand = (program, context) => {
@@ -27,12 +35,14 @@ export const defineDownload: DefineCommand = (program, context) => {
         .choices(Object.keys(FORMATS))
         .default('bin'),
     )
-    .option('--resume', 'carry on from FILE.partial; without -n, also from FILE')
+    .option('--resume', 'continue an interrupted download to FILE; without -n, also add to FILE')
+    .option('--no-clobber', 'never replace a file that exists')
+    .option('--progress', 'show the progress even when the bytes go to a pipe')
     .optionsGroup('Entropy:')
     .addOption(conditionOption())
     .addOption(sourceOption())
-    .option('--no-health-tests', 'pass the bytes on untested');
-  addClientFlags(addPoolFlags(command))
+    .option('--no-health-tests', 'give the bytes out untested, even those of a broken device');
+  addClientFlags(addPoolFlags(addMixFlags(command, 'off')))
     .addHelpText(
       'after',
       examples(
@@ -54,9 +64,14 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { loadKernels } = await import('../../entropy/kernels.js');
   const { describeSummary, summarise } = await import('../views/download-summary.js');
   if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
-  const target = planOutput(flags.output, flags.format, flags.resume ? { totalBytes } : undefined);
-  // A bar would be drawn into text that is scrolling by.
-  const showBar = reporter.isInteractive && !flags.verbose && !(target.isStdout && isatty(1));
+  const target = planOutput(flags.output, flags.format, {
+    resume: flags.resume ? { totalBytes } : undefined,
+    noClobber: flags.clobber ? undefined : 'Choose another name, or leave out --no-clobber.',
+  });
+  // A bar would be drawn into text that is scrolling by: ours, or that of the pipe's reader.
+  const hasOtherText =
+    flags.verbose || (target.isStdout && isatty(1)) || (target.isPipe && !flags.progress);
+  const showBar = reporter.isInteractive && !hasOtherText;
   const bars = showBar ? await import('../terminal/progress.js') : undefined;
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
@@ -87,14 +102,14 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
       },
       onProgress: (done) => progress?.update(done),
     });
-    if (saved.readerLeft) return;
     summary = summarise(pool, saved, (performance.now() - startMs) / 1000, target.name);
   } finally {
     progress?.stop();
     await pool.close();
   }
 
-  if (!flags.json) return describeSummary(summary).forEach((line) => reporter.say(line));
+  if (!flags.json)
+    return describeSummary(summary, flags.verbose).forEach((line) => reporter.say(line));
   const { printJson, toJson } = await import('../terminal/print.js');
   if (target.isStdout || leadsToOutput(1, flags.output)) reporter.write(`${toJson(summary)}\n`);
   else await printJson(summary);

@@ -1,43 +1,29 @@
 import type { SequenceOptions } from '../../api/types.js';
 import { usageError } from '../../support/errors.js';
-import { addClientFlags, integer, minEntropyOption } from '../flags/arguments.js';
-import { deviceOptions, show, showingStartUp, withDevice, type DefineCommand } from '../context.js';
+import { addClientFlags, addMixFlags, integer, minEntropyOption } from '../flags/arguments.js';
+import { deviceOptions, showingStartUp, withDevice, type DefineCommand } from '../context.js';
+import type { ShuffleFlags } from './run-shuffle.js';
 
 /** Output is written in pieces, so that ten million numbers never become one string. */
 const NUMBERS_A_WRITE = 8192;
 
-/** Defines `seed` and `sequence`. */
+/** Defines `sequence` and `shuffle`. */
 export const defineDraws: DefineCommand = (program, context) => {
-  const seedCommand = program
-    .command('seed')
-    .description("print one seed in hex, made as ANS X9.82's Get_entropy_input")
-    .integerOption('--bits <n>', 'a multiple of 8, at most 256', 256)
-    .addOption(minEntropyOption());
-  addClientFlags(seedCommand)
-    .examples('getrnd seed', 'getrnd seed --bits 128')
-    .run<{ bits: number }>(async (flags) => {
-      const { bits } = flags;
-      (await import('../../entropy/seed.js')).checkSeedBits(bits);
-      await withDevice(deviceOptions(flags, context), async (device, source) => {
-        const drawing = device.seed({ bits, signal: context.signal });
-        const seed = (await showingStartUp(drawing, source, context)).toString('hex');
-        await show(flags, { seed, bits, emulated: device.info.emulated }, [seed]);
-      });
-    });
-
   const sequenceCommand = program
     .command('sequence')
-    .description('print distinct integers in random order, one sequence a line')
+    .description('draw numbers, as for a lottery, a deck of cards or dice')
     .requiredOption('--max <n>', 'the largest number', integer('--max'))
     .integerOption('--min <n>', 'the smallest number', 1)
     .integerOption('--count <n>', 'how many, up to 10 million (default: all)')
-    .integerOption('--repeat <n>', 'how many sequences', 1)
+    .integerOption('--repeat <n>', 'how many sequences, one a line', 1)
+    .option('--with-replacement', 'let numbers repeat, as dice do; it needs --count')
     .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers')
     .addOption(minEntropyOption());
-  addClientFlags(sequenceCommand)
+  addClientFlags(addMixFlags(sequenceCommand, 'off'))
     .examples(
       'getrnd sequence --max 52',
       'getrnd sequence --max 49 --count 6 --repeat 10',
+      'getrnd sequence --max 6 --count 5 --with-replacement',
       'getrnd sequence --min -1e15 --max 1e15 --count 3',
     )
     .run<SequenceOptions & { repeat: number }>(async (flags) => {
@@ -45,16 +31,18 @@ export const defineDraws: DefineCommand = (program, context) => {
       const { resolveRange } = await import('../../entropy/sequence.js');
       const { print } = await import('../terminal/print.js');
       const range = resolveRange(flags);
+      if (onDevice && flags.mixSystem)
+        throw usageError('--mix-system cannot change a shuffle on the device');
       if (repeat < 1) throw usageError(`--repeat must be at least 1, not ${repeat}`);
 
-      await withDevice(deviceOptions(flags, context), async (device, source) => {
+      await withDevice(deviceOptions(flags, context), async (device, _, pool) => {
         const head = JSON.stringify({ ...range, emulated: device.info.emulated }).slice(0, -1);
         const { start, separator, between, end } = json
           ? { start: `${head},"sequences":[[`, separator: ',', between: '],[', end: ']]}\n' }
           : { start: '', separator: ' ', between: '', end: '' };
         for (let round = 1; round <= repeat; round++) {
           const drawing = device.sequence({ ...range, onDevice, signal: context.signal });
-          const numbers = await (round === 1 ? showingStartUp(drawing, source, context) : drawing);
+          const numbers = await (round === 1 ? showingStartUp(drawing, pool, context) : drawing);
           for (let at = 0; at < numbers.length; at += NUMBERS_A_WRITE) {
             const before = at > 0 ? separator : round === 1 ? start : between;
             const after = !json && at + NUMBERS_A_WRITE >= numbers.length ? '\n' : '';
@@ -65,4 +53,16 @@ export const defineDraws: DefineCommand = (program, context) => {
         await print(end, context.signal);
       });
     });
+
+  const shuffleCommand = program
+    .command('shuffle')
+    .description("print a file's lines in random order, or draw some as in a raffle")
+    .argument('[file]', 'at most 100 MB and 10 million lines (default: stdin)')
+    .integerOption('--count <n>', 'how many lines to draw (default: all)')
+    .addOption(minEntropyOption());
+  addClientFlags(addMixFlags(shuffleCommand, 'off'))
+    .examples('getrnd shuffle names.txt --count 3', 'ls | getrnd shuffle')
+    .run<ShuffleFlags>(async (flags, file?: string) =>
+      (await import('./run-shuffle.js')).runShuffle({ ...flags, file }, context),
+    );
 };

@@ -2,7 +2,7 @@ import { Option } from 'commander';
 import { usageError } from '../../support/errors.js';
 import type { ServeOptions } from '../../service/serve.js';
 import { parseSize } from '../../support/sizes.js';
-import { conditionOption, intervalOption, repeatable } from '../flags/arguments.js';
+import { addMixFlags, conditionOption, intervalOption, repeatable } from '../flags/arguments.js';
 import { untilStopped, type DefineCommand } from '../context.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 
@@ -24,9 +24,9 @@ export const defineServe: DefineCommand = (program, context) => {
     .option('--http <[host:]port>', 'serve HTTP; the host defaults to 127.0.0.1')
     .option(
       '--egd <socket>',
-      'serve the EGD protocol on a Unix socket, or on loopback as tcp://HOST:PORT',
+      'serve the Entropy Gathering Daemon protocol, as QEMU reads it, on a Unix socket, or on loopback as tcp://HOST:PORT',
     )
-    .option('--fifo <path>', 'keep a FIFO full')
+    .option('--fifo <path>', 'keep a named pipe full')
     .option(
       '--char-device <name>',
       "Linux: make /dev/NAME, as the vendor's tlrandom and swrandom; may be repeated",
@@ -46,15 +46,15 @@ export const defineServe: DefineCommand = (program, context) => {
     .option('--client-ca <file>', 'let in only clients with a certificate from this CA')
     .optionsGroup('Limits:')
     .addOption(
-      new Option('--max-request <size>', 'over HTTP')
+      new Option('--max-request <size>', 'the most bytes in one HTTP request')
         .argParser(parseSize)
         .default(2 ** 24, '16MiB'),
     )
-    .integerOption('--max-connections <n>', 'for each outlet', 1024)
-    .integerOption('--idle-timeout <seconds>', 'for an HTTP client that takes nothing', 30)
+    .integerOption('--max-connections <n>', 'the most clients of each outlet', 1024)
+    .integerOption('--idle-timeout <seconds>', 'when to drop an HTTP client that reads nothing', 30)
     .optionsGroup('Entropy:')
     .addOption(conditionOption());
-  addPoolFlags(command)
+  addPoolFlags(addMixFlags(command, 'off'))
     .examples(
       'getrnd serve --http 8642 --egd egd.sock --fifo random.fifo',
       'sudo getrnd serve --wait --char-device tlrandom --mode 644',

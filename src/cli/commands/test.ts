@@ -6,19 +6,22 @@ import type { TestFlags } from './judging/run-test.js';
 /** Defines `test` and `assess`. */
 export const defineTest: DefineCommand = (program, context) => {
   addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption()))
-    .description("judge bytes by ENT and FIPS 140-2, or by NIST's SP 800-22 suite")
+    .description('test whether a file or a device looks random, and say what is wrong')
     .optionsGroup('The suite:')
     .choiceOption(
       '--suite <suite>',
-      'basic is ENT and FIPS 140-2; sts is SP 800-22',
+      "basic is ENT and FIPS 140-2; sts is NIST's longer SP 800-22",
       ['basic', 'sts'],
       'basic',
     )
     .integerOption(
       '--streams <count>',
-      'for sts (default: all that the input holds; 100 from a device, 10 from a TL)',
+      'for sts: how many pieces to test (default: all that the input holds; 100 from a device, 10 from a TL)',
     )
-    .integerOption('--stream-bits <count>', 'for sts: 100 to 10000000 (default: 1000000)')
+    .integerOption(
+      '--stream-bits <count>',
+      'for sts: the length of each piece, 100 to 10000000 (default: 1000000)',
+    )
     .option('--nist-table', "for sts: print all 188 rows, as NIST's final report does")
     .examples(
       'getrnd test file.bin',
@@ -31,7 +34,7 @@ export const defineTest: DefineCommand = (program, context) => {
     );
 
   addSubjectFlags(program.command('assess'))
-    .description('estimate min-entropy as NIST SP 800-90B does, from up to 10 million samples')
+    .description('estimate how much entropy each sample holds, by NIST SP 800-90B')
     .integerOption('--bits-per-sample <n>', '1 to 8 (default: the width of the largest sample)')
     .examples(
       'getrnd assess samples.bin',

@@ -31,7 +31,7 @@ export function integer(flag: string): (text: string) => number {
 }
 
 export function minEntropyOption(): Option {
-  const help = 'the bits a byte to claim for the source, 0.1 to 8';
+  const help = 'how many bits of entropy to assume in a byte of the device, 0.1 to 8';
   return new Option('--min-entropy <bits>', help).argParser(decimal('--min-entropy'));
 }
 
@@ -41,17 +41,24 @@ export function asSwrngOption(): Option {
 }
 
 export function sourceOption(): Option {
-  return new Option('--source <source>', 'which output of the device')
+  return new Option('--source <source>', "which of the device's outputs to read")
     .choices(SOURCE_NAMES)
     .default('combined');
 }
 
 export function conditionOption(): Option {
   const help =
-    'full-entropy compresses, and is the one for keys; the others even out bias and add no entropy';
+    'how to hash the bytes: full-entropy is the one for keys, as the others only even out bias';
   return new Option('--condition <name>', help)
     .choices(['auto', ...CONDITIONER_NAMES])
     .default('auto');
+}
+
+export function addMixFlags<C extends Command>(command: C, byDefault: 'on' | 'off'): C {
+  const note = (state: string): string => (state === byDefault ? ' (the default)' : '');
+  return command
+    .option('--mix-system', `mix in the system's generator, as a safeguard${note('on')}`)
+    .option('--no-mix-system', `use the device alone${note('off')}`);
 }
 
 export function reportOption(): Option {
@@ -64,7 +71,7 @@ export function intervalOption(): Option {
     if (seconds >= 0.1 && seconds <= 86_400) return seconds;
     throw usageError(`--interval takes 0.1 to 86400 seconds, not ${text}`);
   };
-  return new Option('--interval <seconds>', 'between two feeds of the kernel')
+  return new Option('--interval <seconds>', 'the time between two feeds of the kernel')
     .argParser(parse)
     .default(60);
 }

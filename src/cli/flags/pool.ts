@@ -20,7 +20,7 @@ export function addPoolFlags(command: GetrndCommand): GetrndCommand {
     .option('--any-maker', "with --all: other makers' USB generators too")
     .choiceOption(
       '--combine <how>',
-      'xor needs every device for every byte',
+      'with several devices: take turns, or XOR all of them into every byte',
       ['interleave', 'xor'],
       'interleave',
     )

@@ -20,7 +20,7 @@ export function addSubjectFlags(command: GetrndCommand): GetrndCommand {
     .argument('[file]', 'a file, or - for stdin (default: what is piped in, or else a device)')
     .option(
       '-n, --bytes <size>',
-      'how much to take (default: all of a file, up to 1MB of a device)',
+      'how much to read (default: all of a file, up to 1MB of a device)',
       parseSize,
     )
     .choiceOption(

@@ -1,13 +1,18 @@
 import { describeMargin, narrowestMargin, type Margin } from '../../entropy/health/margin.js';
 import type { DeviceStats, MemberStatus, Pool } from '../../core/index.js';
+import { isUnfiltered, type SourceName } from '../../entropy/sources.js';
 import type { Saved } from '../../output/save.js';
 import { formatDuration, formatSize, grouped } from '../../support/sizes.js';
+import { aboutOf, type About } from './about.js';
+
+/** A margin of less than this is shown unasked. */
+const NEAR_CLAIM_BITS = 0.5;
 
 export interface Summary extends DeviceStats, Pick<Saved, 'bytes' | 'resumedBytes'> {
   seconds: number;
   bytesPerSecond: number;
   output: string;
-  source: string;
+  source: SourceName;
   /** Joined by `+` where the devices differ. */
   conditioner: string;
   /** The lowest claim among the devices. */
@@ -17,6 +22,7 @@ export interface Summary extends DeviceStats, Pick<Saved, 'bytes' | 'resumedByte
   healthTests: boolean;
   emulated: boolean;
   devices: MemberStatus[];
+  about: About;
 }
 
 export function summarise(
@@ -40,28 +46,45 @@ export function summarise(
     ...pool.stats,
     emulated: devices.some(({ info }) => info?.emulated),
     devices,
+    about: aboutOf(devices.flatMap(({ info }) => info ?? [])),
   };
 }
 
-export function describeSummary(summary: Summary): string[] {
+/** Says what was written, and ends with the outcome of the health tests. */
+export function describeSummary(summary: Summary, isVerbose = false): string[] {
   const { bytes, resumedBytes, seconds, bytesPerSecond, output, source, conditioner, devices } =
     summary;
-  const count = (number: number, one: string, many = `${one}s`): string =>
-    `${grouped(number)} ${number === 1 ? one : many}`;
-  const troubles = ({ alarms, retries }: DeviceStats): string =>
-    `${summary.healthTests ? count(alarms, 'alarm') : 'health tests off'}, ${count(retries, 'retry', 'retries')}`;
-  const resumed = resumedBytes > 0 ? `, after ${count(resumedBytes, 'byte')} already there,` : '';
-  const entropy = ({ margin }: MemberStatus, indent = ''): string[] =>
-    margin ? [`${indent}Entropy: ${describeMargin(margin)}`] : [];
-  const total =
-    `${count(bytes, 'byte')} to ${output}${resumed} in ${formatDuration(seconds)} (${formatSize(bytesPerSecond)}/s); ` +
-    `source ${source}, conditioner ${conditioner}, ${troubles(summary)}`;
-  if (devices.length === 1) return [...entropy(devices[0]!), total];
+  const speed = `${formatDuration(seconds)} (${formatSize(bytesPerSecond)}/s)`;
+  const describeDevice = (device: MemberStatus): string[] => {
+    const { name, state, margin } = device;
+    const isShown = margin && (isVerbose || margin.worst < margin.claim + NEAR_CLAIM_BITS);
+    const entropy = isShown ? `Entropy: ${describeMargin(margin)}.`.split(/(?<=;) /) : [];
+    if (devices.length === 1) return entropy;
+    const line = `  ${name}: ${state}, ${formatSize(device.bytes)}, ${troublesOf(device)}`;
+    return [line, ...entropy.map((part) => `    ${part}`)];
+  };
   return [
-    total,
-    ...devices.flatMap((member) => [
-      `  ${member.name}: ${member.state}, ${formatSize(member.bytes)}, ${troubles(member)}`,
-      ...entropy(member, '    '),
-    ]),
+    `Wrote ${counted(bytes, 'byte')} to ${output} in ${speed}.`,
+    ...(resumedBytes > 0 ? [`They follow ${counted(resumedBytes, 'byte')} already there.`] : []),
+    ...(isVerbose ? [`They are from source ${source}, conditioner ${conditioner}.`] : []),
+    ...devices.flatMap(describeDevice),
+    `Health tests ${outcomeOf(summary)}: ${troublesOf(summary)}.`,
   ];
+}
+
+function outcomeOf({ healthTests, margin, source, conditioner, devices }: Summary): string {
+  if (!healthTests) return 'off';
+  if (margin === null) return 'not run';
+  if (devices.some(({ state }) => state === 'failed')) return 'passed on the other devices';
+  return isUnfiltered(source) && conditioner !== 'full-entropy'
+    ? 'only watched this raw source'
+    : 'passed';
+}
+
+function troublesOf({ alarms, retries }: DeviceStats): string {
+  return `${counted(alarms, 'alarm')}, ${counted(retries, 'retry', 'retries')}`;
+}
+
+function counted(number: number, one: string, many = `${one}s`): string {
+  return `${grouped(number)} ${number === 1 ? one : many}`;
 }

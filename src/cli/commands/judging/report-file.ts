@@ -2,8 +2,8 @@ import { assessEntropy, type Assessment } from '../../../analysis/assess-entropy
 import { estimateNeeded } from '../../../analysis/claim-support.js';
 import { renderReport, type Report } from '../../../analysis/report/page.js';
 import { hasCode, usageError } from '../../../support/errors.js';
-import { outputError } from '../../../output/sink.js';
 import { planOutput } from '../../../output/target.js';
+import { writeWhole } from '../../../output/write-whole.js';
 import { estimatorTable } from '../../views/analysis.js';
 import type { Context } from '../../context.js';
 
@@ -43,16 +43,10 @@ export function planReport(path: string | undefined, context: Context): WriteRep
         report.notes.push(`No min-entropy estimate: ${error.message}.`);
       }
     }
-    const html = Buffer.from(renderReport(report));
-    let sink;
-    try {
-      sink = await target.open({ notify: context.reporter.notify, signal: context.signal });
-      await sink.write(html);
-      await sink.commit();
-    } catch (error) {
-      sink?.abandon();
-      throw outputError(path, error);
-    }
-    context.reporter.say(`The report is in ${path}`);
+    const { reporter, signal } = context;
+    await writeWhole(target, { notify: reporter.notify, signal }, () =>
+      Buffer.from(renderReport(report)),
+    );
+    reporter.say(`The report is in ${path}`);
   };
 }

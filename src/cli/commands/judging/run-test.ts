@@ -10,7 +10,15 @@ import type { SubjectFlags } from '../../flags/subject.js';
 import { entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
 import { histogramsOfSts, nistTable, viewOfSts } from '../../views/sts.js';
 import { planReport } from './report-file.js';
-import { present, watched, withSubject, type Need, type Result, type Subject } from './subject.js';
+import {
+  aboutSubject,
+  present,
+  watched,
+  withSubject,
+  type Need,
+  type Result,
+  type Subject,
+} from './subject.js';
 
 export interface TestFlags extends SubjectFlags {
   suite: 'basic' | 'sts';
@@ -59,7 +67,8 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
   if (streams !== undefined || streamBits !== undefined || nistTable)
     throw usageError('--streams, --stream-bits and --nist-table are for --suite sts');
   return {
-    async run({ name, size, reading }, watch) {
+    async run(subject, watch) {
+      const { name, size, reading } = subject;
       try {
         // Only binary input gets a worker thread: parsing text already uses that much memory.
         const isLarge = (size ?? Infinity) > 4e6 && (reading?.format ?? 'bin') === 'bin';
@@ -71,7 +80,7 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
         if (!(error instanceof TooFewBytes) || error.bytes === 0) throw error;
         const { bytes, ent } = error;
         const lines = [`${name}, ${grouped(bytes)} bytes`, ...linesOfTable(entTable(ent, [])), ''];
-        await show({ json }, { bytes, ent, input: reading }, lines);
+        await show({ json }, { bytes, ent, input: reading, about: aboutSubject(subject) }, lines);
         throw error;
       }
     },

@@ -1,12 +1,14 @@
+import { createHash, type Hash } from 'node:crypto';
 import { fstatSync, statSync } from 'node:fs';
 import { slice } from '../../../analysis/input/head.js';
 import { isPipedIn } from '../../../analysis/input/open-stream.js';
 import { usageError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
-import { titleOf } from '../../../entropy/device-info.js';
+import { titleOf, type DeviceInfo } from '../../../entropy/device-info.js';
 import type { Connection, DeviceSettings } from '../../../core/index.js';
 import { readSamples, requireLocal, type ReplySource } from '../../../connect/reply-source.js';
 import { unlessSystemError } from '../../../support/system-files.js';
+import { aboutOf, describeAbout, type About } from '../../views/about.js';
 import { linesOf, type View } from '../../views/analysis.js';
 import { EMULATED_NOTE } from '../../views/device.js';
 import { hasNews, lineOfReading } from '../../views/reading.js';
@@ -15,7 +17,9 @@ import { deviceOptions, needingNoClaim, show, withDevice, type Context } from '.
 
 /** What `test` and `assess` judge: a file, stdin or a device. */
 export interface Subject extends Omit<Input, 'close'> {
-  device?: { emulated: boolean; settings: DeviceSettings; hasClaim: boolean };
+  /** Hashes the judged bytes, if JSON or a report will name them. */
+  hash: Hash | undefined;
+  device?: { info: DeviceInfo; emulated: boolean; settings: DeviceSettings; hasClaim: boolean };
 }
 
 export interface Need extends Pick<InputOptions, 'wants'> {
@@ -45,6 +49,7 @@ export async function withSubject<T>(
   const { bytes, source, condition, minEntropy } = flags;
   const { inputFormat: format, bitOrder, column, wordBits } = flags;
   const path = pathOf(flags);
+  const hash = flags.json || flags.report !== undefined ? createHash('sha256') : undefined;
   if (path !== undefined) {
     if (source !== 'combined' || (condition ?? 'auto') !== 'auto' || minEntropy !== undefined) {
       const message =
@@ -62,7 +67,7 @@ export async function withSubject<T>(
       lastBits: undefined,
     };
     try {
-      return await job({ ...input, ...limit });
+      return await job({ ...input, ...limit, hash });
     } finally {
       input.close();
       if (input.reading) reporter.say(lineOfReading(input.name, input.reading, wants));
@@ -73,31 +78,43 @@ export async function withSubject<T>(
     if (value !== undefined) throw usageError(`--${flag} is for a file or stdin, not a device`);
   const options = { ...deviceOptions(flags, context), source, condition };
   const opened = wants === 'samples' ? await needingNoClaim(options) : options;
-  return withDevice(opened, async (device, replies, connection) => {
+  return withDevice(opened, async (device, replies, pool) => {
     if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
     const { port, emulated } = device.info;
     const size = bytes ?? fromDevice?.(replies) ?? USUAL.bytes;
     const isTimed = bytes === undefined && !fromDevice && replies.receivedBytes !== undefined;
     const chunks =
       wants === 'samples'
-        ? slice(repliesOf(connection, context.signal), 0, size)
+        ? slice(repliesOf(pool.connections[0]!, context.signal), 0, size)
         : device.stream({ bytes: size, signal: context.signal });
     return job({
       name: `${titleOf(device.info)} on ${port}`,
       size: isTimed ? undefined : size,
       chunks: isTimed ? timed(chunks) : chunks,
-      device: { emulated, settings: device.settings, hasClaim: opened.minEntropy === minEntropy },
+      hash,
+      device: {
+        info: device.info,
+        emulated,
+        settings: device.settings,
+        hasClaim: opened.minEntropy === minEntropy,
+      },
     });
   });
 }
 
-/** Prints a result, and then notes in its view how the input was read, for the report. */
+export function aboutSubject({ device, hash }: Subject): About {
+  return aboutOf(device ? [device.info] : [], hash?.digest('hex'));
+}
+
+/** Prints a result, and then notes in its view what was read and how, for the report. */
 export async function present(
-  { name, device, reading }: Subject,
+  subject: Subject,
   flags: SubjectFlags,
   { json, ofDevice, view, figures }: Result,
   unit: Need['wants'],
 ): Promise<void> {
+  const { name, device, reading } = subject;
+  const about = aboutSubject(subject);
   if (device?.emulated) view.notes.push(EMULATED_NOTE);
   const conditioner = device?.settings.conditioner ?? 'none';
   const hiding = `The bytes went through ${conditioner}, which hides a source's faults; --condition none shows them.`;
@@ -105,8 +122,9 @@ export async function present(
   // The JSON leaves out a reading that only repeats what --input-format said.
   const input = reading && (!flags.inputFormat || hasNews(reading)) ? reading : undefined;
   const origin = device && { ...ofDevice, emulated: device.emulated };
-  await show(flags, { ...json, input, ...origin }, linesOf(view, figures));
+  await show(flags, { ...json, input, ...origin, about }, linesOf(view, figures));
   if (reading) view.notes.push(`${lineOfReading(name, reading, unit)}.`);
+  view.notes.push(...describeAbout(about));
 }
 
 /** Returns the path of the input, `-` for stdin, or undefined for a device. */
@@ -152,7 +170,7 @@ async function* timed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Ar
 
 /** Passes the chunks on with a progress bar, and keeps the first `keep` bytes in `kept`. */
 export async function* watched(
-  { chunks, size }: Subject,
+  { chunks, size, hash }: Subject,
   { reporter }: Context,
   kept: Uint8Array[],
   keep: number,
@@ -164,6 +182,7 @@ export async function* watched(
   try {
     for await (const chunk of chunks) {
       if (seen < keep) kept.push(chunk.subarray(0, keep - seen));
+      hash?.update(chunk.subarray(0, Math.max(0, (size ?? Infinity) - seen)));
       seen += chunk.length;
       progress?.update(seen);
       yield chunk;

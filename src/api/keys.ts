@@ -1,0 +1,110 @@
+import { randomFillSync } from 'node:crypto';
+import { Delivery, type Connection, type Pool, type ReadOptions } from '../core/index.js';
+import { EMULATOR_MARK } from '../devices/link.js';
+import { BLOCK_BITS, KeyChain, keySelfTest, samplesFor } from '../entropy/key-chain.js';
+import { abortable, onAbort } from '../support/abortable.js';
+import { ageClockMs } from '../support/age-clock.js';
+import { moveInto, wipe } from '../support/wipe.js';
+
+const SYSTEM_BYTES = 32;
+
+export interface KeyOptions {
+  /** By default the system's bytes are mixed in, unless the devices are seeded emulators. */
+  mixSystem?: boolean | undefined;
+  /** If true, the key rests on replies that are fetched from now on, a whole one from each device. */
+  isFresh?: boolean;
+  signal?: AbortSignal | undefined;
+}
+
+/** The one way to a key. A key rests on a reply of each device, on fresh noise and on the system. */
+export class KeyMaker {
+  readonly #chain = new KeyChain();
+  /** Each resolves once the chain has the connection's reply. It is removed if that ends first. */
+  readonly #absorbed = new WeakMap<Connection, Promise<void>>();
+  #hasMadeKey = false;
+
+  constructor(private readonly pool: Pool) {
+    keySelfTest();
+    onAbort(pool.stopped, () => this.#chain.wipe());
+  }
+
+  async make(length: number, { mixSystem, isFresh, signal }: KeyOptions = {}): Promise<Delivery> {
+    const { pool } = this;
+    const notBeforeMs = isFresh ? ageClockMs() : 0;
+    const waitsForAll = isFresh || !this.#hasMadeKey;
+    if (waitsForAll) await pool.whenTested(signal);
+    const absorbing = pool.suppliers.map((connection) =>
+      isFresh ? this.#absorb(connection, notBeforeMs) : this.#absorbOnce(connection),
+    );
+    if (waitsForAll) await abortable(Promise.all(absorbing), signal);
+
+    const key = new Delivery(Buffer.alloc(length));
+    const systemLength = (mixSystem ?? !isRepeatable(pool)) ? SYSTEM_BYTES : 0;
+    try {
+      while (key.filled < length) await this.#addBlock(key, systemLength, { notBeforeMs, signal });
+    } catch (error) {
+      key.clear();
+      throw error;
+    }
+    this.#hasMadeKey = true;
+    return key;
+  }
+
+  /** Adds a block to the key, or empties the key if a device that gave to it has failed. */
+  async #addBlock(key: Delivery, systemLength: number, options: ReadOptions): Promise<void> {
+    const { pool } = this;
+    const bits = Math.min(BLOCK_BITS, 8 * (key.bytes.length - key.filled));
+    const count = samplesFor(bits, lowestClaim(pool.connections));
+    const samples = await pool.readers.read(count, { ...options, conditioner: 'none' });
+    const { connections } = samples;
+    const systemBytes = Buffer.alloc(systemLength);
+    try {
+      // A device may have joined meanwhile. It may have a lower claim, and must first give a reply.
+      if (count < samplesFor(bits, lowestClaim(connections))) return;
+      for (const connection of connections)
+        await abortable(this.#absorbOnce(connection), options.signal);
+      if (!connections.every((connection) => this.#absorbed.has(connection))) return;
+      pool.stopped.throwIfAborted();
+      randomFillSync(systemBytes);
+      const block = this.#chain.nextBlock(samples.bytes, systemBytes, bits);
+      key.filled = moveInto(key.bytes, block, key.filled);
+      for (const origin of samples.origins) key.addOrigin(origin);
+      key.clearIfRevoked();
+    } finally {
+      wipe(samples.bytes, systemBytes);
+    }
+  }
+
+  #absorbOnce(connection: Connection): Promise<void> {
+    return this.#absorbed.get(connection) ?? this.#absorb(connection, 0);
+  }
+
+  /** Hashes a reply of one connection into the chain. Those bytes go to no reader. */
+  #absorb(from: Connection, notBeforeMs: number): Promise<void> {
+    const options = { from, notBeforeMs, conditioner: 'none' } as const;
+    const absorbing = this.pool.readers.read(from.longestReply, options).then(
+      ({ bytes }) => {
+        if (!this.pool.stopped.aborted) this.#chain.absorb(bytes);
+        wipe(bytes);
+      },
+      () => {
+        this.#absorbed.delete(from);
+      },
+    );
+    this.#absorbed.set(from, absorbing);
+    return absorbing;
+  }
+}
+
+function lowestClaim(connections: Connection[]): number {
+  return Math.min(...connections.map(({ settings }) => settings.minEntropy));
+}
+
+/** Behind a port, an emulator does not say whether it has a seed, so it is taken to have one. */
+function isRepeatable({ slots }: Pool): boolean {
+  return slots.every(({ name, connection }) => {
+    const info = connection?.source.info;
+    if (info?.transport === 'emulator') return name.includes(',seed=');
+    return info?.serial.startsWith(EMULATOR_MARK);
+  });
+}
