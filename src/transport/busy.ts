@@ -48,7 +48,7 @@ export function ownServerError(name: string, pid: number): GetrndError | undefin
   const needsCredentials = ['tls-cert', 'token-file', 'client-ca'].some((flag) => flag in values);
   // The -d advice goes in the message, because `list` and waiting commands print no hints.
   const way = `; draw from it with "-d ${url}"${needsCredentials ? ' and its credentials' : ''}`;
-  const hint = `That works for download, seed, sequence, test and feed. For other commands, ${stop}.`;
+  const hint = `That works for download, seed, password, sequence, shuffle, test and feed. For other commands, ${stop}.`;
   return busy(name, who, hint, way);
 }
 

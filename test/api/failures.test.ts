@@ -14,8 +14,8 @@ describe('a fault that has been read is reported', () => {
     }));
 
   test.for([
-    [{ 4: 'stop-mode' }, 'device-status'],
-    [{ 4: 'stuck-bit' }, 'health-test'],
+    [{ 5: 'stop-mode' }, 'device-status'],
+    [{ 5: 'stuck-bit' }, 'health-test'],
   ])('%j, read ahead of an idle reader, stops the bytes in the buffer', ([faults, code]) =>
     withGroup([device(0, faults)], {}, async (group, said) => {
       await group.seed();
@@ -268,7 +268,7 @@ describe('bytes count at their own claim', () => {
     const unit = device(0);
     return withGroup([unit], { condition: 'xorshift64' }, async (group) => {
       const samples = await samplesOf(group);
-      const { bytes } = unit.sound[1];
+      const { bytes } = unit.sound[2];
       const [number] = await group.sequence({ min: 0, max: 255, count: 1 });
       expect([samples, number]).toEqual([
         bytes.subarray(0, 46),

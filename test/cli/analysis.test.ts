@@ -9,6 +9,12 @@ const BYTES = noise(6000);
 const BITS = [...BYTES].map((byte) => byte.toString(2).padStart(8, '0'));
 const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le');
 
+/** A result's JSON, less its time and its devices. */
+function figuresOf({ text }) {
+  const { about, ...figures } = JSON.parse(text);
+  return { ...figures, sha256: about.sha256 };
+}
+
 function piped(input: Uint8Array | string, ...args: string[]) {
   const { child, done } = start(args);
   child.stdin.end(input);
@@ -19,10 +25,10 @@ describe.concurrent('test and assess', () => {
   test('a file, stdin and a device give the same figures', async ({ folder }) => {
     const [file, device] = [join(folder, 'in.bin'), ['-d', 'emulator:tl200,seed=1', '-n', '30kB']];
     await getrnd('download', ...device, '-o', file);
-    const figures = JSON.parse((await getrnd('test', file, '--json')).text);
+    const figures = figuresOf(await getrnd('test', file, '--json'));
     expect(figures).toMatchObject({ bytes: 30_000, verdict: 'pass', fips: { blocks: 11 } });
-    expect(JSON.parse((await piped(readFileSync(file), 'test', '--json')).text)).toEqual(figures);
-    expect(JSON.parse((await getrnd('test', ...device, '--json')).text)).toEqual({
+    expect(figuresOf(await piped(readFileSync(file), 'test', '--json'))).toEqual(figures);
+    expect(figuresOf(await getrnd('test', ...device, '--json'))).toEqual({
       ...figures,
       emulated: true,
     });
@@ -62,10 +68,10 @@ describe.concurrent('test and assess', () => {
       bitsPerSample: 1,
       hBitstring: null,
     });
-    expect([new Set(runs.map(({ text }) => text)).size, runs[0].stderr]).toEqual([
-      1,
-      expect.stringContaining('million'),
-    ]);
+    expect([
+      new Set(runs.map((run) => JSON.stringify(figuresOf(run)))).size,
+      runs[0].stderr,
+    ]).toEqual([1, expect.stringContaining('million')]);
   });
 
   test.for([

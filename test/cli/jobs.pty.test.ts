@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { condition } from '../helpers/reference.js';
+import { condition, keyOf } from '../helpers/reference.js';
 import { getrnd, shell, start } from '../helpers/run.js';
 import { test } from '../helpers/test.js';
 
@@ -121,32 +120,18 @@ describe.concurrent('sequence', () => {
 });
 
 describe.concurrent('seed', () => {
-  const df = (input: Buffer, bits: number) => {
-    const block = (i: number) =>
-      createHash('sha256')
-        .update(Buffer.of(i, 0, 0, bits >> 8, bits))
-        .update(input)
-        .digest();
-    return Buffer.concat([block(1), block(2)]).subarray(0, bits / 8);
-  };
-
   test.for([
-    ['swiftrng-pro', 256, 46],
-    ['tl200', 256, 54],
-    ['tl200', 8, 22],
-    ['swiftrng-pro', 56, 19],
-    ['swiftrng-pro', 64, 19],
-    ['swiftrng', 136, 34],
+    ['swiftrng-pro', 256, 7],
+    ['tl200', 256, 6],
+    ['tl200', 8, 6],
+    ['swiftrng', 1032, 6],
   ] as const)(
-    '%s, %i bits, comes from %i unconditioned bytes',
-    async ([model, bits, count], { plug }) => {
+    '%s, %i bits, comes from a whole reply and unconditioned bytes at a claim of %i',
+    async ([model, bits, claim], { plug }) => {
       const rig = await plug(model);
       const { text } = await getrnd('seed', '--bits', bits, '-d', rig.path);
-      const derived = Math.max(bits, 64); // A smaller pool would bias the seed.
-      const pool = [...rig.replies()[1].subarray(0, count)]
-        .map((byte, index) => df(Buffer.of(index + 1, 0, 0, 0, byte), 2 * derived))
-        .reduce((a, b) => a.map((byte, at) => byte ^ b[at]));
-      expect(text).toBe(`${df(pool, derived).toString('hex', 0, bits / 8)}\n`);
+      const [, whole, next] = rig.replies();
+      expect(text).toBe(`${keyOf([whole], next, bits, claim).toString('hex')}\n`);
     },
   );
 

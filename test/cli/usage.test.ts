@@ -32,7 +32,7 @@ describe.concurrent('the command line', () => {
     ['sequence -d emulator --max 5 --on-device', 'only a TL'],
     ['sequence -d emulator:tl200 --max 12001 --on-device', '12000'],
     ['seed -d emulator --bits 12', 'multiple of 8'],
-    ['seed -d emulator --bits 264', '264'],
+    ['seed -d emulator --bits 260', 'multiple of 8'],
     ['seed -d emulator --no-health-tests', 'unknown option'],
     ['diagnose -d emulator -n 10', 'sample size'],
     ['doctor --udev-rules --group a"b', 'group name'],
@@ -151,8 +151,9 @@ describe.concurrent('the command line', () => {
   test('the summary is complete; --quiet leaves only the warnings', async () => {
     const args = ['download', '-d', 'emulator', '-n', '2kB'];
     expect((await getrnd(...args)).stderr).toMatch(
-      /2,000 bytes .*B\/s.*source combined, conditioner none, 0 alarms, 0 retries\n$/,
+      /\nWrote 2,000 bytes to stdout .*B\/s\)\.\nHealth tests passed: 0 alarms, 0 retries\.\n$/,
     );
+    expect((await getrnd(...args, '--no-health-tests')).stderr).not.toContain('passed');
     expect((await getrnd(...args, '--quiet', '--no-health-tests')).stderr).toMatch(
       /^warning: .*not from hardware.*\nwarning: the health tests are off.*\n$/,
     );

@@ -77,16 +77,28 @@ describe.concurrent('noise that can be guessed', () => {
 describe.concurrent('the margin', () => {
   const device = ['-d', 'emulator,seed=1,fault=few-values', '--min-entropy', '5'];
   const margin = { claim: 5, recent: expect.closeTo(6.05, 1), worst: expect.closeTo(6.05, 1) };
-  const text = /at most 6\.\d\d bits a byte .* claim of 5; an upper bound, not proof/;
+  const text = /at most 6\.\d\d bits a byte .* claim of 5;\san upper bound, not proof/;
 
   test.for(['download', 'diagnose'])('is shown by %s', async (command) => {
     const run = (...more: string[]) => getrnd(command, ...device, '-n', '2MB', ...more);
-    const [plain, json] = [await run(), await run('--json')];
+    const [plain, json] = [await run('--verbose'), await run('--json')];
     const isDownload = command === 'download';
     expect(isDownload ? plain.stderr : plain.text).toMatch(text);
     expect((isDownload ? summaryOf(json.stderr) : JSON.parse(json.text)).margin).toMatchObject(
       margin,
     );
+  });
+
+  test('is shown unasked by a download only when it is near the claim', async () => {
+    const run = (claim: number) =>
+      getrnd('download', ...device, '--min-entropy', claim, '-n', '2MB');
+    const [far, near] = await Promise.all([run(5), run(5.8)]);
+    expect([far.stderr.includes('Entropy'), near.stderr.includes('Entropy')]).toEqual([
+      false,
+      true,
+    ]);
+    const summary = near.stderr.slice(near.stderr.indexOf('Wrote')).split('\n');
+    expect(Math.max(...summary.map((line) => line.length))).toBeLessThanOrEqual(80);
   });
 
   test('is shown by a server', async ({ onTestFinished }) => {

@@ -268,7 +268,7 @@ describe.concurrent('stream:', () => {
     );
   });
 
-  test("at a TPM's rate, a seed takes four short replies, and a server's client waits", async ({
+  test("at a TPM's rate, a seed takes five short replies, and a server's client waits", async ({
     folder,
     onTestFinished,
   }) => {
@@ -302,6 +302,6 @@ describe.concurrent('stream:', () => {
     const answer = await fetch(`${url}/v1/bytes?n=2000`);
     expect((await answer.arrayBuffer()).byteLength).toBe(2000);
     const { code, stderr } = await seeding;
-    expect([code, stderr.match(/\d+ samples/g).length]).toEqual([0, 4]);
+    expect([code, stderr.match(/\d+ samples/g).length]).toEqual([0, 5]);
   });
 });

@@ -148,7 +148,7 @@ describe.concurrent('with a generator that only streams,', () => {
     ['diagnose -n 50kB -d emulator:truerng', 0, 'cannot see behind'],
     ['diagnose -n 50kB -d emulator:truerngpro,fault=dead-noise1', 5, 'FAIL     noise source 1'],
     [
-      'download -n 500kB --format hex -d emulator:onerng -d emulator:swiftrng --combine xor',
+      'download -n 500kB --format hex -d emulator:onerng -d emulator:swiftrng --combine xor --json',
       0,
       'full-entropy+sha256',
     ],

@@ -53,3 +53,43 @@ export function provenance(output: Buffer, replies: Buffer[], size: number) {
 
 export const isRising = (numbers: number[]) =>
   numbers.every((number, index) => number > (numbers[index - 1] ?? 0));
+
+function hashDf(input: Buffer, bits: number) {
+  const block = (counter: number) =>
+    digest('sha256', Buffer.concat([Buffer.of(counter, 0, 0, bits >> 8, bits), input]));
+  return Buffer.concat([block(1), block(2)]).subarray(0, bits / 8);
+}
+
+/** A key of `bits`, from the replies that were hashed in and the noise that follows them. */
+export function keyOf(replies: Buffer[], rest: Buffer, bits: number, claim: number, system = '') {
+  const hash = (use: number, fields: Buffer[], length: number) => {
+    const framed = fields.flatMap((one) => [Buffer.of(0, 0, one.length >> 8, one.length), one]);
+    return hashDf(Buffer.concat([Buffer.of(use), ...framed]), length);
+  };
+  let chain = replies.reduce((old, reply) => hash(2, [old, reply], 256), Buffer.alloc(32));
+  const blocks = [];
+  for (let left = bits; left > 0; left -= 256) {
+    const size = Math.max(64, Math.min(left, 256));
+    const count = Math.ceil((size + 64) / claim);
+    const pool = [...rest.subarray(0, count)]
+      .map((byte, index) => hashDf(Buffer.of(index + 1, (index + 1) >> 8, 0, 0, byte), 2 * size))
+      .reduce((a, b) => a.map((byte, at) => byte ^ b[at]));
+    const fields = [chain, Buffer.from(system, 'hex'), pool];
+    blocks.push(hash(0, fields, size));
+    chain = hash(1, fields, 256);
+    rest = rest.subarray(count);
+  }
+  return Buffer.concat(blocks).subarray(0, bits / 8);
+}
+
+/** Whether `values` are even over `size` kinds. Even ones fail a chi-square this far out once in 10^8. */
+export function isEven(values: unknown[], size: number) {
+  const counts = new Map();
+  for (const value of values) counts.set(value, 1 + (counts.get(value) ?? 0));
+  const expected = values.length / size;
+  const squares = [...counts.values()].reduce((sum, count) => sum + count * count, 0);
+  const spread = 2 / (9 * (size - 1));
+  // Wilson and Hilferty's normal approximation, at 5.7 standard deviations.
+  const limit = (size - 1) * (1 - spread + 5.7 * Math.sqrt(spread)) ** 3;
+  return counts.size <= size && squares / expected - values.length < limit;
+}

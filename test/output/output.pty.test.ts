@@ -35,11 +35,11 @@ describe.concurrent('output', () => {
     expectSound(file, rig);
   });
 
-  test('a closed pipe ends quietly with 0', async ({ plug }) => {
+  test('a closed pipe ends with the summary, and 0', async ({ plug }) => {
     const rig = await plug('swiftrng-z');
     const { code, stdout, stderr } = await shell(`getrnd download -d ${rig.path} | head -c 100`);
     expect([code, stdout.length]).toEqual([0, 100]);
-    expect(stderr).toMatch(/^warning: [^\n]*emulator[^\n]*\n$/);
+    expect(stderr).toMatch(/^warning: .*emulator.*\nWrote .*\nHealth tests passed: .*\n$/);
     await expectOpensAgain(rig);
   });
 

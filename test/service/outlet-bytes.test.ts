@@ -4,7 +4,7 @@ import { device, withServerPool } from '../helpers/scripted-group.js';
 import { speakEgd } from '../../src/service/egd.js';
 import { feedKernel } from '../../src/service/kernel.js';
 import { Supply } from '../../src/service/supply.js';
-import { blocksOf, condition } from '../helpers/reference.js';
+import { keyOf } from '../helpers/reference.js';
 
 // No kernel is fed here: its node is swapped for the null device, and its ioctl for a list.
 const ioctls = vi.hoisted(() => []);
@@ -19,18 +19,16 @@ vi.mock('../../src/support/native.js', () => {
   return { loadLibc: async () => ({ libc: { func: () => ioctl } }) };
 });
 
-test("the kernel gets full-entropy bytes, whatever the server's conditioner", () => {
+test("the kernel gets a key of fresh replies, with nothing of the system's or the server's conditioner", () => {
   const unit = device(0);
-  return withServerPool([unit], { condition: 'none' }, async (pool) => {
-    const [stop, supply] = [new AbortController(), new Supply(pool)];
-    const read = (count, options) => supply.read('kernel', count, options);
-    await feedKernel(read, { intervalSeconds: 1, signal: stop.signal, onFeed: () => stop.abort() });
-    const fed = ioctls[0].subarray(8);
-    const hashed = unit.sound.map(({ bytes }) =>
-      condition('full-entropy', bytes.subarray(0, 92), 7),
-    );
-    expect([ioctls[0].readInt32LE(), blocksOf(fed, 64)]).toEqual([512, [fed]]);
-    expect(hashed).toContainEqual(fed);
+  return withServerPool([unit], { condition: 'xorshift64', mixSystem: true }, async (pool) => {
+    const [stop, supply, stale] = [new AbortController(), new Supply(pool), unit.sound.length];
+    const makeKey = (length, options) => supply.keyForKernel(length, options);
+    const onFeed = () => stop.abort();
+    await feedKernel(makeKey, { intervalSeconds: 1, signal: stop.signal, onFeed });
+    const [whole, next] = unit.sound.slice(stale).map(({ bytes }) => bytes);
+    expect(ioctls[0].readInt32LE()).toBe(512);
+    expect(ioctls[0].subarray(8)).toEqual(keyOf([whole], next, 512, 7));
   });
 });
 

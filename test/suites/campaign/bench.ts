@@ -7,6 +7,8 @@ const hoisted = vi.hoisted(() => ({
   givers: [],
   /** Gets a copy of what each seed is made from, and the product's own bytes. */
   onSamples: undefined,
+  /** The same, for each reply that goes into a key's chain. */
+  onReply: undefined,
 }));
 export const bench = hoisted;
 
@@ -21,13 +23,19 @@ vi.mock('../../../src/discovery/find.js', () => ({ findCandidates: async () => [
 vi.mock('../../../src/connect/server/client.js', () => ({
   Client: { open: async (url: string) => hoisted.givers.find(({ name }) => name === url) },
 }));
-vi.mock('../../../src/entropy/seed.js', async (original) => {
+vi.mock('../../../src/entropy/key-chain.js', async (original) => {
   const real = await original();
-  const deriveSeed = (samples, bits) => {
-    hoisted.onSamples?.(Buffer.from(samples), samples);
-    return real.deriveSeed(samples, bits);
-  };
-  return { ...real, deriveSeed };
+  class KeyChain extends real.KeyChain {
+    absorb(reply) {
+      hoisted.onReply?.(Buffer.from(reply), reply);
+      super.absorb(reply);
+    }
+    nextBlock(samples, ...rest) {
+      hoisted.onSamples?.(Buffer.from(samples), samples);
+      return super.nextBlock(samples, ...rest);
+    }
+  }
+  return { ...real, KeyChain };
 });
 
 // An import during a run would let the virtual clock race ahead.

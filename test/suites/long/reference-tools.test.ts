@@ -63,3 +63,15 @@ test.for(['even', 'biased'])('%s bytes give the counts of rngtest', async (shape
     10,
   );
 });
+
+test.for([128, 160, 192, 224, 256])(
+  "%i bits of BIP-39 are the words of Trezor's library",
+  async (bits) => {
+    const seed = (format: string) =>
+      getrnd('seed', '-d', 'emulator,seed=1', '--bits', bits, '--format', format);
+    const [words, hex] = [(await seed('bip39')).text.trim(), (await seed('hex')).text];
+    // It refuses words with a wrong checksum.
+    const decode = `import mnemonic; print(mnemonic.Mnemonic('english').to_entropy('${words}').hex())`;
+    expect(await shell(`/usr/bin/python3 -c "${decode}"`)).toMatchObject({ code: 0, text: hex });
+  },
+);

@@ -10,7 +10,8 @@ const inputs = ['packaging', 'systemd']
   .filter((entry) => entry.isFile())
   .map(({ parentPath, name }) => join(parentPath, name));
 const hash = createHash('sha256');
-for (const path of ['dist/.inputs', 'LICENSE', 'NOTICE', ...inputs.sort()]) hash.update(readFileSync(path));
+for (const path of ['dist/.inputs', 'LICENSE', 'NOTICE', ...inputs.sort()])
+  hash.update(readFileSync(path));
 
 /** What `npm run package` makes of this tree. Four suites share it. */
 export const RELEASE = join(CACHE, `release-${hash.digest('hex').slice(0, 16)}`);
