@@ -6,7 +6,7 @@ export default defineConfig({
     include: [
       'test/devices/reply-stream.test.ts',
       'test/core/{buffer,connection,gate,policy,pool,readers}.test.ts',
-      'test/api/{failures,server-answers,stream}.test.ts',
+      'test/api/{failures,keys,server-answers,stream}.test.ts',
       'test/service/http-headers.test.ts',
     ],
     setupFiles: ['test/helpers/setup.ts'],
