@@ -33,6 +33,10 @@ export class Connection {
   checkUnique: ((marks: Mark[]) => void) | undefined;
   /** The length of the longest reply that the gate has released. */
   longestReply = 0;
+  /** How many more bytes the gate must release before a check is over. */
+  bytesToCheck = 0;
+  /** When a reply last passed the health tests and was released, by `Date.now`. */
+  lastTestMs: number | undefined;
   #releasedBytes = 0;
   readonly #monitor: HealthMonitor | undefined;
   readonly #gate: Gate;
@@ -111,7 +115,9 @@ export class Connection {
     for (const { bytes } of released) {
       this.#releasedBytes += bytes.length;
       this.longestReply = Math.max(this.longestReply, bytes.length);
+      this.bytesToCheck = Math.max(0, this.bytesToCheck - bytes.length);
     }
+    if (this.#monitor) this.lastTestMs = Date.now();
     return released;
   }
 

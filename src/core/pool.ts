@@ -2,6 +2,7 @@ import { abortable, pause } from '../support/abortable.js';
 import type { GetrndError } from '../support/errors.js';
 import { closedError } from '../support/link-errors.js';
 import { guarded, type Notify } from '../support/notice.js';
+import { wipe } from '../support/wipe.js';
 import { BlockBuffer } from './buffer.js';
 import type { Connection } from './connection.js';
 import { DuplicateFinder } from './duplicates.js';
@@ -130,6 +131,12 @@ export class Pool {
     this.#supply();
   }
 
+  /** Has the next `count` bytes of a connection tested, even if no reader wants them. */
+  check(connection: Connection, count: number): void {
+    connection.bytesToCheck ||= count;
+    this.#review();
+  }
+
   /** Resolves once `isMet` returns true. It is asked now, and at each change of state. */
   until(isMet: () => boolean, signal?: AbortSignal): Promise<void> {
     let watch: () => void;
@@ -198,11 +205,12 @@ export class Pool {
     stopped.throwIfAborted();
   }
 
-  /** Moves replies from a slot's connection to the buffer, during its start-up test or on demand. */
+  /** Moves replies from a slot's connection to the buffer, while there is a reason to read. */
   async #readWhileWanted(slot: Slot): Promise<void> {
     const { connection } = slot;
     if (connection === undefined || this.#beingRead.has(connection)) return;
     const isWanted = (): boolean => slot.state === 'starting' || this.readers.wants(connection);
+    const isChecking = (): boolean => connection.bytesToCheck > 0;
     // A reply that has been requested is tested even if nobody wants it, so that a fault is seen.
     let isRequested = false;
     const wantsMore = (): boolean => {
@@ -210,10 +218,12 @@ export class Pool {
       return isRequested;
     };
     this.#beingRead.add(connection);
-    while (connection.endedBy === undefined && (isRequested || isWanted())) {
+    while (connection.endedBy === undefined && (isRequested || isWanted() || isChecking())) {
+      const isOnlyChecking = !isRequested && !isWanted();
       isRequested = false;
       const replies = await connection.read(wantsMore);
-      this.#buffer.put(connection, replies);
+      if (isOnlyChecking && !isWanted()) wipe(...replies.map(({ bytes }) => bytes));
+      else this.#buffer.put(connection, replies);
       if (replies.length > 0 && slot.state === 'starting') this.#markReady(slot);
       this.#supply();
     }

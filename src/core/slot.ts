@@ -21,7 +21,9 @@ export interface MemberStatus extends DeviceStats, Pick<SlotState, 'state'> {
   settings: DeviceSettings | null;
   /** Null until a reply has been tested. */
   margin: Margin | null;
-  /** How many bytes it has given to the pool. */
+  /** When a reply last passed the health tests, in ISO 8601. Null until one has. */
+  lastTest: string | null;
+  /** How many checked bytes it has given. */
   bytes: number;
 }
 
@@ -33,6 +35,7 @@ export class Slot implements SlotState {
   connection: Connection | undefined;
   /** The totals of the connections before it. */
   #earlier = { alarms: 0, retries: 0, bytes: 0, margin: null as Margin | null };
+  #earlierTest: string | null = null;
 
   /** `selector` is the user's name for the device. With none, it is the first free one. */
   constructor(readonly selector: string | undefined) {}
@@ -52,6 +55,7 @@ export class Slot implements SlotState {
       margin,
       byteCount = 0,
       alarmCount = 0,
+      lastTestMs,
     } = this.connection ?? {};
     const earlier = this.#earlier;
     const worst = Math.min(margin?.worst ?? 8, earlier.margin?.worst ?? 8);
@@ -62,6 +66,7 @@ export class Slot implements SlotState {
       info: source?.info ?? null,
       settings,
       margin: margin ? { ...margin, worst } : earlier.margin,
+      lastTest: lastTestMs === undefined ? this.#earlierTest : new Date(lastTestMs).toISOString(),
       bytes: earlier.bytes + byteCount,
       alarms: earlier.alarms + alarmCount,
       retries: earlier.retries + (source?.retries ?? 0),
@@ -77,7 +82,8 @@ export class Slot implements SlotState {
     while (!stopped.aborted) {
       const loss = await connect().then(
         (connection) => {
-          const { alarms, retries, bytes, margin } = this.status;
+          const { alarms, retries, bytes, margin, lastTest } = this.status;
+          this.#earlierTest = lastTest;
           this.#earlier = { alarms, retries, bytes, margin };
           this.connection = connection;
           if (stopped.aborted) return stopped.reason as Error;

@@ -1,7 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
-import { usageError } from '../support/errors.js';
 import {
   isLoopback,
   readCertificates,
@@ -9,7 +8,10 @@ import {
   readToken,
   type Identity,
 } from '../connect/server/credentials.js';
-import { parseAddress } from './outlet.js';
+import { checkByHandshake } from '../connect/server/trial-handshake.js';
+import { usageError } from '../support/errors.js';
+import { parseAddress, type Log } from './outlet.js';
+import { Renewed } from './renewed-files.js';
 
 export interface HttpFlags {
   http: string;
@@ -22,17 +24,18 @@ export interface HttpFlags {
 export interface HttpAccess {
   host: string;
   port: number;
-  tls: (ServerOptions & Identity) | undefined;
+  /** Returns the TLS options that are in force. It is undefined for plain HTTP. */
+  tls?: (() => ServerOptions) | undefined;
   /** The status that turns a request away, or undefined to let it in. */
   refusalOf(request: IncomingMessage, hostOfTarget?: string): 401 | 403 | undefined;
+  /** Takes up changed credential files until `signal` aborts. */
+  followFiles?(log: Log, signal: AbortSignal, onNewTls: () => void): void;
 }
 
 /** Who may ask. Closed by default: any address but loopback needs both secrecy and proof of identity. */
-export function resolveHttpAccess(flags: HttpFlags): HttpAccess {
-  const { http, tlsCert, tlsKey, tokenFile, clientCa } = flags;
-  const address = parseAddress(http);
-  if (address === undefined) throw usageError(`--http takes PORT or HOST:PORT, not "${http}"`);
-  const { host, port } = address;
+export async function resolveHttpAccess(flags: HttpFlags): Promise<HttpAccess> {
+  const { tlsCert, tlsKey, tokenFile, clientCa } = flags;
+  const { host, port } = listeningAddress('--http', flags.http);
   if ((tlsCert === undefined) !== (tlsKey === undefined))
     throw usageError('--tls-cert and --tls-key go together');
   if (clientCa !== undefined && tlsCert === undefined)
@@ -44,38 +47,67 @@ export function resolveHttpAccess(flags: HttpFlags): HttpAccess {
     );
   }
 
-  const tls = tlsCert === undefined ? undefined : tlsOptions(tlsCert, tlsKey!, clientCa);
-  // Digests have one length, so the comparison's time tells nothing of the token's either.
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  const token = tokenFile === undefined ? undefined : digest(readToken(tokenFile));
+  const identity = await ifNamed([tlsCert, tlsKey], () => readWorkingIdentity(tlsCert!, tlsKey!));
+  const authority = await ifNamed([clientCa], () => readCertificates(clientCa!));
+  const token = await ifNamed([tokenFile], () => digest(readToken(tokenFile!)));
   return {
     host,
     port,
-    tls,
-    refusalOf({ headers }, hostOfTarget) {
+    tls: identity && (() => tlsOptions(identity.value, authority?.value)),
+    refusalOf(request, hostOfTarget) {
       if (token !== undefined) {
-        const offered = /^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
-        return timingSafeEqual(digest(offered), token) ? undefined : 401;
+        const offered = /^Bearer +(.*)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
+        return timingSafeEqual(digest(offered), token.value) ? undefined : 401;
       }
-      // A web page can reach loopback under a name of its own, but cannot hide that name.
-      const named = hostOfTarget ?? headers.host ?? host;
-      return isAuthenticated || isLoopback(named.replace(/(?<!:):\d+$/, '')) ? undefined : 403;
+      return isAuthenticated ? undefined : refuseOtherHosts(request, hostOfTarget);
+    },
+    followFiles(log, signal, onNewTls) {
+      void identity?.follow(log, signal, onNewTls);
+      void authority?.follow(log, signal, onNewTls);
+      void token?.follow(log, signal);
     },
   };
 }
 
-function tlsOptions(
-  certPath: string,
-  keyPath: string,
-  clientCa: string | undefined,
-): ServerOptions & Identity {
-  const options = { ...readIdentity(certPath, keyPath), minVersion: 'TLSv1.2' } as const;
-  if (clientCa === undefined) return options;
+/** The monitor tells no secret, so anyone who can reach its address may ask. */
+export function resolveMonitorAccess(address: string): HttpAccess {
+  const { host, port } = listeningAddress('--monitor', address);
+  return { host, port, refusalOf: isLoopback(host) ? refuseOtherHosts : () => undefined };
+}
+
+function listeningAddress(flag: string, text: string): { host: string; port: number } {
+  const address = parseAddress(text);
+  if (address === undefined) throw usageError(`${flag} takes PORT or HOST:PORT, not "${text}"`);
+  return address;
+}
+
+/** A web page can reach loopback under a name of its own, but cannot hide that name. */
+function refuseOtherHosts({ headers }: IncomingMessage, hostOfTarget?: string): 403 | undefined {
+  const named = hostOfTarget ?? headers.host ?? 'localhost';
+  return isLoopback(named.replace(/(?<!:):\d+$/, '')) ? undefined : 403;
+}
+
+async function ifNamed<Value>(
+  paths: (string | undefined)[],
+  read: () => Value | Promise<Value>,
+): Promise<Renewed<Value> | undefined> {
+  return paths.every((path) => path !== undefined) ? Renewed.from(paths, read) : undefined;
+}
+
+/** Digests have one length, so the time that it takes to compare two tells nothing of the token's. */
+function digest(token: string): Buffer {
+  return createHash('sha256').update(token).digest();
+}
+
+async function readWorkingIdentity(certPath: string, keyPath: string): Promise<Identity> {
+  const identity = readIdentity(certPath, keyPath);
+  await checkByHandshake(identity);
+  return identity;
+}
+
+function tlsOptions({ cert, key }: Identity, ca: string | undefined): ServerOptions {
+  const options = { cert, key, minVersion: 'TLSv1.2' } as const;
+  if (ca === undefined) return options;
   // Given a `ca`, Node trusts it alone, and no public authority.
-  return {
-    ...options,
-    ca: readCertificates(clientCa),
-    requestCert: true,
-    rejectUnauthorized: true,
-  };
+  return { ...options, ca, requestCert: true, rejectUnauthorized: true };
 }

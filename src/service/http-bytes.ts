@@ -8,7 +8,6 @@ import { joinAndWipe, wipe } from '../support/wipe.js';
 import { changesNoHeaderOf, headersOf } from './http-headers.js';
 import type { Supply } from './supply.js';
 import type { Limits } from './outlet.js';
-import { whileReading } from './slow-client.js';
 
 const LENGTHS: Record<FormatName, (bytes: number) => number> = {
   bin: (bytes) => bytes,
@@ -47,8 +46,6 @@ export async function sendBytes(
       return;
     }
     const encoder = FORMATS[format]();
-    const taken = (event: string): Promise<unknown> =>
-      whileReading(socket, limits.idleSeconds, once(response, event, { signal }));
     for (let left = count; left > 0;) {
       if (socket.timeout) socket.setTimeout(0); // Time spent waiting for us is not the client's idling.
       const { bytes } = await supply.take('http', left, { accepts, signal });
@@ -57,9 +54,9 @@ export async function sendBytes(
       const text = encoder.encode(bytes);
       const last = left === 0 && joinAndWipe([text, encoder.finish()]);
       if (last) response.end(last, () => wipe(last));
-      else if (!response.write(text, () => wipe(text))) await taken('drain');
+      else if (!response.write(text, () => wipe(text))) await once(response, 'drain', { signal });
     }
-    if (!response.writableFinished) await taken('finish');
+    if (!response.writableFinished) await once(response, 'finish', { signal });
   };
   socket.on('close', hangUp);
   try {

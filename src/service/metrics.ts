@@ -15,6 +15,11 @@ const DEVICE_METRICS: [name: string, help: string, valueOf: DeviceValue][] = [
   ['alarms_total', 'Alarms from the health tests and the status byte', ({ alarms }) => alarms],
   ['retries_total', 'Replies that were asked for again', ({ retries }) => retries],
   [
+    'last_test_timestamp_seconds',
+    'When a reply of the device last passed the health tests',
+    ({ lastTest }) => (lastTest ? Date.parse(lastTest) / 1000 : undefined),
+  ],
+  [
     'entropy_claim_bits',
     'The min-entropy that is claimed, in bits a byte',
     ({ settings }) => settings?.minEntropy,

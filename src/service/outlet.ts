@@ -1,12 +1,19 @@
 import type { AddressInfo, Server } from 'node:net';
 import { splitAddress } from '../support/address.js';
 import { GetrndError, reasonOf } from '../support/errors.js';
+import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 
 export interface Limits {
   maxRequest: number;
   maxConnections: number;
   idleSeconds: number;
+}
+
+export interface Log {
+  notify: Notify;
+  /** Takes news that is no cause for concern. */
+  say: (message: string) => void;
 }
 
 export interface OpenOutlet {

@@ -1,29 +1,28 @@
 import { isLoopback } from '../connect/server/credentials.js';
-import { checkByHandshake } from '../connect/server/trial-handshake.js';
 import { usageError } from '../support/errors.js';
-import type { Notify } from '../support/notice.js';
 import { charDevicePath, openCharDevice } from './char-device.js';
 import { speakEgd } from './egd.js';
 import { openFifoOutlet } from './fifo.js';
-import { resolveHttpAccess, type HttpFlags } from './http-access.js';
-import { parseAddress, type Limits, type OpenOutlet } from './outlet.js';
+import { resolveHttpAccess, resolveMonitorAccess, type HttpFlags } from './http-access.js';
+import { parseAddress, type Limits, type Log, type OpenOutlet } from './outlet.js';
 import { RawNoise } from './raw-noise.js';
 import { serveSocket, type Place } from './socket-server.js';
 import type { ServerStatus } from './status.js';
 import type { Supply } from './supply.js';
 import { pipePath, speakVendorPipe } from './vendor-pipe.js';
 
-export interface OutletOptions extends Partial<HttpFlags>, Limits {
+export interface OutletOptions extends Partial<HttpFlags>, Limits, Log {
+  monitor?: string;
   egd?: string;
   fifo?: string;
   pipe?: string | true;
   charDevice?: string[];
+  feedKernel?: boolean;
   /** The mode of each outlet that has a name in the file system. */
   mode: number;
-  notify: Notify;
 }
 
-/** Refuses what it can now, and returns a function to open each outlet that was asked for. */
+/** Refuses what it can now, and returns a function to open each outlet, and the monitor. */
 export async function planOutlets(
   options: OutletOptions,
   supply: Supply,
@@ -45,8 +44,7 @@ export async function planOutlets(
   };
 
   if (http !== undefined) {
-    const access = resolveHttpAccess({ ...options, http });
-    if (access.tls) await checkByHandshake(access.tls);
+    const access = await resolveHttpAccess({ ...options, http });
     plans.push(async () => (await import('./http.js')).openHttp(access, supply, status, options));
   } else if (
     (options.tlsCert ?? options.tlsKey ?? options.tokenFile ?? options.clientCa) !== undefined
@@ -74,6 +72,12 @@ export async function planOutlets(
   }
   for (const path of charDevice.map(charDevicePath))
     plans.push(() => openCharDevice(path, supply, options));
+  if (plans.length === 0 && !options.feedKernel)
+    throw usageError('serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel');
+  if (options.monitor !== undefined) {
+    const access = resolveMonitorAccess(options.monitor);
+    plans.push(async () => (await import('./http.js')).openMonitor(access, status, options));
+  }
   return plans;
 }
 

@@ -7,6 +7,7 @@ import { Pool } from '../core/index.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { usageError } from '../support/errors.js';
+import { checkRegularly } from './idle-check.js';
 import { checkCanFeed, feedKernel, type Feed } from './kernel.js';
 import type { OpenOutlet } from './outlet.js';
 import { planOutlets, type OutletOptions } from './outlets.js';
@@ -15,9 +16,10 @@ import { BUFFER_BYTES, Supply } from './supply.js';
 import { reportToSystemd } from './systemd.js';
 
 export interface ServeOptions extends OutletOptions {
-  feedKernel?: boolean;
   /** The seconds between two feeds. */
   interval: number;
+  /** The most seconds between two tests of a device. */
+  checkInterval: number;
   settings: Settings;
   signal: AbortSignal;
   onListening: (addresses: string[]) => void | Promise<void>;
@@ -36,12 +38,12 @@ export async function serve(options: ServeOptions): Promise<never> {
   let lastFeed: Feed | null = null;
   const status = (): ServerStatus => statusOf(supply, lastFeed);
   const plans = await planOutlets(options, supply, status);
-  checkServeOptions({ ...options, settings }, plans.length);
+  checkServeOptions({ ...options, settings });
 
   const whenSettled = (): Promise<void> =>
     pool.until(() => pool.availability !== 'starting', signal);
-  // With no device left, a FIFO alone would give Node nothing to wait for.
-  const keepAlive = setInterval(() => undefined, 3_600_000);
+  // Its timer also keeps Node running, which a FIFO with no device left would not.
+  checkRegularly(pool, options.checkInterval, stop.signal);
   try {
     const opened = openPool(settings, pool).then(() => pool.actAsServer(BUFFER_BYTES));
     opened.catch(() => undefined); // Thrown where it is awaited.
@@ -74,17 +76,14 @@ export async function serve(options: ServeOptions): Promise<never> {
     const forever = new Promise<never>(() => undefined);
     return (await abortable(Promise.all([forever, ending, feeding]), signal))[0];
   } finally {
-    clearInterval(keepAlive);
     stop.abort();
     for (const outlet of outlets) outlet.close();
     await pool.close();
   }
 }
 
-function checkServeOptions(options: ServeOptions, outlets: number): void {
+function checkServeOptions(options: ServeOptions): void {
   const { devices: named, hardwareOnlyFor } = options.settings;
-  if (outlets === 0 && !options.feedKernel)
-    throw usageError('serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel');
   if (named.some(namesServer)) throw usageError('a server draws on devices, not on another server');
   if (options.feedKernel) checkCanFeed();
   const emulator = named.find(namesEmulator);

@@ -1,45 +1,58 @@
 import type { Socket } from 'node:net';
-import { readText } from '../support/system-files.js';
+import { readQueues } from './send-queue.js';
 
-const LOOKS_AN_IDLE_TIME = 4;
-const FRESH_MS = 200;
+/** Idle time is counted in looks, so that a pause of the server is not held against a client. */
+const LOOKS_AN_IDLE_TIME = 8;
 
-let table = { text: '', readAtMs: -Infinity };
-
-/**
- * Returns the connection's queue lengths in Linux, for both ends over loopback. Linux wakes a
- * writer only after megabytes have left, so only these show that a slow client is still reading.
- */
-function queuedBytes({ localPort = 0, remotePort = 0 }: Socket): string {
-  if (performance.now() - table.readAtMs > FRESH_MS) {
-    const text = ['tcp', 'tcp6'].map((name) => readText(`/proc/self/net/${name}`) ?? '').join('');
-    table = { text, readAtMs: performance.now() };
-  }
-  const hex = (port: number): string => port.toString(16).toUpperCase().padStart(4, '0');
-  const ends = (from: number, to: number): string => `:${hex(from)} \\w+:${hex(to)}`;
-  const eitherWay = `${ends(localPort, remotePort)}|${ends(remotePort, localPort)}`;
-  const rows = new RegExp(`(?:${eitherWay}) \\w\\w \\w+:\\w+`, 'g');
-  return table.text.match(rows)?.join() ?? '';
+interface Client {
+  unanswered: number;
+  readBytes: number;
+  idleLooks: number;
 }
 
-/** Waits for a write to be taken, and drops a client that has taken nothing for `idleSeconds`. */
-export async function whileReading<T>(
-  socket: Socket,
-  idleSeconds: number,
-  taken: Promise<T>,
-): Promise<T> {
-  let last = '';
-  let idleLooks = 0;
-  const look = (): void => {
-    const queued = queuedBytes(socket);
-    idleLooks = queued === last ? idleLooks + 1 : 0;
-    last = queued;
-    if (idleLooks >= LOOKS_AN_IDLE_TIME) socket.destroy();
-  };
-  const timer = setInterval(look, (1000 * idleSeconds) / LOOKS_AN_IDLE_TIME);
-  try {
-    return await taken;
-  } finally {
-    clearInterval(timer);
+/** Counts each client's unanswered requests, and drops one that leaves its bytes unread for too long. */
+export class ClientWatch {
+  readonly #clients = new Map<Socket, Client>();
+  readonly #timer: NodeJS.Timeout;
+
+  constructor(idleSeconds: number) {
+    this.#timer = setInterval(() => this.#look(), (1000 * idleSeconds) / LOOKS_AN_IDLE_TIME);
+    this.#timer.unref();
+  }
+
+  /** Returns how many requests of this client are now unanswered. */
+  addRequest(socket: Socket): number {
+    let client = this.#clients.get(socket);
+    if (client === undefined) {
+      client = { unanswered: 0, readBytes: 0, idleLooks: 0 };
+      this.#clients.set(socket, client);
+      socket.on('close', () => this.#clients.delete(socket));
+    }
+    client.unanswered++;
+    return client.unanswered;
+  }
+
+  removeRequest(socket: Socket): void {
+    const client = this.#clients.get(socket);
+    if (client) client.unanswered--;
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+
+  #look(): void {
+    const busy = [...this.#clients].filter(([, { unanswered }]) => unanswered > 0);
+    if (busy.length === 0) return;
+    const queuedFor = readQueues();
+    for (const [socket, client] of busy) {
+      // A write that the kernel has taken is no sign of reading: it may only have filled a queue.
+      const unreadBytes = socket.writableLength + queuedFor(socket);
+      const readBytes = socket.bytesWritten - unreadBytes;
+      const isIdle = unreadBytes > 0 && readBytes <= client.readBytes;
+      client.readBytes = readBytes;
+      client.idleLooks = isIdle ? client.idleLooks + 1 : 0;
+      if (client.idleLooks >= LOOKS_AN_IDLE_TIME) socket.destroy();
+    }
   }
 }

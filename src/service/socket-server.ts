@@ -5,6 +5,7 @@ import { dirname } from 'node:path';
 import { errnoOf } from '../support/errors.js';
 import { addressOf, IN_USE, listenError, send, withMode } from './outlet.js';
 import type { Limits, OpenOutlet } from './outlet.js';
+import { limitSendQueues } from './send-queue.js';
 
 /** The longest socket path that every system allows. A longer one would be cut silently. */
 const LONGEST_PATH = 103;
@@ -47,6 +48,7 @@ export async function serveSocket(
     throw listenError('host' in place ? `${place.host}:${place.port}` : place.path, error);
   }
   server.on('error', () => undefined); // Running out of descriptors costs one client, not all.
+  if ('host' in place) await limitSendQueues(server);
   return {
     address: `${protocol} on ${'host' in place ? `tcp://${addressOf(server)}` : place.path}`,
     close() {

@@ -25,7 +25,7 @@ export function busyError(name: string, holder?: number | string): GetrndError {
 export function ownServerError(name: string, pid: number): GetrndError | undefined {
   const { values, positionals } = parseArgs({
     args: readText(`/proc/${pid}/cmdline`)?.split('\0') ?? [],
-    options: { http: TEXT, egd: TEXT },
+    options: { http: TEXT, egd: TEXT, monitor: TEXT },
     strict: false,
   });
   const isServer =
@@ -43,7 +43,7 @@ export function ownServerError(name: string, pid: number): GetrndError | undefin
     return busy(name, who, hint);
   }
   const host = http.host === '0.0.0.0' || http.host === '[::]' ? 'localhost' : http.host;
-  const port = http.port || (chosenPort(pid, String(values.egd)) ?? 'PORT');
+  const port = http.port || (chosenPort(pid, [values.egd, values.monitor].map(String)) ?? 'PORT');
   const url = `${'tls-cert' in values ? 'https' : 'http'}://${host}:${port}`;
   const needsCredentials = ['tls-cert', 'token-file', 'client-ca'].some((flag) => flag in values);
   // The -d advice goes in the message, because `list` and waiting commands print no hints.
@@ -52,14 +52,14 @@ export function ownServerError(name: string, pid: number): GetrndError | undefin
   return busy(name, who, hint, way);
 }
 
-/** Returns the port that `--http 0` was given, if it can be told apart from the EGD port. */
-function chosenPort(pid: number, egd: string): string | undefined {
+/** Returns the port that `--http 0` was given, if it can be told apart from the `others`. */
+function chosenPort(pid: number, others: string[]): string | undefined {
   const open = openFilesOf(pid);
   const ports = ['tcp', 'tcp6']
     .flatMap((table) => readText(`/proc/${pid}/net/${table}`)?.split('\n') ?? [])
     .map((row) => row.trim().split(/ +/))
     .filter((cells) => cells[3] === LISTENING && open.includes(`socket:[${cells[9]}]`))
     .map((cells) => String(parseInt(cells[1]!.split(':')[1]!, 16)))
-    .filter((port) => !egd.endsWith(`:${port}`));
+    .filter((port) => !others.some((address) => address.split(':').at(-1) === port));
   return ports.length === 1 ? ports[0] : undefined;
 }

@@ -38,6 +38,12 @@ export const defineServe: DefineCommand = (program, context) => {
     )
     .option('--feed-kernel', 'feed the Linux kernel too')
     .addOption(intervalOption())
+    .optionsGroup('Monitoring:')
+    .option(
+      '--monitor <[host:]port>',
+      'serve only /healthz and /metrics here, with no token; the host defaults to 127.0.0.1',
+    )
+    .addOption(intervalOption('--check-interval', 'test each device this often, even when idle'))
     .optionsGroup('Access:')
     .addOption(new Option('--mode <octal>', MODE_HELP).argParser(parseMode).default(0o600, '600'))
     .option('--tls-cert <file>', "the server's certificate")
@@ -57,6 +63,7 @@ export const defineServe: DefineCommand = (program, context) => {
   addPoolFlags(addMixFlags(command, 'off'))
     .examples(
       'getrnd serve --http 8642 --egd egd.sock --fifo random.fifo',
+      'getrnd serve --condition full-entropy --egd egd.sock --monitor 9642',
       'sudo getrnd serve --wait --char-device tlrandom --mode 644',
       'getrnd serve --all --wait --http 0.0.0.0:8642 --tls-cert cert.pem --tls-key key.pem --token-file token',
     )
@@ -71,6 +78,7 @@ export const defineServe: DefineCommand = (program, context) => {
         settings: await poolSettings(flags, context),
         signal,
         notify: reporter.notify,
+        say: (message) => reporter.say(message),
         onListening: (outlets) =>
           flags.json ? printJson({ outlets }) : reporter.say(`Serving ${outlets.join(', ')}`),
       });

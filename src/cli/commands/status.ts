@@ -61,12 +61,13 @@ function rowsOf(status: ServerStatus): string[][] {
       'Last feed',
       lastFeed ? `${lastFeed.at}, ${lastFeed.credited ? 'credited' : 'not credited'}` : 'never',
     ],
-    ...devices.flatMap(({ name, info, state, bytes, problem, settings, margin }) => [
+    ...devices.flatMap(({ name, info, state, bytes, problem, settings, margin, lastTest }) => [
       [
         'Device',
         `${info ? `${info.model} ${info.serial} on ${info.port}` : name}: ${state}, ${formatSize(bytes)}${problem ? `; ${problem}` : ''}`,
       ],
       ...(settings ? [['  Conditioner', String(settings.conditioner)]] : []),
+      ...(lastTest ? [['  Last test', lastTest]] : []),
       ...(margin ? [['  Entropy', describeMargin(margin)]] : []),
     ]),
   ];

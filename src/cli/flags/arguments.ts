@@ -65,15 +65,16 @@ export function reportOption(): Option {
   return new Option('--report <file>', 'also write an HTML page with charts');
 }
 
-export function intervalOption(): Option {
+export function intervalOption(
+  flag = '--interval',
+  help = 'the time between two feeds of the kernel',
+): Option {
   const parse = (text: string): number => {
-    const seconds = decimal('--interval')(text);
+    const seconds = decimal(flag)(text);
     if (seconds >= 0.1 && seconds <= 86_400) return seconds;
-    throw usageError(`--interval takes 0.1 to 86400 seconds, not ${text}`);
+    throw usageError(`${flag} takes 0.1 to 86400 seconds, not ${text}`);
   };
-  return new Option('--interval <seconds>', 'the time between two feeds of the kernel')
-    .argParser(parse)
-    .default(60);
+  return new Option(`${flag} <seconds>`, help).argParser(parse).default(60);
 }
 
 /** Adds the flags of a command that takes a server's URL as its device. */

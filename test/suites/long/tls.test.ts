@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { shell } from '../../helpers/run.js';
+import { shell, until } from '../../helpers/run.js';
 import { startServer } from '../../helpers/server.js';
 import { test } from '../../helpers/test.js';
 
@@ -48,6 +48,34 @@ test.for([
     }
   },
 );
+
+test('a new certificate and client CA are taken up, and a download goes on through it', async ({
+  folder,
+  onTestFinished,
+}) => {
+  const run = (line: string) => shell(line, { cwd: folder });
+  await run(`mkdir old new; (cd old; ${MAKE_CERTIFICATES}); (cd new; ${MAKE_CERTIFICATES})
+    cp old/{ca.pem,server.pem,server.key} .`);
+  const { url, seen } = await startServer(
+    { onTestFinished },
+    ...['-d', 'emulator:tl200,pace', '--client-ca', `${folder}/ca.pem`],
+    ...['--tls-cert', `${folder}/server.pem`, '--tls-key', `${folder}/server.key`],
+  );
+  const curl = (set: string, route: string) =>
+    run(`curl -sf --noproxy '*' --cacert ${set}/ca.pem --cert ${set}/client.pem \
+      --key ${set}/client.key '${url}${route}'`);
+  const download = curl('old', '/v1/bytes?n=4MB');
+
+  await run('cp new/server.pem .');
+  await until(() => /do not match; the old one stays in force/.test(seen.stderr));
+  expect((await curl('old', '/healthz')).code).toBe(0);
+  await run('cp new/server.key new/ca.pem .');
+  await until(() => seen.stderr.match(/Now using/g)?.length === 2);
+  expect((await curl('new', '/healthz')).text).toBe('ok\n');
+  const oldClient = '--cacert new/ca.pem --cert old/client.pem --key old/client.key';
+  expect((await run(`curl -sf --noproxy '*' ${oldClient} ${url}/healthz`)).text).toBe('');
+  expect((await download).stdout).toHaveLength(4e6);
+});
 
 test('curl sees a reply that was cut short', async ({ onTestFinished }) => {
   const { url } = await startServer({ onTestFinished }, '-d', 'emulator,fault=counter@60');

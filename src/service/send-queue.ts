@@ -1,0 +1,47 @@
+import { fstatSync } from 'node:fs';
+import type { Server, Socket } from 'node:net';
+import { loadLibc } from '../support/native.js';
+import { readText, unlessSystemError } from '../support/system-files.js';
+
+// What Linux holds for a TCP client that has yet to read it. Node has no call for either job here.
+
+const IPPROTO_TCP = 6;
+const TCP_NOTSENT_LOWAT = 25;
+/** Bytes in flight do not count towards this, so a distant client loses no speed. */
+const MOST_UNSENT_BYTES = 16_384;
+/** A row of /proc/net/tcp. An address is cut to its last word, where IPv6 keeps an IPv4 address. */
+const ROW = /(\w{8}:\w{4}) \w*(\w{8}:\w{4}) \w\w (\w{8}):(\w{8})(?: +\S+){4} +(\d+)/g;
+
+/** Keeps the kernel from queueing megabytes for each client of a listener. It needs koffi. */
+export async function limitSendQueues(listener: Server): Promise<void> {
+  if (process.platform !== 'linux') return;
+  const native = await loadLibc().catch(() => undefined);
+  const setOption = native?.libc.func('int setsockopt(int, int, int, const void *, uint32)');
+  const value = Int32Array.of(MOST_UNSENT_BYTES);
+  setOption?.(descriptorOf(listener), IPPROTO_TCP, TCP_NOTSENT_LOWAT, value, value.byteLength);
+}
+
+/**
+ * Looks at the kernel's queues once. The result gives a connection's unread bytes: those that are
+ * unacknowledged, and those in the queue of a client on this host. Outside Linux it gives 0.
+ */
+export function readQueues(): (socket: Socket) => number {
+  const tables = ['tcp', 'tcp6'].map((name) => readText(`/proc/self/net/${name}`) ?? '');
+  const sendQueues = new Map<number, { bytes: number; peer: string }>();
+  const receiveQueues = new Map<string, number>();
+  for (const [, local, remote, sending, received, inode] of tables.join('').matchAll(ROW)) {
+    sendQueues.set(Number(inode), { bytes: parseInt(sending!, 16), peer: `${remote} ${local}` });
+    receiveQueues.set(`${local} ${remote}`, parseInt(received!, 16));
+  }
+  return (socket) => {
+    const fd = descriptorOf(socket);
+    const inode = fd < 0 ? undefined : unlessSystemError(() => fstatSync(fd).ino);
+    const queue = sendQueues.get(inode ?? NaN);
+    return queue === undefined ? 0 : queue.bytes + (receiveQueues.get(queue.peer) ?? 0);
+  };
+}
+
+/** Negative on Windows, and once the socket has closed. */
+function descriptorOf(socket: Server | Socket): number {
+  return (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+}
