@@ -1,7 +1,8 @@
 import { fstatSync, fsyncSync, openSync, rmSync, statfsSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { GetrndError } from '../support/errors.js';
-import { closeAfter, unlessSystemError } from '../support/system-files.js';
+import { formatSize } from '../support/sizes.js';
+import { closeAfter, processLimit, unlessSystemError } from '../support/system-files.js';
 import { OWNER_ONLY } from './file-lock.js';
 
 /** FAT's type in Linux's statfs. exFAT has another. */
@@ -9,7 +10,7 @@ const LINUX_FAT = 0x4d44;
 const LARGEST_ON_FAT = 2 ** 32 - 1;
 const OTHERS_ACCESS = 0o066;
 
-export const TOO_LARGE_HINT = 'FAT holds no file of 4 GiB or more. Use exFAT, or smaller files.';
+const FAT_HINT = 'FAT holds no file of 4 GiB or more. Use exFAT, or smaller files.';
 
 /** Returns whether this user owns a file, even where FAT or NFS gives our files another owner. */
 export function isOwnFile(path: string, { uid }: Stats): boolean {
@@ -38,11 +39,19 @@ export function describeExposure(file: string, { mode, uid }: Stats): string | u
   return `other users may be able to read ${file}: its file system gives it ${facts.join(', and ')}`;
 }
 
+/** Says why a file could grow no further. */
+export function tooLargeHint(): string {
+  const limit = processLimit('file size');
+  if (limit < Infinity)
+    return `This process may write no file over ${formatSize(limit)}. Raise "ulimit -f", or a service's LimitFSIZE.`;
+  return process.platform === 'linux' ? FAT_HINT : `Check "ulimit -f". Also, ${FAT_HINT}`;
+}
+
 export function checkFits(file: string, bytes: number): void {
   if (bytes <= LARGEST_ON_FAT || process.platform !== 'linux') return;
   if (unlessSystemError(() => statfsSync(dirname(file)).type) !== LINUX_FAT) return;
   const message = `cannot write ${file}: it would be too large for its file system`;
-  throw new GetrndError('output', message, TOO_LARGE_HINT);
+  throw new GetrndError('output', message, FAT_HINT);
 }
 
 export function syncFolder(folder: string): void {

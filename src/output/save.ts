@@ -96,7 +96,8 @@ export async function save(
       await output(() => sink.write(encoder.finish()), signal);
     } catch (error) {
       // With nothing written, a success would leave an old file looking like a new one.
-      if (!(wanted === undefined && bytes > 0 && error === signal.reason)) throw error;
+      if (!(wanted === undefined && resumedBytes + bytes > 0 && error === signal.reason))
+        throw error;
       const lastWrite = output(() => sink.write(encoder.finish()));
       await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
     }

@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
-import { TOO_LARGE_HINT } from './disk.js';
+import { tooLargeHint } from './disk.js';
 import type { Stretch } from './doubt.js';
 import type { Provenance } from './provenance.js';
 
@@ -53,13 +53,14 @@ const HINTS: Record<string, string> = {
   ENOENT: 'Create its folder first.',
   ENOSPC: 'Free some space, or write to another disk.',
   EDQUOT: 'Free some of your quota, or write to another disk.',
-  EFBIG: TOO_LARGE_HINT,
   EBUSY: 'Close it there, or choose another file.',
   EACCES: 'Choose a place that you may write to.',
 };
 
 export function outputError(name: string, cause: unknown): GetrndError {
   if (cause instanceof GetrndError) return cause;
-  const hint = HINTS[errnoOf(cause) ?? ''] ?? 'Choose another output with -o.';
+  const code = errnoOf(cause) ?? '';
+  const hint =
+    code === 'EFBIG' ? tooLargeHint() : (HINTS[code] ?? 'Choose another output with -o.');
   return new GetrndError('output', `cannot write ${name}: ${reasonOf(cause)}`, hint, { cause });
 }

@@ -50,6 +50,12 @@ export function readText(path: string): string | undefined {
   return unlessSystemError(() => readFileSync(path, 'utf8'));
 }
 
+/** Returns one of this process's `ulimit`s, by its name in Linux's /proc. Unknown is `Infinity`. */
+export function processLimit(name: 'file size' | 'address space' | 'data size'): number {
+  const limits = readText('/proc/self/limits') ?? '';
+  return Number(new RegExp(`^Max ${name} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity);
+}
+
 /** Lists the ids of Linux's processes. */
 export function processIds(proc = '/proc'): number[] {
   return list(proc)

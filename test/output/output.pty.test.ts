@@ -50,7 +50,7 @@ describe.concurrent('output', () => {
       // The limit falls inside the last write, which is then short and no error.
       const line = `ulimit -f 100; getrnd download -d ${rig.path} -n 103000 ${to}`;
       const { code, stderr } = await shell(line, { cwd: folder });
-      expect([code, stderr]).toEqual([6, expect.stringContaining('cannot write')]);
+      expect([code, stderr]).toEqual([6, expect.stringMatching(/cannot write.*\n.*ulimit -f/)]);
       expect(fs.readFileSync(file, 'utf8')).toBe('earlier');
       await expectOpensAgain(rig);
     },
@@ -174,8 +174,25 @@ describe.concurrent('output', () => {
     const { child, seen, done } = start(['download', '-d', 'emulator', '-o', join(folder, 'pipe')]);
     await until(() => seen.stderr);
     child.kill('SIGTERM');
-    expect((await done).code).toBe(143);
+    expect((await done).code).toBe(0);
   });
+
+  test.for([
+    [['--resume', '-o', 'out.bin'], 0],
+    [[], 0],
+    [['-o', 'out.bin'], 143],
+    [['--resume', '-o', 'out.bin', '-n', '1MB'], 143],
+  ] as const)(
+    '%j, stopped before its first byte, is exit %i',
+    async ([flags, exit], { folder }) => {
+      const file = earlierFile(folder);
+      const waiting = ['download', '-d', join(folder, 'none'), '--wait', ...flags];
+      const { child, seen, done } = start(waiting, { cwd: folder });
+      await until(() => seen.stderr.includes('waiting'));
+      child.kill('SIGTERM');
+      expect([(await done).code, fs.readFileSync(file, 'utf8')]).toEqual([exit, 'earlier']);
+    },
+  );
 
   test('a stalled reader stalls the device, and does not block a signal', async ({ plug }) => {
     const rig = await plug('swiftrng-z');

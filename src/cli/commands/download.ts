@@ -1,6 +1,7 @@
 import { isatty } from 'node:tty';
 import { Option, type Command } from 'commander';
 import { FORMATS, type FormatName } from '../../output/formats.js';
+import type { Target } from '../../output/target.js';
 import {
   addClientFlags,
   addMixFlags,
@@ -57,17 +58,31 @@ export const defineDownload: DefineCommand = (program, context) => {
 
 async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
-  const { bytes: totalBytes } = flags;
   const { leadsToOutput, planOutput } = await import('../../output/target.js');
+  if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
+  const target = planOutput(flags.output, flags.format, {
+    resume: flags.resume ? { totalBytes: flags.bytes } : undefined,
+    noClobber: flags.clobber ? undefined : 'Choose another name, or leave out --no-clobber.',
+  });
+  try {
+    await downloadTo(target, flags, context);
+  } catch (error) {
+    // With nothing written, a success would leave an old file looking like a new one.
+    const replacesFile = !target.isStdout && !target.isPipe && !flags.resume;
+    const isNormalEnd = error === signal.reason && flags.bytes === undefined && !replacesFile;
+    if (!isNormalEnd) throw error;
+    reporter.say('Stopped before any new byte was written');
+  }
+}
+
+async function downloadTo(target: Target, flags: DownloadFlags, context: Context): Promise<void> {
+  const { reporter, signal } = context;
+  const { bytes: totalBytes } = flags;
+  const { leadsToOutput } = await import('../../output/target.js');
   const { save } = await import('../../output/save.js');
   const { openPool } = await import('../../connect/open-pool.js');
   const { loadKernels } = await import('../../entropy/kernels.js');
   const { describeSummary, summarise } = await import('../views/download-summary.js');
-  if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
-  const target = planOutput(flags.output, flags.format, {
-    resume: flags.resume ? { totalBytes } : undefined,
-    noClobber: flags.clobber ? undefined : 'Choose another name, or leave out --no-clobber.',
-  });
   // A bar would be drawn into text that is scrolling by: ours, or that of the pipe's reader.
   const hasOtherText =
     flags.verbose || (target.isStdout && isatty(1)) || (target.isPipe && !flags.progress);
