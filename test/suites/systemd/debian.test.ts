@@ -87,11 +87,14 @@ describe('the Debian package under systemd', () => {
 
   test('an upgrade keeps the settings, and restarts the service', async () => {
     const pid = await shown('MainPID');
-    await run(`sed -i 's/8642/8643/' ${SETTINGS}; apt-get install -y ${inGuest(NEWER)}`);
+    const headers = (port: number) => run(`curl -sfI 'localhost:${port}/v1/bytes?n=1'`);
+    expect(await headers(8642)).toContain('Getrnd-Conditioner: full-entropy');
+    await run(`sed -i 's/8642/8643/; s/^OPTIONS=""/OPTIONS="--condition sha512"/' ${SETTINGS}
+      apt-get install -y ${inGuest(NEWER)}`);
     await says(/^Serving; SwiftRNG \w+ ready$/);
     expect(await run('dpkg-query -W getrnd')).toBe(`getrnd\t${VERSION}+1\n`);
     expect(await shown('MainPID')).not.toBe(pid);
-    expect(await run('curl -sf localhost:8643/healthz')).toContain('ok');
+    expect(await headers(8643)).toContain('Getrnd-Conditioner: sha512');
   });
 
   test.for([

@@ -16,7 +16,7 @@ describe('the npm package under systemd', () => {
     async (folder) => (second = await usbSocket(join(folder, 'usb2'), 'second')).qemuArguments,
   );
   const isFrom = ({ replies }, hex: string) =>
-    condition('sha256', Buffer.concat(replies.slice(1)), 6).includes(
+    condition('full-entropy', Buffer.concat(replies.slice(1)), 6).includes(
       Buffer.from(hex.trim(), 'hex'),
     );
   const HEX = "curl -sf 'http://localhost:8642/v1/bytes?n=32&format=hex'";
