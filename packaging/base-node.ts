@@ -8,12 +8,29 @@ import { isInstalled, sha256Of } from './tools.js';
 /** 22.20 is the first that can ignore NODE_OPTIONS, and Wine 8 cannot start Node 24. */
 export const NODE_VERSION = '22.22.2';
 
+/** Node's makers fix no flaw in Node 22 after this day. */
+const END_OF_LIFE = '2027-04-30';
+
 /** The SHA-256 of each binary. */
 const PINNED: Record<string, string> = {
   'linux-x64': '81925c0995b5c1427b5d538e6a90ca2fdc4daffb786b09af749beaf7369d4e90',
   'linux-arm64': '3159f9115ab4be7d318b7c28e946837a4dceb7f2b3c43232aa2f2e3852550b90',
   'win-x64': 'ae1a50511be58e987483fdbc12125407443926d2d394669ade2352776e920dd3',
 };
+
+/** Says what makes an executable unfit for release, for the build's output and `getrnd licences`. */
+export function cautionsFor(isNodesOwn: boolean, today = new Date()): string[] {
+  const cautions = [];
+  if (!isNodesOwn) {
+    cautions.push(
+      `Not for release: this build holds a copy of Node ${NODE_VERSION} from npm or conda-forge,`,
+      "which Node's makers did not publish, and which lacks any later security fix.",
+    );
+  }
+  if (today > new Date(END_OF_LIFE))
+    cautions.push(`This build's Node is stale: Node 22 had its last fix by ${END_OF_LIFE}.`);
+  return cautions;
+}
 
 /** Gives the path of a target's binary. */
 export type NodeSource = (target: string) => Promise<string>;

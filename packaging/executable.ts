@@ -23,14 +23,16 @@ export async function buildExecutable(
   target: Target,
   nodeFor: NodeSource,
   work: string,
+  cautions: string[],
 ): Promise<Executable> {
   const [builder, base] = [await nodeFor(HOST), await nodeFor(target.name)];
   const modules = await nativeModulesOf(target);
   const packages = await bundle(modules, join(work, 'getrnd.cjs'));
-  const text = licences(packages, {
+  const texts = licences(packages, {
     version: (await run(builder, ['-p', 'process.versions.node'])).trim(),
     licence: join(builder, '../../LICENSE'),
   });
+  const text = [...cautions, texts].join('\n');
   writeFileSync(join(work, 'LICENSES.txt'), text);
 
   const config = {

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { Argument, Command } from 'commander';
-import { nodesIn, pinnedNode, type NodeSource } from './base-node.js';
+import { cautionsFor, nodesIn, pinnedNode, type NodeSource } from './base-node.js';
 import { buildDeb } from './deb.js';
 import { buildExecutable } from './executable.js';
 import { DEFAULT_TARGETS, TARGETS, type Target } from './targets.js';
@@ -20,11 +20,11 @@ interface Options {
 async function build(
   target: Target,
   nodeFor: NodeSource,
-  { deb, compress }: Options,
+  { deb, compress, nodes }: Options,
   work: string,
 ): Promise<string[]> {
   fs.mkdirSync(work);
-  const executable = await buildExecutable(target, nodeFor, work);
+  const executable = await buildExecutable(target, nodeFor, work, cautionsFor(nodes !== undefined));
   const architecture = target.debian;
   if (!deb || architecture === undefined) return [executable.path];
   return [executable.path, await buildDeb(executable, { architecture, compress, work })];
@@ -61,8 +61,6 @@ async function main(names: string[], options: Options): Promise<void> {
   checkTools(targets, options);
   const { nodes } = options;
   const source = nodes === undefined ? pinnedNode : nodesIn(nodes);
-  if (nodes === undefined)
-    console.error("note: these hold others' copies of Node. For a release, give --nodes.");
   const found: Record<string, Promise<string>> = {};
   const nodeFor: NodeSource = (name) => (found[name] ??= source(name));
 
@@ -70,6 +68,7 @@ async function main(names: string[], options: Options): Promise<void> {
   const builds = targets.map((target) => build(target, nodeFor, options, join(work, target.name)));
   try {
     publish((await Promise.all(builds)).flat(), options.out);
+    for (const line of cautionsFor(nodes !== undefined)) console.error(line);
   } finally {
     await Promise.allSettled(builds);
     fs.rmSync(work, { recursive: true, force: true });
@@ -83,7 +82,10 @@ await new Command('npm run package --')
       TARGETS.map(({ name }) => name),
     ),
   )
-  .option('--nodes <folder>', "where Node's own archives are unpacked (default: pinned copies)")
+  .option(
+    '--nodes <folder>',
+    "where Node's own archives are unpacked (default: others' copies, not for release)",
+  )
   .option('--out <folder>', 'where the files go', 'release')
   .option('--no-deb', 'build no Debian package')
   .option('--no-compress', 'leave the Debian packages uncompressed, which is faster')

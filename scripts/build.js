@@ -57,6 +57,8 @@ buildSync({
   target: 'node20',
   minify: true,
   lineLimit: 200,
+  sourcemap: true,
+  sourcesContent: false,
   external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
     (name) => ![...BUNDLED, 'serialport'].includes(name),
   ),

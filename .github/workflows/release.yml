@@ -5,26 +5,33 @@ on:
 permissions:
   contents: read
 env:
-  # The Node inside the executables. packaging/base-node.ts says which versions will do.
-  EMBEDDED_NODE: 22.22.2
+  # The executables get the newest Node of this line. packaging/base-node.ts says why no other will do.
+  NODE_SITE: https://nodejs.org/dist/latest-v22.x
 
 jobs:
   build:
     strategy:
+      fail-fast: false
       matrix:
         include:
           - os: ubuntu-latest
             systems: linux-x64 linux-arm64 win-x64
             native: getrnd-linux-x64
           - os: macos-latest
-            systems: darwin-arm64 darwin-x64
+            systems: darwin-arm64
             native: getrnd-macos-arm64
+          - os: macos-15-intel
+            systems: darwin-x64
+            native: getrnd-macos-x64
     runs-on: ${{ matrix.os }}
+    # The macOS builds are untried, and must not hold up the others. Each uploads only what it has run.
+    continue-on-error: ${{ startsWith(matrix.os, 'macos') }}
+    timeout-minutes: 60
     env:
       SYSTEMS: ${{ matrix.systems }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
       - name: Check that the tag is the package's version
@@ -35,12 +42,12 @@ jobs:
         shell: bash
         run: |
           mkdir "$RUNNER_TEMP/nodes" && cd "$RUNNER_TEMP/nodes"
-          site="https://nodejs.org/dist/v$EMBEDDED_NODE"
-          curl -fsSO "$site/SHASUMS256.txt"
+          curl -fsSO "$NODE_SITE/SHASUMS256.txt"
+          version=$(grep -m 1 -oE 'node-v[0-9]+[.][0-9]+[.][0-9]+' SHASUMS256.txt)
           for system in $SYSTEMS; do
-            archive="node-v$EMBEDDED_NODE-$system.tar.gz"
+            archive="$version-$system.tar.gz"
             if [ "$system" = win-x64 ]; then archive="${archive%.tar.gz}.zip"; fi
-            curl -fsSO "$site/$archive"
+            curl -fsSO "$NODE_SITE/$archive"
             grep " $archive\$" SHASUMS256.txt | shasum -a 256 --check
             if [ "$system" = win-x64 ]; then unzip -q "$archive"; else tar -xzf "$archive"; fi
           done
@@ -51,7 +58,7 @@ jobs:
           release/${{ matrix.native }} download -d emulator -n 10MB --resume -o file.bin
           release/${{ matrix.native }} test file.bin
           release/${{ matrix.native }} list
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.os }}
           path: release/getrnd*
@@ -62,7 +69,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
       - run: sha256sum getrnd* > SHA256SUMS

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { NODE_VERSION, nodesIn } from '../../../packaging/base-node.js';
+import { cautionsFor, NODE_VERSION, nodesIn } from '../../../packaging/base-node.js';
 import { fromCondaForge, fromNpm } from '../../../packaging/fetch.js';
 import { TARGETS } from '../../../packaging/targets.js';
 import { shell } from '../../helpers/run.js';
@@ -20,12 +20,17 @@ test('--nodes names what is missing or unfit', async ({ folder }) => {
   await expect(nodesIn(folder)('win-x64')).rejects.toThrow('v22.20.0-win-x64/node.exe is missing');
 });
 
-test('the workflows pass actionlint, and a release has every system and the tested Node', async () => {
+test("a build from Node's own binaries has no caution until that Node is stale", () => {
+  expect(cautionsFor(true, new Date('2027-01-01'))).toEqual([]);
+  expect(cautionsFor(true, new Date('2027-05-01'))).toEqual([expect.stringContaining('stale')]);
+});
+
+test('the workflows pass actionlint, and a release has every system and the tested line of Node', async () => {
   const actionlint = join(await fromCondaForge('actionlint'), 'bin/actionlint');
   const { code, text, stderr } = await shell(`${actionlint} .github/workflows/*.yml`);
   expect([code, text + stderr]).toEqual([0, '']);
   const workflow = readFileSync('.github/workflows/release.yml', 'utf8');
-  expect(workflow).toContain(`EMBEDDED_NODE: ${NODE_VERSION}\n`);
+  expect(workflow).toContain(`https://nodejs.org/dist/latest-v${parseInt(NODE_VERSION)}.x\n`);
   const systems = [...workflow.matchAll(/systems: (.*)/g)].flatMap(([, names]) => names.split(' '));
   expect(systems).toEqual(TARGETS.map(({ name }) => name));
 });

@@ -63,6 +63,7 @@ test('it serves metrics and a FIFO, and SIGUSR1 opens no debugger', async ({
 
 test('it prints the licences of Node and of every dependency', async ({ folder }) => {
   const { text } = await start(folder, 'licences').done;
+  expect(text).toMatch(/^Not for release: .*\nwhich Node's makers did not publish/);
   const { dependencies, optionalDependencies } = JSON.parse(
     fs.readFileSync('package.json', 'utf8'),
   );
