@@ -135,16 +135,16 @@ export async function secondsOf(job: () => unknown): Promise<number> {
 
 export const megabytes = (bytes: number): string => `${(bytes / 1e6).toPrecision(3)} MB/s`;
 
-/** One row of the results. A target that is missed makes the run exit 1. */
+/** One row of the results. A limit is what is reached today, less the spread between runs. Crossing it is exit 1. */
 export function report(
   name: string,
   value: number,
   detail: string,
-  target?: { least?: number; most?: number },
+  limit?: { least?: number; most?: number },
 ): void {
-  const { least = -Infinity, most = Infinity } = target ?? {};
+  const { least = -Infinity, most = Infinity } = limit ?? {};
   const met = value >= least && value <= most;
-  const verdict = target ? `${met ? 'meets' : 'MISSES'} ${target.least ?? target.most}` : '';
+  const verdict = limit ? `${met ? 'keeps' : 'BREAKS'} ${limit.least ?? limit.most}` : '';
   if (!met) process.exitCode = 1;
   console.log(
     `${name.padEnd(46)} ${value.toPrecision(3).padStart(7)}  ${verdict.padEnd(11)}  ${detail}`,

@@ -4,21 +4,23 @@ import { assessSpeed, stsSpeed, testSpeed, textSpeed } from './analysis.js';
 import { cpu } from './cpu.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, executable, memory, startUp } from './footprint.js';
-import { readers } from './readers.js';
+import { keys, readers } from './readers.js';
 import { charDevice, idle, latency, manyClients, soak } from './service.js';
-import { emulatorHeadroom, four, oneCore, paced, streaming, tl } from './wire-rate.js';
+import { emulatorHeadroom, four, mixSystem, oneCore, paced, streaming, tl } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   emulator: emulatorHeadroom,
   example,
   cold,
   paced,
+  mix: mixSystem,
   tl,
   stream: streaming,
   'one-core': oneCore,
   cpu,
   four,
   readers,
+  keys,
   conditioner,
   start: startUp,
   executable,

@@ -7,6 +7,8 @@ import { secondsOf, steadyState, stop, usageOf, withDevices, withFolder } from '
 import { download } from './wire-rate.js';
 
 const PACED_PRO = emulator('swiftrng-pro', '--pace');
+/** Long enough for one check of the device. */
+const IDLE_SECONDS = 60;
 const SOAK_MINUTES = 10;
 
 /** A server on a paced Pro, under the load that `load` gives to peers/http-clients. */
@@ -78,10 +80,10 @@ export function idle(): Promise<void> {
   return withServer(undefined, async (_, server) => {
     await delay(2000);
     const before = usageOf(server).cpuSeconds;
-    await delay(20_000);
+    await delay(IDLE_SECONDS * 1000);
     report(
       'An idle server, in % of a core',
-      (100 * (usageOf(server).cpuSeconds - before)) / 20,
+      (100 * (usageOf(server).cpuSeconds - before)) / IDLE_SECONDS,
       '',
       { most: 1 },
     );

@@ -22,14 +22,14 @@ export function download(
   devices: string[][],
   condition: string,
   seconds: number,
-  { isPinned = false, command = GETRND } = {},
+  { isPinned = false, moreFlags = [] as string[] } = {},
 ): Measure {
   return () =>
     withDevices(devices, async (ports) => {
       const prefix = devices[0]!.includes('truerngpro') ? 'truerngpro:' : '';
-      const flags = ['--condition', condition, '-o', '/dev/null', '--json'];
+      const flags = ['--condition', condition, '-o', '/dev/null', '--json', ...moreFlags];
       const child = node(
-        [command, 'download', ...ports.flatMap((port) => ['-d', prefix + port]), ...flags],
+        [GETRND, 'download', ...ports.flatMap((port) => ['-d', prefix + port]), ...flags],
         ['ignore', 'pipe', 'ignore'],
       );
       if (isPinned) holdToOneCore(child);
@@ -83,6 +83,16 @@ export const paced = (): Promise<void> =>
     xorshift64: 0.85,
     'full-entropy': 0.85,
   });
+export async function mixSystem(): Promise<void> {
+  const jobs = [['--mix-system'], []].map((moreFlags) =>
+    download([PACED_PRO], 'auto', 2, { moreFlags }),
+  );
+  const [mixed, plain] = (await alternate(jobs)).map((runs) =>
+    median(runs.map(({ rate }) => rate)),
+  );
+  const detail = `${megabytes(mixed!)} of ${megabytes(plain!)}`;
+  report('Paced Pro, --mix-system against none', mixed! / plain!, detail, { least: 0.95 });
+}
 export const tl = (): Promise<void> =>
   compare('Paced TL200', [emulator('tl200', '--pace')], { auto: 0.98 }, 4);
 /** The emulator has the other core, as a real unit needs none of the host's. */
