@@ -117,6 +117,8 @@ export class Readers {
       if (isTurnOver) continue;
 
       this.#blocked.push(reader);
+      // Fresh replies are about to come on top of a full buffer, so old ones make room.
+      if (options.notBeforeMs) buffer.dropSurplus(options, this.prefetchBytes);
       if (options.from) continue; // One slow device must not hold up the readers of the others.
       const availableToAnyone = buffer.available({ conditioner: options.conditioner });
       // Bytes that only this reader's filter refuses are left for the readers behind it.
