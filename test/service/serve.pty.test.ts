@@ -262,10 +262,10 @@ describe.concurrent('serve', () => {
     },
   );
 
-  test('only loopback may go without TLS and proof of identity', () => {
+  test('only loopback may go without TLS and proof of identity', async () => {
     for (const flags of [{}, { tokenFile: 't' }, { tlsCert: 'c', tlsKey: 'k' }]) {
       for (const http of ['0.0.0.0:1', '[::]:1', '127.example:1'])
-        expect(() => resolveHttpAccess({ http, ...flags })).toThrow('not loopback');
+        await expect(resolveHttpAccess({ http, ...flags })).rejects.toThrow('not loopback');
     }
     expect(() => parseServerUrl('http://rng.example')).toThrow('not loopback');
     expect(() => parseServerUrl('https://me:secret@rng.example')).toThrow(
