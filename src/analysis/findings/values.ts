@@ -17,13 +17,30 @@ const RAW_PORT = 'set the port raw, with "stty raw -echo -ixon -ixoff", and capt
 const lacksTopBit = (missing: number[]): boolean =>
   missing.filter((value) => value >= 128).length === 128;
 
-function causeOf(missing: number[], isDoubled: (value: number) => boolean): string {
-  if (lacksTopBit(missing))
+/** Returns how far counts are from being equal, which is about their number if they are by chance. */
+function chiSquareOf(counts: Float64Array): number {
+  const mean = sum(counts) / counts.length;
+  return sum(counts.map((count) => (count - mean) ** 2 / mean));
+}
+
+/** Checks for random bytes that were cut to seven bits. Dice or a bell curve lack the top bit too. */
+function areSevenBits(missing: number[], counts: Float64Array): boolean {
+  const low = counts.subarray(0, 128);
+  return lacksTopBit(missing) && chiSquareOf(low) < 250 + 0.04 * sum(low);
+}
+
+function causeOf(missing: number[], counts: Float64Array): string {
+  const isDoubled = (value: number): boolean => counts[value]! > (1.4 * sum(counts)) / 256;
+  if (areSevenBits(missing, counts))
     return 'the bytes have only seven bits, so set the port to eight data bits with no parity, or capture in binary';
   if (missing.length === 128 && missing.every((value) => onesOf(value ^ missing[0]!) % 2 === 0))
     return 'the bytes have seven bits and a parity bit, so set the port to eight data bits with no parity';
-  if (missing.length > FEW)
-    return 'these are not whole random bytes, so measure them with "getrnd assess"';
+  if (missing.length > FEW) {
+    const least = counts.findIndex(Boolean);
+    const most = counts.findLastIndex(Boolean);
+    const range = most - least < 256 - FEW ? `the values are ${least} to ${most}, so ` : '';
+    return `${range}these are not whole random bytes; measure them with "getrnd assess"`;
+  }
   if (missing.includes(XON) || missing.includes(XOFF))
     return `a terminal probably took XON and XOFF for flow control, so ${RAW_PORT}`;
   if (missing.includes(CR) && isDoubled(LF))
@@ -53,7 +70,7 @@ export function findingsOfValues(census: Census): Finding[] {
     explained.includes(value) ? sum(others) / others.length : count,
   );
   return [
-    missing.length > 0 ? describeMissing(missing, counts, total) : undefined,
+    missing.length > 0 ? describeMissing(missing, counts) : undefined,
     lineEnds,
     lacksTopBit(missing) ? undefined : bias(evened),
   ].filter((finding) => finding !== undefined);
@@ -68,9 +85,8 @@ function missingValues(counts: Float64Array, total: number): number[] {
   return scarce.length > 0 && sets * chance <= ODDS.missing ? scarce : [];
 }
 
-function describeMissing(missing: number[], counts: Float64Array, total: number): Finding {
-  const isDoubled = (value: number): boolean => counts[value]! > (1.4 * total) / 256;
-  const cause = causeOf(missing, isDoubled);
+function describeMissing(missing: number[], counts: Float64Array): Finding {
+  const cause = causeOf(missing, counts);
   const names = missing.length <= 12 ? missing.map(hexOf).join(', ') : '';
   const subject =
     missing.length === 1
