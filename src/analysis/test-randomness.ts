@@ -57,7 +57,9 @@ export async function testRandomness(
   options?: StsOptions | { suite?: 'basic' },
 ): Promise<TestResult | StsResult> {
   const chunks = input instanceof Uint8Array ? [input] : input;
-  if (options?.suite === 'sts') return (await runSts(chunks, options, true)).result;
+  // The clone has a plain array for each row's p-values, in place of a getter.
+  if (options?.suite === 'sts')
+    return structuredClone((await runSts(chunks, options, true)).result);
   const suite: string = options?.suite ?? 'basic';
   if (suite !== 'basic') throw usageError(`the suite is basic or sts, not ${suite}`);
   return runBasic(chunks, new RepeatFinder(input instanceof Uint8Array ? input.length : Infinity));

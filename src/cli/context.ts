@@ -19,9 +19,14 @@ export interface Context {
 export type DefineCommand = (program: GetrndCommand, context: Context) => void;
 
 /** Prints a command's result: `json` under --json, and otherwise `lines`. */
-export async function show(flags: GlobalFlags, json: unknown, lines: string[]): Promise<void> {
+export async function show(
+  flags: GlobalFlags,
+  json: unknown,
+  lines: string[],
+  signal?: AbortSignal,
+): Promise<void> {
   const { printJson, printLines } = await import('./terminal/print.js');
-  await (flags.json ? printJson(json) : printLines(lines));
+  await (flags.json ? printJson(json, signal) : printLines(lines));
 }
 
 export function namedDevices(flags: GlobalFlags): string[] {

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { GetrndError, messageOf } from '../support/errors.js';
+import { isOutOfMemory, memoryError } from '../support/memory.js';
 import { listFewLocks } from '../transport/port-lock.js';
 import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
@@ -22,6 +23,7 @@ function report(error: unknown): number {
     reporter.say(message);
     return exitCode;
   }
+  if (isOutOfMemory(error)) return report(memoryError('go on'));
   const hint = 'This is a bug in getrnd. Please report it, with the output of --verbose.';
   reporter.error(messageOf(error), hint);
   for (const message of (error as Error | undefined)?.stack?.split('\n') ?? []) {

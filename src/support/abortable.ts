@@ -27,6 +27,12 @@ export function afterReadyIo(): Promise<void> {
   return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }
 
+/** Throws if `signal` has aborted. It lets the event loop turn first, or no Ctrl-C would get through. */
+export async function noticeAbort(signal: AbortSignal | undefined): Promise<void> {
+  await new Promise((resolve) => setImmediate(resolve));
+  signal?.throwIfAborted();
+}
+
 const listeners = new WeakMap<AbortSignal, Set<() => void>>();
 
 /** Adds an abort listener in constant time, unlike `addEventListener`. Returns its remover. */

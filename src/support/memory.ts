@@ -4,20 +4,63 @@ import { readText, unlessSystemError } from './system-files.js';
 
 /** Bytes kept free for Node's own allocations, whose failure is fatal. */
 const HEADROOM = 100e6;
+/** The data size, as measured, for the stacks of the threads that read files and the smallest tables. */
+const LEAST_DATA = 85e6;
+
+interface Limit {
+  name: string;
+  most: number;
+  used: number;
+}
+
+const roomUnder = ({ most, used }: Limit): number => most - used;
+
+function limitsOfProcess(): [Limit, Limit] {
+  const limits = readText('/proc/self/limits') ?? '';
+  const status = readText('/proc/self/status') ?? '';
+  const limit = (kind: string, flag: string, field: string): Limit => ({
+    name: `${kind} (ulimit ${flag})`,
+    most: Number(new RegExp(`^Max ${kind} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity),
+    used: 1024 * Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(status)?.[1] ?? 0),
+  });
+  return [limit('address space', '-v', 'VmSize'), limit('data size', '-d', 'VmData')];
+}
+
+function tightestLimit(): Limit {
+  const ofControlGroup = {
+    name: 'memory (of the container or service)',
+    most: process.constrainedMemory() || Infinity,
+    used: unlessSystemError(() => process.memoryUsage.rss()) ?? 0, // Fails without /proc.
+  };
+  return [...limitsOfProcess(), ofControlGroup].reduce((a, b) =>
+    roomUnder(b) < roomUnder(a) ? b : a,
+  );
+}
 
 /** Returns whether `bytes` more fit under the memory limits that the system reports. */
 export function hasRoomFor(bytes: number): boolean {
-  const limits = readText('/proc/self/limits') ?? '';
-  const status = readText('/proc/self/status') ?? '';
-  const left = (limit: string, used: string): number => {
-    const most = new RegExp(`^Max ${limit} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity;
-    const usedKiB = new RegExp(`^${used}:\\s+(\\d+)`, 'm').exec(status)?.[1] ?? 0;
-    return Number(most) - 1024 * Number(usedKiB);
-  };
-  const resident = unlessSystemError(() => process.memoryUsage.rss()) ?? 0; // Fails without /proc.
-  const inControlGroup = (process.constrainedMemory() || Infinity) - resident;
-  const inProcess = Math.min(left('address space', 'VmSize'), left('data size', 'VmData'));
-  return bytes + HEADROOM <= Math.min(inProcess, inControlGroup);
+  return bytes + HEADROOM <= roomUnder(tightestLimit());
+}
+
+/** Returns the error for too little memory. It names a limit that has no room for `bytes`. */
+export function memoryError(
+  what: string,
+  bytes = 0,
+  hint = 'Raise the limit.',
+  cause?: unknown,
+): GetrndError {
+  const { name, most } = tightestLimit();
+  const need = bytes > 0 ? `: that takes up to ${formatSize(bytes)}` : '';
+  const limit = hasRoomFor(bytes) ? '' : `The limit on ${name} is ${formatSize(most)}. `;
+  const message = `there is not enough memory to ${what}${need}`;
+  return new GetrndError('usage', message, limit + hint, { cause });
+}
+
+/** Throws if `ulimit` leaves no room for the threads that read files: Node would abort without a word. */
+export function requireRoomToRead(): void {
+  const [addressSpace, dataSize] = limitsOfProcess();
+  if (roomUnder(addressSpace) < HEADROOM || roomUnder(dataSize) < LEAST_DATA)
+    throw memoryError('read the input');
 }
 
 /** Throws an allocation error up front, because the real allocation could get the process killed. */
@@ -36,13 +79,12 @@ export async function withinMemory<T>(
     return await job();
   } catch (cause) {
     if (!isOutOfMemory(cause)) throw cause;
-    const message = `there is not enough memory to ${what}: that takes up to ${formatSize(bytes)}`;
-    throw new GetrndError('usage', message, hint, { cause });
+    throw memoryError(what, bytes, hint, cause);
   }
 }
 
-function isOutOfMemory(error: unknown): boolean {
-  const { code, message } = error as NodeJS.ErrnoException;
+export function isOutOfMemory(error: unknown): boolean {
+  const { code, message } = (error ?? {}) as NodeJS.ErrnoException;
   return (
     /^ERR_WORKER_(OUT_OF_MEMORY|INIT_FAILED)$/.test(code ?? '') ||
     /allocation failed|Memory\.grow/i.test(message)

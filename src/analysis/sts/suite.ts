@@ -9,6 +9,7 @@ import { watching } from '../input/head.js';
 import { Thread } from '../threads.js';
 import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
 import { memoryOfSpectral } from './tests/spectral.js';
+import { PValues } from './p-values.js';
 
 const FEWEST_BITS = 100;
 const MOST_BITS = 10_000_000;
@@ -89,13 +90,13 @@ export async function runSts(
     inspector.add(chunk.subarray(0, unseen));
     unseen -= chunk.length;
   });
-  const pValues = tallies.map((): StsRow['pValues'] => []);
+  const pValues = tallies.map(() => new PValues());
   let streams = 0;
   const take = (ofStream: Float64Array): void => {
     streams++;
     ofStream.forEach((p, row) => {
       tallies[row]!.add(p);
-      if (keepsPValues) pValues[row]!.push(Number.isNaN(p) ? null : p);
+      if (keepsPValues) pValues[row]!.add(p);
     });
   };
   await withinMemory(
@@ -112,7 +113,10 @@ export async function runSts(
   const rows = tallies.map(({ test, index, passed, applicable, uniformityP }, row) => ({
     test: test.name,
     index,
-    pValues: pValues[row]!,
+    // The arrays of all rows together may not fit in memory, so each is made when it is read.
+    get pValues(): StsRow['pValues'] {
+      return pValues[row]!.toArray();
+    },
     passed,
     applicable,
     uniformityP,

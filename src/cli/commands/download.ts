@@ -125,7 +125,8 @@ async function downloadTo(target: Target, flags: DownloadFlags, context: Context
 
   if (!flags.json)
     return describeSummary(summary, flags.verbose).forEach((line) => reporter.say(line));
-  const { printJson, toJson } = await import('../terminal/print.js');
+  const { toJson } = await import('../terminal/json.js');
+  const { printJson } = await import('../terminal/print.js');
   if (target.isStdout || leadsToOutput(1, flags.output)) reporter.write(`${toJson(summary)}\n`);
   else await printJson(summary);
 }

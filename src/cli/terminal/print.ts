@@ -1,22 +1,26 @@
-import { abortable } from '../../support/abortable.js';
+import { abortable, noticeAbort } from '../../support/abortable.js';
 import { openStdout } from '../../output/in-place.js';
 import { isClosedPipe, outputError, type Sink } from '../../output/sink.js';
 import { printable } from '../../support/printable.js';
+import { jsonPieces } from './json.js';
+
+const WRITE_BYTES = 65_536;
 
 export async function printLines(lines: string[]): Promise<void> {
   await print(lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
-export async function printJson(value: unknown): Promise<void> {
-  await print(`${toJson(value, 2)}\n`);
-}
-
-/** Returns JSON in plain ASCII. `JSON.stringify` leaves some characters that a terminal obeys. */
-export function toJson(value: unknown, indent?: number): string {
-  return JSON.stringify(value, undefined, indent).replace(
-    /[^\n -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+/** Prints JSON of any length. `signal` stops a long one midway. */
+export async function printJson(value: unknown, signal?: AbortSignal): Promise<void> {
+  let text = '';
+  for (const piece of jsonPieces(value)) {
+    text += piece;
+    if (text.length < WRITE_BYTES) continue;
+    if (!(await print(text, signal))) return;
+    text = '';
+    await noticeAbort(signal);
+  }
+  await print(`${text}\n`, signal);
 }
 
 export function table(rows: string[][]): string[] {

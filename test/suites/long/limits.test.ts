@@ -8,12 +8,16 @@ import { test } from '../../helpers/test.js';
 test.for([
   ['assess big', '-d 500000', 2],
   ['assess big', '-v 1500000', 2],
+  ['test big', '-d 120000', 2],
+  ['test --suite sts big', '-v 1000000', 2],
+  ['assess big', '-v 1000000', 2],
   ['assess big -n 200kB', '-d 700000', 0],
   ['diagnose -d emulator -n 1GB', '-d 500000', 0],
 ] as const)('%s under ulimit %s is exit %i', async ([line, limit, exit], { folder }) => {
   writeFileSync(join(folder, 'big'), Buffer.alloc(1e7, 200).fill(noise(9), 5000, 5009));
   const { code, stderr } = await shell(`ulimit ${limit}; getrnd ${line}`, { cwd: folder });
-  expect([code, stderr.includes('not enough memory')], stderr).toEqual([exit, exit === 2]);
+  const namesLimit = new RegExp(`not enough memory[^]*ulimit ${limit.slice(0, 2)}`).test(stderr);
+  expect([code, namesLimit], stderr).toEqual([exit, exit === 2]);
 });
 
 test("another user's file in a sticky folder is refused before the download", async ({

@@ -54,7 +54,7 @@ export async function runTest(flags: TestFlags, context: Context): Promise<void>
   });
   const { name, json, view, histograms } = judged;
 
-  await present(judged, flags, judged, 'bytes');
+  await present(judged, flags, judged, 'bytes', context.signal);
   await writeReport?.(
     { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
     { estimate: true },

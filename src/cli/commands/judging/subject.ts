@@ -1,5 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import { fstatSync, statSync } from 'node:fs';
+import { requireRoomToRead } from '../../../support/memory.js';
 import { slice } from '../../../analysis/input/head.js';
 import { isPipedIn } from '../../../analysis/input/open-stream.js';
 import { usageError } from '../../../support/errors.js';
@@ -48,6 +49,7 @@ export async function withSubject<T>(
 ): Promise<T> {
   const { bytes, source, condition, minEntropy } = flags;
   const { inputFormat: format, bitOrder, column, wordBits } = flags;
+  requireRoomToRead();
   const path = pathOf(flags);
   const hash = flags.json || flags.report !== undefined ? createHash('sha256') : undefined;
   if (path !== undefined) {
@@ -112,6 +114,7 @@ export async function present(
   flags: SubjectFlags,
   { json, ofDevice, view, figures }: Result,
   unit: Need['wants'],
+  signal?: AbortSignal,
 ): Promise<void> {
   const { name, device, reading } = subject;
   const about = aboutSubject(subject);
@@ -122,7 +125,7 @@ export async function present(
   // The JSON leaves out a reading that only repeats what --input-format said.
   const input = reading && (!flags.inputFormat || hasNews(reading)) ? reading : undefined;
   const origin = device && { ...ofDevice, emulated: device.emulated };
-  await show(flags, { ...json, input, ...origin, about }, linesOf(view, figures));
+  await show(flags, { ...json, input, ...origin, about }, linesOf(view, figures), signal);
   if (reading) view.notes.push(`${lineOfReading(name, reading, unit)}.`);
   view.notes.push(...describeAbout(about));
 }

@@ -12,7 +12,8 @@ import { showingStartUp, withPool, type Context } from '../../context.js';
 import { poolSettings, type PoolFlags } from '../../flags/pool.js';
 import { refuseSharedStdin } from '../../inputs/lines.js';
 import { readWordList } from '../../inputs/word-list.js';
-import { printJson, toJson } from '../../terminal/print.js';
+import { toJson } from '../../terminal/json.js';
+import { printJson } from '../../terminal/print.js';
 
 interface SecretFlags extends PoolFlags {
   output?: string;
