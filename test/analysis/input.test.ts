@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -386,6 +387,144 @@ test.for([
     expect((await read(file, {}, piece)).bytes.equals(BYTES)).toBe(true);
 });
 
+const DIGITS = [...BYTES.toString('hex')];
+const LONG = noise(30_000);
+const marked = (mark: string, size = 2) =>
+  rows(16, (row) =>
+    blocksOf(row, size / 2)
+      .map((group) => group.toString('hex'))
+      .join(mark),
+  );
+
+test.for([
+  ['a hex digit a line', DIGITS.join('\n')],
+  ['hex digits in rows', rows(8, (row) => [...row.toString('hex')].join(' '))(BYTES)],
+  ['hex digits in a column', `n,digit\n${DIGITS.map((digit, at) => `${at},${digit}`).join('\n')}`],
+  ['hex digits in an array', `[${DIGITS.map((digit) => `0x${digit}`).join(', ')}]`],
+  ...[...'._/-|'].map((mark) => [`pairs between ${mark}`, marked(mark)(BYTES)]),
+  ['dotted fours', marked('.', 4)(BYTES)],
+  ['dotted pairs under a date', `04.03.26\n${marked('.')(BYTES)}`],
+  ['dotted pairs in a log', marked('.')(BYTES).replace(/^/gm, '12:00:00.12 -> ')],
+])('%s are read as bytes', async ([, file]) => {
+  const { bytes, warnings } = await read(file);
+  expect([bytes.equals(BYTES), warnings]).toEqual([true, []]);
+});
+
+test('one long line of dotted hex is split between its pairs', async () => {
+  expect((await read(pairs(noise(50_000), '.'))).bytes.equals(noise(50_000))).toBe(true);
+});
+
+test('a hex digit a line is a sample to assess, and two on a line are named', async () => {
+  const { bytes } = await read(DIGITS.join('\n'), { wants: 'samples' });
+  expect([...bytes]).toEqual(DIGITS.map((digit) => parseInt(digit, 16)));
+  await expect(read(withLine(DIGITS.join('\n'), 30, 'a4'))).rejects.toThrow('line 30');
+});
+
+test.for([
+  ['one line of hex', `${FORMS.longHex(BYTES)}a`],
+  ['wrapped hex', `${FORMS.hex(BYTES)}a\n`],
+  ['hex before a remark', `${FORMS.hex(BYTES)}a\nScript done\n`],
+  ['spaced hex', `${marked(' ')(BYTES)}\na`],
+  ['dotted hex', `${marked('.')(BYTES)}.a`],
+  ['hex digits', `${DIGITS.join('\n')}\na`],
+  [
+    'hex in a log',
+    `${rows(5, (row, at) => `${at} rng: ${row.toString('hex')}`)(BYTES)}\n2560 rng: a`,
+  ],
+  ['base64', `${BYTES.toString('base64')}Q`],
+  ['a table', `${FORMS.indexed(BYTES)}\n2560;`],
+  ['a dump', `${FORMS.xxd(BYTES)}\n00000a00: a`],
+  ['an array', `[${BYTES.join(', ')},`],
+  ['words', Buffer.concat([BYTES, Buffer.of(1)]), { wordBits: 16 }],
+] as const)(
+  '%s that is cut short is read up to the cut, with a warning',
+  async ([, file, options]) => {
+    const { bytes, warnings } = await read(file, options);
+    expect([bytes.equals(BYTES), warnings]).toEqual([
+      true,
+      [expect.stringMatching(/cut short|left out/)],
+    ]);
+  },
+);
+
+test.for([
+  ['hex', 'c0ffe'],
+  ['indexed', '27;'],
+  ['xxd', '000001d0: a'],
+])('a cut line amid %s is an error', async ([form, line]) => {
+  await expect(read(withLine(FORMS[form](BYTES), 30, line))).rejects.toThrow('line 30:');
+});
+
+test.for(['\r\r\n', '\n\r', '\r\r\r\n', '\r\n', '\r'])(
+  'a line that ends in %j is one line',
+  async (end) => {
+    for (const form of ['decimal', 'hex']) {
+      const file = `title\n\n${FORMS[form](BYTES)}\n`;
+      const { bytes, reading } = await read(file.replaceAll('\n', end), {}, 61);
+      expect([bytes.equals(BYTES), reading.skipped]).toEqual([true, ['lines 1 to 2, "title"']]);
+      const broken = withLine(file, 80, 'sensor reset').replaceAll('\n', end);
+      await expect(read(broken, {}, 7)).rejects.toThrow('line 80:');
+    }
+  },
+);
+
+describe('among several arrays', () => {
+  const timed = (bytes: Buffer, step = 1) => ({
+    rate: 50,
+    'times in s': [...bytes.keys()].map((at) => at * step),
+    bytes: [...bytes],
+    spare: [1, 2, 3, 4, 5],
+  });
+
+  test.for([
+    ['JSON', JSON.stringify(timed(BYTES)), BYTES],
+    ['indented JSON', JSON.stringify(timed(BYTES, 0.02), null, 2), BYTES],
+    ['JSON with long times', JSON.stringify(timed(LONG, 0.25)), LONG],
+    [
+      'C',
+      `int t[] = {${[...BYTES.keys()]}};\nchar bytes[2560] = {\n0x${pairs(BYTES, ', 0x')}};`,
+      BYTES,
+    ],
+  ] as const)('in %s, --column picks one by its name or number', async ([, file, bytes]) => {
+    for (const column of ['Bytes', '2'])
+      expect((await read(file, { column }, 999)).bytes.equals(bytes)).toBe(true);
+    await expect(read(file)).rejects.toMatchObject({ hint: expect.stringContaining('--column') });
+    await expect(read(file, { column: 'noise' })).rejects.toThrow('"noise" names no array');
+  });
+
+  test('a name that comes twice is refused', async () => {
+    const file = JSON.stringify({ a: { bytes: [...LONG] }, b: { bytes: [...BYTES] } });
+    await expect(read(file, { column: 'bytes' })).rejects.toThrow('names two arrays');
+  });
+
+  test("one in a table's title leaves --column to the table", async () => {
+    const { bytes } = await read(`{"range": [0, 127, 255]}\n${TWO}`, { column: '1' });
+    expect(bytes).toEqual(BYTES);
+  });
+});
+
+const SHARES = [...BYTES].map((byte) => byte / 256);
+test.for([
+  ['an array', JSON.stringify({ count: 2560, values: SHARES }), {}],
+  ['a named array', JSON.stringify({ values: SHARES }), { column: 'values' }],
+  ['a list', SHARES.join('\n'), {}],
+  ['one line', SHARES.join(' '), {}],
+  ['exponents', SHARES.map((share) => share.toExponential(6)).join('\n'), {}],
+  ['a chosen column', each((byte, at) => `${byte},${SHARES[at]}`)(BYTES), { column: '2' }],
+] as const)('fractions in %s are called fractions', async ([, file, options]) => {
+  await expect(read(file, options)).rejects.toThrow(/^f holds fractions, such as/);
+});
+
+test.for([
+  [
+    `n,noise,heat\n${each((byte, at) => `${at},255,${byte}`)(BYTES)}`,
+    /2 \(noise\) is constant.*3 \(heat\)/,
+  ],
+  [each((byte) => `heat: ${byte} noise: 0`)(BYTES), /4 is constant.*column 2;.*--column 4/],
+] as const)('a constant column that is passed over is named, case %#', async ([file, warning]) => {
+  expect((await read(file)).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
 test("a WAV's own width decides what a sample is", async () => {
   const { bytes } = await read(wav({ bits: 32 }), { wants: 'samples' });
   expect(bytes).toEqual(BYTES.filter((_, at) => at % 4 === 0));
@@ -419,6 +558,24 @@ test('flags choose a column and a width', async () => {
 test("a dump's * repeats, and its last offset cuts the padding", async () => {
   const { bytes } = await read(`0000000 ${'0201 '.repeat(8)}\n*\n0000040 0403 0005\n0000043\n`);
   expect(bytes.toString('hex')).toBe(`${'0102'.repeat(32)}030405`);
+});
+
+test("an abort gets through while a dump's * expands", async () => {
+  const file = `0000000 ${'0201 '.repeat(8)}\n*\n${pad(2 ** 30, 16, 8)}\n`;
+  const controller = new AbortController();
+  const options = {
+    bitOrder: 'msb',
+    wants: 'bytes',
+    warn() {},
+    signal: controller.signal,
+  } as const;
+  const { chunks } = await decodeInput('f', Readable.from([Buffer.from(file)]), options);
+  const drain = async () => {
+    // Like a signal's handler, this runs only if the event loop turns.
+    for await (const chunk of chunks)
+      if (chunk.length > 0) setImmediate(() => controller.abort(new Error('stopped')));
+  };
+  await expect(drain()).rejects.toThrow('stopped');
 });
 
 describe('binary', () => {

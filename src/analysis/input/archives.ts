@@ -2,7 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { GetrndError, usageError } from '../../support/errors.js';
 import { AS_BYTES } from './formats.js';
-import type { Chunks } from './head.js';
+import { watching, type Chunks } from './head.js';
 
 // The patterns go past the magic numbers, so that random bytes match with a chance under 2^−36.
 const GZIP = /^1f8b08[01].{9}0[024](0.|1[0-3]|ff)/;
@@ -27,17 +27,14 @@ export function refuseArchives(name: string, head: Buffer): void {
 }
 
 export async function* gunzip(name: string, chunks: Chunks): AsyncGenerator<Uint8Array> {
-  const input = chunks[Symbol.asyncIterator]();
   let length = 0;
   let lengthLessZeros = 0;
-  const next = async (): Promise<IteratorResult<Uint8Array>> => {
-    const result = await input.next();
-    if (result.done) return result;
-    const last = result.value.findLastIndex(Boolean);
+  const input = watching(chunks, (chunk) => {
+    const last = chunk.findLastIndex(Boolean);
     if (last >= 0) lengthLessZeros = length + last + 1;
-    length += result.value.length;
-    return result;
-  };
+    length += chunk.length;
+  });
+  const next = input.next.bind(input);
   const damaged = (why: string): GetrndError =>
     usageError(`${name} is a damaged gzip file: ${why}`, AS_BYTES);
   const source = Readable.from({ [Symbol.asyncIterator]: () => ({ next }) }, { objectMode: false });
@@ -51,6 +48,6 @@ export async function* gunzip(name: string, chunks: Chunks): AsyncGenerator<Uint
     const { code, message } = cause as NodeJS.ErrnoException;
     throw code?.startsWith('Z_') ? damaged(message) : cause;
   } finally {
-    input.return?.().catch(() => undefined);
+    input.return(undefined).catch(() => undefined);
   }
 }

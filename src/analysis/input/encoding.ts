@@ -11,6 +11,12 @@ const WIDE_ENCODINGS = [
 
 type Encoding = 'utf-8' | (typeof WIDE_ENCODINGS)[number]['name'];
 
+const ESCAPE = '\x1b';
+/** Matches a colour code or a line end that the next piece may complete. */
+const UNFINISHED = new RegExp(`(${ESCAPE}(\\[[\\d;?]{0,32})?|\\r{0,8})$`);
+/** Matches CR CR LF, LF CR and the like, which an editor counts as one line end. */
+const ODD_LINE_END = /\r{2,8}\n\r{0,8}|\n\r{1,8}/g;
+
 /** Detects the encoding. A code page is read as UTF-8, because their digits are the same. */
 export function encodingOf(head: Uint8Array): Encoding {
   const start = Buffer.from(head.subarray(0, 4)).toString('hex');
@@ -24,7 +30,7 @@ export function encodingOf(head: Uint8Array): Encoding {
   return found?.name ?? 'utf-8';
 }
 
-/** Returns a streaming decoder that drops the byte-order mark and terminal colour codes. */
+/** Returns a streaming decoder that drops the byte-order mark, colour codes and extra CRs. */
 export function decoderOf(encoding: Encoding): (bytes: Uint8Array) => string {
   const isWide = encoding.startsWith('utf-32');
   const decoder = new TextDecoder(encoding.replace('32', '16'));
@@ -41,12 +47,15 @@ export function decoderOf(encoding: Encoding): (bytes: Uint8Array) => string {
       ? decoder.decode() +
         Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
       : decoder.decode(isWide ? narrow(bytes) : bytes, { stream: true });
-  let cutCode = '';
+  let held = '';
+  let last = '';
   return (bytes) => {
-    const text = cutCode + decode(bytes);
-    if (!text.includes('\x1b')) return text;
-    const last = text.slice(text.lastIndexOf('\x1b'));
-    cutCode = /^.(\[[\d;?]{0,32})?$/.test(last) ? last : '';
-    return stripVTControlCharacters(text.slice(0, text.length - cutCode.length));
+    let text = held + decode(bytes);
+    held = UNFINISHED.exec(text.slice(-40))![0];
+    text = text.slice(0, text.length - held.length);
+    if (text.includes(ESCAPE)) text = stripVTControlCharacters(text);
+    if (text.includes('\r')) text = (last + text).replace(ODD_LINE_END, '\n').slice(last.length);
+    last = text.at(-1) ?? last;
+    return text;
   };
 }

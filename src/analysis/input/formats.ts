@@ -7,9 +7,12 @@ export type BitOrder = 'msb' | 'lsb';
 /** The user's flags about a file's format. What they leave out is detected. */
 export interface Choices {
   format?: InputFormat;
-  /** A column's number, from 1, or its header. */
+  /** A column's or an array's number, from 1, or its name. */
   column?: string;
   wordBits?: number;
+  /** `samples` gives one byte for each bit, hex digit or word; `bytes` packs them, and keeps words whole. */
+  wants?: 'samples' | 'bytes';
+  warn?: (message: string) => void;
 }
 
 /** How a file was read. `skipped` is complete only after the last chunk. */

@@ -41,10 +41,10 @@ export async function* slice(chunks: Chunks, start: number, length = Infinity): 
 
 export async function* watching(
   chunks: Chunks | Iterable<Uint8Array>,
-  look: (chunk: Uint8Array) => void,
+  look: (chunk: Uint8Array) => void | Promise<void>,
 ): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
-    look(chunk);
+    await look(chunk);
     yield chunk;
   }
 }

@@ -1,4 +1,5 @@
 import { addAbortSignal, type Readable } from 'node:stream';
+import { noticeAbort } from '../../support/abortable.js';
 import { GetrndError, reasonOf, usageError } from '../../support/errors.js';
 import { grouped } from '../../support/sizes.js';
 import { gunzip, isGzip, refuseArchives } from './archives.js';
@@ -20,8 +21,7 @@ const DEEPEST_GZIP = 4;
 
 export interface InputOptions extends Choices {
   bitOrder: BitOrder;
-  /** `samples` gives one byte for each bit or word; `bytes` packs bits and keeps words whole. */
-  wants: 'samples' | 'bytes';
+  wants: NonNullable<Choices['wants']>;
   /** The most bytes that the caller will take, so that detection waits for no more. */
   most?: number;
   warn: (message: string) => void;
@@ -44,20 +44,16 @@ export interface Input {
 export async function openInput(path: string, options: InputOptions): Promise<Input> {
   const name = path === '-' ? 'stdin' : path;
   checkWordBits(options);
-  let opened;
+  let opened: ReturnType<typeof openStream> | undefined;
   try {
     opened = openStream(path, name);
-  } catch (error) {
-    throw readError(name, error);
-  }
-  try {
     const stream = addAbortSignal(options.signal, opened.stream);
     const input = await decodeInput(name, chunksOf(name, stream), options);
     const size = input.reading ? undefined : opened.size;
     return { ...input, size, close: () => stream.destroy() };
   } catch (error) {
-    opened.stream.destroy();
-    throw error;
+    opened?.stream.destroy();
+    throw opened ? error : readError(name, error);
   }
 }
 
@@ -98,14 +94,14 @@ export async function decodeInput(
     wordBits: options.wordBits,
   };
   const start = await unwrap(name, raw, reading, format === 'bin');
-  const isBinary =
-    format === 'bin' ||
-    format === 'packed' ||
-    (!format && (isContainer(start.head) || !isText(start.head)));
+  const looksBinary = isContainer(start.head) || !isText(start.head);
+  const isBinary = format ? format === 'bin' || format === 'packed' : looksBinary;
   const textHead = Math.max(HEAD_BYTES, Math.min(TEXT_HEAD_BYTES, most));
   let { chunks, givesBits } = isBinary
     ? { chunks: await readBinary(name, start, reading, options), givesBits: format === 'packed' }
     : readText(name, await peek(start.chunks, textHead), options, reading);
+  // A gzip or a dump can expand to gigabytes between two reads of the file.
+  chunks = watching(chunks, () => noticeAbort(signal));
   const { wordBits } = reading;
   if (format === 'packed') {
     chunks = unpack(chunks, bitOrder);
@@ -128,16 +124,10 @@ export async function decodeInput(
     });
   if (wordBits !== undefined) {
     if (isBinary) reading.form = `little-endian words of ${bytesOfWord(wordBits)} bytes`;
-    chunks = readWords(name, chunks, wordBits, wants === 'bytes' ? 'whole' : 'low byte');
+    chunks = readWords(name, chunks, wordBits, wants === 'bytes' ? 'whole' : 'low byte', warn);
   }
   const isPlain = reading.form === 'bytes' && !reading.compression && reading.skipped.length === 0;
-  return {
-    name,
-    // A gzip or a dump can expand to gigabytes between two reads of the file.
-    chunks: watching(chunks, () => signal.throwIfAborted()),
-    reading: isPlain ? undefined : reading,
-    lastBits: () => rest,
-  };
+  return { name, chunks, reading: isPlain ? undefined : reading, lastBits: () => rest };
 }
 
 async function unwrap(name: string, raw: Chunks, reading: Reading, asIs: boolean): Promise<Peeked> {

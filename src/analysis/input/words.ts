@@ -10,6 +10,7 @@ export async function* readWords(
   chunks: Chunks,
   bits: number,
   keep: 'whole' | 'low byte',
+  warn: (message: string) => void,
 ): AsyncGenerator<Uint8Array> {
   const size = bytesOfWord(bits);
   const topBits = bits - 8 * (size - 1);
@@ -31,7 +32,7 @@ export async function* readWords(
     rest = bytes.subarray(size * low.length);
     yield keep === 'whole' ? bytes.subarray(0, size * low.length) : low;
   }
-  if (rest.length > 0) throw usageError(`${name} ends in the middle of a ${size}-byte word`);
+  if (rest.length > 0) warn(`${name} ends in the middle of a ${size}-byte word, which is left out`);
 }
 
 /** Guesses a word width from byte positions whose histograms differ far beyond chance. */

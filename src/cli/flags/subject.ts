@@ -28,7 +28,10 @@ export function addSubjectFlags(command: GetrndCommand): GetrndCommand {
       'bin is the bytes as they are; packed is eight 1-bit samples a byte (default: recognised)',
       INPUT_FORMATS,
     )
-    .option('--column <column>', 'the column with the samples: its number from 1, or its header')
+    .option(
+      '--column <column>',
+      'the column or JSON array with the samples: its number from 1, or its name',
+    )
     .integerOption('--word-bits <bits>', 'the width of each number, or of each little-endian word')
     .choiceOption(
       '--bit-order <order>',

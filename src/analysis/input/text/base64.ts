@@ -1,5 +1,5 @@
 import { AS_BYTES } from '../formats.js';
-import { BadText, refuse, type TextForm } from './form.js';
+import { BadText, refuse, refuseCut, type TextForm } from './form.js';
 import { commonest, firstLine, most } from './lines.js';
 import { isValue, only } from './notations.js';
 
@@ -28,8 +28,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
   const rows = body.map((line) => line.trim().replace(/^"|"$/g, ''));
   const text = rows.filter((row) => LINE.test(row) && !isValue(row)).join('');
   if (format ? format !== 'base64' : text.length <= 0.8 * rows.join('').length) return undefined;
-  const armour = lines.find((line) => /^-----(BEGIN|END) /.test(line));
-  if (armour !== undefined) throw new BadText('is PEM armour, not samples');
+  if (/^-----(BEGIN|END) /m.test(lines.join('\n'))) throw new BadText('is PEM armour, not samples');
   const width = commonest(rows.map((row) => row.length));
   if (!format) refuseLookAlikes(text);
   // Binary noise that happens to stay among the letters has neither equal lines nor padding.
@@ -53,7 +52,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
   const isOdd = (line: string): boolean => !format && isWrapped && bare(line).length !== width;
   const decode = (part: string): Buffer =>
     part.replace(/=+$/, '').length % 4 === 1
-      ? refuse(part.slice(-8), 'ends in the middle of a byte')
+      ? refuseCut(part.slice(-8), 'ends in the middle of a byte')
       : Buffer.from(part, 'base64');
   return {
     format: 'base64',

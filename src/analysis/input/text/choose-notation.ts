@@ -1,22 +1,26 @@
-import { AS_BYTES, type Choices } from '../formats.js';
+import { AS_BYTES, quoted, type Choices } from '../formats.js';
 import { bytesOfWord } from '../words.js';
 import { BadText } from './form.js';
 import { most } from './lines.js';
 import { bitDigits, BITS, DECIMAL, decimal, FLOAT_BIT, hexDigits } from './notations.js';
-import { numbers, widthAdvice, type Notation } from './notations.js';
+import { isValue, numbers, widthAdvice, type Notation } from './notations.js';
 
 /** Returns how many odd values count as bad lines, and not as a reason for another notation. */
 const outliersAmong = (values: string[]): number => Math.floor(values.length / 200);
 
 /** Chooses a notation from a text's first values, the last of which may be cut short. */
-export function notationOf(values: string[], { format, wordBits }: Choices): Notation {
+export function notationOf(words: string[], choices: Choices): Notation {
+  const { format, wordBits } = choices;
+  if (format === undefined) refuseFractions(words);
+  const values = words.filter(isValue);
   // Take the second largest, as the largest may be two values that have run together.
   const large = Float64Array.from(values, (word) => Math.abs(Number(word)) || 0)
     .sort()
     .at(-2 - outliersAmong(values));
   const advice = widthAdvice(Math.log2((large ?? 0) + 1), wordBits);
-  if (format === 'decimal') return decimal(wordBits, false, advice);
-  if (format === 'hex') return hex(values, wordBits);
+  if (format === 'decimal' || (!format && values.length === 0))
+    return decimal(wordBits, false, advice);
+  if (format === 'hex') return hex(values, choices);
   if (format === 'bits') return bits(values, wordBits, true);
   const count = (pattern: RegExp): number => values.filter((word) => pattern.test(word)).length;
   const outliers = outliersAmong(values);
@@ -26,7 +30,7 @@ export function notationOf(values: string[], { format, wordBits }: Choices): Not
     return bits(values, wordBits, false);
   }
   if (values.length - count(DECIMAL) > outliers || count(/^\de\d?$/i) > outliers)
-    return hex(values, wordBits);
+    return hex(values, choices);
   if (most(values, (word) => /^\d{21}/.test(word), 0.5))
     throw new BadText(
       'is a run of digits, which could be hex, or samples that happen to be digits',
@@ -35,6 +39,15 @@ export function notationOf(values: string[], { format, wordBits }: Choices): Not
   if (isOctal(values, /^[0-3][0-7]{2}$/)) return numbers('octal', wordBits ?? 8, true);
   if (isOctal(values, /^[01][0-7]{5}$/)) return numbers('octal', wordBits ?? 16, true);
   return decimal(wordBits, wordBits === undefined && areSignedBytes(values), advice);
+}
+
+export function refuseFractions(words: string[]): void {
+  const fractions = words.filter((word) => DECIMAL.test(word) && !isValue(word));
+  if (fractions.length > words.length / 5)
+    throw new BadText(
+      `holds fractions${fractions[0]!.includes(',') ? ' with a decimal comma' : ''}, such as ${quoted(fractions[0]!)}`,
+      'Save the samples as whole numbers, before they are scaled.',
+    );
 }
 
 function refuseOtherThanBits(values: string[]): void {
@@ -88,7 +101,7 @@ function isUnpadded(digits: string[], width: number, digitBits: number): boolean
   );
 }
 
-function hex(values: string[], wordBits: number | undefined): Notation {
+function hex(values: string[], { wordBits, wants }: Choices): Notation {
   const digits = values.map((word) => word.replace(/^0x/i, ''));
   const width = widthOf(digits);
   const isBare = digits.every((word) => /^[\da-f]+$/i.test(word));
@@ -96,7 +109,7 @@ function hex(values: string[], wordBits: number | undefined): Notation {
   if (wordBits && isBare && (width > 2 || isShort) && width <= 2 * bytesOfWord(wordBits))
     return numbers('hex', wordBits, true);
   const notation =
-    isShort && (width === 1 || width % 2 === 0)
+    isShort && (width === 1 ? wants !== 'bytes' : width % 2 === 0)
       ? numbers('hex', Math.max(8, 4 * width), false)
       : hexDigits(width);
   // The narrower shape keeps a title such as ADC from being read as a value.

@@ -1,11 +1,11 @@
 import { quoted, type Choices } from '../formats.js';
-import { BadText, refuse, type Plan, type TextForm, type TextHead } from './form.js';
-import { commonest, firstLine, isRuler, most } from './lines.js';
-import { notationOf } from './choose-notation.js';
+import { BadText, refuse, refuseCut, type Plan, type TextForm, type TextHead } from './form.js';
+import { commonest, firstLine, isColumn, isRuler, most } from './lines.js';
+import { notationOf, refuseFractions } from './choose-notation.js';
 import { labelCheck, type LabelCheck } from './labels.js';
 import { isValue } from './notations.js';
 
-const DELIMITERS = ['\t', ';', ',', '|', ' '];
+const DELIMITERS = '\t;,| ';
 const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
 /** With no header, this many values a line are a wrapped list. Fewer may be channels. */
 const WRAPPED = { numbers: 8, digitGroups: 4 };
@@ -39,6 +39,8 @@ function splitter(delimiter: string): Table['split'] {
 const unquoted = (cell: string): string => cell.replace(/^[\s"'([{]+|[\s"',;)\]}]+$/g, '');
 const valueOf = (cell = ''): string =>
   /^\d+$/.test(cell) ? cell : unquoted(unquoted(cell).replace(LABEL, ''));
+const titleOf = (at: number, header?: string[]): string =>
+  header?.[at] ? `${at + 1} (${header[at]})` : `${at + 1}`;
 
 function roleOf(cells: string[]): Role {
   if (!most(cells, isValue)) return 'other';
@@ -70,7 +72,7 @@ function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
 /** Recognises a table in which some columns are not samples: an index, a time, a label, a channel. */
 export const columns: TextForm = (head, choices) => {
   if (most(head.body, (line) => /^[\s"]*\d,\d+e[+-]\d+[\s"]*$/i.test(line))) return undefined;
-  const declared = /^"?sep=([\t;,| ])/im.exec(head.lines.join('\n'))?.[1];
+  const declared = /^"?sep=([\t;,| ])/im.exec(head.lines.join('\n'))?.[1] ?? '';
   const mostLinesMatch = (pattern: RegExp, share: number): boolean =>
     most(head.body, (line) => pattern.test(line), share);
   // A comma between digits is a decimal comma if another mark separates the cells, or a 0 follows.
@@ -80,20 +82,13 @@ export const columns: TextForm = (head, choices) => {
     (choices.column === undefined &&
       mostLinesMatch(/^-?\d{1,2},\d+$/, 0.9) &&
       mostLinesMatch(/,0\d/, 0.02));
-  const marks = [
-    ...(declared ?? ''),
-    ...DELIMITERS.filter((mark) => mark !== ',' || !isDecimalComma),
-  ];
-  const tables = marks.flatMap((mark) => tableOf(head, mark) ?? []);
+  const marks = isDecimalComma ? DELIMITERS.replace(',', '') : DELIMITERS;
+  const tables = [...declared, ...marks].flatMap((mark) => tableOf(head, mark) ?? []);
   const wide = tables.filter(({ roles }) => roles.length > 1);
   const table = wide.find(({ roles }) => roles.includes('noise')) ?? wide[0] ?? tables[0];
-  const hasFractions = isDecimalComma || mostLinesMatch(/[,;\t ]-?\d+\.\d+\s*$/, 0.9);
-  const hasSamples = table?.roles.some((role) => role === 'noise' || role === 'constant');
-  if (hasFractions && choices.column === undefined && !hasSamples)
-    throw new BadText(
-      `has fractions${isDecimalComma ? ' with a decimal comma' : ''}, and no column of whole numbers`,
-      'Save the samples as whole numbers, before they are scaled.',
-    );
+  const fraction = isDecimalComma ? /-?\d+,\d+/ : /(?<![\w.:])-?\d+\.\d+(e[+-]?\d+)?(?=\W*$)/i;
+  if (!table?.roles.some((role) => role === 'noise' || role === 'constant'))
+    refuseFractions(head.body.map((line) => fraction.exec(line.slice(-200))?.[0] ?? ''));
   if (table === undefined) return undefined;
   const { split, roles } = table;
   const valueAt = Math.max(0, roles.indexOf(roles.includes('noise') ? 'noise' : 'constant'));
@@ -119,17 +114,24 @@ export const columns: TextForm = (head, choices) => {
     choices.column === undefined
       ? guess(table, names, head, choices)
       : [named(choices.column, headers, roles.length)];
+  const isDead = (cell: string, at: number): boolean =>
+    roles[at] === 'constant' && !taken?.includes(at) && /\d|^f+$/i.test(cell);
+  const dead = table.rows[0]!.findIndex(isDead);
+  if (taken && dead >= 0 && choices.column === undefined)
+    choices.warn?.(
+      `column ${titleOf(dead, headers.at(-1))} is constant, and was passed over for column ${titleOf(taken[0]!, headers.at(-1))}; if it holds the samples, add --column ${dead + 1}`,
+    );
   const lines = head.lines.slice(start);
   return taken && { ...plan(table, wrongLabel, taken, lines, choices, headers.at(-1)), start };
 };
 
 function named(column: string, headers: string[][], width: number): number {
-  const matches = (name: string): boolean => name.toLowerCase() === column.toLowerCase();
-  const header = headers.findLast((names) => names.some(matches)) ?? [];
-  const at = /^\d+$/.test(column) ? Number(column) - 1 : header.findIndex(matches);
-  if (!/^\d+$/.test(column) && header.filter(matches).length > 1)
+  const matchesIn = (names: string[]): number[] =>
+    [...Array(width).keys()].filter((at) => isColumn(column, at, names[at]));
+  const [at, twin] = [[], ...headers].map(matchesIn).findLast(({ length }) => length > 0) ?? [];
+  if (twin)
     throw new BadText(`has two columns named ${column}`, 'Give --column its number, from 1.');
-  if (at >= 0 && at < width) return at;
+  if (at !== undefined) return at;
   const names = headers.length > 0 ? `: ${headers.at(-1)!.join(', ')}` : '';
   throw new BadText(`has no column ${column}`, `It has ${width}${names}.`);
 }
@@ -141,8 +143,7 @@ function guess(
   { body }: TextHead,
   choices: Choices,
 ): number[] | undefined {
-  const having = (...some: Role[]): number[] =>
-    [...roles.keys()].filter((at) => some.includes(roles[at]!));
+  const having = (role: Role): number[] => [...roles.keys()].filter((at) => roles[at] === role);
   const isLabelled = most(body, (line) =>
     /[=>[\](){}|]|[g-wyz_]:|: |^\s*[a-z]+:[^:]*$/i.test(line),
   );
@@ -165,10 +166,8 @@ function guess(
   const onward = [...roles.keys()].slice(found[0], end);
   if (isWrapped(found.length) && onward.every((at) => roles[at] !== 'other')) return onward;
   if (choices.format !== undefined && !isLabelled && !hasIndex) return undefined;
-  const names = found
-    .slice(0, 8)
-    .map((at) => `${at + 1}${headers.length > 0 ? ` (${headers.at(-1)![at]})` : ''}`);
-  const { format } = notationOf(cells.filter(isValue), {});
+  const names = found.slice(0, 8).map((at) => titleOf(at, headers.at(-1)));
+  const { format } = notationOf(cells, {});
   throw new BadText(
     `has samples in more than one column: ${names.join(', ')}`,
     `Choose one, such as --column ${found[0]! + 1}. To read them all, row by row, add --input-format ${format}.`,
@@ -181,7 +180,7 @@ function refuseMarkers({ rows, roles }: Omit<Table, 'split'>, samples: string[])
   if (at === undefined || rows.length < 32) return;
   const marker = rows[0]![at]!;
   if (most(samples, (cell) => cell === marker, 0.6)) return;
-  const { format } = notationOf(samples.filter(isValue), {});
+  const { format } = notationOf(samples, {});
   throw new BadText(
     `has ${quoted(marker)} in column ${at + 1} of every row, which could be a marker, or samples`,
     `Cut a marker off. To read all columns, row by row, add --input-format ${format}.`,
@@ -203,7 +202,8 @@ function plan(
   const rows = lines
     .map(split)
     .filter((cells) => cells.length === roles.length && !wrongLabel(cells));
-  const notation = notationOf(rows.flatMap(valuesOf).filter(isValue), choices);
+  const notation = notationOf(rows.flatMap(valuesOf), choices);
+  const wrongWidth = `does not have ${roles.length} columns, as the other lines do`;
   let short: string | undefined;
   return {
     format: notation.format,
@@ -217,16 +217,16 @@ function plan(
       if (cells.length === 0) return;
       if (short !== undefined) refuse(short, 'stands before this line, and is too short');
       // The last line of a wrapped list may be short.
-      const mayBeLast = !isOne && taken.at(-1) === roles.length - 1;
-      if (mayBeLast && cells.length > first && cells.length < roles.length) short = line;
-      else if (cells.length !== roles.length)
-        refuse(line, `does not have ${roles.length} columns, as the other lines do`);
+      const mayBeLast = !isOne && taken.at(-1) === roles.length - 1 && cells.length > first;
+      if (cells.length > roles.length) refuse(line, wrongWidth);
+      if (cells.length < roles.length && !mayBeLast) refuseCut(line, wrongWidth);
+      if (cells.length < roles.length) short = line;
       const problem = wrongLabel(cells);
       if (problem) throw problem;
-      for (const value of valuesOf(cells)) {
+      valuesOf(cells).forEach((value, at, all) => {
         if (value === '') refuse(line, 'lacks a value');
-        notation.read(value, samples, true);
-      }
+        notation.read(value, samples, at === all.length - 1);
+      });
     },
     finish: notation.finish,
   };

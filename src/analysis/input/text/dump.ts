@@ -1,4 +1,4 @@
-import { MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './form.js';
+import { MOST_TITLE_LINES, refuse, refuseCut, type Plan, type TextForm } from './form.js';
 import { most } from './lines.js';
 import { BASES } from './notations.js';
 
@@ -117,10 +117,10 @@ function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
   let held: { offset: number; bytes: Buffer } | undefined;
   let isRepeated = false;
   const toHex = (value: bigint): string => value.toString(16).padStart(2 * cell.size, '0');
+  const isValue = (word: string): boolean =>
+    cell.format === 'hex' ? /^([\da-f]{2})+$/i.test(word) : cell.shape.test(word);
   const bytesOf = (word: string): Buffer => {
-    const isShortEnd =
-      cell.format === 'hex' && word.length < 2 * cell.size && /^([\da-f]{2})+$/i.test(word);
-    if (!isShortEnd && !cell.shape.test(word)) refuse(word, `is not ${cell.name}`);
+    if (!isValue(word)) refuse(word, `is not ${cell.name}`);
     const digits = cell.format === 'hex' ? word : toHex(BigInt(cell.prefix + word));
     if (digits.length > 2 * cell.size) refuse(word, `does not fit in ${8 * cell.size} bits`);
     const bytes = Buffer.from(digits, 'hex');
@@ -137,7 +137,9 @@ function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
       }
       const row = rowOf(line) ?? refuse(line, 'is not a line of the dump');
       const offset = parseInt(row.offset, offsetRadix);
-      const bytes = Buffer.concat(cellsOf(row.rest, width).map(bytesOf));
+      const words = cellsOf(row.rest, width);
+      const isCut = row.rest.length < width && words.length > 0 && !isValue(words.at(-1)!);
+      const bytes = Buffer.concat(words.slice(0, isCut ? -1 : undefined).map(bytesOf));
       if (held !== undefined) {
         const gap = offset - held.offset;
         const { length } = held.bytes;
@@ -152,6 +154,7 @@ function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
       }
       held = { offset, bytes };
       isRepeated = false;
+      if (isCut) refuseCut(words.at(-1)!, `is not ${cell.name}`);
     },
     finish(samples) {
       if (isRepeated) refuse('*', 'ends the dump, so its length is unknown');

@@ -10,8 +10,6 @@ export interface TextHead {
   body: string[];
 }
 
-export type Skimmed = { at: number; lines: number };
-
 /** How to read one text. */
 export interface Plan extends Pick<Reading, 'form' | 'column'> {
   format: TextFormat;
@@ -22,7 +20,7 @@ export interface Plan extends Pick<Reading, 'form' | 'column'> {
   /** Reads a line or, with `cutAt`, a part of one. */
   read(line: string, samples: Samples, endsLine: boolean): void;
   /** Reads plain ASCII lines faster than `read`, and stops before the first unusual one. */
-  skim?(text: Uint8Array, from: number, samples: Samples): Skimmed;
+  skim?(text: Uint8Array, from: number, samples: Samples): { at: number; lines: number };
   /** Checks whether a line differs in length from nearly all the others. */
   isOdd?(line: string): boolean;
   /** Returns where a line that is too long to buffer may be split. */
@@ -43,6 +41,13 @@ export class BadText extends Error {
   }
 }
 
+export class CutShort extends BadText {}
+
 export function refuse(word: string, problem: string, hint?: string): never {
   throw new BadText(`${quoted(word)} ${problem}`, hint);
+}
+
+/** Refuses a line that stops too soon. That becomes a warning if no more data follows. */
+export function refuseCut(word: string, problem: string, hint?: string): never {
+  throw new CutShort(`${quoted(word)} ${problem}`, hint);
 }

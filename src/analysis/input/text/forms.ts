@@ -1,18 +1,18 @@
 import { AS_BYTES, type Choices } from '../formats.js';
-import { array } from './array.js';
+import { array, namedArray } from './array.js';
 import { base64 } from './base64.js';
 import { columns } from './columns.js';
 import { dieharder } from './dieharder.js';
 import { dump } from './dump.js';
 import { BadText, MOST_TITLE_LINES, type Plan, type TextForm } from './form.js';
-import { isBadValue, isComment } from './lines.js';
+import { isBadValue, isComment, LINE_END } from './lines.js';
 import { list } from './list.js';
 
 /** The first form that recognises a text reads it. */
 const FORMS: TextForm[] = [dieharder, dump, array, columns, list, base64];
 
 export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
-  const lines = text.split(/\r\n|\n|\r/);
+  const lines = text.split(LINE_END);
   // The head may end in mid-line. Drop that line, unless it is most of the head.
   const last = lines.at(-1)!;
   if (!isAll && last.length < text.length / 2) lines.pop();
@@ -24,8 +24,8 @@ export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
     untilMiddle -= line.length;
     if (untilMiddle < 0) body.push(line);
   }
-  const forms =
-    choices.column !== undefined ? [columns] : choices.format === 'base64' ? [base64] : FORMS;
+  const ofFormat = choices.format === 'base64' ? [base64] : FORMS;
+  const forms = choices.column === undefined ? ofFormat : [namedArray, columns];
   for (const form of forms) {
     const plan = form({ lines, body }, choices);
     if (plan === undefined) continue;
@@ -36,7 +36,8 @@ export function planOf(text: string, isAll: boolean, choices: Choices): Plan {
       `has over ${MOST_TITLE_LINES} lines of something else before its ${plan.form}`,
     );
   }
-  if (choices.column !== undefined) throw new BadText('has no columns of numbers');
+  if (choices.column !== undefined)
+    throw new BadText('has no columns or named arrays of whole numbers');
   throw new BadText(
     'looks like text, but not like samples',
     `getrnd reads whole numbers, hex, base64, bits and dumps; --input-format names the first line that is none. ${AS_BYTES}`,

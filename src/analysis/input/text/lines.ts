@@ -1,5 +1,7 @@
 // What the forms ask of a text's lines, to tell data from titles and remarks.
 
+export const LINE_END = /\r\n|\n|\r/;
+
 /** Checks that most items pass. Detection tolerates bad lines so that the reader can name them. */
 export function most<T>(items: T[], holds: (item: T, at: number) => boolean, share = 0.9): boolean {
   return items.length > 0 && items.filter(holds).length >= share * items.length;
@@ -40,3 +42,7 @@ export function firstLine(lines: string[], isData: (line: string) => boolean): n
   const index = lines.findIndex((line) => !isComment(line) && isData(line));
   return Math.max(0, index);
 }
+
+/** Checks whether --column means the column or array at this index, which has this name. */
+export const isColumn = (column: string, at: number, name = ''): boolean =>
+  /^\d+$/.test(column) ? Number(column) === at + 1 : column.toLowerCase() === name.toLowerCase();

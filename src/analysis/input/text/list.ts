@@ -2,9 +2,10 @@ import { BadText, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './f
 import { firstLine, isComment, isRuler, most, usualOf } from './lines.js';
 import { notationOf } from './choose-notation.js';
 import { isValue, type Notation } from './notations.js';
-import { skimColumn, skimDecimals } from './skim.js';
+import { skimDecimals } from './skim.js';
 
 const SEPARATORS = /[\s,;"']+/;
+const TIME_OR_DATE = /^(\d\d(\W\d\d){2}|\d\d:\d\d)$/;
 
 /** Splits a line into values. A comma before an exponent is a decimal comma. */
 export function wordsOf(line: string): string[] {
@@ -12,14 +13,13 @@ export function wordsOf(line: string): string[] {
   return text.split(SEPARATORS).filter((word) => word !== '');
 }
 
-export const EMPTY_CELL = /[,;]\s*[,;]/;
-
 /** What nearly every line of a list looks like. It is empty under --input-format. */
 interface Layout {
   values?: number;
   /** The length of a line, if each is one run of digits. */
   characters?: number;
-  hasEveryCell?: boolean;
+  /** Matches where a value is missing. */
+  emptyCell?: RegExp;
 }
 
 /** Recognises a list of bare values, one or many a line. */
@@ -31,14 +31,14 @@ export const list: TextForm = ({ lines, body }, choices) => {
     return undefined;
   if (!choices.format && !choices.wordBits) refuseWordsOfOd(body, rows);
   const dataOf = (some: string[][]): string[] =>
-    some.filter((row) => most(row, isValue, 0.7)).flatMap((row) => row.filter(isValue));
+    some.filter((row) => most(row, isValue, 0.7)).flat();
   // Look at more than the body: by then a source may have stuck at a value that looks like a bit.
   const pastTitles = lines.filter((line) => !isComment(line)).slice(MOST_TITLE_LINES);
   const { shape } = notationOf(
     dataOf(pastTitles.length > body.length ? pastTitles.map(wordsOf) : rows),
     choices,
   );
-  const isData = (word: string): boolean => shape.test(word) && !/^\d\d(:\d\d){1,2}$/.test(word);
+  const isData = (word: string): boolean => shape.test(word) && !TIME_OR_DATE.test(word);
   let start = firstLine(lines, (line) => most(wordsOf(line), isData, 0.7));
   if (!choices.format && isRuler(wordsOf(lines[start]!), wordsOf(lines[start + 1] ?? ''))) start++;
   const notation = notationOf(dataOf(lines.slice(start).map(wordsOf)), choices);
@@ -50,7 +50,8 @@ function layoutOf(rows: string[][], { unit }: Notation): Layout {
   const values = isColumn ? 1 : usualOf(rows.map((row) => row.length));
   const isRuns = values === 1 && unit !== undefined;
   const characters = isRuns ? usualOf(rows.map((row) => row[0]!.length)) : undefined;
-  return { values, characters, hasEveryCell: true };
+  // A spreadsheet's row may end in empty cells.
+  return { values, characters, emptyCell: /[,;]\s*[,;]\s*[^\s,;]/ };
 }
 
 /** Throws on what may be `od -An`, where only the indent shows that each word's bytes are reversed. */
@@ -69,21 +70,19 @@ function refuseWordsOfOd(body: string[], rows: string[][]): void {
 
 export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'> {
   const { format, name, givesBits, unit } = notation;
-  const { values, characters, hasEveryCell } = layout;
-  const skim: Plan['skim'] = (text, from, samples) =>
-    values === 1 ? skimColumn(text, from, samples) : skimDecimals(text, from, samples, values);
+  const { values, characters, emptyCell } = layout;
+  const skim: Plan['skim'] = (text, from, samples) => skimDecimals(text, from, samples, values);
   return {
     format,
     form: name,
     givesBits,
     read(line, samples, endsLine) {
-      if (notation.isPlain && skimDecimals(Buffer.from(`${line}\n`), 0, samples, values).lines > 0)
-        return;
+      if (notation.isPlain && skim(Buffer.from(`${line}\n   `), 0, samples).lines > 0) return;
       const words = wordsOf(line);
       if (values === 1 && words.length > 1)
         refuse(line, 'is not one value, as the other lines are');
-      const gap = hasEveryCell ? line.search(EMPTY_CELL) : -1;
-      if (gap >= 0 && /[^\s,;]/.test(line.slice(gap))) refuse(line.slice(gap), 'lacks a value');
+      const gap = emptyCell?.exec(line);
+      if (gap) refuse(line.slice(gap.index), 'lacks a value');
       words.forEach((word, at) =>
         notation.read(word, samples, endsLine && at === words.length - 1),
       );
@@ -100,7 +99,7 @@ export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'
       if (at > 0 || unit === undefined) return at;
       // Keep 32 characters back, so that the rest still looks like part of a long line.
       const end = text.length - 32;
-      const pair = Math.max(...[':', '-'].map((mark) => text.lastIndexOf(mark, end))) + 1;
+      const pair = Math.max(...[...'-:._/'].map((mark) => text.lastIndexOf(mark, end))) + 1;
       return pair || Math.max(0, text.lastIndexOf('\\', end)) || end - (end % unit);
     },
     finish: notation.finish,

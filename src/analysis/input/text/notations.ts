@@ -1,6 +1,6 @@
 import type { TextFormat } from '../formats.js';
 import { bytesOfWord } from '../words.js';
-import { refuse } from './form.js';
+import { refuse, refuseCut } from './form.js';
 import type { Samples } from './samples.js';
 
 /** How each value of a text is written, apart from the separators. */
@@ -20,7 +20,9 @@ export interface Notation {
 
 export const DECIMAL = /^[+-]?\d+([.,]\d*)?(e[+-]?\d+)?$/i;
 const HEX = /^(0x|\\x)?[\da-f]+$|^(\\x[\da-f]{2})+$/i;
-const HEX_PAIRS = /^([\da-f]{2}[:-])+([\da-f]{2})?$/i;
+/** Matches groups of two or four hex digits with one mark between them. The last may be cut short. */
+const HEX_GROUPS =
+  /^(?=\w+?(?<mark>[-:._/]))(?:(?:[\da-f]{2}\k<mark>)+[\da-f]{0,2}|(?:[\da-f]{4}\k<mark>)+[\da-f]{0,4})$/i;
 export const BITS = /^(0b(?=.))?[01]+$/;
 export const FLOAT_BIT = /^[01]([.,]0*(e[+-]?0+)?|e[+-]0+)$/i;
 const LONGEST_NUMBER = 32;
@@ -35,7 +37,7 @@ export function widthAdvice(bits: number, wordBits = 8): string | undefined {
 
 /** Checks for a whole number in any notation. Three pairs of digits are a time or a date. */
 export function isValue(word: string): boolean {
-  if (HEX.test(word) || (word.length > 9 && HEX_PAIRS.test(word))) return true;
+  if (HEX.test(word) || (word.length > 9 && HEX_GROUPS.test(word))) return true;
   return DECIMAL.test(word) && Number.isInteger(Number(word.replace(',', '.')));
 }
 
@@ -108,28 +110,32 @@ export function numbers(base: keyof typeof BASES, width: number, asWords: boolea
   };
 }
 
+/** Returns a notation for hex digits, two to a byte. With a `wrapWidth` of 1, each stands alone. */
 export function hexDigits(wrapWidth: number): Notation {
+  const isSingle = wrapWidth === 1;
   const advice = wrapWidth % 2 ? widthAdvice(4 * wrapWidth) : undefined;
   let nibble = '';
   return {
     format: 'hex',
-    name: 'hex',
-    shape: new RegExp(`${HEX.source}|${HEX_PAIRS.source}`, 'i'),
+    name: isSingle ? 'single hex digits, two to a byte' : 'hex',
+    shape: new RegExp(`${HEX.source}|${HEX_GROUPS.source}`, 'i'),
     unit: 2,
     read(word, samples, endsLine) {
-      const bare = HEX_PAIRS.test(word)
-        ? word.replace(/[:-]/g, '')
-        : word.replace(/^0x(?=.$)/i, '0').replace(/^0x|\\x/gi, '');
+      const bare = HEX_GROUPS.test(word)
+        ? word.replace(/[\W_]/g, '')
+        : word.replace(/^0x(?=.$)/i, isSingle ? '' : '0').replace(/^0x|\\x/gi, '');
       const digits = nibble + only(bare, /[^\da-f]/i, 'hex');
-      // A byte's two digits may be split only where a long line wraps.
-      const isWrapped = endsLine && bare.length > 16 && bare.length >= wrapWidth;
-      if (digits.length % 2 === 1 && !isWrapped)
-        refuse(word, 'has an odd number of hex digits', advice);
+      if (isSingle && bare.length > 1) refuse(word, 'is not one digit, as the other values are');
       nibble = digits.slice(digits.length & ~1);
       samples.append(Buffer.from(digits, 'hex'));
+      // A byte's two digits may be split only where a long line wraps.
+      const isWrapped = endsLine && bare.length > 16 && bare.length >= wrapWidth;
+      if (nibble === '' || isSingle || isWrapped) return;
+      nibble = '';
+      (endsLine ? refuseCut : refuse)(word, 'has an odd number of hex digits', advice);
     },
     finish() {
-      if (nibble !== '') refuse(nibble, 'is half a byte');
+      if (nibble !== '') refuseCut(nibble, 'is half a byte');
     },
   };
 }

@@ -2,8 +2,8 @@ import { GetrndError, usageError } from '../../../support/errors.js';
 import { decoderOf, encodingOf } from '../encoding.js';
 import { quoted, type Choices, type Reading } from '../formats.js';
 import type { Chunks, Peeked } from '../head.js';
-import { BadText, type Plan } from './form.js';
-import { isBadValue, isComment } from './lines.js';
+import { BadText, CutShort, type Plan } from './form.js';
+import { isBadValue, isComment, LINE_END } from './lines.js';
 import { planOf } from './forms.js';
 import { Samples } from './samples.js';
 
@@ -11,6 +11,7 @@ const LONGEST_LINE = 65_536;
 /** Text is decoded in pieces of this size, because V8 maps fresh memory for each larger string. */
 const PIECE_BYTES = 65_536;
 const MOST_CLOSING_LINES = 20;
+const CUT_SHORT = 'the capture seems cut short there, and is read up to the cut';
 /** Matches three letters, or two that are not ASCII, as some scripts have words that short. */
 const WORD = /\p{L}{3}|[^\P{L}a-zA-Z]{2}/u;
 
@@ -22,25 +23,21 @@ export function readText(
   reading: Reading,
 ): { chunks: Chunks; givesBits: boolean } {
   const encoding = encodingOf(head.subarray(0, 4096));
+  const text = decoderOf(encoding)(head);
   let plan: Plan;
   try {
-    plan = planOf(decoderOf(encoding)(head), isAll, choices);
+    plan = planOf(text, isAll, choices);
   } catch (error) {
     if (!(error instanceof BadText)) throw error;
     throw usageError(`${name} ${error.message}`, error.hint);
   }
-  const { format, form, column, givesBits = false } = plan;
+  const { format, form, column, start, givesBits = false } = plan;
+  const title = text.split(LINE_END, start).find((line) => line.trim() !== '');
+  const lines = start === 1 ? 'line 1' : `lines 1 to ${start}`;
+  if (title) reading.skipped.push(`${lines}, ${quoted(title.trim())}`);
   Object.assign(reading, { format, form, column, encoding });
-  async function* samples(): AsyncGenerator<Uint8Array> {
-    const reader = new LineReader(name, plan, reading, choices.warn);
-    const decode = decoderOf(encoding);
-    for await (const chunk of chunks) {
-      for (let at = 0; at < chunk.length; at += PIECE_BYTES)
-        yield* reader.push(decode(chunk.subarray(at, at + PIECE_BYTES)));
-    }
-    yield* reader.finish();
-  }
-  return { chunks: samples(), givesBits };
+  const reader = new LineReader(name, plan, reading, choices.warn);
+  return { chunks: reader.read(chunks, decoderOf(encoding)), givesBits };
 }
 
 /** Splits text that arrives in pieces into lines, and passes them to a plan. */
@@ -49,11 +46,10 @@ class LineReader {
   readonly #scratch = Buffer.allocUnsafe(LONGEST_LINE + PIECE_BYTES + 8);
   #line = 1;
   #unread = '';
-  #title: string | undefined;
   /** The first data line's non-hex letters, which tell a damaged data line from a closing remark. */
   #pattern: string | undefined;
-  /** Remarks after the data. They become an error if more data follows. */
-  #closing: { error: GetrndError; text: string; from: number; count: number } | undefined;
+  /** A cut line or remarks after the data. They become an error if more data follows. */
+  #closing?: { error: GetrndError; text: string; from: number; count: number; isCut: boolean };
   /** The previous line, if its length was unusual. Only the last data line may be. */
   #odd: { line: number; text: string } | undefined;
   #hasWarned = false;
@@ -66,31 +62,36 @@ class LineReader {
   ) {}
 
   /** Yields the samples before a bad line and only then throws, as -n may need no more. */
-  *push(piece: string): Generator<Uint8Array> {
-    try {
-      this.#readLines(this.#unread + piece);
-    } finally {
-      yield* this.#samples.take();
-    }
+  async *read(chunks: Chunks, decode: (bytes: Uint8Array) => string): Chunks {
+    for await (const chunk of chunks)
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+        try {
+          this.#readLines(this.#unread + decode(chunk.subarray(at, at + PIECE_BYTES)));
+        } finally {
+          yield* this.#samples.take();
+        }
+      }
+    yield* this.#finish();
   }
 
-  *finish(): Generator<Uint8Array> {
+  *#finish(): Generator<Uint8Array> {
     // DOS ends a text with Ctrl-Z.
-    this.#readLine(this.#unread.replace(/\r$/, '').replace('\x1a', ''), true);
+    this.#readLine(this.#unread.replace('\x1a', ''), true);
     try {
       this.plan.finish?.(this.#samples);
     } catch (error) {
-      throw this.#located(error);
+      if (!(error instanceof CutShort)) throw this.#located(error);
+      this.warn(`${this.name}: ${error.message}; ${CUT_SHORT}`);
     }
     const closing = this.#closing;
-    if (closing)
+    if (closing?.isCut) this.warn(`${closing.error.message}; ${CUT_SHORT}`);
+    else if (closing)
       this.reading.skipped.push(`the end from line ${closing.from}, ${quoted(closing.text)}`);
     yield* this.#samples.take();
   }
 
   #readLines(text: string): void {
-    // A last CR stays unread, since its LF may be yet to come.
-    const lineEnd = /\r\n|\n|\r(?!$)/g;
+    const lineEnd = new RegExp(LINE_END, 'g');
     const ascii = this.plan.skim && this.#scratch.subarray(0, this.#scratch.write(text));
     let at = 0;
     for (;;) {
@@ -109,7 +110,7 @@ class LineReader {
     }
     this.#unread = text.slice(at);
     if (this.#unread.length <= LONGEST_LINE) return;
-    const cut = this.plan.cutAt?.(this.#unread.slice(0, -1)) ?? 0;
+    const cut = this.plan.cutAt?.(this.#unread) ?? 0;
     if (this.#unread.length - cut > LONGEST_LINE)
       throw this.#located(new BadText(`${quoted(this.#unread.slice(cut))} goes on for over 64 kB`));
     this.#readLine(this.#unread.slice(0, cut), false);
@@ -117,20 +118,22 @@ class LineReader {
   }
 
   #readLine(line: string, endsLine: boolean): void {
-    if (this.#line <= this.plan.start) return this.#skipTitle(line.trim());
+    if (this.#line <= this.plan.start) return;
     const before = this.#samples.length;
     const pattern = (): string => line.slice(0, 200).replace(/[\P{L}a-fA-F]/gu, '');
     try {
       this.plan.read(line, this.#samples, endsLine);
     } catch (error) {
-      this.#samples.length = Math.min(before, this.#samples.length);
       const isRemark =
         isComment(line) ||
         /^([-=*_~.#+ ])\1\1[^\p{L}\d]*$/u.test(line) ||
         (line.length < 200 && WORD.test(line) && pattern() !== '' && pattern() !== this.#pattern);
+      const isCut = error instanceof CutShort && !isRemark && !this.#closing;
+      if (!isCut) this.#samples.length = Math.min(before, this.#samples.length);
       const located = this.#closing?.error ?? this.#located(error);
-      if (!isRemark || isBadValue(line) || this.#pattern === undefined) throw located;
-      this.#closing ??= { error: located, text: line.trim(), from: this.#line, count: 0 };
+      const mayEnd = isCut || (isRemark && this.#pattern !== undefined);
+      if (!mayEnd || isBadValue(line)) throw located;
+      this.#closing ??= { error: located, text: line.trim(), from: this.#line, count: 0, isCut };
       this.#closing.count++;
       if (this.#closing.count > MOST_CLOSING_LINES) throw located;
       return;
@@ -153,15 +156,6 @@ class LineReader {
     if (!this.#hasWarned)
       this.warn(`${start} is not as long as the other lines; samples may be missing or foreign`);
     this.#hasWarned = true;
-  }
-
-  #skipTitle(line: string): void {
-    if (line !== '') this.#title ??= line;
-    const { start } = this.plan;
-    if (this.#line === start && this.#title !== undefined)
-      this.reading.skipped.push(
-        `${start === 1 ? 'line 1' : `lines 1 to ${start}`}, ${quoted(this.#title)}`,
-      );
   }
 
   #located(error: unknown): GetrndError {
