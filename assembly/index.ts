@@ -8,3 +8,4 @@ export { wipeConditioners } from './wipe';
 export { fourierPass } from './fourier';
 export { masseyStep } from './massey';
 export { fipsTally } from './fips';
+export { addPowerSpectra } from './periodogram';

@@ -1,4 +1,4 @@
-/** The inner loop of src/analysis/sts/tests/linear-complexity.ts, on 128 blocks at once. */
+/** The inner loop of src/analysis/numerics/massey.ts, on 128 blocks at once. */
 export function masseyStep(current: usize, earlier: usize, rows: usize, swaps: usize): void {
   const wrong = v128.load(current);
   const swap = v128.load(swaps);

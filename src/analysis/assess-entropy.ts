@@ -80,11 +80,15 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
   const hOriginal = lowest('literal');
   const hBitstring = bitstring ? lowest('bitstring') : null;
   const minEntropy = Math.min(hOriginal, bitsPerSample * (hBitstring ?? 1));
-  const inspector = new Inspector(new RepeatFinder(input.length));
-  if (bitsPerSample >= 7) inspector.add(input);
-  const findings = inspector.finish();
+  const findings = bitsPerSample >= 7 ? findingsOf(input) : [];
   const samples = input.length;
   return { samples, bitsPerSample, hOriginal, hBitstring, minEntropy, estimators, findings };
+}
+
+function findingsOf(samples: Uint8Array): Finding[] {
+  const inspector = new Inspector(new RepeatFinder(samples.length));
+  inspector.add(samples);
+  return inspector.finish().findings;
 }
 
 export function tooManySamples(): GetrndError {

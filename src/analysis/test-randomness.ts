@@ -1,7 +1,9 @@
 import { GetrndError, usageError } from '../support/errors.js';
+import { requireRoomFor, withinMemory } from '../support/memory.js';
 import { Ent, POINT_BYTES, type EntFigures } from './ent.js';
+import { findingOfFigure, type Figure } from './findings/figures.js';
 import type { Finding } from './findings/finding.js';
-import { Inspector } from './findings/inspector.js';
+import { Inspector, type Inspection } from './findings/inspector.js';
 import { RepeatThread } from './findings/repeat-thread.js';
 import { RepeatFinder } from './findings/repeats.js';
 import { FIPS_BLOCK } from './fips-tally.js';
@@ -13,9 +15,8 @@ export interface TestResult {
   bytes: number;
   verdict: 'pass' | 'fail';
   /** The figures and the kinds of findings that decided a `fail`. */
-  failed: (
-    'chiSquare' | 'mean' | 'monteCarloPi' | 'serialCorrelation' | 'fips' | Finding['kind']
-  )[];
+  failed: (Figure | Finding['kind'])[];
+  /** The likeliest cause first. A `fail` always has one. */
   findings: Finding[];
   ent: EntFigures;
   fips: FipsCounts;
@@ -23,12 +24,19 @@ export interface TestResult {
   histogram: number[];
 }
 
+export interface BasicRun extends Pick<Inspection, 'plots'> {
+  result: TestResult;
+}
+
+/** The most that the suite's tables take, and the most that its process does. */
+const TABLE_MEMORY = 100e6;
+const MOST_MEMORY = 200e6;
 const FEWEST_BYTES = PRIMING_BYTES + FIPS_BLOCK;
 /** The share of random blocks that fail FIPS 140-2, and an upper bound on it for the verdict. */
 export const FIPS_FAILURE_RATE = { usual: 1 / 1250, ceiling: 1 / 1000 };
 
 // Random bytes fail with probability under 10^−6. The three bounded tails take 10^−7 each, and the findings
-// 3.2 × 10^−7. The other limits rest on approximations, and so are set a hundred times further out.
+// 3.8 × 10^−7. The other limits rest on approximations, and so are set a hundred times further out.
 const BOUNDED_TAIL = 1e-7;
 const CHI_SQUARE_TAIL = 1e-9;
 const SIGMAS = 6.2;
@@ -62,20 +70,27 @@ export async function testRandomness(
     return structuredClone((await runSts(chunks, options, true)).result);
   const suite: string = options?.suite ?? 'basic';
   if (suite !== 'basic') throw usageError(`the suite is basic or sts, not ${suite}`);
-  return runBasic(chunks, new RepeatFinder(input instanceof Uint8Array ? input.length : Infinity));
+  const mostBytes = input instanceof Uint8Array ? input.length : Infinity;
+  return (await runBasic(chunks, { mostBytes })).result;
 }
 
-/** Runs the basic suite, on two cores if there are two. */
-export async function testLargeSample(chunks: AsyncIterable<Uint8Array>): Promise<TestResult> {
-  if (!RepeatThread.isWorthwhile) return testRandomness(chunks);
-  const thread = new RepeatThread();
-  return runBasic(chunks, thread).finally(() => thread.end());
+/** Runs the basic suite. A large sample gets two cores, if there are two. */
+export function runBasic(
+  chunks: Uint8Array[] | AsyncIterable<Uint8Array>,
+  { mostBytes = Infinity, isLarge = false },
+): Promise<BasicRun> {
+  return withinMemory('test these bytes', MOST_MEMORY, 'Raise the limit.', async () => {
+    requireRoomFor(Math.min(TABLE_MEMORY, 20 * mostBytes));
+    if (!isLarge || !RepeatThread.isWorthwhile) return judge(chunks, new RepeatFinder(mostBytes));
+    const thread = new RepeatThread();
+    return judge(chunks, thread).finally(() => thread.end());
+  });
 }
 
-async function runBasic(
+async function judge(
   chunks: Uint8Array[] | AsyncIterable<Uint8Array>,
   repeats: RepeatFinder | RepeatThread,
-): Promise<TestResult> {
+): Promise<BasicRun> {
   const entTest = new Ent();
   const blocks = new Fips();
   const inspector = new Inspector(null);
@@ -103,11 +118,11 @@ async function runBasic(
       fips.failures > ceiling * fips.blocks &&
       binomialTailBound(fips.failures, fips.blocks, ceiling) < BOUNDED_TAIL,
   };
-  const findings = inspector.finish(await repeats.finish());
-  const failed = [
-    ...(Object.keys(failures) as (keyof typeof failures)[]).filter((name) => failures[name]),
-    ...findings.map(({ kind }) => kind),
-  ];
+  const { findings, plots } = inspector.finish(await repeats.finish());
+  const figures = (Object.keys(failures) as Figure[]).filter((name) => failures[name]);
+  if (findings.length === 0 && figures[0]) findings.push(findingOfFigure(figures[0], ent));
+  const failed = [...figures, ...new Set(findings.map(({ kind }) => kind))];
   const verdict = failed.length > 0 ? 'fail' : 'pass';
-  return { bytes, verdict, failed, findings, ent, fips, histogram: [...entTest.counts] };
+  const histogram = [...entTest.counts];
+  return { result: { bytes, verdict, failed, findings, ent, fips, histogram }, plots };
 }

@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import type { Estimate, Samples } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
-import type { Finding } from './findings/finding.js';
+import type { Evidence } from './findings/evidence.js';
 import { RepeatFinder } from './findings/repeats.js';
 import { testStream } from './sts/table.js';
 
@@ -15,7 +15,7 @@ const JOBS = {
     repeats ??= new RepeatFinder();
     repeats.add(bytes);
   },
-  finishRepeats: (): Finding | undefined => repeats?.finish(),
+  finishRepeats: (): Evidence | undefined => repeats?.finish(),
 };
 
 export type Jobs = typeof JOBS;

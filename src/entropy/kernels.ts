@@ -25,6 +25,7 @@ interface Exports {
     radix: number,
     stride: number,
   ): void;
+  addPowerSpectra(bytes: number, points: number, roots: number, power: number, bits: number): void;
   fipsTally(): void;
   masseyStep(current: number, earlier: number, rows: number, swaps: number): void;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { transformOf } from '../../src/analysis/sts/fourier.js';
+import { transformOf } from '../../src/analysis/numerics/fourier.js';
 import { testRandomness } from '../../src/index.js';
 import { noise } from '../helpers/reference.js';
 import { getrnd } from '../helpers/run.js';

@@ -1,5 +1,7 @@
 import { grouped } from '../../support/sizes.js';
-import { hexOf, ODDS, type Finding } from './finding.js';
+import { sum } from '../histogram.js';
+import type { Evidence } from './evidence.js';
+import { hexOf, ODDS } from './finding.js';
 
 export const LF = 10;
 export const CR = 13;
@@ -34,7 +36,7 @@ export class Census {
   }
 
   /** Reports the longest run, if chance does not explain it. Call it once, at the end. */
-  finish(): Finding | undefined {
+  finish(): Evidence | undefined {
     this.#endRun();
     const { length, offset, value } = this.#longest;
     if (this.bytes * 256 ** (1 - length) > ODDS.run || length === 0) return undefined;
@@ -44,7 +46,8 @@ export class Census {
         ? 'the file was probably padded, so cut that end off'
         : 'a buffer or a sector was probably left unfilled, or the generator stuck, so capture again';
     const message = `${grouped(length)} bytes from offset ${grouped(offset)} are all ${hexOf(value)}${others}: ${cause}.`;
-    return { kind: 'run', message, offset, length };
+    const gain = 8 * Math.max(length, this.bytes - sum(this.counts));
+    return { finding: { kind: 'run', message, offset, length }, shape: 'run', gain, strength: 1 };
   }
 
   /** Records that the byte at `offset` equals the one before it. */

@@ -1,17 +1,53 @@
+type Kind =
+  | 'generator'
+  | 'repeat'
+  | 'run'
+  | 'missing-values'
+  | 'line-ends'
+  | 'bias'
+  | 'correlation'
+  | 'tone'
+  | 'drift'
+  | 'burst'
+  | 'predictable';
+
 /** Something in a sample that random bytes would not show. Each one fails a verdict. */
 export interface Finding {
-  kind: 'repeat' | 'run' | 'missing-values' | 'line-ends' | 'bias' | 'predictable';
+  kind: Kind;
   /** One sentence: what was seen, its likely cause, and what to do. */
   message: string;
   /** A byte offset in the sample, from 0. */
   offset?: number;
   length?: number;
+  /** Of a correlation. */
+  lagBits?: number;
+  /** Of a tone. */
+  periodBits?: number;
+  /** Set if this only follows from an earlier finding, of that kind. */
+  explainedBy?: Kind;
 }
 
-/** The chance that random bytes get each kind of finding, at most. docs/analysis.md adds them up. */
-export const ODDS = { run: 5e-8, missing: 2e-8, lineEnds: 4e-8, bias: 9e-8 };
+/** The chance that random bytes get each kind of finding, at most. README.md adds them up. */
+export const ODDS = {
+  run: 5e-8,
+  missing: 2e-8,
+  lineEnds: 4e-8,
+  bias: 9e-8,
+  uneven: 1e-9,
+  pattern: 8e-9,
+};
 
 /** The repeat and health searches stop at this size, as their false alarms grow with it. */
 export const MOST_SEARCHED = 1e14;
 
 export const hexOf = (value: number): string => `0x${value.toString(16).padStart(2, '0')}`;
+
+/** Writes a share as a percentage with two significant digits. */
+export const roughPercent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+
+/** Says whether hashing cures a flaw that moves each bit's mean, from −1 to 1, by `strength`. */
+export function cureOf(strength: number): string {
+  return Math.abs(strength) < 0.1
+    ? 'hashing two bytes into one cures a flaw this weak'
+    : 'it is strong, so measure it with "getrnd assess" before you trust a hash to cure it';
+}

@@ -2,11 +2,11 @@ import { availableParallelism } from 'node:os';
 import { hasRoomFor } from '../../support/memory.js';
 import { THREAD_MEMORY } from '../../support/script-thread.js';
 import { Thread } from '../threads.js';
-import type { Finding } from './finding.js';
+import type { Evidence } from './evidence.js';
 
 const SLOTS = 4;
 const SLOT_BYTES = 1 << 18;
-const TABLE_BYTES = 50e6;
+const TABLE_BYTES = 60e6;
 
 /** Runs a `RepeatFinder` on another core, as it takes nearly half of the basic suite's time. */
 export class RepeatThread {
@@ -33,7 +33,7 @@ export class RepeatThread {
     }
   }
 
-  finish(): Promise<Finding | undefined> {
+  finish(): Promise<Evidence | undefined> {
     return this.#thread.run('finishRepeats');
   }
 

@@ -1,7 +1,9 @@
 import { grouped } from '../../support/sizes.js';
 import { AnchorIndex } from './anchor-index.js';
+import { BitAnchors, wordAt } from './bit-anchors.js';
+import type { Evidence } from './evidence.js';
 import { FarMemory } from './far-repeats.js';
-import { MOST_SEARCHED, type Finding } from './finding.js';
+import { MOST_SEARCHED } from './finding.js';
 
 // Winnowing: in each window of 25 positions, the one with the lowest word is an anchor, and its 8 bytes
 // are indexed. Two copies of 32 bytes then share an anchor, though only one position in 13 is one.
@@ -18,8 +20,10 @@ const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
 
 interface Repeat {
+  /** Of the later copy's whole bytes. */
   offset: number;
   length: number;
+  /** In bytes, with a fraction if the copy is off the bytes' edges. */
   distance: number;
   /** False if the repeat's ends are known only to within some kilobytes. */
   isExact: boolean;
@@ -31,6 +35,7 @@ export class RepeatFinder {
   readonly #ring: Uint8Array;
   readonly #words: DataView;
   readonly #index: AnchorIndex;
+  readonly #bitAnchors: BitAnchors;
   /** Scratch arrays for one chunk: anchor positions, window positions and hashes. */
   readonly #found: Int32Array[];
   readonly #far: FarMemory | undefined;
@@ -41,13 +46,16 @@ export class RepeatFinder {
   #count = 0;
   #last: Repeat | undefined;
   #longest: Repeat | undefined;
+  /** The repeats that reach into the chunk that is being searched. */
+  #recent: Repeat[] = [];
 
-  /** Sizes the tables for `mostBytes`, which spares a small sample the full 50 MB. */
+  /** Sizes the tables for `mostBytes`, which spares a small sample the full 60 MB. */
   constructor(mostBytes = Infinity) {
     const chunk = Math.min(mostBytes, LONGEST_CHUNK);
     this.#ring = new Uint8Array(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST);
     this.#words = new DataView(this.#ring.buffer);
     this.#index = new AnchorIndex(mostBytes);
+    this.#bitAnchors = new BitAnchors(this.#words, mostBytes, chunk);
     this.#found = [0, 1, 2].map(() => new Int32Array(chunk + SHORTEST));
     if (mostBytes > REACH) this.#far = new FarMemory();
   }
@@ -65,12 +73,12 @@ export class RepeatFinder {
     ring.set(chunk.subarray(untilWrap));
     if (at < ring.length - RING) ring.set(chunk.subarray(0, ring.length - RING - at), RING + at);
     this.#bytes += chunk.length;
-    if (this.#last?.isExact) this.#extend(this.#last);
+    for (const repeat of this.#recent) this.#extend(repeat);
     // Hold back the last windows, as a repeat that starts in them could not be measured yet.
     this.#search(this.#bytes - SHORTEST);
   }
 
-  finish(): Finding | undefined {
+  finish(): Evidence | undefined {
     this.#search(this.#bytes);
     if (this.#longest === undefined) return undefined;
     const { offset, length, distance, isExact } = this.#longest;
@@ -80,14 +88,25 @@ export class RepeatFinder {
       distance === offset || (!isExact && offset - distance < LONGEST_CHUNK)
         ? 'the generator probably started again from one seed, or a file was joined to itself'
         : 'the generator or the capture probably gave an old buffer again';
-    const message = `${isExact ? '' : 'At least '}${grouped(length)} bytes at offset ${grouped(offset)} repeat those at ${grouped(offset - distance)}${others}: ${cause}, so make no keys until you have found which.`;
-    return { kind: 'repeat', message, offset, length };
+    const source = Math.floor(offset - distance);
+    const slip = 8 * (offset - distance - source);
+    const from =
+      slip > 0
+        ? `${grouped(source)} and ${slip} bit${slip > 1 ? 's' : ''}, off the bytes' edges`
+        : grouped(source);
+    const message = `${isExact ? '' : 'At least '}${grouped(length)} bytes at offset ${grouped(offset)} repeat those at ${from}${others}: ${cause}, so make no keys until you have found which.`;
+    // Both copies count. Beyond the last repeat that is counted, anything may be one.
+    const gain = this.#count >= MOST_COUNTED ? Infinity : 16 * length * this.#count;
+    const finding = { kind: 'repeat', message, offset, length } as const;
+    return { finding, shape: 'repeat', gain, strength: 1 };
   }
 
   #search(bytes: number): void {
     if (this.#count >= MOST_COUNTED) return;
+    this.#recent = this.#recent.filter(({ offset, length }) => offset + length >= this.#window);
     const base = this.#window - (this.#window % RING);
     const [places, windows, hashes] = this.#found as [Int32Array, Int32Array, Int32Array];
+    const start = this.#window - base;
     const count = this.#winnow(base, bytes - SHORTEST + 1 - base, places, windows);
     for (let at = 0; at < count; at++) hashes[at] = hashAt(this.#words, places[at]!);
     this.#index.prefetch(hashes, count);
@@ -97,8 +116,22 @@ export class RepeatFinder {
       const hash = hashes[at]!;
       if (hash === 0) continue;
       this.#index.add(hash, places[at]!, isRepeat);
-      if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(windows[at]!, base + windows[at]!);
+      if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(8 * windows[at]!, base);
     }
+    this.#searchBits(base, start, this.#window - base);
+  }
+
+  #searchBits(base: number, start: number, end: number): void {
+    this.#bitAnchors.add(start, end, base + start, {
+      onMatch: (earlier, position) => {
+        const bits = (position - earlier + 16 * RING) % (8 * RING);
+        if (bits % 8 !== 0 && wordAt(this.#words, earlier) === wordAt(this.#words, position))
+          this.#check(base + Math.ceil(position / 8), bits / 8);
+      },
+      onRare: (position) => {
+        if (base + position / 8 + SHORTEST <= this.#bytes) this.#recallFar(position, base);
+      },
+    });
   }
 
   /** Finds the anchors of the windows that begin before `end`, and returns their count. */
@@ -136,32 +169,39 @@ export class RepeatFinder {
 
   /** Checks whether the anchor at `offset` lies in a repeat at `distance`, and records a new one. */
   #check(offset: number, distance: number): boolean {
-    const last = this.#last;
-    if (last && offset + KEY <= last.offset + last.length) return true;
+    if (this.#recent.some((known) => holds(known, offset))) return true;
     if (distance > Math.min(REACH, offset) || distance === 0) return false;
     const repeat = { offset, length: 0, distance, isExact: true };
-    const earliest = Math.max(distance, offset - LONGEST_CHUNK);
+    const earliest = Math.max(Math.ceil(distance), offset - LONGEST_CHUNK);
     while (repeat.offset > earliest && this.#isCopy(repeat.offset - 1, distance)) repeat.offset--;
     this.#grow(repeat);
-    if (repeat.length < SHORTEST || this.#isMostlyRuns(repeat)) return false;
+    // Off the bytes' edges, 32 bytes fill only 31.
+    const shortest = Number.isInteger(distance) ? SHORTEST : SHORTEST - 1;
+    if (repeat.length < shortest || this.#isMostlyRuns(repeat)) return false;
     this.#note(repeat);
     return true;
   }
 
-  #recallFar(place: number, offset: number): void {
-    const stretch = { offset, length: SHORTEST, distance: 0, isExact: false };
+  /** `position` counts bits from the start of the ring, which is at the offset `base`. */
+  #recallFar(position: number, base: number): void {
+    const exactOffset = base + position / 8;
+    const offset = Math.ceil(exactOffset);
+    const stretch = { offset, length: SHORTEST - 1, distance: 0, isExact: false };
     if (this.#isMostlyRuns(stretch)) return;
-    const earlier = this.#far?.recall(this.#ring.subarray(place, place + SHORTEST), offset);
+    const bytes = new Uint8Array(SHORTEST).map(
+      (_, at) => wordAt(this.#words, position + 8 * at) >>> 24,
+    );
+    const earlier = this.#far?.recall(bytes, exactOffset);
     const last = this.#last;
     if (earlier === undefined || (last && offset < last.offset + last.length)) return;
-    const distance = offset - earlier;
+    const distance = exactOffset - earlier;
     if (last?.distance !== distance || last.isExact) return this.#note({ ...stretch, distance });
-    last.length = offset + SHORTEST - last.offset;
+    last.length = offset + stretch.length - last.offset;
     this.#rank(last);
   }
 
   #extend(repeat: Repeat): void {
-    if (this.#bytes - (repeat.offset + repeat.length) > LONGEST_CHUNK) return;
+    if (!repeat.isExact || this.#bytes - (repeat.offset + repeat.length) > LONGEST_CHUNK) return;
     this.#grow(repeat);
     this.#rank(repeat);
   }
@@ -173,7 +213,9 @@ export class RepeatFinder {
   }
 
   #isCopy(offset: number, distance: number): boolean {
-    return this.#ring[offset % RING] === this.#ring[(offset - distance) % RING];
+    return (
+      this.#ring[offset % RING] === wordAt(this.#words, 8 * ((offset - distance) % RING)) >>> 24
+    );
   }
 
   /** Checks for runs of one value, which match each other but are reported as runs, not repeats. */
@@ -187,6 +229,7 @@ export class RepeatFinder {
   #note(repeat: Repeat): void {
     this.#count++;
     this.#last = repeat;
+    this.#recent.push(repeat);
     this.#rank(repeat);
   }
 
@@ -194,6 +237,9 @@ export class RepeatFinder {
     if (repeat.length > (this.#longest?.length ?? 0)) this.#longest = repeat;
   }
 }
+
+const holds = (repeat: Repeat, anchor: number): boolean =>
+  anchor >= repeat.offset && anchor + KEY <= repeat.offset + repeat.length + 1;
 
 /** Hashes the 8 bytes at `place`. Returns 0 if they are all equal, so that runs are not indexed. */
 function hashAt(words: DataView, place: number): number {

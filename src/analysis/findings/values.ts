@@ -1,8 +1,10 @@
 import { grouped } from '../../support/sizes.js';
 import { bitShares, onesOf, sum } from '../histogram.js';
-import { binomialTailBound } from '../probability.js';
+import { binomialTailBound, chiSquareTails } from '../probability.js';
 import { CR, LF, type Census } from './census.js';
-import { hexOf, ODDS, type Finding } from './finding.js';
+import { indexOfLargest, type Evidence, type Signal } from './evidence.js';
+import { cureOf, hexOf, ODDS, type Finding } from './finding.js';
+import { describeBiasedBit } from './patterns/places.js';
 
 const VALUES = [...Array(256).keys()];
 const XON = 0x11;
@@ -57,7 +59,11 @@ function causeOf(missing: number[], counts: Float64Array): string {
 }
 
 /** Reports what the byte counts show: missing values, changed line ends and a bias. */
-export function findingsOfValues(census: Census): Finding[] {
+export function evidenceOfValues(census: Census): {
+  missing?: Evidence;
+  lineEnds?: Evidence;
+  bias?: Signal;
+} {
   const { counts } = census;
   const total = sum(counts);
   const missing = missingValues(counts, total);
@@ -69,11 +75,61 @@ export function findingsOfValues(census: Census): Finding[] {
   const evened = counts.map((count, value) =>
     explained.includes(value) ? sum(others) / others.length : count,
   );
-  return [
-    missing.length > 0 ? describeMissing(missing, counts) : undefined,
-    lineEnds,
-    lacksTopBit(missing) ? undefined : bias(evened),
-  ].filter((finding) => finding !== undefined);
+  /** Each lost or added value, and what took its place, moves any mean by up to its share. */
+  const damage = (finding: Finding, values: number): Evidence => {
+    const strength = Math.min(1, (2 * values) / 256);
+    const gain = 8 * census.bytes * strength ** 2;
+    return { finding, shape: values > FEW ? 'range' : 'link', gain, strength };
+  };
+  return {
+    missing:
+      missing.length > 0 ? damage(describeMissing(missing, counts), missing.length) : undefined,
+    lineEnds: lineEnds && damage(lineEnds, 1),
+    bias: lacksTopBit(missing) ? undefined : bias(evened),
+  };
+}
+
+/** Checks whether biased bits, or a correlation within a byte, would leave just these values out. */
+export function areMissingByChance(counts: Float64Array, signals: Signal[]): boolean {
+  const total = sum(counts);
+  const missing = missingValues(counts, total);
+  const lag = signals.find(({ finding }) => finding.lagBits! < 8)?.finding.lagBits;
+  const isBiased = signals.some(({ finding }) => finding.kind === 'bias');
+  if (lacksTopBit(missing) || (lag === undefined && !isBiased)) return false;
+  const shares = bitShares(counts);
+  const likelihoods = [(value: number): number => likelihoodOf(value, shares)];
+  if (lag !== undefined) {
+    // The changes between bits that lie a lag apart are then independent, as biased bits are.
+    const changesOf = (value: number): number => (value ^ (value >> lag)) & (255 >> lag);
+    const changes = new Float64Array(256);
+    for (const value of VALUES) changes[changesOf(value)]! += counts[value]!;
+    const changeShares = bitShares(changes).slice(0, 8 - lag);
+    likelihoods.push((value) => likelihoodOf(changesOf(value), changeShares));
+  }
+  return likelihoods.some((likelihood) => missing.every((value) => likelihood(value) < 6 * SCARCE));
+}
+
+/** Returns how many times likelier a value is with these shares of ones than with fair bits. */
+function likelihoodOf(value: number, shares: number[]): number {
+  return shares.reduce(
+    (product, share, bit) => 2 * product * ((value >> bit) & 1 ? share : 1 - share),
+    1,
+  );
+}
+
+/** Reports uneven counts, if the flaws that were found in the bits account for less than half of that. */
+export function unevenValues({ counts }: Census, signals: Signal[]): Signal | undefined {
+  const total = sum(counts);
+  const chiSquare = chiSquareOf(counts);
+  if (!(total >= 2500 && chiSquareTails(chiSquare).above < ODDS.uneven)) return undefined;
+  const ratios = counts.map((count) => (256 * count) / total);
+  const gain = 2 * sum(counts.map((count, value) => count * Math.log(ratios[value]! || 1))) - 255;
+  if (signals.some((signal) => 2 * signal.gain > gain)) return undefined;
+  const commonest = indexOfLargest(counts);
+  const strength = ratios[commonest]! ** (1 / 8) - 1;
+  const message = `The byte values are uneven, and ${hexOf(commonest)} comes ${ratios[commonest]!.toFixed(3)} times as often as it should: look for a converter's uneven steps, a remainder or a framing byte; ${cureOf(strength)}.`;
+  const statistic = { power: chiSquare / 255, degrees: 255, tries: 1 };
+  return { finding: { kind: 'bias', message }, shape: 'uneven', gain, strength, ...statistic };
 }
 
 function missingValues(counts: Float64Array, total: number): number[] {
@@ -109,7 +165,7 @@ function changedLineEnds({ counts, crLfs, bytes }: Census, total: number): Findi
   return { kind: 'line-ends', message };
 }
 
-function bias(counts: Float64Array): Finding | undefined {
+function bias(counts: Float64Array): Signal | undefined {
   const total = sum(counts);
   const shares = bitShares(counts);
   // The odds are split over 18 tests: both tails, for each of the 8 bits and for all together.
@@ -117,14 +173,18 @@ function bias(counts: Float64Array): Finding | undefined {
     binomialTailBound(total * sum(some), total * some.length, 0.5) <= ODDS.bias / 18;
   const off = [...shares.keys()].filter((bit) => isOff([shares[bit]!]));
   if (off.length === 0 && !isOff(shares)) return undefined;
-  const percent = (share: number): string => `${(100 * share).toFixed(3)}%`;
   const deviations = shares.map((share) => Math.abs(share - 0.5));
   const worst = deviations.indexOf(Math.max(...deviations));
   const rest = shares.filter((_, bit) => bit !== worst);
   const isAlone = rest.every((share) => 3 * Math.abs(share - 0.5) < deviations[worst]!);
   const standsOut = !isOff(shares) || (off.includes(worst) && (isAlone || !isOff(rest)));
+  const share = standsOut ? shares[worst]! : sum(shares) / 8;
+  const strength = Math.abs(2 * share - 1);
   const message = standsOut
-    ? `Bit ${worst} of each byte is 1 in ${percent(shares[worst]!)} of them, not half: look at that data line or that place in the sampling, and hash these bytes before use.`
-    : `${percent(sum(shares) / 8)} of the bits are 1, not half: the source is biased, so turn its own correction on, or measure it with "getrnd assess" and hash it.`;
-  return { kind: 'bias', message };
+    ? describeBiasedBit(7 - worst, 8, share)
+    : `${(100 * share).toFixed(3)}% of the bits are 1, not half: the source is biased, so look at its threshold, or turn its own correction on; ${cureOf(strength)}.`;
+  const gain = (standsOut ? total : 8 * total) * strength ** 2;
+  const statistic = { power: gain, degrees: 1, tries: 1 };
+  const shape = standsOut ? 'place' : 'bias';
+  return { finding: { kind: 'bias', message }, shape, gain, strength, ...statistic };
 }

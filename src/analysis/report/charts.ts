@@ -6,7 +6,7 @@ const BAND_SIGMAS = 4;
 const LAGS = 64;
 const CORRELATED_BYTES = 250_000;
 const BITMAP_SIDE = 256;
-const PLOT = { left: 70, top: 10, width: 720, height: 190 };
+export const PLOT = { left: 70, top: 10, width: 720, height: 190 };
 
 export interface Histogram {
   title: string;

@@ -1,10 +1,13 @@
 import { printable } from '../../support/printable.js';
+import { patternCharts, type Patterns } from './pattern-charts.js';
 import { autocorrelationChart, bitmap, histogramChart, type Histogram } from './charts.js';
 
 export interface Table {
   title: string;
   /** The first row is the heading. A row with the cell `FAIL` is marked. */
   rows: string[][];
+  /** Says how to read the table. */
+  note?: string;
 }
 
 export interface Report {
@@ -15,6 +18,8 @@ export interface Report {
   notes: string[];
   tables: Table[];
   histograms: Histogram[];
+  /** Measured on all of the data. Without it, the page correlates the sample's values. */
+  patterns?: Patterns;
   /** The start of the data. */
   sample: Uint8Array;
   bitsPerSample: number;
@@ -31,18 +36,19 @@ tr.failed { color: #d9392b; font-weight: 600 }
 svg text { font-size: 12px; fill: currentColor }
 svg rect { shape-rendering: crispEdges }
 .band { fill: #2e9e5733 } .in { fill: #4a7bc8 } .out { fill: #d9392b }
+.mark { fill: none; stroke: #d9392b; stroke-width: 1.5 } svg text.out { fill: #d9392b; font-weight: 600 }
 img { width: 512px; max-width: 100%; image-rendering: pixelated }`;
 
 function escape(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-function table({ title, rows }: Table): string {
+function table({ title, rows, note }: Table): string {
   const html = rows.map((row, index) => {
     const tag = index === 0 ? 'th' : 'td';
     return `<tr${row.includes('FAIL') ? ' class="failed"' : ''}>${row.map((cell) => `<${tag}>${escape(cell)}</${tag}>`).join('')}</tr>`;
   });
-  return `<h2>${escape(title)}</h2>\n<table>${html.join('\n')}</table>`;
+  return `<h2>${escape(title)}</h2>\n${note ? `<p>${escape(note)}</p>` : ''}<table>${html.join('\n')}</table>`;
 }
 
 /** Renders one HTML page that needs no script and no other file. */
@@ -57,12 +63,13 @@ export function renderReport(report: Report): string {
     `<p class="verdict" style="background: var(--${verdict.tone})">${escape(verdict.text)}</p>`,
     ...findings.map((finding) => `<p><strong>${escape(finding)}</strong></p>`),
     ...notes.map((note) => `<p>${escape(note)}</p>`),
+    ...(report.patterns ? patternCharts(report.patterns) : []),
     ...tables.map(table),
     ...histograms.map((each) => `<h2>${escape(each.title)}</h2>${histogramChart(each)}`),
     ...(sample.length > 0
       ? [
           `<h2>Bitmap</h2>${bitmap(sample, report.bitsPerSample)}`,
-          `<h2>Autocorrelation</h2>${autocorrelationChart(sample)}`,
+          report.patterns ? '' : `<h2>Autocorrelation</h2>${autocorrelationChart(sample)}`,
         ]
       : []),
     '</html>\n',

@@ -3,8 +3,9 @@ import { GetrndError, usageError } from '../../support/errors.js';
 import { hasRoomFor, requireRoomFor, withinMemory } from '../../support/memory.js';
 import { formatSize, grouped } from '../../support/sizes.js';
 import { THREAD_MEMORY } from '../../support/script-thread.js';
+import { UNKNOWN_CAUSE } from '../findings/figures.js';
 import type { Finding } from '../findings/finding.js';
-import { Inspector } from '../findings/inspector.js';
+import { Inspector, type Inspection } from '../findings/inspector.js';
 import { watching } from '../input/head.js';
 import { Thread } from '../threads.js';
 import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
@@ -51,7 +52,7 @@ export interface StsResult {
   sts: { streams: number; streamBits: number; rows: StsRow[] };
 }
 
-export interface StsRun {
+export interface StsRun extends Pick<Inspection, 'plots'> {
   result: StsResult;
   tallies: Tally[];
 }
@@ -105,11 +106,15 @@ export async function runSts(
     'Raise the limit, or take shorter streams.',
     () => inThreads(streamsOf(inspected, streamBits, wanted, lastBits), streamBits, signal, take),
   );
-  const findings = inspector.finish();
-  const failed = [
-    ...new Set(tallies.filter((row) => row.failsAt(streamBits)).map(({ test }) => test.name)),
-    ...findings.map(({ kind }) => kind),
+  const { findings, plots } = inspector.finish();
+  const tests = [
+    ...new Set(tallies.filter((row) => row.failsAt(streamBits)).map(({ test }) => test)),
   ];
+  if (findings.length === 0 && tests[0]) {
+    const message = `The ${tests[0].name} test fails, which usually means ${tests[0].meaning}: ${UNKNOWN_CAUSE}.`;
+    findings.push({ kind: 'predictable', message });
+  }
+  const failed = [...tests.map(({ name }) => name), ...new Set(findings.map(({ kind }) => kind))];
   const rows = tallies.map(({ test, index, passed, applicable, uniformityP }, row) => ({
     test: test.name,
     index,
@@ -126,6 +131,7 @@ export async function runSts(
   return {
     result: { bytes, verdict, failed, findings, sts: { streams, streamBits, rows } },
     tallies,
+    plots,
   };
 }
 

@@ -1,4 +1,4 @@
-import { BitStream } from './stream.js';
+import { BitStream } from '../numerics/bit-stream.js';
 import type { StsTest } from './test.js';
 import { approximateEntropy } from './tests/approximate-entropy.js';
 import { blockFrequency } from './tests/block-frequency.js';

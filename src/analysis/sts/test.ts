@@ -1,6 +1,6 @@
 import { sum } from '../histogram.js';
 import { chiSquareTails } from '../probability.js';
-import type { BitStream } from './stream.js';
+import type { BitStream } from '../numerics/bit-stream.js';
 
 export interface StsTest {
   /** The name in the report of NIST's reference code. */

@@ -1,5 +1,5 @@
 import { onesOf } from '../histogram.js';
-import type { BitStream } from './stream.js';
+import type { BitStream } from '../numerics/bit-stream.js';
 
 /** The excursion tests look at places up to this far from 0. */
 export const REACH = 9;

@@ -1,6 +1,7 @@
 import { ADVISED_SAMPLES, type Assessment } from '../../analysis/assess-entropy.js';
 import type { ClaimSupport } from '../../analysis/claim-support.js';
 import type { EntFigures } from '../../analysis/ent.js';
+import type { Finding } from '../../analysis/findings/finding.js';
 import type { Report, Table } from '../../analysis/report/page.js';
 import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
 import { grouped } from '../../support/sizes.js';
@@ -8,6 +9,11 @@ import { table } from '../terminal/print.js';
 
 /** What the terminal and the HTML report both show. */
 export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'>;
+
+/** Leaves out the findings that only follow from another. */
+export function sentencesOf(findings: Finding[]): string[] {
+  return findings.filter(({ explainedBy }) => !explainedBy).map(({ message }) => message);
+}
 
 /** Rounds like C's printf, which ent uses: a tie goes to the even digit, where `toFixed` goes up. */
 function fixed(value: number, digits: number): string {
@@ -54,7 +60,7 @@ export function viewOfTest(
       verdict === 'pass'
         ? { tone: 'good', text: 'Pass: these tests cannot tell the bytes from random.' }
         : { tone: 'bad', text: 'Fail: these bytes are not uniformly random.' },
-    findings: findings.map(({ message }) => message),
+    findings: sentencesOf(findings),
     notes: [
       'Random bytes fail less than once in a million, at any size. A pass does not show that bytes are unpredictable.',
     ],
@@ -114,7 +120,7 @@ export function viewOfAssessment(
   return {
     subject: name,
     verdict: { tone, text: estimate + (support ?? '') },
-    findings: assessment.findings.map(({ message }) => message),
+    findings: sentencesOf(assessment.findings),
     notes: notes.filter((note) => typeof note === 'string'),
     tables: [estimatorTable(assessment)],
   };

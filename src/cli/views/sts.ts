@@ -6,7 +6,7 @@ import { FALSE_FAILURE_RATE, type Tally } from '../../analysis/sts/tally.js';
 import type { StsTest } from '../../analysis/sts/test.js';
 import { FEWEST_CYCLES } from '../../analysis/sts/walk.js';
 import { grouped } from '../../support/sizes.js';
-import type { View } from './analysis.js';
+import { sentencesOf, type View } from './analysis.js';
 
 const RULE = '-'.repeat(78);
 
@@ -52,11 +52,8 @@ export function viewOfSts(name: string, run: StsRun): View {
       failed.length === 0
         ? { tone: 'good', text: 'Pass: these tests cannot tell the bits from random.' }
         : { tone: 'bad', text: 'Fail: these bits are not uniformly random.' },
-    findings: findings.map(({ message }) => message),
+    findings: sentencesOf(findings),
     notes: [
-      ...STS_TESTS.filter((test) => failed.includes(test.name)).map(
-        (test) => `${test.name} usually means ${test.meaning}.`,
-      ),
       ...(excused.length > 0
         ? [
             `NIST's rule flags ${excused.length === 1 ? '1 row' : `${excused.length} rows`} of ${flagged}, but it often flags sound bits too; --nist-table shows every row.`,

@@ -1,5 +1,5 @@
 import { chiSquareTails } from '../../probability.js';
-import { ringPatterns } from '../stream.js';
+import { ringPatterns } from '../../numerics/bit-stream.js';
 import type { StsTest } from '../test.js';
 
 const WIDTH = 10;

@@ -1,16 +1,9 @@
-import { probeBytes, trustIf } from '../../../entropy/kernels.js';
-import { newArena, type Arena } from '../arena.js';
-import { BitStream } from '../stream.js';
+import { LANES, newMassey, type Massey } from '../../numerics/massey.js';
 import { clamp, goodnessOfFit, type StsTest } from '../test.js';
 
 const BLOCK = 500;
 /** The chances of complexities from M/2 − 3 to M/2 + 3. The first is the reference's; 1/96 is right. */
 const CHANCES = [0.01047, 0.03125, 0.125, 0.5, 0.25, 0.0625, 0.020833];
-/** A row holds one bit of each of 128 blocks, in four words. */
-const LANES = 128;
-const WORDS = 4;
-const ROWS = 512;
-const COUNTER_BITS = 10;
 
 let massey: Massey | undefined;
 
@@ -21,111 +14,13 @@ export const linearComplexity: StsTest = {
   fewestBits: 200 * BLOCK,
   meaning: 'bits that a short shift register could have made',
   run(stream) {
-    massey ??= new Massey(isKernelRight());
+    massey ??= newMassey();
     const blocks = Math.floor(stream.length / BLOCK);
     const counts = new Int32Array(CHANCES.length);
     for (let first = 0; first < blocks; first += LANES) {
-      for (const complexity of massey.complexities(stream, first, Math.min(LANES, blocks - first)))
+      for (const complexity of massey.complexities(stream, BLOCK, first))
         counts[clamp(complexity - BLOCK / 2, -3, 3) + 3]!++;
     }
     return [goodnessOfFit(counts, CHANCES)];
   },
 };
-
-/**
- * Berlekamp and Massey's algorithm, on many blocks side by side. It keeps no polynomials, only the
- * errors that the current one and the earlier one would make on the bits to come.
- */
-class Massey {
-  readonly #call: Arena['call'];
-  readonly #current: Int32Array;
-  readonly #earlier: Int32Array;
-  readonly #swaps: Int32Array;
-
-  constructor(withKernels: boolean) {
-    const rowsBytes = 4 * WORDS * ROWS;
-    const { call, buffer, start } = newArena(3 * rowsBytes, withKernels);
-    const part = (at: number): Int32Array =>
-      new Int32Array(buffer, start + at * rowsBytes, WORDS * ROWS);
-    this.#call = call;
-    this.#current = part(0);
-    this.#earlier = part(1);
-    this.#swaps = part(2);
-  }
-
-  complexities(stream: BitStream, first: number, count: number): number[] {
-    const current = this.#current;
-    const swaps = this.#swaps;
-    this.#load(stream, first, count);
-    this.#earlier.set(current.subarray(0, WORDS * BLOCK), WORDS);
-    // For each block, the bits seen minus twice the complexity: a signed number, one bit a row.
-    const slack = new Int32Array(WORDS * COUNTER_BITS);
-    const currentAt = current.byteOffset;
-    const earlierAt = this.#earlier.byteOffset;
-    const swapsAt = swaps.byteOffset;
-    const call = this.#call;
-    for (let step = 0; step < BLOCK; step++) {
-      for (let word = 0; word < WORDS; word++) {
-        const swap = current[WORDS * step + word]! & ~slack[slack.length - WORDS + word]!;
-        swaps[word] = swap;
-        // A swap complements the slack; any other step adds 1.
-        for (let at = word, carry = ~swap; at < slack.length; at += WORDS) {
-          const before = slack[at]!;
-          slack[at] = before ^ (swap | carry);
-          carry &= before;
-        }
-      }
-      if (call) call.masseyStep(currentAt + 4 * WORDS * step, earlierAt, BLOCK - step, swapsAt);
-      else this.#step(WORDS * step);
-    }
-    return Array.from({ length: count }, (_, lane) => {
-      let value = 0;
-      for (let bit = 0; bit < COUNTER_BITS; bit++)
-        value |= ((slack[WORDS * bit + (lane >> 5)]! >>> (31 - (lane & 31))) & 1) << bit;
-      return (BLOCK - ((value << (32 - COUNTER_BITS)) >> (32 - COUNTER_BITS))) / 2;
-    });
-  }
-
-  #step(start: number): void {
-    const current = this.#current;
-    const earlier = this.#earlier;
-    const swaps = this.#swaps;
-    for (let at = WORDS; start + at < WORDS * BLOCK; at++) {
-      const now = current[start + at]!;
-      const before = earlier[at]!;
-      current[start + at] = now ^ (before & current[start + (at & 3)]!);
-      earlier[at] = before ^ ((before ^ now) & swaps[at & 3]!);
-    }
-  }
-
-  #load(stream: BitStream, first: number, count: number): void {
-    const tile = new Int32Array(32);
-    for (let word = 0; word < WORDS; word++) {
-      for (let bit = 0; bit < BLOCK; bit += 32) {
-        for (let lane = 32 * word; lane < 32 * word + 32; lane++)
-          tile[lane & 31] = lane < count ? stream.word((first + lane) * BLOCK + bit) : 0;
-        transpose(tile);
-        for (let row = 0; row < 32; row++) this.#current[WORDS * (bit + row) + word] = tile[row]!;
-      }
-    }
-  }
-}
-
-function transpose(tile: Int32Array): void {
-  for (let half = 16, mask = 0xffff; half > 0; half >>= 1) {
-    for (let row = 0; row < 32; row = (row + half + 1) & ~half) {
-      const differing = (tile[row]! ^ (tile[row + half]! >>> half)) & mask;
-      tile[row]! ^= differing;
-      tile[row + half]! ^= differing << half;
-    }
-    mask ^= mask << (half >> 1);
-  }
-}
-
-function isKernelRight(): boolean {
-  const probe = new BitStream(probeBytes((LANES * BLOCK) / 8), 0, LANES * BLOCK);
-  const [fast, plain] = [true, false].map((withKernels) =>
-    new Massey(withKernels).complexities(probe, 0, LANES).join(),
-  );
-  return trustIf(fast === plain, 'linear complexity');
-}

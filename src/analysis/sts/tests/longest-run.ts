@@ -1,4 +1,4 @@
-import type { BitStream } from '../stream.js';
+import type { BitStream } from '../../numerics/bit-stream.js';
 import { clamp, goodnessOfFit, type StsTest } from '../test.js';
 
 /** The chances for blocks of 10,000 bits are the reference's, and are off by up to 0.0016. */

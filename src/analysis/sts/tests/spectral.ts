@@ -1,5 +1,10 @@
-import { fillRoots, memoryOfTransform, transformOf, type Transform } from '../fourier.js';
-import type { BitStream } from '../stream.js';
+import {
+  fillRoots,
+  memoryOfTransform,
+  transformOf,
+  type Transform,
+} from '../../numerics/fourier.js';
+import type { BitStream } from '../../numerics/bit-stream.js';
 import { normalTails, type StsTest } from '../test.js';
 
 /** ln 20, as the reference rounds it. */

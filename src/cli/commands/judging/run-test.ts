@@ -1,8 +1,10 @@
 import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
+import type { Finding } from '../../../analysis/findings/finding.js';
+import type { Plots } from '../../../analysis/findings/patterns/plots.js';
 import type { Report } from '../../../analysis/report/page.js';
 import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
 import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
-import { testLargeSample, testRandomness, TooFewBytes } from '../../../analysis/test-randomness.js';
+import { runBasic, TooFewBytes } from '../../../analysis/test-randomness.js';
 import { GetrndError, usageError } from '../../../support/errors.js';
 import { grouped } from '../../../support/sizes.js';
 import { show, type Context } from '../../context.js';
@@ -28,8 +30,9 @@ export interface TestFlags extends SubjectFlags {
 }
 
 interface Outcome extends Result {
-  json: { failed: string[] };
+  json: { failed: string[]; findings: Finding[] };
   histograms: Report['histograms'];
+  plots: () => Plots;
 }
 
 /** Returns the subject's bytes, with a progress bar up to `size`. */
@@ -52,11 +55,17 @@ export async function runTest(flags: TestFlags, context: Context): Promise<void>
     const watch: Watch = (size) => watched({ ...subject, size }, context, kept, keep);
     return { ...subject, ...(await suite.run(subject, watch)) };
   });
-  const { name, json, view, histograms } = judged;
+  const { name, json, view, histograms, plots } = judged;
 
   await present(judged, flags, judged, 'bytes', context.signal);
   await writeReport?.(
-    { ...view, histograms, sample: Buffer.concat(kept), bitsPerSample: 8 },
+    {
+      ...view,
+      histograms,
+      patterns: { plots: plots(), findings: json.findings },
+      sample: Buffer.concat(kept),
+      bitsPerSample: 8,
+    },
     { estimate: true },
   );
   if (json.failed.length > 0)
@@ -72,10 +81,10 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
       try {
         // Only binary input gets a worker thread: parsing text already uses that much memory.
         const isLarge = (size ?? Infinity) > 4e6 && (reading?.format ?? 'bin') === 'bin';
-        const result = await (isLarge ? testLargeSample(watch(size)) : testRandomness(watch(size)));
+        const { result, plots } = await runBasic(watch(size), { isLarge });
         const { histogram, ...figures } = result;
         const histograms = [{ title: 'Histogram', counts: histogram, isEven: true }];
-        return { json: figures, view: viewOfTest(name, result), histograms };
+        return { json: figures, view: viewOfTest(name, result), histograms, plots };
       } catch (error) {
         if (!(error instanceof TooFewBytes) || error.bytes === 0) throw error;
         const { bytes, ent } = error;
@@ -110,6 +119,7 @@ function sts(
         view: viewOfSts(name, run),
         figures: wantsTable ? nistTable(run) : undefined,
         histograms: histogramsOfSts(run),
+        plots: run.plots,
       };
     },
   };

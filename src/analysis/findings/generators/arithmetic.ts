@@ -1,0 +1,104 @@
+import { grouped } from '../../../support/sizes.js';
+import { binomialTailBound } from '../../probability.js';
+
+/** The coefficients of an eighth difference. */
+const DIFFERENCE = [1, -8, 28, -56, 70, -56, 28, -8, 1];
+const MOST_DIFFERENCES = 2048;
+const ODDS = 1e-12;
+const LONGEST_LAG = 512;
+/** How many values in a row must follow a rule that was not fitted to them. */
+const CONFIRMED = 32;
+
+/** Names a generator that adds or multiplies earlier values. */
+export function arithmeticGenerator(bytes: Uint8Array): string | undefined {
+  // Sums of bytes that hardly vary are predictable too, but for another reason.
+  if (new Set(bytes.subarray(0, LONGEST_LAG)).size < 100) return undefined;
+  return powerOfTwoCongruential(bytes) ?? wholeCongruential(bytes) ?? laggedFibonacci(bytes);
+}
+
+/**
+ * Modulo a power of two, each difference at a lag of 2^j steps clears about j more low bits of the
+ * state. Eight differences clear them all, and leave in each byte only the carries from below it.
+ */
+function powerOfTwoCongruential(bytes: Uint8Array): string | undefined {
+  const room = (bytes.length - 400) / 8;
+  // Words of three or six bytes need a lag that is a multiple of three.
+  const lags = [1, 3].map((odd) => odd * 2 ** Math.floor(Math.log2(room / odd)));
+  const isFound = lags.some((lag) => {
+    if (!(lag >= 16)) return false;
+    const count = Math.min(MOST_DIFFERENCES, bytes.length - 8 * lag);
+    const small = smallDifferences(bytes, lag, count);
+    const copies = bytes.subarray(0, count).filter((byte, at) => byte === bytes[at + lag]).length;
+    return (
+      small > 0.7 * count &&
+      binomialTailBound(small, count, 0.5) < ODDS &&
+      // A loop has no differences, and a smooth wave has small ones at other lags too.
+      copies < 0.9 * count &&
+      smallDifferences(bytes, lag - 1, count) < 0.6 * count
+    );
+  });
+  return isFound ? 'a congruential generator modulo a power of two' : undefined;
+}
+
+/** Counts the eighth differences from −64 to 63, modulo 256. Half of random ones are. */
+function smallDifferences(bytes: Uint8Array, lag: number, count: number): number {
+  let small = 0;
+  for (let at = 0; at < count; at++) {
+    const total = DIFFERENCE.reduce((sum, by, term) => sum + by * bytes[at + term * lag]!, 0);
+    if (((total + 64) & 255) < 128) small++;
+  }
+  return small;
+}
+
+/** Finds any other modulus, if each word is the generator's whole state. */
+function wholeCongruential(bytes: Uint8Array): string | undefined {
+  for (const size of [4, 8]) {
+    for (let start = 0; start < size; start++) {
+      for (const isLowFirst of [true, false]) {
+        const words = Array.from({ length: CONFIRMED }, (_, at) => {
+          const word = Buffer.from(bytes.subarray(start + at * size).subarray(0, size));
+          return BigInt(`0x0${(isLowFirst ? word.reverse() : word).toString('hex')}`);
+        });
+        const modulus = modulusOf(words);
+        if (new Set(words).size === CONFIRMED && words.every((word) => word < modulus))
+          return `a congruential generator modulo ${modulus.toLocaleString('en')}`;
+      }
+    }
+  }
+  return undefined;
+}
+
+/** Each step is a multiple of the one before, so the modulus divides all of these determinants. */
+function modulusOf(words: bigint[]): bigint {
+  const steps = words.slice(1).map((word, at) => word - words[at]!);
+  const determinants = steps.slice(2).map((step, at) => step * steps[at]! - steps[at + 1]! ** 2n);
+  return determinants.reduce(gcd);
+}
+
+function gcd(a: bigint, b: bigint): bigint {
+  if (b !== 0n) return gcd(b, a % b);
+  return a < 0n ? -a : a;
+}
+
+/** Finds bytes that are the sum or difference of two earlier ones but for a carry, as in C's rand. */
+function laggedFibonacci(bytes: Uint8Array): string | undefined {
+  if (bytes.length < LONGEST_LAG + CONFIRMED) return undefined;
+  const follows = (near: number, far: number, nearSign: number, farSign: number): boolean => {
+    for (let at = LONGEST_LAG; at < LONGEST_LAG + CONFIRMED; at++) {
+      const error = bytes[at]! - nearSign * bytes[at - near]! - farSign * bytes[at - far]!;
+      // Modulo 128, as a word's top byte may have only seven bits.
+      if (((error + 2) & 127) > 4) return false;
+    }
+    // A stretch of one value would make any copy look like a sum.
+    return [0, near, far].every(
+      (lag) => new Set(bytes.subarray(LONGEST_LAG - lag).subarray(0, CONFIRMED)).size > 20,
+    );
+  };
+  for (let far = 2; far <= LONGEST_LAG; far++) {
+    for (let near = 1; near < far; near++) {
+      if (follows(near, far, 1, 1) || follows(near, far, 1, -1) || follows(near, far, -1, 1))
+        return `a lagged Fibonacci generator, such as the C library's rand, with lags of ${near} and ${grouped(far)} bytes`;
+    }
+  }
+  return undefined;
+}

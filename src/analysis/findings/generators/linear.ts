@@ -1,0 +1,46 @@
+import { grouped } from '../../../support/sizes.js';
+import { recurrenceOf } from './recurrence.js';
+
+const MARGIN = 96;
+const TWISTER_DEGREE = 19_937;
+/** Every bit of a linear generator's words follows its rule, so one long search is enough. */
+const LONG_SEARCH = 2 * TWISTER_DEGREE + MARGIN;
+/** An addition or a multiplication leaves only the lowest bit linear, so each place gets a short one. */
+const SHORT_SEARCH = 2 * 256 + MARGIN;
+/** In bytes. A stride must be a multiple of the word's length, and a longer one takes more bytes. */
+const STRIDES = [24, 8, 4, 2, 1];
+
+/** Names a generator that is linear over GF(2): a shift register, xorshift or the Mersenne Twister. */
+export function linearGenerator(bytes: Uint8Array): string | undefined {
+  const stride = STRIDES.find((step) => step * LONG_SEARCH <= bytes.length) ?? 1;
+  let degree: number | undefined;
+  for (let place = 0; place < 64; place++) degree ??= degreeOf(bytes, place, 8, SHORT_SEARCH);
+  // Too few bytes for the Twister may still show a smaller generator of wide words.
+  if (stride < 8) degree ??= degreeOf(bytes, 7, 8, LONG_SEARCH);
+  degree ??= degreeOf(bytes, 7, stride, LONG_SEARCH);
+  if (degree === undefined) return undefined;
+  const family =
+    degree === TWISTER_DEGREE ? 'the Mersenne Twister' : 'xorshift or a shift register';
+  return `a linear generator with ${grouped(degree)} bits of state, such as ${family}`;
+}
+
+/** Returns the degree of the rule that the bits at `place` and at every `stride` bytes follow. */
+function degreeOf(
+  bytes: Uint8Array,
+  place: number,
+  stride: number,
+  most: number,
+): number | undefined {
+  let bits = '';
+  for (let at = place >> 3; at < bytes.length && bits.length < most; at += stride)
+    bits += (bytes[at]! >> (~place & 7)) & 1;
+  const rule = recurrenceOf(bits, MARGIN);
+  if (rule === undefined) return undefined;
+  // A bit that is stuck, nearly stuck or in a loop follows a rule too, but has another cause.
+  const start = rule.end - 64;
+  const predicted = bits.slice(start, rule.end);
+  const ones = predicted.replaceAll('0', '').length;
+  const changes = predicted.match(/0+|1+/g)!.length;
+  const isMixed = [ones, changes].every((count) => Math.abs(count - 32) <= 18);
+  return isMixed && bits.indexOf(predicted) === start ? rule.degree : undefined;
+}

@@ -1,0 +1,99 @@
+import { grouped } from '../../../support/sizes.js';
+import { mostSurprising, type Signal } from '../evidence.js';
+import { cureOf, roughPercent } from '../finding.js';
+
+/** Over shorter blocks, drift could not be told from a correlation of neighbouring bits. */
+const SHORTEST_DRIFT = 1024;
+
+/** The sum of the bits, as −1 and 1, in the two blocks that begin with block `at`. */
+interface Window {
+  sum: number;
+  at: number;
+}
+
+/** What is kept of the sums of the bits in blocks of one length. */
+export class Scale {
+  count = 0;
+  total = 0;
+  squares = 0;
+  highest: Window = { sum: -Infinity, at: 0 };
+  lowest: Window = { sum: Infinity, at: 0 };
+  #last = 0;
+
+  constructor(readonly bits: number) {}
+
+  /** Takes the next blocks' sums, and overwrites them with those of blocks twice as long. */
+  add(sums: Float64Array): Float64Array {
+    let { total, squares } = this;
+    let last = this.#last;
+    const parity = this.count % 2;
+    for (let at = 0; at < sums.length; at++) {
+      const sum = sums[at]!;
+      const pair = last + sum;
+      total += sum;
+      squares += sum * sum;
+      last = sum;
+      if (pair > this.highest.sum || pair < this.lowest.sum) this.#note(pair, this.count + at - 1);
+      if ((at + parity) & 1) sums[at >> 1] = pair;
+    }
+    this.total = total;
+    this.squares = squares;
+    this.#last = last;
+    this.count += sums.length;
+    return sums.subarray(0, (sums.length + parity) >> 1);
+  }
+
+  #note(sum: number, at: number): void {
+    if (at < 0) return;
+    if (sum > this.highest.sum) this.highest = { sum, at };
+    if (sum < this.lowest.sum) this.lowest = { sum, at };
+  }
+}
+
+/** Finds the stretch whose share of ones is furthest from that of the rest. */
+export function strongestBurst(scales: Scale[], bits: number, mean: number): Signal | undefined {
+  const usable = scales.filter(({ count }) => count >= 8);
+  const signals = usable.map((scale): Signal => {
+    const windowBits = 2 * scale.bits;
+    const excessOf = ({ sum }: Window): number => Math.abs(sum - mean * windowBits);
+    const { highest, lowest } = scale;
+    const window = excessOf(highest) > excessOf(lowest) ? highest : lowest;
+    const power = excessOf(window) ** 2 / (windowBits * (1 - windowBits / bits));
+    const offset = (window.at * scale.bits) / 8;
+    const length = windowBits / 8;
+    const ones = (50 * (1 + window.sum / windowBits)).toFixed(windowBits > 1e4 ? 2 : 0);
+    const message = `In about ${grouped(length)} bytes from offset ${grouped(offset)}, ${ones}% of the bits are 1: look for interference, a dip in the supply or a warm-up, there and perhaps elsewhere; hashing short blocks does not cure a burst.`;
+    return {
+      finding: { kind: 'burst', message, offset, length },
+      shape: 'burst',
+      gain: power,
+      strength: excessOf(window) / windowBits,
+      power,
+      degrees: 1,
+      tries: scale.count * usable.length,
+    };
+  });
+  return mostSurprising(signals);
+}
+
+/** Finds the length of block at which the share of ones varies most beyond chance. */
+export function strongestDrift(scales: Scale[]): Signal | undefined {
+  const usable = scales.filter(({ bits, count }) => bits >= SHORTEST_DRIFT && count >= 2);
+  const signals = usable.map(({ bits, count, total, squares }): Signal => {
+    const chiSquare = (squares - total ** 2 / count) / bits;
+    const degrees = count - 1;
+    const gain = Math.max(0, chiSquare - degrees);
+    const strength = Math.sqrt(gain / (count * bits));
+    const message = `The share of ones wanders by about ${roughPercent(strength / 2)} from one stretch of ${grouped(bits / 8)} bytes to another: look for a changing temperature or supply; ${cureOf(3 * strength)}.`;
+    return {
+      finding: { kind: 'drift', message },
+      shape: 'drift',
+      gain,
+      strength,
+      power: chiSquare / degrees,
+      degrees,
+      tries: usable.length,
+    };
+  });
+  return mostSurprising(signals);
+}

@@ -1,0 +1,112 @@
+import { probeBytes, trustIf } from '../../entropy/kernels.js';
+import { newArena, type Arena } from './arena.js';
+import { BitStream } from './bit-stream.js';
+
+/** A row holds one bit of each of 128 blocks, in four words. */
+export const LANES = 128;
+const WORDS = 4;
+/** A block has fewer bits than this. */
+const ROWS = 512;
+const COUNTER_BITS = 10;
+
+export const newMassey = (): Massey => new Massey(isKernelRight());
+
+/**
+ * Berlekamp and Massey's algorithm, on many blocks side by side. It keeps no polynomials, only the
+ * errors that the current one and the earlier one would make on the bits to come.
+ */
+export class Massey {
+  readonly #call: Arena['call'];
+  readonly #current: Int32Array;
+  readonly #earlier: Int32Array;
+  readonly #swaps: Int32Array;
+
+  constructor(withKernels: boolean) {
+    const rowsBytes = 4 * WORDS * ROWS;
+    const { call, buffer, start } = newArena(3 * rowsBytes, withKernels);
+    const part = (at: number): Int32Array =>
+      new Int32Array(buffer, start + at * rowsBytes, WORDS * ROWS);
+    this.#call = call;
+    this.#current = part(0);
+    this.#earlier = part(1);
+    this.#swaps = part(2);
+  }
+
+  /** Returns the linear complexities of up to `LANES` blocks of `block` bits, from block `first`. */
+  complexities(stream: BitStream, block: number, first: number): number[] {
+    const count = Math.min(LANES, Math.floor(stream.length / block) - first);
+    const current = this.#current;
+    const swaps = this.#swaps;
+    this.#load(stream, block, first, count);
+    this.#earlier.set(current.subarray(0, WORDS * block), WORDS);
+    // For each block, the bits seen minus twice the complexity: a signed number, one bit a row.
+    const slack = new Int32Array(WORDS * COUNTER_BITS);
+    const currentAt = current.byteOffset;
+    const earlierAt = this.#earlier.byteOffset;
+    const swapsAt = swaps.byteOffset;
+    const call = this.#call;
+    for (let step = 0; step < block; step++) {
+      for (let word = 0; word < WORDS; word++) {
+        const swap = current[WORDS * step + word]! & ~slack[slack.length - WORDS + word]!;
+        swaps[word] = swap;
+        // A swap complements the slack; any other step adds 1.
+        for (let at = word, carry = ~swap; at < slack.length; at += WORDS) {
+          const before = slack[at]!;
+          slack[at] = before ^ (swap | carry);
+          carry &= before;
+        }
+      }
+      if (call) call.masseyStep(currentAt + 4 * WORDS * step, earlierAt, block - step, swapsAt);
+      else this.#step(WORDS * step, block);
+    }
+    return Array.from({ length: count }, (_, lane) => {
+      let value = 0;
+      for (let bit = 0; bit < COUNTER_BITS; bit++)
+        value |= ((slack[WORDS * bit + (lane >> 5)]! >>> (31 - (lane & 31))) & 1) << bit;
+      return (block - ((value << (32 - COUNTER_BITS)) >> (32 - COUNTER_BITS))) / 2;
+    });
+  }
+
+  #step(start: number, block: number): void {
+    const current = this.#current;
+    const earlier = this.#earlier;
+    const swaps = this.#swaps;
+    for (let at = WORDS; start + at < WORDS * block; at++) {
+      const now = current[start + at]!;
+      const before = earlier[at]!;
+      current[start + at] = now ^ (before & current[start + (at & 3)]!);
+      earlier[at] = before ^ ((before ^ now) & swaps[at & 3]!);
+    }
+  }
+
+  #load(stream: BitStream, block: number, first: number, count: number): void {
+    const tile = new Int32Array(32);
+    for (let word = 0; word < WORDS; word++) {
+      for (let bit = 0; bit < block; bit += 32) {
+        for (let lane = 32 * word; lane < 32 * word + 32; lane++)
+          tile[lane & 31] = lane < count ? stream.word((first + lane) * block + bit) : 0;
+        transpose(tile);
+        for (let row = 0; row < 32; row++) this.#current[WORDS * (bit + row) + word] = tile[row]!;
+      }
+    }
+  }
+}
+
+function transpose(tile: Int32Array): void {
+  for (let half = 16, mask = 0xffff; half > 0; half >>= 1) {
+    for (let row = 0; row < 32; row = (row + half + 1) & ~half) {
+      const differing = (tile[row]! ^ (tile[row + half]! >>> half)) & mask;
+      tile[row]! ^= differing;
+      tile[row + half]! ^= differing << half;
+    }
+    mask ^= mask << (half >> 1);
+  }
+}
+
+function isKernelRight(): boolean {
+  const probe = new BitStream(probeBytes((LANES * ROWS) / 8), 0, LANES * ROWS);
+  const [fast, plain] = [true, false].map((withKernels) =>
+    new Massey(withKernels).complexities(probe, 500, 0).join(),
+  );
+  return trustIf(fast === plain, 'linear complexity');
+}
