@@ -8,4 +8,5 @@ export { wipeConditioners } from './wipe';
 export { fourierPass } from './fourier';
 export { masseyStep } from './massey';
 export { fipsTally } from './fips';
+export { differingBits, onesByPlace } from './bit-counts';
 export { addPowerSpectra } from './periodogram';

@@ -1,7 +1,15 @@
-/** The inner loop of src/analysis/numerics/massey.ts, on 128 blocks at once. */
-export function masseyStep(current: usize, earlier: usize, rows: usize, swaps: usize): void {
+const COUNTER_BITS: usize = 10;
+
+/** One step of src/analysis/numerics/massey.ts, on 128 blocks at once. */
+export function masseyStep(current: usize, earlier: usize, rows: usize, slack: usize): void {
   const wrong = v128.load(current);
-  const swap = v128.load(swaps);
+  const swap = v128.andnot(wrong, v128.load(slack + 16 * (COUNTER_BITS - 1)));
+  let carry = v128.not(swap);
+  for (let at = slack; at < slack + 16 * COUNTER_BITS; at += 16) {
+    const before = v128.load(at);
+    v128.store(at, v128.xor(before, v128.or(swap, carry)));
+    carry = v128.and(carry, before);
+  }
   for (let at: usize = 16; at < rows * 16; at += 16) {
     const c = v128.load(current + at);
     const b = v128.load(earlier + at);

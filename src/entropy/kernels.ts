@@ -26,8 +26,10 @@ interface Exports {
     stride: number,
   ): void;
   addPowerSpectra(bytes: number, points: number, roots: number, power: number, bits: number): void;
+  onesByPlace(length: number, rowBytes: number): void;
+  differingBits(length: number): number;
   fipsTally(): void;
-  masseyStep(current: number, earlier: number, rows: number, swaps: number): void;
+  masseyStep(current: number, earlier: number, rows: number, slack: number): void;
 }
 
 declare const WebAssembly: {

@@ -16,8 +16,11 @@ export class FarMemory {
     const first = hash % SLOTS;
     let slot = first;
     for (let probe = 1; this.#places[slot] !== 0 && probe <= PROBES; probe++) {
-      if (this.#fingerprints[2 * slot] === a && this.#fingerprints[2 * slot + 1] === b)
-        return this.#places[slot]! - 1;
+      if (this.#fingerprints[2 * slot] === a && this.#fingerprints[2 * slot + 1] === b) {
+        // A byte anchor and a bit anchor can fall on one stretch, which is no copy of itself.
+        const earlier = this.#places[slot]! - 1;
+        return earlier < offset ? earlier : undefined;
+      }
       slot = (first + (probe % PROBES)) % SLOTS;
     }
     this.#fingerprints.set([a, b], 2 * slot);

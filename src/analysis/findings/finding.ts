@@ -1,3 +1,5 @@
+import { grouped } from '../../support/sizes.js';
+
 type Kind =
   | 'generator'
   | 'repeat'
@@ -44,6 +46,9 @@ export const hexOf = (value: number): string => `0x${value.toString(16).padStart
 
 /** Writes a share as a percentage with two significant digits. */
 export const roughPercent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+
+/** Writes a period of five significant digits, which has a fraction only under 10,000. */
+export const periodText = (bits: number): string => (bits < 1e4 ? String(bits) : grouped(bits));
 
 /** Says whether hashing cures a flaw that moves each bit's mean, from −1 to 1, by `strength`. */
 export function cureOf(strength: number): string {

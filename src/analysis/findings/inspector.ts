@@ -42,7 +42,7 @@ export class Inspector {
     const { missing, lineEnds, bias } = evidenceOfValues(this.#census);
     const alwaysListed = present(repeat, run, missing, lineEnds, bias);
     const { signals: measured, plots } = this.#patterns.finish();
-    const signals = present(bias, ...measured.filter(isBeyondChance));
+    const signals = present(bias, ...present(...Object.values(measured)).filter(isBeyondChance));
     if (!missing && !lineEnds) signals.push(...present(unevenValues(this.#census, signals)));
     const finding = this.#generators.finish();
     const generator: Evidence | undefined = finding && {

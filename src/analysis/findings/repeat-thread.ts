@@ -33,8 +33,9 @@ export class RepeatThread {
     }
   }
 
+  /** Also ends the thread, so that its tables are freed before the other searches need room. */
   finish(): Promise<Evidence | undefined> {
-    return this.#thread.run('finishRepeats');
+    return this.#thread.run('finishRepeats').finally(() => this.end());
   }
 
   end(): Promise<void> {

@@ -19,7 +19,9 @@ export class Massey {
   readonly #call: Arena['call'];
   readonly #current: Int32Array;
   readonly #earlier: Int32Array;
-  readonly #swaps: Int32Array;
+  /** For each block, the bits seen minus twice the complexity: a signed number, one bit a row. */
+  readonly #slack: Int32Array;
+  readonly #tile = new Int32Array(32);
 
   constructor(withKernels: boolean) {
     const rowsBytes = 4 * WORDS * ROWS;
@@ -29,58 +31,57 @@ export class Massey {
     this.#call = call;
     this.#current = part(0);
     this.#earlier = part(1);
-    this.#swaps = part(2);
+    this.#slack = part(2).subarray(0, WORDS * COUNTER_BITS);
   }
 
   /** Returns the linear complexities of up to `LANES` blocks of `block` bits, from block `first`. */
-  complexities(stream: BitStream, block: number, first: number): number[] {
+  complexities(stream: BitStream, block: number, first: number): Int32Array {
     const count = Math.min(LANES, Math.floor(stream.length / block) - first);
     const current = this.#current;
-    const swaps = this.#swaps;
+    const slack = this.#slack.fill(0);
     this.#load(stream, block, first, count);
     this.#earlier.set(current.subarray(0, WORDS * block), WORDS);
-    // For each block, the bits seen minus twice the complexity: a signed number, one bit a row.
-    const slack = new Int32Array(WORDS * COUNTER_BITS);
     const currentAt = current.byteOffset;
     const earlierAt = this.#earlier.byteOffset;
-    const swapsAt = swaps.byteOffset;
+    const slackAt = slack.byteOffset;
     const call = this.#call;
     for (let step = 0; step < block; step++) {
-      for (let word = 0; word < WORDS; word++) {
-        const swap = current[WORDS * step + word]! & ~slack[slack.length - WORDS + word]!;
-        swaps[word] = swap;
-        // A swap complements the slack; any other step adds 1.
-        for (let at = word, carry = ~swap; at < slack.length; at += WORDS) {
-          const before = slack[at]!;
-          slack[at] = before ^ (swap | carry);
-          carry &= before;
-        }
-      }
-      if (call) call.masseyStep(currentAt + 4 * WORDS * step, earlierAt, block - step, swapsAt);
-      else this.#step(WORDS * step, block);
+      if (call) call.masseyStep(currentAt + 4 * WORDS * step, earlierAt, block - step, slackAt);
+      else for (let word = 0; word < WORDS; word++) this.#step(word, WORDS * step, block);
     }
-    return Array.from({ length: count }, (_, lane) => {
+    const complexities = new Int32Array(count);
+    for (let lane = 0; lane < count; lane++) {
       let value = 0;
       for (let bit = 0; bit < COUNTER_BITS; bit++)
         value |= ((slack[WORDS * bit + (lane >> 5)]! >>> (31 - (lane & 31))) & 1) << bit;
-      return (block - ((value << (32 - COUNTER_BITS)) >> (32 - COUNTER_BITS))) / 2;
-    });
+      complexities[lane] = (block - ((value << (32 - COUNTER_BITS)) >> (32 - COUNTER_BITS))) >> 1;
+    }
+    return complexities;
   }
 
-  #step(start: number, block: number): void {
+  /** Takes one bit of the 32 blocks in `word`. */
+  #step(word: number, start: number, block: number): void {
     const current = this.#current;
     const earlier = this.#earlier;
-    const swaps = this.#swaps;
-    for (let at = WORDS; start + at < WORDS * block; at++) {
+    const slack = this.#slack;
+    const wrong = current[start + word]!;
+    const swap = wrong & ~slack[slack.length - WORDS + word]!;
+    // A swap complements the slack; any other step adds 1.
+    for (let at = word, carry = ~swap; at < slack.length; at += WORDS) {
+      const before = slack[at]!;
+      slack[at] = before ^ (swap | carry);
+      carry &= before;
+    }
+    for (let at = WORDS + word; start + at < WORDS * block; at += WORDS) {
       const now = current[start + at]!;
       const before = earlier[at]!;
-      current[start + at] = now ^ (before & current[start + (at & 3)]!);
-      earlier[at] = before ^ ((before ^ now) & swaps[at & 3]!);
+      current[start + at] = now ^ (before & wrong);
+      earlier[at] = before ^ ((before ^ now) & swap);
     }
   }
 
   #load(stream: BitStream, block: number, first: number, count: number): void {
-    const tile = new Int32Array(32);
+    const tile = this.#tile;
     for (let word = 0; word < WORDS; word++) {
       for (let bit = 0; bit < block; bit += 32) {
         for (let lane = 32 * word; lane < 32 * word + 32; lane++)

@@ -1,5 +1,5 @@
 import { grouped } from '../../support/sizes.js';
-import type { Finding } from '../findings/finding.js';
+import { periodText, type Finding } from '../findings/finding.js';
 import type { Plot, Plots } from '../findings/patterns/plots.js';
 import { PLOT } from './charts.js';
 
@@ -44,8 +44,7 @@ export function patternCharts({ plots, findings }: Patterns): string[] {
       isSigned: false,
       format: deviations,
       marks: marksOf(
-        ({ periodBits: at }) =>
-          at !== undefined && { at, label: `tone: ${at.toLocaleString('en')} bits` },
+        ({ periodBits: at }) => at !== undefined && { at, label: `tone: ${periodText(at)} bits` },
       ),
     },
     {

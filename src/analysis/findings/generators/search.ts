@@ -13,6 +13,7 @@ const FEWEST_BYTES = 512;
 /** Looks for bytes that follow from earlier ones, in evenly spaced stretches and in the last. */
 export class GeneratorSearch {
   #stretches: Uint8Array[] = [];
+  #spares: Uint8Array[] = [];
   #spacing = LEAST_SPACING;
   /** A ring buffer. */
   readonly #latest = new Uint8Array(STRETCH);
@@ -22,6 +23,7 @@ export class GeneratorSearch {
   add(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length;) {
       if (this.#bytes === MOST_STRETCHES * this.#spacing) {
+        this.#spares = this.#stretches.filter((_, index) => index % 2 === 1);
         this.#stretches = this.#stretches.filter((_, index) => index % 2 === 0);
         this.#spacing *= 2;
       }
@@ -29,7 +31,7 @@ export class GeneratorSearch {
       const ringPlace = this.#bytes % STRETCH;
       const room = Math.min(this.#spacing - place, STRETCH - ringPlace);
       const part = bytes.subarray(at, at + room);
-      if (place === 0) this.#stretches.push(new Uint8Array(STRETCH));
+      if (place === 0) this.#stretches.push(this.#spares.pop() ?? new Uint8Array(STRETCH));
       if (place < STRETCH) this.#stretches.at(-1)!.set(part.subarray(0, STRETCH - place), place);
       this.#latest.set(part, ringPlace);
       this.#bytes += part.length;

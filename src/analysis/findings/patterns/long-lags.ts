@@ -1,11 +1,11 @@
 import { onesOf } from '../../histogram.js';
+import type { BitCounts } from '../../numerics/bit-counts.js';
 import { BitStream } from '../../numerics/bit-stream.js';
 import { BLOCK_BITS, PAGE_BYTES } from './spectrum.js';
 
 /** Buffers have such sizes. The spectrum covers every shorter lag. */
 const LAGS = Array.from({ length: 10 }, (_, at) => (BLOCK_BITS / 2) * 2 ** at);
-const PAGE_WORDS = PAGE_BYTES / 4;
-const RING_WORDS = LAGS.at(-1)! / 32 + PAGE_WORDS;
+const RING_BYTES = LAGS.at(-1)! / 8 + PAGE_BYTES;
 
 /** The sum of `pairs` products of bits that lie `lag` apart. */
 export interface LagSum {
@@ -17,44 +17,38 @@ export interface LagSum {
 /** Keeps the latest 2 MiB, and correlates them at lags that are powers of two. */
 export class LongLags {
   readonly sums: LagSum[] = LAGS.map((lag) => ({ lag, sum: 0, pairs: 0 }));
-  readonly #ring = new Int32Array(RING_WORDS);
-  #words = 0;
+  readonly #ring = new Uint8Array(RING_BYTES);
+  #bytes = 0;
+
+  constructor(private readonly counter: BitCounts) {}
 
   /** Takes every page, but correlates only those for which `isSampled`. */
-  add(page: Int32Array, isSampled: boolean): void {
-    const start = this.#words % RING_WORDS;
-    this.#ring.set(page, start);
-    for (const tally of isSampled ? this.sums : []) {
-      const back = tally.lag / 32;
-      const first = Math.max(0, back - this.#words);
-      const pairs = 32 * Math.max(0, page.length - first);
-      const earlier = (start + first - back + RING_WORDS) % RING_WORDS;
-      tally.sum += pairs - 2 * differingBits(page.subarray(first), this.#ring, earlier);
-      tally.pairs += pairs;
+  add(page: Uint8Array, isSampled: boolean): void {
+    const offset = this.#bytes;
+    this.#ring.set(page, offset % RING_BYTES);
+    this.#bytes += page.length;
+    if (!isSampled) return;
+    for (const tally of this.sums) {
+      const back = tally.lag / 8;
+      for (let at = Math.max(0, back - offset); at < page.length;) {
+        // The earlier bytes may wrap round the ring's end.
+        const earlier = this.#ring.subarray((offset + at - back) % RING_BYTES);
+        const part = page.subarray(at, at + earlier.length);
+        const differing = this.counter.differingBits(part, earlier.subarray(0, part.length));
+        tally.sum += 8 * part.length - 2 * differing;
+        tally.pairs += 8 * part.length;
+        at += part.length;
+      }
     }
-    this.#words += page.length;
   }
 
   /** Correlates the bytes that are kept at any one lag. */
   sumAt(lag: number): LagSum {
-    const stream = new BitStream(
-      new Uint8Array(this.#ring.buffer),
-      0,
-      32 * Math.min(this.#words, RING_WORDS),
-    );
+    const stream = new BitStream(this.#ring, 0, 8 * Math.min(this.#bytes, RING_BYTES));
     let sum = 0;
     let pairs = 0;
     for (; lag + pairs + 32 <= stream.length; pairs += 32)
       sum += 32 - 2 * onesOf(stream.word(pairs) ^ stream.word(pairs + lag));
     return { lag, sum, pairs };
   }
-}
-
-function differingBits(words: Int32Array, ring: Int32Array, from: number): number {
-  let count = 0;
-  for (let at = 0; at < words.length; at++) {
-    count += onesOf(words[at]! ^ ring[from]!);
-    from = from + 1 === ring.length ? 0 : from + 1;
-  }
-  return count;
 }

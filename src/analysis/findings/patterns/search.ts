@@ -1,4 +1,5 @@
 import { onesOf } from '../../histogram.js';
+import { loadBitCounts } from '../../numerics/bit-counts.js';
 import { mostSurprising, type Signal } from '../evidence.js';
 import { strongestDroop, strongestLag, withoutBias } from './correlation.js';
 import { LongLags } from './long-lags.js';
@@ -16,7 +17,7 @@ const WORD_BITS = 64;
 
 export interface Patterns {
   /** The strongest sign of each pattern. Most are chance. */
-  signals: Signal[];
+  signals: Record<string, Signal | undefined>;
   plots: () => Plots;
 }
 
@@ -27,8 +28,9 @@ export class PatternSearch {
   #filled = 0;
   #pages = 0;
   readonly #spectrum = new SpectrumMeter();
-  readonly #longLags = new LongLags();
-  readonly #places = new Places();
+  readonly #counter = loadBitCounts();
+  readonly #longLags = new LongLags(this.#counter);
+  readonly #places = new Places(this.#counter);
   readonly #scales = [new Scale(WORD_BITS)];
   readonly #trace = new Trace(() => this.#notePeak(slowPeak(this.#trace.spectrum())));
   readonly #slowPeaks: (Peak & { blockBits: number })[] = [];
@@ -62,16 +64,16 @@ export class PatternSearch {
     const scaled = (signal: Signal): Signal => {
       return { ...signal, gain: (signal.gain * bits) / spectrum.bits };
     };
-    const signals = [
-      scaled(strongestLag(spectrum, this.#longLags, mean)),
-      scaled(strongestDroop(spectrum)),
+    const signals = {
+      lag: scaled(strongestLag(spectrum, this.#longLags, mean)),
+      droop: scaled(strongestDroop(spectrum)),
       ...tonesOf(fastPeak(spectrum), slow && unfolded(slow, slow.blockBits, spectrum), bits),
-      strongestDrift(this.#scales),
-      strongestBurst(this.#scales, bits, mean),
-      this.#places.strongest(),
-    ];
+      drift: strongestDrift(this.#scales),
+      burst: strongestBurst(this.#scales, bits, mean),
+      place: this.#places.strongest(),
+    };
     return {
-      signals: signals.filter((signal) => signal !== undefined),
+      signals,
       plots: () => ({
         spectrum: spectrumPlot(spectrum, traceSpectrum),
         correlation: correlationPlot(
@@ -90,9 +92,10 @@ export class PatternSearch {
   /** Passes on the page's whole 64-bit words. */
   #addWords(isSampled: boolean): void {
     const count = this.#filled >> 3;
-    const words = new Int32Array(this.#page.buffer, 0, 2 * count);
-    this.#longLags.add(words, isSampled);
-    this.#places.add(words, isSampled);
+    const bytes = this.#page.subarray(0, 8 * count);
+    this.#longLags.add(bytes, isSampled);
+    this.#places.add(bytes, isSampled);
+    const words = new Int32Array(bytes.buffer, 0, 2 * count);
     let sums: Float64Array = this.#sums.subarray(0, count);
     for (let at = 0; at < count; at++)
       sums[at] = 2 * (onesOf(words[2 * at]!) + onesOf(words[2 * at + 1]!)) - WORD_BITS;

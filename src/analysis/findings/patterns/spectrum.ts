@@ -19,9 +19,6 @@ export interface Spectrum {
   pairsAt: (lag: number) => number;
 }
 
-/** A block that is cut short makes the sine's and cosine's variances differ, by less than this. */
-export const CUT_ALLOWANCE = 1.05;
-
 /** Gathers a `Spectrum`, page by page. */
 export class SpectrumMeter {
   #periodogram: Periodogram | undefined;
@@ -42,11 +39,10 @@ export class SpectrumMeter {
       const block = rest.subarray(start, start + BLOCK_BYTES);
       loadCentred(block, transform.input);
       const bins = transform.run();
-      const usual = 8 * block.length * (block.length < BLOCK_BYTES ? CUT_ALLOWANCE : 1);
       for (let bin = 0; bin < total.length; bin++) {
         const value = bins[2 * bin]! ** 2 + bins[2 * bin + 1]! ** 2;
         total[bin]! += value;
-        power[bin]! += value / usual;
+        power[bin]! += value / mostUsualPower(8 * block.length, bin);
       }
     }
     // Bin 0 holds the bias, which would show at every lag. Give it the usual power instead.
@@ -65,6 +61,12 @@ export class SpectrumMeter {
       pairsAt: (lag) => bits - cut + Math.max(0, cut - lag) + Math.max(0, cut + lag - BLOCK_BITS),
     };
   }
+}
+
+/** Allows for a block that is cut short, whose sine and cosine share the variance unevenly. */
+function mostUsualPower(bits: number, bin: number): number {
+  if (bits === BLOCK_BITS) return bits;
+  return bits + Math.min(bits, 1 / Math.abs(Math.sin((2 * Math.PI * bin) / BLOCK_BITS)));
 }
 
 /** Writes the bits less their mean as real parts, and pads them with zeros. */

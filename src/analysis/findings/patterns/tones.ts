@@ -1,7 +1,7 @@
 import { indexOfLargest, isBeyondChance, type Signal, type Statistic } from '../evidence.js';
-import { cureOf, roughPercent } from '../finding.js';
-import { BLOCK_BITS, CUT_ALLOWANCE, type Spectrum } from './spectrum.js';
-import { TRACE_BITS, type TraceSpectrum } from './trace.js';
+import { cureOf, periodText, roughPercent } from '../finding.js';
+import { BLOCK_BITS, type Spectrum } from './spectrum.js';
+import { CUT_ALLOWANCE, TRACE_BITS, type TraceSpectrum } from './trace.js';
 
 /** With fewer cycles in the sample, a wave is drift. */
 const FEWEST_CYCLES = 8;
@@ -77,18 +77,22 @@ function sinc(cycles: number): number {
 }
 
 /** Describes both peaks. Where they are one tone, the slow one's frequency is the more exact. */
-export function tonesOf(fast: Peak | undefined, slow: Peak | undefined, bits: number): Signal[] {
+export function tonesOf(
+  fast: Peak | undefined,
+  slow: Peak | undefined,
+  bits: number,
+): { fastTone?: Signal; slowTone?: Signal } {
   if (fast && slow && isBeyondChance(slow)) {
     const isSame = Math.abs(fast.frequency - slow.frequency) < 1.5 / BLOCK_BITS;
     if (isSame) fast = { ...fast, frequency: slow.frequency, amplitude: slow.amplitude };
   }
-  return [fast, slow].flatMap((peak) => (peak ? toneOf(peak, bits) : []));
+  return { fastTone: fast && toneOf(fast, bits), slowTone: slow && toneOf(slow, bits) };
 }
 
 function toneOf({ frequency, amplitude, ...statistic }: Peak, bits: number): Signal {
   const periodBits = Number((1 / frequency).toPrecision(5));
   const strength = Math.min(1, amplitude);
-  const message = `The share of ones swings by ${roughPercent(strength / 2)} either way, with a period of ${periodBits.toLocaleString('en')} bits: look for mains hum, a switching supply or a clock that the noise locks to; ${cureOf(strength)}.`;
+  const message = `The share of ones swings by ${roughPercent(strength / 2)} either way, with a period of ${periodText(periodBits)} bits: look for mains hum, a switching supply or a clock that the noise locks to; ${cureOf(strength)}.`;
   return {
     finding: { kind: 'tone', message, periodBits },
     shape: 'tone',

@@ -1,10 +1,11 @@
 import { sum } from '../../histogram.js';
 import { transformOf, type Transform } from '../../numerics/fourier.js';
-import { CUT_ALLOWANCE } from './spectrum.js';
 
 /** The bits in each sum that a trace takes. */
 export const TRACE_BITS = 512;
 const MOST_SUMS = 1 << 18;
+/** Padding makes the sine's and the cosine's variances differ, by less than this. */
+export const CUT_ALLOWANCE = 1.05;
 
 /** The spectrum of a whole trace. Its power is about 1 in random bits. */
 export interface TraceSpectrum {

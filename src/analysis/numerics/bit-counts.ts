@@ -1,0 +1,57 @@
+import { loadKernels, probeBytes, trustIf, type Kernels } from '../../entropy/kernels.js';
+import { onesOf } from '../histogram.js';
+
+/** Counts bits in up to 64 KiB. */
+export interface BitCounts {
+  /**
+   * Cuts the bytes into rows, and counts the ones in each place of a row, in the order of the
+   * stream. The result is valid until the next call.
+   */
+  onesByPlace(bytes: Uint8Array, rowBytes: number): Int32Array;
+  /** Takes two arrays of one length, which is a multiple of 8. */
+  differingBits(bytes: Uint8Array, others: Uint8Array): number;
+}
+
+export const PLAIN_COUNTS: BitCounts = {
+  onesByPlace(bytes, rowBytes) {
+    return new Int32Array(8 * rowBytes).map((_, place) => {
+      const shift = ~place & 7;
+      let count = 0;
+      for (let at = place >> 3; at < bytes.length; at += rowBytes)
+        count += (bytes[at]! >> shift) & 1;
+      return count;
+    });
+  },
+  differingBits(bytes, others) {
+    let count = 0;
+    for (let at = 0; at < bytes.length; at++) count += onesOf(bytes[at]! ^ others[at]!);
+    return count;
+  },
+};
+
+function kernelCounts({ call, data }: Kernels): BitCounts {
+  const before = new Uint8Array(data.buffer, data.byteOffset - data.length, data.length);
+  return {
+    onesByPlace(bytes, rowBytes) {
+      data.set(bytes);
+      call.onesByPlace(bytes.length, rowBytes);
+      return new Int32Array(before.buffer, before.byteOffset, 8 * rowBytes);
+    },
+    differingBits(bytes, others) {
+      data.set(bytes);
+      before.set(others);
+      return call.differingBits(bytes.length);
+    },
+  };
+}
+
+/** Returns the fastest counters. */
+export function loadBitCounts(): BitCounts {
+  const kernels = loadKernels();
+  if (kernels === undefined) return PLAIN_COUNTS;
+  const probe = probeBytes(1000);
+  const answersOf = (counts: BitCounts): string =>
+    `${counts.onesByPlace(probe, 3).join()} ${counts.differingBits(probe, probe.toReversed())}`;
+  const fast = kernelCounts(kernels);
+  return trustIf(answersOf(fast) === answersOf(PLAIN_COUNTS), 'bit count') ? fast : PLAIN_COUNTS;
+}
