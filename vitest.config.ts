@@ -47,6 +47,7 @@ export default defineConfig({
       project('nist', 300_000, { env }),
       project('false-alarms', 3_600_000),
       project('sts-verdict', 3_600_000),
+      project('finding-tails', 3_600_000),
       project('campaign', 60_000, {
         env: { CAMPAIGN_SCHEDULES: process.env.CAMPAIGN_SCHEDULES ?? '10000' },
       }),

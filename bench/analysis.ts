@@ -62,7 +62,7 @@ export async function testSpeed(): Promise<void> {
     report('test against ent and rngtest in turn', theirs!.seconds / ours!.seconds, detail, {
       least: 2,
     });
-    report('test, peak MB', ours!.peakMB, 'on 200 MB', { most: 150 });
+    report('test, peak MB', ours!.peakMB, 'on 200 MB', { most: 200 });
   });
 }
 

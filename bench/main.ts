@@ -5,6 +5,7 @@ import { cpu } from './cpu.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, executable, memory, startUp } from './footprint.js';
 import { keys, readers } from './readers.js';
+import { sharpness } from './sharpness.js';
 import { charDevice, idle, latency, manyClients, soak } from './service.js';
 import { emulatorHeadroom, four, mixSystem, oneCore, paced, streaming, tl } from './wire-rate.js';
 
@@ -26,6 +27,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   executable,
   memory,
   test: testSpeed,
+  sharpness,
   text: textSpeed,
   sts: stsSpeed,
   assess: assessSpeed,

@@ -1,4 +1,5 @@
 import { abortable } from '../support/abortable.js';
+import { GeneratorSearch } from '../analysis/findings/generators/search.js';
 import { addToHistogram, histogramOf } from '../analysis/histogram.js';
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { Connection } from '../core/index.js';
@@ -9,7 +10,13 @@ import { GetrndError, hasCode } from '../support/errors.js';
 import { checkInteger } from '../support/checks.js';
 import { capabilityOf, requireLocal, sourceOf, type ReplySource } from '../connect/reply-source.js';
 import { HealthTrial } from './health-trial.js';
-import { judgeAgainstClaim, judgeBitBalance, judgeEntropy, judgeHistogram } from './judgements.js';
+import {
+  judgeAgainstClaim,
+  judgeBitBalance,
+  judgeEntropy,
+  judgeHistogram,
+  judgeOrigin,
+} from './judgements.js';
 import type { DiagnoseOptions, Diagnosis, DiagnosisCheck } from './result.js';
 import { drawSample } from './sampling.js';
 
@@ -103,9 +110,11 @@ function rawSource(source: SourceName, title: string): Step {
     if (lack !== undefined) throw new GetrndError('unsupported', lack);
     if (claim === undefined) return;
     const trial = new HealthTrial(new HealthMonitor(claim.minEntropy, true));
+    const generators = new GeneratorSearch();
     let counts!: Float64Array;
     await drawSample(device, source, { ...RAW_SAMPLE, signal }, (reply) => {
       counts ??= histogramOf(reply);
+      generators.add(reply);
       trial.take(reply);
     });
     // The vendor's thresholds are for noise that is meant to be even.
@@ -114,6 +123,8 @@ function rawSource(source: SourceName, title: string): Step {
       : judgeHistogram(counts);
     yield { name: `${title}: sampled histogram`, ...judgement };
     yield { name: `${title}: health tests`, ...trial.result };
+    const origin = judgeOrigin(generators);
+    if (origin.status !== 'pass') yield { name: `${title}: software generator`, ...origin };
   };
 }
 
@@ -128,10 +139,12 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
   const hash = device.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
   const counts = new Float64Array(256);
   const hashedCounts = new Float64Array(256);
+  const generators = new GeneratorSearch();
   const bytesPerSecond = await drawSample(device, 'combined', limits, (reply) => {
     subject.onSample?.(reply);
     trial.take(reply);
     addToHistogram(counts, reply);
+    generators.add(reply);
     if (hash) addToHistogram(hashedCounts, hash.push(Buffer.from(reply)));
   });
   yield { name: 'health tests', ...trial.result };
@@ -150,6 +163,7 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
     yield { name: 'entropy', ...judgeEntropy(counts) };
     yield balance;
   }
+  yield { name: 'software generator', ...judgeOrigin(generators) };
   yield speed('speed', bytesPerSecond);
 }
 

@@ -1,3 +1,4 @@
+import type { GeneratorSearch } from '../analysis/findings/generators/search.js';
 import { bitShares, shannonEntropy, sum } from '../analysis/histogram.js';
 import type { DiagnosisCheck } from './result.js';
 
@@ -47,6 +48,14 @@ export function judgeAgainstClaim(counts: Float64Array, minEntropy: number): Jud
   const refuted = value < minEntropy - smallSampleAllowance(sum(counts));
   const detail = `${value.toFixed(5)} bits a byte, ${refuted ? 'below' : 'against'} a claim of ${minEntropy}`;
   return { status: refuted ? 'fail' : 'measured', detail, value };
+}
+
+export function judgeOrigin(search: GeneratorSearch): Judgement {
+  const finding = search.finish();
+  if (finding === undefined)
+    return { status: 'pass', detail: 'none of the simple ones; a cipher would not show' };
+  const hint = 'Do not use this device, and replace any key that was made from it.';
+  return { status: 'fail', detail: finding.message, hint };
 }
 
 export function judgeBitBalance(counts: Float64Array): Judgement {

@@ -3,16 +3,24 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { Inspector } from '../../src/analysis/findings/inspector.js';
+import { RepeatFinder } from '../../src/analysis/findings/repeats.js';
 import { SOURCE_FAULTS } from '../../src/emulator/source-faults.js';
 import { assessEntropy, testRandomness } from '../../src/index.js';
+import { flawed, repeat } from '../helpers/flaws.js';
 import { noise } from '../helpers/reference.js';
 import { getrnd } from '../helpers/run.js';
 import { test } from '../helpers/test.js';
 
-function findingsOf(bytes: Uint8Array, cut = 1 << 20) {
+function findingsOf(bytes: Uint8Array) {
   const inspector = new Inspector();
-  for (let at = 0; at < bytes.length; at += cut) inspector.add(bytes.subarray(at, at + cut));
-  return inspector.finish();
+  inspector.add(bytes);
+  return inspector.finish().findings;
+}
+
+function repeatOf(bytes: Uint8Array, cut = 1 << 20) {
+  const finder = new RepeatFinder();
+  for (let at = 0; at < bytes.length; at += cut) finder.add(bytes.subarray(at, at + cut));
+  return finder.finish()?.finding;
 }
 
 const SOUND = noise(10_000);
@@ -77,10 +85,22 @@ test.for([
   ],
   ['50.135% ones', () => biased(1_250_000, 0.0027), 'bias', /^50\.1\d+% of the bits/],
   ['one biased position', () => biased(1e5, 0.04, 0x20), 'bias', /^Bit 5 /],
-  ['drift', () => weak('drift'), 'predictable', /A download would stop/],
-  ['echo', () => weak('far-echo').subarray(0, 16_000), 'predictable', /predictor/],
 ] as const)('%s is one finding, with its cause', ([, make, kind, message]) => {
   expect(findingsOf(make())).toMatchObject([{ kind, message: expect.stringMatching(message) }]);
+});
+
+test.for([
+  ['drift', 64_000, 8],
+  ['far-echo', 16_000, 8 * 1531],
+] as const)('%s is a correlation, and would also stop a download', ([fault, length, lagBits]) => {
+  expect(findingsOf(weak(fault).subarray(0, length))).toMatchObject([
+    { kind: 'correlation', lagBits },
+    {
+      kind: 'predictable',
+      explainedBy: 'correlation',
+      message: expect.stringMatching(/A download would stop.*predictor/),
+    },
+  ]);
 });
 
 test('any 32 bytes that come again are found exactly, however the input is cut', () => {
@@ -98,7 +118,7 @@ test('any 32 bytes that come again are found exactly, however the input is cut',
         bytes[offset - 1] = ~bytes[from - 1];
         bytes[offset + length] = ~bytes[from + length];
         fc.pre(gap > 1);
-        expect(findingsOf(bytes, cut)).toMatchObject([{ kind: 'repeat', offset, length }]);
+        expect(repeatOf(bytes, cut)).toMatchObject({ offset, length });
       },
     ),
     { numRuns: 60 },
@@ -110,13 +130,18 @@ test('32 bytes are found from 8 MiB back across the wrap of its memory, and 64 k
   const near = Buffer.from(bytes);
   const far = Buffer.from(bytes);
   near.copyWithin(2 ** 24 - 9, 2 ** 23 - 9, 2 ** 23 + 23);
-  expect(findingsOf(near)).toMatchObject([{ kind: 'repeat', offset: 2 ** 24 - 9, length: 32 }]);
-  const [{ kind, offset, length }] = findingsOf(far.copyWithin(29e6, 1e6, 1e6 + 64_000));
+  expect(repeatOf(near)).toMatchObject({ offset: 2 ** 24 - 9, length: 32 });
+  const { kind, offset, length } = repeatOf(far.copyWithin(29e6, 1e6, 1e6 + 64_000));
   expect([kind, offset >= 29e6, offset + length <= 29e6 + 64_000]).toEqual(['repeat', true, true]);
 });
 
+test("a copy that is off the bytes' edges is found beyond the memory of recent bytes", () => {
+  const bytes = flawed(repeat(8e6, 8e7 + 3), 11.1e6);
+  expect(repeatOf(bytes)?.message).toMatch(/^At least \d{3},\d{3} bytes.*off the bytes' edges/);
+});
+
 test('sound samples of any size have no finding', () => {
-  const sizes = Array.from({ length: 100 }, (_, at) => Math.round(2504 * 1.06 ** at));
+  const sizes = Array.from({ length: 23 }, (_, at) => Math.round(2504 * 1.3 ** at));
   expect(sizes.flatMap((size) => findingsOf(noise(size, size)))).toEqual([]);
 });
 

@@ -1,6 +1,6 @@
 import { sum } from '../histogram.js';
 import { isBeyondChance, type Evidence, type Signal } from './evidence.js';
-import type { Finding } from './finding.js';
+import { STRONG, type Finding } from './finding.js';
 
 // One flaw sets off several tests. Its own test accounts for the most chi-square, since the others
 // see only a part of it. So the largest gain is the cause, and each shape has a limit to its effects.
@@ -9,6 +9,8 @@ import type { Finding } from './finding.js';
 const PREFERENCE: Partial<Record<Evidence['shape'], number>> = { tone: 1.15, drift: 0.6 };
 /** A flaw is too strong to be a part of another if it is this many times as strong. */
 const STANDS_OUT = 4;
+/** An effect with under this share of a cause's gain may be a trace of it. */
+const MINOR_SHARE = 1 / 20;
 const MOST_BURSTS = 64;
 /** Chance adds up to this many standard deviations to an effect. */
 const NOISE = 4;
@@ -78,7 +80,9 @@ function explains(cause: Evidence, effect: Evidence | Signal, bits: number): boo
       // A correlation multiplies the variance of any sum by up to this much.
       const inflation = (1 + cause.strength) / (1 - cause.strength);
       const deflated = { ...effect, power: effect.power / inflation ** 2 };
-      return effect.shape === 'lag' || !isBeyondChance(deflated);
+      // A strong one seldom has only one lag, and the others shape the spectrum further.
+      const isMinor = cause.strength > STRONG && effect.gain < MINOR_SHARE * cause.gain;
+      return effect.shape === 'lag' || isMinor || !isBeyondChance(deflated);
     }
     default:
       return explainsByMean(cause, effect, bits, isWithin);
@@ -93,8 +97,11 @@ function explainsByMean(
   isWithin: (gain: number) => boolean,
 ): boolean {
   const variance = cause.gain / bits;
-  // A varying mean adds up to its variance to the correlation at every lag.
-  if (effect.shape === 'lag') return isWithin(bits * (16 * variance) ** 2);
+  if (effect.shape === 'lag') {
+    // A varying mean adds up to its variance at every lag. Of drift and bursts, only a part is measured.
+    const leeway = cause.shape === 'tone' || cause.shape === 'place' ? 4 : 16;
+    return isWithin(bits * (effect.lagWeight ?? 1) * (leeway * variance) ** 2);
+  }
   if (effect.shape === 'bias')
     return cause.shape !== 'tone' && isWithin(bits * ((2 * variance) / cause.strength) ** 2);
   if (effect.shape === cause.shape) return true;
@@ -102,13 +109,27 @@ function explainsByMean(
     shape === 'place' || (finding.periodBits ?? Infinity) < 65;
   return isFast(cause) === isFast(effect)
     ? effect.strength < STANDS_OUT * cause.strength
-    : effect.gain < cause.gain / 20;
+    : effect.gain < MINOR_SHARE * cause.gain;
+}
+
+/** Drift's strength is a root mean square, and its peaks are higher. */
+function peakOf({ shape, strength }: Signal): number {
+  return shape === 'drift' ? Math.max(strength, Math.min(0.8, 3 * strength)) : strength;
+}
+
+/** Checks whether a run lies in a burst that is far more than its runs. */
+export function isInBurst(run: Evidence, signals: Signal[]): boolean {
+  const burst = signals.find(({ shape }) => shape === 'burst');
+  if (burst === undefined || burst.gain < run.gain) return false;
+  const { offset = 0, length = 0 } = burst.finding;
+  const isWithin = Math.abs(run.finding.offset! - (offset + length / 2)) < length;
+  return isWithin && 8 * run.finding.length! <= length;
 }
 
 /** Returns the chance that a byte equals a given one, at most, if the signals are all that is wrong. */
 export function chanceOfMatch(signals: Signal[], counts: Float64Array): number {
   const steady = signals.filter(({ shape }) => ['bias', 'lag', 'tone', 'drift'].includes(shape));
   // A loop correlates fully, but is no chance effect of that.
-  const strength = Math.min(0.99, Math.max(0, ...steady.map((signal) => signal.strength)));
+  const strength = Math.min(0.99, Math.max(0, ...steady.map(peakOf)));
   return Math.max(((1 + strength) / 2) ** 8, Math.min(0.5, Math.max(...counts) / sum(counts) || 0));
 }

@@ -9,6 +9,8 @@ export interface Evidence {
   gain: number;
   /** The bits' mean or correlation where the flaw is, with each bit taken as −1 or 1. */
   strength: number;
+  /** Of a correlation that sums several lags: the sum of their squared weights. */
+  lagWeight?: number;
 }
 
 /** `link` is a few values lost or added, and `range` is many values missing. */

@@ -50,9 +50,12 @@ export const roughPercent = (share: number): string => `${Number((100 * share).t
 /** Writes a period of five significant digits, which has a fraction only under 10,000. */
 export const periodText = (bits: number): string => (bits < 1e4 ? String(bits) : grouped(bits));
 
+/** Under this strength, a byte keeps nearly 7 bits of min-entropy. */
+export const STRONG = 0.1;
+
 /** Says whether hashing cures a flaw that moves each bit's mean, from −1 to 1, by `strength`. */
 export function cureOf(strength: number): string {
-  return Math.abs(strength) < 0.1
+  return Math.abs(strength) < STRONG
     ? 'hashing two bytes into one cures a flaw this weak'
     : 'it is strong, so measure it with "getrnd assess" before you trust a hash to cure it';
 }

@@ -1,4 +1,4 @@
-import { chanceOfMatch, rank } from './causes.js';
+import { chanceOfMatch, isInBurst, rank } from './causes.js';
 import { Census } from './census.js';
 import { isBeyondChance, type Evidence, type Signal } from './evidence.js';
 import { MOST_SEARCHED, type Finding } from './finding.js';
@@ -71,6 +71,7 @@ export class Inspector {
     const { kind, length = 0 } = damage.finding;
     if (kind !== 'run' && kind !== 'repeat') return false;
     if (signals.length === 0 && missing === undefined) return false;
+    if (kind === 'run' && isInBurst(damage, signals)) return true;
     const places = kind === 'run' ? bytes : bytes ** 2;
     return places * chanceOfMatch(signals, counts) ** (length - 1) > PLAUSIBLE;
   }

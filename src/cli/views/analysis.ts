@@ -28,6 +28,7 @@ export function entTable(ent: EntFigures, failed: TestResult['failed']): Table {
     percent < 0.01 ? 'under 0.01%' : percent > 99.99 ? 'over 99.99%' : `${fixed(percent, 2)}%`;
   return {
     title: 'ENT',
+    note: "ENT's entropy is only an upper bound. To size a key, use the min-entropy below.",
     rows: [
       ['Figure', 'Found', 'Ideal', ''],
       ['Entropy, bits a byte', fixed(ent.entropy, 6), '8', ''],
@@ -87,10 +88,22 @@ export function viewOfTest(
   };
 }
 
-export function estimatorTable({ samples, estimators, hOriginal, hBitstring }: Assessment): Table {
+function adviceOn({ minEntropy, bitsPerSample, findings }: Assessment): string {
+  if (findings.some(({ kind }) => kind === 'generator'))
+    return 'Use none of these figures: the estimators cannot see the generator that is named above.';
+  const how =
+    bitsPerSample > 1
+      ? ` It is the lowest in the first column, or ${bitsPerSample} times the lowest in the second if that is less.`
+      : '';
+  return `The figure to use is ${minEntropy.toFixed(3)} bits of min-entropy in each ${bitsPerSample}-bit sample.${how}`;
+}
+
+export function estimatorTable(assessment: Assessment): Table {
+  const { samples, estimators, hOriginal, hBitstring } = assessment;
   const cell = (value: number | null): string => value?.toFixed(6) ?? '-';
   return {
     title: `SP 800-90B min-entropy estimators, ${grouped(samples)} samples`,
+    note: adviceOn(assessment),
     rows: [
       ['Estimator', 'Bits a sample', 'Bits a bit'],
       ...estimators.map(({ name, literal, bitstring }) => [name, cell(literal), cell(bitstring)]),

@@ -5,6 +5,7 @@ const MARGIN = 96;
 const TWISTER_DEGREE = 19_937;
 /** Every bit of a linear generator's words follows its rule, so one long search is enough. */
 const LONG_SEARCH = 2 * TWISTER_DEGREE + MARGIN;
+const MEDIUM_SEARCH = 2 * 2048 + MARGIN;
 /** An addition or a multiplication leaves only the lowest bit linear, so each place gets a short one. */
 const SHORT_SEARCH = 2 * 256 + MARGIN;
 /** In bytes. A stride must be a multiple of the word's length, and a longer one takes more bytes. */
@@ -12,12 +13,12 @@ const STRIDES = [24, 8, 4, 2, 1];
 
 /** Names a generator that is linear over GF(2): a shift register, xorshift or the Mersenne Twister. */
 export function linearGenerator(bytes: Uint8Array): string | undefined {
-  const stride = STRIDES.find((step) => step * LONG_SEARCH <= bytes.length) ?? 1;
+  const stride = STRIDES.find((step) => step * LONG_SEARCH <= bytes.length);
   let degree: number | undefined;
   for (let place = 0; place < 64; place++) degree ??= degreeOf(bytes, place, 8, SHORT_SEARCH);
-  // Too few bytes for the Twister may still show a smaller generator of wide words.
-  if (stride < 8) degree ??= degreeOf(bytes, 7, 8, LONG_SEARCH);
-  degree ??= degreeOf(bytes, 7, stride, LONG_SEARCH);
+  // Too few bytes for the Twister may still show a smaller generator.
+  for (const step of [8, 1]) degree ??= degreeOf(bytes, 7, step, MEDIUM_SEARCH);
+  if (stride !== undefined) degree ??= degreeOf(bytes, 7, stride, LONG_SEARCH);
   if (degree === undefined) return undefined;
   const family =
     degree === TWISTER_DEGREE ? 'the Mersenne Twister' : 'xorshift or a shift register';

@@ -1,8 +1,11 @@
+/** Working out the taps of longer rules would double the time of their search. */
+export const LONGEST_REGISTER = 128;
+
 /** A rule by which each bit is the XOR of some earlier ones. */
 export interface Recurrence {
   /** How many bits of state it needs. */
   degree: number;
-  /** Bit t is set if the bit t places back is in the XOR. Bit 0 is always set. */
+  /** Bit t is set if the bit t places back is in the XOR. It is right only up to `LONGEST_REGISTER`. */
   polynomial: bigint;
   /** The index of the bit after the last that was checked. */
   end: number;
@@ -18,18 +21,23 @@ export function recurrenceOf(bits: string, margin: number): Recurrence | undefin
   let polynomial = 1n;
   let degree = 0;
   let earlier = { errors: (errors << 1n) | 1n, polynomial, at: -1 };
-  for (let at = 0; at < bits.length && 2 * degree + margin <= bits.length; at++) {
-    if (errors & 1n) {
-      const before = { errors, polynomial, at };
-      errors ^= earlier.errors;
-      polynomial ^= earlier.polynomial << BigInt(at - earlier.at);
-      if (2 * degree <= at) {
-        degree = at + 1 - degree;
-        earlier = before;
-      }
+  let at = 0;
+  while (2 * degree + margin <= bits.length) {
+    // Skip up to 32 right predictions at once, as each shift copies the whole number.
+    const next = Number(BigInt.asIntN(32, errors));
+    const right = next === 0 ? 32 : 31 - Math.clz32(next & -next);
+    const end = 2 * degree + margin;
+    at += right;
+    if (at >= end) return { degree, polynomial, end };
+    errors >>= BigInt(right);
+    if (next === 0) continue;
+    const before = { errors, polynomial, at };
+    errors ^= earlier.errors;
+    if (degree <= LONGEST_REGISTER) polynomial ^= earlier.polynomial << BigInt(at - earlier.at);
+    if (2 * degree <= at) {
+      degree = at + 1 - degree;
+      earlier = before;
     }
-    errors >>= 1n;
-    if (at + 1 >= 2 * degree + margin) return { degree, polynomial, end: at + 1 };
   }
   return undefined;
 }

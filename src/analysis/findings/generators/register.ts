@@ -1,10 +1,10 @@
 import { onesOf } from '../../histogram.js';
 import { BitStream } from '../../numerics/bit-stream.js';
 import { LANES, newMassey, type Massey } from '../../numerics/massey.js';
-import { recurrenceOf } from './recurrence.js';
+import { LONGEST_REGISTER, recurrenceOf } from './recurrence.js';
 
 /** A register shows in a window that the noise leaves alone. The shorter it is, the likelier that is. */
-const DEGREES = [32, 64, 128];
+const DEGREES = [32, 64, LONGEST_REGISTER];
 /** A small margin keeps the windows short. Each rule is then checked on the bits that follow. */
 const MARGIN = 16;
 const CHECKED_BITS = 32_768;

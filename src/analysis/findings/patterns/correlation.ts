@@ -84,7 +84,8 @@ export function strongestDroop({ products, bits }: Spectrum): Signal {
     // Of the pairs of bits at each lag, this share lie in neighbouring words.
     const weights = Array.from({ length: 2 * width }, (_, lag) => 1 - Math.abs(lag / width - 1));
     const total = sum(weights.map((weight, lag) => weight * products[lag]!));
-    const variance = bits * sum(weights.map((weight) => weight ** 2));
+    const lagWeight = sum(weights.map((weight) => weight ** 2));
+    const variance = bits * lagWeight;
     const covariance = (total * width) / variance;
     // What makes neighbours alike also widens each word's own spread.
     const correlation = covariance / (1 + Math.abs(covariance));
@@ -95,6 +96,7 @@ export function strongestDroop({ products, bits }: Spectrum): Signal {
       shape: 'lag',
       gain: variance * (correlation / width) ** 2,
       strength: Math.abs(correlation),
+      lagWeight,
       power: powerOf(total, variance, width),
       degrees: 1,
       tries: DROOP_WIDTHS.length,

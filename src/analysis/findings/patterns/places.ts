@@ -75,7 +75,9 @@ export class Places {
     const place = indexOfLargest(squares);
     const share = ones[place]! / bits[place]!;
     const power = squares[place]! / (1 - bits[place]! / total);
-    const gain = Math.max(power, sum(squares) - (width - 1));
+    // A biased place accounts for the bias that it gives the whole word too.
+    const fromHalf = bits[place]! * (2 * share - 1) ** 2;
+    const gain = Math.max(power, fromHalf, sum(squares) - (width - 1));
     return {
       finding: { kind: 'bias', message: describeBiasedBit(place, width, share) },
       shape: 'place',

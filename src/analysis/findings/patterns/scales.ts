@@ -4,6 +4,9 @@ import { cureOf, roughPercent } from '../finding.js';
 
 /** Over shorter blocks, drift could not be told from a correlation of neighbouring bits. */
 const SHORTEST_DRIFT = 1024;
+/** A stretch that is this long and this mild is the highest swell of a drift, not a burst. */
+const SWELL = { leastShare: 1 / 50, mostStrength: 0.1 };
+const DRIFT_CAUSE = 'look for a changing temperature or supply';
 
 /** The sum of the bits, as −1 and 1, in the two blocks that begin with block `at`. */
 interface Window {
@@ -62,16 +65,16 @@ export function strongestBurst(scales: Scale[], bits: number, mean: number): Sig
     const offset = (window.at * scale.bits) / 8;
     const length = windowBits / 8;
     const ones = (50 * (1 + window.sum / windowBits)).toFixed(windowBits > 1e4 ? 2 : 0);
-    const message = `In about ${grouped(length)} bytes from offset ${grouped(offset)}, ${ones}% of the bits are 1: look for interference, a dip in the supply or a warm-up, there and perhaps elsewhere; hashing short blocks does not cure a burst.`;
-    return {
-      finding: { kind: 'burst', message, offset, length },
-      shape: 'burst',
-      gain: power,
-      strength: excessOf(window) / windowBits,
-      power,
-      degrees: 1,
-      tries: scale.count * usable.length,
-    };
+    const seen = `about ${grouped(length)} bytes from offset ${grouped(offset)}, ${ones}% of the bits are 1`;
+    const strength = excessOf(window) / windowBits;
+    const tries = scale.count * usable.length;
+    const measured = { shape: 'burst', gain: power, strength, power, degrees: 1, tries } as const;
+    if (windowBits >= SWELL.leastShare * bits && strength < SWELL.mostStrength) {
+      const message = `The share of ones wanders, and in ${seen}: ${DRIFT_CAUSE}; ${cureOf(strength)}.`;
+      return { finding: { kind: 'drift', message }, ...measured };
+    }
+    const message = `In ${seen}: look for interference, a dip in the supply or a warm-up, there and perhaps elsewhere; hashing short blocks does not cure a burst.`;
+    return { finding: { kind: 'burst', message, offset, length }, ...measured };
   });
   return mostSurprising(signals);
 }
@@ -84,7 +87,7 @@ export function strongestDrift(scales: Scale[]): Signal | undefined {
     const degrees = count - 1;
     const gain = Math.max(0, chiSquare - degrees);
     const strength = Math.sqrt(gain / (count * bits));
-    const message = `The share of ones wanders by about ${roughPercent(strength / 2)} from one stretch of ${grouped(bits / 8)} bytes to another: look for a changing temperature or supply; ${cureOf(3 * strength)}.`;
+    const message = `The share of ones wanders by about ${roughPercent(strength / 2)} from one stretch of ${grouped(bits / 8)} bytes to another: ${DRIFT_CAUSE}; ${cureOf(3 * strength)}.`;
     return {
       finding: { kind: 'drift', message },
       shape: 'drift',

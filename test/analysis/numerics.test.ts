@@ -1,0 +1,48 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { loadBitCounts, PLAIN_COUNTS } from '../../src/analysis/numerics/bit-counts.js';
+import { periodogramOf } from '../../src/analysis/numerics/periodogram.js';
+import { noise } from '../helpers/reference.js';
+
+test('the bit-counting kernels agree with the plain code, on full counters too', () => {
+  const fast = loadBitCounts();
+  expect(fast).not.toBe(PLAIN_COUNTS);
+  fc.assert(
+    fc.property(
+      fc.nat(8192),
+      fc.integer({ min: 1, max: 252 }),
+      fc.boolean(),
+      (words, row, isFull) => {
+        const others = noise(8 * words, 'others');
+        const bytes = isFull ? Buffer.alloc(8 * words, 255) : noise(8 * words);
+        expect(fast.onesByPlace(bytes, row).join()).toBe(
+          PLAIN_COUNTS.onesByPlace(bytes, row).join(),
+        );
+        expect(fast.differingBits(bytes, others)).toBe(PLAIN_COUNTS.differingBits(bytes, others));
+      },
+    ),
+    { numRuns: 30, seed: 1, examples: [[8192, 48, true]] },
+  );
+});
+
+test("the periodogram is the sum of eight blocks' powers, by the definition", () => {
+  const length = 1024;
+  const bytes = noise(length);
+  const periodogram = periodogramOf(length);
+  periodogram.add(bytes);
+  const power = periodogram.power();
+  for (const bin of [0, 1, 37, 511, 512]) {
+    let expected = 0;
+    for (let first = 0; first < 8 * length; first += length) {
+      let re = 0;
+      let im = 0;
+      for (let at = first; at < first + length; at++) {
+        const sign = bytes[at >> 3] & (128 >> (at & 7)) ? 1 : -1;
+        re += sign * Math.cos((2 * Math.PI * bin * at) / length);
+        im += sign * Math.sin((2 * Math.PI * bin * at) / length);
+      }
+      expected += re ** 2 + im ** 2;
+    }
+    expect(power[bin] / expected).toBeCloseTo(1, 4);
+  }
+});
