@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { loadBitCounts, PLAIN_COUNTS } from '../../src/analysis/numerics/bit-counts.js';
 import { periodogramOf } from '../../src/analysis/numerics/periodogram.js';
+import { bestScanner } from '../../src/entropy/health/kernel-scan.js';
 import { noise } from '../helpers/reference.js';
 
 test('the bit-counting kernels agree with the plain code, on full counters too', () => {
@@ -23,6 +24,13 @@ test('the bit-counting kernels agree with the plain code, on full counters too',
     ),
     { numRuns: 30, seed: 1, examples: [[8192, 48, true]] },
   );
+});
+
+test("counting bits does not upset the health tests' self-check", () => {
+  const warn = vi.spyOn(process, 'emitWarning');
+  loadBitCounts().differingBits(noise(65_536), noise(65_536, 'others'));
+  bestScanner();
+  expect(warn).not.toHaveBeenCalled();
 });
 
 test("the periodogram is the sum of eight blocks' powers, by the definition", () => {

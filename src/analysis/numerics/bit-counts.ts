@@ -1,4 +1,4 @@
-import { loadKernels, probeBytes, trustIf, type Kernels } from '../../entropy/kernels.js';
+import { newKernels, probeBytes, trustIf, type Kernels } from '../../entropy/kernels.js';
 import { onesOf } from '../histogram.js';
 
 /** Counts bits in up to 64 KiB. */
@@ -45,9 +45,17 @@ function kernelCounts({ call, data }: Kernels): BitCounts {
   };
 }
 
+let fastest: BitCounts | undefined;
+
 /** Returns the fastest counters. */
 export function loadBitCounts(): BitCounts {
-  const kernels = loadKernels();
+  fastest ??= checkedCounts();
+  return fastest;
+}
+
+function checkedCounts(): BitCounts {
+  // Not the shared instance, where the health tests' self-check needs zeros before `data`.
+  const kernels = newKernels();
   if (kernels === undefined) return PLAIN_COUNTS;
   const probe = probeBytes(1000);
   const answersOf = (counts: BitCounts): string =>
