@@ -15,7 +15,7 @@ const SIZES = [
   Array.from({ length: count }, (_, at) => Math.round(least * (most / least) ** (at / count))),
 );
 const CHANCES = [0.1, 0.01, 0.001, 0.0001];
-/** The searches for generators are slower, and have no tail that a sample could show. */
+/** A whole verdict is slower, and its searches for generators have no tail that a sample could show. */
 const JUDGED_ONE_IN = 10;
 
 test("no pattern's statistic has a longer tail than its bound", () => {
