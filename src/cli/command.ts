@@ -10,6 +10,10 @@ export interface GlobalFlags extends Verbosity, ServerCredentials {
   json?: boolean;
   /** Only in the commands that take --min-entropy. */
   minEntropy?: number;
+  /** With `wordBits` and `skip`, only in the commands that draw bytes. The library checks it. */
+  inputFormat?: string;
+  wordBits?: number;
+  skip?: number;
   /** Undefined if neither --mix-system nor --no-mix-system is given. */
   mixSystem?: boolean;
 }

@@ -3,7 +3,7 @@ import { usageError } from '../support/errors.js';
 import type { Device, OpenOptions } from '../api/types.js';
 import type { Settings } from '../connect/settings.js';
 import type { Pool } from '../core/index.js';
-import type { ReplySource } from '../connect/reply-source.js';
+import type { ReplySource, SlowSource } from '../connect/reply-source.js';
 import type { GetrndCommand, GlobalFlags } from './command.js';
 import type { Reporter } from './terminal/reporter.js';
 
@@ -40,10 +40,17 @@ export function deviceOptions(flags: GlobalFlags, context: Context): OpenOptions
   return { device, ...linkOptions(flags, context) };
 }
 
-export function linkOptions(flags: GlobalFlags, { reporter, signal }: Context): OpenOptions {
+export function linkOptions(
+  flags: GlobalFlags,
+  { reporter, signal }: Context,
+): OpenOptions & Pick<Settings, 'showWait'> {
   const { probe, baud, minEntropy, mixSystem, tokenFile, ca, tlsCert, tlsKey } = flags;
-  const onNotice = reporter.notify;
-  return { probe, baud, minEntropy, mixSystem, tokenFile, ca, tlsCert, tlsKey, signal, onNotice };
+  const showWait: Settings['showWait'] = (wait, source) => showingWait(wait, source, reporter);
+  const hooks = { signal, onNotice: reporter.notify, showWait };
+  const credentials = { tokenFile, ca, tlsCert, tlsKey };
+  const { inputFormat, wordBits, skip } = flags as OpenOptions;
+  const ofStream = { inputFormat, wordBits, skip };
+  return { probe, baud, minEntropy, mixSystem, ...credentials, ...ofStream, ...hooks };
 }
 
 /** Gives a stream the lowest claim, so that a job that draws no checked byte needs no --min-entropy. */
@@ -89,14 +96,22 @@ export async function withDevice<T>(
   );
 }
 
-/** On a terminal, shows the bytes coming in while `job` waits for a device that may be slow. */
-export async function showingStartUp<T>(
-  job: Promise<T>,
-  pool: Pool,
-  { reporter }: Context,
-): Promise<T> {
+/** Returns a source of the pool that may keep its first reader waiting. */
+export function slowSourceOf(pool: Pool): ReplySource | undefined {
   const sources = pool.connections.map(({ source }) => source as ReplySource);
-  const source = sources.find(({ receivedBytes }) => receivedBytes !== undefined);
+  return sources.find(({ receivedBytes }) => receivedBytes !== undefined);
+}
+
+/** On a terminal, shows the bytes coming in while `job` waits for a device that may be slow. */
+export function showingStartUp<T>(job: Promise<T>, pool: Pool, { reporter }: Context): Promise<T> {
+  return showingWait(job, slowSourceOf(pool), reporter);
+}
+
+async function showingWait<T>(
+  job: Promise<T>,
+  source: SlowSource | undefined,
+  reporter: Reporter,
+): Promise<T> {
   if (!reporter.isInteractive || source === undefined) return job;
   const bars = import('./terminal/progress.js');
   const progress = bars.then(({ startWaitProgress }) => startWaitProgress(reporter, source));

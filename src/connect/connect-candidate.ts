@@ -41,7 +41,7 @@ export async function connectCandidate(candidate: Candidate, settings: Settings)
       error,
       candidate.identified || !settings.probe ? candidate : undefined,
       settings,
-    );
+    ).catch(suggestStream(port, candidate));
   }
 }
 
@@ -53,7 +53,7 @@ export async function connectPort(path: string, settings: Settings): Promise<Lin
   try {
     return await connect(await openLocation({ kind: 'port', path }, settings), settings);
   } catch (error) {
-    return connectDirectlyAfter(error, candidate, settings);
+    return connectDirectlyAfter(error, candidate, settings).catch(suggestStream(path, candidate));
   }
 }
 
@@ -108,6 +108,20 @@ async function connectDirectlyAfter(
     const message = `${serialError.message}. Direct USB failed too: ${error.message}`;
     throw new GetrndError(serialError.code, message, serialError.hint, { cause: error });
   }
+}
+
+/** Returns a handler that rethrows an error. A strange port that talks nonsense most likely streams. */
+function suggestStream(
+  port: string | undefined,
+  candidate: Candidate | undefined,
+): (error: unknown) => never {
+  return (error) => {
+    if (port === undefined || candidate?.identified || !hasCode(error, 'link-garbled')) throw error;
+    // The flags go in the message, because `list` and waiting commands print no hints.
+    const message = `${error.message}; if it only streams, try "-d stream:${port}", or for a TrueRNG "-d truerng:${port}"`;
+    const hint = 'If it is a TL or a SwiftRNG, report the output of "getrnd hardware-report".';
+    throw new GetrndError(error.code, message, hint, { cause: error });
+  };
 }
 
 function isUnanswered(error: unknown): error is GetrndError {

@@ -1,8 +1,8 @@
 import { connectStream, type StreamLink } from '../devices/streams/link.js';
 import type { StreamGenerator } from '../devices/streams/generator.js';
 import { kernelGeneratorAt } from '../devices/streams/kernel.js';
-import { plainStream } from '../devices/streams/plain.js';
-import { GetrndError } from '../support/errors.js';
+import { decodingOf, plainStream } from '../devices/streams/plain.js';
+import { GetrndError, usageError } from '../support/errors.js';
 import { openStream } from '../transport/open-stream.js';
 import { openSerialPort } from '../transport/serial-port.js';
 import { idsOf, usbIdentityOf, type Candidate } from '../discovery/candidate.js';
@@ -14,8 +14,16 @@ export async function connectPlainStream(path: string, settings: Settings): Prom
   const plain = plainStream(settings.minEntropy);
   const known = kernelGeneratorAt(path);
   const transport = await openStream(path, settings.baud);
+  const { inputFormat = 'bin', wordBits, skip } = settings.streamFormat;
+  if (transport.kind === 'serial' && inputFormat === 'bin' && wordBits && wordBits % 8 === 0) {
+    await transport.close();
+    const hint = "Give --word-bits the converter's own width, or print the numbers as text.";
+    throw usageError(`nothing shows where a ${wordBits}-bit word begins on a serial port`, hint);
+  }
+  const generator = known ?? plain;
+  const combined = { ...generator.sources.combined!, ...decodingOf(settings.streamFormat), skip };
   if (!known) settings.notify({ kind: 'warning', message: `${transport.name}: ${plain.note}` });
-  return connectStream(transport, known ?? plain, settings);
+  return connectStream(transport, { ...generator, sources: { combined } }, settings);
 }
 
 /** Opens a generator of a known kind, on a port or node. `candidate` is its USB device, if that was found. */

@@ -1,4 +1,5 @@
 import type { Combine } from '../core/index.js';
+import type { StreamFormat } from '../devices/streams/format.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
 import type { HealthSettings } from '../entropy/health/settings.js';
 import type { SourceName } from '../entropy/sources.js';
@@ -6,7 +7,7 @@ import type { Notice } from '../support/notice.js';
 import type { ServerCredentials } from './server/credentials.js';
 
 /** All that a user can choose. The library's functions each take a part of it. */
-export interface Options extends ServerCredentials {
+export interface Options extends ServerCredentials, StreamFormat {
   /** A number from the list, a serial number, a port, `usb:BUS-PORT`, `KIND:PORT`, `stream:PATH`, a URL or `emulator[:MODEL]`. */
   device?: string | number;
   /** Each is named as `device` is. With neither this nor `all`, the first free device is used. */

@@ -12,9 +12,17 @@ export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> 
   readonly isNameless?: boolean;
   /** How many bytes have come so far, on a source whose reply can take seconds. */
   readonly receivedBytes?: number;
-  /** A device gives `leastBytes` in one turn, before it takes any other request. */
+  /** Whether it is a pipe that its writer has closed. */
+  readonly hasEnded?: boolean;
+  /**
+   * A device gives `leastBytes` in one turn, before it takes any other request. A stream that is asked
+   * for few gives what it has, in a reply that may be too short for the health tests.
+   */
   read(output: SourceName, wantsMore?: () => boolean, leastBytes?: number): Promise<Report[]>;
 }
+
+/** What a line of progress needs of a source that keeps its reader waiting. */
+export type SlowSource = Pick<ReplySource, 'isRemote' | 'receivedBytes'>;
 
 /** Every connection of a pool from `openPool` is to a `ReplySource`. */
 export function sourceOf(connection: Connection): ReplySource {
@@ -25,19 +33,28 @@ export function sourceOf(connection: Connection): ReplySource {
 export const USUAL_REPLY = 16_000;
 
 /** Cuts the bytes of a stream or a server into replies. The last also takes what is left over. */
-export function cutIntoReplies(bytes: Uint8Array, fetchedAtMs: number): Reply[] {
-  const count = Math.max(1, Math.floor(bytes.length / USUAL_REPLY));
+export function cutIntoReplies(
+  bytes: Uint8Array,
+  fetchedAtMs: number,
+  length = USUAL_REPLY,
+): Reply[] {
+  const count = Math.max(1, Math.floor(bytes.length / length));
   return Array.from({ length: count }, (_, index) => {
-    const end = index + 1 < count ? (index + 1) * USUAL_REPLY : bytes.length;
-    const part = bytes.subarray(index * USUAL_REPLY, end);
+    const end = index + 1 < count ? (index + 1) * length : bytes.length;
+    const part = bytes.subarray(index * length, end);
     return { kind: 'reply', bytes: part, fetchedAtMs, unconfirmedBytes: 0 };
   });
 }
 
 /** Returns one or more untested replies. They are for measuring, and must never go out. */
-export async function readSamples(source: Source, output: SourceName): Promise<Reply[]> {
+export async function readSamples(
+  source: ReplySource,
+  output: SourceName,
+  leastBytes?: number,
+): Promise<Reply[]> {
   for (;;) {
-    const replies = (await source.read(output)).filter((report) => report.kind === 'reply');
+    const reports = await source.read(output, undefined, leastBytes);
+    const replies = reports.filter((report) => report.kind === 'reply');
     if (replies.length > 0) return replies;
   }
 }

@@ -1,5 +1,6 @@
 import type { PoolSettings } from '../core/index.js';
 import type { LinkHooks } from '../devices/link.js';
+import { STREAM_FORMATS, type StreamFormat } from '../devices/streams/format.js';
 import { checkSelector, streamNamed } from '../discovery/locate.js';
 import { checkClaim } from '../entropy/claim.js';
 import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
@@ -10,6 +11,7 @@ import { GetrndError } from '../support/errors.js';
 import { notifyProcess } from '../support/notice.js';
 import { mixSystemInto } from './mix-system.js';
 import type { Options } from './options.js';
+import type { SlowSource } from './reply-source.js';
 import type { ServerCredentials } from './server/credentials.js';
 
 /** A user's options, checked and with their defaults. Everything that opens a device takes this. */
@@ -23,6 +25,7 @@ export interface Settings
   devices: string[];
   credentials: ServerCredentials;
   healthTests: HealthSettings | false;
+  streamFormat: StreamFormat;
 
   // Only commands set the rest.
   /** With `all`, the most devices to take. */
@@ -33,13 +36,17 @@ export interface Settings
   hardwareOnlyFor?: string | undefined;
   /** Work to get done while the first device's line is drained. */
   meanwhile?: () => void;
+  /** Shows progress until `wait`, which is for a server's first answer, settles. */
+  showWait?: (wait: Promise<void>, source: SlowSource) => Promise<void>;
 }
 
 /** A TL below its least rate would miss its deadlines. */
 const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
 
 /** Refuses all that can be refused before a device is touched. */
-export function resolveSettings(options: Omit<Options, 'device'>): Settings {
+export function resolveSettings(
+  options: Omit<Options, 'device'> & Pick<Settings, 'showWait'>,
+): Settings {
   const { source = 'combined', condition = 'auto', healthTests, minEntropy, baud } = options;
   const { anyMaker, mixSystem, profile, signal, tokenFile, ca, tlsCert, tlsKey } = options;
   const combine = options.combine ?? 'interleave';
@@ -80,12 +87,14 @@ export function resolveSettings(options: Omit<Options, 'device'>): Settings {
     condition,
     minEntropy,
     healthTests: healthTests === false ? false : health,
+    streamFormat: streamFormatOf(options, devices),
     profile,
     mixSystem,
     mixIn: mixSystem ? mixSystemInto : undefined,
     credentials: { tokenFile, ca, tlsCert, tlsKey },
     signal: signal ?? undefined,
     notify,
+    showWait: options.showWait,
   };
 }
 
@@ -93,6 +102,27 @@ export function resolveSettings(options: Omit<Options, 'device'>): Settings {
 export function resolveSettingsOfOne({ device, ...options }: Options): Settings {
   const devices = device === undefined || device === null ? [] : [device];
   return resolveSettings({ ...options, devices, all: false });
+}
+
+function streamFormatOf(
+  { inputFormat, wordBits, skip }: StreamFormat,
+  devices: string[],
+): StreamFormat {
+  const hasPlainStream = devices.map(streamNamed).some((stream) => stream && !stream.generator);
+  for (const [flag, value] of Object.entries({
+    'input-format': inputFormat,
+    'word-bits': wordBits,
+    skip,
+  })) {
+    if (value !== undefined && !hasPlainStream)
+      throw new GetrndError('usage', `--${flag} is for "-d stream:PATH", and no other device`);
+  }
+  if (inputFormat !== undefined) checkChoice("stream's format", inputFormat, STREAM_FORMATS);
+  if (wordBits !== undefined) checkInteger('--word-bits', wordBits, 9, 64);
+  if (skip !== undefined) checkInteger('--skip', skip, 0, Number.MAX_SAFE_INTEGER);
+  if (wordBits !== undefined && inputFormat === 'base64')
+    throw new GetrndError('usage', '--word-bits is for numbers, and base64 holds bytes');
+  return { inputFormat, wordBits, skip };
 }
 
 function requireType(option: string, expected: string, isRight: boolean): void {

@@ -3,13 +3,18 @@ import { Line } from '../devices/line.js';
 import type { StreamLink } from '../devices/streams/link.js';
 import { Samples } from '../devices/streams/samples.js';
 import type { DeviceInfo, Emulation } from '../entropy/device-info.js';
+import { SHORTEST_REPLY } from '../entropy/health/check.js';
 import type { Claim, SourceName } from '../entropy/sources.js';
 import { ageClockMs } from '../support/age-clock.js';
 import { hasCode, messageOf } from '../support/errors.js';
 import { closedError } from '../support/link-errors.js';
 import { Turns } from '../support/turns.js';
-import { cutIntoReplies, type ReplySource } from './reply-source.js';
+import { cutIntoReplies, USUAL_REPLY, type ReplySource } from './reply-source.js';
 import type { Settings } from './settings.js';
+import { StreamStart } from './stream-start.js';
+
+/** A pipe may end soon, so this much of it is cut into the shortest replies, which waste the least. */
+const START_OF_PIPE = 128_000;
 
 /** A generator that only streams. Its samples are cut into replies for the health tests. */
 export class StreamSource implements ReplySource {
@@ -21,6 +26,7 @@ export class StreamSource implements ReplySource {
   readonly lacks: ReplySource['lacks'];
   readonly ended: Promise<Error>;
   readonly #samples: Samples;
+  readonly #start: StreamStart;
   readonly #turns = new Turns();
   readonly #stop = new AbortController();
   #hasReportedEnd = false;
@@ -34,6 +40,7 @@ export class StreamSource implements ReplySource {
     const { transport, generator, identity, emulated } = link;
     const { notify, keepsLooking } = settings;
     this.#samples = new Samples(new Line(transport), generator, notify, keepsLooking);
+    this.#start = new StreamStart(transport.name, generator.sources.combined!, settings);
     this.isNameless = generator.usb !== undefined && identity.serial === '';
     // A clean end is left for `read` to report, so that the bytes before it can still go out.
     this.ended = new Promise((resolve) => {
@@ -77,21 +84,40 @@ export class StreamSource implements ReplySource {
     return this.#samples.slowRate ?? bytesPerSecond / (sources.combined?.width ?? 1);
   }
 
+  get hasEnded(): boolean {
+    return this.link.transport.hasEnded?.() ?? false;
+  }
+
+  adviceOnStart(): string | undefined {
+    return this.#start.takeAdvice();
+  }
+
   claimOf(source: SourceName): Claim | undefined {
     return this.link.generator.sources[source];
   }
 
-  async read(source: SourceName): Promise<Report[]> {
+  async read(source: SourceName, _?: unknown, leastBytes = Infinity): Promise<Report[]> {
+    const least = Math.min(leastBytes, SHORTEST_REPLY);
+    const isTested = least === SHORTEST_REPLY;
+    const onSamples = (samples: Uint8Array): void => this.#start.add(samples, isTested);
     await this.#turns.enter();
     try {
       const { signal } = this.#stop;
       signal.throwIfAborted();
       const fetchedAtMs = ageClockMs();
-      const samples = await this.#samples.read(this.link.generator.sources[source]!, signal);
-      return 'kind' in samples ? [samples] : cutIntoReplies(samples, fetchedAtMs);
+      this.#start.remark({ isClosing: false });
+      const mayEndSoon = this.info.transport === 'pipe' && this.#samples.count < START_OF_PIPE;
+      const request = { least, wanted: mayEndSoon ? START_OF_PIPE : USUAL_REPLY, onSamples };
+      const samples = await this.#samples.read(
+        this.link.generator.sources[source]!,
+        request,
+        signal,
+      );
+      if ('kind' in samples) return [samples];
+      return cutIntoReplies(samples, fetchedAtMs, mayEndSoon ? SHORTEST_REPLY : USUAL_REPLY);
     } catch (error) {
-      const isCleanEnd = hasCode(error, 'link-lost') && this.link.transport.hasEnded?.();
-      if (!isCleanEnd || this.#hasReportedEnd) throw error;
+      if (!hasCode(error, 'link-lost') || !this.hasEnded) throw error;
+      if (this.#hasReportedEnd) throw isTested ? this.#start.explainEnd(error) : error;
       this.#hasReportedEnd = true;
       return [{ kind: 'clean-end' }];
     } finally {
@@ -107,6 +133,7 @@ export class StreamSource implements ReplySource {
 
   async #leave(): Promise<void> {
     await this.#turns.enter();
+    this.#start.remark({ isClosing: true });
     await this.#samples.leave().catch((error: unknown) => {
       // A unit that has lost its power has forgotten its mode.
       if (hasCode(error, 'link-lost')) return;

@@ -60,8 +60,9 @@ export class Connection {
 
     // Keys are made with full-entropy, so it is never given unfiltered noise.
     const unfiltered = isUnfiltered(settings.source) && conditioner !== 'full-entropy';
+    const mayBeNarrow = source.claimOf(settings.source)?.mayBeNarrow;
     const monitor = healthTests
-      ? new HealthMonitor(minEntropy, unfiltered, health, record.replies)
+      ? new HealthMonitor(minEntropy, unfiltered, health, record.replies, mayBeNarrow)
       : undefined;
     this.#monitor = monitor;
     this.conditioner(); // Runs its known-answer test.
@@ -71,6 +72,7 @@ export class Connection {
       notify,
       monitor,
       selfTest: () => this.#conditioners.forEach((each) => each.selfTest()),
+      adviceOnStart: () => source.adviceOnStart?.(),
       checkUnique: (bytes) => this.checkUnique?.(monitor?.lastMarks ?? marksOf(bytes, minEntropy)),
     });
     this.#gate.alarmCount = earlyBadStatuses;

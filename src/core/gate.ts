@@ -1,3 +1,4 @@
+import type { Finding } from '../entropy/health/check.js';
 import { statusFailure, testFailure } from '../entropy/health/failures.js';
 import { bytesToHoldBack } from '../entropy/health/hold-back.js';
 import type { HealthMonitor } from '../entropy/health/monitor.js';
@@ -22,6 +23,8 @@ export interface GateSetup {
   selfTest?: () => void;
   /** Throws if another connection has sent these bytes. */
   checkUnique?: (reply: Uint8Array) => void;
+  /** Returns better advice than the tests' own, for a source that fails its first start-up test. */
+  adviceOnStart?: () => string | undefined;
 }
 
 /**
@@ -75,12 +78,12 @@ export class Gate {
     record.countReply();
     if (monitor === undefined) return true;
     const verdict = monitor.judge(bytes);
-    if (verdict.outcome === 'failure') throw testFailure(name, verdict, this.#hasStarted);
+    if (verdict.outcome === 'failure') throw this.#failure(verdict);
     if (verdict.outcome === 'alarm') {
       this.alarmCount++;
       if (this.#isFiltered && record.addAlarm()) {
         const detail = `${verdict.detail}, ${THIRD_ALARM}`;
-        throw testFailure(name, { ...verdict, detail }, this.#hasStarted);
+        throw this.#failure({ ...verdict, detail });
       }
       const action = this.#isFiltered ? 'That reply was dropped' : 'This source is not filtered';
       const message = `${name}: alarm from the ${verdict.test} test: ${verdict.detail}. ${action}.`;
@@ -123,6 +126,11 @@ export class Gate {
       this.#linkFaults = 0;
     }
     return released;
+  }
+
+  #failure(finding: Finding): GetrndError {
+    const advice = this.#hasStarted ? undefined : this.setup.adviceOnStart?.();
+    return testFailure(this.setup.name, finding, this.#hasStarted, advice);
   }
 
   #dropUnconfirmed(): void {

@@ -45,5 +45,7 @@ export interface Source {
    * calls `wantsMore` after each reply, and if it returns true, starts on the next one at once.
    */
   read(output: SourceName, wantsMore?: () => boolean): Promise<Report[]>;
+  /** Returns what the user should try after a failed start-up test, if the source can tell. */
+  adviceOnStart?(): string | undefined;
   close(): Promise<void>;
 }

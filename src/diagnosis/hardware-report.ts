@@ -5,13 +5,14 @@ import { findCandidates } from '../discovery/find.js';
 import { namesEmulator, namesServer, portOf } from '../discovery/locate.js';
 import { defaultChoices, noDeviceError } from '../connect/select.js';
 import type { SourceName } from '../entropy/sources.js';
-import type { MemberStatus, Pool } from '../core/index.js';
+import { hasBadLink, type MemberStatus, type Pool } from '../core/index.js';
 import { openPool } from '../connect/open-pool.js';
 import type { Settings } from '../connect/settings.js';
 import type { DeviceInfo } from '../entropy/device-info.js';
 import { sourceOf, type ReplySource } from '../connect/reply-source.js';
 import { GetrndError, hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
+import { searchBaud, type BaudTrial } from './baud-search.js';
 import { diagnose } from './diagnose.js';
 import { doctor, type DoctorReport } from './doctor/doctor.js';
 import type { Diagnosis } from './result.js';
@@ -32,6 +33,8 @@ export interface UnitReport {
   /** The notices: all of those during identification, and later only retries, alarms and warnings. */
   trace: string[];
   info: Outcome<DeviceInfo>;
+  /** The other baud rates that were tried, if a port that may be a TL's was silent. */
+  baudRates?: BaudTrial[];
   download?: Outcome<{ bytesPerSecond: number }> & { status: MemberStatus };
   diagnosis?: Outcome<Diagnosis>;
   entropy: {
@@ -66,7 +69,10 @@ export async function hardwareReport(
     units: [],
   };
   for (const name of names) {
-    report.units.push(await examineUnit(name, settings, onStep));
+    const { isUnanswered, ...unit } = await examineUnit(name, settings, onStep);
+    if (isUnanswered) onStep(`${name}: trying other baud rates`);
+    const baudRates = isUnanswered ? await searchBaud(name, settings) : [];
+    report.units.push(baudRates.length > 0 ? { ...unit, baudRates } : unit);
   }
   if (names.length === 0) {
     const info = { error: describe(noDeviceError(candidates, settings)) };
@@ -83,7 +89,7 @@ async function examineUnit(
   name: string,
   settings: Settings,
   onStep: (step: string) => void,
-): Promise<UnitReport> {
+): Promise<UnitReport & { isUnanswered: boolean }> {
   const { signal } = settings;
   const trace: string[] = [];
   let pool: Pool | undefined;
@@ -110,7 +116,7 @@ async function examineUnit(
       return pool.connections[0]!.source.info;
     });
     const unit: UnitReport = { name, trace, info, entropy: [] };
-    if (pool === undefined) return unit;
+    if (pool === undefined) return { ...unit, isUnanswered: hasBadLink(linkError) };
     const connection = pool.connections[0]!;
     const source = sourceOf(connection);
     unit.download = {
@@ -122,7 +128,8 @@ async function examineUnit(
       const measured = await step(`measuring ${output}`, () => measure(source, output, signal));
       unit.entropy.push({ source: output, claim: source.claimOf(output)!.minEntropy, measured });
     }
-    return unit;
+    // A TL that is silent on its serial port is reached over direct USB instead.
+    return { ...unit, isUnanswered: source.info.transport === 'ftdi-usb' };
   } finally {
     await pool?.close();
   }

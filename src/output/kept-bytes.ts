@@ -33,7 +33,7 @@ export async function testKeptBytes(
   const claim = claimOnOutput(provenance);
   const unfiltered = (provenance.sources as SourceName[]).some(isUnfiltered);
   const memory = new ReplyMemory();
-  const monitor = new HealthMonitor(claim, unfiltered, {}, memory);
+  const monitor = new HealthMonitor(claim, unfiltered, {}, memory, provenance.narrow);
   const notify = (): void => undefined;
   const gate = new Gate({ name: path, record: new HealthRecord(), monitor, notify });
   const read = (position: number, length: number): Buffer => {

@@ -10,6 +10,8 @@ export interface Provenance {
   untested: boolean;
   /** From an unfiltered source, or from a biased one with no conditioner. */
   raw: boolean;
+  /** Set for unhashed samples of which some bits may be constant by nature. */
+  narrow?: true;
   sources: string[];
   conditioners: string[];
   /** The lowest claim. */
@@ -27,6 +29,9 @@ export function provenanceOf(connections: Connection[]): Provenance {
       emulated: source.info.emulated,
       untested: !settings.healthTests,
       raw: isUnfiltered(settings.source) || isLeftBiased(source, settings),
+      narrow:
+        (source.claimOf(settings.source)!.mayBeNarrow && !isHash(settings.conditioner)) ||
+        undefined,
       sources: [settings.source],
       conditioners: [settings.conditioner],
       minEntropy: settings.minEntropy,
@@ -39,6 +44,7 @@ export function merge(a: Provenance, b: Provenance): Provenance {
     emulated: a.emulated || b.emulated,
     untested: a.untested || b.untested,
     raw: a.raw || b.raw,
+    narrow: a.narrow ?? b.narrow,
     sources: [...new Set([...a.sources, ...b.sources])],
     conditioners: [...new Set([...a.conditioners, ...b.conditioners])],
     minEntropy: Math.min(a.minEntropy, b.minEntropy),

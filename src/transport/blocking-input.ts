@@ -1,13 +1,15 @@
 import { spawn, type ChildProcess } from 'node:child_process';
-import { closeSync } from 'node:fs';
+import { closeSync, fstatSync } from 'node:fs';
 import { printable } from '../support/printable.js';
 import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError } from '../support/link-errors.js';
 import type { Transport } from './transport.js';
 
-/** The read size. It is small because the kernel fills a whole read: a TPM takes 0.4 s for this. */
-const BLOCK = 512;
+/** The device number of /dev/hwrng: major 10, minor 183. */
+export const HWRNG_NUMBER = (10 << 8) | 183;
+/** The kernel fills a whole read, so a long one would make a Raspberry Pi at 14 B/s look silent. */
+const READ_SIZE = { hwrng: 64, other: 512 };
 /** After this long without a read, `dd` is stopped and the device left to other programs. */
 const IDLE_MS = 1000;
 
@@ -16,6 +18,7 @@ const IDLE_MS = 1000;
  * one of our threads would hold up the exit, so `dd`, which can be killed, does the reading.
  */
 export function openBlocking(name: string, fd: number): Transport {
+  const readSize = fstatSync(fd).rdev === HWRNG_NUMBER ? READ_SIZE.hwrng : READ_SIZE.other;
   const inbox = new Inbox();
   let reader: ChildProcess | undefined;
   let idle: NodeJS.Timeout | undefined;
@@ -28,7 +31,7 @@ export function openBlocking(name: string, fd: number): Transport {
     reader = undefined;
   };
   const start = (): ChildProcess => {
-    const child = spawn('dd', [`bs=${BLOCK}`], {
+    const child = spawn('dd', [`bs=${readSize}`], {
       stdio: [fd, 'pipe', 'pipe'],
       env: { PATH: `/usr/bin:/bin:${process.env.PATH}`, LC_ALL: 'C' },
       detached: true, // So that Ctrl-C reaches only us, and does not look like an unplug.

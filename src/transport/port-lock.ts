@@ -1,4 +1,5 @@
-import { closeSync, openSync, read, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, read, realpathSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { promisify } from 'node:util';
 import { readText, unlessSystemError } from '../support/system-files.js';
 
@@ -22,8 +23,19 @@ export async function listFewLocks(): Promise<string | undefined> {
   return length < page.length ? page.toString('latin1', 0, length) : undefined;
 }
 
-/** Returns the id of the process that holds a `flock` on the port. Works only on Linux. */
+/** Returns the id of the process that holds the port, by a `flock` or a lock file. Works only on Linux. */
 export function lockHolder(path: string, locks = readText(LOCKS)): number | undefined {
+  return flockHolder(path, locks) ?? lockFileHolder(path);
+}
+
+/** Reads a lock file such as OneRNG's package and terminal programs write. A dead process's is stale. */
+function lockFileHolder(path: string): number | undefined {
+  const name = basename(unlessSystemError(() => realpathSync(path)) ?? path);
+  const pid = parseInt(readText(`/var/lock/LCK..${name}`) ?? '', 10);
+  return existsSync(`/proc/${pid}`) ? pid : undefined;
+}
+
+function flockHolder(path: string, locks: string | undefined): number | undefined {
   const stats = locks && unlessSystemError(() => statSync(path, { bigint: true }));
   if (!stats) return undefined;
   const major = (stats.dev >> 8n) & 0xfffn;

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { errnoOf, GetrndError, messageOf } from '../support/errors.js';
 import { Inbox } from './inbox.js';
@@ -15,6 +16,7 @@ import type { Transport } from './transport.js';
 export const DEFAULT_BAUD = 3_000_000;
 const STANDARD_BAUD = 115_200;
 export const BITS_PER_FRAME = 10;
+const STTY_MS = 5000;
 const WINDOWS = process.platform === 'win32';
 
 export async function openSerialPort(
@@ -44,6 +46,9 @@ export async function openSerialPort(
     lost(error);
     inbox.throwIfFailed();
   };
+  const update = (baudRate: number): Promise<void> =>
+    port.update({ baudRate }).catch(() => inbox.throwIfFailed());
+  let currentBaud = baud ?? DEFAULT_BAUD;
   let closing: Promise<void> | undefined;
   return {
     kind: 'serial',
@@ -66,8 +71,17 @@ export async function openSerialPort(
       await port.flush().catch(() => undefined);
       inbox.clear();
     },
-    setBaud: (baudRate) => port.update({ baudRate }).catch(() => inbox.throwIfFailed()),
-    setDtr: (dtr) => port.set({ dtr, rts: dtr }).catch(() => inbox.throwIfFailed()),
+    setBaud(baudRate) {
+      currentBaud = baudRate;
+      return update(baudRate);
+    },
+    setDtr: (dtr) =>
+      port.set({ dtr, rts: dtr }).catch(async (error: unknown) => {
+        inbox.throwIfFailed();
+        // The binding first clears a break, which many CDC-ACM ports refuse. A rate of 0 also clears DTR.
+        if (/not supported/i.test(messageOf(error))) await update(dtr ? currentBaud : 0);
+      }),
+    setBaudSync: WINDOWS ? undefined : (baudRate) => runStty(port, baudRate),
     close() {
       inbox.fail(closedError(path));
       io.stop?.(); // Stop reading before unlocking, or we could take the next owner's bytes.
@@ -95,6 +109,12 @@ async function openLocked(path: string, baud: number | undefined): Promise<Bindi
   } catch (error) {
     throw openError(path, error);
   }
+}
+
+/** The binding has no call that blocks. */
+function runStty({ fd }: BindingPort, baud: number): void {
+  const env = { PATH: `/usr/bin:/bin:${process.env.PATH}` };
+  spawnSync('stty', [String(baud)], { stdio: [fd, 'ignore', 'ignore'], env, timeout: STTY_MS });
 }
 
 async function release(port: BindingPort): Promise<void> {

@@ -35,6 +35,8 @@ export interface Transport {
   /** `setBaud` and `setDtr` do nothing on a port that has no such setting. */
   setBaud?(baud: number): void | Promise<void>;
   setDtr?(isSet: boolean): void | Promise<void>;
+  /** Sets the rate without the event loop, for a process that is exiting. A rate of 0 clears DTR. */
+  setBaudSync?(baud: number): void;
 
   /** Frees the device for other programs. Never rejects, and may be called again. */
   close(): Promise<void>;

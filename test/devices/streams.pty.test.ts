@@ -8,7 +8,7 @@ import { openDevice } from '../../src/index.js';
 import { openSerialPort } from '../../src/transport/serial-port.js';
 import { openPty } from '../helpers/pty.js';
 import { condition, noise } from '../helpers/reference.js';
-import { getrnd, shell, start, summaryOf, until } from '../helpers/run.js';
+import { getrnd, ROOT, shell, start, startProgram, summaryOf, until } from '../helpers/run.js';
 import { startServer } from '../helpers/server.js';
 import { test } from '../helpers/test.js';
 
@@ -75,6 +75,19 @@ describe.concurrent('on a serial port,', () => {
       expect([(await done).code, await sendsFrames(rig.path)]).toEqual([exit, false]);
     },
   );
+
+  test('a TrueRNGpro is left whitened after an uncaught exception', async ({ plug }) => {
+    const rig = await plug('truerngpro', '--pace');
+    const program = `import { openDevice } from ${JSON.stringify(join(ROOT, 'dist/index.js'))};
+      await (await openDevice({ device: 'truerngpro:${rig.path}' })).read(1);
+      throw new Error('a bug');`;
+    const { code, stderr } = await startProgram(process.execPath, [
+      '--input-type=module',
+      '-e',
+      program,
+    ]).done;
+    expect([code, stderr, await sendsFrames(rig.path)]).toEqual([1, said('a bug'), false]);
+  });
 
   test('a TrueRNGpro that was left raw gives whitened bytes when they are asked for', async ({
     plug,

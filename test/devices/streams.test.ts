@@ -99,6 +99,48 @@ test("a OneRNG's pool is emptied after a pause, since a full one is stirred", ()
     await device.close();
   }, 60_000));
 
+test("the junk after a OneRNG's version is not taken for its id", () =>
+  inVirtualTime(async () => {
+    // One byte at a time, so that the junk comes after the version has been read.
+    const open = () => {
+      const link = openEmulator('emulator:onerng,serial=7', () => undefined);
+      let unread = [];
+      const read = async (_, ms) => {
+        if (unread.length === 0) unread = [...(await link.read(1, ms))];
+        return Uint8Array.from(unread.splice(0, 1));
+      };
+      return { ...link, read };
+    };
+    bench.givers = [{ name: 'emulator:onerng', open }];
+    const device = await openDevice({ ...silent, device: 'emulator:onerng' });
+    await device.close();
+    expect(Buffer.from(device.info.serial, 'hex').toString().trim()).toBe('EMULATOR7');
+  }, 60_000));
+
+test('a OneRNG that never answers does not open, but one with no version does', () =>
+  inVirtualTime(async () => {
+    await expect(
+      openDevice({ ...silent, device: 'emulator:onerng,fault=silence' }),
+    ).rejects.toMatchObject({
+      code: 'link-silent',
+      message: expect.stringContaining('answers no command'),
+      hint: expect.not.stringContaining('noise'),
+    });
+    const open = () => {
+      const link = openEmulator('emulator:onerng,pace', () => undefined);
+      return {
+        ...link,
+        write: (bytes) => link.write(Buffer.from(String(bytes).replace('cmdv', ''))),
+      };
+    };
+    bench.givers = [{ name: 'emulator:onerng', open }];
+    const device = await openDevice({ ...silent, device: 'emulator:onerng' });
+    expect([device.info.version, (await device.read(9).finally(device.close)).length]).toEqual([
+      '',
+      9,
+    ]);
+  }, 60_000));
+
 test('a unit with no serial number does not come back after its twin has failed', () =>
   inVirtualTime(async () => {
     const unit = (name: string, ...faults: string[]) => ({

@@ -17,6 +17,7 @@ vi.mock('../../src/discovery/find.js', async () => {
 
 const SWIFT = { ids: '1fc9:8111', product: 'SwiftRNG' };
 const TL = { ids: '0403:6001', product: 'TL200' };
+const ONERNG = { ids: '1d50:6086', product: '00', driver: 'cdc_acm' };
 const MODEM_MANAGER = { 'proc/7/comm': 'ModemManager\n' };
 const IGNORED = {
   'sys/class/tty/ttyACM0/dev': '166:0\n',
@@ -39,6 +40,20 @@ test.for([
     { ...MODEM_MANAGER, ...IGNORED },
     true,
     /^ok/,
+  ],
+  [
+    "the OneRNG maker's rule",
+    ONERNG,
+    { 'lib/udev/rules.d/79-onerng.rules': 'MODE:="0600"' },
+    true,
+    /^warning the maker's udev rule \/lib\/udev\/rules.d\/79-onerng.rules .*ln -sf/,
+  ],
+  [
+    'that rule, masked',
+    ONERNG,
+    { 'lib/udev/rules.d/79-onerng.rules': 'MODE:="0600"', 'etc/udev/rules.d/79-onerng.rules': '' },
+    true,
+    /^ok [^\n]*$/,
   ],
   ['no port', SWIFT, {}, false, /^problem usb:1-1 .*no serial port/],
   ['brltty', TL, { 'proc/8/comm': 'brltty\n' }, false, /^problem .*brltty.*systemctl/],
@@ -103,11 +118,15 @@ test('the udev rules are narrow', () => {
   const rules = udevRules({ group: 'rng' })
     .split('\n')
     .filter((line) => /^[^#]/.test(line));
-  expect(rules).toHaveLength(20);
-  for (const rule of rules) {
-    expect(rule).toMatch(
-      /idVendor.*idProduct.*GROUP="rng", MODE="0660", TAG\+="uaccess", ENV\{ID_MM_DEVICE_IGNORE\}="1"$/,
-    );
+  expect(rules).toHaveLength(40);
+  for (const [index, rule] of rules.entries()) {
+    // The group has a rule of its own, since udev drops all of one whose group it refuses.
+    const [, match] =
+      /^(.*idVendor.*idProduct[^A-Z]*(, ATTRS?\{\w+\}=="[^"]*")?), GROUP="rng"$/.exec(
+        rules[index - (index % 2)],
+      );
+    if (index % 2 === 1)
+      expect(rule).toBe(`${match}, MODE="0660", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"`);
     if (rule.includes('0403')) expect(rule).toMatch(/\{(manufacturer|product)\}=="\*\[Tt\]ectro/);
   }
 });

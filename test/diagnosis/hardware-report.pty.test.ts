@@ -1,4 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { describe, expect } from 'vitest';
+import { bareEmulator } from '../helpers/in-process.js';
+import { openPty } from '../helpers/pty.js';
 import { getrnd } from '../helpers/run.js';
 import { test } from '../helpers/test.js';
 
@@ -11,6 +14,20 @@ describe.concurrent('hardware-report', () => {
       /Node +v\d[^]*reply to "m"[^]*rate .*B\/s\n.*0 retries, 0 alarms[^]*Verdict: pass[^]*noise2 +claim 4 +\d\.\d\d from/,
     );
     expect(text).toMatch(/^[\n -~]{1000,5000}$/);
+  });
+
+  test('finds the baud rate at which a silent TL answers', async () => {
+    const baud = () =>
+      Number(execFileSync('stty', ['speed'], { stdio: [pty.slave, 'pipe', 'pipe'] }));
+    const tl = bareEmulator('tl200', (bytes) => pty.write(bytes));
+    const pty = openPty((bytes) => baud() === 1_500_000 && tl(bytes));
+    const { code, text } = await getrnd('hardware-report', '-d', pty.path).finally(pty.close);
+    expect([code, text]).toEqual([
+      0,
+      expect.stringMatching(
+        /\n2,000,000 baud: .*silent.*\n1,500,000 baud: the TL200 answered.*--baud 1500000.*\n`/,
+      ),
+    ]);
   });
 
   test.for([

@@ -1,11 +1,10 @@
-import { minEntropyOption, reportOption } from '../flags/arguments.js';
+import { addSampleFlags, reportOption } from '../flags/arguments.js';
 import { deviceOptions, show, withDevice, type DefineCommand } from '../context.js';
 import { aboutOf, describeAbout } from '../views/about.js';
 import { parseSize } from '../../support/sizes.js';
 
 export const defineDiagnose: DefineCommand = (program, context) => {
-  program
-    .command('diagnose')
+  addSampleFlags(program.command('diagnose'))
     .description("check a device's self-test, noise sources, health and speed")
     .option(
       '-n, --bytes <size>',
@@ -13,7 +12,6 @@ export const defineDiagnose: DefineCommand = (program, context) => {
       parseSize,
     )
     .option('--sweep', 'time each SwiftRNG power profile, and leave the device at 9')
-    .addOption(minEntropyOption())
     .addOption(reportOption())
     .examples('getrnd diagnose', 'getrnd diagnose --sweep --json')
     .run<{ bytes?: number; sweep?: boolean; report?: string }>(async (flags) => {

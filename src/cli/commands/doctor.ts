@@ -1,6 +1,6 @@
 import { GetrndError } from '../../support/errors.js';
 import { deviceOptions, linkOptions, namedDevices, show, type DefineCommand } from '../context.js';
-import { minEntropyOption } from '../flags/arguments.js';
+import { addSampleFlags } from '../flags/arguments.js';
 
 /** Defines `doctor` and `hardware-report`. */
 export const defineDoctor: DefineCommand = (program, context) => {
@@ -31,10 +31,8 @@ export const defineDoctor: DefineCommand = (program, context) => {
       if (!report.usable) throw new GetrndError('no-device', 'no usable device');
     });
 
-  program
-    .command('hardware-report')
+  addSampleFlags(program.command('hardware-report'))
     .description('print Markdown for a bug report; it changes nothing and holds no random byte')
-    .addOption(minEntropyOption())
     .examples('getrnd hardware-report > report.md', 'getrnd hardware-report -d COM3')
     .run(async (flags) => {
       const { hardwareReport } = await import('../../diagnosis/hardware-report.js');

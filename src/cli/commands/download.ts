@@ -9,7 +9,7 @@ import {
   examples,
   sourceOption,
 } from '../flags/arguments.js';
-import type { Context, DefineCommand } from '../context.js';
+import { slowSourceOf, type Context, type DefineCommand } from '../context.js';
 import type { Progress } from '../terminal/progress.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 import { postponeOptimiser } from '../optimiser.js';
@@ -95,7 +95,7 @@ async function downloadTo(target: Target, flags: DownloadFlags, context: Context
     target.preload?.();
     void import('node:v8');
   };
-  const pool = await openPool({ ...settings, meanwhile });
+  const pool = await openPool({ ...settings, meanwhile, ...(!showBar && { showWait: undefined }) });
   // Several devices keep the thread busy, and need the optimiser at once.
   if (loadKernels() && pool.slots.length === 1) await postponeOptimiser();
   let startMs = 0;
@@ -112,7 +112,7 @@ async function downloadTo(target: Target, flags: DownloadFlags, context: Context
       },
       onStart(bytes) {
         progress?.stop();
-        progress = bars?.startProgress(reporter, bytes);
+        progress = bars?.startProgress(reporter, bytes, 'finish', slowSourceOf(pool));
         startMs = performance.now();
       },
       onProgress: (done) => progress?.update(done),

@@ -1,6 +1,6 @@
 import type { SequenceOptions } from '../../api/types.js';
 import { usageError } from '../../support/errors.js';
-import { addClientFlags, addMixFlags, integer, minEntropyOption } from '../flags/arguments.js';
+import { addClientFlags, addMixFlags, addSampleFlags, integer } from '../flags/arguments.js';
 import { deviceOptions, showingStartUp, withDevice, type DefineCommand } from '../context.js';
 import type { ShuffleFlags } from './run-shuffle.js';
 
@@ -17,9 +17,8 @@ export const defineDraws: DefineCommand = (program, context) => {
     .integerOption('--count <n>', 'how many, up to 10 million (default: all)')
     .integerOption('--repeat <n>', 'how many sequences, one a line', 1)
     .option('--with-replacement', 'let numbers repeat, as dice do; it needs --count')
-    .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers')
-    .addOption(minEntropyOption());
-  addClientFlags(addMixFlags(sequenceCommand, 'off'))
+    .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers');
+  addClientFlags(addMixFlags(addSampleFlags(sequenceCommand), 'off'))
     .examples(
       'getrnd sequence --max 52',
       'getrnd sequence --max 49 --count 6 --repeat 10',
@@ -58,9 +57,8 @@ export const defineDraws: DefineCommand = (program, context) => {
     .command('shuffle')
     .description("print a file's lines in random order, or draw some as in a raffle")
     .argument('[file]', 'at most 100 MB and 10 million lines (default: stdin)')
-    .integerOption('--count <n>', 'how many lines to draw (default: all)')
-    .addOption(minEntropyOption());
-  addClientFlags(addMixFlags(shuffleCommand, 'off'))
+    .integerOption('--count <n>', 'how many lines to draw (default: all)');
+  addClientFlags(addMixFlags(addSampleFlags(shuffleCommand), 'off'))
     .examples('getrnd shuffle names.txt --count 3', 'ls | getrnd shuffle')
     .run<ShuffleFlags>(async (flags, file?: string) =>
       (await import('./run-shuffle.js')).runShuffle({ ...flags, file }, context),

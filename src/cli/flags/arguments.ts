@@ -1,7 +1,9 @@
 import { Option, type Command } from 'commander';
+import { STREAM_FORMATS } from '../../devices/streams/format.js';
 import { CONDITIONER_NAMES } from '../../entropy/conditioners/names.js';
 import { SOURCE_NAMES } from '../../entropy/sources.js';
 import { usageError } from '../../support/errors.js';
+import { parseSize } from '../../support/sizes.js';
 
 /** Returns commander's parser for a decimal number. The library checks the range. */
 export function decimal(flag: string): (text: string) => number {
@@ -33,6 +35,29 @@ export function integer(flag: string): (text: string) => number {
 export function minEntropyOption(): Option {
   const help = 'how many bits of entropy to assume in a byte of the device, 0.1 to 8';
   return new Option('--min-entropy <bits>', help).argParser(decimal('--min-entropy'));
+}
+
+export function skipOption(): Option {
+  const help = 'with -d stream:PATH: how many samples to throw away while it warms up';
+  return new Option('--skip <size>', help).argParser(parseSize);
+}
+
+/** Adds the flags that say what a device's samples are: its claim, and a stream's format. */
+export function addSampleFlags<C extends Command>(command: C): C {
+  return command
+    .addOption(minEntropyOption())
+    .addOption(
+      new Option(
+        '--input-format <format>',
+        'with -d stream:PATH: how it prints its samples',
+      ).choices(STREAM_FORMATS),
+    )
+    .option(
+      '--word-bits <bits>',
+      'with -d stream:PATH: the width of its numbers, whose low 8 bits are used',
+      integer('--word-bits'),
+    )
+    .addOption(skipOption());
 }
 
 /** Returns the hidden flag that marks a command line translated from the vendor's swrng. */

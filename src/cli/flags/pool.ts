@@ -3,7 +3,7 @@ import type { GroupOptions } from '../../api/types.js';
 import type { Settings } from '../../connect/settings.js';
 import type { GetrndCommand, GlobalFlags } from '../command.js';
 import { linkOptions, namedDevices, type Context } from '../context.js';
-import { asSwrngOption, integer, minEntropyOption } from './arguments.js';
+import { addSampleFlags, asSwrngOption, integer } from './arguments.js';
 
 export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalFlags> {
   /** From the vendor's flags: as `--all`, but no more than this many. */
@@ -13,8 +13,7 @@ export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalF
 
 /** Adds the flags of a command that can draw on several devices. */
 export function addPoolFlags(command: GetrndCommand): GetrndCommand {
-  return command
-    .addOption(minEntropyOption())
+  return addSampleFlags(command)
     .optionsGroup('Devices:')
     .option('--all', 'use every TectroLabs generator that is plugged in; or give -d more than once')
     .option('--any-maker', "with --all: other makers' USB generators too")
@@ -36,7 +35,7 @@ export async function poolSettings(flags: PoolFlags, context: Context): Promise<
   // --all is said for this run, so it wins over the environment.
   const devices = flags.all ? flags.device : namedDevices(flags);
   const settings = resolveSettings({
-    ...flags,
+    ...(flags as GroupOptions),
     ...linkOptions(flags, context),
     devices,
     all: flags.all || (upTo !== undefined && devices?.length === 0),

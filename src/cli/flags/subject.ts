@@ -1,6 +1,6 @@
 import type { OpenOptions } from '../../api/types.js';
 import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../../analysis/input/formats.js';
-import { minEntropyOption, reportOption, sourceOption } from './arguments.js';
+import { minEntropyOption, reportOption, skipOption, sourceOption } from './arguments.js';
 import type { GetrndCommand, GlobalFlags } from '../command.js';
 import { parseSize } from '../../support/sizes.js';
 
@@ -9,7 +9,6 @@ export interface SubjectFlags extends GlobalFlags, Pick<OpenOptions, 'source' | 
   bytes?: number;
   inputFormat?: InputFormat;
   column?: string;
-  wordBits?: number;
   bitOrder: BitOrder;
   report?: string;
 }
@@ -41,5 +40,6 @@ export function addSubjectFlags(command: GetrndCommand): GetrndCommand {
     )
     .addOption(reportOption())
     .addOption(sourceOption())
-    .addOption(minEntropyOption());
+    .addOption(minEntropyOption())
+    .addOption(skipOption());
 }

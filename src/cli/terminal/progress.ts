@@ -1,5 +1,5 @@
 import { SingleBar, type Params } from 'cli-progress';
-import type { ReplySource } from '../../connect/reply-source.js';
+import type { SlowSource } from '../../connect/reply-source.js';
 import type { Reporter } from './reporter.js';
 import { formatDuration, formatSize } from '../../support/sizes.js';
 
@@ -13,13 +13,15 @@ export interface Progress {
   stop(): void;
 }
 
-/** Shows a bar with the rate and the time left, or without `total` a running count. */
+/** Shows a bar with the rate and the time left, or without `total` a running count. Before the first byte, it shows what `source` has sent. */
 export function startProgress(
   reporter: Reporter,
   total: number | undefined,
   ctrlC = 'finish',
+  source?: SlowSource,
 ): Progress {
   return show(reporter, (value, seconds) => {
+    if (value === 0 && source) return describeWait(source, seconds);
     const rate = `${formatSize(value / seconds)}/s`;
     if (total === undefined) return `${formatSize(value)}, ${rate}, Ctrl-C to ${ctrlC}`;
     const left = value > 0 ? `, ${formatDuration(((total - value) * seconds) / value)} left` : '';
@@ -36,9 +38,13 @@ export function startShareProgress(reporter: Reporter, activity: string): Progre
 }
 
 /** Shows the bytes received during a device's start-up test, whose length is unknown. */
-export function startWaitProgress(reporter: Reporter, source: ReplySource): Progress {
-  const counted = (): string => `Testing the device: ${formatSize(source.receivedBytes!)} so far`;
-  return show(reporter, (_, seconds) => `${counted()}, ${formatDuration(seconds)}`);
+export function startWaitProgress(reporter: Reporter, source: SlowSource): Progress {
+  return show(reporter, (_, seconds) => describeWait(source, seconds));
+}
+
+function describeWait({ isRemote, receivedBytes = 0 }: SlowSource, seconds: number): string {
+  const activity = isRemote ? 'Waiting for the server' : 'Testing the device';
+  return `${activity}: ${formatSize(receivedBytes)} so far, ${formatDuration(seconds)}`;
 }
 
 function barOf(share: number): string {
@@ -58,7 +64,11 @@ function show(reporter: Reporter, line: (value: number, seconds: number) => stri
     forceRedraw: true,
   });
   let done = 0;
+  let isShown = false;
   const timer = setTimeout(() => {
+    // Another wait has the line, as when two servers are slow.
+    if (reporter.barIsShown) return void timer.refresh();
+    isShown = true;
     reporter.barIsShown = true;
     bar.start(Infinity, done); // `line` knows the total, and draws the bar itself.
   }, SHOW_AFTER_MS);
@@ -69,8 +79,10 @@ function show(reporter: Reporter, line: (value: number, seconds: number) => stri
     },
     stop() {
       clearTimeout(timer);
+      if (!isShown) return;
+      isShown = false;
       // `stop` clears the line of the saved cursor, which may hold a warning by now, so save it again.
-      if (reporter.barIsShown) process.stderr.write(SAVE_CURSOR);
+      process.stderr.write(SAVE_CURSOR);
       bar.stop();
       reporter.barIsShown = false;
     },

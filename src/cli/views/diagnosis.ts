@@ -1,7 +1,7 @@
 import { histogramOf } from '../../analysis/histogram.js';
 import type { Report } from '../../analysis/report/page.js';
 import type { Diagnosis, DiagnosisCheck } from '../../diagnosis/result.js';
-import { PLUG_IN_AGAIN } from '../../entropy/health/failures.js';
+import { START_ANEW } from '../../entropy/health/failures.js';
 import { GetrndError } from '../../support/errors.js';
 import { EMULATED_NOTE } from './device.js';
 
@@ -60,7 +60,7 @@ export function throwIfDiagnosisFailed({ device, checks }: Diagnosis): void {
   if (failed.length === 0) return;
   const message = `${device.port} failed its diagnosis: ${[...new Set(failed)].join(', ')}`;
   const hint = checks.findLast((check) => check.hint !== undefined)?.hint;
-  throw new GetrndError('health-test', message, hint ?? PLUG_IN_AGAIN);
+  throw new GetrndError('health-test', message, hint ?? START_ANEW);
 }
 
 export function reportOfDiagnosis(

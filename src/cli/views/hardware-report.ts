@@ -1,3 +1,4 @@
+import type { BaudTrial } from '../../diagnosis/baud-search.js';
 import type { HardwareReport, Outcome, UnitReport } from '../../diagnosis/hardware-report.js';
 import { describeMargin } from '../../entropy/health/margin.js';
 import { formatSize, grouped } from '../../support/sizes.js';
@@ -43,13 +44,20 @@ export function markdownOf(
   ];
 }
 
+function describeBaudTrial({ baud, model, problem }: BaudTrial): string {
+  const outcome =
+    problem ?? `the ${model} answered. Add "--baud ${baud}" to each command, this one too`;
+  return `${grouped(baud)} baud: ${outcome}`;
+}
+
 function unitSections(
-  { name, trace, info, download, diagnosis, entropy }: UnitReport,
+  { name, trace, info, baudRates, download, diagnosis, entropy }: UnitReport,
   index: number,
 ): string[] {
   const lines = [
     ...section(`## Device ${index + 1}`, [name, ...linesOf(info, describeInfo)]),
     ...section('### Identification trace, and later notices', trace),
+    ...(baudRates ? section('### Other baud rates', baudRates.map(describeBaudTrial)) : []),
   ];
   if (download === undefined || diagnosis === undefined) return lines;
   const { bytes, retries, alarms, margin } = download.status;

@@ -40,6 +40,8 @@ export function parseServerUrl(text: string): URL {
 /** Requests to one getrnd server. It follows no redirect, and uses no proxy. */
 export class Client {
   readonly name: string;
+  /** How many bytes of answers have come so far. */
+  receivedBytes = 0;
   readonly #agent: Agent;
   readonly #headers: Record<string, string>;
 
@@ -100,6 +102,7 @@ export class Client {
       for await (const chunk of response as AsyncIterable<Buffer>) {
         chunks.push(chunk);
         length += chunk.length;
+        this.receivedBytes += chunk.length;
         if (length <= (status === 200 ? most : LONGEST_ERROR)) continue;
         if (status !== 200) break;
         throw this.garbled(`it sent more than the ${most} bytes asked for`);

@@ -32,7 +32,8 @@ export async function openServer(url: string, settings: Settings): Promise<Reply
   const { credentials, notify, signal } = settings;
   const source = new ServerSource(await Client.open(url, credentials), settings);
   try {
-    await source.greet(signal);
+    const greeting = source.greet(signal);
+    await (settings.showWait?.(greeting, source) ?? greeting);
   } catch (error) {
     await source.close();
     throw error;
@@ -67,6 +68,10 @@ class ServerSource implements ReplySource {
     this.ended = new Promise((resolve) =>
       signal.addEventListener('abort', () => resolve(signal.reason as Error)),
     );
+  }
+
+  get receivedBytes(): number {
+    return this.client.receivedBytes;
   }
 
   get emulation(): Emulation {

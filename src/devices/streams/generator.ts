@@ -9,17 +9,26 @@ export interface Mode {
   refresh?(line: Line): Promise<void>;
   /** Leaves the device as other programs expect it. */
   leave?(line: Line): Promise<void>;
+  /** Does the same without the event loop, when the process exits with the device still open. */
+  leaveSync?(line: Line): void;
 }
 
 /** Takes over the next bytes on the wire, and returns their samples, or undefined if they are garbled. */
 export type Decode = (bytes: Uint8Array) => Uint8Array | undefined;
 
+/** Is told of each line or word that a decoder has used, or has dropped because it does not fit. */
+export type Tally = (doesFit: boolean) => void;
+
 export interface StreamSpec extends Claim {
   mode?: Mode;
   /** With no decoder, each byte is a sample. */
-  createDecoder?: () => Decode;
+  createDecoder?: (tally: Tally) => Decode;
+  /** Names what the decoder drops, in the plural. */
+  misfits?: string;
   /** The bytes on the wire for each sample. Default 1. */
   width?: number;
+  /** How many samples to throw away at each connection. */
+  skip?: number;
 }
 
 /** A generator that takes no requests, and only streams. */
@@ -38,6 +47,10 @@ export interface StreamGenerator {
   note?: string;
   /** Why its bytes may not be from hardware at all. */
   doubt?: string;
+  /** A weaker doubt, which is only warned of. */
+  caution?: string;
+  /** The file of the maker's udev rule, if that takes the unit for the maker's own service. */
+  makersRule?: string;
   identify?(line: Line): Partial<Identity> | Promise<Partial<Identity>>;
   /** Is run after each read. It throws if the bytes may be another generator's. */
   checkUnchanged?(): void;

@@ -1,15 +1,16 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { GetrndError } from '../../support/errors.js';
+import { isVirtualMachine } from '../../support/hypervisor.js';
 import { printable } from '../../support/printable.js';
 import { readText, unlessGone, unlessSystemError } from '../../support/system-files.js';
+import { HWRNG_NUMBER } from '../../transport/blocking-input.js';
 import { CAUTIOUS, WHITENING_HIDES, type StreamGenerator } from './generator.js';
 
 // The generators that Linux drives. Each has a device node whose reads block.
 
 const HWRNG = '/dev/hwrng';
-/** Major 10, minor 183. */
-const HWRNG_NUMBER = (10 << 8) | 183;
+const ARANEUS_VENDOR_ID = '12d8';
 const CURRENT = '/sys/class/misc/hw_random/rng_current';
 /** Rates that one owner measured. A Raspberry Pi's stands for every generator that is no TPM. */
 const BYTES_PER_SECOND = { tpm: 1300, other: 100_000, chaosKey: 830_000 };
@@ -22,6 +23,15 @@ export const chaosKey: StreamGenerator = {
   bytesPerSecond: BYTES_PER_SECOND.chaosKey,
   sources: { combined: CAUTIOUS },
   note: WHITENING_HIDES,
+};
+
+/** The ChaosKey's module drives this too, and names its node alike. We know no rate of its own. */
+const alea: StreamGenerator = {
+  ...chaosKey,
+  name: 'alea',
+  model: 'Araneus Alea',
+  usb: undefined,
+  bytesPerSecond: BYTES_PER_SECOND.other,
 };
 
 /** Returns the kernel's name for the generator behind /dev/hwrng, if there is one. */
@@ -44,7 +54,9 @@ export function kernelGeneratorAt(path: string): StreamGenerator | undefined {
   if (rdev === HWRNG_NUMBER) return hwrng(path);
   const number = `${(rdev >> 8) & 0xfff}:${(rdev & 0xff) | ((rdev >> 12) & 0xfff00)}`;
   const name = unlessGone(() => basename(realpathSync(`/sys/dev/char/${number}`)));
-  return /^chaoskey\d+$/.test(name ?? '') ? chaosKey : undefined;
+  if (!/^chaoskey\d+$/.test(name ?? '')) return undefined;
+  const vendorId = readText(`/sys/dev/char/${number}/device/../idVendor`)?.trim();
+  return vendorId === ARANEUS_VENDOR_ID ? alea : chaosKey;
 }
 
 function hwrng(path: string): StreamGenerator {
@@ -62,6 +74,10 @@ function hwrng(path: string): StreamGenerator {
     doubt: version.startsWith('virtio')
       ? `is ${version}, which passes on whatever the host gives it: that may be software randomness`
       : undefined,
+    caution:
+      /^(tpm|smccc_trng)/.test(version) && isVirtualMachine()
+        ? `is ${version} in a virtual machine, so the host may answer it with software randomness`
+        : undefined,
     identify: () => ({ version }),
     checkUnchanged() {
       const now = currentHwrng() ?? 'none';

@@ -35,6 +35,7 @@ export async function connectStream(
     if (isEmulator) notify(emulatorNotice(`${name} is`));
     if (isPlayed) notify(emulatorNotice(`${name} is a pseudo-terminal, and so taken for`));
     if (generator.doubt) notify({ kind: 'emulator', message: `${name} ${generator.doubt}` });
+    if (generator.caution) notify({ kind: 'warning', message: `${name} ${generator.caution}` });
     return {
       transport,
       generator,

@@ -34,6 +34,7 @@ async function pauseWith(line: Line, source: string): Promise<void> {
 }
 
 const leave = (line: Line): Promise<void> => pauseWith(line, SOURCE.whitened);
+const leaveSync = (line: Line): void => void send(line, PAUSE, SOURCE.whitened, EMPTY_POOL);
 
 function modeOf(source: string): Mode {
   const enter = async (line: Line): Promise<void> => {
@@ -41,10 +42,25 @@ function modeOf(source: string): Mode {
     await send(line, EMPTY_POOL, RUN);
   };
   // A full pool is stirred, which makes an idle unit look better than it is.
-  return { enter, refresh: enter, leave };
+  return { enter, refresh: enter, leave, leaveSync };
 }
 
-/** Asks with the noise turned off, since the unit mixes its text into it. Old firmware has no id. */
+/** Tells old firmware, which gives noise and no version, from a unit that does not listen at all. */
+async function requireNoise(line: Line): Promise<void> {
+  await send(line, SOURCE.whitened, RUN);
+  const bytes = await line.collect(1, PAUSE_MS);
+  wipe(bytes);
+  if (bytes.length > 0) return;
+  const message = `${line.transport.name}: the device is silent: it answers no command of a OneRNG`;
+  const hint =
+    'Check that it is a OneRNG and that no other program reads it, and plug it in again.';
+  throw new GetrndError('link-silent', message, hint);
+}
+
+/**
+ * Asks with the noise turned off, since the unit mixes its text into it. Old firmware has no id.
+ * Firmware 3 sends its stale pool after any text, so only an id's full length tells it from junk.
+ */
 async function identify(line: Line): Promise<Partial<Identity>> {
   const ask = async (letter: string, answer: RegExp): Promise<string> => {
     await send(line, letter, RUN);
@@ -60,7 +76,8 @@ async function identify(line: Line): Promise<Partial<Identity>> {
   try {
     await pauseWith(line, SOURCE.none);
     const version = await ask(VERSION, /Version (\d+)\r?\n/);
-    return { version, serial: version && (await ask(ID, /_([\da-f]+)_/i)) };
+    if (version === '') await requireNoise(line);
+    return { version, serial: version && (await ask(ID, /_([\da-f]{32})_/i)) };
   } finally {
     await leave(line);
   }
@@ -76,5 +93,6 @@ export const oneRng: StreamGenerator = {
     whitened: { ...CAUTIOUS, mode: modeOf(SOURCE.whitened) },
   },
   note: `with the source "whitened", ${WHITENING_HIDES}`,
+  makersRule: '79-onerng.rules',
   identify,
 };

@@ -1,8 +1,14 @@
+import { bytesOfWord } from '../../analysis/input/words.js';
 import { GetrndError } from '../../support/errors.js';
-import { CAUTIOUS, type StreamGenerator } from './generator.js';
+import type { StreamFormat } from './format.js';
+import { CAUTIOUS, type StreamGenerator, type StreamSpec } from './generator.js';
+import { textDecoder } from './text.js';
+import { wordDecoder } from './words.js';
 
 /** Assumed, until it has been measured. */
 const BYTES_PER_SECOND = 100_000;
+/** About the length of a printed number, with its line's end. */
+const CHARACTERS_A_SAMPLE = 4;
 
 /** Describes a stream of unknown kind. It is sent nothing, and its owner must give its claim. */
 export function plainStream(minEntropy: number | undefined): StreamGenerator {
@@ -14,7 +20,25 @@ export function plainStream(minEntropy: number | undefined): StreamGenerator {
     name: 'stream',
     model: 'stream',
     bytesPerSecond: BYTES_PER_SECOND,
-    sources: { combined: { ...CAUTIOUS, minEntropy } },
+    sources: { combined: { ...CAUTIOUS, minEntropy, mayBeNarrow: true } },
     note: 'getrnd cannot tell where these bytes come from, and its tests pass software randomness and whitened bytes alike',
+  };
+}
+
+/** Returns the part of a stream's description that turns its bytes into samples. */
+export function decodingOf({ inputFormat = 'bin', wordBits }: StreamFormat): Partial<StreamSpec> {
+  if (inputFormat !== 'bin') {
+    const width = wordBits ? ` --word-bits ${wordBits}` : '';
+    return {
+      createDecoder: (tally) => textDecoder(inputFormat, wordBits, tally),
+      width: CHARACTERS_A_SAMPLE,
+      misfits: `lines that do not fit --input-format ${inputFormat}${width}`,
+    };
+  }
+  if (wordBits === undefined) return {};
+  return {
+    createDecoder: (tally) => wordDecoder(wordBits, tally),
+    width: bytesOfWord(wordBits),
+    misfits: `words that do not fit --word-bits ${wordBits}`,
   };
 }

@@ -6,12 +6,25 @@ import { joinAndWipe, wipe } from '../../support/wipe.js';
 import { LINK_HINT, type Line } from '../line.js';
 import type { Decode, Mode, StreamGenerator, StreamSpec } from './generator.js';
 
-/** A block is as long as a SwiftRNG's reply, or what a slow device gives in this time. */
+/** A stream that does not give so many samples in this time is slow. */
 const BLOCK = { bytes: 16_000, ms: 500 };
 /** A link is given up after this long with no sample, plus the time of the shortest block. */
 const PATIENCE_MS = 8000;
 /** If we have not read for this long, the bytes in the system's buffers are stale. */
 const PAUSE_MS = 1000;
+
+/** A stream is given up when its misfits lead by so many. A long banner has fewer lines. */
+const MOST_MISFITS = 200;
+const FORMAT_HINT =
+  'If its numbers are wider than a byte, add --word-bits 16. If not, check --input-format and --baud.';
+
+export interface SamplesRequest {
+  /** The fewest samples to return, and the number that it waits half a second for. */
+  least: number;
+  wanted: number;
+  /** Sees the samples as they come. */
+  onSamples: (samples: Uint8Array) => void;
+}
 
 /** Gathers a stream's samples, and keeps the device in the mode that gives them. */
 export class Samples {
@@ -22,9 +35,12 @@ export class Samples {
   slowRate: number | undefined;
   #spec: StreamSpec | undefined;
   #decode: Decode | undefined;
-  #leave: Mode['leave'];
+  /** The mode that must be left, once one has been entered. */
+  #modeToLeave: Mode | undefined;
   #lastReadMs = 0;
-  /** When the last sample came, by the line's clock. */
+  #misfitsLead = 0;
+  #hasTooManyMisfits = false;
+  /** When the last sample came, or a part of one, by the line's clock. */
   #lastSampleMs = 0;
   /** In `starting`, bytes that were already on their way need not fit the new mode. */
   #state: 'starting' | 'flowing' | 'garbled' = 'starting';
@@ -37,8 +53,12 @@ export class Samples {
     private readonly isAwaited: boolean,
   ) {}
 
-  /** Returns at least `SHORTEST_REPLY` samples in a row, or what broke the row. */
-  async read(spec: StreamSpec, stopped: AbortSignal): Promise<Uint8Array | Report> {
+  /** Returns samples in a row, or what broke the row. */
+  async read(
+    spec: StreamSpec,
+    { least, wanted, onSamples }: SamplesRequest,
+    stopped: AbortSignal,
+  ): Promise<Uint8Array | Report> {
     const { line, generator } = this;
     await this.#prepare(spec);
     const patienceMs = PATIENCE_MS + (1000 * SHORTEST_REPLY) / generator.bytesPerSecond;
@@ -47,23 +67,27 @@ export class Samples {
     let size = 0;
     let hasHeardGarble = this.#state === 'garbled';
     try {
-      while (size < SHORTEST_REPLY) {
+      while (size < least) {
         stopped.throwIfAborted();
         if (line.clockMs - this.#lastSampleMs >= patienceMs) {
           this.#giveUpOrWait(hasHeardGarble);
           return { kind: 'gap', isLinkFault: false };
         }
-        const bytes = await line.collect((BLOCK.bytes - size) * (spec.width ?? 1), BLOCK.ms);
-        const samples = this.#decode ? this.#decode(bytes) : bytes;
-        if (samples === undefined && this.#state === 'flowing') return this.#reportGarbled();
-        hasHeardGarble ||= samples === undefined;
-        if (!samples?.length) continue;
-        parts.push(samples);
-        size += samples.length;
-        this.count += samples.length;
-        this.#state = 'flowing';
-        this.#lastSampleMs = line.clockMs;
-        hasHeardGarble = false;
+        const bytes = await line.collect((wanted - size) * (spec.width ?? 1), BLOCK.ms);
+        const retriesBefore = this.retries;
+        const decoded = this.#decode ? this.#decode(bytes) : bytes;
+        if (decoded === undefined && this.#state === 'flowing') return this.#reportGarbled();
+        hasHeardGarble ||= decoded === undefined || this.retries > retriesBefore;
+        if (decoded?.length) {
+          const samples = this.#countAndSkip(decoded);
+          parts.push(samples);
+          size += samples.length;
+          if (samples.length > 0) onSamples(samples);
+          this.#state = 'flowing';
+          hasHeardGarble = false;
+        }
+        if (this.#hasTooManyMisfits) throw this.#linkError(true);
+        if (bytes.length > 0 && !hasHeardGarble) this.#lastSampleMs = line.clockMs;
       }
       generator.checkUnchanged?.();
       this.#noteRate(size, (line.clockMs - startMs) / 1000);
@@ -77,8 +101,21 @@ export class Samples {
 
   /** Leaves the device as other programs expect it. */
   async leave(): Promise<void> {
-    await this.#leave?.(this.line);
+    try {
+      await this.#modeToLeave?.leave?.(this.line);
+    } finally {
+      process.off('exit', this.#leaveSync);
+    }
   }
+
+  /** Runs after an uncaught exception or `process.exit`, when nothing can be awaited any more. */
+  readonly #leaveSync = (): void => {
+    try {
+      this.#modeToLeave?.leaveSync?.(this.line);
+    } catch (error) {
+      if (!(error instanceof GetrndError)) throw error;
+    }
+  };
 
   /** Starts the stream anew after a change of source, or a pause in our reading. */
   async #prepare(spec: StreamSpec): Promise<void> {
@@ -87,13 +124,34 @@ export class Samples {
     if (spec === before && performance.now() - this.#lastReadMs < PAUSE_MS) return;
     if (spec === before && line.transport.discard === undefined) return;
     this.#spec = undefined;
-    this.#leave ??= spec.mode?.leave?.bind(spec.mode);
+    if (spec.mode?.leave && this.#modeToLeave === undefined) {
+      this.#modeToLeave = spec.mode;
+      process.on('exit', this.#leaveSync);
+    }
     await line.transport.discard?.();
     await (spec.mode === before?.mode ? spec.mode?.refresh?.(line) : spec.mode?.enter(line));
     this.#spec = spec;
-    this.#decode = spec.createDecoder?.();
+    this.#decode = spec.createDecoder?.((doesFit) => this.#tally(doesFit));
     this.#state = 'starting';
     this.#lastSampleMs = line.clockMs;
+  }
+
+  #tally(doesFit: boolean): void {
+    this.#misfitsLead = Math.max(0, this.#misfitsLead + (doesFit ? -1 : 1));
+    this.#hasTooManyMisfits ||= this.#misfitsLead >= MOST_MISFITS;
+    if (doesFit) return;
+    this.retries++;
+    if (this.retries > 1) return;
+    const message = `${this.line.transport.name}: ${this.#spec!.misfits} are dropped, and counted as retries`;
+    this.notify({ kind: 'retry', message });
+  }
+
+  /** Counts the samples, and returns those that are past the ones to skip. */
+  #countAndSkip(samples: Uint8Array): Uint8Array {
+    const skipped = Math.max(0, (this.#spec!.skip ?? 0) - this.count);
+    this.count += samples.length;
+    wipe(samples.subarray(0, skipped));
+    return samples.subarray(skipped);
   }
 
   #noteRate(size: number, seconds: number): void {
@@ -120,6 +178,9 @@ export class Samples {
 
   #linkError(isGarbled: boolean): GetrndError {
     const { name, kind } = this.line.transport;
+    const misfits = this.#spec?.misfits;
+    if (isGarbled && misfits)
+      return new GetrndError('link-garbled', `${name} sends mostly ${misfits}`, FORMAT_HINT);
     if (isGarbled) {
       const message = `${name}: the link is garbled: the device has left its mode`;
       return new GetrndError('link-garbled', message, LINK_HINT);
@@ -127,7 +188,7 @@ export class Samples {
     const hint =
       kind === 'pipe'
         ? 'Check the program that writes it.'
-        : 'Its noise source may be dead. Plug it in again, if it has a plug.';
+        : `Its noise source may be dead.${kind === 'serial' ? ' Plug it in again.' : ''}`;
     return new GetrndError('link-silent', `${name}: the device is silent`, hint);
   }
 }

@@ -63,8 +63,23 @@ async function setMode(line: Line, mode: keyof typeof MODE_BAUD): Promise<void> 
   );
 }
 
+/** Cannot read the result, so it takes the slower of the two tries. */
+function setWhitenedSync({ transport }: Line): void {
+  if (transport.setBaudSync === undefined) return;
+  const neverSet = new Int32Array(new SharedArrayBuffer(4));
+  for (const baud of [...KNOCK, MODE_BAUD.whitened]) {
+    transport.setBaudSync(0);
+    transport.setBaudSync(baud);
+    Atomics.wait(neverSet, 0, 0, DWELL_MS.at(-1));
+  }
+}
+
 const whitened: Mode = { enter: (line) => setMode(line, 'whitened') };
-const raw: Mode = { enter: (line) => setMode(line, 'raw'), leave: (line) => whitened.enter(line) };
+const raw: Mode = {
+  enter: (line) => setMode(line, 'raw'),
+  leave: (line) => whitened.enter(line),
+  leaveSync: setWhitenedSync,
+};
 
 /** Takes the low 8 bits of these junctions' samples in turn, since an XOR would hide a dead one. */
 function junctions(...chosen: number[]): StreamSpec {

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { basename } from 'node:path';
+import type { StreamGenerator } from '../../devices/streams/generator.js';
 import { kernelGeneratorAt } from '../../devices/streams/kernel.js';
 import { canonicalPort, portOf } from '../../discovery/locate.js';
 import { GetrndError } from '../../support/errors.js';
@@ -38,6 +39,18 @@ export function checkModules(host: Host): DoctorFinding[] {
     const message = `the vendor's kernel module ${name} is loaded, and takes devices for itself`;
     return warning(message, unload(name));
   });
+}
+
+export function checkMakersRule(
+  generator: StreamGenerator | undefined,
+  host: Host,
+): DoctorFinding[] {
+  const name = generator?.makersRule;
+  const path = name && host.udevRulesNamed(name);
+  if (!path) return [];
+  const message = `the maker's udev rule ${path} gives the ${generator.model} to root alone, whatever other rules say, and starts rngd on it`;
+  const fix = `sudo ln -sf /dev/null /etc/udev/rules.d/${name}, then plug the device in again. Or remove the maker's package.`;
+  return [warning(message, fix)];
 }
 
 export function checkCandidate(candidate: Candidate, host: Host): DoctorFinding[] {
@@ -90,7 +103,8 @@ export function checkInput(
     const cure = generator?.usb
       ? INSTALL_RULES
       : 'Run getrnd as root, or give your group read access to it.';
-    const doubts = generator?.doubt ? [warning(`${path} ${generator.doubt}`)] : [];
+    const doubt = generator?.doubt ?? generator?.caution;
+    const doubts = doubt ? [warning(`${path} ${doubt}`)] : [];
     return [...checkAccess(path, host, 'read', cure), ...doubts];
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;

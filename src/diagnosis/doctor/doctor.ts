@@ -1,12 +1,19 @@
 import { offerOfHwrng } from '../../devices/streams/kernel.js';
 import { STDIN } from '../../transport/open-stream.js';
-import { checkSelector, locate, portOf, type Location } from '../../discovery/locate.js';
+import { findCandidates } from '../../discovery/find.js';
+import {
+  candidateAt,
+  checkSelector,
+  locate,
+  portOf,
+  type Location,
+} from '../../discovery/locate.js';
 import { GetrndError, hasCode, usageError } from '../../support/errors.js';
 import { loadSerialBinding, loadUsb } from '../../support/native.js';
 import { unaskedPorts } from '../../connect/select.js';
 import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import { checkCandidate, checkComPort, checkInput, checkModules, checkPort } from './checks.js';
-import { problem, warning, type DoctorFinding } from './checks.js';
+import { checkMakersRule, problem, warning, type DoctorFinding } from './checks.js';
 import { Host } from './host.js';
 
 export interface DoctorReport {
@@ -54,6 +61,9 @@ export async function examine(selector: string | undefined, host: Host): Promise
   };
   if ('path' in location) {
     const { path } = location;
+    const found = candidateAt(path, await findCandidates().catch(() => []));
+    const named = location.kind === 'stream' ? location.generator : undefined;
+    findings.push(...checkMakersRule(named ?? found?.generator, host));
     const ofInput = checkInput(path, location.kind === 'stream' && !location.generator, host);
     if (ofInput) report(path, ofInput);
     else if (process.platform === 'win32') report(path, await checkComPort(path), 'serialport');
@@ -61,6 +71,7 @@ export async function examine(selector: string | undefined, host: Host): Promise
   }
   for (const candidate of candidates) {
     const name = portOf(candidate);
+    findings.push(...checkMakersRule(candidate.generator, host));
     if (candidate.identified || location.kind !== 'search') {
       report(name, checkCandidate(candidate, host), usesUsb(candidate) ? 'usb' : 'serialport');
     } else {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { openFilesOf, processIds, readText } from '../../support/system-files.js';
 
@@ -37,6 +38,13 @@ export class Host {
   isIgnoredByModemManager(ttyName: string): boolean {
     const number = this.#text(`sys/class/tty/${ttyName}/dev`).trim();
     return /^E:ID_MM_(DEVICE|PORT)_IGNORE=1$/m.test(this.#text(`run/udev/data/c${number}`));
+  }
+
+  /** Returns the path of the udev rules of this name that are in force. An empty file masks later ones. */
+  udevRulesNamed(name: string): string | undefined {
+    const paths = ['etc', 'run', 'usr/lib', 'lib'].map((top) => `/${top}/udev/rules.d/${name}`);
+    const path = paths.find((one) => existsSync(join(this.root, one)));
+    return path && this.#text(path) !== '' ? path : undefined;
   }
 
   #text(path: string): string {

@@ -18,17 +18,18 @@ export function udevRules({
   usbSerial,
 }: { group?: string; usbSerial?: string } = {}): string {
   if (!/^[a-z_][\w-]*$/i.test(group)) throw usageError(`"${group}" is not a group name`);
-  const grant = `GROUP="${group}", MODE="0660", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"`;
+  // udev drops a whole rule whose group is missing or is no system group, so that has its own.
+  const grants = [`GROUP="${group}"`, 'MODE="0660", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"'];
   const rules = (ids: string, ...more: string[]): string[] => {
     const [vendor, product] = ids.split(':');
     const match = [`idVendor}=="${vendor}"`, `idProduct}=="${product}"`, ...more];
     const all = (key: string): string => match.map((part) => `${key}{${part}`).join(', ');
-    const usb = `SUBSYSTEM=="usb", ${all('ATTR')}, ${grant}`;
+    const usb = grants.map((grant) => `SUBSYSTEM=="usb", ${all('ATTR')}, ${grant}`);
     const generator = USB_GENERATORS.find(({ usb }) => usb?.[ids]);
     const subsystem = generator?.kernelModule ? 'usbmisc' : 'tty';
-    const node = `SUBSYSTEM=="${subsystem}", ${all('ATTRS')}, ${grant}`;
-    if (generator) return [node];
-    return LINKS[ids] === 'bulk' ? [usb] : [usb, node];
+    const node = grants.map((grant) => `SUBSYSTEM=="${subsystem}", ${all('ATTRS')}, ${grant}`);
+    if (generator) return node;
+    return LINKS[ids] === 'bulk' ? usb : [...usb, ...node];
   };
   const idsOf = (ftdi: boolean): string[] =>
     Object.keys(LINKS).filter((ids) => (LINKS[ids] === 'ftdi') === ftdi);

@@ -51,7 +51,8 @@ export function trueRngPro(context: StreamContext): StreamProtocol {
   return {
     next: () => mode(),
     setBaud(baud) {
-      if (baud === rates.at(-1)) return;
+      // A rate of 0 only clears DTR, and never reaches a device.
+      if (baud === 0 || baud === rates.at(-1)) return;
       const hasKnocked = rates.join() === '110,300,110';
       rates = [...rates.slice(-2), baud];
       if (!hasKnocked || hasFault('stuck-mode')) return;

@@ -3,7 +3,9 @@ import { LOWEST_CLAIM } from '../claim.js';
 import type { Finding } from './check.js';
 
 const NOTHING_WENT_OUT = 'No byte of that reply went out. ';
-export const PLUG_IN_AGAIN = 'Plug the device in again; if it fails again, do not use it.';
+/** A failure lasts as long as the process, and a pipe or /dev/hwrng has no plug. */
+export const START_ANEW =
+  'Restart getrnd, after a power cycle of the device if you can; if it fails again, do not use it.';
 
 /** A failed health test. */
 export class TestFailure extends GetrndError {
@@ -29,27 +31,31 @@ export function isRandomnessFailure(error: unknown): error is GetrndError {
   return hasCode(error, 'health-test', 'device-status');
 }
 
-export function testFailure(device: string, finding: Finding, hasGivenBytes: boolean): TestFailure {
+export function testFailure(
+  device: string,
+  finding: Finding,
+  hasGivenBytes: boolean,
+  advice = adviceOn(finding),
+): TestFailure {
   const message = `${device} failed the ${finding.test} test: ${finding.detail}`;
   const hasDoubt = hasGivenBytes && finding.test === 'predictor';
   const doubt = hasDoubt ? 'The bytes just before it may be as weak. ' : '';
-  return new TestFailure(finding, message, NOTHING_WENT_OUT + doubt + adviceOn(finding));
+  return new TestFailure(finding, message, NOTHING_WENT_OUT + doubt + advice);
 }
 
 export function healthFailure(message: string): GetrndError {
-  return new GetrndError('health-test', message, NOTHING_WENT_OUT + PLUG_IN_AGAIN);
+  return new GetrndError('health-test', message, NOTHING_WENT_OUT + START_ANEW);
 }
 
 export function statusFailure(message: string): GetrndError {
-  const hint = 'Unplug it and plug it in again. If the status returns, do not use the device.';
-  return new GetrndError('device-status', message, hint);
+  return new GetrndError('device-status', message, START_ANEW);
 }
 
 /** Our claims are assumptions, so a unit that misses one may still be of use at a lower claim. */
 function adviceOn({ refutesClaim, bitsLeft }: Finding): string {
   if (!refutesClaim || (bitsLeft ?? 8) < LOWEST_CLAIM) {
     const measure = ' "getrnd assess" measures it, but no lower --min-entropy excuses this fault.';
-    return PLUG_IN_AGAIN + (bitsLeft === undefined ? '' : measure);
+    return START_ANEW + (bitsLeft === undefined ? '' : measure);
   }
   return (
     'The claim is an assumption, and a healthy unit may miss it. Measure this one with "getrnd assess". ' +

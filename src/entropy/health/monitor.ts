@@ -15,9 +15,9 @@ import { staleStretch } from './stale.js';
 import { stuckBit } from './stuck-bit.js';
 
 /** Checks for the faults that the standard tests miss. The first to object names the fault. */
-const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory) => Check)[] = [
+const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory, mayBeNarrow: boolean) => Check)[] = [
   replayedReply,
-  stuckBit,
+  (_claim, _memory, mayBeNarrow) => stuckBit(mayBeNarrow),
   counter,
   repeatedStretch,
   evenness,
@@ -43,6 +43,7 @@ export class HealthMonitor {
     readonly unfiltered: boolean,
     settings: HealthSettings = {},
     memory = new ReplyMemory(),
+    mayBeNarrow = false,
   ) {
     const { alpha, failureAlpha, window } = resolveHealthSettings(settings);
     const tiers = (cutoff: (alpha: number) => number): Cutoffs => ({
@@ -57,7 +58,7 @@ export class HealthMonitor {
       ),
     ];
     this.#predictors = new PredictorTest(minEntropy, { alarm: alpha, failure: failureAlpha });
-    this.#extraChecks = EXTRA_CHECKS.map((create) => create(minEntropy, memory));
+    this.#extraChecks = EXTRA_CHECKS.map((create) => create(minEntropy, memory, mayBeNarrow));
   }
 
   get margin(): Margin | undefined {

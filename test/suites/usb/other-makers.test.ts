@@ -71,6 +71,12 @@ describe("other makers' generators", () => {
     });
   });
 
+  test('a TPM in a virtual machine is warned of, and is still fed from', async () => {
+    await run(`echo tpm-rng-0 > ${CURRENT}`);
+    const { text, stderr } = await run('getrnd feed --once -d /dev/hwrng --json');
+    expect([JSON.parse(text).credited, stderr]).toEqual([true, said('in a virtual machine')]);
+  });
+
   test("a TPM's bytes are downloaded, until the kernel changes its generator", async () => {
     await run(`echo tpm-rng-0 > ${CURRENT}; rm -f file.bin*`);
     const downloading = run('getrnd download -d /dev/hwrng -o file.bin');
@@ -115,6 +121,11 @@ describe("other makers' generators", () => {
     expect(await downloading).toMatchObject({ code: 4, stderr: said('unplugged') });
   });
 
+  test('an Araneus Alea is not called a ChaosKey', async () => {
+    await rig.plug({ ...CHAOSKEY, identity: { ...CHAOSKEY.identity, ids: '12d8:0001' } });
+    expect((await run('getrnd model -d /dev/chaoskey0')).text).toBe('Araneus Alea\n');
+  });
+
   test('a TrueRNG sends while DTR is set, is left out of --all, and is fed from with --any-maker', async () => {
     const emulator = await rig.plug(TRUERNG);
     expect(await run('getrnd download --all -n 1 -o out')).toMatchObject({
@@ -122,6 +133,10 @@ describe("other makers' generators", () => {
       stderr: said('--any-maker'),
     });
     expect(emulator.sent).toHaveLength(0);
+    // Linux sets DTR on a new port before any program can turn its echo off. The setting then lasts.
+    await run('stty -F /dev/ttyACM0 raw -echo');
+    await until(() => emulator.line.at(-1) === 'no DTR');
+    [emulator.heard, emulator.line] = ['', []];
     expect(
       JSON.parse((await run('getrnd feed --once --all --any-maker --json')).text).credited,
     ).toBe(true);
@@ -145,6 +160,10 @@ describe("other makers' generators", () => {
     expect(emulator.line.filter((step) => /\d/.test(step)).join(' ')).toMatch(
       /110 300 110 19200 110 300 110 300$/,
     );
+    // This port has no break capability, so serialport cannot change its DTR.
+    expect(emulator.line.join()).toContain(
+      '110,no DTR,DTR,300,no DTR,DTR,110,no DTR,DTR,19200,no DTR,DTR',
+    );
   });
 
   test('a OneRNG is usable by the group of our udev rules, and left paused', async () => {
@@ -157,5 +176,17 @@ describe("other makers' generators", () => {
       { info: { model: 'OneRNG', version: '3' } },
     ]);
     expect(emulator.heard).toMatch(/cmdocmd0cmdw$/);
+  });
+
+  test("the maker's lock file makes a OneRNG busy, while its process lives", async () => {
+    const emulator = await rig.plug(ONERNG);
+    const lock = (pid: number) => `mkdir -p /var/lock; echo ${pid} > /var/lock/LCK..ttyACM0`;
+    const busy = await run(`${lock(1)}; getrnd info`);
+    expect([busy.code, busy.stderr, emulator.line.includes('DTR')]).toEqual([
+      3,
+      said('busy: process 1 '),
+      false,
+    ]);
+    expect((await run(`${lock(999_999)}; getrnd info`)).code).toBe(0);
   });
 });

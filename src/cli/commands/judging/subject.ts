@@ -7,19 +7,34 @@ import { usageError } from '../../../support/errors.js';
 import { openInput, type Input, type InputOptions } from '../../../analysis/input/read-input.js';
 import { titleOf, type DeviceInfo } from '../../../entropy/device-info.js';
 import type { Connection, DeviceSettings } from '../../../core/index.js';
-import { readSamples, requireLocal, type ReplySource } from '../../../connect/reply-source.js';
+import {
+  readSamples,
+  requireLocal,
+  sourceOf,
+  type ReplySource,
+  type SlowSource,
+} from '../../../connect/reply-source.js';
 import { unlessSystemError } from '../../../support/system-files.js';
 import { aboutOf, describeAbout, type About } from '../../views/about.js';
 import { linesOf, type View } from '../../views/analysis.js';
 import { EMULATED_NOTE } from '../../views/device.js';
 import { hasNews, lineOfReading } from '../../views/reading.js';
 import type { SubjectFlags } from '../../flags/subject.js';
-import { deviceOptions, needingNoClaim, show, withDevice, type Context } from '../../context.js';
+import {
+  deviceOptions,
+  needingNoClaim,
+  show,
+  slowSourceOf,
+  withDevice,
+  type Context,
+} from '../../context.js';
+import { timed } from './timed.js';
 
 /** What `test` and `assess` judge: a file, stdin or a device. */
 export interface Subject extends Omit<Input, 'close'> {
   /** Hashes the judged bytes, if JSON or a report will name them. */
   hash: Hash | undefined;
+  slowSource?: SlowSource;
   device?: { info: DeviceInfo; emulated: boolean; settings: DeviceSettings; hasClaim: boolean };
 }
 
@@ -37,8 +52,8 @@ export interface Result {
   figures?: string[];
 }
 
-/** The default sample of a device. A stream may be very slow, so it ends early once it has taken this long. */
-const USUAL = { bytes: 1_000_000, ms: 30_000, leastBytes: 4096 };
+/** The default sample of a device. */
+const USUAL_BYTES = 1_000_000;
 
 /** Opens the subject for `job`. A device's `samples` are its replies, unfiltered and unconditioned. */
 export async function withSubject<T>(
@@ -58,6 +73,8 @@ export async function withSubject<T>(
         '--source, --condition and --min-entropy are for a device, not a file or stdin';
       throw usageError(message, 'Leave them out, or name a device with -d.');
     }
+    if (flags.skip !== undefined)
+      throw usageError('--skip is for "-d stream:PATH", not a file or stdin');
     refuseToOverwrite(path, flags.report);
     const { reporter, signal } = context;
     const warn = (message: string): void => reporter.notify({ kind: 'warning', message });
@@ -75,16 +92,14 @@ export async function withSubject<T>(
       if (input.reading) reporter.say(lineOfReading(input.name, input.reading, wants));
     }
   }
-  const fileFlags = { 'input-format': format, column, 'word-bits': wordBits };
-  for (const [flag, value] of Object.entries(fileFlags))
-    if (value !== undefined) throw usageError(`--${flag} is for a file or stdin, not a device`);
+  if (column !== undefined) throw usageError('--column is for a file or stdin, not a device');
   const options = { ...deviceOptions(flags, context), source, condition };
   const opened = wants === 'samples' ? await needingNoClaim(options) : options;
   return withDevice(opened, async (device, replies, pool) => {
     if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
     const { port, emulated } = device.info;
-    const size = bytes ?? fromDevice?.(replies) ?? USUAL.bytes;
-    const isTimed = bytes === undefined && !fromDevice && replies.receivedBytes !== undefined;
+    const size = bytes ?? fromDevice?.(replies) ?? USUAL_BYTES;
+    const isTimed = bytes === undefined && !fromDevice && device.info.family === 'stream';
     const chunks =
       wants === 'samples'
         ? slice(repliesOf(pool.connections[0]!, context.signal), 0, size)
@@ -92,8 +107,9 @@ export async function withSubject<T>(
     return job({
       name: `${titleOf(device.info)} on ${port}`,
       size: isTimed ? undefined : size,
-      chunks: isTimed ? timed(chunks) : chunks,
+      chunks: isTimed ? timed(chunks, replies) : chunks,
       hash,
+      slowSource: slowSourceOf(pool),
       device: {
         info: device.info,
         emulated,
@@ -148,38 +164,26 @@ function refuseToOverwrite(path: string, report: string | undefined): void {
   }
 }
 
-async function* repliesOf(
-  { source, settings, record }: Connection,
-  signal: AbortSignal,
-): AsyncGenerator<Uint8Array> {
+async function* repliesOf(connection: Connection, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  const { settings, record } = connection;
   for (;;) {
     signal.throwIfAborted();
-    for (const { bytes } of await readSamples(source, settings.source)) {
+    for (const { bytes } of await readSamples(sourceOf(connection), settings.source, 1)) {
       record.countReply(); // Bad statuses fail a device only if they are close together.
       yield bytes;
     }
   }
 }
 
-async function* timed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const endMs = performance.now() + USUAL.ms;
-  let count = 0;
-  for await (const chunk of chunks) {
-    yield chunk;
-    count += chunk.length;
-    if (count >= USUAL.leastBytes && performance.now() > endMs) return;
-  }
-}
-
 /** Passes the chunks on with a progress bar, and keeps the first `keep` bytes in `kept`. */
 export async function* watched(
-  { chunks, size, hash }: Subject,
+  { chunks, size, hash, slowSource }: Subject,
   { reporter }: Context,
   kept: Uint8Array[],
   keep: number,
 ): AsyncGenerator<Uint8Array> {
   const progress = reporter.isInteractive
-    ? (await import('../../terminal/progress.js')).startProgress(reporter, size, 'stop')
+    ? (await import('../../terminal/progress.js')).startProgress(reporter, size, 'stop', slowSource)
     : undefined;
   let seen = 0;
   try {

@@ -1,0 +1,80 @@
+import type { TextFormat } from '../../analysis/input/formats.js';
+import { base64 } from '../../analysis/input/text/base64.js';
+import { BadText, refuse } from '../../analysis/input/text/form.js';
+import { wordsOf } from '../../analysis/input/text/list.js';
+import { bitDigits, decimal, hexDigits, numbers } from '../../analysis/input/text/notations.js';
+import { Samples } from '../../analysis/input/text/samples.js';
+import { bytesOfWord } from '../../analysis/input/words.js';
+import { wipe } from '../../support/wipe.js';
+import type { Decode, Tally } from './generator.js';
+
+/** Matches a line. One of over 1,024 characters is taken in pieces, cut at a separator if it has one. */
+const LINE = /[^\r\n]{0,1023}[\r\n]|(?=[^]{1024})(?:[^]{0,1023}[ \t,;:]|[^]{1024})/gy;
+/** Further blank lines in a row are misfits, or a stream of nothing else would be read for ever. */
+const MOST_BLANK_LINES = 16;
+
+/** Adds one word's bytes to `parsed`, or throws `BadText`. */
+type ReadWord = (word: string, parsed: Samples, isAlone: boolean) => void;
+
+/** Returns a decoder for samples that are printed as text. A line is used whole, or not at all. */
+export function textDecoder(
+  format: TextFormat,
+  wordBits: number | undefined,
+  tally: Tally,
+): Decode {
+  const readWord = wordReader(format, wordBits);
+  const wordSize = bytesOfWord(wordBits ?? 8);
+  const parsed = new Samples();
+  let unfinished = '';
+  let hasSeenLineEnd = false;
+  let blankLines = 0;
+
+  const readLine = (line: string): void => {
+    const words = wordsOf(line);
+    blankLines = words.length === 0 ? blankLines + 1 : 0;
+    if (blankLines > MOST_BLANK_LINES) tally(false);
+    if (blankLines > 0) return;
+    const lengthBefore = parsed.length;
+    try {
+      for (const word of words) readWord(word, parsed, words.length === 1);
+    } catch (error) {
+      if (!(error instanceof BadText)) throw error;
+      parsed.length = lengthBefore;
+      return tally(false);
+    }
+    tally(true);
+  };
+
+  return (bytes) => {
+    const text =
+      unfinished + Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+    wipe(bytes);
+    const lines = text.match(LINE) ?? [];
+    unfinished = text.slice(lines.join('').length);
+    // We may have joined the first line in its middle.
+    for (const line of lines.slice(hasSeenLineEnd ? 0 : 1)) readLine(line);
+    hasSeenLineEnd ||= lines.length > 0;
+    const samples = new Uint8Array(parsed.length / wordSize);
+    for (let at = 0; at < samples.length; at++) samples[at] = parsed.bytes[at * wordSize]!;
+    wipe(parsed.bytes);
+    parsed.length = 0;
+    return samples;
+  };
+}
+
+function wordReader(format: TextFormat, wordBits: number | undefined): ReadWord {
+  if (format === 'base64') {
+    const plan = base64({ lines: [], body: [] }, { format })!;
+    // Most of a banner is in base64's alphabet, so only its shape gives it away.
+    return (word, parsed, isAlone) =>
+      isAlone && word.length % 4 === 0
+        ? plan.read(word, parsed, true)
+        : refuse(word, 'is no base64');
+  }
+  const number = format === 'decimal' ? decimal(wordBits) : numbers(format, wordBits ?? 8, true);
+  const digits = format === 'hex' ? hexDigits(Infinity) : bitDigits({});
+  const areNumbers = format === 'decimal' || wordBits !== undefined;
+  // A board prints a byte under 16 as one hex digit.
+  return (word, parsed) =>
+    (areNumbers || word.length === 1 ? number : digits).read(word, parsed, false);
+}
