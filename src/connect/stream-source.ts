@@ -105,7 +105,7 @@ export class StreamSource implements ReplySource {
       const { signal } = this.#stop;
       signal.throwIfAborted();
       const fetchedAtMs = ageClockMs();
-      this.#start.remark({ isClosing: false });
+      if (isTested) this.#start.remark();
       const mayEndSoon = this.info.transport === 'pipe' && this.#samples.count < START_OF_PIPE;
       const request = { least, wanted: mayEndSoon ? START_OF_PIPE : USUAL_REPLY, onSamples };
       const samples = await this.#samples.read(
@@ -133,7 +133,7 @@ export class StreamSource implements ReplySource {
 
   async #leave(): Promise<void> {
     await this.#turns.enter();
-    this.#start.remark({ isClosing: true });
+    this.#start.close();
     await this.#samples.leave().catch((error: unknown) => {
       // A unit that has lost its power has forgotten its mode.
       if (hasCode(error, 'link-lost')) return;

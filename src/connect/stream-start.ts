@@ -19,7 +19,7 @@ const wholeReplies = (bytes: number): number => SHORTEST_REPLY * Math.ceil(bytes
 /** Watches the start of a stream, and tells its owner what stands between it and a key. */
 export class StreamStart {
   readonly #minEntropy: number;
-  #firstSamples: FirstSamples | undefined;
+  readonly #firstSamples: FirstSamples | undefined;
   #count = 0;
   /** When the first samples came. Those may have waited in a buffer, so they do not count in the rate. */
   #began: { atMs: number; count: number } | undefined;
@@ -48,19 +48,21 @@ export class StreamStart {
 
   /** Returns the advice for a failed start-up test, which then needs no warning as well. */
   takeAdvice(): string | undefined {
-    const advice = this.#firstSamples?.advice();
-    this.#forgetSamples();
-    return advice;
+    remarkedOn.add(this.settings);
+    return this.#firstSamples?.advice();
   }
 
-  /** Warns once of what is odd about the first samples. Until the close, it waits for enough of them. */
-  remark({ isClosing }: { isClosing: boolean }): void {
-    if (!isClosing && !this.#firstSamples?.isComplete) return;
-    const remark = this.#firstSamples?.advice() ?? this.#firstSamples?.remarkOnBits();
-    this.#forgetSamples();
-    if (remark === undefined || remarkedOn.has(this.settings)) return;
+  /** Warns once of what is odd about the first samples. */
+  remark(): void {
+    if (!this.#firstSamples?.areEnough || remarkedOn.has(this.settings)) return;
     remarkedOn.add(this.settings);
-    this.settings.notify({ kind: 'warning', message: `${this.name}: ${remark}` });
+    const remark = this.#firstSamples.advice() ?? this.#firstSamples.remarkOnBits();
+    if (remark) this.settings.notify({ kind: 'warning', message: `${this.name}: ${remark}` });
+  }
+
+  close(): void {
+    this.remark();
+    this.#firstSamples?.wipe();
   }
 
   /** Adds to the error of a clean end how many samples are needed, if too few came for a key. */
@@ -86,10 +88,5 @@ export class StreamStart {
     const toKey = toOutput + SHORTEST_REPLY / rate;
     const message = `${this.name} gives ${formatSize(rate)}/s, so its first bytes will take about ${formatDuration(toOutput)}, and a key ${formatDuration(toKey)}`;
     this.settings.notify({ kind: 'warning', message });
-  }
-
-  #forgetSamples(): void {
-    this.#firstSamples?.wipe();
-    this.#firstSamples = undefined;
   }
 }

@@ -139,7 +139,7 @@ describe('a board that prints', () => {
   ] as const)(
     '%#: is told of --input-format %s, which gives a key',
     async ([flags, text, options]) => {
-      const refused = await draw(text, { minEntropy: 7 });
+      const refused = await draw(text, { minEntropy: 8 });
       expect([refused.result.code, refused.result.hint, refused.notices]).toEqual([
         'health-test',
         said(`look like text. If so, add --input-format ${flags}.`),

@@ -34,12 +34,12 @@ export class FirstSamples {
     private readonly minEntropy: number,
   ) {}
 
-  get isComplete(): boolean {
-    return this.#count >= SHORTEST_REPLY;
+  get areEnough(): boolean {
+    return this.#count >= FEWEST_SAMPLES;
   }
 
   add(samples: Uint8Array): void {
-    if (!this.isComplete)
+    if (this.#count < SHORTEST_REPLY)
       this.#samples.set(samples.subarray(0, SHORTEST_REPLY - this.#count), this.#count);
     if (this.#leadingRun === this.#count) {
       const end = samples.findIndex((sample) => sample !== this.#samples[0]);
@@ -76,7 +76,7 @@ export class FirstSamples {
 
   /** Leaves out a banner, and the garbage that a board sends while it boots. */
   get #laterHalf(): Buffer {
-    const end = this.#count < FEWEST_SAMPLES ? 0 : Math.min(this.#count, SHORTEST_REPLY);
+    const end = Math.min(this.#count, SHORTEST_REPLY);
     return this.#samples.subarray(end >> 1, end);
   }
 }
