@@ -41,7 +41,9 @@ export class StreamStart {
     this.#count += samples.length;
     this.#began ??= { atMs: performance.now(), count: this.#count };
     const seconds = (performance.now() - this.#began.atMs) / 1000;
-    if (!isTested || this.#hasMeasured || seconds < SECONDS.toMeasure) return;
+    if (seconds < SECONDS.toMeasure) return;
+    this.remark(); // A slow stream's first reply may be minutes away.
+    if (!isTested || this.#hasMeasured) return;
     this.#hasMeasured = true;
     this.#announceWait((this.#count - this.#began.count) / seconds);
   }

@@ -8,6 +8,7 @@ import { GetrndError } from '../../src/support/errors.js';
 import { Inbox } from '../../src/transport/inbox.js';
 import { bellCurve, printed } from '../helpers/boards.js';
 import { noise } from '../helpers/reference.js';
+import { sleep } from '../helpers/scripted-group.js';
 import { inVirtualTime } from '../helpers/virtual-time.js';
 
 const board = vi.hoisted(() => ({ open: undefined }));
@@ -317,6 +318,13 @@ describe('at 20 bytes a second,', () => {
       result: { code: 'usage', hint: said('-n') },
       seconds: 30,
     });
+  });
+
+  test('text is remarked on long before its first reply can fail', async () => {
+    let isTold = false;
+    const onNotice = ({ message }) => (isTold ||= message.includes('look like text'));
+    const waitAWhile = (device) => Promise.race([device.seed(), sleep(20_000).then(() => isTold)]);
+    expect((await draw(printed(adc), { onNotice }, waitAWhile, 20)).result).toBe(true);
   });
 
   test('a key takes as long as is said', async () => {
