@@ -22,6 +22,7 @@ export class StreamSource implements ReplySource {
   readonly capabilities = {};
   readonly profiles = { numbers: [] };
   readonly isNameless: boolean;
+  readonly mayBeNarrow: boolean | undefined;
   readonly info: DeviceInfo;
   readonly lacks: ReplySource['lacks'];
   readonly ended: Promise<Error>;
@@ -41,6 +42,7 @@ export class StreamSource implements ReplySource {
     const { notify, keepsLooking } = settings;
     this.#samples = new Samples(new Line(transport), generator, notify, keepsLooking);
     this.#start = new StreamStart(transport.name, generator.sources.combined!, settings);
+    this.mayBeNarrow = generator.sources.combined!.mayBeNarrow;
     this.isNameless = generator.usb !== undefined && identity.serial === '';
     // A clean end is left for `read` to report, so that the bytes before it can still go out.
     this.ended = new Promise((resolve) => {

@@ -51,7 +51,7 @@ export class Connection {
     readonly health: HealthSettings = {},
   ) {
     const { minEntropy, conditioner, healthTests } = settings;
-    const { info, earlyBadStatuses = 0 } = source;
+    const { info, earlyBadStatuses = 0, mayBeNarrow } = source;
     for (let count = 0; count < earlyBadStatuses; count++) {
       if (record.addAlarm())
         record.fail(statusFailure(`${info.port}: the device reports a fault, ${THIRD_ALARM}`));
@@ -60,7 +60,6 @@ export class Connection {
 
     // Keys are made with full-entropy, so it is never given unfiltered noise.
     const unfiltered = isUnfiltered(settings.source) && conditioner !== 'full-entropy';
-    const mayBeNarrow = source.claimOf(settings.source)?.mayBeNarrow;
     const monitor = healthTests
       ? new HealthMonitor(minEntropy, unfiltered, health, record.replies, mayBeNarrow)
       : undefined;

@@ -29,6 +29,8 @@ export interface Source {
   readonly emulation: Emulation;
   /** True for another getrnd's server, whose device can fail without our knowing. */
   readonly isRemote: boolean;
+  /** Whether some bits may be rare or constant by nature, as on a home-made board. */
+  readonly mayBeNarrow?: boolean;
   readonly bytesPerSecond: number;
   readonly retries: number;
   /** Resolves when the source is lost or closed, even while nobody reads. */

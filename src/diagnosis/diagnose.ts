@@ -64,8 +64,7 @@ export async function diagnose(
   // The connection's claim is that of the source that was opened, which may be another.
   const { settings, health } = connection;
   const { minEntropy } = settings.source === 'combined' ? settings : device.claimOf('combined')!;
-  const { mayBeNarrow } = device.claimOf('combined')!;
-  const monitor = new HealthMonitor(minEntropy, false, health, undefined, mayBeNarrow);
+  const monitor = new HealthMonitor(minEntropy, false, health, undefined, device.mayBeNarrow);
   const subject = { ...options, connection, device, monitor, trials: [] };
   const checks: DiagnosisCheck[] = [];
   for (const [name, step] of Object.entries(STEPS)) {

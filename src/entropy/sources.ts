@@ -33,6 +33,4 @@ export interface Claim {
   conditioner?: ConditionerName;
   /** Whether it is too uneven for the vendor's tests of a histogram. */
   visiblyBiased?: boolean;
-  /** Whether some bits may be rare or constant by nature, as on a home-made board. */
-  mayBeNarrow?: boolean;
 }

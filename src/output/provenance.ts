@@ -29,9 +29,7 @@ export function provenanceOf(connections: Connection[]): Provenance {
       emulated: source.info.emulated,
       untested: !settings.healthTests,
       raw: isUnfiltered(settings.source) || isLeftBiased(source, settings),
-      narrow:
-        (source.claimOf(settings.source)!.mayBeNarrow && !isHash(settings.conditioner)) ||
-        undefined,
+      narrow: (source.mayBeNarrow && !isHash(settings.conditioner)) || undefined,
       sources: [settings.source],
       conditioners: [settings.conditioner],
       minEntropy: settings.minEntropy,

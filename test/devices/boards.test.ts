@@ -17,8 +17,6 @@ vi.mock('../../src/transport/open-stream.js', async (original) => ({
   openStream: async () => board.open(),
 }));
 vi.mock('../../src/discovery/find.js', () => ({ findCandidates: async () => [] }));
-// An import during a run would let the virtual clock race ahead.
-await import('../../src/connect/open-pool.js');
 
 const said = (text: string) => expect.stringContaining(text);
 let boards = 0;
@@ -294,7 +292,12 @@ describe('at 20 bytes a second,', () => {
     inVirtualTime(async () => {
       const flags = { device: [play(samples, rate)], source: 'combined', minEntropy: 4 };
       const context = { reporter: { notify() {} }, signal: new AbortController().signal };
+      // The virtual clock must stand still while the command imports its modules.
+      let isLoading = true;
+      const holdClock = () => isLoading && setTimeout(holdClock, 0);
+      holdClock();
       const result = await withSubject(flags, { wants }, context, async ({ chunks }) => {
+        isLoading = false;
         let count = 0;
         for await (const chunk of chunks) count += chunk.length;
         return count;

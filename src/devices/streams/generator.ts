@@ -27,6 +27,8 @@ export interface StreamSpec extends Claim {
   misfits?: string;
   /** The bytes on the wire for each sample. Default 1. */
   width?: number;
+  /** Whether some bits may be rare or constant by nature, as on a home-made board. */
+  mayBeNarrow?: boolean;
   /** How many samples to throw away at each connection. */
   skip?: number;
 }
