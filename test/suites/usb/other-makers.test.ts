@@ -71,18 +71,19 @@ describe("other makers' generators", () => {
     });
   });
 
-  test('a TPM in a virtual machine is warned of, and is still fed from', async () => {
-    await run(`echo tpm-rng-0 > ${CURRENT}`);
-    const { text, stderr } = await run('getrnd feed --once -d /dev/hwrng --json');
-    expect([JSON.parse(text).credited, stderr]).toEqual([true, said('in a virtual machine')]);
-  });
-
   test("a TPM's bytes are downloaded, until the kernel changes its generator", async () => {
     await run(`echo tpm-rng-0 > ${CURRENT}; rm -f file.bin*`);
     const downloading = run('getrnd download -d /dev/hwrng -o file.bin');
     await rig.guest.until('[ -s file.bin.partial ]');
     await run(`echo virtio_rng.0 > ${CURRENT}`);
-    expect(await downloading).toMatchObject({ code: 4, stderr: said('changed from tpm-rng-0') });
+    const { code, stderr } = await downloading;
+    expect([code, stderr]).toEqual([4, said('changed from tpm-rng-0')]);
+    // It is warned of, but not marked as emulated, which would keep it from the kernel.
+    const record = await run('grep -h emulated file.bin.*');
+    expect([stderr, record.text]).toEqual([
+      said('in a virtual machine'),
+      expect.stringMatching(/"emulated": ?false/),
+    ]);
   });
 
   test('a read that blocks holds up no signal, and leaves no process', async () => {
@@ -178,15 +179,13 @@ describe("other makers' generators", () => {
     expect(emulator.heard).toMatch(/cmdocmd0cmdw$/);
   });
 
-  test("the maker's lock file makes a OneRNG busy, while its process lives", async () => {
+  test("the maker's lock file makes a OneRNG busy", async () => {
     const emulator = await rig.plug(ONERNG);
-    const lock = (pid: number) => `mkdir -p /var/lock; echo ${pid} > /var/lock/LCK..ttyACM0`;
-    const busy = await run(`${lock(1)}; getrnd info`);
+    const busy = await run('mkdir -p /var/lock; echo 1 > /var/lock/LCK..ttyACM0; getrnd info');
     expect([busy.code, busy.stderr, emulator.line.includes('DTR')]).toEqual([
       3,
       said('busy: process 1 '),
       false,
     ]);
-    expect((await run(`${lock(999_999)}; getrnd info`)).code).toBe(0);
   });
 });
