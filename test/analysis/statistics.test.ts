@@ -98,13 +98,16 @@ test('the FIPS kernel counts as its twin does, with a run of 25 or 26 bits at an
 });
 
 test('random bytes pass at any size, failed FIPS blocks and all', async () => {
-  let failedBlocks = 0;
-  for (let seed = 0; seed < 1500; seed++) {
-    const { verdict, fips } = await testRandomness(noise(seed === 0 ? 1e7 : 2504 + seed, seed));
-    failedBlocks += fips.failures;
-    expect(verdict).toBe('pass');
-  }
-  expect(failedBlocks).toBeGreaterThan(0);
+  const failsFips = (bytes: Buffer) => {
+    const fips = new Fips();
+    fips.add(bytes);
+    return fips.counts.failures > 0;
+  };
+  const small = Array.from({ length: 5000 }, (_, seed) => noise(2504 + (seed % 1500), seed));
+  const unlucky = small.filter(failsFips);
+  expect(unlucky.length).toBeGreaterThan(0);
+  for (const bytes of [noise(1e7, 0), ...unlucky, ...small.filter((_, at) => at % 83 === 0)])
+    expect((await testRandomness(bytes)).verdict).toBe('pass');
 });
 
 test.each([

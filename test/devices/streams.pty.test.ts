@@ -17,7 +17,8 @@ const said = (text: string) => expect.stringContaining(text);
 
 async function sendsFrames(path: string) {
   const port = await openSerialPort(path);
-  const bytes = await port.read(1000, 30_000).finally(() => port.close());
+  // The rest of a write from before the change of mode may come first.
+  const bytes = await port.read(50_000, 30_000).finally(() => port.close());
   return bytes.subarray(-200).every((byte, at, all) => byte >> 6 === ((all[0] >> 6) + at) % 4);
 }
 
