@@ -32,6 +32,28 @@ test("a server keeps no more ready than a minute of its devices' bytes", () =>
     expect(pool.readers.prefetchBytes).toBe(60 * pool.connections[0].source.bytesPerSecond);
   }));
 
+test('a check of an idle device tests fresh bytes, and wipes them', () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    const [connection] = pool.connections;
+    const [ready, testedAtMs] = [pool.bufferedBytes, connection.lastTestMs];
+    const read = vi.spyOn(connection, 'read');
+    pool.check(connection, 64_000);
+    await sleep(1000);
+    const replies = read.mock.settledResults.flatMap(({ value }) => value);
+    const bytes = Buffer.concat(replies.map((reply) => reply.bytes));
+    expect(bytes.length).toSatisfy((length) => length >= 64_000 && length <= 96_000);
+    expect(bytes.every((byte) => byte === 0)).toBe(true);
+    expect([pool.bufferedBytes, connection.lastTestMs > testedAtMs]).toEqual([ready, true]);
+  }));
+
+test('a check that finds a fault drops the bytes that were ready', () =>
+  withServerPool([device(0, { 13: 'hum' })], {}, async (pool) => {
+    expect(pool.availability).toBe('sound');
+    pool.check(pool.connections[0], 128_000);
+    await sleep(1000);
+    expect([pool.availability, pool.bufferedBytes]).toEqual(['down', 0]);
+  }));
+
 test('readers wait for a device that comes back, and not while it is away', () => {
   const unit = device(0);
   return withServerPool([unit], {}, async (pool, { availabilities, told }) => {

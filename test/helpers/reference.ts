@@ -61,12 +61,23 @@ function hashDf(input: Buffer, bits: number) {
 }
 
 /** A key of `bits`, from the replies that were hashed in and the noise that follows them. */
-export function keyOf(replies: Buffer[], rest: Buffer, bits: number, claim: number, system = '') {
+export const keyOf = (replies: Buffer[], rest: Buffer, bits: number, claim: number, system = '') =>
+  nextKeyOf(Buffer.alloc(32), replies, rest, bits, claim, system).key;
+
+/** The same for a later key. It takes the chain that the key before left, and returns its own. */
+export function nextKeyOf(
+  start: Buffer,
+  replies: Buffer[],
+  rest: Buffer,
+  bits: number,
+  claim: number,
+  system = '',
+) {
   const hash = (use: number, fields: Buffer[], length: number) => {
     const framed = fields.flatMap((one) => [Buffer.of(0, 0, one.length >> 8, one.length), one]);
     return hashDf(Buffer.concat([Buffer.of(use), ...framed]), length);
   };
-  let chain = replies.reduce((old, reply) => hash(2, [old, reply], 256), Buffer.alloc(32));
+  let chain = replies.reduce((old, reply) => hash(2, [old, reply], 256), start);
   const blocks = [];
   for (let left = bits; left > 0; left -= 256) {
     const size = Math.max(64, Math.min(left, 256));
@@ -79,7 +90,7 @@ export function keyOf(replies: Buffer[], rest: Buffer, bits: number, claim: numb
     chain = hash(1, fields, 256);
     rest = rest.subarray(count);
   }
-  return Buffer.concat(blocks).subarray(0, bits / 8);
+  return { key: Buffer.concat(blocks).subarray(0, bits / 8), chain };
 }
 
 /** Whether `values` are even over `size` kinds. Even ones fail a chi-square this far out once in 10^8. */

@@ -31,6 +31,7 @@ test.each(FILES)('every estimator is within 1e-6 of %s', async (file) => {
   const [, samples, bits] = /Loaded (\d+) samples of \d+ distinct (\d)-bit/.exec(reference);
   const { text } = await getrnd('assess', nistFile(file.replace(/res$/, 'bin')), '--json');
   expect(JSON.parse(text)).toEqual({
+    about: expect.any(Object),
     samples: Number(samples),
     bitsPerSample: Number(bits),
     hOriginal: figure('H_original'),

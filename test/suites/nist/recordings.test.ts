@@ -16,11 +16,11 @@ describe.concurrent('played by the emulator,', () => {
     async (name, { folder, plug }) => {
       const file = join(folder, 'file.bin');
       const rig = await plug('swiftrng-pro', '--noise', recording(name));
-      // It has twelve whole replies, and the start-up test takes the first.
-      const flags = ['-d', rig.path, '-n', 176_000, '-o', file, '--json'];
+      // It has twelve whole replies, of which the start-up test takes the first, and the last is held back.
+      const flags = ['-d', rig.path, '-n', 160_000, '-o', file, '--json'];
       const { code, text, stderr } = await getrnd('download', ...flags);
       expect([code, JSON.parse(text).alarms], stderr).toEqual([0, 0]);
-      const played = readFileSync(recording(name)).subarray(16_000, 192_000);
+      const played = readFileSync(recording(name)).subarray(16_000, 176_000);
       expect(readFileSync(file).equals(played)).toBe(true);
     },
   );

@@ -23,7 +23,9 @@ export async function expectFirstUse(run: RunExecutable, folder: string, rig: Ri
   const there = await run('assess', 'part.bin', '--json');
   const here = await getrnd('assess', join(folder, 'part.bin'), '--json');
   const figuresOf = (text: string) =>
-    text.match(/\b\d+\.\d+/g)?.map((figure) => Number(figure).toFixed(6));
+    JSON.stringify({ ...JSON.parse(text), about: undefined })
+      .match(/\b\d+\.\d+/g)
+      ?.map((figure) => Number(figure).toFixed(6));
   expect([there.code, figuresOf(there.text)], there.stderr).toEqual([0, figuresOf(here.text)]);
   expect(figuresOf(there.text).length).toBeGreaterThan(10);
 }

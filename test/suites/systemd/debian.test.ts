@@ -18,7 +18,7 @@ const STEPS = blocksOf('getting-started', 'console')
   .flatMap((block) => block.split(/^\$ /m).slice(1))
   .map((step) => /(.*)\n([^]*)/.exec(step).slice(1));
 
-/** Any figure or key may differ, and a line of three dots stands for any lines. */
+/** Any figure, key or password may differ, and a line of three dots stands for any lines. */
 function patternOf(output: string) {
   const lines = output
     .trimEnd()
@@ -27,8 +27,9 @@ function patternOf(output: string) {
       line === '...'
         ? '(.*\\n)*'
         : `${line
-            .replace(/\b[\da-f]{32,}\b|-?\d[\d,]*(\.\d+)?| +|[^\w]/g, (part) => {
+            .replace(/^[A-Za-z\d]{22}$|\b[\da-f]{32,}\b|-?\d[\d,]*(\.\d+)?| +|[^\w]/g, (part) => {
               if (/^[\da-f]{32}/.test(part)) return `[\\da-f]{${part.length}}`;
+              if (/^\w{22}$/.test(part)) return '[A-Za-z\\d]{22}';
               if (/\d/.test(part)) return '-?[\\d,.]+';
               return part.startsWith(' ') ? ' +' : `\\${part}`;
             })

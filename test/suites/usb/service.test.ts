@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { condition, noise } from '../../helpers/reference.js';
+import { condition, nextKeyOf, noise } from '../../helpers/reference.js';
 import { startServer } from '../../helpers/server.js';
 import { guestWithSocket, PATHS } from './rig/paths.js';
 
@@ -10,6 +10,19 @@ import { guestWithSocket, PATHS } from './rig/paths.js';
 const SWIFTRNG = PATHS['a SwiftRNG as 1fc9:8111'];
 const TRACE = 'strace -f --seccomp-bpf -xx -s 64 -P /dev/random -e trace=ioctl,write';
 const traced = (bytes: Buffer) => bytes.toString('hex').replace(/../g, '\\x$&');
+
+/** For each traced feed, the number of the reply that its key rests on, or -1 if it is no such key. */
+function originsOf(trace: string, replies: Buffer[]) {
+  let chain = Buffer.alloc(32);
+  return [...trace.matchAll(/buf="([^"]+)"/g)].map(([, fed]) => {
+    const keys = replies
+      .slice(0, -1)
+      .map((reply, at) => nextKeyOf(chain, [reply], replies[at + 1], 512, 6));
+    const origin = keys.findIndex(({ key }) => traced(key) === fed);
+    chain = keys[origin]?.chain ?? chain;
+    return origin;
+  });
+}
 
 describe('in a guest', () => {
   const hostNoise = noise(1e6);
@@ -52,7 +65,7 @@ describe('in a guest', () => {
     expect([new Set(places).size, Math.min(...places) >= 16_000]).toEqual([200, true]);
   });
 
-  test('feed credits full-entropy output', async () => {
+  test('feed credits a key of the device alone', async () => {
     const { replies } = await rig.plug(SWIFTRNG);
     const { text, stderr } = await run(`${TRACE} getrnd feed --once --json`);
     expect(JSON.parse(text)).toMatchObject({
@@ -61,10 +74,8 @@ describe('in a guest', () => {
       reseeded: true,
       emulated: true,
     });
-    const expected = traced(condition('full-entropy', replies[1], 6).subarray(0, 64));
-    expect(stderr).toContain(
-      `RNDADDENTROPY, {entropy_count=512, buf_size=64, buf="${expected}"}) = 0`,
-    );
+    expect(stderr).toMatch(/RNDADDENTROPY, {entropy_count=512, buf_size=64, buf="[^"]+"}\) = 0/);
+    expect(originsOf(stderr, replies)[0]).toBeGreaterThan(0);
     expect(stderr).toMatch(/RNDRESEEDCRNG.* = 0/);
   });
 
@@ -74,9 +85,8 @@ describe('in a guest', () => {
       `chmod 666 /dev/ttyACM*; ${TRACE} -u owner getrnd feed --once`,
     );
     expect([code, stderr]).toEqual([0, expect.stringMatching(/not credited: .*EPERM/)]);
-    expect(stderr).toContain(
-      `${traced(condition('full-entropy', replies[1], 6).subarray(0, 64))}", 64) = 64`,
-    );
+    expect(originsOf(stderr, replies)[0]).toBeGreaterThan(0);
+    expect(stderr).toContain(`${/buf="([^"]+)"/.exec(stderr)[1]}", 64) = 64`);
   });
 
   test("the vendor's -fep feeds on a timer, and is loud about an unplug", async () => {
@@ -95,13 +105,10 @@ describe('in a guest', () => {
     await rig.guest.until('[ $(grep -c "RNDADDENTROPY.* = 0" feeds) -ge 4 ]');
     await run('kill $(cat server)');
     await server;
-    const starts = replies.map((reply) =>
-      traced(condition('full-entropy', reply.subarray(0, 108), 6)),
-    );
-    const fed = [...(await run('cat feeds')).text.matchAll(/buf="([^"]+)"/g)];
-    const origins = fed.map(([, bytes]) => starts.indexOf(bytes));
-    // A feed passes over the reply that was asked for before it began.
-    origins.forEach((origin, at) => expect(origin).toBeGreaterThan((origins[at - 1] ?? -1) + 1));
+    const origins = originsOf((await run('cat feeds')).text, replies);
+    expect(origins.length).toBeGreaterThan(3);
+    // A feed uses up two replies, and passes over one that was asked for before it began.
+    origins.forEach((origin, at) => expect(origin).toBeGreaterThan((origins[at - 1] ?? -2) + 2));
   });
 
   test('the emulator is refused, directly or through a server', async () => {
