@@ -30,7 +30,8 @@ export async function openStream(path: string, baud = DEFAULT_BAUD): Promise<Tra
 
 /** Throws for a file that cannot be a hardware generator, such as stored data or /dev/urandom. */
 export function checkStream(name: string, stats: Stats): void {
-  if (stats.isFIFO() || stats.isSocket()) return;
+  // On Windows, `isFIFO` is false even of a pipe.
+  if ((stats.mode & constants.S_IFMT) === constants.S_IFIFO || stats.isSocket()) return;
   if (!stats.isCharacterDevice()) {
     const why = stats.isDirectory() ? 'a folder' : 'stored data, whose bytes could go out twice';
     const hint = 'A stream is a device, a FIFO or a pipe. To judge a file, use "getrnd test".';

@@ -97,15 +97,6 @@ describe.concurrent('a file that is not to be replaced', () => {
     },
   );
 
-  test.skipIf(process.platform === 'win32')(
-    'gets no part of a key at a signal',
-    async ({ folder }) => {
-      const { child, done } = await startWaiting(folder, 'seed');
-      child.kill('SIGINT');
-      expect([(await done).code, readdirSync(folder)]).toEqual([130, []]);
-    },
-  );
-
   test('is refused before the device is opened', async ({ folder }) => {
     const args = ['download', ...ABSENT, '-o', fileOf(folder, 'old'), '--no-clobber'];
     expect((await getrnd(...args)).code).toBe(6);

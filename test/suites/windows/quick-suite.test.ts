@@ -4,7 +4,18 @@ import { expect, test } from 'vitest';
 import { DRIVE_C, windowsNode } from './wine.js';
 
 /** These are slow, and only compute: no system could change their result. So does the campaign. */
-const LEFT_OUT = ['predictors', 'health', 'estimators', 'statistics', 'findings', 'imports'];
+const LEFT_OUT = [
+  'predictors',
+  'health',
+  'kernels',
+  'estimators',
+  'statistics',
+  'sts',
+  'findings',
+  'causes',
+  'fuzz',
+  'imports',
+];
 
 test('the quick suite passes', { timeout: 900_000 }, async () => {
   // Not through npm: Wine's cmd skips its shims, and succeeds having run nothing.
