@@ -1,6 +1,6 @@
 import { GetrndError } from './errors.js';
 import { formatSize } from './sizes.js';
-import { readText, unlessSystemError } from './system-files.js';
+import { processLimit, readText, unlessSystemError } from './system-files.js';
 
 /** Bytes kept free for Node's own allocations, whose failure is fatal. */
 const HEADROOM = 100e6;
@@ -16,11 +16,10 @@ interface Limit {
 const roomUnder = ({ most, used }: Limit): number => most - used;
 
 function limitsOfProcess(): [Limit, Limit] {
-  const limits = readText('/proc/self/limits') ?? '';
   const status = readText('/proc/self/status') ?? '';
-  const limit = (kind: string, flag: string, field: string): Limit => ({
+  const limit = (kind: 'address space' | 'data size', flag: string, field: string): Limit => ({
     name: `${kind} (ulimit ${flag})`,
-    most: Number(new RegExp(`^Max ${kind} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity),
+    most: processLimit(kind),
     used: 1024 * Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(status)?.[1] ?? 0),
   });
   return [limit('address space', '-v', 'VmSize'), limit('data size', '-d', 'VmData')];
