@@ -80,9 +80,17 @@ export class BlockBuffer {
     return counts.reduce((sum, count) => sum + count, 0);
   }
 
-  /** Moves `count` bytes, which must be available, into `delivery`. */
+  /** Moves `count` bytes, which must be available, into `delivery`. If it throws, it wipes them. */
   fill(delivery: Delivery, count: number, filter: Filter = {}): void {
-    const end = delivery.filled + count;
+    try {
+      this.#fillTo(delivery, delivery.filled + count, filter);
+    } catch (error) {
+      wipe(delivery.bytes, this.#scratch);
+      throw error;
+    }
+  }
+
+  #fillTo(delivery: Delivery, end: number, filter: Filter): void {
     while (delivery.filled < end) {
       const ready = this.#suppliersFor(filter).filter((one) => this.availableFrom(one, filter) > 0);
       const oldest = this.#blocks.find(({ connection }) => ready.includes(connection))!;

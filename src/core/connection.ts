@@ -129,7 +129,7 @@ export class Connection {
       if (name === 'full-entropy' && this.#monitor?.unfiltered)
         throw new GetrndError('usage', 'full-entropy needs a source that is filtered');
       conditioner = new Conditioner(name, this.settings.minEntropy);
-      conditioner.selfTest();
+      this.#selfTest(conditioner);
       this.#conditioners.set(name, conditioner);
     }
     return conditioner;
@@ -142,6 +142,16 @@ export class Connection {
     this.#gate.dropHeld();
     this.#monitor?.wipe();
     this.#announceEnd(this.endedBy);
+  }
+
+  /** Records a wrong answer at once, because a reader can be the first to ask for a conditioner. */
+  #selfTest(conditioner: Conditioner): void {
+    try {
+      conditioner.selfTest();
+    } catch (failure) {
+      this.record.fail(failure as GetrndError);
+      throw failure;
+    }
   }
 
   #throwIfEnded(): void {

@@ -29,7 +29,7 @@ export class Delivery {
     if (!this.mayRelease('gathering')) this.clear();
   }
 
-  /** Wipes all its bytes, since it does not know which of them came from where. */
+  /** Wipes all that has been filled, since it does not know which of them came from where. */
   clear(): void {
     wipe(this.bytes.subarray(0, this.filled));
     this.filled = 0;

@@ -69,10 +69,13 @@ export class Gate {
     record.countReply();
     if (record.addAlarm()) throw statusFailure(`${name}: ${report}, ${THIRD_ALARM}`);
     notify({ kind: 'alarm', message: `${name}: alarm: ${report}. That reply was dropped.` });
-    if (this.#isFiltered) this.#restart();
+    if (this.#dropsOnAlarm) this.#restart();
   }
 
-  /** Tests a reply, and counts any alarm. Returns false if it raised one, or is a start-up reply. */
+  /**
+   * Tests a reply, counts and reports any alarm, and throws on a failure. Returns false if the reply
+   * must be dropped: for an alarm, or because the start-up test uses it up.
+   */
   test(bytes: Uint8Array): boolean {
     const { name, record, notify, monitor } = this.setup;
     record.countReply();
@@ -81,14 +84,14 @@ export class Gate {
     if (verdict.outcome === 'failure') throw this.#failure(verdict);
     if (verdict.outcome === 'alarm') {
       this.alarmCount++;
-      if (this.#isFiltered && record.addAlarm()) {
+      if (this.#dropsOnAlarm && record.addAlarm()) {
         const detail = `${verdict.detail}, ${THIRD_ALARM}`;
         throw this.#failure({ ...verdict, detail });
       }
-      const action = this.#isFiltered ? 'That reply was dropped' : 'This source is not filtered';
+      const action = this.#dropsOnAlarm ? 'That reply was dropped' : 'This source is not filtered';
       const message = `${name}: alarm from the ${verdict.test} test: ${verdict.detail}. ${action}.`;
       notify({ kind: 'alarm', message });
-      if (this.#isFiltered) {
+      if (this.#dropsOnAlarm) {
         this.#restart();
         return false;
       }
@@ -105,8 +108,8 @@ export class Gate {
     for (const { bytes } of this.#held.splice(0)) wipe(bytes);
   }
 
-  /** False for raw noise that is drawn to be measured, and with the health tests off. */
-  get #isFiltered(): boolean {
+  /** False for an unfiltered source, and with the health tests off. */
+  get #dropsOnAlarm(): boolean {
     return this.setup.monitor?.unfiltered === false;
   }
 
@@ -118,7 +121,7 @@ export class Gate {
     if (!hasPassed) this.dropHeld();
 
     // Noise that dies near the end of a reply can pass with it, and shows only in later bytes.
-    const holdBack = this.#isFiltered ? bytesToHoldBack(monitor!.minEntropy) : 0;
+    const holdBack = this.#dropsOnAlarm ? bytesToHoldBack(monitor!.minEntropy) : 0;
     const laterBytesNeeded = Math.max(holdBack, reply.unconfirmedBytes);
     const released: Reply[] = [];
     while (this.#held.length > 0 && sizeOf(this.#held.slice(1)) >= laterBytesNeeded) {

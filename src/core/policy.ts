@@ -20,8 +20,8 @@ export interface PoolSettings {
 
 export interface SlotState {
   /**
-   * An `absent` device is looked for every second. A `failed` one is not: its randomness has failed,
-   * it cannot do what was asked, or it is stdin and has ended, which is a `FinalLoss`.
+   * An `absent` device is looked for every second. A `failed` one is given up, and not only for a
+   * failure: it may be unable to do what was asked, or be stdin and have ended (a `FinalLoss`).
    */
   state: 'starting' | 'ready' | 'absent' | 'failed';
   /** Why the device was last lost. It is cleared when the device gives checked bytes again. */

@@ -184,7 +184,7 @@ export class Pool {
     } catch (error) {
       return this.stop(error as Error); // For example, a conditioner failed its known-answer test.
     }
-    if (this.#phase === 'opening') return;
+    if (this.#phase === 'opening' || this.stopped.aborted) return;
     for (const slot of this.slots) void this.#readWhileWanted(slot);
   }
 
@@ -211,7 +211,8 @@ export class Pool {
     if (connection === undefined || this.#beingRead.has(connection)) return;
     const isWanted = (): boolean => slot.state === 'starting' || this.readers.wants(connection);
     const isChecking = (): boolean => connection.bytesToCheck > 0;
-    // A reply that has been requested is tested even if nobody wants it, so that a fault is seen.
+    // The source asks `wantsMore` whether to request the next reply early. Once requested, a reply
+    // is read and tested even if nobody wants it any more, so that a fault is seen.
     let isRequested = false;
     const wantsMore = (): boolean => {
       isRequested = this.#buffer.availableFrom(connection) === 0 || isWanted();

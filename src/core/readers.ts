@@ -44,7 +44,7 @@ export class Readers {
 
   constructor(
     private readonly buffer: BlockBuffer,
-    /** Once it has aborted, every read rejects with its reason. */
+    /** Once it has aborted, `read` and `take` reject with its reason. */
     private readonly stopped: AbortSignal,
     /** Must call `serve`, and then read from each connection that `wants` names. */
     private readonly onDemand: () => void,

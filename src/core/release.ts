@@ -18,7 +18,10 @@ export interface Origin {
  */
 export type Stage = 'buffered' | 'gathering' | 'unread';
 
-/** Says whether bytes that have passed the gate may still go out. Every way out asks it. */
+/**
+ * Says whether bytes that have passed the gate may still go out. Every way out asks it: `Readers`
+ * does so through `dropRevoked` and `clearIfRevoked`, just before it takes from the buffer.
+ */
 export function mayRelease({ connection, fetchedAtMs }: Origin, stage: Stage): boolean {
   const { record, endedBy, source } = connection;
   if (record.failure !== undefined) return false;
@@ -27,7 +30,7 @@ export function mayRelease({ connection, fetchedAtMs }: Origin, stage: Stage): b
     // A remote server does not tell us whether its device failed or was unplugged.
     if (source.isRemote) return false;
   }
-  // An unplug or a close casts no doubt on checked bytes, so a reader keeps those it was given.
+  // An unplug or a close casts no doubt on checked bytes. Reads in progress end with their pool.
   if (!source.isRemote) return true;
   // A long read from a slow server could never finish if its first bytes expired.
   return stage === 'gathering' || ageClockMs() - fetchedAtMs <= REMOTE_SHELF_LIFE_MS;

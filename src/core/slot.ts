@@ -94,7 +94,7 @@ export class Slot implements SlotState {
         (refusal: Error) => refusal,
       );
       if (stopped.aborted) return;
-      // A device can report its failure while it is being opened again, and that is recorded too.
+      // A device can fail while it is being opened again. Its last connection has its record.
       this.connection?.end(loss);
       const previousLoss = this.lastLoss;
       this.lastLoss = loss;

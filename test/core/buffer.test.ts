@@ -5,6 +5,7 @@ import { ByteStream } from '../../src/api/byte-stream.js';
 import { HealthRecord } from '../../src/core/index.js';
 import { GetrndError } from '../../src/index.js';
 import { Delivery } from '../../src/core/delivery.js';
+import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
 import * as ageClock from '../../src/support/age-clock.js';
 import { CONDITIONERS } from '../helpers/exact.js';
 import { condition, noise } from '../helpers/reference.js';
@@ -205,4 +206,16 @@ test('what an aborted read had gathered is wiped', async () => {
   controller.abort();
   await expect(reading).rejects.toThrow();
   expect(isZero(delivery.bytes)).toBe(true);
+});
+
+test('a delivery that breaks off is wiped, and so is the input of its conditioner', () => {
+  const { buffer, put } = buffered([bareConnection({ condition: 'sha256' })]);
+  put(noise(128));
+  const delivery = new Delivery(Buffer.alloc(128));
+  buffer.fill(delivery, 64);
+  const push = vi.spyOn(Conditioner.prototype, 'push').mockImplementation(() => {
+    throw FAILURE;
+  });
+  expect(() => buffer.fill(delivery, 64)).toThrow(FAILURE);
+  expect([isZero(delivery.bytes), isZero(push.mock.calls[0][0])]).toEqual([true, true]);
 });

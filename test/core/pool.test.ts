@@ -1,5 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { device, sleep, withServerPool } from '../helpers/scripted-group.js';
+import { bareConnection } from '../helpers/buffered.js';
+import { Slot } from '../../src/core/index.js';
 import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
 import { GetrndError } from '../../src/index.js';
 
@@ -106,12 +108,24 @@ test('a pool that has failed keeps its first cause, and gives nothing', () =>
     expect(pool.readers.takeReady(9).bytes).toHaveLength(0);
   }));
 
-test('a conditioner that fails its known-answer test stops the pool', () =>
+test('a conditioner that fails its known-answer test stops the pool, and is on the record', () =>
   withServerPool([device(0)], {}, async (pool) => {
     const failure = new GetrndError('health-test', 'a wrong answer');
     vi.spyOn(Conditioner.prototype, 'selfTest').mockImplementation(() => {
       throw failure;
     });
     await expect(pool.readers.read(32, { conditioner: 'sha512' })).rejects.toBe(failure);
-    expect(pool.stopReason).toBe(failure);
+    expect([pool.stopReason, pool.connections[0].record.failure]).toEqual([failure, failure]);
+  }));
+
+test('a device that opens after the pool has stopped is not read', () =>
+  withServerPool([device(0)], {}, async (pool) => {
+    const late = bareConnection();
+    late.source.read = vi.fn().mockRejectedValue(new Error('it was read'));
+    late.source.close = async () => {};
+    pool.add(new Slot('late'), () => sleep(100).then(() => late));
+    pool.stop(new Error('stopped'));
+    await sleep(1000);
+    pool.readers.takeReady(1);
+    expect(late.source.read).not.toHaveBeenCalled();
   }));
