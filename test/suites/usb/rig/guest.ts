@@ -9,8 +9,11 @@ export type Guest = Awaited<ReturnType<typeof bootGuest>>;
 /** It keeps the first serial port to the tests, and leaves out what needs a real system. */
 const WITH_SYSTEMD = `console=ttyS1 with_systemd=1 systemd.unit=multi-user.target ${['getty.target', 'ldconfig.service', 'systemd-firstboot.service', 'systemd-sysusers.service', 'systemd-logind.service', 'dbus.service', 'dbus.socket', 'systemd-journal-catalog-update.service'].map((unit) => `systemd.mask=${unit}`).join(' ')}`;
 
-/** The kernel's hardening and self-tests are slow under emulation, and no test is about them. */
-const FASTER = 'mitigations=off init_on_alloc=0 cryptomgr.notests';
+/**
+ * The kernel's hardening and self-tests are slow under emulation, and no test is about them. With
+ * random addresses, QEMU would translate the same libraries again for each process.
+ */
+const FASTER = 'mitigations=off init_on_alloc=0 cryptomgr.notests norandmaps';
 
 /** A QEMU guest with no network. `devices` are more arguments for QEMU. */
 export async function bootGuest(devices: string[], { systemd = false } = {}) {
