@@ -1,14 +1,27 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 // The tests that run the source in this process, where a mutant can be switched on.
+// A mutant's run ends at its first failed test, so the quickest files come first.
+const FILES = [
+  ...['policy', 'gate', 'connection', 'readers', 'buffer', 'pool'].map((name) => `core/${name}`),
+  'devices/reply-stream',
+  'service/http-headers',
+  ...['stream', 'server-answers', 'keys', 'failures'].map((name) => `api/${name}`),
+].map((name) => `test/${name}.test.ts`);
+
+class InListedOrder extends BaseSequencer {
+  async sort(files: TestSpecification[]) {
+    const rank = ({ moduleId }: TestSpecification) =>
+      FILES.findIndex((file) => moduleId.endsWith(file));
+    return files.toSorted((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
-    include: [
-      'test/devices/reply-stream.test.ts',
-      'test/core/{buffer,connection,gate,policy,pool,readers}.test.ts',
-      'test/api/{failures,keys,server-answers,stream}.test.ts',
-      'test/service/http-headers.test.ts',
-    ],
+    include: FILES,
+    sequence: { sequencer: InListedOrder },
     setupFiles: ['test/helpers/setup.ts'],
   },
 });
