@@ -86,6 +86,10 @@ export class StreamSource implements ReplySource {
     return this.#samples.slowRate ?? bytesPerSecond / (sources.combined?.width ?? 1);
   }
 
+  get isSilent(): boolean {
+    return this.#samples.isSilent;
+  }
+
   get hasEnded(): boolean {
     return this.link.transport.hasEnded?.() ?? false;
   }

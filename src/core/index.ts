@@ -3,7 +3,7 @@ export { Connection } from './connection.js';
 export { Delivery } from './delivery.js';
 export { Gate } from './gate.js';
 export { HealthRecord, healthRecordOf } from './health-record.js';
-export { hasBadLink } from './policy.js';
+export { areEnough, hasBadLink } from './policy.js';
 export { Pool } from './pool.js';
 export { TURN_BYTES } from './readers.js';
 export { mayRelease } from './release.js';

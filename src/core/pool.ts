@@ -42,7 +42,7 @@ export class Pool {
   /** An `idle` pool is open, but asks its devices for no bytes until a reader does. */
   #phase: 'opening' | 'idle' | 'starting' | 'running' = 'opening';
 
-  constructor(private readonly settings: PoolSettings) {
+  constructor(readonly settings: PoolSettings) {
     this.notify = guarded(settings.notify, (error) => {
       this.stop(error);
       void this.close();

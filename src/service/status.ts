@@ -1,5 +1,6 @@
 import { isRandomnessFailure } from '../entropy/health/failures.js';
-import type { MemberStatus } from '../core/index.js';
+import { sourceOf } from '../connect/reply-source.js';
+import { areEnough, type Connection, type MemberStatus, type Slot } from '../core/index.js';
 import type { Supply, Outlet } from './supply.js';
 import type { Feed } from './kernel.js';
 
@@ -24,9 +25,11 @@ export function hasFailedDevice(devices: MemberStatus[]): boolean {
 }
 
 export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
-  const devices = supply.pool.statuses;
+  const { slots, suppliers, settings } = supply.pool;
+  const devices = slots.map(statusOfSlot);
   return {
-    healthy: supply.isSound,
+    // A silent pipe keeps its place, but nothing shows that its generator still works.
+    healthy: areEnough(suppliers, settings.combine, (connection) => !isSilent(connection)),
     failed:
       !supply.isSound && (isRandomnessFailure(supply.pool.stopReason) || hasFailedDevice(devices)),
     emulated: devices.some(({ info }) => info?.emulated),
@@ -38,4 +41,13 @@ export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
     lastFeed,
     devices,
   };
+}
+
+function statusOfSlot({ status, connection }: Slot): MemberStatus {
+  if (status.state !== 'ready' || !isSilent(connection!)) return status;
+  return { ...status, problem: 'its writer is silent' };
+}
+
+function isSilent(connection: Connection): boolean {
+  return sourceOf(connection).isSilent === true;
 }

@@ -53,6 +53,11 @@ export class Samples {
     private readonly isAwaited: boolean,
   ) {}
 
+  /** Whether it is a pipe that has fallen silent, and whose writer is being waited for. */
+  get isSilent(): boolean {
+    return this.#lastSampleMs === Infinity;
+  }
+
   /** Returns samples in a row, or what broke the row. */
   async read(
     spec: StreamSpec,
