@@ -135,9 +135,10 @@ function openError(path: string, cause: unknown): GetrndError {
   }
   let problem = `cannot be opened (${messageOf(cause)})`;
   if (errnoOf(cause) === 'ENOENT' || /not found/i.test(reason)) problem = 'does not exist';
+  let hint = 'Run "getrnd list" to see the devices that are plugged in.';
   if (/not a tty|inappropriate ioctl|invalid argument setting/i.test(reason)) {
     problem = 'is not a serial port';
+    hint = `If it is a FIFO or a device that only streams, try "-d stream:${path}". ${hint}`;
   }
-  const hint = 'Run "getrnd list" to see the devices that are plugged in.';
   return new GetrndError('no-device', `${path} ${problem}`, hint, { cause });
 }

@@ -134,6 +134,13 @@ describe.concurrent('password', () => {
       128.3,
     ]);
   });
+
+  test('takes each word as it is spelt', async ({ folder }) => {
+    const words = ['10,000', '20,000', 'می\u200cروم'];
+    const list = words.map((word, at) => `1111${at} ${word}\n`).join('');
+    const { text } = await getrnd('password', ...SEEDED, '--wordlist', fileOf(folder, list));
+    expect(new Set(text.trim().split(' '))).toEqual(new Set(words));
+  });
 });
 
 describe.concurrent('draws', () => {
@@ -151,6 +158,12 @@ describe.concurrent('draws', () => {
     const shuffled = stdout.toString('latin1').split('\n').slice(0, -1);
     expect(shuffled).not.toEqual(lines);
     expect(shuffled.sort()).toEqual(lines.sort());
+  });
+
+  test('shuffle --json refuses lines that it would change', async ({ folder }) => {
+    const file = fileOf(folder, Buffer.from('Jos\xe9\nJos\xe8\n', 'latin1'));
+    const { code, stderr } = await getrnd('shuffle', file, '--json', ...ABSENT);
+    expect([code, stderr]).toEqual([2, expect.stringContaining('not UTF-8')]);
   });
 
   test('a raffle from stdin draws distinct lines', async () => {

@@ -43,6 +43,22 @@ describe.concurrent('output', () => {
     await expectOpensAgain(rig);
   });
 
+  test('a long name breaks the summary, at 80 columns', async ({ folder }) => {
+    const line = `getrnd download -d emulator -n 1MB -o ${'n'.repeat(60)}`;
+    const { stderr } = await shell(line, { cwd: folder });
+    const lines = stderr.slice(stderr.indexOf('Wrote')).split('\n');
+    expect(lines.filter(({ length }) => length > 80)).toEqual([]);
+    expect(lines.join('')).toMatch(/1,000,000 bytes +to n{60} +in .*passed/);
+  });
+
+  test('a key that no reader took is exit 6', async ({ folder }) => {
+    // The noise comes only after the reader has left.
+    const noise = '{ : < fifo; head -c 99999 /dev/urandom; }';
+    const line = `mkfifo fifo; getrnd seed -d stream:- --min-entropy 4 -o fifo < <(${noise})`;
+    const { code, stderr } = await shell(line, { cwd: folder });
+    expect([code, stderr]).toEqual([6, expect.stringContaining('its reader has left')]);
+  });
+
   test.for(['-o out.bin', '> other.bin'])(
     'no room for %s is exit 6',
     async (to, { folder, plug }) => {

@@ -46,5 +46,6 @@ test('opening and closing leaks no descriptor', async () => {
 });
 
 test.each(['/dev/null', import.meta.filename])('%s is not a serial port', async (path) => {
-  await expect(openSerialPort(path)).rejects.toMatchObject({ code: 'no-device' });
+  const hint = expect.stringContaining(`-d stream:${path}`);
+  await expect(openSerialPort(path)).rejects.toMatchObject({ code: 'no-device', hint });
 });

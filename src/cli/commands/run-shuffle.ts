@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { isatty } from 'node:tty';
 import { MAX_SEQUENCE } from '../../entropy/sequence.js';
 import { usageError } from '../../support/errors.js';
@@ -21,7 +22,10 @@ export async function runShuffle(flags: ShuffleFlags, context: Context): Promise
   const options = deviceOptions(flags, context);
   if (flags.file === undefined && isatty(0)) throw usageError('name a file, or pipe the lines in');
   refuseSharedStdin(file, flags);
-  const lines = new Lines(await readWhole(file, LARGEST_FILE, signal), name, MAX_SEQUENCE);
+  const bytes = await readWhole(file, LARGEST_FILE, signal);
+  const lines = new Lines(bytes, name, MAX_SEQUENCE);
+  if (flags.json && !isUtf8(bytes))
+    throw usageError(`${name} is not UTF-8, so JSON cannot hold its lines`, 'Leave out --json.');
   const { count = lines.count } = flags;
   if (lines.count === 0) throw usageError(`${name} has no lines`);
   if (count < 1 || count > lines.count)

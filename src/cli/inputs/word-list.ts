@@ -4,7 +4,9 @@ import { nameOfInput, readWhole } from './lines.js';
 
 const LARGEST_LIST = 10_000_000;
 /** Such as `11111`, `1-1-1-1-1` or `12.`, and then a space, a tab, a comma or a semicolon. */
-const DICE_NUMBER = /^\d+([- ]\d+)*([.:)]?\s+|[,;]\s*)(?=\S)/;
+const DICE_NUMBER = /^(\d+([- ]\d+)*[.:)]?\s+|\d+(-\d+)*[,;]\s*)(?=\S)/;
+/** The two joiners are left out, as Persian and Indic words are spelt with them. */
+const CONTROL_CHARACTER = /(?!\p{Join_Control})\p{C}/u;
 
 /** Returns the distinct words of a user's list, or with no path the EFF's long list. */
 export async function readWordList(
@@ -36,6 +38,6 @@ export async function readWordList(
 function problemOf(word: string, lacksNumber: boolean): string | undefined {
   if (word.includes('\ufffd')) return 'is not UTF-8';
   if (/\s/.test(word)) return 'has more than one word';
-  if (/\p{C}/u.test(word)) return 'has a control character';
+  if (CONTROL_CHARACTER.test(word)) return 'has a control character';
   return lacksNumber ? 'has no dice number and word, as other lines do' : undefined;
 }

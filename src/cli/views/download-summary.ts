@@ -7,6 +7,7 @@ import { aboutOf, type About } from './about.js';
 
 /** A margin of less than this is shown unasked. */
 const NEAR_CLAIM_BITS = 0.5;
+const COLUMNS = 80;
 
 export interface Summary extends DeviceStats, Pick<Saved, 'bytes' | 'resumedBytes'> {
   seconds: number;
@@ -60,16 +61,27 @@ export function describeSummary(summary: Summary, isVerbose = false): string[] {
     const isShown = margin && (isVerbose || margin.worst < margin.claim + NEAR_CLAIM_BITS);
     const entropy = isShown ? `Entropy: ${describeMargin(margin)}.`.split(/(?<=;) /) : [];
     if (devices.length === 1) return entropy;
-    const line = `  ${name}: ${state}, ${formatSize(device.bytes)}, ${troublesOf(device)}`;
-    return [line, ...entropy.map((part) => `    ${part}`)];
+    const result = `${state}, ${formatSize(device.bytes)}, ${troublesOf(device)}`;
+    return [...fitted(`  ${name}:`, result), ...entropy.map((part) => `    ${part}`)];
   };
   return [
-    `Wrote ${counted(bytes, 'byte')} to ${output} in ${speed}.`,
+    ...fitted(`Wrote ${counted(bytes, 'byte')}`, `to ${output}`, `in ${speed}.`),
     ...(resumedBytes > 0 ? [`They follow ${counted(resumedBytes, 'byte')} already there.`] : []),
     ...(isVerbose ? [`They are from source ${source}, conditioner ${conditioner}.`] : []),
     ...devices.flatMap(describeDevice),
     `Health tests ${outcomeOf(summary)}: ${troublesOf(summary)}.`,
   ];
+}
+
+/** Joins phrases into lines, and breaks between two where a long name would overflow. */
+function fitted(first: string, ...phrases: string[]): string[] {
+  const lines = [first];
+  for (const phrase of phrases) {
+    const joined = `${lines.at(-1)} ${phrase}`;
+    if (joined.length <= COLUMNS) lines[lines.length - 1] = joined;
+    else lines.push(`    ${phrase}`);
+  }
+  return lines;
 }
 
 function outcomeOf({ healthTests, margin, source, conditioner, devices }: Summary): string {

@@ -6,7 +6,7 @@ import { checkSeedBits, seedAsText, type SeedFormat } from '../../../entropy/see
 import type { FormatName } from '../../../output/formats.js';
 import { leadsToOutput, planOutput } from '../../../output/target.js';
 import { writeWhole } from '../../../output/write-whole.js';
-import { usageError } from '../../../support/errors.js';
+import { GetrndError, usageError } from '../../../support/errors.js';
 import { wipe } from '../../../support/wipe.js';
 import { showingStartUp, withPool, type Context } from '../../context.js';
 import { poolSettings, type PoolFlags } from '../../flags/pool.js';
@@ -110,7 +110,7 @@ async function writeSecret(
   await withPool(await poolSettings(flags, context), async (pool) => {
     const keys = new KeyMaker(pool);
     const emulated = pool.connections.some(({ source }) => source.info.emulated);
-    await writeWhole(target, { notify: reporter.notify, signal }, async () => {
+    const isWritten = await writeWhole(target, { notify: reporter.notify, signal }, async () => {
       const making = make((length) => keys.make(length, { mixSystem, signal }));
       const secret = await showingStartUp(making, pool, context);
       if (!printsJson) return secret.bytes;
@@ -118,6 +118,7 @@ async function writeSecret(
       return Buffer.from(`${toJson({ ...secret.json, ...facts, emulated }, 2)}\n`);
     });
     if (target.isStdout) return;
+    if (!isWritten) throw new GetrndError('output', `cannot write ${output}: its reader has left`);
     if (json) await printJson({ output, ...facts, emulated });
     else reporter.say(`Wrote ${output}.`);
   });
