@@ -219,3 +219,66 @@ test('a delivery that breaks off is wiped, and so is the input of its conditione
   expect(() => buffer.fill(delivery, 64)).toThrow(FAILURE);
   expect([isZero(delivery.bytes), isZero(push.mock.calls[0][0])]).toEqual([true, true]);
 });
+
+test('a read of several turns is as old as its first', async () => {
+  const clock = vi.spyOn(ageClock, 'ageClockMs').mockReturnValue(9000);
+  const server = bareConnection({ isRemote: true });
+  const { readers, put } = buffered([server]);
+  put(noise(16_384), server, 0);
+  put(noise(100), server, 9000);
+  const delivery = await readers.read(16_484);
+  expect(delivery.mayRelease('unread')).toBe(true);
+  clock.mockReturnValue(10_001);
+  expect(delivery.mayRelease('unread')).toBe(false);
+});
+
+test('leftover output dates a delivery, though the rest is from a newer reply', async () => {
+  const clock = vi.spyOn(ageClock, 'ageClockMs').mockReturnValue(9000);
+  const server = bareConnection({ condition: 'sha256', isRemote: true });
+  const { readers, put } = buffered([server]);
+  put(noise(32), server, 0);
+  put(noise(32), server, 9000);
+  await readers.read(5);
+  const delivery = await readers.read(59);
+  clock.mockReturnValue(10_001);
+  expect(delivery.mayRelease('unread')).toBe(false);
+});
+
+test("the system's bytes are mixed into all but a key's samples", async () => {
+  const { readers, put } = buffered(undefined, 'interleave', (bytes) => bytes.fill('!'));
+  put('abcdef');
+  const reads = [await readers.read(3), await readers.read(3, { conditioner: 'none' })];
+  expect(reads.map(({ bytes }) => String(bytes))).toEqual(['!!!', 'def']);
+});
+
+test("a read from one connection gets no other's bytes, and ends with it", async () => {
+  const [a, b] = [bareConnection(), bareConnection()];
+  const { readers, buffer, put } = buffered([a, b]);
+  put('aaa', a);
+  put('bbbbb', b);
+  expect(String((await readers.read(3, { from: b })).bytes)).toBe('bbb');
+  const fill = vi.spyOn(buffer, 'fill');
+  const reading = readers.read(9, { from: b });
+  expect([readers.wants(a), readers.wants(b)]).toEqual([false, true]);
+  expect(String((await readers.read(3)).bytes)).toBe('aaa');
+  b.end(UNPLUG);
+  readers.dropRevoked();
+  await expect(reading).rejects.toBe(UNPLUG);
+  expect(isZero(fill.mock.calls[0][0].bytes)).toBe(true);
+  await expect(readers.read(1, { from: b })).rejects.toBe(UNPLUG);
+});
+
+test('a failure wipes the buffer and a read in progress at once, with no turn given', () => {
+  const [a, b] = [bareConnection(), bareConnection()];
+  const { readers, buffer, put } = buffered([a, b]);
+  const fill = vi.spyOn(buffer, 'fill');
+  void readers.read(99, { accepts: (one) => one === a });
+  readers.prefetchBytes = 99;
+  put('secret', a);
+  const waiting = put('secret', b);
+  const [{ bytes: gathered }] = fill.mock.calls[0];
+  expect([isZero(gathered), isZero(waiting)]).toEqual([false, false]);
+  for (const each of [a, b]) each.end(FAILURE);
+  readers.dropRevoked();
+  expect([isZero(gathered), isZero(waiting)]).toEqual([true, true]);
+});

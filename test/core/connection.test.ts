@@ -30,6 +30,12 @@ function open({ record = new HealthRecord(), notify = () => {}, health, ...optio
 
 afterEach(() => vi.restoreAllMocks());
 
+test('a connection knows its longest reply, on which a key must rest', async () => {
+  const { connection, offer } = open();
+  await offer(sound(), sound(), noise(4096, 'short'), sound(), sound());
+  expect(connection.longestReply).toBe(16_000);
+});
+
 test('the replies that are not released or held are wiped', async () => {
   const batch = [...several(3), alarming(), ...several(3)];
   const { connection, offer } = open();

@@ -1,6 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { device, sleep, withServerPool } from '../helpers/scripted-group.js';
 import { bareConnection } from '../helpers/buffered.js';
+import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
 import { Slot } from '../../src/core/index.js';
 import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
 import { GetrndError } from '../../src/index.js';
@@ -129,3 +130,47 @@ test('a device that opens after the pool has stopped is not read', () =>
     pool.readers.takeReady(1);
     expect(late.source.read).not.toHaveBeenCalled();
   }));
+
+test('two devices that send the same bytes have both failed, before a byte is ready', () => {
+  const twins = [0, 1].map((id) => new FaultyDevice(id, { faults: new Map() }, randomStream('a')));
+  twins[1].delayMs = 60;
+  return withServerPool(twins, {}, async (pool, { availabilities }) => {
+    const { stopReason } = pool;
+    expect(stopReason.message).toContain('send the same bytes');
+    expect(pool.connections.map(({ record }) => record.failure)).toEqual([stopReason, stopReason]);
+    expect(availabilities).not.toContain('sound');
+  });
+});
+
+test('a failed device is not opened again', () => {
+  const unit = device(0, { 3: 'hum' });
+  return withServerPool([unit], {}, async (pool) => {
+    await sleep(5000);
+    expect([pool.statuses[0].state, unit.links.length]).toEqual(['failed', 1]);
+  });
+});
+
+test('a close wipes the buffer, and closes the links', () => {
+  const unit = device(0);
+  return withServerPool([unit], {}, async (pool) => {
+    const read = vi.spyOn(pool.connections[0], 'read');
+    await pool.readers.read(200_000);
+    await sleep(1000);
+    const last = read.mock.settledResults.at(-1).value.at(-1).bytes;
+    expect(last.some((byte) => byte !== 0)).toBe(true);
+    await pool.close();
+    expect([last.some((byte) => byte !== 0), unit.links[0].endMs < Infinity]).toEqual([
+      false,
+      true,
+    ]);
+  });
+});
+
+test('the first key waits until a slow device has passed its start-up test', () => {
+  const slow = device(1);
+  slow.delayMs = 600;
+  return withServerPool([device(0), slow], {}, async (pool) => {
+    await pool.whenTested();
+    expect(pool.slots.map(({ state }) => state)).toEqual(['ready', 'ready']);
+  });
+});

@@ -24,8 +24,8 @@ export function bareConnection({
 }
 
 /** Readers of a buffer that `connections` supply. `put` returns the buffer's own copy of the bytes. */
-export function buffered(connections = [bareConnection()], combine = 'interleave') {
-  const buffer = new BlockBuffer(combine, () => connections);
+export function buffered(connections = [bareConnection()], combine = 'interleave', mixIn?) {
+  const buffer = new BlockBuffer(combine, () => connections, mixIn);
   const stopper = new AbortController();
   const readers = new Readers(buffer, stopper.signal, () => readers.serve());
   const put = (bytes: Uint8Array | string, from = connections[0], fetchedAtMs = ageClockMs()) => {
