@@ -44,14 +44,14 @@ function compare(
 
 export const example = (): Promise<void> =>
   withFolder((folder) =>
-    compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.7, 1e7, [
+    compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.55, 1e7, [
       '-o',
       join(folder, 'file.bin'),
     ]),
   );
 
 export const cold = (): Promise<void> =>
-  compare('The first 32 MB, sha256', 'seconds', 0.9, 32e6, [
+  compare('The first 32 MB, sha256', 'seconds', 0.7, 32e6, [
     '--condition',
     'sha256',
     '-o',

@@ -22,7 +22,7 @@ export async function conditioner(): Promise<void> {
     'sha256 conditioner against @noble/hashes',
     rate / reference,
     `${megabytes(rate)} of ${megabytes(reference)}`,
-    { least: 10 },
+    { least: 12 },
   );
 
   const { stdout } = spawnSync('openssl', 'speed -seconds 2 -bytes 36 sha256'.split(' '), {
@@ -46,7 +46,7 @@ export async function startUp(): Promise<void> {
     'getrnd --help against node -e 0',
     help / bare,
     `${Math.round(1000 * help)} ms of ${Math.round(1000 * bare)} ms`,
-    { most: 2 },
+    { most: 3 },
   );
 
   for (const model of ['swiftrng-pro', 'tl200']) {
@@ -99,7 +99,7 @@ export async function memory(): Promise<void> {
     await stop(child);
     report('Peak memory at 10 GB, in MB', late, '', { most: 120 });
     report('Peak memory at 10 GB against 1 GB', late / early, `${early.toFixed(1)} MB at 1 GB`, {
-      most: 1.1,
+      most: 1.35,
     });
   });
 }

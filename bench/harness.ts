@@ -83,8 +83,11 @@ export function usageOf({ pid }: ChildProcess): {
   peakMB: number;
   residentMB: number;
 } {
-  const field = (file: string, name: string): number =>
-    Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/${file}`, 'utf8'))![1]);
+  // A process that has just ended has no figures for its memory.
+  const field = (file: string, name: string): number => {
+    const text = readFileSync(`/proc/${pid}/${file}`, 'utf8');
+    return Number(new RegExp(`${name}:\\s+(\\d+)`).exec(text)?.[1] ?? 0);
+  };
   const stat = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ');
   return {
     bytesRead: field('io', 'rchar'),

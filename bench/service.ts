@@ -71,7 +71,7 @@ export function latency(): Promise<void> {
       'p99 of 32 bytes beside a greedy client, in ms',
       1000 * times[1980]!,
       `median ${(1000 * median(times)).toFixed(1)} ms`,
-      { most: 50 },
+      { most: 20 },
     );
   });
 }

@@ -10,30 +10,30 @@ interface Row {
   name: string;
   /** Makes the flaw at a strength of 2 to the power of a step. */
   make: (strength: number) => flaws.Flaw;
-  /** The weakest step that getrnd must find, and the strongest that is tried. */
-  steps?: [target: number, strongest: number];
+  /** The weakest step that getrnd finds today, and the strongest that is tried. */
+  steps?: [limit: number, strongest: number];
 }
 
 const TAPS = { 32: [1, 2, 22, 32], 64: [60, 61, 63, 64] };
 
 const ROWS: Row[] = [
-  { name: 'Bias', make: flaws.bias, steps: [-9, -1] },
-  { name: 'Correlation, lag 1', make: (s) => flaws.lag(1, s), steps: [-9, -1] },
-  { name: 'Correlation, lag 37', make: (s) => flaws.lag(37, s), steps: [-9, -1] },
-  { name: 'Correlation, lag 1,000', make: (s) => flaws.lag(1000, s), steps: [-9, -1] },
-  { name: 'One bit of 8 biased', make: (s) => flaws.place(2, 8, s), steps: [-8, -1] },
-  { name: 'One bit of 32 biased', make: (s) => flaws.place(26, 32, s), steps: [-7, -1] },
-  { name: 'One bit of 64 biased', make: (s) => flaws.place(58, 64, s), steps: [-6, -1] },
+  { name: 'Bias', make: flaws.bias, steps: [-10, -1] },
+  { name: 'Correlation, lag 1', make: (s) => flaws.lag(1, s), steps: [-10, -1] },
+  { name: 'Correlation, lag 37', make: (s) => flaws.lag(37, s), steps: [-10, -1] },
+  { name: 'Correlation, lag 1,000', make: (s) => flaws.lag(1000, s), steps: [-10, -1] },
+  { name: 'One bit of 8 biased', make: (s) => flaws.place(2, 8, s), steps: [-9, -1] },
+  { name: 'One bit of 32 biased', make: (s) => flaws.place(26, 32, s), steps: [-8, -1] },
+  { name: 'One bit of 64 biased', make: (s) => flaws.place(58, 64, s), steps: [-7, -1] },
   { name: 'Supply droop', make: (s) => flaws.droop(8, s), steps: [-8, -1] },
   { name: 'Drift', make: flaws.drift, steps: [-9, -2] },
   { name: 'Tone, 20,011.7 bits', make: (s) => flaws.tone(20_011.7, s), steps: [-9, -1] },
-  { name: 'Tone, 11.37 bits', make: (s) => flaws.tone(11.37, s), steps: [-7, -1] },
-  { name: 'Crosstalk', make: flaws.crosstalk, steps: [-8, -1] },
-  { name: 'Lag 1, after von Neumann', make: flaws.neumann, steps: [-8, -1] },
-  { name: 'Bursts, bits', make: flaws.bursts, steps: [10, 18] },
-  { name: 'Repeat, bits', make: (s) => flaws.repeat(s, s + 800_003), steps: [9, 22] },
-  { name: '32-bit register, bits a flip', make: (s) => flaws.register(TAPS[32], s), steps: [5, 8] },
-  { name: '64-bit register, bits a flip', make: (s) => flaws.register(TAPS[64], s), steps: [5, 8] },
+  { name: 'Tone, 11.37 bits', make: (s) => flaws.tone(11.37, s), steps: [-8, -1] },
+  { name: 'Crosstalk', make: flaws.crosstalk, steps: [-9, -1] },
+  { name: 'Lag 1, after von Neumann', make: flaws.neumann, steps: [-9, -1] },
+  { name: 'Bursts, bits', make: flaws.bursts, steps: [8, 18] },
+  { name: 'Repeat, bits', make: (s) => flaws.repeat(s, s + 800_003), steps: [8, 22] },
+  { name: '32-bit register, bits a flip', make: (s) => flaws.register(TAPS[32], s), steps: [3, 8] },
+  { name: '64-bit register, bits a flip', make: (s) => flaws.register(TAPS[64], s), steps: [4, 8] },
   { name: '64-bit register alone', make: () => flaws.register(TAPS[64]) },
   { name: 'xorshift64', make: () => flaws.xorshift64() },
   { name: 'Mersenne Twister', make: () => flaws.twister() },
@@ -61,8 +61,8 @@ async function failsAll(judge: Judge, flaw: flaws.Flaw): Promise<boolean> {
 async function weakestStep(judge: Judge, { make, steps }: Row): Promise<number> {
   const failsAt = (step: number): Promise<boolean> => failsAll(judge, make(2 ** step));
   if (steps === undefined) return (await failsAt(0)) ? 0 : Infinity;
-  const [target, strongest] = steps;
-  const first = target - 1;
+  const [limit, strongest] = steps;
+  const first = limit - 1;
   let step = first;
   while (step <= strongest && !(await failsAt(step))) step++;
   if (step > strongest) return Infinity;
@@ -81,7 +81,7 @@ export async function sharpness(): Promise<void> {
     const theirs = hasPeer ? `PractRand ${cellOf(await weakestStep(failsPractRand, row))}` : '';
     const isMet = ours <= (row.steps?.[0] ?? 0);
     if (!isMet) process.exitCode = 1;
-    const verdict = `${isMet ? 'meets' : 'MISSES'} ${row.steps?.[0] ?? ''}`;
+    const verdict = `${isMet ? 'keeps' : 'BREAKS'} ${row.steps?.[0] ?? ''}`;
     console.log(
       `${row.name.padEnd(46)} ${cellOf(ours).padStart(7)}  ${verdict.padEnd(11)}  ${theirs}`,
     );

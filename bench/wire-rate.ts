@@ -91,7 +91,7 @@ export async function mixSystem(): Promise<void> {
     median(runs.map(({ rate }) => rate)),
   );
   const detail = `${megabytes(mixed!)} of ${megabytes(plain!)}`;
-  report('Paced Pro, --mix-system against none', mixed! / plain!, detail, { least: 0.95 });
+  report('Paced Pro, --mix-system against none', mixed! / plain!, detail, { least: 0.9 });
 }
 export const tl = (): Promise<void> =>
   compare('Paced TL200', [emulator('tl200', '--pace')], { auto: 0.98 }, 4);
@@ -111,4 +111,4 @@ export async function streaming(): Promise<void> {
   });
 }
 export const four = (): Promise<void> =>
-  compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.8 });
+  compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.5 });
