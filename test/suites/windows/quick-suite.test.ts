@@ -7,13 +7,10 @@ import { DRIVE_C, windowsNode } from './wine.js';
 const LEFT_OUT = [
   'predictors',
   'health',
-  'kernels',
   'estimators',
   'statistics',
-  'sts',
   'findings',
   'causes',
-  'fuzz',
   'imports',
 ];
 
