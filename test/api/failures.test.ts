@@ -3,9 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
 import { openDevice } from '../../src/index.js';
 import { blocksOf, condition, isRising } from '../helpers/reference.js';
-import { byReply, device, holds, server, sleep, withGroup } from '../helpers/scripted-group.js';
+import { device, holds, server, sleep, twin, withGroup } from '../helpers/scripted-group.js';
 import { inVirtualTime, moveTimeOfDay } from '../helpers/virtual-time.js';
-import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
 
 describe('a fault that has been read is reported', () => {
   test('a bad status releases no reply before it', () =>
@@ -313,9 +312,6 @@ describe('bytes count at their own claim', () => {
 });
 
 describe('no byte goes out twice', () => {
-  const twin = (id: number, faults = {}) =>
-    new FaultyDevice(id, { faults: byReply(faults) }, randomStream('twins'));
-
   test.for([{}, { healthTests: false }])(
     'from two devices that send the same, with %j',
     (options) => {

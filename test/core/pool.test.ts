@@ -1,7 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { device, sleep, withServerPool } from '../helpers/scripted-group.js';
+import { device, sleep, twin, withServerPool } from '../helpers/scripted-group.js';
 import { bareConnection } from '../helpers/buffered.js';
-import { FaultyDevice, randomStream } from '../suites/campaign/faulty-device.js';
 import { Slot } from '../../src/core/index.js';
 import { Conditioner } from '../../src/entropy/conditioners/conditioner.js';
 import { GetrndError } from '../../src/index.js';
@@ -132,7 +131,7 @@ test('a device that opens after the pool has stopped is not read', () =>
   }));
 
 test('two devices that send the same bytes have both failed, before a byte is ready', () => {
-  const twins = [0, 1].map((id) => new FaultyDevice(id, { faults: new Map() }, randomStream('a')));
+  const twins = [twin(0), twin(1)];
   twins[1].delayMs = 60;
   return withServerPool(twins, {}, async (pool, { availabilities }) => {
     const { stopReason } = pool;

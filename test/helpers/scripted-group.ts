@@ -12,6 +12,9 @@ export const byReply = (faults: object) =>
   new Map(Object.entries(faults).map(([at, name]) => [+at, name]));
 export const device = (id: number, faults = {}, more = {}) =>
   new FaultyDevice(id, { faults: byReply(faults), ...more }, randomStream(`unit ${id}`));
+/** Every twin sends the same bytes. */
+export const twin = (id: number) =>
+  new FaultyDevice(id, { faults: new Map() }, randomStream('twins'));
 export const server = (claim: number, faults = {}) =>
   new FaultyServer({ claim, faults: byReply(faults) }, randomStream('server'));
 export const holds = (bytes: Buffer, giver) =>
