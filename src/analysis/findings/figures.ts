@@ -1,11 +1,10 @@
 import type { EntFigures } from '../ent.js';
-import { cureOf, type Finding } from './finding.js';
+import { type Finding } from './finding.js';
 
 export type Figure = 'chiSquare' | 'mean' | 'monteCarloPi' | 'serialCorrelation' | 'fips';
 
 /** The advice for a failure that no finding explains. */
-export const UNKNOWN_CAUSE =
-  'no one cause stands out, so test a larger sample, and measure it with "getrnd assess" before you trust a hash to cure it';
+export const UNKNOWN_CAUSE = 'no one cause stands out, so test a larger sample';
 
 /** Puts a failed figure of the basic suite into a sentence, for a sample with no other finding. */
 export function findingOfFigure(figure: Figure, ent: EntFigures): Finding {
@@ -16,16 +15,16 @@ export function findingOfFigure(figure: Figure, ent: EntFigures): Finding {
     case 'chiSquare': {
       if (ent.chiSquareP < 0.5) return unexplained('Some byte values are too common');
       const message =
-        'The byte values are more even than chance allows: look for a counter, a shuffled table or a generator with a short period, none of which hashing cures.';
+        'The byte values are more even than chance allows: look for a counter, a shuffled table or a generator with a short period.';
       return { kind: 'predictable', message };
     }
     case 'mean': {
-      const message = `The bytes' mean is ${ent.mean.toFixed(3)}, not 127.5: their high bits are biased; ${cureOf(ent.mean / 127.5 - 1)}.`;
+      const message = `The bytes' mean is ${ent.mean.toFixed(3)}, not 127.5: their high bits are biased.`;
       return { kind: 'bias', message };
     }
     case 'serialCorrelation': {
       const correlation = ent.serialCorrelation ?? 1;
-      const message = `Each byte's value correlates by ${correlation.toPrecision(2)} with the one before it: look for a converter that samples too fast for the noise; ${cureOf(correlation)}.`;
+      const message = `Each byte's value correlates by ${correlation.toPrecision(2)} with the one before it: look for a converter that samples too fast for the noise.`;
       return { kind: 'correlation', message, lagBits: 8 };
     }
     case 'monteCarloPi':

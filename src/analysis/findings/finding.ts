@@ -27,6 +27,8 @@ export interface Finding {
   periodBits?: number;
   /** Set if this only follows from an earlier finding, of that kind. */
   explainedBy?: Kind;
+  /** Set if it was found in a device's noise, and not in the conditioner's output. */
+  beforeConditioner?: true;
 }
 
 /** The chance that random bytes get each kind of finding, at most. README.md adds them up. */
@@ -52,10 +54,3 @@ export const periodText = (bits: number): string => (bits < 1e4 ? String(bits) :
 
 /** Under this strength, a byte keeps nearly 7 bits of min-entropy. */
 export const STRONG = 0.1;
-
-/** Says whether hashing cures a flaw that moves each bit's mean, from −1 to 1, by `strength`. */
-export function cureOf(strength: number): string {
-  return Math.abs(strength) < STRONG
-    ? 'hashing two bytes into one cures a flaw this weak'
-    : 'it is strong, so measure it with "getrnd assess" before you trust a hash to cure it';
-}

@@ -47,7 +47,7 @@ export class HealthWatch {
     } catch (error) {
       if (!(error instanceof TestFailure)) throw error;
       const { test, detail } = error.finding;
-      const message = `A download would stop by offset ${grouped(offset + length)}, at the ${test} test (${detail}): measure the source with "getrnd assess", and hash it before use.`;
+      const message = `A download would stop by offset ${grouped(offset + length)}, at the ${test} test (${detail}).`;
       this.#finding = { kind: 'predictable', message, offset, length };
     }
   }

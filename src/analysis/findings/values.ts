@@ -3,7 +3,7 @@ import { bitShares, onesOf, sum } from '../histogram.js';
 import { binomialTailBound, chiSquareTails } from '../probability.js';
 import { CR, LF, type Census } from './census.js';
 import { indexOfLargest, type Evidence, type Signal } from './evidence.js';
-import { cureOf, hexOf, ODDS, type Finding } from './finding.js';
+import { hexOf, ODDS, type Finding } from './finding.js';
 import { describeBiasedBit } from './patterns/places.js';
 
 const VALUES = [...Array(256).keys()];
@@ -127,7 +127,7 @@ export function unevenValues({ counts }: Census, signals: Signal[]): Signal | un
   if (signals.some((signal) => 2 * signal.gain > gain)) return undefined;
   const commonest = indexOfLargest(counts);
   const strength = ratios[commonest]! ** (1 / 8) - 1;
-  const message = `The byte values are uneven, and ${hexOf(commonest)} comes ${ratios[commonest]!.toFixed(3)} times as often as it should: look for a converter's uneven steps, a remainder or a framing byte; ${cureOf(strength)}.`;
+  const message = `The byte values are uneven, and ${hexOf(commonest)} comes ${ratios[commonest]!.toFixed(3)} times as often as it should: look for a converter's uneven steps, a remainder or a framing byte.`;
   const statistic = { power: chiSquare / 255, degrees: 255, tries: 1 };
   return { finding: { kind: 'bias', message }, shape: 'uneven', gain, strength, ...statistic };
 }
@@ -182,7 +182,7 @@ function bias(counts: Float64Array): Signal | undefined {
   const strength = Math.abs(2 * share - 1);
   const message = standsOut
     ? describeBiasedBit(7 - worst, 8, share)
-    : `${(100 * share).toFixed(3)}% of the bits are 1, not half: the source is biased, so look at its threshold, or turn its own correction on; ${cureOf(strength)}.`;
+    : `${(100 * share).toFixed(3)}% of the bits are 1, not half: the source is biased, so look at its threshold, or turn its own correction on.`;
   const gain = (standsOut ? total : 8 * total) * strength ** 2;
   const statistic = { power: gain, degrees: 1, tries: 1 };
   const shape = standsOut ? 'place' : 'bias';

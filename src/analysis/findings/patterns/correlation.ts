@@ -1,7 +1,6 @@
 import { grouped } from '../../../support/sizes.js';
 import { sum } from '../../histogram.js';
 import { indexOfLargest, isBeyondChance, mostSurprising, type Signal } from '../evidence.js';
-import { cureOf } from '../finding.js';
 import type { LagSum, LongLags } from './long-lags.js';
 import { BLOCK_BITS, type Spectrum } from './spectrum.js';
 
@@ -50,7 +49,7 @@ export function strongestLag(spectrum: Spectrum, longLags: LongLags, mean: numbe
             : 'a filter or a corrector that overshoots',
         ]
       : [`the one ${grouped(lag)} bits`, 'crosstalk, an echo or a reused buffer at that distance'];
-  const message = `Each bit correlates by ${rounded(Math.sign(correlation) * strength)} with ${which} before it: look for ${cause}; ${cureOf(strength)}.`;
+  const message = `Each bit correlates by ${rounded(Math.sign(correlation) * strength)} with ${which} before it: look for ${cause}.`;
   const { power, degrees, tries } = best;
   return {
     finding: { kind: 'correlation', message, lagBits: lag },
@@ -90,7 +89,7 @@ export function strongestDroop({ products, bits }: Spectrum): Signal {
     // What makes neighbours alike also widens each word's own spread.
     const correlation = covariance / (1 + Math.abs(covariance));
     const word = width === 8 ? 'byte' : `${width}-bit word`;
-    const message = `The number of ones in each ${word} correlates by ${rounded(correlation)} with that in the one before: look for a supply or a threshold that sags with the output; ${cureOf(correlation)}.`;
+    const message = `The number of ones in each ${word} correlates by ${rounded(correlation)} with that in the one before: look for a supply or a threshold that sags with the output.`;
     return {
       finding: { kind: 'correlation', message, lagBits: width },
       shape: 'lag',

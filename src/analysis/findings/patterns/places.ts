@@ -39,7 +39,7 @@ export function describeBiasedBit(place: number, width: number, share: number): 
     width === 8
       ? `Bit ${bit} of each byte`
       : `Bit ${place} of each ${width}-bit word, counting from 0 as they come${inByte},`;
-  return `${which} is 1 in ${(100 * share).toFixed(3)}% of them, not half: look at that data line or that place in the sampling, and hash these bytes before use.`;
+  return `${which} is 1 in ${(100 * share).toFixed(3)}% of them, not half: look at that data line or that place in the sampling.`;
 }
 
 /** Looks for a biased place in words of 2 to 64 bits. */

@@ -1,6 +1,6 @@
 import { grouped } from '../../../support/sizes.js';
 import { mostSurprising, type Signal } from '../evidence.js';
-import { cureOf, roughPercent } from '../finding.js';
+import { roughPercent } from '../finding.js';
 
 /** Over shorter blocks, drift could not be told from a correlation of neighbouring bits. */
 const SHORTEST_DRIFT = 1024;
@@ -70,10 +70,10 @@ export function strongestBurst(scales: Scale[], bits: number, mean: number): Sig
     const tries = scale.count * usable.length;
     const measured = { shape: 'burst', gain: power, strength, power, degrees: 1, tries } as const;
     if (windowBits >= SWELL.leastShare * bits && strength < SWELL.mostStrength) {
-      const message = `The share of ones wanders, and in ${seen}: ${DRIFT_CAUSE}; ${cureOf(strength)}.`;
+      const message = `The share of ones wanders, and in ${seen}: ${DRIFT_CAUSE}.`;
       return { finding: { kind: 'drift', message }, ...measured };
     }
-    const message = `In ${seen}: look for interference, a dip in the supply or a warm-up, there and perhaps elsewhere; hashing short blocks does not cure a burst.`;
+    const message = `In ${seen}: look for interference, a dip in the supply or a warm-up, there and perhaps elsewhere.`;
     return { finding: { kind: 'burst', message, offset, length }, ...measured };
   });
   return mostSurprising(signals);
@@ -87,7 +87,7 @@ export function strongestDrift(scales: Scale[]): Signal | undefined {
     const degrees = count - 1;
     const gain = Math.max(0, chiSquare - degrees);
     const strength = Math.sqrt(gain / (count * bits));
-    const message = `The share of ones wanders by about ${roughPercent(strength / 2)} from one stretch of ${grouped(bits / 8)} bytes to another: ${DRIFT_CAUSE}; ${cureOf(3 * strength)}.`;
+    const message = `The share of ones wanders by about ${roughPercent(strength / 2)} from one stretch of ${grouped(bits / 8)} bytes to another: ${DRIFT_CAUSE}.`;
     return {
       finding: { kind: 'drift', message },
       shape: 'drift',

@@ -1,5 +1,5 @@
 import { indexOfLargest, isBeyondChance, type Signal, type Statistic } from '../evidence.js';
-import { cureOf, periodText, roughPercent } from '../finding.js';
+import { periodText, roughPercent } from '../finding.js';
 import { BLOCK_BITS, type Spectrum } from './spectrum.js';
 import { CUT_ALLOWANCE, TRACE_BITS, type TraceSpectrum } from './trace.js';
 
@@ -92,7 +92,7 @@ export function tonesOf(
 function toneOf({ frequency, amplitude, ...statistic }: Peak, bits: number): Signal {
   const periodBits = Number((1 / frequency).toPrecision(5));
   const strength = Math.min(1, amplitude);
-  const message = `The share of ones swings by ${roughPercent(strength / 2)} either way, with a period of ${periodText(periodBits)} bits: look for mains hum, a switching supply or a clock that the noise locks to; ${cureOf(strength)}.`;
+  const message = `The share of ones swings by ${roughPercent(strength / 2)} either way, with a period of ${periodText(periodBits)} bits: look for mains hum, a switching supply or a clock that the noise locks to.`;
   return {
     finding: { kind: 'tone', message, periodBits },
     shape: 'tone',
