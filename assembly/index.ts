@@ -1,6 +1,14 @@
 export { CAPACITY, DATA } from './memory';
 export { guess, HITS } from './predictors';
-export { count, findPair, hasRunOfFive, repeatDistance, repeatsLast, stepsKept } from './scan';
+export {
+  count,
+  findPair,
+  hasRunOfFive,
+  mostOnALine,
+  repeatDistance,
+  repeatsLast,
+  stepsKept,
+} from './scan';
 export { sha256Counted, sha256Each } from './sha256';
 export { sha512 } from './sha512';
 export { xorshift64 } from './xorshift64';

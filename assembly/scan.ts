@@ -37,6 +37,37 @@ export function stepsKept(length: i32, lag: i32, stride: i32): i32 {
   return hits;
 }
 
+/** The running totals of the last 256 steps, with a lane for each lag. The longest window has 160. */
+const TOTALS: usize = memory.data(256 * 16, 16);
+
+function onALine(at: usize, lag: usize, shifted: v128, width: v128): i32 {
+  const last = v128.load(at - lag);
+  const bend = i8x16.add(i8x16.sub(i8x16.sub(shifted, last), last), v128.load(at - 2 * lag));
+  return popcnt(i8x16.bitmask(i8x16.le_u(bend, width)));
+}
+
+export function mostOnALine(length: i32, from: i32, window: i32, tolerance: u8): i32 {
+  const shift = i8x16.splat(tolerance);
+  const width = i8x16.splat(2 * tolerance);
+  const stepsAWindow = window >> 4;
+  let totals = i32x4.splat(0);
+  let most = totals;
+  memory.fill(TOTALS, 0, 256 * 16);
+  for (let at = DATA + from, step = 0; at < DATA + length; at += 16, step++) {
+    const shifted = i8x16.add(v128.load(at), shift);
+    let hits = i32x4.splat(inline.always(onALine(at, 1, shifted, width)));
+    hits = i32x4.replace_lane(hits, 1, inline.always(onALine(at, 2, shifted, width)));
+    hits = i32x4.replace_lane(hits, 2, inline.always(onALine(at, 3, shifted, width)));
+    hits = i32x4.replace_lane(hits, 3, inline.always(onALine(at, 4, shifted, width)));
+    totals = i32x4.add(totals, hits);
+    v128.store((step & 255) << 4, totals, TOTALS);
+    const earlier = v128.load(((step - stepsAWindow) & 255) << 4, TOTALS);
+    most = i32x4.max_s(most, i32x4.sub(totals, earlier));
+  }
+  const ofNear = max(i32x4.extract_lane(most, 0), i32x4.extract_lane(most, 1));
+  return max(ofNear, max(i32x4.extract_lane(most, 2), i32x4.extract_lane(most, 3)));
+}
+
 export function findPair(first: u8, secondBelow: u8, start: i32, end: i32): i32 {
   for (let at = start; at < end; at += 16) {
     const firsts = i8x16.eq(v128.load(at, DATA), i8x16.splat(first));

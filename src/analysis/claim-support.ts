@@ -19,14 +19,21 @@ export function estimateNeeded(samples: number, claim: number): number {
 
 /** Compares an assessment with a claim. The commonest value's count is tested with no allowance. */
 export function judgeClaim(
-  { samples, minEntropy: estimate }: Assessment,
+  assessment: Assessment,
   histogram: Float64Array,
   claim: number,
 ): ClaimSupport {
+  const { samples, minEntropy: estimate } = assessment;
   const needed = estimateNeeded(samples, claim);
   const commonest = Math.max(...histogram);
   const allowed = 2 ** -claim;
   const tooCommon =
     commonest > allowed * samples && 256 * binomialTailBound(commonest, samples, allowed) < 1e-6;
-  return { minEntropy: claim, needed, supported: estimate >= needed && !tooCommon };
+  const supported = estimate >= needed && !tooCommon && !hasGenerator(assessment);
+  return { minEntropy: claim, needed, supported };
+}
+
+/** The estimators cannot see a generator, so where one is found, none of their figures holds. */
+export function hasGenerator({ findings }: Assessment): boolean {
+  return findings.some(({ kind }) => kind === 'generator');
 }

@@ -1,4 +1,5 @@
-import type { Range } from '../entropy/sequence.js';
+import { randomBytes } from 'node:crypto';
+import { drawSequence, type Range } from '../entropy/sequence.js';
 import { isRandomnessFailure } from '../entropy/health/failures.js';
 import type { Connection, Pool } from '../core/index.js';
 import { capabilityOf, sourceOf, type ReplySource } from '../connect/reply-source.js';
@@ -44,6 +45,13 @@ export async function shuffleOnDevice(pool: Pool, range: Range): Promise<number[
   const numbers = await control(pool, connection, (source) =>
     capabilityOf(source, 'permutation')(max - min + 1),
   );
+  // Two shuffles in a row give a uniform order if either does.
+  const places =
+    pool.settings.mixSystem === false
+      ? Array.from({ length: count }, (_, place) => place)
+      : await drawSequence({ min: 0, max: max - min, count }, (length) =>
+          Promise.resolve(randomBytes(length)),
+        );
   if (!checked.mayRelease('gathering')) throw connection.record.failure!;
-  return Array.from(numbers.subarray(0, count), (number) => min + (number - 1));
+  return places.map((place) => min + (numbers[place]! - 1));
 }

@@ -1,15 +1,16 @@
 import { randomFillSync } from 'node:crypto';
 import { Delivery, type Connection, type Pool, type ReadOptions } from '../core/index.js';
-import { EMULATOR_MARK } from '../devices/link.js';
 import { BLOCK_BITS, KeyChain, keySelfTest, samplesFor } from '../entropy/key-chain.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { ageClockMs } from '../support/age-clock.js';
 import { moveInto, wipe } from '../support/wipe.js';
 
 const SYSTEM_BYTES = 32;
+/** A key hashes the noise, and mixes the system's bytes in, by its own construction. */
+const NOISE = { conditioner: 'none', mixSystem: false } as const;
 
 export interface KeyOptions {
-  /** By default the system's bytes are mixed in, unless the devices are seeded emulators. */
+  /** Overrides the pool's setting. */
   mixSystem?: boolean | undefined;
   /** If true, the key rests on replies that are fetched from now on, a whole one from each device. */
   isFresh?: boolean;
@@ -39,7 +40,7 @@ export class KeyMaker {
     if (waitsForAll) await abortable(Promise.all(absorbing), signal);
 
     const key = new Delivery(Buffer.alloc(length));
-    const systemLength = (mixSystem ?? !isRepeatable(pool)) ? SYSTEM_BYTES : 0;
+    const systemLength = (mixSystem ?? pool.settings.mixSystem ?? true) ? SYSTEM_BYTES : 0;
     try {
       while (key.filled < length) await this.#addBlock(key, systemLength, { notBeforeMs, signal });
     } catch (error) {
@@ -55,7 +56,7 @@ export class KeyMaker {
     const { pool } = this;
     const bits = Math.min(BLOCK_BITS, 8 * (key.bytes.length - key.filled));
     const count = samplesFor(bits, lowestClaim(pool.connections));
-    const samples = await pool.readers.read(count, { ...options, conditioner: 'none' });
+    const samples = await pool.readers.read(count, { ...options, ...NOISE });
     const { connections } = samples;
     const systemBytes = Buffer.alloc(systemLength);
     try {
@@ -81,7 +82,7 @@ export class KeyMaker {
 
   /** Hashes a reply of one connection into the chain. Those bytes go to no reader. */
   #absorb(from: Connection, notBeforeMs: number): Promise<void> {
-    const options = { from, notBeforeMs, conditioner: 'none' } as const;
+    const options = { from, notBeforeMs, ...NOISE };
     const absorbing = this.pool.readers.read(from.longestReply, options).then(
       ({ bytes }) => {
         if (!this.pool.stopped.aborted) this.#chain.absorb(bytes);
@@ -98,13 +99,4 @@ export class KeyMaker {
 
 function lowestClaim(connections: Connection[]): number {
   return Math.min(...connections.map(({ settings }) => settings.minEntropy));
-}
-
-/** Behind a port, an emulator does not say whether it has a seed, so it is taken to have one. */
-function isRepeatable({ slots }: Pool): boolean {
-  return slots.every(({ name, connection }) => {
-    const info = connection?.source.info;
-    if (info?.transport === 'emulator') return name.includes(',seed=');
-    return info?.serial.startsWith(EMULATOR_MARK);
-  });
 }

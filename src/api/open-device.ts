@@ -9,13 +9,13 @@ import type { Device, OpenOptions } from './types.js';
 
 /** Opens the named device, or the first free one. The emulator is used only when named. */
 export async function openDevice(options: OpenOptions = {}): Promise<Device> {
-  return deviceOn(await openPool(resolveSettingsOfOne(options)), options.mixSystem);
+  return deviceOn(await openPool(resolveSettingsOfOne(options)));
 }
 
-export function deviceOn(pool: Pool, mixSystem?: boolean): Device {
+export function deviceOn(pool: Pool): Device {
   const slot = pool.slots[0]!;
   return {
-    ...randomSourceOn(pool, mixSystem),
+    ...randomSourceOn(pool),
     get stats() {
       return pool.stats;
     },

@@ -9,7 +9,7 @@ export async function openDevices(options: GroupOptions = {}): Promise<DeviceGro
   // A group that has failed has nothing more to offer, so it frees its devices by itself.
   void pool.ended.then(() => pool.close());
   return {
-    ...randomSourceOn(pool, options.mixSystem),
+    ...randomSourceOn(pool),
     get stats() {
       return pool.stats;
     },

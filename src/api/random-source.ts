@@ -16,11 +16,8 @@ import type { Draws, RandomSource } from './types.js';
 const MAX_READ = 2 ** 30;
 const DOUBLE_STEPS = 2 ** 53;
 
-/** Returns the methods that a `Device` and a `DeviceGroup` share. `mixSystem` is the default for seeds. */
-export function randomSourceOn(
-  pool: Pool,
-  mixSystem?: boolean,
-): Omit<RandomSource, 'stats'> & Draws {
+/** Returns the methods that a `Device` and a `DeviceGroup` share. */
+export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> & Draws {
   const { readers } = pool;
   let keys: KeyMaker | undefined;
   const read: RandomSource['read'] = async (count, { signal } = {}) => {
@@ -44,11 +41,11 @@ export function randomSourceOn(
       if (bytes !== undefined) checkInteger('the byte count', bytes, 0, Number.MAX_SAFE_INTEGER);
       return new ByteStream(readers, bytes ?? Infinity, signal);
     },
-    async seed({ bits = 256, signal, ...options } = {}) {
+    async seed({ bits = 256, signal, mixSystem } = {}) {
       checkSeedBits(bits);
       requireFiltered(pool, 'a seed');
       keys ??= new KeyMaker(pool);
-      const key = await keys.make(bits / 8, { mixSystem: options.mixSystem ?? mixSystem, signal });
+      const key = await keys.make(bits / 8, { mixSystem, signal });
       return key.bytes;
     },
     async sequence({ onDevice, signal, ...wanted }) {
@@ -72,7 +69,9 @@ export function randomSourceOn(
 
 function drawFrom(pool: Pool, range: Range, signal?: AbortSignal): Promise<number[]> {
   // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
-  return draw(range, (count) => pool.readers.read(count, { conditioner: 'full-entropy', signal }));
+  const { mixSystem = true } = pool.settings;
+  const options = { conditioner: 'full-entropy', mixSystem, signal } as const;
+  return draw(range, (count) => pool.readers.read(count, options));
 }
 
 function requireFiltered(pool: Pool, what: string): void {

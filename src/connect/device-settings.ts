@@ -5,7 +5,7 @@ import type { Settings } from './settings.js';
 
 /** Fills in this device's defaults, or throws if it cannot do what was asked. */
 export function deviceSettingsFor(device: Source, settings: Settings): DeviceSettings {
-  const { source, condition, minEntropy, healthTests, asSwrng } = settings;
+  const { source, condition, minEntropy, healthTests, mixSystem, asSwrng } = settings;
   const { model, version, sources } = device.info;
   const claim = device.claimOf(source);
   if (claim === undefined) {
@@ -20,11 +20,13 @@ export function deviceSettingsFor(device: Source, settings: Settings): DeviceSet
     throw new GetrndError('unsupported', message);
   }
   const automatic = claim.conditioner ?? (claim.hashByDefault ? 'sha256' : 'none');
+  const conditioner = condition === 'auto' ? automatic : condition;
   return {
     source,
-    conditioner: condition === 'auto' ? automatic : condition,
+    conditioner,
     minEntropy: minEntropy ?? claim.minEntropy,
     healthTests: healthTests !== false,
+    mixSystem: mixSystem ?? conditioner === 'full-entropy',
   };
 }
 

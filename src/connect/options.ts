@@ -31,13 +31,13 @@ export interface Options extends ServerCredentials, StreamFormat {
   wait?: boolean;
   /** Default `combined`. */
   source?: SourceName;
-  /** Default `auto`. */
+  /** Default `full-entropy`; or `auto`, the device's own bytes, for untested or raw noise. */
   condition?: ConditionerName | 'auto';
   /** Overrides the bits a byte that are claimed for the source. */
   minEntropy?: number;
   /** `false` turns them off, with a warning. */
   healthTests?: boolean | HealthSettings;
-  /** Whether the system's generator is mixed in, for no credit. By default it is, but only into seeds. */
+  /** Whether the system's generator is mixed in, for no credit. By default it is, into `full-entropy`. */
   mixSystem?: boolean;
   /** The SwiftRNG power profile to set first. */
   profile?: number;

@@ -8,6 +8,8 @@ import { GetrndError } from '../support/errors.js';
 export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> {
   /** Each runs with the device to itself, between two reads. */
   readonly capabilities: Partial<Capabilities>;
+  /** What a server has done to its device's bytes, by the headers of its answers so far. */
+  readonly treatment?: { conditioners: string[]; isMixed: boolean };
   /** Whether it is a USB unit that cannot be told from another of its model. */
   readonly isNameless?: boolean;
   /** How many bytes have come so far, on a source whose reply can take seconds. */

@@ -1,7 +1,7 @@
 import type { PoolSettings } from '../core/index.js';
 import type { LinkHooks } from '../devices/link.js';
 import { STREAM_FORMATS, type StreamFormat } from '../devices/streams/format.js';
-import { checkSelector, streamNamed } from '../discovery/locate.js';
+import { checkSelector, namesSeededEmulator, streamNamed } from '../discovery/locate.js';
 import { checkClaim } from '../entropy/claim.js';
 import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
 import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
@@ -9,7 +9,6 @@ import { isUnfiltered, SOURCE_NAMES } from '../entropy/sources.js';
 import { checkChoice, checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import { notifyProcess } from '../support/notice.js';
-import { mixSystemInto } from './mix-system.js';
 import type { Options } from './options.js';
 import type { SlowSource } from './reply-source.js';
 import type { ServerCredentials } from './server/credentials.js';
@@ -21,7 +20,7 @@ export interface Settings
     LinkHooks,
     Required<Pick<Options, 'all' | 'probe' | 'onlyDevice' | 'source' | 'condition'>>,
     // The defaults of these depend on the device.
-    Pick<Options, 'anyMaker' | 'baud' | 'minEntropy' | 'profile' | 'mixSystem'> {
+    Pick<Options, 'anyMaker' | 'baud' | 'minEntropy' | 'profile'> {
   devices: string[];
   credentials: ServerCredentials;
   healthTests: HealthSettings | false;
@@ -47,7 +46,10 @@ const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
 export function resolveSettings(
   options: Omit<Options, 'device'> & Pick<Settings, 'showWait'>,
 ): Settings {
-  const { source = 'combined', condition = 'auto', healthTests, minEntropy, baud } = options;
+  const { source = 'combined', healthTests, minEntropy, baud } = options;
+  // Whoever asks for untested or raw noise wants to measure it, and a hash would hide its faults.
+  const isForMeasuring = healthTests === false || isUnfiltered(source);
+  const { condition = isForMeasuring ? 'auto' : 'full-entropy' } = options;
   const { anyMaker, mixSystem, profile, signal, tokenFile, ca, tlsCert, tlsKey } = options;
   const combine = options.combine ?? 'interleave';
   const notify = options.onNotice ?? notifyProcess;
@@ -67,10 +69,13 @@ export function resolveSettings(
   if (!['interleave', 'xor'].includes(combine))
     throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
   const isRaw = isUnfiltered(source) && condition !== 'full-entropy';
-  if (mixSystem && (healthTests === false || isRaw)) {
+  const mayMix = healthTests !== false && !isRaw;
+  if (mixSystem && !mayMix) {
     const message = '--mix-system needs the health tests on, and a filtered source';
     throw new GetrndError('usage', message, 'Otherwise it would hide a dead device.');
   }
+  // Only the name that the user gave counts here, never what a device says of itself.
+  const isRepeatable = devices.length > 0 && devices.every(namesSeededEmulator);
   signal?.throwIfAborted();
   return {
     devices,
@@ -89,8 +94,7 @@ export function resolveSettings(
     healthTests: healthTests === false ? false : health,
     streamFormat: streamFormatOf(options, devices),
     profile,
-    mixSystem,
-    mixIn: mixSystem ? mixSystemInto : undefined,
+    mixSystem: mixSystem ?? (isRepeatable || !mayMix ? false : undefined),
     credentials: { tokenFile, ca, tlsCert, tlsKey },
     signal: signal ?? undefined,
     notify,

@@ -1,8 +1,9 @@
 import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { mixSystemInto } from '../entropy/system-generator.js';
 import { moveInto, sizeOf, wipe } from '../support/wipe.js';
 import type { Connection } from './connection.js';
 import type { Delivery } from './delivery.js';
-import type { Combine, PoolSettings } from './policy.js';
+import type { Combine } from './policy.js';
 import { mayRelease, type Origin } from './release.js';
 import type { Reply } from './source.js';
 
@@ -12,9 +13,10 @@ interface Block extends Origin {
   conditioner: ConditionerName;
 }
 
-/** Which bytes a reader wants. By default it takes any, through each device's own conditioner. */
+/** Which bytes a reader wants. By default it takes any, made as each device's settings say. */
 export interface Filter {
   conditioner?: ConditionerName;
+  mixSystem?: boolean;
   /** Takes the bytes of this connection alone, even under xor. The read rejects if it ends. */
   from?: Connection;
   accepts?: (connection: Connection) => boolean;
@@ -36,7 +38,6 @@ export class BlockBuffer {
     private readonly combine: Combine,
     /** Returns the connections that may give bytes now. Under xor, that is all or none. */
     private readonly suppliers: () => Connection[],
-    private readonly mixIn?: PoolSettings['mixIn'],
   ) {}
 
   put(connection: Connection, replies: Reply[]): void {
@@ -107,8 +108,8 @@ export class BlockBuffer {
         for (let at = 0; at < term.length; at++) target[at]! ^= term[at]!;
         wipe(term);
       }
-      // A reader that asks for no conditioner makes a key, and does its own mixing.
-      if (filter.conditioner !== 'none') this.mixIn?.(target);
+      const isMixed = filter.mixSystem ?? chosen.some(({ settings }) => settings.mixSystem);
+      if (isMixed) mixSystemInto(target);
       delivery.filled += target.length;
     }
   }

@@ -19,6 +19,8 @@ export interface DeviceSettings {
   conditioner: ConditionerName;
   minEntropy: number;
   healthTests: boolean;
+  /** Whether the system's generator is XORed in after the conditioner. It earns no credit. */
+  mixSystem: boolean;
 }
 
 /** One connection to a device, from its start-up test until it is lost, fails or is closed. */

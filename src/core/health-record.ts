@@ -48,8 +48,7 @@ export function healthRecordOf(info: DeviceInfo): HealthRecord {
   if (transport === 'emulator' || (emulated && !serial && transport === 'serial'))
     return new HealthRecord();
   const key = `${model}\n${serial || port}`;
-  // An emulator with a seed rightly sends the same bytes each time it is started.
-  const record = records.get(key) ?? new HealthRecord(emulated ? undefined : new ReplyMemory());
+  const record = records.get(key) ?? new HealthRecord(new ReplyMemory());
   records.set(key, record);
   return record;
 }

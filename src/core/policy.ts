@@ -14,8 +14,8 @@ export interface PoolSettings {
   /** Whether the pool can outlast its only device, and so must notice if that repeats itself. */
   keepsLooking: boolean;
   notify: Notify;
-  /** XORs software randomness into checked bytes, after their conditioner. It earns no credit. */
-  mixIn?: ((bytes: Uint8Array) => void) | undefined;
+  /** The user's choice on mixing the system's generator in. By default, keys and draws mix it. */
+  mixSystem?: boolean | undefined;
 }
 
 export interface SlotState {

@@ -47,7 +47,7 @@ export class Pool {
       this.stop(error);
       void this.close();
     });
-    this.#buffer = new BlockBuffer(settings.combine, () => this.suppliers, settings.mixIn);
+    this.#buffer = new BlockBuffer(settings.combine, () => this.suppliers);
     this.readers = new Readers(this.#buffer, this.stopped, () => this.#supply());
   }
 

@@ -112,7 +112,7 @@ async function examineUnit(
 
   try {
     const info = await step('identifying', async () => {
-      pool = await openPool({ ...settings, devices: [name], notify });
+      pool = await openPool({ ...settings, devices: [name], condition: 'auto', notify });
       return pool.connections[0]!.source.info;
     });
     const unit: UnitReport = { name, trace, info, entropy: [] };

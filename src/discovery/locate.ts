@@ -33,6 +33,10 @@ export function namesEmulator(selector: string): boolean {
   return /^emulator($|[:,])/i.test(selector);
 }
 
+export function namesSeededEmulator(selector: string): boolean {
+  return namesEmulator(selector) && selector.includes(',seed=');
+}
+
 export function namesServer(selector: string): boolean {
   return /^https?:\/\//i.test(selector);
 }

@@ -13,6 +13,7 @@ interface Exports {
   hasRunOfFive(length: number): number;
   count(value: number, start: number, end: number): number;
   stepsKept(length: number, lag: number, stride: number): number;
+  mostOnALine(length: number, from: number, window: number, tolerance: number): number;
   findPair(first: number, secondBelow: number, start: number, end: number): number;
   repeatDistance(length: number, shortest: number): number;
   repeatsLast(length: number, lastLength: number, shortest: number): number;

@@ -1,6 +1,8 @@
 import { GetrndError } from '../support/errors.js';
 
-const MAX_SEED_BITS = 65_536;
+/** In bytes. */
+export const LONGEST_KEY = 8192;
+const MAX_SEED_BITS = 8 * LONGEST_KEY;
 const BIP39_BITS = [128, 160, 192, 224, 256];
 
 export const SEED_FORMATS = ['hex', 'base64', 'bin', 'bip39'] as const;

@@ -9,7 +9,8 @@ import { isOpenAt, loadFileLock, OWNER_ONLY, type OpenLocked } from './file-lock
 import { testKeptBytes } from './kept-bytes.js';
 import { merge, type Provenance } from './provenance.js';
 import { describesFile, headOf, removeRecord, writeRecord } from './record.js';
-import { describeReplacement, existsError, renameIfNew, replace } from './replaceable.js';
+import { describeReplacement, putInPlace } from './replaceable.js';
+import { existsError, inUseError, mayReplace, type Replaces } from './replacement.js';
 import { checkMix, findKept, partialPath, warnOfMix, type Resume } from './resumable.js';
 import type { OpenContext, Sink } from './sink.js';
 import { syncingWriter } from './syncing-writer.js';
@@ -18,8 +19,7 @@ const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDONLY, O_RDWR } = constants;
 
 export interface FileRules {
   resume?: Resume | undefined;
-  /** If set, an existing file is never replaced. This is the hint that goes with the refusal. */
-  noClobber?: string | undefined;
+  replaces: Replaces;
 }
 
 /**
@@ -32,7 +32,7 @@ export interface FileRules {
 export async function openPartialFile(
   file: string,
   context: OpenContext,
-  { resume, noClobber }: FileRules,
+  { resume, replaces }: FileRules,
 ): Promise<Sink> {
   const { notify } = context;
   const warn = (message?: string): void => {
@@ -43,14 +43,17 @@ export async function openPartialFile(
     hasLocks = false;
   };
   checkFits(file, context.totalBytes ?? 0);
-  const openLocked = await loadFileLock({ required: resume !== undefined, inUse, onNoLocks });
+  const openLocked = await loadFileLock({
+    required: resume !== undefined,
+    inUse: inUseError,
+    onNoLocks,
+  });
   const kept = resume && findKept(file, resume); // It may have changed since `planOutput`.
   const path = kept?.path ?? partialPath(file);
   const isInPlace = path === file;
-  // What an interrupted download has left is not for a key to replace unasked.
-  if (noClobber && !context.keepsPart && lstatSync(path, { throwIfNoEntry: false })?.size)
-    throw existsError(path, noClobber);
-  const fd = kept ? openLocked(path, O_RDWR | O_NOFOLLOW) : create(path, openLocked, warn);
+  const fd = kept
+    ? openLocked(path, O_RDWR | O_NOFOLLOW)
+    : create(path, openLocked, replaces, warn);
   if (kept?.provenance && !describesFile(kept.provenance, fd)) kept.provenance = undefined;
   const stats = fstatSync(fd);
   const doubtful = kept?.provenance?.doubtful ?? [];
@@ -96,10 +99,7 @@ export async function openPartialFile(
       const head = resume !== undefined && resume.totalBytes === undefined && headOf(fd);
       isWhole = true;
       try {
-        if (!isInPlace)
-          await (noClobber
-            ? renameIfNew(file, path, close, noClobber)
-            : replace(file, path, close));
+        if (!isInPlace) await putInPlace(file, path, close, replaces);
       } catch (error) {
         if (context.keepsPart) throw notRenamed(path, file, error);
         close();
@@ -160,12 +160,19 @@ export async function openPartialFile(
   }
 }
 
-function create(partial: string, openLocked: OpenLocked, warn: (message: string) => void): number {
+function create(
+  partial: string,
+  openLocked: OpenLocked,
+  replaces: Replaces,
+  warn: (message: string) => void,
+): number {
   const earlier = lstatSync(partial, { throwIfNoEntry: false });
   if (earlier !== undefined) {
     if (earlier.isFile()) closeSync(openLocked(partial, O_RDONLY));
+    // It may have appeared since `planOutput`, while a device was awaited.
+    if (!mayReplace(partial, replaces)) throw existsError(partial, replaces);
     unlinkSync(partial);
-    warn(`replacing ${partial}, left by an earlier download; --resume would have continued it`);
+    if (earlier.size > 0) warn(`replacing ${partial}, left by an earlier download`);
   }
   // Created anew, so that it has our mode and cannot be a link that someone planted.
   return openLocked(partial, O_RDWR | O_CREAT | O_EXCL);
@@ -174,9 +181,4 @@ function create(partial: string, openLocked: OpenLocked, warn: (message: string)
 function notRenamed(partial: string, file: string, cause: unknown): GetrndError {
   const message = `cannot write ${file}: ${reasonOf(cause)}. The bytes are whole, and are in ${partial}`;
   return new GetrndError('output', message, 'Rename or copy that file yourself.', { cause });
-}
-
-function inUse(path: string): GetrndError {
-  const hint = 'Wait for it, or choose another file.';
-  return new GetrndError('output', `another download is writing ${path}`, hint);
 }

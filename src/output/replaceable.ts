@@ -1,11 +1,12 @@
 import { accessSync, closeSync, constants, realpathSync, renameSync, rmdirSync } from 'node:fs';
-import { linkSync, lstatSync, statSync, unlinkSync, type Stats } from 'node:fs';
+import { linkSync, statSync, unlinkSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { errnoOf, GetrndError } from '../support/errors.js';
+import { errnoOf } from '../support/errors.js';
 import { readText } from '../support/system-files.js';
 import { isOwnFile } from './disk.js';
 import { openUnshared } from './file-lock.js';
+import { existsError, mayReplace, type Replaces } from './replacement.js';
 
 const STICKY = 0o1000;
 /** The errors of a rename while a virus scanner, an indexer or a file server holds either file. */
@@ -13,7 +14,7 @@ const HELD = ['EBUSY', 'EPERM', 'EACCES'];
 const RETRY = { everyMs: 100, times: 100 };
 
 /** Renames `partial` to `file`. It calls `unlock` only where a locked file cannot be renamed. */
-export async function replace(file: string, partial: string, unlock: () => void): Promise<void> {
+async function replace(file: string, partial: string, unlock: () => void): Promise<void> {
   if (process.platform === 'win32') unlock();
   for (let tries = 1; ; tries++) {
     try {
@@ -28,25 +29,22 @@ export async function replace(file: string, partial: string, unlock: () => void)
   }
 }
 
-/** Renames `partial` to `file`, unless a file of that name has appeared meanwhile. */
-export async function renameIfNew(
+/** Renames `partial` to `file`, unless a file that may not be replaced has appeared there meanwhile. */
+export async function putInPlace(
   file: string,
   partial: string,
   unlock: () => void,
-  hint: string,
+  replaces: Replaces,
 ): Promise<void> {
+  if (replaces === 'any') return replace(file, partial, unlock);
   if (process.platform === 'win32') unlock();
   try {
     linkSync(partial, file); // Unlike a rename, this never replaces a file.
   } catch {
-    if (lstatSync(file, { throwIfNoEntry: false })) throw existsError(file, hint);
-    return replace(file, partial, unlock); // Some file systems, such as FAT, have no links.
+    if (!mayReplace(file, replaces)) throw existsError(file, replaces);
+    return replace(file, partial, unlock); // The file is empty, or this disk has no links, as on FAT.
   }
   unlinkSync(partial);
-}
-
-export function existsError(file: string, hint: string): GetrndError {
-  return new GetrndError('output', `${file} already exists`, hint);
 }
 
 function obstacleTo(file: string): unknown {

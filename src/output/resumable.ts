@@ -27,7 +27,7 @@ export function partialPath(file: string): string {
 export function cannotResume(
   path: string,
   reason: string,
-  hint = 'It is unchanged. Choose another file, or leave out --resume to start again.',
+  hint = 'It is unchanged. Choose another file, or start again with --force in place of --resume.',
 ): GetrndError {
   return usageError(`cannot resume ${path}: ${reason}`, hint);
 }

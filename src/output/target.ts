@@ -7,9 +7,10 @@ import { loadLibc } from '../support/native.js';
 import { unlessSystemError } from '../support/system-files.js';
 import type { FormatName } from './formats.js';
 import { openFifo, openNode, openStdout } from './in-place.js';
-import { openPartialFile, type FileRules } from './partial-file.js';
-import { checkReplaceable, existsError } from './replaceable.js';
-import { findKept, partialPath } from './resumable.js';
+import { openPartialFile } from './partial-file.js';
+import { checkReplaceable } from './replaceable.js';
+import { settleReplacement, type Replacement } from './replacement.js';
+import { findKept, partialPath, type Resume } from './resumable.js';
 import { outputError, type OpenContext, type Sink } from './sink.js';
 import { windowsDeviceAt } from './windows-names.js';
 
@@ -29,12 +30,14 @@ export interface Target {
   open(context: OpenContext): Sink | Promise<Sink>;
 }
 
+type OutputRules = Replacement & { resume?: Resume | undefined };
+
 /** Checks an output without changing it, so that a bad one is refused before a device is opened. */
-export function planOutput(
+export async function planOutput(
   path: string | undefined,
   format: FormatName,
-  rules: FileRules = {},
-): Target {
+  rules: OutputRules,
+): Promise<Target> {
   const { resume } = rules;
   if (resume && format !== 'bin') {
     throw usageError(`--resume works only with --format bin, not ${format}`);
@@ -57,7 +60,7 @@ export function planOutput(
   }
   if (path === '') throw usageError('the name of the output file is empty');
   try {
-    const open = openerFor(path, refuseTerminal, rules);
+    const open = await openerFor(path, refuseTerminal, rules);
     const preload = (): void => void loadLibc().catch(() => undefined);
     return {
       name: path,
@@ -68,6 +71,7 @@ export function planOutput(
       open,
     };
   } catch (error) {
+    rules.signal.throwIfAborted();
     throw outputError(path, error);
   }
 }
@@ -103,8 +107,12 @@ function descriptorNamed(path: string): number | undefined {
   return isOurs ? Number(basename(end)) : undefined;
 }
 
-function openerFor(path: string, refuseTerminal: () => void, rules: FileRules): Target['open'] {
-  const { resume, noClobber } = rules;
+async function openerFor(
+  path: string,
+  refuseTerminal: () => void,
+  rules: OutputRules,
+): Promise<Target['open']> {
+  const { resume } = rules;
   const device = process.platform === 'win32' ? windowsDeviceAt(path) : undefined;
   if (device !== undefined) {
     if (resume) throw needsFile(path);
@@ -117,7 +125,6 @@ function openerFor(path: string, refuseTerminal: () => void, rules: FileRules): 
   }
   const file = followLinks(path);
   const isOpenFile = isDescriptor(file);
-  if (noClobber && existing?.isFile() && !isOpenFile) throw existsError(path, noClobber);
   // A rename would replace even a write-protected file.
   if (existing !== undefined || isOpenFile) accessSync(path, constants.W_OK);
   if (existing?.isFile() === false || isOpenFile) {
@@ -125,8 +132,10 @@ function openerFor(path: string, refuseTerminal: () => void, rules: FileRules): 
     if (existing?.isFIFO()) return ({ signal }) => openFifo(path, signal);
     return () => openNode(path, refuseTerminal, isOpenFile);
   }
-  if (!(resume && findKept(file, resume)?.isFinished)) checkReplaceable(file);
-  return (context) => openPartialFile(file, context, rules);
+  const kept = resume && findKept(file, resume);
+  if (!kept?.isFinished) checkReplaceable(file);
+  const replaces = await settleReplacement(file, kept, rules);
+  return (context) => openPartialFile(file, context, { resume, replaces });
 }
 
 function needsFile(name: string): GetrndError {

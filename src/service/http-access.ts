@@ -21,11 +21,13 @@ export interface HttpFlags {
   clientCa?: string;
 }
 
+type TlsOptions = ServerOptions & { ca?: string };
+
 export interface HttpAccess {
   host: string;
   port: number;
   /** Returns the TLS options that are in force. It is undefined for plain HTTP. */
-  tls?: (() => ServerOptions) | undefined;
+  tls?: (() => TlsOptions) | undefined;
   /** The status that turns a request away, or undefined to let it in. */
   refusalOf(request: IncomingMessage, hostOfTarget?: string): 401 | 403 | undefined;
   /** Takes up changed credential files until `signal` aborts. */
@@ -105,7 +107,7 @@ async function readWorkingIdentity(certPath: string, keyPath: string): Promise<I
   return identity;
 }
 
-function tlsOptions({ cert, key }: Identity, ca: string | undefined): ServerOptions {
+function tlsOptions({ cert, key }: Identity, ca: string | undefined): TlsOptions {
   const options = { cert, key, minVersion: 'TLSv1.2' } as const;
   if (ca === undefined) return options;
   // Given a `ca`, Node trusts it alone, and no public authority.

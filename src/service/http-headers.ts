@@ -12,6 +12,7 @@ export function headersOf(connections: Connection[]): Record<string, string> {
     [HEADERS.minEntropy]: String(claimOnOutput(connections)),
     [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
     [HEADERS.biased]: String(isBiased),
+    [HEADERS.mixed]: String(connections.some(({ settings }) => settings.mixSystem)),
     [HEADERS.emulated]:
       (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
   };

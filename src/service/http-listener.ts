@@ -7,6 +7,7 @@ import { hasCode, messageOf } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { printable } from '../support/printable.js';
 import { HEADERS } from '../connect/server/headers.js';
+import { watchClientTrust } from './client-trust.js';
 import type { HttpAccess } from './http-access.js';
 import { addressOf, listenError, type Limits, type Log, type OpenOutlet } from './outlet.js';
 import { limitSendQueues } from './send-queue.js';
@@ -83,6 +84,8 @@ export async function listenForHttp(
   server.on('connection', (socket: Socket) =>
     clients.add(socket.on('close', () => clients.delete(socket))),
   );
+  const clientCa = access.tls?.().ca;
+  const dropUntrusted = clientCa ? watchClientTrust(server as TlsServer, clientCa) : undefined;
   try {
     await once(server.listen(access.port, access.host), 'listening');
   } catch (error) {
@@ -91,7 +94,11 @@ export async function listenForHttp(
   server.on('error', () => undefined); // Running out of descriptors costs one client, not all.
   await limitSendQueues(server);
   const closing = new AbortController();
-  const renewTls = (): void => (server as TlsServer).setSecureContext(access.tls!());
+  const renewTls = (): void => {
+    const options = access.tls!();
+    (server as TlsServer).setSecureContext(options);
+    dropUntrusted?.(options.ca!);
+  };
   access.followFiles?.(limits, closing.signal, renewTls);
 
   return {

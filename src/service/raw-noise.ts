@@ -43,7 +43,13 @@ export class RawNoise {
       close: () => Promise.resolve(),
     };
     const { minEntropy } = source.claimOf(name)!;
-    const settings = { source: name, conditioner: 'none', minEntropy, healthTests: true } as const;
+    const settings = {
+      source: name,
+      conditioner: 'none',
+      minEntropy,
+      healthTests: true,
+      mixSystem: false,
+    } as const;
     // It has a record of its own, since one dead noise source does not fail the combined one.
     const noise = new Connection(source, settings, new HealthRecord(device.record.replies), notify);
     void noise.ended.then((error) => {

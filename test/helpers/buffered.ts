@@ -11,6 +11,7 @@ export function bareConnection({
   hashByDefault = false,
   condition = 'none',
   minEntropy = 7,
+  mixSystem = false,
 } = {}) {
   const source = {
     info: { port: 'bare' },
@@ -19,13 +20,19 @@ export function bareConnection({
     ended: new Promise(() => {}),
     claimOf: () => ({ minEntropy: 7, hashByDefault }),
   };
-  const settings = { source: 'combined', conditioner: condition, minEntropy, healthTests: false };
+  const settings = {
+    source: 'combined',
+    conditioner: condition,
+    minEntropy,
+    healthTests: false,
+    mixSystem,
+  };
   return new Connection(source, settings, record, () => {});
 }
 
 /** Readers of a buffer that `connections` supply. `put` returns the buffer's own copy of the bytes. */
-export function buffered(connections = [bareConnection()], combine = 'interleave', mixIn?) {
-  const buffer = new BlockBuffer(combine, () => connections, mixIn);
+export function buffered(connections = [bareConnection()], combine = 'interleave') {
+  const buffer = new BlockBuffer(combine, () => connections);
   const stopper = new AbortController();
   const readers = new Readers(buffer, stopper.signal, () => readers.serve());
   const put = (bytes: Uint8Array | string, from = connections[0], fetchedAtMs = ageClockMs()) => {

@@ -39,7 +39,7 @@ export function boundarySizes({ block, claim }: (typeof TL)[0], conditioner: str
 /** Downloads from an unused rig, and compares with the second implementation run on its wire. */
 export async function expectExact(rig: Rig, spec: (typeof TL)[0], name: string, size: number) {
   const flags = ['-d', rig.path, '-n', size, '--source', spec.source, '--condition', name];
-  const { code, stdout, stderr } = await getrnd('download', ...flags, '--json');
+  const { code, stdout, stderr } = await getrnd('download', ...flags, '--no-mix-system', '--json');
   expect(code, stderr).toBe(0);
   expect(summaryOf(stderr)).toMatchObject({ bytes: size, minEntropy: spec.claim, retries: 0 });
   expect(rig.letters()).toMatch(new RegExp(`^mvs${spec.letter}+$`));

@@ -23,7 +23,12 @@ export interface Report {
   /** The start of the data. */
   sample: Uint8Array;
   bitsPerSample: number;
+  /** Whether the page may give the sample's values away, because nobody will use them. */
+  showsValues: boolean;
 }
+
+/** The counts and correlations of fewer values than this say too much of what they are. */
+const FEWEST_TO_CHART = 2500;
 
 const STYLE = `
 :root { color-scheme: light dark; --good: #17753a; --bad: #c0281c; --neutral: #3b5b8c }
@@ -53,7 +58,9 @@ function table({ title, rows, note }: Table): string {
 
 /** Renders one HTML page that needs no script and no other file. */
 export function renderReport(report: Report): string {
-  const { subject, verdict, findings = [], notes, tables, histograms, sample } = report;
+  const { subject, verdict, findings = [], notes, tables, sample, showsValues } = report;
+  const isCharted = showsValues || sample.length >= FEWEST_TO_CHART;
+  const histograms = isCharted ? report.histograms : [];
   return [
     '<!doctype html>\n<html lang="en"><meta charset="utf-8">',
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -63,14 +70,14 @@ export function renderReport(report: Report): string {
     `<p class="verdict" style="background: var(--${verdict.tone})">${escape(verdict.text)}</p>`,
     ...findings.map((finding) => `<p><strong>${escape(finding)}</strong></p>`),
     ...notes.map((note) => `<p>${escape(note)}</p>`),
-    ...(report.patterns ? patternCharts(report.patterns) : []),
+    ...(report.patterns && isCharted ? patternCharts(report.patterns) : []),
     ...tables.map(table),
     ...histograms.map((each) => `<h2>${escape(each.title)}</h2>${histogramChart(each)}`),
-    ...(sample.length > 0
-      ? [
-          `<h2>Bitmap</h2>${bitmap(sample, report.bitsPerSample)}`,
-          report.patterns ? '' : `<h2>Autocorrelation</h2>${autocorrelationChart(sample)}`,
-        ]
+    ...(sample.length > 0 && showsValues
+      ? [`<h2>Bitmap</h2>${bitmap(sample, report.bitsPerSample)}`]
+      : []),
+    ...(sample.length > 0 && isCharted && !report.patterns
+      ? [`<h2>Autocorrelation</h2>${autocorrelationChart(sample)}`]
       : []),
     '</html>\n',
   ].join('\n');

@@ -5,6 +5,7 @@ import type { Target } from '../../output/target.js';
 import {
   addClientFlags,
   addMixFlags,
+  addReplaceFlags,
   conditionOption,
   examples,
   sourceOption,
@@ -13,14 +14,15 @@ import { slowSourceOf, type Context, type DefineCommand } from '../context.js';
 import type { Progress } from '../terminal/progress.js';
 import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
 import { postponeOptimiser } from '../optimiser.js';
+import type { ReplaceFlags } from '../terminal/consent.js';
+import { LONGEST_KEY } from '../../entropy/seed-formats.js';
 import { parseSize } from '../../support/sizes.js';
 
-interface DownloadFlags extends PoolFlags {
+interface DownloadFlags extends PoolFlags, ReplaceFlags {
   bytes?: number;
   output?: string;
   format: FormatName;
   resume?: boolean;
-  clobber: boolean;
   progress?: boolean;
 }
 
@@ -36,19 +38,19 @@ export const defineDownload: DefineCommand = (program, context) => {
         .choices(Object.keys(FORMATS))
         .default('bin'),
     )
-    .option('--resume', 'continue an interrupted download to FILE; without -n, also add to FILE')
-    .option('--no-clobber', 'never replace a file that exists')
+    .option('--resume', 'continue an interrupted download to FILE; without -n, also add to FILE');
+  addReplaceFlags(command)
     .option('--progress', 'show the progress even when the bytes go to a pipe')
     .optionsGroup('Entropy:')
-    .addOption(conditionOption())
+    .addOption(conditionOption(`full-entropy up to ${LONGEST_KEY} bytes, else auto`))
     .addOption(sourceOption())
     .option('--no-health-tests', 'give the bytes out untested, even those of a broken device');
-  addClientFlags(addPoolFlags(addMixFlags(command, 'off')))
+  addClientFlags(addPoolFlags(addMixFlags(command, 'the default with full-entropy')))
     .addHelpText(
       'after',
       examples(
         'getrnd download -n 10MB -o file.bin',
-        'getrnd download -n 32 --condition full-entropy --format hex',
+        'getrnd download -n 32 --format hex',
         'getrnd download | dieharder -g 200 -a',
         'getrnd download --all --wait --resume -n 1TB -o big.bin',
       ),
@@ -60,9 +62,11 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
   const { leadsToOutput, planOutput } = await import('../../output/target.js');
   if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
-  const target = planOutput(flags.output, flags.format, {
+  const { replacementOf } = await import('../terminal/consent.js');
+  const target = await planOutput(flags.output, flags.format, {
     resume: flags.resume ? { totalBytes: flags.bytes } : undefined,
-    noClobber: flags.clobber ? undefined : 'Choose another name, or leave out --no-clobber.',
+    isResumable: flags.format === 'bin',
+    ...replacementOf(flags, context),
   });
   try {
     await downloadTo(target, flags, context);
@@ -73,6 +77,11 @@ async function download(flags: DownloadFlags, context: Context): Promise<void> {
     if (!isNormalEnd) throw error;
     reporter.say('Stopped before any new byte was written');
   }
+}
+
+/** A download that could be a key gets the default for use. A longer one may be for dieharder to judge. */
+function conditionOf({ condition, bytes = Infinity }: DownloadFlags): DownloadFlags['condition'] {
+  return condition ?? (bytes > LONGEST_KEY ? 'auto' : undefined);
 }
 
 async function downloadTo(target: Target, flags: DownloadFlags, context: Context): Promise<void> {
@@ -90,7 +99,7 @@ async function downloadTo(target: Target, flags: DownloadFlags, context: Context
   const bars = showBar ? await import('../terminal/progress.js') : undefined;
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
-  const settings = await poolSettings(flags, context);
+  const settings = await poolSettings({ ...flags, condition: conditionOf(flags) }, context);
   const meanwhile = (): void => {
     target.preload?.();
     void import('node:v8');

@@ -18,7 +18,7 @@ export const defineDraws: DefineCommand = (program, context) => {
     .integerOption('--repeat <n>', 'how many sequences, one a line', 1)
     .option('--with-replacement', 'let numbers repeat, as dice do; it needs --count')
     .option('--on-device', 'let a TL do the shuffling, of up to 12,000 numbers');
-  addClientFlags(addMixFlags(addSampleFlags(sequenceCommand), 'off'))
+  addClientFlags(addMixFlags(addSampleFlags(sequenceCommand)))
     .examples(
       'getrnd sequence --max 52',
       'getrnd sequence --max 49 --count 6 --repeat 10',
@@ -30,8 +30,6 @@ export const defineDraws: DefineCommand = (program, context) => {
       const { resolveRange } = await import('../../entropy/sequence.js');
       const { print } = await import('../terminal/print.js');
       const range = resolveRange(flags);
-      if (onDevice && flags.mixSystem)
-        throw usageError('--mix-system cannot change a shuffle on the device');
       if (repeat < 1) throw usageError(`--repeat must be at least 1, not ${repeat}`);
 
       await withDevice(deviceOptions(flags, context), async (device, _, pool) => {
@@ -58,7 +56,7 @@ export const defineDraws: DefineCommand = (program, context) => {
     .description("print a file's lines in random order, or draw some as in a raffle")
     .argument('[file]', 'at most 100 MB and 10 million lines (default: stdin)')
     .integerOption('--count <n>', 'how many lines to draw (default: all)');
-  addClientFlags(addMixFlags(addSampleFlags(shuffleCommand), 'off'))
+  addClientFlags(addMixFlags(addSampleFlags(shuffleCommand)))
     .examples('getrnd shuffle names.txt --count 3', 'ls | getrnd shuffle')
     .run<ShuffleFlags>(async (flags, file?: string) =>
       (await import('./run-shuffle.js')).runShuffle({ ...flags, file }, context),

@@ -28,7 +28,7 @@ async function feed(flags: FeedFlags, context: Context): Promise<void> {
   const { printJson } = await import('../terminal/print.js');
   checkCanFeed();
   reporter.neverFallSilent();
-  const settings = await poolSettings({ ...flags, condition: 'full-entropy' }, context);
+  const settings = await poolSettings(flags, context);
   const pool = await openPool({ ...settings, hardwareOnlyFor: 'the kernel' });
   const keys = new KeyMaker(pool);
   const stop = new AbortController();

@@ -2,7 +2,7 @@ import { Option } from 'commander';
 import { SEED_FORMATS } from '../../entropy/seed-formats.js';
 import type { GetrndCommand } from '../command.js';
 import type { DefineCommand } from '../context.js';
-import { addClientFlags, addMixFlags, integer } from '../flags/arguments.js';
+import { addClientFlags, addMixFlags, addReplaceFlags, integer } from '../flags/arguments.js';
 import { addPoolFlags } from '../flags/pool.js';
 import type { PasswordFlags, SeedFlags } from './secrets/run-secrets.js';
 
@@ -62,8 +62,7 @@ export const defineSecrets: DefineCommand = (program, context) => {
 function addSecretFlags(command: GetrndCommand): GetrndCommand {
   command
     .optionsGroup('Output:')
-    .option('-o, --output <file>', 'write it to a new file that only you can read')
-    .option('--force', 'with -o: replace a file that exists')
-    .optionsGroup('Entropy:');
-  return addClientFlags(addPoolFlags(addMixFlags(command, 'on')));
+    .option('-o, --output <file>', 'write it to a new file that only you can read');
+  addReplaceFlags(command).optionsGroup('Entropy:');
+  return addClientFlags(addPoolFlags(addMixFlags(command)));
 }

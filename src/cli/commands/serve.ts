@@ -59,11 +59,11 @@ export const defineServe: DefineCommand = (program, context) => {
     .integerOption('--max-connections <n>', 'the most clients of each outlet', 1024)
     .integerOption('--idle-timeout <seconds>', 'when to drop an HTTP client that reads nothing', 30)
     .optionsGroup('Entropy:')
-    .addOption(conditionOption());
-  addPoolFlags(addMixFlags(command, 'off'))
+    .addOption(conditionOption('full-entropy'));
+  addPoolFlags(addMixFlags(command, 'the default with full-entropy'))
     .examples(
       'getrnd serve --http 8642 --egd egd.sock --fifo random.fifo',
-      'getrnd serve --condition full-entropy --egd egd.sock --monitor 9642',
+      'getrnd serve --egd egd.sock --monitor 9642',
       'sudo getrnd serve --wait --char-device tlrandom --mode 644',
       'getrnd serve --all --wait --http 0.0.0.0:8642 --tls-cert cert.pem --tls-key key.pem --token-file token',
     )

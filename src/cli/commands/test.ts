@@ -5,7 +5,7 @@ import type { TestFlags } from './judging/run-test.js';
 
 /** Defines `test` and `assess`. */
 export const defineTest: DefineCommand = (program, context) => {
-  addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption()))
+  addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption('auto')))
     .description('test whether a file or a device looks random, and say what is wrong')
     .optionsGroup('The suite:')
     .choiceOption(
@@ -25,7 +25,7 @@ export const defineTest: DefineCommand = (program, context) => {
     .option('--nist-table', "for sts: print all 188 rows, as NIST's final report does")
     .examples(
       'getrnd test file.bin',
-      'getrnd test -d 0 -n 10MB --condition none --report test.html',
+      'getrnd test -d 0 -n 10MB --report test.html',
       'getrnd test --column 2 --word-bits 16 adc.csv',
       'getrnd test --suite sts file.bin',
     )

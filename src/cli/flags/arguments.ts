@@ -71,23 +71,28 @@ export function sourceOption(): Option {
     .default('combined');
 }
 
-export function conditionOption(): Option {
-  const help =
-    'how to hash the bytes: full-entropy is the one for keys, as the others only even out bias';
-  return new Option('--condition <name>', help)
-    .choices(['auto', ...CONDITIONER_NAMES])
-    .default('auto');
+export function conditionOption(byDefault: string): Option {
+  const help = `how to hash the bytes; auto gives the device's own, as the vendor's tools do (default: ${byDefault})`;
+  return new Option('--condition <name>', help).choices(['auto', ...CONDITIONER_NAMES]);
 }
 
-export function addMixFlags<C extends Command>(command: C, byDefault: 'on' | 'off'): C {
-  const note = (state: string): string => (state === byDefault ? ' (the default)' : '');
+export function addMixFlags<C extends Command>(command: C, byDefault = 'the default'): C {
   return command
-    .option('--mix-system', `mix in the system's generator, as a safeguard${note('on')}`)
-    .option('--no-mix-system', `use the device alone${note('off')}`);
+    .option('--mix-system', `mix in the system's generator, as a safeguard (${byDefault})`)
+    .option('--no-mix-system', 'use the device alone');
 }
 
-export function reportOption(): Option {
-  return new Option('--report <file>', 'also write an HTML page with charts');
+/** Adds the flags that say what becomes of an output file that exists. With neither, getrnd asks. */
+export function addReplaceFlags<C extends Command>(command: C): C {
+  return command
+    .addOption(
+      new Option('--force', 'replace a file that exists, without asking').conflicts('clobber'),
+    )
+    .option('--no-clobber', 'never replace a file, and do not ask');
+}
+
+export function addReportFlags<C extends Command>(command: C): C {
+  return addReplaceFlags(command.option('--report <file>', 'also write an HTML page with charts'));
 }
 
 export function intervalOption(

@@ -1,21 +1,23 @@
 import type { OpenOptions } from '../../api/types.js';
 import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../../analysis/input/formats.js';
-import { minEntropyOption, reportOption, skipOption, sourceOption } from './arguments.js';
+import { addReportFlags, minEntropyOption, skipOption, sourceOption } from './arguments.js';
 import type { GetrndCommand, GlobalFlags } from '../command.js';
+import type { ReportFlags } from '../commands/judging/report-file.js';
 import { parseSize } from '../../support/sizes.js';
 
-export interface SubjectFlags extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'> {
+export interface SubjectFlags
+  extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'>, ReportFlags {
   file?: string;
   bytes?: number;
   inputFormat?: InputFormat;
   column?: string;
   bitOrder: BitOrder;
-  report?: string;
+  bitmap?: boolean;
 }
 
 /** Adds the flags of a command that judges a file, stdin or a device. */
 export function addSubjectFlags(command: GetrndCommand): GetrndCommand {
-  return command
+  command
     .argument('[file]', 'a file, or - for stdin (default: what is piped in, or else a device)')
     .option(
       '-n, --bytes <size>',
@@ -38,8 +40,11 @@ export function addSubjectFlags(command: GetrndCommand): GetrndCommand {
       ['msb', 'lsb'],
       'msb',
     )
-    .addOption(reportOption())
     .addOption(sourceOption())
     .addOption(minEntropyOption())
     .addOption(skipOption());
+  return addReportFlags(command).option(
+    '--bitmap',
+    "add a picture of a file's first bytes to the report, which gives them away",
+  );
 }

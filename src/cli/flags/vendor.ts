@@ -11,6 +11,13 @@ const MODES: Record<string, string> = {
   '--feed-entropy-pool': 'feed',
 };
 
+/** What swrng does unasked. Later flags override these. */
+const DEFAULTS: Record<string, string[]> = {
+  list: [],
+  feed: ['--profile=9'],
+  download: ['--profile=9', '--condition=auto', '--force'],
+};
+
 const METHODS = ['sha256', 'sha512', 'xorshift64'];
 
 /** The short names of swrng's flags, by their long ones. */
@@ -60,7 +67,7 @@ export function translateVendorFlags(args: string[]): string[] {
   const [mode = '', ...rest] = args;
   const command = commandOfMode(mode);
   if (command === undefined) return args;
-  const ours = command === 'list' ? [] : ['--profile=9'];
+  const ours = [...DEFAULTS[command]!];
   const last: string[] = [];
   while (rest.length > 0) {
     const argument = rest.shift()!;
@@ -76,7 +83,8 @@ export function translateVendorFlags(args: string[]): string[] {
     // In swrng, -dpp wins over a method wherever it stands; here the later flag wins.
     (name === '-dpp' ? last : ours).push(translate(value));
   }
-  return [command, '--as-swrng', ...ours, ...last];
+  const unforced = ours.includes('--no-clobber') ? ours.filter((flag) => flag !== '--force') : ours;
+  return [command, '--as-swrng', ...unforced, ...last];
 }
 
 function fileOf(name: string): string {

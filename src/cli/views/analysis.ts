@@ -1,5 +1,5 @@
 import { ADVISED_SAMPLES, type Assessment } from '../../analysis/assess-entropy.js';
-import type { ClaimSupport } from '../../analysis/claim-support.js';
+import { hasGenerator, type ClaimSupport } from '../../analysis/claim-support.js';
 import type { EntFigures } from '../../analysis/ent.js';
 import type { Finding } from '../../analysis/findings/finding.js';
 import type { Report, Table } from '../../analysis/report/page.js';
@@ -8,7 +8,10 @@ import { grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
 
 /** What the terminal and the HTML report both show. */
-export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'>;
+export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'> & {
+  /** Set if the figures would mislead a reader who had not seen the verdict. */
+  isVerdictFirst?: boolean;
+};
 
 /** Leaves out the findings that only follow from another. */
 export function sentencesOf(findings: Finding[]): string[] {
@@ -88,8 +91,9 @@ export function viewOfTest(
   };
 }
 
-function adviceOn({ minEntropy, bitsPerSample, findings }: Assessment): string {
-  if (findings.some(({ kind }) => kind === 'generator'))
+function adviceOn(assessment: Assessment): string {
+  const { minEntropy, bitsPerSample } = assessment;
+  if (hasGenerator(assessment))
     return 'Use none of these figures: the estimators cannot see the generator that is named above.';
   const how =
     bitsPerSample > 1
@@ -119,6 +123,19 @@ export function viewOfAssessment(
 ): View {
   const { minEntropy, bitsPerSample, samples } = assessment;
   const estimate = `Min-entropy: ${minEntropy.toFixed(6)} bits in each ${bitsPerSample}-bit sample.`;
+  if (hasGenerator(assessment)) {
+    const text = 'No estimate holds: these samples come from a generator, and may have no entropy.';
+    return {
+      subject: name,
+      isVerdictFirst: true,
+      verdict: { tone: 'bad', text },
+      findings: sentencesOf(assessment.findings),
+      notes: [
+        `NIST's estimators cannot see that, and give ${minEntropy.toFixed(6)} bits a sample.`,
+      ],
+      tables: [estimatorTable(assessment)],
+    };
+  }
   const support =
     claim &&
     ` That ${claim.supported ? 'supports' : 'does not support'} the claim of H = ${claim.minEntropy}.`;
@@ -144,9 +161,10 @@ export function linesOfTable({ title, rows }: Table): string[] {
 }
 
 export function linesOf(
-  { subject, verdict, findings = [], notes, tables }: View,
+  { subject, verdict, findings = [], notes, tables, isVerdictFirst }: View,
   figures = tables.flatMap(linesOfTable),
 ): string[] {
   const bullets = findings.map((finding) => `- ${finding}`);
+  if (isVerdictFirst) return [subject, '', verdict.text, ...bullets, ...notes, ...figures];
   return [subject, ...figures, '', verdict.text, ...bullets, ...notes];
 }

@@ -84,5 +84,6 @@ export function reportOfDiagnosis(
     histograms,
     sample,
     bitsPerSample: 8,
+    showsValues: true,
   };
 }

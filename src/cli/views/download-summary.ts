@@ -21,6 +21,8 @@ export interface Summary extends DeviceStats, Pick<Saved, 'bytes' | 'resumedByte
   /** The narrowest among the devices. */
   margin: Margin | null;
   healthTests: boolean;
+  /** Whether the system's generator is mixed into the bytes of any device. */
+  mixSystem: boolean;
   emulated: boolean;
   devices: MemberStatus[];
   about: About;
@@ -34,6 +36,7 @@ export function summarise(
 ): Summary {
   const devices = pool.statuses;
   const settings = devices.flatMap((member) => member.settings ?? []);
+  const conditioner = [...new Set(settings.map((each) => each.conditioner))].join('+');
   return {
     bytes,
     resumedBytes,
@@ -41,13 +44,17 @@ export function summarise(
     bytesPerSecond: Math.round(bytes / seconds),
     output,
     ...settings[0]!,
-    conditioner: [...new Set(settings.map(({ conditioner }) => conditioner))].join('+'),
+    conditioner,
     minEntropy: Math.min(...settings.map(({ minEntropy }) => minEntropy)),
+    mixSystem: settings.some(({ mixSystem }) => mixSystem),
     margin: narrowestMargin(devices.map(({ margin }) => margin)),
     ...pool.stats,
     emulated: devices.some(({ info }) => info?.emulated),
     devices,
-    about: aboutOf(devices.flatMap(({ info }) => info ?? [])),
+    about: aboutOf(
+      devices.flatMap(({ info }) => info ?? []),
+      { source: settings[0]!.source, conditioner },
+    ),
   };
 }
 
@@ -68,6 +75,7 @@ export function describeSummary(summary: Summary, isVerbose = false): string[] {
     ...fitted(`Wrote ${counted(bytes, 'byte')}`, `to ${output}`, `in ${speed}.`),
     ...(resumedBytes > 0 ? [`They follow ${counted(resumedBytes, 'byte')} already there.`] : []),
     ...(isVerbose ? [`They are from source ${source}, conditioner ${conditioner}.`] : []),
+    ...(summary.mixSystem ? ["The system's generator is mixed in."] : []),
     ...devices.flatMap(describeDevice),
     `Health tests ${outcomeOf(summary)}: ${troublesOf(summary)}.`,
   ];

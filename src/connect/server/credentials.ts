@@ -49,14 +49,16 @@ export function readToken(path: string): string {
   throw new GetrndError('usage', message, 'Make one with: getrnd seed');
 }
 
+export function certificatesIn(pem: string): X509Certificate[] {
+  const between = /(?<=-----END [A-Z\d ]*CERTIFICATE-----)(?=[^]*-----BEGIN [A-Z\d ]*CERT)/;
+  return pem.split(between).map((one) => new X509Certificate(one));
+}
+
 /** Node would take any text for a CA, and then trust nobody without saying why. */
 export function readCertificates(path: string): string {
   const pem = readCredential(path);
   try {
-    for (const one of pem.split(
-      /(?<=-----END [A-Z\d ]*CERTIFICATE-----)(?=[^]*-----BEGIN [A-Z\d ]*CERT)/,
-    ))
-      new X509Certificate(one);
+    certificatesIn(pem);
   } catch {
     throw new GetrndError('usage', `${path} is not a PEM certificate`);
   }

@@ -7,5 +7,7 @@ export const HEADERS = {
   conditioner: 'Getrnd-Conditioner',
   /** `true` if a biased source goes out unconditioned. */
   biased: 'Getrnd-Biased',
+  /** `true` if the server's system generator is mixed in. */
+  mixed: 'Getrnd-Mixed',
   maxRequest: 'Getrnd-Max-Request',
 } as const;

@@ -1,5 +1,9 @@
 import type { Report } from '../../core/index.js';
-import { conditioningWarnings, isHash } from '../../entropy/conditioners/names.js';
+import {
+  CONDITIONER_NAMES,
+  conditioningWarnings,
+  isHash,
+} from '../../entropy/conditioners/names.js';
 import type { DeviceInfo, Emulation } from '../../entropy/device-info.js';
 import { bytesToHoldBack } from '../../entropy/health/hold-back.js';
 import type { Claim, SourceName } from '../../entropy/sources.js';
@@ -50,6 +54,7 @@ class ServerSource implements ReplySource {
   /** A server does not say, so no limit is assumed. */
   readonly bytesPerSecond = Infinity;
   readonly retries = 0;
+  readonly treatment = { conditioners: [] as string[], isMixed: false };
   readonly ended: Promise<Error>;
   readonly #closing = new AbortController();
   #terms: (Claim & { emulation: Emulation }) | undefined;
@@ -176,8 +181,7 @@ class ServerSource implements ReplySource {
     if (body.length !== count)
       throw client.garbled(`it sent ${body.length} bytes, not the ${count} asked for`);
     this.#agreeTerms(answer);
-    // Our own hash cures what the server's conditioner leaves.
-    if (!isHash(this.settings.condition)) this.#warnOfConditioning(answer);
+    this.#noteConditioning(answer);
     return {
       bytes: body,
       endMs: ageClockMs(),
@@ -186,8 +190,14 @@ class ServerSource implements ReplySource {
   }
 
   /** Checks each answer's conditioner, since the server's devices can change. */
-  #warnOfConditioning(answer: Answer): void {
+  #noteConditioning(answer: Answer): void {
     const conditioners = headerOf(answer, HEADERS.conditioner)?.split(/\s*,\s*/) ?? [];
+    const { treatment } = this;
+    const known = CONDITIONER_NAMES.filter((name) => conditioners.includes(name));
+    treatment.conditioners = [...new Set([...treatment.conditioners, ...known])];
+    treatment.isMixed ||= headerOf(answer, HEADERS.mixed) === 'true';
+    // Our own hash evens out what the server's conditioner leaves.
+    if (isHash(this.settings.condition)) return;
     const isBiased = headerOf(answer, HEADERS.biased) === 'true';
     for (const warning of conditioningWarnings(conditioners, isBiased)) {
       if (this.#warned.has(warning)) continue;

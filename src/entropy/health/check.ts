@@ -24,5 +24,5 @@ export interface Cutoffs {
 
 export type TieredFinding = Finding & { tier: keyof Cutoffs };
 
-/** An SP 800-90B test. It keeps state across calls, so it does not matter how the input is split. */
+/** A test that can raise an alarm. It keeps state across calls, so a fault may straddle two replies. */
 export type TieredTest = (input: Scan) => TieredFinding | undefined;

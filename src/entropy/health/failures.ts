@@ -59,6 +59,6 @@ function adviceOn({ refutesClaim, bitsLeft }: Finding): string {
   }
   return (
     'The claim is an assumption, and a healthy unit may miss it. Measure this one with "getrnd assess". ' +
-    'The honest way to use a weaker source is --min-entropy with no more than that figure, and for a download --condition full-entropy.'
+    'The honest way to use a weaker source is --min-entropy with no more than that figure, and for a long download --condition full-entropy.'
   );
 }

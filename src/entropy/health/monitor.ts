@@ -11,6 +11,7 @@ import { PredictorTest } from './predictors/prediction.js';
 import { repetitionCount } from './repetition-count.js';
 import { replayedReply, ReplyMemory } from './replay.js';
 import { resolveHealthSettings, type HealthSettings } from './settings.js';
+import { shortStretch } from './short-stretch.js';
 import { staleStretch } from './stale.js';
 import { stuckBit } from './stuck-bit.js';
 
@@ -32,7 +33,7 @@ const PASS: Verdict = { outcome: 'pass' };
 export class HealthMonitor {
   /** The fingerprints of the reply that was judged last. */
   lastMarks: Mark[] = [];
-  readonly #standardTests: TieredTest[];
+  readonly #tieredTests: TieredTest[];
   readonly #predictors: PredictorTest;
   readonly #extraChecks: Check[];
   readonly #scanner = bestScanner();
@@ -50,12 +51,13 @@ export class HealthMonitor {
       alarm: cutoff(alpha),
       failure: cutoff(failureAlpha),
     });
-    this.#standardTests = [
+    this.#tieredTests = [
       repetitionCount(tiers((odds) => repetitionCutoff(minEntropy, odds))),
       adaptiveProportion(
         tiers((odds) => proportionCutoff(minEntropy, odds, window)),
         window,
       ),
+      shortStretch(minEntropy, alpha),
     ];
     this.#predictors = new PredictorTest(minEntropy, { alarm: alpha, failure: failureAlpha });
     this.#extraChecks = EXTRA_CHECKS.map((create) => create(minEntropy, memory, mayBeNarrow));
@@ -77,7 +79,7 @@ export class HealthMonitor {
     // Every test sees every reply, so that its state stays true whatever the others find.
     const { finding: guessed, counts } = this.#predictors.judge(scan);
     let standard: TieredFinding | undefined;
-    for (const test of this.#standardTests) {
+    for (const test of this.#tieredTests) {
       const finding = test(scan);
       if (standard === undefined || (finding?.tier === 'failure' && standard.tier === 'alarm'))
         standard = finding;

@@ -7,6 +7,12 @@ export interface Scan {
   count(value: number, start: number, end: number): number;
   /** Counts the places, one in `stride`, where the step from `lag` bytes back equals the step before. */
   stepsKept(lag: number, stride: number): number;
+  /**
+   * Counts, in each window, the bytes within `tolerance` of the line through the bytes one and two lags
+   * before them, modulo 256. Returns the highest count of any window and lag. The windows run from
+   * `from`, which may lie in the previous reply, to the end. That span is a multiple of `WINDOW_STEP`.
+   */
+  mostOnALine(from: number, window: number, tolerance: number): number;
   /** Returns the first place from `start` with `first` and then a byte below `secondBelow`, or `end`. */
   findPair(first: number, secondBelow: number, start: number, end: number): number;
   /** Returns the distance between two copies of `shortest` or more bytes, or 0 if it finds none. */
@@ -25,6 +31,9 @@ export interface Scanner {
 }
 
 export const LONGEST_REPLY = 65_536;
+/** `mostOnALine` tries the lags from 1 to this, and begins a window every `WINDOW_STEP` bytes. */
+export const LINE_LAGS = 4;
+export const WINDOW_STEP = 16;
 /** A tape is a buffer with the current reply from this offset on, and the earlier bytes before it. */
 const START = LONGEST_REPLY;
 /** The history that a tape always keeps, which is as far back as the search for an echo looks. */
@@ -51,6 +60,33 @@ export function plainPairFinder(bytes: Uint8Array): Pick<Scan, 'findPair'> {
       return end;
     },
   };
+}
+
+function mostOnALine(
+  tape: Uint8Array,
+  from: number,
+  end: number,
+  window: number,
+  tolerance: number,
+): number {
+  const hitsByStep = new Uint8Array(window / WINDOW_STEP);
+  let most = 0;
+  for (let lag = 1; lag <= LINE_LAGS; lag++) {
+    let inWindow = 0;
+    hitsByStep.fill(0);
+    for (let start = from, step = 0; start < end; start += WINDOW_STEP) {
+      let hits = 0;
+      for (let at = start; at < start + WINDOW_STEP; at++) {
+        const bend = tape[at]! - 2 * tape[at - lag]! + tape[at - 2 * lag]!;
+        if (((bend + tolerance) & 0xff) <= 2 * tolerance) hits++;
+      }
+      inWindow += hits - hitsByStep[step]!;
+      hitsByStep[step] = hits;
+      step = (step + 1) % hitsByStep.length;
+      most = Math.max(most, inWindow);
+    }
+  }
+  return most;
 }
 
 const TABLE_BITS = 15;
@@ -100,6 +136,8 @@ export function plainScanner(): Scanner {
           if (((2 * bytes[at - lag]! - bytes[at - 2 * lag]!) & 0xff) === bytes[at]) hits++;
         return hits;
       },
+      mostOnALine: (from, window, tolerance) =>
+        mostOnALine(tape, START + from, START + length, window, tolerance),
       ...plainPairFinder(bytes),
       // Words are stored every 8 bytes and looked up every 7. The strides are coprime, so two copies
       // meet within 56 bytes. That finds a repeated USB packet at a quarter of the full cost.

@@ -4,8 +4,13 @@ import { renderReport, type Report } from '../../../analysis/report/page.js';
 import { hasCode, usageError } from '../../../support/errors.js';
 import { planOutput } from '../../../output/target.js';
 import { writeWhole } from '../../../output/write-whole.js';
+import { replacementOf, type ReplaceFlags } from '../../terminal/consent.js';
 import { estimatorTable } from '../../views/analysis.js';
 import type { Context } from '../../context.js';
+
+export interface ReportFlags extends ReplaceFlags {
+  report?: string;
+}
 
 type WriteReport = (report: Report, how: { estimate: boolean; claim?: number }) => Promise<void>;
 
@@ -24,9 +29,13 @@ export async function assessWithProgress(
 }
 
 /** Checks the report's path before the long work, and returns a function that writes the report. */
-export function planReport(path: string | undefined, context: Context): WriteReport | undefined {
+export async function planReport(
+  flags: ReportFlags,
+  context: Context,
+): Promise<WriteReport | undefined> {
+  const { report: path } = flags;
   if (path === undefined) return undefined;
-  const target = planOutput(path, 'hex');
+  const target = await planOutput(path, 'hex', replacementOf(flags, context));
   if (target.isStdout) throw usageError('--report takes a file, not stdout');
   return async (report, { estimate, claim = 7 }) => {
     if (estimate) {

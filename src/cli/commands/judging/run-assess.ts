@@ -1,17 +1,17 @@
 import { ADVISED_SAMPLES, MOST_SAMPLES, tooManySamples } from '../../../analysis/assess-entropy.js';
-import { judgeClaim } from '../../../analysis/claim-support.js';
+import { hasGenerator, judgeClaim } from '../../../analysis/claim-support.js';
 import { histogramOf } from '../../../analysis/histogram.js';
 import { GetrndError } from '../../../support/errors.js';
 import type { Context } from '../../context.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { viewOfAssessment } from '../../views/analysis.js';
-import { assessWithProgress, planReport } from './report-file.js';
-import { present, watched, withSubject } from './subject.js';
+import { assessWithProgress } from './report-file.js';
+import { planReportOn, present, showsValues, watched, withSubject } from './subject.js';
 
 type AssessFlags = SubjectFlags & { bitsPerSample?: number };
 
 export async function runAssess(flags: AssessFlags, context: Context): Promise<void> {
-  const writeReport = planReport(flags.report, context);
+  const writeReport = await planReportOn(flags, context);
   const kept: Uint8Array[] = [];
   const subject = await withSubject(flags, { wants: 'samples' }, context, async (subject) => {
     let count = 0;
@@ -43,7 +43,10 @@ export async function runAssess(flags: AssessFlags, context: Context): Promise<v
   const histograms = [
     { title: 'Histogram', counts: [...counts.subarray(0, 2 ** bitsPerSample)], isEven: false },
   ];
-  await writeReport?.({ ...view, histograms, sample: samples, bitsPerSample }, { estimate: false });
+  const values = { sample: samples, bitsPerSample, showsValues: showsValues(subject, flags) };
+  await writeReport?.({ ...view, histograms, ...values }, { estimate: false });
+  if (hasGenerator(assessment))
+    throw new GetrndError('health-test', `${name} comes from a generator, so no estimate holds`);
   if (claim?.supported === false) {
     throw new GetrndError(
       'health-test',

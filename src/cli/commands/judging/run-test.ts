@@ -1,5 +1,4 @@
 import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
-import type { Finding } from '../../../analysis/findings/finding.js';
 import type { Plots } from '../../../analysis/findings/patterns/plots.js';
 import type { Report } from '../../../analysis/report/page.js';
 import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
@@ -10,11 +9,13 @@ import { grouped } from '../../../support/sizes.js';
 import { show, type Context } from '../../context.js';
 import type { SubjectFlags } from '../../flags/subject.js';
 import { entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
+import { withDeviceVerdict, type Verdict } from '../../views/device-verdict.js';
 import { histogramsOfSts, nistTable, viewOfSts } from '../../views/sts.js';
-import { planReport } from './report-file.js';
 import {
   aboutSubject,
+  planReportOn,
   present,
+  showsValues,
   watched,
   withSubject,
   type Need,
@@ -30,7 +31,7 @@ export interface TestFlags extends SubjectFlags {
 }
 
 interface Outcome extends Result {
-  json: { failed: string[]; findings: Finding[] };
+  json: Verdict;
   histograms: Report['histograms'];
   plots: () => Plots;
 }
@@ -47,27 +48,40 @@ const DEVICE_STREAMS = { slow: 10, fast: 100, fastFrom: 1e6 };
 
 export async function runTest(flags: TestFlags, context: Context): Promise<void> {
   const suite = flags.suite === 'sts' ? sts(flags, context) : basic(flags);
-  const writeReport = planReport(flags.report, context);
+  const writeReport = await planReportOn(flags, context);
   const kept: Uint8Array[] = [];
   const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
   const keep = writeReport ? ADVISED_SAMPLES : 0;
   const judged = await withSubject(flags, need, context, async (subject) => {
     const watch: Watch = (size) => watched({ ...subject, size }, context, kept, keep);
-    return { ...subject, ...(await suite.run(subject, watch)) };
+    const { device, trial } = subject;
+    const outcome = await suite.run(subject, watch).catch((error: unknown) => {
+      // Too few bytes are no mistake of the user's if the device failed.
+      throw trial?.failure ?? error;
+    });
+    const ofDevice =
+      trial &&
+      withDeviceVerdict(outcome, { ...device!, ...trial.finish(), failure: trial.failure });
+    return { ...subject, ...outcome, ...ofDevice };
   });
-  const { name, json, view, histograms, plots } = judged;
+  const { name, json, view, histograms, plots, trial } = judged;
 
   await present(judged, flags, judged, 'bytes', context.signal);
   await writeReport?.(
     {
       ...view,
       histograms,
-      patterns: { plots: plots(), findings: json.findings },
-      sample: Buffer.concat(kept),
+      patterns: {
+        plots: plots(),
+        findings: json.findings.filter((each) => !each.beforeConditioner),
+      },
+      sample: Buffer.concat(kept).subarray(0, trial?.passedBytes),
       bitsPerSample: 8,
+      showsValues: showsValues(judged, flags),
     },
     { estimate: true },
   );
+  if (trial?.failure) throw trial.failure;
   if (json.failed.length > 0)
     throw new GetrndError('health-test', `${name} failed: ${json.failed.join(', ')}`);
 }
@@ -86,7 +100,8 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
         const histograms = [{ title: 'Histogram', counts: histogram, isEven: true }];
         return { json: figures, view: viewOfTest(name, result), histograms, plots };
       } catch (error) {
-        if (!(error instanceof TooFewBytes) || error.bytes === 0) throw error;
+        if (!(error instanceof TooFewBytes) || error.bytes === 0 || subject.trial?.failure)
+          throw error;
         const { bytes, ent } = error;
         const lines = [`${name}, ${grouped(bytes)} bytes`, ...linesOfTable(entTable(ent, [])), ''];
         await show({ json }, { bytes, ent, input: reading, about: aboutSubject(subject) }, lines);

@@ -28,6 +28,8 @@ import {
   withDevice,
   type Context,
 } from '../../context.js';
+import { DeviceTrial } from './device-trial.js';
+import { planReport } from './report-file.js';
 import { timed } from './timed.js';
 
 /** What `test` and `assess` judge: a file, stdin or a device. */
@@ -35,7 +37,9 @@ export interface Subject extends Omit<Input, 'close'> {
   /** Hashes the judged bytes, if JSON or a report will name them. */
   hash: Hash | undefined;
   slowSource?: SlowSource;
-  device?: { info: DeviceInfo; emulated: boolean; settings: DeviceSettings; hasClaim: boolean };
+  device?: { info: DeviceInfo; source: ReplySource; settings: DeviceSettings; hasClaim: boolean };
+  /** Set when `test` reads a device. */
+  trial?: DeviceTrial | undefined;
 }
 
 export interface Need extends Pick<InputOptions, 'wants'> {
@@ -75,7 +79,6 @@ export async function withSubject<T>(
     }
     if (flags.skip !== undefined)
       throw usageError('--skip is for "-d stream:PATH", not a file or stdin');
-    refuseToOverwrite(path, flags.report);
     const { reporter, signal } = context;
     const warn = (message: string): void => reporter.notify({ kind: 'warning', message });
     const options = { format, column, wordBits, bitOrder, wants, most: bytes, warn, signal };
@@ -93,26 +96,26 @@ export async function withSubject<T>(
     }
   }
   if (column !== undefined) throw usageError('--column is for a file or stdin, not a device');
-  const options = { ...deviceOptions(flags, context), source, condition };
+  const options = { ...deviceOptions(flags, context), source, condition: condition ?? 'auto' };
   const opened = wants === 'samples' ? await needingNoClaim(options) : options;
   return withDevice(opened, async (device, replies, pool) => {
     if (wants === 'samples') requireLocal(replies); // A server has no raw samples.
-    const { port, emulated } = device.info;
+    const { port } = device.info;
     const size = bytes ?? fromDevice?.(replies) ?? USUAL_BYTES;
     const isTimed = bytes === undefined && !fromDevice && device.info.family === 'stream';
-    const chunks =
-      wants === 'samples'
-        ? slice(repliesOf(pool.connections[0]!, context.signal), 0, size)
-        : device.stream({ bytes: size, signal: context.signal });
+    const connection = pool.connections[0]!;
+    const trial = wants === 'bytes' ? new DeviceTrial(connection, context) : undefined;
+    const chunks = slice(trial?.chunks() ?? repliesOf(connection, context.signal), 0, size);
     return job({
       name: `${titleOf(device.info)} on ${port}`,
       size: isTimed ? undefined : size,
       chunks: isTimed ? timed(chunks, replies) : chunks,
       hash,
+      trial,
       slowSource: slowSourceOf(pool),
       device: {
         info: device.info,
-        emulated,
+        source: replies,
         settings: device.settings,
         hasClaim: opened.minEntropy === minEntropy,
       },
@@ -120,8 +123,29 @@ export async function withSubject<T>(
   });
 }
 
-export function aboutSubject({ device, hash }: Subject): About {
-  return aboutOf(device ? [device.info] : [], hash?.digest('hex'));
+export function aboutSubject({ device, trial, hash }: Subject): About {
+  const sha256 = hash?.digest('hex');
+  if (device === undefined) return aboutOf([], { sha256 });
+  const { source, conditioner } = device.settings;
+  const applied = [
+    ...(device.source.treatment?.conditioners ?? []),
+    ...(trial ? [conditioner] : []),
+  ];
+  const names = applied.filter((name) => name !== 'none').join('+');
+  return aboutOf([device.info], { sha256, source, conditioner: names || 'none' });
+}
+
+/** Says whether a report may show the judged bytes. A device's go to nobody, but a file may be a key. */
+export function showsValues({ device }: Subject, { bitmap = false }: SubjectFlags): boolean {
+  return bitmap || device !== undefined;
+}
+
+/** Checks the flags and the path of the report, before the long work. */
+export function planReportOn(flags: SubjectFlags, context: Context): ReturnType<typeof planReport> {
+  const path = pathOf(flags);
+  if (flags.bitmap && flags.report === undefined) throw usageError('--bitmap is for --report');
+  if (path !== undefined) refuseToOverwrite(path, flags.report);
+  return planReport(flags, context);
 }
 
 /** Prints a result, and then notes in its view what was read and how, for the report. */
@@ -134,13 +158,10 @@ export async function present(
 ): Promise<void> {
   const { name, device, reading } = subject;
   const about = aboutSubject(subject);
-  if (device?.emulated) view.notes.push(EMULATED_NOTE);
-  const conditioner = device?.settings.conditioner ?? 'none';
-  const hiding = `The bytes went through ${conditioner}, which hides a source's faults; --condition none shows them.`;
-  if (unit === 'bytes' && conditioner !== 'none') view.notes.push(hiding);
+  if (device?.info.emulated) view.notes.push(EMULATED_NOTE);
   // The JSON leaves out a reading that only repeats what --input-format said.
   const input = reading && (!flags.inputFormat || hasNews(reading)) ? reading : undefined;
-  const origin = device && { ...ofDevice, emulated: device.emulated };
+  const origin = device && { ...ofDevice, emulated: device.info.emulated };
   await show(flags, { ...json, input, ...origin, about }, linesOf(view, figures), signal);
   if (reading) view.notes.push(`${lineOfReading(name, reading, unit)}.`);
   view.notes.push(...describeAbout(about));

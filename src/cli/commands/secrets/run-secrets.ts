@@ -12,12 +12,12 @@ import { showingStartUp, withPool, type Context } from '../../context.js';
 import { poolSettings, type PoolFlags } from '../../flags/pool.js';
 import { refuseSharedStdin } from '../../inputs/lines.js';
 import { readWordList } from '../../inputs/word-list.js';
+import { replacementOf, type ReplaceFlags } from '../../terminal/consent.js';
 import { toJson } from '../../terminal/json.js';
 import { printJson } from '../../terminal/print.js';
 
-interface SecretFlags extends PoolFlags {
+interface SecretFlags extends PoolFlags, ReplaceFlags {
   output?: string;
-  force?: boolean;
 }
 
 export interface SeedFlags extends SecretFlags {
@@ -54,6 +54,10 @@ export async function runSeed(flags: SeedFlags, context: Context): Promise<void>
     wipe(bytes);
     return { bytes: Buffer.from(`${seed}\n`), json: { seed } };
   });
+  if (bits >= WEAK_BITS) return;
+  const size = bits === 8 ? '1 byte' : `${bits / 8} bytes`;
+  const message = `${bits} bits are only ${size}, so a fast computer can try every key; for ${bits} bytes, give --bits ${8 * bits}`;
+  context.reporter.notify({ kind: 'warning', message });
 }
 
 export async function runPassword(flags: PasswordFlags, context: Context): Promise<void> {
@@ -100,10 +104,9 @@ async function writeSecret(
   make: MakeSecret,
 ): Promise<void> {
   const { reporter, signal } = context;
-  const { output, force, json, mixSystem } = flags;
+  const { output, json } = flags;
   if (format === 'bin' && leadsToOutput(2, output)) reporter.leaveStderr();
-  const noClobber = force ? undefined : 'Choose another name, or add --force to replace it.';
-  const target = planOutput(output, format, { noClobber });
+  const target = await planOutput(output, format, replacementOf(flags, context));
   const printsJson = json && target.isStdout;
   if (printsJson && format === 'bin') throw usageError('--format bin with --json needs -o');
 
@@ -111,7 +114,7 @@ async function writeSecret(
     const keys = new KeyMaker(pool);
     const emulated = pool.connections.some(({ source }) => source.info.emulated);
     const isWritten = await writeWhole(target, { notify: reporter.notify, signal }, async () => {
-      const making = make((length) => keys.make(length, { mixSystem, signal }));
+      const making = make((length) => keys.make(length, { signal }));
       const secret = await showingStartUp(making, pool, context);
       if (!printsJson) return secret.bytes;
       wipe(secret.bytes);
