@@ -47,6 +47,7 @@ export const example = (): Promise<void> =>
     compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.55, 1e7, [
       '-o',
       join(folder, 'file.bin'),
+      '--force',
     ]),
   );
 

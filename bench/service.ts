@@ -18,7 +18,7 @@ function withServer<T>(
 ): Promise<T> {
   return withDevices([PACED_PRO], async ([port]) => {
     const server = node(
-      [GETRND, 'serve', '-d', port!, '--http', '0', '--json'],
+      [GETRND, 'serve', '-d', port!, '--http', '0', '--condition', 'auto', '--json'],
       ['ignore', 'pipe', 'ignore'],
     );
     const [url] = (JSON.parse(String(await once(server.stdout!, 'data'))) as { outlets: string[] })

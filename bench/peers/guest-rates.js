@@ -15,7 +15,7 @@ const [TURNS, TURN_MS] = [15, 1500];
 /** @type {Record<string, (port: string) => string>} */
 const READERS = {
   download: (port) => `getrnd download -d ${port} -o /dev/null & echo $! > download; wait`,
-  dd: (port) => `getrnd serve -d ${port} --char-device tlrandom & echo $! > dd
+  dd: (port) => `getrnd serve -d ${port} --condition auto --char-device tlrandom & echo $! > dd
     until [ -e /dev/tlrandom ]; do sleep 1; done
     /usr/bin/dd if=/dev/tlrandom of=/dev/null bs=100000`,
 };

@@ -55,13 +55,13 @@ export class KeyMaker {
   async #addBlock(key: Delivery, systemLength: number, options: ReadOptions): Promise<void> {
     const { pool } = this;
     const bits = Math.min(BLOCK_BITS, 8 * (key.bytes.length - key.filled));
-    const count = samplesFor(bits, lowestClaim(pool.connections));
+    const count = samplesFor(lowestClaim(pool.connections));
     const samples = await pool.readers.read(count, { ...options, ...NOISE });
     const { connections } = samples;
     const systemBytes = Buffer.alloc(systemLength);
     try {
       // A device may have joined meanwhile. It may have a lower claim, and must first give a reply.
-      if (count < samplesFor(bits, lowestClaim(connections))) return;
+      if (count < samplesFor(lowestClaim(connections))) return;
       for (const connection of connections)
         await abortable(this.#absorbOnce(connection), options.signal);
       if (!connections.every((connection) => this.#absorbed.has(connection))) return;

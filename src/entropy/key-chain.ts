@@ -41,9 +41,9 @@ export class KeyChain {
   }
 }
 
-/** Returns how many bytes of noise a block of `bits` needs. */
-export function samplesFor(bits: number, minEntropy: number): number {
-  return bytesHolding(Math.max(bits, LEAST_BLOCK_BITS) + SURPLUS_BITS, minEntropy);
+/** Returns how many bytes of noise a block needs. A short block takes as many as a whole one. */
+export function samplesFor(minEntropy: number): number {
+  return bytesHolding(BLOCK_BITS + SURPLUS_BITS, minEntropy);
 }
 
 /** Computes Hash_df (SP 800-90A §10.3.1) with SHA-256. `bits` must be a multiple of 8. */
@@ -72,7 +72,7 @@ function hashFields(use: number, fields: Uint8Array[], bits: number): Buffer {
   return hashDf([Uint8Array.of(use), ...input], bits);
 }
 
-/** Computes the pool of Get_entropy_input in ANS X9.82 part 4. */
+/** Computes a pool that is modelled on Get_entropy_input in ANS X9.82 part 4. */
 function entropyPool(samples: Uint8Array, bits: number): Uint8Array {
   const pool = new Uint8Array(bits / 8);
   const input = Buffer.alloc(5);

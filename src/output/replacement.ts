@@ -45,10 +45,9 @@ export async function settleReplacement(
   const isAppending = kept?.isFinished && replaces !== 'none';
   const replaced = isAppending ? [] : kept ? [file] : [partial, file];
   const refused = replaced.filter((path) => !mayReplace(path, replaces));
+  if (refused.length > 0) await refuseIfBeingWritten(partial);
   for (const path of refused) {
-    const isPartial = path === partial;
-    if (isPartial) await refuseIfBeingWritten(partial);
-    const mayResume = isPartial && isResumable;
+    const mayResume = path === partial && isResumable;
     const size = formatSize(lstatSync(path).size);
     const other = mayResume ? ', which --resume would continue' : '';
     const isAgreed = await confirm?.(
@@ -60,6 +59,7 @@ export async function settleReplacement(
 }
 
 async function refuseIfBeingWritten(partial: string): Promise<void> {
+  if (!lstatSync(partial, { throwIfNoEntry: false })?.isFile()) return;
   const openLocked = await loadFileLock({ required: false, inUse: inUseError });
   closeSync(openLocked(partial, constants.O_RDONLY));
 }

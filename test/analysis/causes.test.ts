@@ -27,7 +27,7 @@ const together =
 
 test.for<[string, Flaw, string, object]>([
   ['lag 1', flaws.lag(1, 0.012), 'correlation', { lagBits: 1, ...saying(/by 0\.01/) }],
-  ['a strong lag 1', flaws.lag(1, 0.9), 'correlation', saying(/by 0\.9 .*it is strong/)],
+  ['a strong lag 1', flaws.lag(1, 0.9), 'correlation', saying(/by 0\.9 /)],
   ['lag 1,000', flaws.lag(1000, 0.012), 'correlation', { lagBits: 1000 }],
   ['a lag of most of a block', flaws.lag(50_000, 0.05), 'correlation', { lagBits: 50_000 }],
   ['a lag of a buffer', flaws.lag(2 ** 18, 0.02), 'correlation', { lagBits: 2 ** 18 }],

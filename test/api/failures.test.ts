@@ -265,7 +265,7 @@ describe('bytes count at their own claim', () => {
 
   test('a seed is made of unconditioned bytes, and a sequence of full-entropy ones', () => {
     const unit = device(0);
-    return withGroup([unit], { condition: 'xorshift64' }, async (group) => {
+    return withGroup([unit], { condition: 'xorshift64', mixSystem: false }, async (group) => {
       const samples = await samplesOf(group);
       const { bytes } = unit.sound[2];
       const [number] = await group.sequence({ min: 0, max: 255, count: 1 });

@@ -23,7 +23,7 @@ function piped(input: Uint8Array | string, ...args: string[]) {
 
 describe.concurrent('test and assess', () => {
   test('a file, stdin and a device give the same figures', async ({ folder }) => {
-    const [file, device] = [join(folder, 'in.bin'), ['-d', 'emulator:tl200,seed=1', '-n', '30kB']];
+    const [file, device] = [join(folder, 'in.bin'), ['-d', 'emulator,seed=1', '-n', '30kB']];
     await getrnd('download', ...device, '-o', file);
     const figures = figuresOf(await getrnd('test', file, '--json'));
     expect(figures).toMatchObject({ bytes: 30_000, verdict: 'pass', fips: { blocks: 11 } });
@@ -172,7 +172,8 @@ describe.concurrent('test and assess', () => {
     async (command, { folder }) => {
       const [file, page] = [join(folder, "a&'b.bin"), join(folder, 'report.html')];
       writeFileSync(file, BYTES);
-      const subject = command === 'diagnose' ? ['-d', 'emulator,seed=1', '-n', '32kB'] : [file];
+      const subject =
+        command === 'diagnose' ? ['-d', 'emulator,seed=1', '-n', '32kB'] : [file, '--bitmap'];
       expect((await getrnd(command, ...subject, '--report', page)).code).toBe(0);
       const html = readFileSync(page, 'utf8');
       for (const part of [

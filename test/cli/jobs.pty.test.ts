@@ -129,7 +129,7 @@ describe.concurrent('seed', () => {
     '%s, %i bits, comes from a whole reply and unconditioned bytes at a claim of %i',
     async ([model, bits, claim], { plug }) => {
       const rig = await plug(model);
-      const { text } = await getrnd('seed', '--bits', bits, '-d', rig.path);
+      const { text } = await getrnd('seed', '--bits', bits, '-d', rig.path, '--no-mix-system');
       const [, whole, next] = rig.replies();
       expect(text).toBe(`${keyOf([whole], next, bits, claim).toString('hex')}\n`);
     },

@@ -219,7 +219,7 @@ describe.concurrent('results that can be filed', () => {
   test.for(['download', 'diagnose'])('%s names its device', async (command) => {
     const { text, stderr } = await getrnd(command, ...SEEDED, '-n', '40kB', '--json');
     const { about } = command === 'download' ? summaryOf(stderr) : JSON.parse(text);
-    expect(about).toEqual({ version, time, devices });
+    expect(about).toEqual({ version, time, devices, source: 'combined', conditioner: 'none' });
   });
 
   test.for(['test', 'assess'])('%s names the decoded bytes', async (command, { folder }) => {

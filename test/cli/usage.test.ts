@@ -151,7 +151,7 @@ describe.concurrent('the command line', () => {
   test('the summary is complete; --quiet leaves only the warnings', async () => {
     const args = ['download', '-d', 'emulator', '-n', '2kB'];
     expect((await getrnd(...args)).stderr).toMatch(
-      /\nWrote 2,000 bytes to stdout .*B\/s\)\.\nHealth tests passed: 0 alarms, 0 retries\.\n$/,
+      /\nWrote 2,000 bytes to stdout .*B\/s\)\.\nThe system's generator is mixed in\.\nHealth tests passed: 0 alarms, 0 retries\.\n$/,
     );
     expect((await getrnd(...args, '--no-health-tests')).stderr).not.toContain('passed');
     expect((await getrnd(...args, '--quiet', '--no-health-tests')).stderr).toMatch(

@@ -244,11 +244,16 @@ test('leftover output dates a delivery, though the rest is from a newer reply', 
   expect(delivery.mayRelease('unread')).toBe(false);
 });
 
-test("the system's bytes are mixed into all but a key's samples", async () => {
-  const { readers, put } = buffered(undefined, 'interleave', (bytes) => bytes.fill('!'));
-  put('abcdef');
-  const reads = [await readers.read(3), await readers.read(3, { conditioner: 'none' })];
-  expect(reads.map(({ bytes }) => String(bytes))).toEqual(['!!!', 'def']);
+test.each([
+  { device: true, reader: undefined, isMixed: true },
+  { device: true, reader: false, isMixed: false },
+  { device: false, reader: undefined, isMixed: false },
+  { device: false, reader: true, isMixed: true },
+])("the system's bytes are mixed in as the reader says, or else its device: %j", async (row) => {
+  const { readers, put } = buffered([bareConnection({ mixSystem: row.device })]);
+  put(noise(33));
+  const { bytes } = await readers.read(33, { mixSystem: row.reader });
+  expect(bytes.equals(noise(33))).toBe(!row.isMixed);
 });
 
 test("a read from one connection gets no other's bytes, and ends with it", async () => {

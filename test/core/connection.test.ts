@@ -154,7 +154,7 @@ test('a device is known again by its model and serial number, and an emulator in
   const isSame = (change) => healthRecordOf({ ...unit, ...change }) === healthRecordOf(unit);
   const changes = [{ port: 'two' }, { serial: 'B' }, { model: 'LE' }, { transport: 'emulator' }];
   expect(changes.map(isSame)).toEqual([true, false, false, false]);
-  expect(healthRecordOf({ ...unit, serial: 'C', emulated: true }).replies).toBeUndefined();
+  expect(healthRecordOf({ ...unit, serial: 'C', emulated: true }).replies).toBeDefined();
 
   const reply = sound();
   await open({ record: healthRecordOf(unit) }).offer(Buffer.from(reply));

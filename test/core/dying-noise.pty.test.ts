@@ -18,9 +18,10 @@ function inFile(folder: string, bytes: Buffer) {
 }
 
 describe.concurrent('noise that dies just before the end of a reply', () => {
+  // So few dead bytes pass with their reply, and only holding it back stops them.
   test.for([
-    ['swiftrng-pro', 16_000, 80],
-    ['tl200', 50_000, 300],
+    ['swiftrng-pro', 16_000, 16],
+    ['tl200', 50_000, 20],
   ])('does not go out of a %s, nor stay for --resume', async (row, { plug, folder }) => {
     const [model, reply, dead] = row;
     const bytes = dyingAt(4 * reply - dead);
@@ -32,7 +33,7 @@ describe.concurrent('noise that dies just before the end of a reply', () => {
   });
 
   test("does not go out of a server's client", async ({ onTestFinished }) => {
-    let bytes = dyingAt(48_000 - 300);
+    let bytes = dyingAt(48_000 - 16);
     const sound = Buffer.from(bytes.subarray(16_000, 32_000));
     const url = await mockServer({ onTestFinished }, (count) => {
       const answer = bytes.subarray(0, count);

@@ -102,7 +102,7 @@ describe('a device that is not our emulator', () => {
     const { text } = await getrnd('info', '-d', path);
     expect(text).toMatch(/^[\n -~]+$/);
     expect(text).toContain('\\x1b[2J\\x9b\n');
-    const device = await openDevice({ device: path });
+    const device = await openDevice({ device: path, condition: 'auto' });
     await device.close();
     expect(device.info).toMatchObject({ serial: 'A\\x0dB\\x07', emulated: false });
     expect(device.settings).toMatchObject({ conditioner: 'sha256', minEntropy: 4 });

@@ -202,9 +202,12 @@ describe.concurrent('stream:', () => {
       true,
       true,
     ]);
-    const { code, stdout, stderr } = await shell(`${download} -d stream:- -n 100kB < <(cat in)`, {
-      cwd: folder,
-    });
+    const { code, stdout, stderr } = await shell(
+      `${download} -d stream:- -n 100kB --no-mix-system < <(cat in)`,
+      {
+        cwd: folder,
+      },
+    );
     expect([code, stdout.length, stderr]).toEqual([0, 100_000, said('cannot tell where')]);
     const starts = Array.from({ length: 28_000 }, (_, at) => 4096 + at);
     const from = starts.find((at) =>

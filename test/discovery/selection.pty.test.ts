@@ -202,7 +202,7 @@ test('a bulk SwiftRNG gives the bytes that it gives in process', async ({ folder
   plugUsb('bulk', 'swiftrng');
   addToSysfs((host.root = folder), '1-4.2', { ids: '1fc9:8110', product: 'SwiftRNG' });
   const devices = [
-    await openDevice(silent),
+    await openDevice({ ...silent, mixSystem: false }),
     await openDevice({ ...silent, device: 'emulator:swiftrng,seed=1' }),
   ];
   const [overUsb, inProcess] = await Promise.all(devices.map((device) => device.read(100_000)));

@@ -29,7 +29,7 @@ test.for([
   const [replies, samples, system] = [[noise(16_000, 1), noise(99, 2)], noise(999), noise(32, 3)];
   const chain = new KeyChain();
   for (const reply of replies) chain.absorb(reply);
-  expect(chain.nextBlock(samples.subarray(0, samplesFor(bits, claim)), system, bits)).toEqual(
+  expect(chain.nextBlock(samples.subarray(0, samplesFor(claim)), system, bits)).toEqual(
     keyOf(replies, samples, bits, claim, system.toString('hex')),
   );
 });

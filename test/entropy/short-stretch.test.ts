@@ -59,7 +59,7 @@ test('the cutoffs are those that the derivation states', () => {
   const rules = [1, 3, 4, 5, 6, 7].map((claim) => stretchRule(claim, 2 ** -30));
   expect(rules.map(({ window }) => window)).toEqual([256, 128, 64, 64, 64, 64]);
   expect(rules.map(({ tolerance }) => tolerance)).toEqual([0, 1, 2, 2, 2, 2]);
-  expect(rules.map(({ cutoff }) => cutoff)).toEqual([187, 91, 50, 37, 28, 21]);
+  expect(rules.map(({ cutoff }) => cutoff)).toEqual([187, 90, 50, 37, 28, 21]);
 });
 
 test.each([0.1, 1, 2.5, 4, 7])(

@@ -81,7 +81,7 @@ export function nextKeyOf(
   const blocks = [];
   for (let left = bits; left > 0; left -= 256) {
     const size = Math.max(64, Math.min(left, 256));
-    const count = Math.ceil((size + 64) / claim);
+    const count = Math.ceil(320 / claim);
     const pool = [...rest.subarray(0, count)]
       .map((byte, index) => hashDf(Buffer.of(index + 1, (index + 1) >> 8, 0, 0, byte), 2 * size))
       .reduce((a, b) => a.map((byte, at) => byte ^ b[at]));

@@ -38,7 +38,12 @@ export function withServerPool(sources, more, job) {
   return inVirtualTime(async () => {
     const told = [];
     const onNotice = ({ kind, message }) => kind === 'warning' && told.push(message);
-    const options = { devices: sources.map(({ name }) => name), onNotice, ...more };
+    const options = {
+      devices: sources.map(({ name }) => name),
+      condition: 'auto',
+      onNotice,
+      ...more,
+    };
     const settings = { ...resolveSettings(options), keepsLooking: true };
     const pool = new Pool(settings);
     const availabilities = [];

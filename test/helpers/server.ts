@@ -2,6 +2,9 @@ import { once } from 'node:events';
 import { createServer, get, type RequestOptions } from 'node:http';
 import { start, until } from './run.js';
 
+/** The flags with which a server's output can be compared with its device's wire. */
+export const OWN_BYTES = ['--condition', 'auto'];
+
 /** `getrnd serve` on a free loopback port, stopped when the test ends. */
 export async function startServer({ onTestFinished }, ...args: string[]) {
   const server = start(['serve', '--http', '0', ...args]);

@@ -127,7 +127,7 @@ describe.concurrent('no file is lost', () => {
   );
 
   test('or changed without a word', async ({ folder }) => {
-    const line = 'echo > f; chmod 644 f; ln f g; getrnd download -d emulator -q -n 1 -o f';
+    const line = 'echo > f; chmod 644 f; ln f g; getrnd download -d emulator -q -n 1 -o f --force';
     expect((await shell(line, { cwd: folder })).stderr).toMatch(/mode 600, not 644; .*hard links/);
   });
 });

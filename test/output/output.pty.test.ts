@@ -29,7 +29,9 @@ function expectSound(path: string, rig) {
 describe.concurrent('output', () => {
   test('a whole file replaces the earlier one, for its owner only', async ({ folder, plug }) => {
     const [file, rig] = [earlierFile(folder), await plug('swiftrng-z')];
-    expect((await getrnd('download', '-d', rig.path, '-n', '100kB', '-o', file)).code).toBe(0);
+    expect(
+      (await getrnd('download', '-d', rig.path, '-n', '100kB', '-o', file, '--force')).code,
+    ).toBe(0);
     expect([fs.readdirSync(folder), sizeOf(file)]).toEqual([['out.bin'], 100_000]);
     expect(fs.statSync(file).mode & 0o777).toBe(0o600);
     expectSound(file, rig);
@@ -64,7 +66,7 @@ describe.concurrent('output', () => {
     async (to, { folder, plug }) => {
       const [file, rig] = [earlierFile(folder), await plug('swiftrng-z')];
       // The limit falls inside the last write, which is then short and no error.
-      const line = `ulimit -f 100; getrnd download -d ${rig.path} -n 103000 ${to}`;
+      const line = `ulimit -f 100; getrnd download -d ${rig.path} -n 103000 --force ${to}`;
       const { code, stderr } = await shell(line, { cwd: folder });
       expect([code, stderr]).toEqual([6, expect.stringMatching(/cannot write.*\n.*ulimit -f/)]);
       expect(fs.readFileSync(file, 'utf8')).toBe('earlier');
@@ -95,7 +97,7 @@ describe.concurrent('output', () => {
     '%s keeps the earlier file and a sound partial one',
     async ([signal, exit], { folder, plug }) => {
       const [file, rig] = [earlierFile(folder), await plug('tl200', '--pace')];
-      const args = ['download', '-d', rig.path, '-o', file, '--condition', 'none'];
+      const args = ['download', '-d', rig.path, '-o', file, '--force', '--condition', 'none'];
       const { child, done } = start([...args, '-n', '1GB']);
       await until(() => sizeOf(`${file}.partial`) > 0);
       expect((await getrnd(...args)).code).toBe(3);
@@ -116,6 +118,7 @@ describe.concurrent('output', () => {
       rig.path,
       '-o',
       file,
+      '--force',
       '--format',
       'base64',
       '--json',
@@ -131,7 +134,7 @@ describe.concurrent('output', () => {
 
   test('but not before the first byte, when the earlier file stays', async ({ folder, plug }) => {
     const [file, rig] = [earlierFile(folder), await plug('tl200', '--fault', 'silence@1')];
-    const { child, done } = start(['download', '-d', rig.path, '-o', file]);
+    const { child, done } = start(['download', '-d', rig.path, '-o', file, '--force']);
     await until(() => rig.letters().includes('x'));
     child.kill('SIGINT');
     expect([(await done).code, fs.readdirSync(folder), sizeOf(file)]).toEqual([
@@ -155,7 +158,7 @@ describe.concurrent('output', () => {
 
   test('a health failure keeps the earlier file', async ({ folder, plug }) => {
     const [file, rig] = [earlierFile(folder), await plug('swiftrng-z', '--fault', 'stuck-bit@5')];
-    expect((await getrnd('download', '-d', rig.path, '-o', file)).code).toBe(5);
+    expect((await getrnd('download', '-d', rig.path, '-o', file, '--force')).code).toBe(5);
     expect([sizeOf(file), sizeOf(`${file}.partial`)]).toEqual([7, 32_000]);
   });
 
@@ -196,8 +199,8 @@ describe.concurrent('output', () => {
   test.for([
     [['--resume', '-o', 'out.bin'], 0],
     [[], 0],
-    [['-o', 'out.bin'], 143],
-    [['--resume', '-o', 'out.bin', '-n', '1MB'], 143],
+    [['-o', 'out.bin', '--force'], 143],
+    [['--resume', '-o', 'out.bin', '-n', '1MB', '--force'], 143],
   ] as const)(
     '%j, stopped before its first byte, is exit %i',
     async ([flags, exit], { folder }) => {

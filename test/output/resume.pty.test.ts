@@ -7,7 +7,7 @@ import { mockServer } from '../helpers/server.js';
 import { test } from '../helpers/test.js';
 
 const resume = (file: string, ...flags: string[]) =>
-  getrnd('download', '-n', '3MB', '--resume', '--json', '-o', file, ...flags);
+  getrnd('download', '-n', '3MB', '--resume', '--force', '--json', '-o', file, ...flags);
 
 /** Leaves a partial file and its record. */
 async function interrupted(folder: string, device: string, ...flags: string[]) {

@@ -8,7 +8,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
 import { noise } from '../helpers/reference.js';
 import { getrnd, shell, start, until } from '../helpers/run.js';
-import { areDistinctDeviceBytes, startServer } from '../helpers/server.js';
+import { areDistinctDeviceBytes, OWN_BYTES, startServer } from '../helpers/server.js';
 import { listenAsSystemd } from '../helpers/systemd.js';
 import { test } from '../helpers/test.js';
 
@@ -43,7 +43,7 @@ describe.concurrent('a server', () => {
   }) => {
     const [fifo, port] = [join(folder, 'fifo'), join(folder, 'port')];
     const [weak, sound] = [await plug('swiftrng-z', '--fault', 'hum@60'), await plug('swiftrng-z')];
-    const flags = ['-d', weak.path, '-d', port, '--wait', '--fifo', fifo];
+    const flags = ['-d', weak.path, '-d', port, '--wait', '--fifo', fifo, ...OWN_BYTES];
     const { ask, status } = await startServer({ onTestFinished }, ...flags);
     await until(async () => (await status()).bytesByOutlet.fifo > 50_000);
     fs.symlinkSync(sound.path, port);
@@ -65,7 +65,7 @@ describe.concurrent('a server', () => {
   }) => {
     const port = join(folder, 'port');
     const [strong, weak] = [await plug('swiftrng-z'), await plug('swiftrng', '--firmware', '1.1')];
-    const flags = ['-d', strong.path, '-d', port, '--wait'];
+    const flags = ['-d', strong.path, '-d', port, ...OWN_BYTES, '--wait'];
     const { url, ask, status } = await startServer({ onTestFinished }, ...flags);
     // It is too long for the sockets to hold, and so stalls until it is read.
     const [response] = await once(get(`${url}/v1/bytes?n=12MB`), 'response');
@@ -84,7 +84,7 @@ describe.concurrent('a server', () => {
   }) => {
     const port = join(folder, 'port');
     const [strong, weak] = [await plug('swiftrng-z'), await plug('swiftrng', '--firmware', '1.1')];
-    const flags = ['-d', strong.path, '-d', port, '--wait', '--max-request', '1GB'];
+    const flags = ['-d', strong.path, '-d', port, ...OWN_BYTES, '--wait', '--max-request', '1GB'];
     const { url, status } = await startServer({ onTestFinished }, ...flags);
     const [response] = await once(get(`${url}/v1/bytes?n=1GB`), 'response');
     fs.symlinkSync(weak.path, port);
@@ -139,7 +139,7 @@ describe.concurrent('a server', () => {
       ask('/v1/bytes?n=16', { method: 'HEAD' }),
       ask('/v1/bytes?n=16'),
     ]);
-    expect([head.headers['getrnd-min-entropy'], bytes.body.length]).toEqual(['7', 16]);
+    expect([head.headers['getrnd-min-entropy'], bytes.body.length]).toEqual(['8', 16]);
   });
 
   test('gives raw noise in the order that the device sent it', async ({

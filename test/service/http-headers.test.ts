@@ -14,7 +14,8 @@ test.each([
   [{ condition: 'none', emulation: 'usb' }, ['7', 'none', 'false', 'usb']],
 ])('beside a plain device, one with %j makes the headers %j', (options, headers) => {
   const [plain, other] = [bareConnection(PLAIN), bareConnection(options)];
-  expect(Object.values(headersOf([plain, other]))).toEqual(headers);
+  const { 'Getrnd-Mixed': mixed, ...others } = headersOf([plain, other]);
+  expect([Object.values(others), mixed]).toEqual([headers, 'false']);
   const accepts = changesNoHeaderOf([plain]);
   const isSame = String(headers) === '7,none,false,false';
   expect([accepts(plain), accepts(other), accepts(other)]).toEqual([true, isSame, isSame]);

@@ -8,7 +8,7 @@ import { parseServerUrl } from '../../src/connect/server/client.js';
 import { resolveHttpAccess } from '../../src/service/http-access.js';
 import { noise } from '../helpers/reference.js';
 import { getrnd, shell, start, summaryOf, until } from '../helpers/run.js';
-import { areDistinctDeviceBytes, mockServer, startServer } from '../helpers/server.js';
+import { areDistinctDeviceBytes, mockServer, OWN_BYTES, startServer } from '../helpers/server.js';
 import { test } from '../helpers/test.js';
 
 /** Sends all, then gathers until the server ends the connection. */
@@ -18,7 +18,16 @@ async function talk(target, bytes: Uint8Array | string) {
 
 async function serveEgdAndFifo({ folder, onTestFinished }, port: string) {
   const [egd, fifo] = [join(folder, 'egd'), join(folder, 'fifo')];
-  const server = await startServer({ onTestFinished }, '-d', port, '--egd', egd, '--fifo', fifo);
+  const server = await startServer(
+    { onTestFinished },
+    '-d',
+    port,
+    '--egd',
+    egd,
+    '--fifo',
+    fifo,
+    ...OWN_BYTES,
+  );
   return { ...server, egd, fifo };
 }
 
@@ -204,7 +213,7 @@ describe.concurrent('serve', () => {
   }) => {
     const port = join(folder, 'port');
     expect((await getrnd('serve', '--http', 0, '-d', port)).code).toBe(3);
-    const { ask } = await startServer({ onTestFinished }, '-d', port, '--wait');
+    const { ask } = await startServer({ onTestFinished }, '-d', port, '--wait', ...OWN_BYTES);
     const health = (code: number) => until(async () => (await ask('/healthz')).status === code);
     for (let round = 0; round < 2; round++) {
       await health(503);
@@ -280,7 +289,14 @@ describe.concurrent('-d URL', () => {
     onTestFinished,
   }) => {
     const rig = await plug('swiftrng-z');
-    const { url } = await startServer({ onTestFinished }, '-d', rig.path, '--max-request', '9600');
+    const { url } = await startServer(
+      { onTestFinished },
+      '-d',
+      rig.path,
+      '--max-request',
+      '9600',
+      ...OWN_BYTES,
+    );
     const { stdout, stderr } = await getrnd('download', '-d', url, '-n', '160kB', '--json');
     expect([
       stdout.length,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { ioctlNumbers } from '../../src/service/kernel.js';
 import { start, startProgram, until } from '../helpers/run.js';
-import { areDistinctDeviceBytes, startServer } from '../helpers/server.js';
+import { areDistinctDeviceBytes, OWN_BYTES, startServer } from '../helpers/server.js';
 import { test } from '../helpers/test.js';
 import { expectVendorProtocol } from '../helpers/vendor-pipe.js';
 
@@ -16,7 +16,14 @@ const client =
 describe.concurrent('--pipe', () => {
   test('speaks all ten commands', async ({ folder, plug, onTestFinished }) => {
     const [rig, path] = [await plug('swiftrng-pro', '--serial', 'P'), join(folder, 'pipe')];
-    const { status } = await startServer({ onTestFinished }, '-d', rig.path, '--pipe', path);
+    const { status } = await startServer(
+      { onTestFinished },
+      '-d',
+      rig.path,
+      '--pipe',
+      path,
+      ...OWN_BYTES,
+    );
     await expectVendorProtocol(rig, client(path));
     expect((await status()).bytesByOutlet.pipe).toBe(548_048);
   });
@@ -45,6 +52,7 @@ describe.concurrent('--egd', () => {
       { onTestFinished },
       '-d',
       rig.path,
+      ...OWN_BYTES,
       '--egd',
       'tcp://localhost:0',
     );

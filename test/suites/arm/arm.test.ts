@@ -64,6 +64,7 @@ describe.each([
       '200001',
       '--condition',
       name,
+      '--no-mix-system',
       '--json',
     );
     expect([code, stderr]).toEqual([0, expect.stringMatching(/^(?![^]*wrong answer)[^]*kernels/)]);

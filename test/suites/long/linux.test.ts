@@ -21,7 +21,7 @@ test.for([
 test('a disk that fills is exit 6, and keeps the earlier file', async ({ folder, plug }) => {
   const { path } = await plug('swiftrng-z');
   const inside = `mount -t tmpfs -o size=200k none ${folder} && cd ${folder} && echo earlier > out
-    getrnd download -d ${path} -n 1MB -o out; echo $?; cat out; ls
+    getrnd download -d ${path} -n 1MB -o out --force; echo $?; cat out; ls
     getrnd download -d ${path} -n 1MB > /dev/full; echo $?; getrnd model -d ${path}`;
   const { text, stderr } = await shell(`export -f getrnd; unshare -rm bash -c '${inside}'`);
   expect(text).toBe('6\nearlier\nout\nout.partial\nout.partial.json\n6\nSwiftZ\n');

@@ -48,7 +48,7 @@ describe.concurrent.for([
   test('a download ends, a second is refused, and a killed one is resumed', async ({ folder }) => {
     const { run, downloading, names, sizeOf, cwd } = system(folder, behaviours);
     expect([(await run(`${GET} -n 1000`)).code, sizeOf('out')]).toEqual([0, 1000]);
-    const stop = await downloading('-n 1GB -o out', 'out.partial');
+    const stop = await downloading('-n 1GB -o out --force', 'out.partial');
     for (const flag of ['', '--resume'])
       expect(await run(`${GET},fault=unplug@9 -n 1GB ${flag}`)).toMatchObject({
         code: 6,
@@ -56,7 +56,7 @@ describe.concurrent.for([
       });
     await stop('SIGKILL');
     const kept = fs.readFileSync(join(cwd, 'out.partial'));
-    const { code, stderr } = await run(`${GET} -n ${kept.length + 1000} --resume`);
+    const { code, stderr } = await run(`${GET} -n ${kept.length + 1000} --resume --force`);
     expect([code, names(), fs.readFileSync(join(cwd, 'out')).indexOf(kept)], stderr).toEqual([
       0,
       ['out'],

@@ -9,7 +9,7 @@ test('warnings printed under a bar stay on the screen, and the bar goes', async 
   const device = 'emulator:tl200,pace,fault=alarm@12';
   try {
     await tmux(
-      `send-keys '${process.execPath} ${BIN} download -d ${device} -n 1GB -o out.bin' Enter`,
+      `send-keys '${process.execPath} ${BIN} download -d ${device} -n 1GB -o out.bin --force' Enter`,
     );
     await see(' left');
     await see('alarm from');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { shell, until } from '../../helpers/run.js';
+import { shell, start, until } from '../../helpers/run.js';
 import { startServer } from '../../helpers/server.js';
 import { test } from '../../helpers/test.js';
 
@@ -69,12 +69,41 @@ test('a new certificate and client CA are taken up, and a download goes on throu
   await run('cp new/server.pem .');
   await until(() => /do not match; the old one stays in force/.test(seen.stderr));
   expect((await curl('old', '/healthz')).code).toBe(0);
-  await run('cp new/server.key new/ca.pem .');
+  await run('cp new/server.key . && cat old/ca.pem new/ca.pem > ca.pem');
   await until(() => seen.stderr.match(/Now using/g)?.length === 2);
   expect((await curl('new', '/healthz')).text).toBe('ok\n');
-  const oldClient = '--cacert new/ca.pem --cert old/client.pem --key old/client.key';
-  expect((await run(`curl -sf --noproxy '*' ${oldClient} ${url}/healthz`)).text).toBe('');
   expect((await download).stdout).toHaveLength(4e6);
+});
+
+test('the connections of a removed client CA are closed, and no others', async ({
+  folder,
+  onTestFinished,
+}) => {
+  const run = (line: string) => shell(line, { cwd: folder });
+  await run(`mkdir removed kept; (cd removed; ${MAKE_CERTIFICATES}); cd kept; ${MAKE_CERTIFICATES}
+    new middle -CA ca.pem -CAkey ca.key; new client -CA middle.pem -CAkey middle.key
+    cat middle.pem >> client.pem; cat ca.pem ../removed/ca.pem > ../ca.pem`);
+  const { url, seen } = await startServer(
+    { onTestFinished },
+    ...['-d', 'emulator:tl200,pace', '--client-ca', `${folder}/ca.pem`],
+    ...['--tls-cert', `${folder}/kept/server.pem`, '--tls-key', `${folder}/kept/server.key`],
+  );
+  const [removed, kept] = ['removed', 'kept'].map((set) => {
+    const proof = ['--tls-cert', `${set}/client.pem`, '--tls-key', `${set}/client.key`];
+    const client = start(['download', '-d', url, '--ca', 'kept/ca.pem', ...proof], { cwd: folder });
+    onTestFinished(() => void client.child.kill());
+    return client;
+  });
+  await until(() => removed.seen.bytes > 0 && kept.seen.bytes > 0);
+  await run('cp kept/ca.pem .');
+  await until(() => seen.stderr.includes('Now using'));
+  await until(() => removed.child.exitCode !== null);
+  expect(removed.child.exitCode).toBe(4);
+  const bytesSoFar = kept.seen.bytes;
+  await until(() => kept.seen.bytes > bytesSoFar + 300_000);
+  const proof = '--cert removed/client.pem --key removed/client.key';
+  const again = await run(`curl -sf --noproxy '*' --cacert kept/ca.pem ${proof} ${url}/healthz`);
+  expect(again.text).toBe('');
 });
 
 test('curl sees a reply that was cut short', async ({ onTestFinished }) => {

@@ -10,7 +10,7 @@ import { RELEASE, VERSION } from './release.js';
 
 const EXECUTABLE = join(RELEASE, 'getrnd-linux-x64');
 /** It needs koffi, and fails without it. */
-const RESUME = 'download -d emulator -n 1 --resume -o out.bin';
+const RESUME = 'download -d emulator -n 1 --resume --force -o out.bin';
 
 /** With no PATH to find Node on, and no home folder. */
 const start = (cwd: string, line: string, env = {}, program = EXECUTABLE) =>

@@ -23,7 +23,7 @@ describe('/dev/tlrandom', () => {
 
   test('fills reads whole, for many programs at once, and each byte once', async () => {
     const { replies } = await rig.plug(PRO);
-    const stop = await serve('--mode 644');
+    const stop = await serve('--mode 644 --condition auto');
     expect((await run('stat -c %F:%a /dev/tlrandom')).text).toBe('character special file:444\n');
     expect((await run(`${DD} bs=200000 count=1 | wc -c`)).text).toBe('100000\n');
     const { text } = await run(`for n in 1 2 3 4 5 6; do ${DD} bs=8000 count=2 of=part$n & done
@@ -92,7 +92,7 @@ describe('/dev/tlrandom', () => {
 
   test("keeps its mode against udev's default, and comes back after its channel fails", async () => {
     await rig.plug(PRO);
-    const stop = await serve('--mode 644');
+    const stop = await serve('--mode 644 --condition auto');
     const hasMode = '[ "$(stat -c %a /dev/tlrandom)" = 444 ]';
     await run('chown 0:0 /dev/tlrandom; chmod 600 /dev/tlrandom'); // As eudev does, with no rule.
     await rig.guest.until(hasMode);

@@ -40,7 +40,7 @@ describe("other makers' generators", () => {
     );
   });
   const run = (command: string) => rig.guest.run(command);
-  const download = 'getrnd download -n 100kB -o file.bin --json';
+  const download = 'getrnd download -n 100kB -o file.bin --force --json';
 
   test('/dev/hwrng is offered, and used only when named', async () => {
     await run(`echo virtio_rng.0 > ${CURRENT}`);
@@ -50,7 +50,7 @@ describe("other makers' generators", () => {
 
   test("virtio-rng's bytes come through, with a warning, and are not fed back", async () => {
     const { text, stderr } = await run(
-      'getrnd download -d /dev/hwrng -n 100kB --condition none -o out && base64 out',
+      'getrnd download -d /dev/hwrng -n 100kB --condition none -o out --force && base64 out',
     );
     const words = Buffer.from(text, 'base64')
       .toString('latin1')
@@ -129,7 +129,7 @@ describe("other makers' generators", () => {
 
   test('a TrueRNG sends while DTR is set, is left out of --all, and is fed from with --any-maker', async () => {
     const emulator = await rig.plug(TRUERNG);
-    expect(await run('getrnd download --all -n 1 -o out')).toMatchObject({
+    expect(await run('getrnd download --all -n 1 -o /dev/null')).toMatchObject({
       code: 3,
       stderr: said('--any-maker'),
     });
@@ -151,7 +151,7 @@ describe("other makers' generators", () => {
   test('a TrueRNGpro V2 is put in raw mode through cdc_acm, and back', async () => {
     const emulator = await rig.plug(PRO, { seed: 'pro' });
     const { text, stderr } = await run(
-      'getrnd download -d /dev/ttyACM0 -n 20kB --condition none -o out && base64 out',
+      'getrnd download -d /dev/ttyACM0 -n 20kB --condition none -o out --force && base64 out',
     );
     expect(
       keystream('pro', 'noise')(2e6).includes(Buffer.from(text, 'base64').subarray(0, 4000)) &&

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { condition, nextKeyOf, noise } from '../../helpers/reference.js';
-import { startServer } from '../../helpers/server.js';
+import { OWN_BYTES, startServer } from '../../helpers/server.js';
 import { guestWithSocket, PATHS } from './rig/paths.js';
 
 // Only a guest's kernel is ever fed, so the tests of refusing to feed are here too.
@@ -37,6 +37,7 @@ describe('in a guest', () => {
       `emulator,noise=${folder}/noise`,
       '--egd',
       egd,
+      ...OWN_BYTES,
     );
     return [
       '-chardev',

@@ -32,7 +32,7 @@ describe("QEMU's own FTDI chip, whose strings name no generator", () => {
     for (const device of ['0', 'usb:1-2']) {
       const before = emulator.replies.length;
       const { stderr } = await run(
-        `getrnd download -d ${device} -n 60000 -o out && sha256sum out >&2`,
+        `getrnd download -d ${device} -n 60000 -o out --force && sha256sum out >&2`,
       );
       expect(stderr).toContain(digestOf(emulator.replies.slice(before + 1), 60_000));
     }

@@ -199,7 +199,7 @@ test("serve --pipe is the vendor's entropy server, on a named pipe that no secon
   plug,
 }) => {
   const rig = into('COM3', await plug('swiftrng-pro', '--serial', 'P'));
-  const { seen } = start('serve -d COM3 --pipe');
+  const { seen } = start('serve -d COM3 --pipe --condition auto');
   await until(() => seen.stderr.includes('Serving'));
   expect(await getrnd('serve -d emulator --pipe')).toMatchObject({
     code: 6,

@@ -116,7 +116,7 @@ export function describePath(name: keyof typeof PATHS) {
         expect((await run(`getrnd serial -d ${device}`)).text).toBe('EMULATOROWN\n');
       }
       const { text, stderr } = await run(
-        `getrnd download ${select} -n 300001 -o out --json && sha256sum out >&2`,
+        `getrnd download ${select} -n 300001 -o out --force --json && sha256sum out >&2`,
       );
       expect(JSON.parse(text)).toMatchObject({ retries: 0, devices: [{ info: { transport } }] });
       expect(stderr).toContain(digestOf(emulator.replies.slice(1), 300_001));
