@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { GetrndError, usageError } from '../support/errors.js';
 import { hasRoomFor, requireRoomFor, withinMemory } from '../support/memory.js';
 import { grouped } from '../support/sizes.js';
-import type { Samples } from './estimators/estimator.js';
+import type { SymbolSequence } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector } from './findings/inspector.js';
@@ -114,7 +114,7 @@ function checkSamples(count: number, present: number[], given: number | undefine
   return given;
 }
 
-function renumber(input: Uint8Array, present: number[]): Samples {
+function renumber(input: Uint8Array, present: number[]): SymbolSequence {
   const numbers = Uint8Array.from({ length: 256 }, (_, value) => present.indexOf(value));
   const values = new Uint8Array(new SharedArrayBuffer(input.length));
   for (let at = 0; at < input.length; at++) values[at] = numbers[input[at]!]!;
@@ -122,7 +122,7 @@ function renumber(input: Uint8Array, present: number[]): Samples {
 }
 
 /** Expands each sample into `width` bits, the highest first. */
-function toBits(input: Uint8Array, width: number): Samples {
+function toBits(input: Uint8Array, width: number): SymbolSequence {
   const values = new Uint8Array(new SharedArrayBuffer(input.length * width));
   for (let at = 0; at < input.length; at++) {
     const last = (at + 1) * width - 1;
@@ -133,7 +133,7 @@ function toBits(input: Uint8Array, width: number): Samples {
 
 interface Job {
   index: number;
-  samples: Samples;
+  samples: SymbolSequence;
   cost: number;
   rows: Assessment['estimators'];
   column: 'literal' | 'bitstring';

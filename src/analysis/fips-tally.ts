@@ -1,4 +1,4 @@
-import { loadKernels, probeBytes, trustIf } from '../entropy/kernels.js';
+import { loadKernels } from '../entropy/kernels.js';
 
 export const FIPS_BLOCK = 2500;
 const LONG_RUN = 26;
@@ -6,7 +6,7 @@ const LONG_RUN = 26;
 /** A tally's layout: 16 nibble counts, 6 run counts for zeros, 6 for ones, and a long-run flag. */
 export const RUNS_AT = 16;
 export const LONG_RUN_AT = 28;
-type Tally = (block: Uint8Array) => Int32Array;
+type TallyBlock = (block: Uint8Array) => Int32Array;
 
 export function plainTally(block: Uint8Array): Int32Array {
   const tally = new Int32Array(LONG_RUN_AT + 1);
@@ -22,16 +22,14 @@ export function plainTally(block: Uint8Array): Int32Array {
 }
 
 /** Returns the fastest tally function. Each result is valid only until the next call. */
-export function loadTally(): Tally {
+export function loadTally(): TallyBlock {
   const kernels = loadKernels();
   if (kernels === undefined) return plainTally;
   const { call, data } = kernels;
   const result = new Int32Array(data.buffer, data.byteOffset + 4096, LONG_RUN_AT + 1);
-  const tally: Tally = (block) => {
+  return (block) => {
     data.set(block);
     call.fipsTally();
     return result;
   };
-  const probe = probeBytes(FIPS_BLOCK).fill(0, 100, 104);
-  return trustIf(tally(probe).join() === plainTally(probe).join(), 'FIPS') ? tally : plainTally;
 }

@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import type { Estimate, Samples } from './estimators/estimator.js';
+import type { Estimate, SymbolSequence } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import type { Evidence } from './findings/evidence.js';
 import { RepeatFinder } from './findings/repeats.js';
@@ -8,7 +8,7 @@ import { testStream } from './sts/table.js';
 let repeats: RepeatFinder | undefined;
 
 const JOBS = {
-  estimate: (index: number, samples: Samples): Estimate[] =>
+  estimate: (index: number, samples: SymbolSequence): Estimate[] =>
     [ESTIMATORS[index]!.run(samples)].flat(),
   testStream,
   searchRepeats: (bytes: Uint8Array): void => {

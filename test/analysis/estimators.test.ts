@@ -6,7 +6,7 @@ import { lag } from '../../src/analysis/estimators/lag.js';
 import { lz78y } from '../../src/analysis/estimators/lz78y.js';
 import { multiMcw } from '../../src/analysis/estimators/multi-mcw.js';
 import { multiMmc } from '../../src/analysis/estimators/multi-mmc.js';
-import { Tally } from '../../src/analysis/estimators/prediction.js';
+import { HitTally } from '../../src/analysis/estimators/prediction.js';
 import { suffixArray } from '../../src/analysis/estimators/suffix-array.js';
 import { tuples } from '../../src/analysis/estimators/tuples.js';
 import { histogramOf } from '../../src/analysis/histogram.js';
@@ -45,7 +45,7 @@ function scoreboard(
   first: number,
   predict: (at: number) => (number | undefined)[],
 ) {
-  const tally = new Tally();
+  const tally = new HitTally();
   const scores = new Array(128).fill(0);
   let winner = 0;
   for (let at = first; at < values.length; at++) {
@@ -140,7 +140,7 @@ test('MultiMMC and LZ78Y keep a table of contexts', () => {
       };
       const models = new Map();
       const dictionary = new Map();
-      const tally = new Tally();
+      const tally = new HitTally();
       expect(multiMmc(samples)).toBe(
         scoreboard(samples, 2, (at) => follow(models, at).map(([guess]) => guess)),
       );

@@ -1,9 +1,48 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { loadBitCounts, PLAIN_COUNTS } from '../../src/analysis/numerics/bit-counts.js';
+import { BitStream } from '../../src/analysis/numerics/bit-stream.js';
+import { transformOf } from '../../src/analysis/numerics/fourier.js';
+import { Massey } from '../../src/analysis/numerics/massey.js';
 import { periodogramOf } from '../../src/analysis/numerics/periodogram.js';
 import { bestScanner } from '../../src/entropy/health/kernel-scan.js';
 import { noise } from '../helpers/reference.js';
+
+/** Runs `compute` on the WebAssembly kernels, and then on the plain code. */
+function bothWays<T>(compute: () => T): { kernel: T; plain: T } {
+  const kernel = compute();
+  vi.stubEnv('GETRND_NO_WASM', '1');
+  try {
+    return { kernel, plain: compute() };
+  } finally {
+    vi.unstubAllEnvs();
+  }
+}
+
+test('the Fourier kernel agrees with the plain code, at every radix', () => {
+  const { kernel, plain } = bothWays(() => {
+    const transform = transformOf(5 * 4 * 3 * 2);
+    transform.input.set(noise(240));
+    return transform.run();
+  });
+  for (const [at, value] of kernel.entries()) expect(value).toBeCloseTo(plain[at], 8);
+});
+
+test('the linear complexity kernel agrees with the plain code', () => {
+  const stream = new BitStream(noise(8192), 0, 65_536);
+  const { kernel, plain } = bothWays(() => new Massey().complexities(stream, 500, 0));
+  expect(kernel).toHaveLength(128);
+  expect(kernel).toEqual(plain);
+});
+
+test('the periodogram kernel agrees with the plain code', () => {
+  const { kernel, plain } = bothWays(() => {
+    const periodogram = periodogramOf(256);
+    periodogram.add(noise(256));
+    return periodogram.power();
+  });
+  for (const [bin, power] of kernel.entries()) expect(power / plain[bin]).toBeCloseTo(1, 4);
+});
 
 test('the bit-counting kernels agree with the plain code, on full counters too', () => {
   const fast = loadBitCounts();

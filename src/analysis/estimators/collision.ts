@@ -1,7 +1,7 @@
-import { bitsOf, Z, type Estimate, type Samples } from './estimator.js';
+import { bitsOf, Z, type Estimate, type SymbolSequence } from './estimator.js';
 
 /** Runs the collision estimate (SP 800-90B §6.3.2). Bits collide after two samples, or else three. */
-export function collision({ values }: Samples): Estimate {
+export function collision({ values }: SymbolSequence): Estimate {
   let collisions = 0;
   let used = 0;
   while (used + 1 < values.length) {

@@ -1,5 +1,5 @@
 import { solveFalling } from '../probability.js';
-import { bitsOf, Z, type Estimate, type Samples } from './estimator.js';
+import { bitsOf, Z, type Estimate, type SymbolSequence } from './estimator.js';
 
 const BLOCK_BITS = 6;
 const BLOCK_VALUES = 2 ** BLOCK_BITS;
@@ -8,7 +8,7 @@ const DICTIONARY_BLOCKS = 1000;
 const SIGMA_FACTOR = 0.5907;
 
 /** Runs the compression estimate (SP 800-90B §6.3.4) on bits: Maurer's universal statistic. */
-export function compression({ values }: Samples): Estimate {
+export function compression({ values }: SymbolSequence): Estimate {
   const blocks = Math.floor(values.length / BLOCK_BITS);
   const tested = blocks - DICTIONARY_BLOCKS;
   if (tested < 1) return null;

@@ -1,5 +1,5 @@
 /** Samples, renumbered from 0 to `symbols` − 1. */
-export interface Samples {
+export interface SymbolSequence {
   values: Uint8Array;
   symbols: number;
 }

@@ -1,12 +1,12 @@
-import type { Estimate, Samples } from './estimator.js';
-import { Tally } from './prediction.js';
+import type { Estimate, SymbolSequence } from './estimator.js';
+import { HitTally } from './prediction.js';
 import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const LAGS = 128;
 
 /** Runs the lag estimate (SP 800-90B §6.3.8): each lag predicts the value that far back. */
-export function lag({ values, symbols }: Samples): Estimate {
-  const tally = new Tally();
+export function lag({ values, symbols }: SymbolSequence): Estimate {
+  const tally = new HitTally();
   const board = new Scoreboard(LAGS, tally);
   const planes = Array.from({ length: 32 - Math.clz32(symbols - 1) }, (_, bit) =>
     planeOf(values, bit),

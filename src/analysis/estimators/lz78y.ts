@@ -1,17 +1,17 @@
 import { Contexts, EMPTY_CONTEXT, LONGEST_CONTEXT, NO_CONTEXT } from './contexts.js';
-import type { Estimate, Samples } from './estimator.js';
-import { same, Tally } from './prediction.js';
+import type { Estimate, SymbolSequence } from './estimator.js';
+import { same, HitTally } from './prediction.js';
 
 const MOST_CONTEXTS = 65_536;
 
 /** Runs the LZ78Y estimate (SP 800-90B §6.3.10): the context with the commonest follower predicts. */
-export function lz78y({ values, symbols }: Samples): Estimate {
-  const tally = new Tally();
+export function lz78y({ values, symbols }: SymbolSequence): Estimate {
+  const tally = new HitTally();
   (symbols === 2 ? predictBits : predictSamples)(values, tally);
   return tally.estimate(values.length - LONGEST_CONTEXT - 1, symbols);
 }
 
-function predictSamples(values: Uint8Array, tally: Tally): void {
+function predictSamples(values: Uint8Array, tally: HitTally): void {
   const contexts = new Contexts(MOST_CONTEXTS + LONGEST_CONTEXT);
   const path = new Int32Array(LONGEST_CONTEXT + 1).fill(EMPTY_CONTEXT);
   let known = 0;
@@ -40,7 +40,7 @@ function predictSamples(values: Uint8Array, tally: Tally): void {
 }
 
 /** Does the work of `predictSamples` for bits, whose contexts all fit in one array. */
-function predictBits(bits: Uint8Array, tally: Tally): void {
+function predictBits(bits: Uint8Array, tally: HitTally): void {
   const counts = new Int32Array(4 << LONGEST_CONTEXT);
   let known = 0;
   let longest = LONGEST_CONTEXT;

@@ -1,9 +1,9 @@
-import type { Estimate, Samples } from './estimator.js';
+import type { Estimate, SymbolSequence } from './estimator.js';
 
 const LENGTH = 128;
 
 /** Runs the Markov estimate (SP 800-90B §6.3.3): the likeliest 128 bits under a first-order model. */
-export function markov({ values }: Samples): Estimate {
+export function markov({ values }: SymbolSequence): Estimate {
   const pairs = new Float64Array(4);
   for (let index = 1; index < values.length; index++)
     pairs[2 * values[index - 1]! + values[index]!]!++;

@@ -1,20 +1,20 @@
-import type { Estimate, Samples } from './estimator.js';
-import { same, Tally } from './prediction.js';
+import type { Estimate, SymbolSequence } from './estimator.js';
+import { same, HitTally } from './prediction.js';
 import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const WINDOWS = Int32Array.of(63, 255, 1023, 4095);
 
 /** Runs MultiMCW (SP 800-90B §6.3.7): each window predicts its commonest value, the latest on a tie. */
-export function multiMcw({ values, symbols }: Samples): Estimate {
+export function multiMcw({ values, symbols }: SymbolSequence): Estimate {
   if (values.length <= WINDOWS.at(-1)!) return null;
-  const tally = new Tally();
+  const tally = new HitTally();
   if (symbols === 2) predictBits(values, tally);
   else predictSamples(values, symbols, tally);
   return tally.estimate(values.length - WINDOWS[0]!, symbols);
 }
 
 /** Predicts each window's majority, 32 bits at a time. The windows are odd, so bits never tie. */
-function predictBits(bits: Uint8Array, tally: Tally): void {
+function predictBits(bits: Uint8Array, tally: HitTally): void {
   const board = new Scoreboard(WINDOWS.length, tally);
   const ones = new Int32Array(WINDOWS.length);
   for (let at = 0; at < WINDOWS[0]!; at++)
@@ -42,7 +42,7 @@ function predictBits(bits: Uint8Array, tally: Tally): void {
   }
 }
 
-function predictSamples(values: Uint8Array, symbols: number, tally: Tally): void {
+function predictSamples(values: Uint8Array, symbols: number, tally: HitTally): void {
   const counts = new Int32Array(WINDOWS.length * symbols);
   const lastSeen = new Int32Array(symbols);
   const modes = new Int32Array(WINDOWS.length);

@@ -1,20 +1,20 @@
 import { requireRoomFor } from '../../support/memory.js';
 import { Contexts, EMPTY_CONTEXT, LONGEST_CONTEXT, NO_CONTEXT } from './contexts.js';
-import type { Estimate, Samples } from './estimator.js';
-import { same, Tally } from './prediction.js';
+import type { Estimate, SymbolSequence } from './estimator.js';
+import { same, HitTally } from './prediction.js';
 import { Scoreboard, STRETCH, WORDS } from './scoreboard.js';
 
 const MOST_ENTRIES = 100_000;
 
 /** Runs the MultiMMC estimate (SP 800-90B §6.3.9): Markov models of orders 1 to 16. */
-export function multiMmc({ values, symbols }: Samples): Estimate {
-  const tally = new Tally();
+export function multiMmc({ values, symbols }: SymbolSequence): Estimate {
+  const tally = new HitTally();
   (symbols === 2 ? predictBits : predictSamples)(values, tally);
   return tally.estimate(values.length - 2, symbols);
 }
 
 /** Runs one order at a time over all the samples, so that its tables stay in the processor's cache. */
-function predictSamples(values: Uint8Array, tally: Tally): void {
+function predictSamples(values: Uint8Array, tally: HitTally): void {
   requireRoomFor(8 * values.length);
   const contextAt = new Int32Array(values.length).fill(EMPTY_CONTEXT);
   const orders = Array.from({ length: LONGEST_CONTEXT }, (_, shorter) =>
@@ -62,7 +62,7 @@ function predictWithOrder(
 }
 
 /** Does the work of `predictSamples` for bits, 32 at a time. Their contexts all fit in one array. */
-function predictBits(bits: Uint8Array, tally: Tally): void {
+function predictBits(bits: Uint8Array, tally: HitTally): void {
   const board = new Scoreboard(LONGEST_CONTEXT, tally);
   const { hits, abstentions } = board;
   const counts = new Int32Array(4 << LONGEST_CONTEXT);

@@ -3,7 +3,7 @@ import { solveFalling } from '../probability.js';
 import { bitsOf, upperBound, type Estimate } from './estimator.js';
 
 /** Counts a predictor's hits and its longest run, for the estimates of SP 800-90B §6.3.7 to §6.3.10. */
-export class Tally {
+export class HitTally {
   #correct = 0;
   #run = 0;
   #longestRun = 0;

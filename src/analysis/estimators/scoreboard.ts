@@ -1,5 +1,5 @@
 import { onesOf } from '../histogram.js';
-import type { Tally } from './prediction.js';
+import type { HitTally } from './prediction.js';
 
 /** Samples are scored this many at a time. */
 export const STRETCH = 256;
@@ -20,7 +20,7 @@ export class Scoreboard {
 
   constructor(
     predictors: number,
-    private readonly tally: Tally,
+    private readonly tally: HitTally,
   ) {
     this.hits = new Int32Array(predictors * WORDS);
     this.abstentions = new Int32Array(predictors * WORDS);

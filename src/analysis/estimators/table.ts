@@ -1,6 +1,6 @@
 import { collision } from './collision.js';
 import { compression } from './compression.js';
-import type { Estimate, Samples } from './estimator.js';
+import type { Estimate, SymbolSequence } from './estimator.js';
 import { lag } from './lag.js';
 import { lz78y } from './lz78y.js';
 import { markov } from './markov.js';
@@ -11,7 +11,7 @@ import { tuples } from './tuples.js';
 
 interface Estimator {
   names: string[];
-  run: (samples: Samples) => Estimate | Estimate[];
+  run: (samples: SymbolSequence) => Estimate | Estimate[];
   bitsOnly?: boolean;
   /** The rough time for one bit and for one wider sample, for scheduling and progress. */
   cost: [bit: number, sample: number];

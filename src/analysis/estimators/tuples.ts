@@ -1,5 +1,5 @@
 import { requireRoomFor } from '../../support/memory.js';
-import { bitsOf, upperBound, type Estimate, type Samples } from './estimator.js';
+import { bitsOf, upperBound, type Estimate, type SymbolSequence } from './estimator.js';
 import { sharedByWindows } from './sorted-windows.js';
 import { sharedBySuffixes } from './suffix-array.js';
 
@@ -9,7 +9,7 @@ const COMMON = 35;
 const SHORT = 4096;
 
 /** Runs the t-tuple and the longest repeated substring estimates (SP 800-90B §6.3.5 and §6.3.6). */
-export function tuples({ values, symbols }: Samples): [Estimate, Estimate] {
+export function tuples({ values, symbols }: SymbolSequence): [Estimate, Estimate] {
   const n = values.length;
   requireRoomFor(6 * n);
   let shared = symbols === 2 ? sharedByWindows(values) : undefined;

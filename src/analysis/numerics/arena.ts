@@ -9,8 +9,8 @@ export interface Arena {
   start: number;
 }
 
-export function newArena(bytes: number, withKernels: boolean): Arena {
-  const call = withKernels ? newKernels()?.call : undefined;
+export function newArena(bytes: number): Arena {
+  const call = newKernels()?.call;
   if (call === undefined) return { buffer: new ArrayBuffer(bytes), start: 0 };
   const start = PAGE * call.memory.grow(Math.ceil(bytes / PAGE));
   return { call, buffer: call.memory.buffer, start };

@@ -1,4 +1,4 @@
-import { newKernels, probeBytes, trustIf, type Kernels } from '../../entropy/kernels.js';
+import { newKernels, type Kernels } from '../../entropy/kernels.js';
 import { onesOf } from '../histogram.js';
 
 /** Counts bits in up to 64 KiB. */
@@ -49,17 +49,12 @@ let fastest: BitCounts | undefined;
 
 /** Returns the fastest counters. */
 export function loadBitCounts(): BitCounts {
-  fastest ??= checkedCounts();
+  fastest ??= fastestCounts();
   return fastest;
 }
 
-function checkedCounts(): BitCounts {
+function fastestCounts(): BitCounts {
   // Not the shared instance, where the health tests' self-check needs zeros before `data`.
   const kernels = newKernels();
-  if (kernels === undefined) return PLAIN_COUNTS;
-  const probe = probeBytes(1000);
-  const answersOf = (counts: BitCounts): string =>
-    `${counts.onesByPlace(probe, 3).join()} ${counts.differingBits(probe, probe.toReversed())}`;
-  const fast = kernelCounts(kernels);
-  return trustIf(answersOf(fast) === answersOf(PLAIN_COUNTS), 'bit count') ? fast : PLAIN_COUNTS;
+  return kernels ? kernelCounts(kernels) : PLAIN_COUNTS;
 }

@@ -1,4 +1,3 @@
-import { probeBytes, trustIf } from '../../entropy/kernels.js';
 import { newArena, type Arena } from './arena.js';
 
 // Most FFT packages take only powers of two, which a million is not, or only single precision, which
@@ -31,7 +30,7 @@ export function memoryOfTransform(length: number): number {
 }
 
 export function transformOf(length: number): Transform {
-  return radixesOf(length) ? new Stockham(length, isKernelRight()) : new Bluestein(length);
+  return radixesOf(length) ? new Stockham(length) : new Bluestein(length);
 }
 
 /** Fills `roots` with the first powers of e^(−2πi / order). */
@@ -59,11 +58,8 @@ class Stockham implements Transform {
   readonly #roots: Float64Array;
   readonly #call: Arena['call'];
 
-  constructor(
-    private readonly length: number,
-    withKernels: boolean,
-  ) {
-    const { call, buffer, start } = newArena(48 * length, withKernels);
+  constructor(private readonly length: number) {
+    const { call, buffer, start } = newArena(48 * length);
     const part = (at: number): Float64Array =>
       new Float64Array(buffer, start + 16 * length * at, 2 * length);
     this.input = part(0);
@@ -157,14 +153,4 @@ function multiply(
     to[at] = re * b[at]! - im * b[at + 1]!;
     to[at + 1] = after * (re * b[at + 1]! + im * b[at]!);
   }
-}
-
-function isKernelRight(): boolean {
-  const [fast, plain] = [true, false].map((withKernels) => {
-    const transform = new Stockham(120, withKernels);
-    transform.input.set(probeBytes(240));
-    return transform.run();
-  });
-  const agrees = fast!.every((value, at) => Math.abs(value - plain![at]!) < 1e-9);
-  return trustIf(agrees, 'Fourier');
 }

@@ -1,6 +1,5 @@
-import { probeBytes, trustIf } from '../../entropy/kernels.js';
 import { newArena, type Arena } from './arena.js';
-import { BitStream } from './bit-stream.js';
+import type { BitStream } from './bit-stream.js';
 
 /** A row holds one bit of each of 128 blocks, in four words. */
 export const LANES = 128;
@@ -8,8 +7,6 @@ const WORDS = 4;
 /** A block has fewer bits than this. */
 const ROWS = 512;
 const COUNTER_BITS = 10;
-
-export const newMassey = (): Massey => new Massey(isKernelRight());
 
 /**
  * Berlekamp and Massey's algorithm, on many blocks side by side. It keeps no polynomials, only the
@@ -23,9 +20,9 @@ export class Massey {
   readonly #slack: Int32Array;
   readonly #tile = new Int32Array(32);
 
-  constructor(withKernels: boolean) {
+  constructor() {
     const rowsBytes = 4 * WORDS * ROWS;
-    const { call, buffer, start } = newArena(3 * rowsBytes, withKernels);
+    const { call, buffer, start } = newArena(3 * rowsBytes);
     const part = (at: number): Int32Array =>
       new Int32Array(buffer, start + at * rowsBytes, WORDS * ROWS);
     this.#call = call;
@@ -102,12 +99,4 @@ function transpose(tile: Int32Array): void {
     }
     mask ^= mask << (half >> 1);
   }
-}
-
-function isKernelRight(): boolean {
-  const probe = new BitStream(probeBytes((LANES * ROWS) / 8), 0, LANES * ROWS);
-  const [fast, plain] = [true, false].map((withKernels) =>
-    new Massey(withKernels).complexities(probe, 500, 0).join(),
-  );
-  return trustIf(fast === plain, 'linear complexity');
 }

@@ -1,4 +1,3 @@
-import { probeBytes, trustIf } from '../../entropy/kernels.js';
 import { newArena } from './arena.js';
 import { fillRoots, transformOf } from './fourier.js';
 
@@ -12,7 +11,7 @@ export interface Periodogram {
 
 /** `length` is a block's bits, and a power of 4. */
 export function periodogramOf(length: number): Periodogram {
-  return (isKernelRight() && kernelPeriodogram(length)) || plainPeriodogram(length);
+  return kernelPeriodogram(length) ?? plainPeriodogram(length);
 }
 
 /** Two real blocks make one complex one. Their powers add up to the mean of two mirrored bins. */
@@ -40,7 +39,7 @@ function plainPeriodogram(length: number): Periodogram {
 }
 
 function kernelPeriodogram(length: number): Periodogram | undefined {
-  const { call, buffer, start } = newArena(49 * length, true);
+  const { call, buffer, start } = newArena(49 * length);
   if (call === undefined) return undefined;
   const power = new Float64Array(buffer, start + 32 * length, length);
   const twiddles = new Float32Array(buffer, start + 40 * length, 2 * length);
@@ -73,14 +72,4 @@ function fillTwiddles(twiddles: Float32Array, length: number): void {
       }
     }
   }
-}
-
-function isKernelRight(): boolean {
-  const [fast, plain] = [kernelPeriodogram(256), plainPeriodogram(256)].map((periodogram) => {
-    periodogram?.add(probeBytes(256));
-    return periodogram?.power();
-  });
-  if (fast === undefined) return false;
-  const agrees = fast.every((value, bin) => Math.abs(value / plain![bin]! - 1) < 1e-4);
-  return trustIf(agrees, 'periodogram');
 }

@@ -1,5 +1,5 @@
 import { printable } from '../../support/printable.js';
-import { patternCharts, type Patterns } from './pattern-charts.js';
+import { patternCharts, type PatternChartData } from './pattern-charts.js';
 import { autocorrelationChart, bitmap, histogramChart, type Histogram } from './charts.js';
 
 export interface Table {
@@ -10,7 +10,7 @@ export interface Table {
   note?: string;
 }
 
-export interface Report {
+export interface ReportPage {
   subject: string;
   verdict: { tone: 'good' | 'bad' | 'neutral'; text: string };
   /** Sentences that explain the verdict. */
@@ -19,7 +19,7 @@ export interface Report {
   tables: Table[];
   histograms: Histogram[];
   /** Measured on all of the data. Without it, the page correlates the sample's values. */
-  patterns?: Patterns;
+  patterns?: PatternChartData;
   /** The start of the data. */
   sample: Uint8Array;
   bitsPerSample: number;
@@ -57,7 +57,7 @@ function table({ title, rows, note }: Table): string {
 }
 
 /** Renders one HTML page that needs no script and no other file. */
-export function renderReport(report: Report): string {
+export function renderReport(report: ReportPage): string {
   const { subject, verdict, findings = [], notes, tables, sample, showsValues } = report;
   const isCharted = showsValues || sample.length >= FEWEST_TO_CHART;
   const histograms = isCharted ? report.histograms : [];

@@ -3,7 +3,7 @@ import { periodText, type Finding } from '../findings/finding.js';
 import type { Plot, Plots } from '../findings/patterns/plots.js';
 import { PLOT } from './charts.js';
 
-export interface Patterns {
+export interface PatternChartData {
   plots: Plots;
   findings: Finding[];
 }
@@ -29,7 +29,7 @@ interface Chart {
 const deviations = (y: number): string => `${y.toFixed(Math.abs(y) < 100 ? 1 : 0)} σ`;
 
 /** Draws the spectrum, the correlation by lag and the bias along the data, with the findings marked. */
-export function patternCharts({ plots, findings }: Patterns): string[] {
+export function patternCharts({ plots, findings }: PatternChartData): string[] {
   const marksOf = (place: (finding: Finding) => Mark | false | undefined): Mark[] =>
     findings.flatMap((finding) => (!finding.explainedBy && place(finding)) || []);
   const digits = Math.max(1, Math.ceil(-Math.log10(plots.bias.halfBand)) - 1);

@@ -8,7 +8,7 @@ import type { Finding } from '../findings/finding.js';
 import { Inspector, type Inspection } from '../findings/inspector.js';
 import { watching } from '../input/head.js';
 import { Thread } from '../threads.js';
-import { newTallies, STANDARD_BITS, type Tally } from './tally.js';
+import { newTallies, STANDARD_BITS, type RowTally } from './tally.js';
 import { memoryOfSpectral } from './tests/spectral.js';
 import { PValues } from './p-values.js';
 
@@ -54,7 +54,7 @@ export interface StsResult {
 
 export interface StsRun extends Pick<Inspection, 'plots'> {
   result: StsResult;
-  tallies: Tally[];
+  tallies: RowTally[];
 }
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;

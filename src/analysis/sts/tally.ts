@@ -30,7 +30,7 @@ const SIGNIFICANCE =
   (FALSE_FAILURE_RATE - 1e-6) / sum(STS_TESTS.map(({ rows = 1 }) => rows)) / (CEILINGS.length + 1);
 
 /** One row's p-values over all streams, in constant memory. */
-export class Tally {
+export class RowTally {
   readonly histogram = Array<number>(BINS).fill(0);
   /** How many p-values fell under each level of `CEILINGS`. */
   readonly under = CEILINGS.map(() => 0);
@@ -104,8 +104,8 @@ export class Tally {
   }
 }
 
-export function newTallies(): Tally[] {
+export function newTallies(): RowTally[] {
   return STS_TESTS.flatMap((test) =>
-    Array.from({ length: test.rows ?? 1 }, (_, at) => new Tally(test, at + 1)),
+    Array.from({ length: test.rows ?? 1 }, (_, at) => new RowTally(test, at + 1)),
   );
 }

@@ -2,13 +2,13 @@ import { ADVISED_SAMPLES, type Assessment } from '../../analysis/assess-entropy.
 import { hasGenerator, type ClaimSupport } from '../../analysis/claim-support.js';
 import type { EntFigures } from '../../analysis/ent.js';
 import type { Finding } from '../../analysis/findings/finding.js';
-import type { Report, Table } from '../../analysis/report/page.js';
+import type { ReportPage, Table } from '../../analysis/report/page.js';
 import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
 import { grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
 
 /** What the terminal and the HTML report both show. */
-export type View = Pick<Report, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'> & {
+export type View = Pick<ReportPage, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'> & {
   /** Set if the figures would mislead a reader who had not seen the verdict. */
   isVerdictFirst?: boolean;
 };

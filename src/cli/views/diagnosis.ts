@@ -1,5 +1,5 @@
 import { histogramOf } from '../../analysis/histogram.js';
-import type { Report } from '../../analysis/report/page.js';
+import type { ReportPage } from '../../analysis/report/page.js';
 import type { Diagnosis, DiagnosisCheck } from '../../diagnosis/result.js';
 import { START_ANEW } from '../../entropy/health/failures.js';
 import { GetrndError } from '../../support/errors.js';
@@ -66,7 +66,7 @@ export function throwIfDiagnosisFailed({ device, checks }: Diagnosis): void {
 export function reportOfDiagnosis(
   { device, emulated, verdict, checks }: Diagnosis,
   sample: Uint8Array,
-): Report {
+): ReportPage {
   const tones = { pass: 'good', warn: 'neutral', fail: 'bad' } as const;
   const rows = checks.map(({ name, status, detail }) => [name, STATUS_LABELS[status], detail]);
   const histograms = checks.flatMap(({ name, histogram }) =>

@@ -1,8 +1,8 @@
 import { sum } from '../../analysis/histogram.js';
-import type { Report } from '../../analysis/report/page.js';
+import type { ReportPage } from '../../analysis/report/page.js';
 import type { StsRun } from '../../analysis/sts/suite.js';
 import { STS_TESTS } from '../../analysis/sts/table.js';
-import { FALSE_FAILURE_RATE, type Tally } from '../../analysis/sts/tally.js';
+import { FALSE_FAILURE_RATE, type RowTally } from '../../analysis/sts/tally.js';
 import type { StsTest } from '../../analysis/sts/test.js';
 import { FEWEST_CYCLES } from '../../analysis/sts/walk.js';
 import { grouped } from '../../support/sizes.js';
@@ -14,8 +14,8 @@ const pText = (p: number | null): string =>
   p === null ? '-' : p < 1e-6 ? '<0.000001' : p.toFixed(6);
 
 /** Returns the row nearest to failing. Ties go to the fewest passes, then the lowest p-value. */
-function worstRow(test: StsTest, { tallies, result }: StsRun): Tally {
-  const chance = (row: Tally): number =>
+function worstRow(test: StsTest, { tallies, result }: StsRun): RowTally {
+  const chance = (row: RowTally): number =>
     Math.min(FALSE_FAILURE_RATE, row.chanceAt(result.sts.streamBits));
   return tallies
     .filter((row) => row.test === test)
@@ -72,7 +72,7 @@ export function viewOfSts(name: string, run: StsRun): View {
   };
 }
 
-export function histogramsOfSts(run: StsRun): Report['histograms'] {
+export function histogramsOfSts(run: StsRun): ReportPage['histograms'] {
   return STS_TESTS.flatMap((test) => {
     const rows = run.tallies.filter((row) => row.test === test);
     if (rows[0]!.applicable === 0) return [];
@@ -91,7 +91,7 @@ function nistLineOf({
   applicable,
   nistFlags,
   test,
-}: Tally): string {
+}: RowTally): string {
   const star = (isFlagged: boolean): string => (isFlagged ? '*' : ' ');
   return [
     histogram.map((count) => String(count).padStart(3)).join(' '),

@@ -1,6 +1,6 @@
 import { onesOf } from '../../histogram.js';
 import { BitStream } from '../../numerics/bit-stream.js';
-import { LANES, newMassey, type Massey } from '../../numerics/massey.js';
+import { LANES, Massey } from '../../numerics/massey.js';
 import { LONGEST_REGISTER, recurrenceOf } from './recurrence.js';
 
 /** A register shows in a window that the noise leaves alone. The shorter it is, the likelier that is. */
@@ -41,7 +41,7 @@ export function registerOf(bytes: Uint8Array): Register | undefined {
 
 /** Yields the starts of the first windows that a rule of half their length less the margin predicts. */
 function* simpleWindows(stream: BitStream, window: number): Generator<number> {
-  massey ??= newMassey();
+  massey ??= new Massey();
   let left = MOST_CANDIDATES;
   for (let first = 0; (first + 1) * window <= stream.length; first += LANES) {
     const complexities = massey.complexities(stream, window, first);

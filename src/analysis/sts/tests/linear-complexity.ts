@@ -1,4 +1,4 @@
-import { LANES, newMassey, type Massey } from '../../numerics/massey.js';
+import { LANES, Massey } from '../../numerics/massey.js';
 import { clamp, goodnessOfFit, type StsTest } from '../test.js';
 
 const BLOCK = 500;
@@ -14,7 +14,7 @@ export const linearComplexity: StsTest = {
   fewestBits: 200 * BLOCK,
   meaning: 'bits that a short shift register could have made',
   run(stream) {
-    massey ??= newMassey();
+    massey ??= new Massey();
     const blocks = Math.floor(stream.length / BLOCK);
     const counts = new Int32Array(CHANCES.length);
     for (let first = 0; first < blocks; first += LANES) {

@@ -1,6 +1,6 @@
 import { assessEntropy, type Assessment } from '../../../analysis/assess-entropy.js';
 import { estimateNeeded } from '../../../analysis/claim-support.js';
-import { renderReport, type Report } from '../../../analysis/report/page.js';
+import { renderReport, type ReportPage } from '../../../analysis/report/page.js';
 import { hasCode, usageError } from '../../../support/errors.js';
 import { planOutput } from '../../../output/target.js';
 import { writeWhole } from '../../../output/write-whole.js';
@@ -12,7 +12,7 @@ export interface ReportFlags extends ReplaceFlags {
   report?: string;
 }
 
-type WriteReport = (report: Report, how: { estimate: boolean; claim?: number }) => Promise<void>;
+type WriteReport = (report: ReportPage, how: { estimate: boolean; claim?: number }) => Promise<void>;
 
 export async function assessWithProgress(
   samples: Uint8Array,

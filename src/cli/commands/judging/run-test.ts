@@ -1,6 +1,6 @@
 import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
 import type { Plots } from '../../../analysis/findings/patterns/plots.js';
-import type { Report } from '../../../analysis/report/page.js';
+import type { ReportPage } from '../../../analysis/report/page.js';
 import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
 import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
 import { runBasic, TooFewBytes } from '../../../analysis/test-randomness.js';
@@ -32,7 +32,7 @@ export interface TestFlags extends SubjectFlags {
 
 interface Outcome extends Result {
   json: Verdict;
-  histograms: Report['histograms'];
+  histograms: ReportPage['histograms'];
   plots: () => Plots;
 }
 
