@@ -5,20 +5,36 @@ import tseslint from 'typescript-eslint';
 /** Each folder of src/ imports only those before it. */
 const LAYERS = [
   'support',
+  'wasm',
+  'formats',
   'entropy',
   'core',
-  'analysis',
   'transport',
-  'emulator',
   'devices',
+  'sources',
   'discovery',
+  'emulator',
   'connect',
+  'analysis',
   'diagnosis',
-  'api',
   'output',
   'service',
+  'api',
   'cli',
 ];
+
+/** These judge bytes or play a device. The path from a device to an output stands without them. */
+const OFF_THE_PATH = ['emulator', 'analysis', 'diagnosis'];
+
+/** The only files of that path that may import one of those folders. */
+const DOORS = {
+  'src/connect/open-transport.ts': 'emulator',
+  'src/api/open-device.ts': 'diagnosis',
+  'src/api/types.ts': 'diagnosis',
+};
+
+/** With a shared protocol table, one mistake could agree with itself. */
+const HIDDEN_FROM_EMULATOR = ['devices', 'sources', 'discovery'];
 
 const ASSIGNMENT_IN_EXPRESSION = {
   selector:
@@ -42,11 +58,15 @@ const PAST_THE_DOOR = forbidImport(
   'The core has one door: import core/index.js',
 );
 
-function layerRules(layer, index) {
-  // With a shared protocol table, one mistake could agree with itself.
-  const banned = [...LAYERS.slice(index + 1), ...(layer === 'devices' ? ['emulator'] : [])];
+function layerRules(layer, files = `src/${layer}/**/*.ts`, door = undefined) {
+  const isOnThePath = layer !== 'cli' && !OFF_THE_PATH.includes(layer);
+  const banned = [
+    ...LAYERS.slice(LAYERS.indexOf(layer) + 1),
+    ...(isOnThePath ? OFF_THE_PATH : []),
+    ...(layer === 'emulator' ? HIDDEN_FROM_EMULATOR : []),
+  ].filter((folder) => folder !== door);
   const path = `/^([.][.].)+((${banned.join('|') || '$'})[^-.a-z]|index[.]js)/`;
-  const message = `src/${layer} may import only the folders before it in eslint.config.js`;
+  const message = `src/${layer} may not import that folder: see eslint.config.js`;
   const restrictions = [
     ASSIGNMENT_IN_EXPRESSION,
     forbidImport(`[value=${path}]`, message),
@@ -55,7 +75,7 @@ function layerRules(layer, index) {
       : PAST_THE_DOOR,
   ];
   return {
-    files: [`src/${layer}/**/*.ts`],
+    files: [files],
     rules: { 'no-restricted-syntax': ['error', ...restrictions] },
   };
 }
@@ -95,7 +115,8 @@ export default defineConfig(
       'no-multi-assign': 'error',
     },
   },
-  ...LAYERS.map(layerRules),
+  ...LAYERS.map((layer) => layerRules(layer)),
+  ...Object.entries(DOORS).map(([file, door]) => layerRules(file.split('/')[1], file, door)),
   { files: ['src/index.ts'], rules: { 'no-restricted-syntax': ['error', PAST_THE_DOOR] } },
   {
     files: ['src/core/**/*.ts'],

@@ -9,7 +9,7 @@ const runNode = (...args) => execFileSync(process.execPath, args, { stdio: ['ign
 
 const COMMAND = 'dist/cli/getrnd.cjs';
 /** Loading a hundred files would take longer than Node's own start. */
-const BUNDLED = ['commander', 'chalk', '@noble/hashes'];
+const BUNDLED = ['commander', 'chalk', '@noble/hashes', '@exodus/bytes'];
 
 /** @type {(name: string) => string} */
 const licenceOf = (name) => {
@@ -34,7 +34,7 @@ const embed = (name, text) =>
   writeFileSync(`dist/built/${name}.js`, `export default ${JSON.stringify(text)};\n`);
 
 mkdirSync('dist/built');
-embed('kernels', readFileSync('dist/kernels.wasm', 'base64'));
+embed('wasm', readFileSync('dist/kernels.wasm', 'base64'));
 rmSync('dist/kernels.wasm');
 const { outputFiles } = buildSync({
   entryPoints: ['src/analysis/worker.ts'],

@@ -1,6 +1,6 @@
 // scripts/build.js makes these modules. They are code and not files, so that a bundler carries them.
 
-declare module '#built/kernels' {
+declare module '#built/wasm' {
   /** The WebAssembly of assembly/, in base64. */
   const base64: string;
   export default base64;

@@ -1,4 +1,5 @@
-import { loadKernels } from '../entropy/kernels.js';
+import { sharedWasm } from '../wasm/load.js';
+import type { AnalysisFunctions } from './numerics/wasm-functions.js';
 
 export const FIPS_BLOCK = 2500;
 const LONG_RUN = 26;
@@ -23,7 +24,7 @@ export function plainTally(block: Uint8Array): Int32Array {
 
 /** Returns the fastest tally function. Each result is valid only until the next call. */
 export function loadTally(): TallyBlock {
-  const kernels = loadKernels();
+  const kernels = sharedWasm<AnalysisFunctions>();
   if (kernels === undefined) return plainTally;
   const { call, data } = kernels;
   const result = new Int32Array(data.buffer, data.byteOffset + 4096, LONG_RUN_AT + 1);

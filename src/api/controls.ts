@@ -1,10 +1,8 @@
-import { randomBytes } from 'node:crypto';
-import { drawSequence, type Range } from '../entropy/sequence.js';
+import type { Range } from '../entropy/sequence.js';
 import { isRandomnessFailure } from '../entropy/health/failures.js';
 import type { Connection, Pool } from '../core/index.js';
-import { capabilityOf, sourceOf, type ReplySource } from '../connect/reply-source.js';
+import { capabilityOf, sourceOf, type ReplySource } from '../sources/reply-source.js';
 import { GetrndError } from '../support/errors.js';
-import { wipe } from '../support/wipe.js';
 
 // Commands to the device itself, for a pool of one.
 
@@ -26,7 +24,7 @@ export async function control<T>(
   connection: Connection,
   job: (source: ReplySource) => Promise<T>,
 ): Promise<T> {
-  connection.record.countReply();
+  connection.record.alarms.countReply();
   try {
     return await job(sourceOf(connection));
   } catch (error) {
@@ -36,22 +34,8 @@ export async function control<T>(
 }
 
 export async function shuffleOnDevice(pool: Pool, range: Range): Promise<number[]> {
-  const { min, max, count } = range;
   capabilityOf(sourceOf(await soleConnection(pool)), 'permutation');
-  // A permutation cannot be health-tested, so a checked byte from the same connection vouches for it.
-  const checked = await pool.readers.read(1, { conditioner: 'none' });
-  wipe(checked.bytes);
-  const connection = checked.connections[0]!;
-  const numbers = await control(pool, connection, (source) =>
-    capabilityOf(source, 'permutation')(max - min + 1),
+  return pool.draws.numbersByDevice(range, (connection, size) =>
+    control(pool, connection, (source) => capabilityOf(source, 'permutation')(size)),
   );
-  // Two shuffles in a row give a uniform order if either does.
-  const places =
-    pool.settings.mixSystem === false
-      ? Array.from({ length: count }, (_, place) => place)
-      : await drawSequence({ min: 0, max: max - min, count }, (length) =>
-          Promise.resolve(randomBytes(length)),
-        );
-  if (!checked.mayRelease('gathering')) throw connection.record.failure!;
-  return places.map((place) => min + (numbers[place]! - 1));
 }

@@ -1,5 +1,5 @@
 import { canonicalPort, namesEmulator, namesPort, streamNamed } from '../discovery/locate.js';
-import { surveyDevices, surveyNamed, type ListedDevice } from '../connect/survey.js';
+import { surveyDevices, surveyNamed, type ListedDevice } from './listing.js';
 import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { resolveSettingsOfOne } from '../connect/settings.js';
 import type { ListOptions } from './types.js';

@@ -1,5 +1,5 @@
 import { openPool } from '../connect/open-pool.js';
-import { capabilityOf } from '../connect/reply-source.js';
+import { capabilityOf } from '../sources/reply-source.js';
 import { resolveSettingsOfOne } from '../connect/settings.js';
 import type { Pool } from '../core/index.js';
 import { healthFailure } from '../entropy/health/failures.js';

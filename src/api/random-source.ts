@@ -1,16 +1,13 @@
 import { types } from 'node:util';
 import type { Pool } from '../core/index.js';
 import { checkSeedBits } from '../entropy/seed-formats.js';
-import { resolveRange, type Range } from '../entropy/sequence.js';
-import { isUnfiltered } from '../entropy/sources.js';
+import { resolveRange } from '../entropy/sequence.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import { moveInto } from '../support/wipe.js';
 import { ByteStream } from './byte-stream.js';
 import { shuffleOnDevice } from './controls.js';
-import { draw } from './draw.js';
-import { KeyMaker } from './keys.js';
 import type { Draws, RandomSource } from './types.js';
 
 const MAX_READ = 2 ** 30;
@@ -18,16 +15,13 @@ const DOUBLE_STEPS = 2 ** 53;
 
 /** Returns the methods that a `Device` and a `DeviceGroup` share. */
 export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> & Draws {
-  const { readers } = pool;
-  let keys: KeyMaker | undefined;
+  const { readers, draws } = pool;
   const read: RandomSource['read'] = async (count, { signal } = {}) => {
     checkInteger('the byte count', count, 0, MAX_READ);
     return (await readers.read(count, { signal })).bytes;
   };
-  const drawOne = async (min: number, max: number): Promise<number> => {
-    requireFiltered(pool, 'a number');
-    return (await drawFrom(pool, { min, max, count: 1 }))[0]!;
-  };
+  const drawOne = async (min: number, max: number): Promise<number> =>
+    (await draws.numbers({ min, max, count: 1 }))[0]!;
   return {
     read,
     async fill(array, options) {
@@ -43,15 +37,12 @@ export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> & Draws 
     },
     async seed({ bits = 256, signal, mixSystem } = {}) {
       checkSeedBits(bits);
-      requireFiltered(pool, 'a seed');
-      keys ??= new KeyMaker(pool);
-      const key = await keys.make(bits / 8, { mixSystem, signal });
+      const key = await pool.keys.make(bits / 8, { mixSystem, signal });
       return key.bytes;
     },
     async sequence({ onDevice, signal, ...wanted }) {
       const range = resolveRange({ onDevice, ...wanted });
-      requireFiltered(pool, 'a sequence');
-      if (!onDevice) return drawFrom(pool, range, signal);
+      if (!onDevice) return draws.numbers(range, signal);
       return abortable(shuffleOnDevice(pool, range), signal);
     },
     async randomInt(first, second) {
@@ -65,17 +56,4 @@ export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> & Draws 
     close: () => pool.close(),
     [Symbol.asyncDispose]: () => pool.close(),
   };
-}
-
-function drawFrom(pool: Pool, range: Range, signal?: AbortSignal): Promise<number[]> {
-  // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
-  const { mixSystem = true } = pool.settings;
-  const options = { conditioner: 'full-entropy', mixSystem, signal } as const;
-  return draw(range, (count) => pool.readers.read(count, options));
-}
-
-function requireFiltered(pool: Pool, what: string): void {
-  const { healthTests, source } = pool.connections[0]!.settings;
-  if (healthTests && !isUnfiltered(source)) return;
-  throw new GetrndError('usage', `${what} needs the health tests on, and a filtered source`);
 }

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { DiagnoseOptions, Diagnosis } from '../diagnosis/result.js';
 import type { Options } from '../connect/options.js';
-import type { ServerCredentials } from '../connect/server/credentials.js';
+import type { ServerCredentials } from '../sources/server/credentials.js';
 import type { DeviceSettings, DeviceStats, MemberStatus } from '../core/index.js';
 import type { DeviceInfo } from '../entropy/device-info.js';
 import type { Margin } from '../entropy/health/margin.js';

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
-import type { ServerCredentials } from '../connect/server/credentials.js';
-import { examples, integer } from './flags/arguments.js';
+import type { ServerCredentials } from '../sources/server/credentials.js';
+import type { Context } from './context.js';
+import { integer } from './flags/arguments.js';
 import type { Verbosity } from './terminal/reporter.js';
 
 export interface GlobalFlags extends Verbosity, ServerCredentials {
@@ -18,10 +19,23 @@ export interface GlobalFlags extends Verbosity, ServerCredentials {
   mixSystem?: boolean;
 }
 
+/** Adds one or more commands, with their flags and help, to the program. */
+export type DefineCommand = (program: GetrndCommand) => void;
+
+/** Does a command's job. It gets its own flags with the global ones, and its argument if it has one. */
+type RunCommand = (flags: never, context: Context, argument: never) => Promise<void>;
+
 /** Commander's command, with the kinds of option, help and action that ours have in common. */
 export class GetrndCommand extends Command {
+  constructor(
+    name: string | undefined,
+    private readonly context: Context,
+  ) {
+    super(name);
+  }
+
   override createCommand(name?: string): GetrndCommand {
-    return new GetrndCommand(name);
+    return new GetrndCommand(name, this.context);
   }
 
   integerOption(flags: string, help: string, fallback?: number): this {
@@ -34,11 +48,14 @@ export class GetrndCommand extends Command {
   }
 
   examples(...lines: string[]): this {
-    return this.addHelpText('after', examples(...lines));
+    return this.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
   }
 
-  /** Sets the action. It gets its own flags with the global ones, and its argument if it has one. */
-  run<Flags>(action: (flags: Flags & GlobalFlags, argument: never) => Promise<void>): this {
-    return this.action(() => action(this.optsWithGlobals(), this.processedArgs[0] as never));
+  /** Sets the action. Its code is loaded only when it runs, so that each command starts quickly. */
+  runs(load: () => Promise<RunCommand>): this {
+    return this.action(async () => {
+      const run = await load();
+      await run(this.optsWithGlobals() as never, this.context, this.processedArgs[0] as never);
+    });
   }
 }

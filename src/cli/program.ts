@@ -1,7 +1,7 @@
 import version from '#built/version';
 import { printable } from '../support/printable.js';
 import { decimal, repeatable } from './flags/arguments.js';
-import { GetrndCommand } from './command.js';
+import { GetrndCommand, type DefineCommand } from './command.js';
 import { defineDiagnose } from './commands/diagnose.js';
 import { defineDoctor } from './commands/doctor.js';
 import { defineDownload } from './commands/download.js';
@@ -16,7 +16,7 @@ import { defineSecrets } from './commands/secrets.js';
 import { defineServe } from './commands/serve.js';
 import { defineStatus } from './commands/status.js';
 import { defineTest } from './commands/test.js';
-import type { Context, DefineCommand } from './context.js';
+import type { Context } from './context.js';
 import type { Verbosity } from './terminal/reporter.js';
 
 /** The commands, in the order and under the headings of the help. */
@@ -30,7 +30,7 @@ const COMMANDS: Record<string, DefineCommand[]> = {
 
 /** Builds the command line. On bad usage, commander passes its message to `writeErr` and throws. */
 export function createProgram(context: Context, writeErr: (text: string) => void): GetrndCommand {
-  const program = new GetrndCommand('getrnd')
+  const program = new GetrndCommand('getrnd', context)
     .description(
       "Checked random bytes from TectroLabs TL100, TL200 and SwiftRNG generators, and other makers'.",
     )
@@ -72,7 +72,7 @@ export function createProgram(context: Context, writeErr: (text: string) => void
     );
   for (const [heading, commands] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);
-    for (const define of commands) define(program, context);
+    for (const define of commands) define(program);
   }
   for (const command of program.commands) {
     if (command.options.some((option) => option.helpGroupHeading))

@@ -1,26 +1,23 @@
 import type { DeviceSettings, Source } from '../core/index.js';
-import { conditioningWarnings } from '../entropy/conditioners/names.js';
+import { conditioningWarnings, isHash } from '../entropy/conditioners/names.js';
 import { GetrndError } from '../support/errors.js';
 import type { Settings } from './settings.js';
 
 /** Fills in this device's defaults, or throws if it cannot do what was asked. */
 export function deviceSettingsFor(device: Source, settings: Settings): DeviceSettings {
-  const { source, condition, minEntropy, healthTests, mixSystem, asSwrng } = settings;
+  const { source, condition, minEntropy, healthTests, mixSystem } = settings;
   const { model, version, sources } = device.info;
   const claim = device.claimOf(source);
   if (claim === undefined) {
     const message = `the ${`${model} ${version}`.trim()} has no source "${source}"`;
     throw new GetrndError('unsupported', message, `It has ${sources.join(', ')}.`);
   }
-  const isUnhashed = condition === 'none' || condition === 'xorshift64';
-  if (asSwrng && isUnhashed && device.claimOf('combined')?.visiblyBiased) {
-    const lack =
-      condition === 'none' ? 'post-processing cannot be disabled' : 'xorshift64 cannot be used';
-    const message = `${lack} on the ${model} ${version}: that needs version 1.2`;
-    throw new GetrndError('unsupported', message);
-  }
   const automatic = claim.conditioner ?? (claim.hashByDefault ? 'sha256' : 'none');
   const conditioner = condition === 'auto' ? automatic : condition;
+  if (settings.refusesUnhashedBias && claim.visiblyBiased && !isHash(conditioner)) {
+    const message = `the ${model} ${version} is too biased to be used without a hash: that needs version 1.2`;
+    throw new GetrndError('unsupported', message);
+  }
   return {
     source,
     conditioner,

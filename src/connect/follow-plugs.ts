@@ -6,8 +6,8 @@ import { titleOf } from '../entropy/device-info.js';
 import { isRandomnessFailure } from '../entropy/health/failures.js';
 import { pause } from '../support/abortable.js';
 import { hasCode, messageOf } from '../support/errors.js';
-import { connectorFor } from './connector.js';
-import { mayAsk } from './select.js';
+import { connectorFor } from './admit.js';
+import { mayAsk } from '../discovery/choose.js';
 import type { Settings } from './settings.js';
 
 /** What is known of a USB device, from its plug-in to its unplug. */

@@ -1,22 +1,17 @@
 import { setMaxListeners } from 'node:events';
 import { LOOK_AGAIN_MS, Pool, Slot } from '../core/index.js';
-import { warmUp } from '../entropy/warm-up.js';
 import { abortable, pause } from '../support/abortable.js';
 import { hasCode } from '../support/errors.js';
-import { chooseDevices } from './choose-devices.js';
-import { connectorFor } from './connector.js';
+import { chooseDevices } from '../discovery/choose.js';
+import { connectorFor } from './admit.js';
 import { followPlugs } from './follow-plugs.js';
 import type { Settings } from './settings.js';
-
-/** One for the process, so that no step of it is done twice. */
-const WARM_UP = warmUp();
 
 /**
  * Opens one device or several, and resolves when enough of them are open. On failure it closes the
  * pool. A caller that needs the pool before then brings it.
  */
-export async function openPool(given: Settings, pool = new Pool(given)): Promise<Pool> {
-  const settings = { ...given, idleWork: idleWork(given) };
+export async function openPool(settings: Settings, pool = new Pool(settings)): Promise<Pool> {
   const { all, keepsLooking, combine, upTo, signal } = settings;
   setMaxListeners(0, pool.stopped); // Each device and each waiting command listens.
   try {
@@ -30,11 +25,6 @@ export async function openPool(given: Settings, pool = new Pool(given)): Promise
   if (all && keepsLooking && combine !== 'xor' && upTo === undefined)
     void followPlugs(pool, settings);
   return pool;
-}
-
-function* idleWork({ meanwhile }: Settings): Generator<void> {
-  yield meanwhile?.();
-  yield* WARM_UP;
 }
 
 /** Under `all` and `wait`, it looks again and again until there is a generator. */

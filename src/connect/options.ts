@@ -4,7 +4,7 @@ import type { ConditionerName } from '../entropy/conditioners/names.js';
 import type { HealthSettings } from '../entropy/health/settings.js';
 import type { SourceName } from '../entropy/sources.js';
 import type { Notice } from '../support/notice.js';
-import type { ServerCredentials } from './server/credentials.js';
+import type { ServerCredentials } from '../sources/server/credentials.js';
 
 /** All that a user can choose. The library's functions each take a part of it. */
 export interface Options extends ServerCredentials, StreamFormat {

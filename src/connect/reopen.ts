@@ -3,12 +3,12 @@ import { findCandidates } from '../discovery/find.js';
 import { candidateAt, locate, type Location } from '../discovery/locate.js';
 import { titleOf, type DeviceInfo, type Emulation } from '../entropy/device-info.js';
 import { GetrndError } from '../support/errors.js';
-import type { Link } from './connect-candidate.js';
-import { DeviceSource } from './device-source.js';
-import type { ReplySource } from './reply-source.js';
-import { connectAt } from './select.js';
+import type { Link } from './open-unit.js';
+import { DeviceSource } from '../sources/device-source.js';
+import type { ReplySource } from '../sources/reply-source.js';
+import { connectAt } from './open-link.js';
 import type { Settings } from './settings.js';
-import { StreamSource } from './stream-source.js';
+import { StreamSource } from '../sources/stream-source.js';
 
 interface Known {
   info: DeviceInfo;
@@ -35,7 +35,7 @@ export function reopener(
 
 async function openSource(location: Location, settings: Settings): Promise<ReplySource> {
   if (location.kind === 'server')
-    return (await import('./server/server-source.js')).openServer(location.url, settings);
+    return (await import('../sources/server/server-source.js')).openServer(location.url, settings);
   const link = await connectAt(location, settings);
   const emulation = await emulationOf(link);
   if ('generator' in link) return new StreamSource(link, emulation, settings);

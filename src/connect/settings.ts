@@ -4,39 +4,34 @@ import { STREAM_FORMATS, type StreamFormat } from '../devices/streams/format.js'
 import { checkSelector, namesSeededEmulator, streamNamed } from '../discovery/locate.js';
 import { checkClaim } from '../entropy/claim.js';
 import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
-import { resolveHealthSettings, type HealthSettings } from '../entropy/health/settings.js';
+import { resolveHealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered, SOURCE_NAMES } from '../entropy/sources.js';
 import { checkChoice, checkInteger } from '../support/checks.js';
 import { GetrndError } from '../support/errors.js';
 import { notifyProcess } from '../support/notice.js';
 import type { Options } from './options.js';
-import type { SlowSource } from './reply-source.js';
-import type { ServerCredentials } from './server/credentials.js';
+import type { SourceSettings } from '../sources/settings.js';
 
 /** A user's options, checked and with their defaults. Everything that opens a device takes this. */
 export interface Settings
   extends
     PoolSettings,
     LinkHooks,
-    Required<Pick<Options, 'all' | 'probe' | 'onlyDevice' | 'source' | 'condition'>>,
+    SourceSettings,
+    Required<Pick<Options, 'all' | 'probe' | 'onlyDevice' | 'source'>>,
     // The defaults of these depend on the device.
-    Pick<Options, 'anyMaker' | 'baud' | 'minEntropy' | 'profile'> {
+    Pick<Options, 'anyMaker' | 'baud' | 'profile'> {
   devices: string[];
-  credentials: ServerCredentials;
-  healthTests: HealthSettings | false;
-  streamFormat: StreamFormat;
 
   // Only commands set the rest.
   /** With `all`, the most devices to take. */
   upTo?: number | undefined;
-  /** Whether the rules of the vendor's swrng apply. */
-  asSwrng?: boolean;
+  /** Whether a device on which `profile` cannot be set is used all the same. */
+  isProfileOptional?: boolean;
+  /** Whether to refuse, and not only warn of, a visibly biased device whose bytes would not be hashed. */
+  refusesUnhashedBias?: boolean;
   /** Who takes the bytes, if that is something that cannot be told of an emulator. */
   hardwareOnlyFor?: string | undefined;
-  /** Work to get done while the first device's line is drained. */
-  meanwhile?: () => void;
-  /** Shows progress until `wait`, which is for a server's first answer, settles. */
-  showWait?: (wait: Promise<void>, source: SlowSource) => Promise<void>;
 }
 
 /** A TL below its least rate would miss its deadlines. */

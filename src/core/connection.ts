@@ -1,5 +1,6 @@
 import { Conditioner } from '../entropy/conditioners/conditioner.js';
 import type { ConditionerName } from '../entropy/conditioners/names.js';
+import { AlarmPolicy, THIRD_ALARM } from '../entropy/health/alarm-policy.js';
 import { isRandomnessFailure, statusFailure } from '../entropy/health/failures.js';
 import type { Margin } from '../entropy/health/margin.js';
 import { marksOf, type Mark } from '../entropy/health/marks.js';
@@ -10,7 +11,7 @@ import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 import { Gate } from './gate.js';
-import { THIRD_ALARM, type HealthRecord } from './health-record.js';
+import type { HealthRecord } from './health-record.js';
 import type { Reply, Report, Source } from './source.js';
 
 /** How one device's bytes are made, with every default filled in. */
@@ -55,7 +56,7 @@ export class Connection {
     const { minEntropy, conditioner, healthTests } = settings;
     const { info, earlyBadStatuses = 0, mayBeNarrow } = source;
     for (let count = 0; count < earlyBadStatuses; count++) {
-      if (record.addAlarm())
+      if (record.alarms.addAlarm())
         record.fail(statusFailure(`${info.port}: the device reports a fault, ${THIRD_ALARM}`));
     }
     if (record.failure) throw record.failure;
@@ -67,22 +68,24 @@ export class Connection {
       : undefined;
     this.#monitor = monitor;
     this.conditioner(); // Runs its known-answer test.
-    this.#gate = new Gate({
+    const policy = new AlarmPolicy({
       name: info.port,
-      record,
+      recent: record.alarms,
       notify,
       monitor,
       selfTest: () => this.#conditioners.forEach((each) => each.selfTest()),
       adviceOnStart: () => source.adviceOnStart?.(),
-      checkUnique: (bytes) => this.checkUnique?.(monitor?.lastMarks ?? marksOf(bytes, minEntropy)),
     });
-    this.#gate.alarmCount = earlyBadStatuses;
+    policy.alarmCount = earlyBadStatuses;
+    this.#gate = new Gate(policy, (bytes) =>
+      this.checkUnique?.(monitor?.lastMarks ?? marksOf(bytes, minEntropy)),
+    );
     source.onBadStatus = (status) => this.#receiveBadStatus(status);
     void source.ended.then((error) => this.end(error));
   }
 
   get alarmCount(): number {
-    return this.#gate.alarmCount;
+    return this.#gate.policy.alarmCount;
   }
 
   get margin(): Margin | null {

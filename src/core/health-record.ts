@@ -1,18 +1,12 @@
+import { RecentAlarms } from '../entropy/health/alarm-policy.js';
 import { ReplyMemory } from '../entropy/health/replay.js';
 import type { DeviceInfo } from '../entropy/device-info.js';
 import type { GetrndError } from '../support/errors.js';
 
-const ALARMS_FOR_FAILURE = 3;
-const WINDOW_REPLIES = 100;
-
-export const THIRD_ALARM = `the third alarm within ${WINDOW_REPLIES} replies`;
-
 /** What is known of one device's health. It outlives the device's connections. */
 export class HealthRecord {
   #failure: GetrndError | undefined;
-  #replyCount = 0;
-  /** The numbers of the replies that raised the recent alarms. */
-  #alarmReplies: number[] = [];
+  readonly alarms = new RecentAlarms();
 
   /** `replies` holds fingerprints of earlier replies, for the replay test. */
   constructor(readonly replies?: ReplyMemory) {}
@@ -24,18 +18,6 @@ export class HealthRecord {
 
   fail(error: GetrndError): void {
     this.#failure ??= error;
-  }
-
-  countReply(): void {
-    this.#replyCount++;
-  }
-
-  /** Records an alarm in the latest reply. Returns true if it is the third within the window. */
-  addAlarm(): boolean {
-    const now = this.#replyCount;
-    this.#alarmReplies = this.#alarmReplies.filter((reply) => now - reply < WINDOW_REPLIES);
-    this.#alarmReplies.push(now);
-    return this.#alarmReplies.length >= ALARMS_FOR_FAILURE;
   }
 }
 

@@ -1,7 +1,6 @@
 // The core's one door. The rest of getrnd imports no other file of this folder.
 export { Connection } from './connection.js';
 export { Delivery } from './delivery.js';
-export { Gate } from './gate.js';
 export { HealthRecord, healthRecordOf } from './health-record.js';
 export { areEnough, hasBadLink } from './policy.js';
 export { Pool } from './pool.js';
@@ -10,6 +9,7 @@ export { mayRelease } from './release.js';
 export { LOOK_AGAIN_MS, Slot } from './slot.js';
 
 export type { DeviceSettings } from './connection.js';
+export type { KeyOptions, Keys } from './keys.js';
 export type { Combine, PoolSettings } from './policy.js';
 export type { ReadOptions } from './readers.js';
 export type { Origin } from './release.js';

@@ -5,7 +5,9 @@ import { guarded, type Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 import { BlockBuffer } from './buffer.js';
 import type { Connection } from './connection.js';
+import { NumberDraws } from './draws.js';
 import { DuplicateFinder } from './duplicates.js';
+import { Keys } from './keys.js';
 import { areEnough, availabilityOf, stopReasonAfterLoss } from './policy.js';
 import type { Availability, PoolSettings } from './policy.js';
 import { Readers } from './readers.js';
@@ -21,6 +23,7 @@ export class Pool {
   readonly slots: Slot[] = [];
   /** The only way to get bytes: `read`, `take` or `takeReady`. */
   readonly readers: Readers;
+  readonly draws = new NumberDraws(this);
   /** If the user's listener throws, the pool stops with that error and closes. */
   readonly notify: Notify;
   /** Each is called when a slot or the whole pool has changed its state. */
@@ -32,6 +35,7 @@ export class Pool {
   /** The connections whose bytes may go out now. */
   suppliers: Connection[] = [];
   readonly #buffer: BlockBuffer;
+  #keys: Keys | undefined;
   #duplicates: DuplicateFinder | undefined;
   readonly #slotRuns: Promise<void>[] = [];
   readonly #beingRead = new Set<Connection>();
@@ -49,6 +53,12 @@ export class Pool {
     });
     this.#buffer = new BlockBuffer(settings.combine, () => this.suppliers);
     this.readers = new Readers(this.#buffer, this.stopped, () => this.#supply());
+  }
+
+  /** Made at its first use, since that runs a known-answer test. */
+  get keys(): Keys {
+    this.#keys ??= new Keys(this);
+    return this.#keys;
   }
 
   get stopReason(): Error | undefined {

@@ -15,6 +15,9 @@ const ASK_MODEL: Command = { ...command('m', 0), lengths: MODEL_LENGTHS as [numb
 /** A TL answers up to 5 s after power-up. */
 const POWER_UP_PATIENCE_MS = 7000;
 
+/** Longer than the 16 ms for which an FTDI chip keeps bytes back. */
+const LISTEN_MS = 20;
+
 export interface Identified {
   family: Family;
   identity: Identity;
@@ -25,12 +28,19 @@ export async function identify(
   exchange: Exchange,
   patienceMs = POWER_UP_PATIENCE_MS,
 ): Promise<Identified> {
-  wipe(await exchange.line.drain()); // A killed process leaves up to a whole reply on its way.
+  // A killed process leaves up to a whole reply on its way.
+  const stray = await exchange.line.collect(1, LISTEN_MS);
+  let hasDrained = stray.length > 0;
+  if (hasDrained) wipe(stray, await exchange.line.drain());
   for (;;) {
     // All three are asked anew, since a damaged reply to `m` may have named the wrong family.
     const result = await askIdentity(exchange);
     if ('identity' in result) return result;
-    await exchange.recover(result, patienceMs);
+    // Such a reply may also begin late. It has been drained by now, and is no fault of the link.
+    const mayBeStale = !hasDrained && result.fault === 'long';
+    hasDrained = true;
+    if (mayBeStale) wipe(result.received);
+    else await exchange.recover(result, patienceMs);
   }
 }
 

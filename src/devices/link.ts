@@ -1,5 +1,5 @@
-import { Gate, HealthRecord } from '../core/index.js';
 import type { FamilyName } from '../entropy/device-info.js';
+import { AlarmPolicy } from '../entropy/health/alarm-policy.js';
 import { abortable } from '../support/abortable.js';
 import { emulatorNotice, type Notify } from '../support/notice.js';
 import type { Transport } from '../transport/transport.js';
@@ -25,8 +25,6 @@ export interface DeviceLink {
 export interface LinkHooks {
   notify: Notify;
   signal?: AbortSignal | undefined;
-  /** Steps of other work, for the time that opening spends waiting for a quiet line. */
-  idleWork?: Iterator<unknown>;
   /** Is called when a port has opened, before the device has said what it is. */
   onLink?: () => void;
 }
@@ -34,7 +32,7 @@ export interface LinkHooks {
 /** Identifies the device on `transport`, which it closes on failure. */
 export async function connect(
   transport: Transport,
-  { notify, signal, idleWork, onLink }: LinkHooks,
+  { notify, signal, onLink }: LinkHooks,
   patienceMs?: number,
 ): Promise<DeviceLink> {
   try {
@@ -42,32 +40,18 @@ export async function connect(
     notify({ kind: 'trace', message: `${transport.name}: opened as ${transport.kind}` });
     onLink?.();
     // The device's own health record cannot be looked up until it has given its serial number.
-    const gate = new Gate({ name: transport.name, record: new HealthRecord(), notify });
-    const exchange = new Exchange(transport, notify, (status) => gate.receiveBadStatus(status));
-    const identifying = abortable(identify(exchange, patienceMs), signal);
-    if (idleWork) workUntil(identifying, idleWork);
-    const { family, identity } = await identifying;
+    const policy = new AlarmPolicy({ name: transport.name, notify });
+    const exchange = new Exchange(transport, notify, (status) => policy.countBadStatus(status));
+    const { family, identity } = await abortable(identify(exchange, patienceMs), signal);
     const driver = family.createDriver(exchange, identity);
     const { model, version, serial } = identity;
     notify({ kind: 'trace', message: `${transport.name}: ${model} ${version}, serial ${serial}` });
     const emulated = transport.kind === 'emulator' || serial.startsWith(EMULATOR_MARK);
     if (emulated) notify(emulatorNotice(`${transport.name} is`));
-    const badStatuses = gate.alarmCount;
+    const badStatuses = policy.alarmCount;
     return { transport, exchange, family: family.name, identity, driver, emulated, badStatuses };
   } catch (error) {
     await transport.close();
     throw error;
   }
-}
-
-function workUntil(end: Promise<unknown>, work: Iterator<unknown>): void {
-  let isOver = false;
-  const stop = (): void => {
-    isOver = true;
-  };
-  end.then(stop, stop);
-  const step = (): void => {
-    if (!isOver && !work.next().done) setImmediate(step);
-  };
-  setImmediate(step);
 }

@@ -8,7 +8,7 @@ import { HealthMonitor } from '../entropy/health/monitor.js';
 import type { SourceName } from '../entropy/sources.js';
 import { GetrndError, hasCode } from '../support/errors.js';
 import { checkInteger } from '../support/checks.js';
-import { capabilityOf, requireLocal, sourceOf, type ReplySource } from '../connect/reply-source.js';
+import { capabilityOf, requireLocal, sourceOf, type ReplySource } from '../sources/reply-source.js';
 import { HealthTrial } from './health-trial.js';
 import {
   judgeAgainstClaim,
@@ -133,7 +133,7 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
   const { minEntropy } = monitor;
   const limits = { ...(bytes === undefined ? DEFAULT_SAMPLE : { bytes }), signal };
   const conditioner = connection.conditioner();
-  const trial = new HealthTrial(monitor, connection.record, () => conditioner.selfTest());
+  const trial = new HealthTrial(monitor, connection.record.alarms, () => conditioner.selfTest());
   subject.trials.push(trial);
   // The vendor judges a visibly biased unit only after SHA-256, which says nothing of its own bytes.
   const hash = device.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
@@ -180,7 +180,7 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
     for (const profile of profiles) {
       await setProfile(profile);
       const monitor = new HealthMonitor(subject.monitor.minEntropy, false, connection.health);
-      const trial = new HealthTrial(monitor, connection.record);
+      const trial = new HealthTrial(monitor, connection.record.alarms);
       subject.trials.push(trial);
       const limits = { ...SWEEP_SAMPLE, signal };
       const rate = await drawSample(device, 'combined', limits, (reply) => trial.take(reply));
@@ -196,7 +196,7 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
 
 /** Counts the alarms of the health tests, and the bad statuses in reply to any command. */
 function alarms({ connection, trials }: Subject): DiagnosisCheck[] {
-  const value = trials.reduce((sum, { gate }) => sum + gate.alarmCount, connection.alarmCount);
+  const value = trials.reduce((sum, { policy }) => sum + policy.alarmCount, connection.alarmCount);
   const detail = `${value} from the health tests and the device's status; 3 within 100 replies fail`;
   return [{ name: 'alarms', status: value === 0 ? 'pass' : 'warn', detail, value }];
 }

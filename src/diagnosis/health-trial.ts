@@ -1,4 +1,4 @@
-import { Gate, HealthRecord } from '../core/index.js';
+import { AlarmPolicy, type RecentAlarms } from '../entropy/health/alarm-policy.js';
 import type { HealthMonitor } from '../entropy/health/monitor.js';
 import { GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
@@ -7,20 +7,20 @@ import type { DiagnosisCheck } from './result.js';
 
 /** Puts replies through a download's own tests, and keeps the outcome in place of throwing it. */
 export class HealthTrial {
-  readonly gate: Gate;
+  readonly policy: AlarmPolicy;
   #bytes = 0;
   #alarm: string | undefined;
   #failure: GetrndError | undefined;
 
   constructor(
     private readonly monitor: HealthMonitor,
-    record = new HealthRecord(),
+    recent?: RecentAlarms,
     private readonly selfTest?: () => void,
   ) {
     const notify: Notify = ({ message }) => {
       this.#alarm ??= message.replace(/^it: /, '');
     };
-    this.gate = new Gate({ name: 'it', record, monitor, selfTest, notify });
+    this.policy = new AlarmPolicy({ name: 'it', recent, monitor, selfTest, notify });
   }
 
   take(reply: Uint8Array): void {
@@ -28,7 +28,7 @@ export class HealthTrial {
     try {
       if (this.#bytes === 0) this.selfTest?.();
       this.#bytes += reply.length;
-      this.gate.test(reply);
+      this.policy.test(reply);
     } catch (error) {
       if (!(error instanceof GetrndError)) throw error;
       this.#failure = error;

@@ -1,7 +1,7 @@
 import { abortable } from '../support/abortable.js';
 import { sizeOf } from '../support/wipe.js';
 import type { SourceName } from '../entropy/sources.js';
-import { readSamples, type ReplySource } from '../connect/reply-source.js';
+import { readSamples, type ReplySource } from '../sources/reply-source.js';
 
 export interface SampleLimits {
   bytes?: number;

@@ -2,13 +2,9 @@ import { realpathSync, statSync } from 'node:fs';
 import type { StreamGenerator } from '../devices/streams/generator.js';
 import { USB_GENERATORS } from '../devices/streams/generators.js';
 import { GetrndError, usageError } from '../support/errors.js';
-import type { Notify } from '../support/notice.js';
 import { unlessSystemError } from '../support/system-files.js';
 import type { Candidate } from './candidate.js';
 import { findCandidates } from './find.js';
-import { openSerialPort } from '../transport/serial-port.js';
-import type { Transport } from '../transport/transport.js';
-import { openUsb } from '../transport/usb-open.js';
 import { comPortName } from '../transport/windows-ports.js';
 
 export const LIST_HINT = 'Run "getrnd list" to see the devices that are plugged in.';
@@ -94,10 +90,6 @@ export async function locate(selector: string | undefined): Promise<Location> {
     : { kind: 'search', candidates, serial: selector };
 }
 
-export function needsDeviceError(): GetrndError {
-  return new GetrndError('unsupported', 'that needs the device itself, not a server');
-}
-
 export function isSameSerial(a: string | undefined, b: string): boolean {
   return a?.toUpperCase() === b.toUpperCase();
 }
@@ -116,24 +108,4 @@ export function candidateAt(port: string, candidates: Candidate[]): Candidate | 
 /** Returns the same text for every name of one port. */
 export function canonicalPort(port: string): string {
   return comPortName(port) ?? unlessSystemError(() => realpathSync(port)) ?? port;
-}
-
-/** Opens the link, and sends nothing on it. */
-export async function openLocation(
-  location: Exclude<Location, { kind: 'search' | 'stream' }>,
-  { baud, notify }: { baud?: number; notify: Notify },
-): Promise<Transport> {
-  if (location.kind === 'emulator') {
-    return (await import('../emulator/in-process.js')).openEmulator(location.selector, notify);
-  }
-  if (location.kind === 'server') throw needsDeviceError();
-  if (location.kind === 'port') return openSerialPort(location.path, baud);
-  const { candidate } = location;
-  if (location.kind === 'candidate' && candidate.port !== undefined) {
-    return openSerialPort(candidate.port, baud);
-  }
-  if (candidate.link !== 'cdc')
-    return openUsb(candidate, baud === undefined ? undefined : { baud });
-  const message = `${portOf(candidate)} has no serial port`;
-  throw new GetrndError('no-device', message, 'Run "getrnd doctor".');
 }

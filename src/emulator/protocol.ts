@@ -14,7 +14,7 @@ export interface Protocol {
   stop?(): void;
 }
 
-export interface Context {
+export interface ProtocolContext {
   settings: EmulatorSettings;
   /** Checks whether a lasting fault is active now. */
   hasFault: (fault: FaultName) => boolean;

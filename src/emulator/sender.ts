@@ -1,6 +1,6 @@
 import { keystream } from './noise.js';
 
-export interface Delivery {
+export interface Transmission {
   /** When the command arrived. */
   askedAtMs: number;
   /** Undefined for an unpaced reply. */
@@ -40,7 +40,10 @@ export class Sender {
     return this.#timer !== undefined;
   }
 
-  send(bytes: Buffer, { askedAtMs, bitsPerSecond = Infinity, delayMs, ragged }: Delivery): void {
+  send(
+    bytes: Buffer,
+    { askedAtMs, bitsPerSecond = Infinity, delayMs, ragged }: Transmission,
+  ): void {
     const bytesPerMs = bitsPerSecond / 8000;
     const catchUpMs = this.mayBlock ? SLEEP_ERROR_MS : TIMER_ERROR_MS;
     this.#wireFreeAtMs = Math.max(this.#wireFreeAtMs, askedAtMs - catchUpMs) + delayMs;

@@ -1,5 +1,12 @@
 import { keystream, type Bias } from './noise.js';
-import { DONE, padded, words, type Protocol, type Response, type Context } from './protocol.js';
+import {
+  DONE,
+  padded,
+  words,
+  type Protocol,
+  type Response,
+  type ProtocolContext,
+} from './protocol.js';
 
 const REPLY_LENGTH = 16_000;
 
@@ -7,7 +14,7 @@ export class SwiftRngProtocol implements Protocol {
   readonly #histogramNoise: (length: number) => Buffer;
   #profile: number;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly context: ProtocolContext) {
     const { settings } = context;
     this.#histogramNoise = keystream(settings.seed, 'histogram');
     this.#profile = settings.profile;

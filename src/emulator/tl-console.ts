@@ -1,5 +1,5 @@
 import { keystream } from './noise.js';
-import type { Context } from './protocol.js';
+import type { ProtocolContext } from './protocol.js';
 
 const FACTORY_PASS_CODE = '24681357';
 const PASS_CODE_LIMIT_MS = 15_000;
@@ -26,7 +26,7 @@ export class TlConsole {
   #passCode = FACTORY_PASS_CODE;
   #startUpTests = true;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly context: ProtocolContext) {
     this.#noise = keystream(context.settings.seed, 'console');
   }
 

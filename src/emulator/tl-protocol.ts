@@ -1,5 +1,12 @@
 import { keystream, type Bias } from './noise.js';
-import { DONE, padded, words, type Protocol, type Response, type Context } from './protocol.js';
+import {
+  DONE,
+  padded,
+  words,
+  type Protocol,
+  type Response,
+  type ProtocolContext,
+} from './protocol.js';
 import { TlConsole } from './tl-console.js';
 
 const LONGEST_GAP_MS = 90;
@@ -22,7 +29,7 @@ export class TlProtocol implements Protocol {
   #lastByteMs = 0;
   readonly #console: TlConsole;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly context: ProtocolContext) {
     this.#shuffleNoise = keystream(context.settings.seed, 'shuffle');
     this.#console = new TlConsole(context);
   }

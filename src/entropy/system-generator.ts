@@ -5,6 +5,11 @@ const WORD = 4;
 /** It is all zeros between two calls. */
 let scratch = new Int32Array(0);
 
+/** Returns the operating system's random bytes, in memory of their own. */
+export function systemBytes(count: number): Buffer {
+  return randomFillSync(Buffer.alloc(count));
+}
+
 /** XORs the operating system's random bytes into `bytes`. */
 export function mixSystemInto(bytes: Uint8Array): void {
   // A word at a time is four times as fast, and `bytes` may not be aligned for it.

@@ -1,7 +1,7 @@
 import { readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { strayTextFinder } from '../analysis/input/stray-text.js';
-import { Gate, HealthRecord } from '../core/index.js';
+import { strayTextFinder } from '../formats/stray-text.js';
+import { AlarmPolicy } from '../entropy/health/alarm-policy.js';
 import { healthFailure, TestFailure } from '../entropy/health/failures.js';
 import { marksOf } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
@@ -34,8 +34,7 @@ export async function testKeptBytes(
   const unfiltered = (provenance.sources as SourceName[]).some(isUnfiltered);
   const memory = new ReplyMemory();
   const monitor = new HealthMonitor(claim, unfiltered, {}, memory, provenance.narrow);
-  const notify = (): void => undefined;
-  const gate = new Gate({ name: path, record: new HealthRecord(), monitor, notify });
+  const policy = new AlarmPolicy({ name: path, monitor });
   const read = (position: number, length: number): Buffer => {
     const bytes = Buffer.alloc(length);
     return bytes.subarray(0, readSync(fd, bytes, { position }));
@@ -62,10 +61,10 @@ export async function testKeptBytes(
     const stray = findText?.(block);
     if (stray) throw cannotResume(path, `it holds text after ${grouped(stray.at)} bytes`);
     try {
-      gate.test(block);
+      policy.test(block);
     } catch (error) {
       if (!(error instanceof TestFailure)) throw error;
-      const { test, detail } = error.finding;
+      const { test, detail } = error.objection;
       throw cannotResume(path, `from byte ${grouped(at)} it fails the ${test} test: ${detail}`);
     }
     if ((at / BLOCK) % BLOCKS_A_PAUSE !== 0) continue;

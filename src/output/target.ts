@@ -3,7 +3,6 @@ import { statSync, type BigIntStats, type Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
 import { GetrndError, usageError } from '../support/errors.js';
-import { loadLibc } from '../support/native.js';
 import { unlessSystemError } from '../support/system-files.js';
 import type { FormatName } from './formats.js';
 import { openFifo, openNode, openStdout } from './in-place.js';
@@ -25,8 +24,6 @@ export interface Target {
   isStdout: boolean;
   /** Whether another program reads the bytes, and may be writing to the terminal too. */
   isPipe: boolean;
-  /** Loads what `open` will need, for a caller that has time to spare. */
-  preload?: () => void;
   open(context: OpenContext): Sink | Promise<Sink>;
 }
 
@@ -61,13 +58,11 @@ export async function planOutput(
   if (path === '') throw usageError('the name of the output file is empty');
   try {
     const open = await openerFor(path, refuseTerminal, rules);
-    const preload = (): void => void loadLibc().catch(() => undefined);
     return {
       name: path,
       format,
       isStdout: false,
       isPipe: isPipe(() => statSync(path)),
-      preload,
       open,
     };
   } catch (error) {

@@ -1,15 +1,15 @@
-import { isLoopback } from '../connect/server/credentials.js';
+import { isLoopback } from '../sources/server/credentials.js';
 import { usageError } from '../support/errors.js';
-import { charDevicePath, openCharDevice } from './char-device.js';
-import { speakEgd } from './egd.js';
+import { charDevicePath, openCharDevice } from './char-device/char-device.js';
+import { speakEgd } from './sockets/egd.js';
 import { openFifoOutlet } from './fifo.js';
-import { resolveHttpAccess, resolveMonitorAccess, type HttpFlags } from './http-access.js';
+import { resolveHttpAccess, resolveMonitorAccess, type HttpFlags } from './http/access.js';
 import { parseAddress, type Limits, type Log, type OpenOutlet } from './outlet.js';
-import { RawNoise } from './raw-noise.js';
-import { serveSocket, type Place } from './socket-server.js';
+import { RawNoise } from './sockets/raw-noise.js';
+import { serveSocket, type Place } from './sockets/socket-server.js';
 import type { ServerStatus } from './status.js';
 import type { Supply } from './supply.js';
-import { pipePath, speakVendorPipe } from './vendor-pipe.js';
+import { pipePath, speakVendorPipe } from './sockets/vendor-pipe.js';
 
 export interface OutletOptions extends Partial<HttpFlags>, Limits, Log {
   monitor?: string;
@@ -45,7 +45,9 @@ export async function planOutlets(
 
   if (http !== undefined) {
     const access = await resolveHttpAccess({ ...options, http });
-    plans.push(async () => (await import('./http.js')).openHttp(access, supply, status, options));
+    plans.push(async () =>
+      (await import('./http/routes.js')).openHttp(access, supply, status, options),
+    );
   } else if (
     (options.tlsCert ?? options.tlsKey ?? options.tokenFile ?? options.clientCa) !== undefined
   ) {
@@ -76,7 +78,7 @@ export async function planOutlets(
     throw usageError('serve needs --http, --egd, --fifo, --pipe, --char-device or --feed-kernel');
   if (options.monitor !== undefined) {
     const access = resolveMonitorAccess(options.monitor);
-    plans.push(async () => (await import('./http.js')).openMonitor(access, status, options));
+    plans.push(async () => (await import('./http/routes.js')).openMonitor(access, status, options));
   }
   return plans;
 }

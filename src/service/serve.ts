@@ -1,4 +1,4 @@
-import { emulatorRefused } from '../connect/choose-devices.js';
+import { emulatorRefused } from '../discovery/choose.js';
 import { namesEmulator, namesServer } from '../discovery/locate.js';
 import { isRandomnessFailure } from '../entropy/health/failures.js';
 import { openPool } from '../connect/open-pool.js';
@@ -8,7 +8,7 @@ import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
 import { usageError } from '../support/errors.js';
 import { checkRegularly } from './idle-check.js';
-import { checkCanFeed, feedKernel, type Feed } from './kernel.js';
+import { checkCanFeed, feedKernel, type Feed } from './kernel-feed.js';
 import type { OpenOutlet } from './outlet.js';
 import { planOutlets, type OutletOptions } from './outlets.js';
 import { statusOf, type ServerStatus } from './status.js';

@@ -1,8 +1,8 @@
 import { isRandomnessFailure } from '../entropy/health/failures.js';
-import { sourceOf } from '../connect/reply-source.js';
+import { sourceOf } from '../sources/reply-source.js';
 import { areEnough, type Connection, type MemberStatus, type Slot } from '../core/index.js';
 import type { Supply, Outlet } from './supply.js';
-import type { Feed } from './kernel.js';
+import type { Feed } from './kernel-feed.js';
 
 /** The answer to `GET /v1/status`. */
 export interface ServerStatus {

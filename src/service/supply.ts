@@ -1,5 +1,4 @@
-import type { Connection, Pool, ReadOptions, Delivery } from '../core/index.js';
-import { KeyMaker, type KeyOptions } from '../api/keys.js';
+import type { Connection, Delivery, KeyOptions, Pool, ReadOptions } from '../core/index.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
@@ -31,8 +30,6 @@ export class Supply {
     device: 0,
   };
 
-  #keys: KeyMaker | undefined;
-
   constructor(readonly pool: Pool) {}
 
   get isSound(): boolean {
@@ -59,8 +56,7 @@ export class Supply {
   }
 
   keyForKernel(length: number, options: KeyOptions = {}): Promise<Delivery> {
-    this.#keys ??= new KeyMaker(this.pool);
-    return this.#count('kernel', this.#keys.make(length, options), options);
+    return this.#count('kernel', this.pool.keys.make(length, options), options);
   }
 
   /** Returns up to `most` bytes, perhaps none, with no wait. */

@@ -5,7 +5,7 @@ import { BitStream } from '../../src/analysis/numerics/bit-stream.js';
 import { transformOf } from '../../src/analysis/numerics/fourier.js';
 import { Massey } from '../../src/analysis/numerics/massey.js';
 import { periodogramOf } from '../../src/analysis/numerics/periodogram.js';
-import { bestScanner } from '../../src/entropy/health/kernel-scan.js';
+import { bestScanner } from '../../src/entropy/health/wasm-scan.js';
 import { noise } from '../helpers/reference.js';
 
 /** Runs `compute` on the WebAssembly kernels, and then on the plain code. */

@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { Gate, HealthRecord } from '../../src/core/index.js';
+import { Gate } from '../../src/core/gate.js';
+import { AlarmPolicy } from '../../src/entropy/health/alarm-policy.js';
 
 const OUTCOMES = { a: 'alarm', f: 'failure', p: 'failure' };
 const REPORTS = {
@@ -19,10 +20,10 @@ const REPORTS = {
  */
 function fateOf(script: string, options = {}) {
   const { minEntropy = 7, unfiltered = false, length = 16_000, tests = true } = options;
-  const { record = new HealthRecord(), isFramed = true } = options;
+  const { isFramed = true } = options;
   const [selfTest, notify] = [vi.fn(), vi.fn()];
   const monitor = tests ? { minEntropy, unfiltered } : undefined;
-  const gate = new Gate({ name: 'unit', record, monitor, selfTest, notify });
+  const gate = new Gate(new AlarmPolicy({ name: 'unit', monitor, selfTest, notify }));
   const [replies, released] = [[], []];
   let [unconfirmedBytes, error] = [0, undefined];
   try {
@@ -52,7 +53,7 @@ function fateOf(script: string, options = {}) {
     error,
     selfTests: selfTest.mock.calls.length,
     notices: notify.mock.calls.map(([{ kind, message }]) => `${kind}: ${message}`),
-    alarms: gate.alarmCount,
+    alarms: gate.policy.alarmCount,
   };
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { Gate, HealthRecord } from '../../src/core/index.js';
+import { Gate } from '../../src/core/gate.js';
+import { AlarmPolicy } from '../../src/entropy/health/alarm-policy.js';
 import { keystream } from '../../src/emulator/noise.js';
 import { SOURCE_FAULTS } from '../../src/emulator/source-faults.js';
 import { bytesToHoldBack } from '../../src/entropy/health/hold-back.js';
@@ -26,13 +27,13 @@ const FAULTS = Object.entries(SOURCE_FAULTS)
 /** Feeds a gate until its first alarm. Returns how far the passed and the released bytes reach. */
 function screen(claim: number, bytes: Buffer, replyLength: number) {
   const monitor = new HealthMonitor(claim, false);
-  const gate = new Gate({ name: 'unit', record: new HealthRecord(), monitor, notify() {} });
+  const gate = new Gate(new AlarmPolicy({ name: 'unit', monitor }));
   const reach = { passed: 0, released: 0, isStopped: true };
   try {
     for (const block of blocksOf(Buffer.from(bytes), replyLength)) {
       const end = reach.passed + replyLength;
       const released = gate.receive({ kind: 'reply', bytes: block, unconfirmedBytes: 0, end });
-      if (gate.alarmCount > 0) return reach;
+      if (gate.policy.alarmCount > 0) return reach;
       reach.passed = end;
       reach.released = released.at(-1)?.end ?? reach.released;
     }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { withSubject } from '../../src/cli/commands/judging/subject.js';
+import { withSubject } from '../../src/cli/run/judging/subject.js';
 import { decodingOf } from '../../src/devices/streams/plain.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { openDevice } from '../../src/index.js';

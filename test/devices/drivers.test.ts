@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { selectDevice } from '../../src/connect/select.js';
+import { selectDevice } from '../../src/connect/open-link.js';
 
 async function open(selector: string) {
   const { driver, transport } = await selectDevice(`emulator:${selector}`, { notify() {} });

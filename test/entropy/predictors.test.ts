@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Gate, HealthRecord } from '../../src/core/index.js';
+import { AlarmPolicy } from '../../src/entropy/health/alarm-policy.js';
 import { binomialTail, criticalCount } from '../../src/entropy/health/cutoffs.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { PREDICTOR_COUNT } from '../../src/entropy/health/predictors/families.js';
-import { Tally, Window } from '../../src/entropy/health/predictors/window.js';
+import { HitTotals, Window } from '../../src/entropy/health/predictors/window.js';
 import { noise } from '../helpers/reference.js';
 import {
   chainsAt,
@@ -19,16 +19,16 @@ import {
 /** Which replies were let through, up to the failure. */
 function screen(claim: number, next: (index: number) => Buffer, replies: number) {
   const monitor = new HealthMonitor(claim, false);
-  const gate = new Gate({ name: 'unit', record: new HealthRecord(), monitor, notify() {} });
+  const policy = new AlarmPolicy({ name: 'unit', monitor });
   const admitted: number[] = [];
   for (let index = 0; index < replies; index++) {
     try {
-      if (gate.test(next(index))) admitted.push(index);
+      if (policy.test(next(index))) admitted.push(index);
     } catch (failure) {
-      return { admitted, failure, failedAt: index, monitor, gate };
+      return { admitted, failure, failedAt: index, monitor, policy };
     }
   }
-  return { admitted, monitor, gate };
+  return { admitted, monitor, policy };
 }
 
 test('the binomial tail agrees with the summed cutoffs', () => {
@@ -116,8 +116,8 @@ describe('at a Pro’s claim', () => {
     };
     const edge = sourceOf(shapesAt(7)['few values'], 'edge');
     const next = (index: number) => (index === 5 ? lucky(sound(16_000)) : edge(16_000));
-    const { failure, gate, admitted } = screen(7, next, 10);
-    expect([failure, gate.alarmCount, admitted]).toEqual([undefined, 1, [1, 2, 3, 4, 7, 8, 9]]);
+    const { failure, policy, admitted } = screen(7, next, 10);
+    expect([failure, policy.alarmCount, admitted]).toEqual([undefined, 1, [1, 2, 3, 4, 7, 8, 9]]);
   });
 });
 
@@ -137,7 +137,7 @@ test('the margin follows a source down and up again, and keeps the worst', () =>
 });
 
 test.for([0, 16_000, 128_000])('no leader of a window of %i bytes is above its ceiling', (span) => {
-  const totals = new Tally();
+  const totals = new HitTotals();
   const window = new Window(span, totals);
   // Every predictor has the best score once, and the totals wrap meanwhile.
   for (let best = 0; best < PREDICTOR_COUNT; best++) {

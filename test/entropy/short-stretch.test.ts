@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { kernelScanner } from '../../src/entropy/health/kernel-scan.js';
+import { wasmScanner } from '../../src/entropy/health/wasm-scan.js';
 import { plainScanner } from '../../src/entropy/health/scan.js';
 import { shortStretch, stretchRule } from '../../src/entropy/health/short-stretch.js';
-import { newKernels } from '../../src/entropy/kernels.js';
+import { newWasm } from '../../src/wasm/load.js';
 import { noise } from '../helpers/reference.js';
 import { guessable, sourceOf } from '../helpers/sources.js';
 
 const REPLY = 4099;
-const SCANNERS = { plain: plainScanner, kernel: () => kernelScanner(newKernels()) };
+const SCANNERS = { plain: plainScanner, kernel: () => wasmScanner(newWasm()) };
 
 /** The byte at each of 64 places, from its place and a random bit. */
 const DEAD_STRETCHES = {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { changesNoHeaderOf, headersOf } from '../../src/service/http-headers.js';
+import { changesNoHeaderOf, headersOf } from '../../src/service/http/headers.js';
 import { bareConnection } from '../helpers/buffered.js';
 
 const PLAIN = { condition: 'none' };

@@ -1,8 +1,8 @@
 import { devNull } from 'node:os';
 import { expect, test, vi } from 'vitest';
 import { device, withServerPool } from '../helpers/scripted-group.js';
-import { speakEgd } from '../../src/service/egd.js';
-import { feedKernel } from '../../src/service/kernel.js';
+import { speakEgd } from '../../src/service/sockets/egd.js';
+import { feedKernel } from '../../src/service/kernel-feed.js';
 import { Supply } from '../../src/service/supply.js';
 import { keyOf } from '../helpers/reference.js';
 

@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { ioctlNumbers } from '../../src/service/kernel.js';
+import { ioctlNumbers } from '../../src/service/kernel-feed.js';
 import { start, startProgram, until } from '../helpers/run.js';
 import { areDistinctDeviceBytes, OWN_BYTES, startServer } from '../helpers/server.js';
 import { test } from '../helpers/test.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { Delivery } from '../../src/core/delivery.js';
 import { openFifoOutlet } from '../../src/service/fifo.js';
-import { serveSocket } from '../../src/service/socket-server.js';
+import { serveSocket } from '../../src/service/sockets/socket-server.js';
 import { noise } from '../helpers/reference.js';
 import { until } from '../helpers/run.js';
 import { test } from '../helpers/test.js';

@@ -1,4 +1,4 @@
-import { Gate, HealthRecord } from '../../core/index.js';
+import { AlarmPolicy } from '../../entropy/health/alarm-policy.js';
 import { SHORTEST_REPLY } from '../../entropy/health/check.js';
 import { TestFailure } from '../../entropy/health/failures.js';
 import { HealthMonitor } from '../../entropy/health/monitor.js';
@@ -11,11 +11,9 @@ const REPLY = 16_000;
 
 /** Puts a sample through a download's health tests, until they would stop it. */
 export class HealthWatch {
-  readonly #gate = new Gate({
+  readonly #policy = new AlarmPolicy({
     name: 'the sample',
-    record: new HealthRecord(),
     monitor: new HealthMonitor(CLAIM, false),
-    notify: () => undefined,
   });
   readonly #reply = new Uint8Array(REPLY);
   #filled = 0;
@@ -43,10 +41,10 @@ export class HealthWatch {
     this.#offset += length;
     this.#filled = 0;
     try {
-      this.#gate.test(this.#reply.subarray(0, length));
+      this.#policy.test(this.#reply.subarray(0, length));
     } catch (error) {
       if (!(error instanceof TestFailure)) throw error;
-      const { test, detail } = error.finding;
+      const { test, detail } = error.objection;
       const message = `A download would stop by offset ${grouped(offset + length)}, at the ${test} test (${detail}).`;
       this.#finding = { kind: 'predictable', message, offset, length };
     }

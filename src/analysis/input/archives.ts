@@ -1,8 +1,8 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { GetrndError, usageError } from '../../support/errors.js';
-import { AS_BYTES } from './formats.js';
-import { watching, type Chunks } from './head.js';
+import { AS_BYTES } from '../../formats/formats.js';
+import { watching, type Chunks } from '../../formats/head.js';
 
 // The patterns go past the magic numbers, so that random bytes match with a chance under 2^−36.
 const GZIP = /^1f8b08[01].{9}0[024](0.|1[0-3]|ff)/;

@@ -1,6 +1,6 @@
 import { usageError } from '../../support/errors.js';
-import { AS_BYTES, type BitOrder } from './formats.js';
-import type { Chunks } from './head.js';
+import { AS_BYTES, type BitOrder } from '../../formats/formats.js';
+import type { Chunks } from '../../formats/head.js';
 
 export async function* unpack(chunks: Chunks, order: BitOrder): AsyncGenerator<Uint8Array> {
   const flip = order === 'msb' ? 7 : 0;

@@ -1,6 +1,6 @@
 import { usageError } from '../../support/errors.js';
-import { AS_BYTES } from './formats.js';
-import { bytesOfWord } from './words.js';
+import { AS_BYTES } from '../../formats/formats.js';
+import { bytesOfWord } from '../../formats/words.js';
 
 /** Where the samples lie in a NumPy or WAV file. */
 interface Container {

@@ -2,17 +2,25 @@ import { addAbortSignal, type Readable } from 'node:stream';
 import { noticeAbort } from '../../support/abortable.js';
 import { GetrndError, reasonOf, usageError } from '../../support/errors.js';
 import { grouped } from '../../support/sizes.js';
+import { unreadableText } from '../../formats/encoding.js';
 import { gunzip, isGzip, refuseArchives } from './archives.js';
 import { bannerOf } from './banner.js';
 import { areBits, pack, unpack } from './bits.js';
 import { containerOf, isContainer } from './containers.js';
-import { AS_BYTES, quoted, type BitOrder, type Choices, type Reading } from './formats.js';
-import { peek, slice, watching, type Chunks, type Peeked } from './head.js';
-import { openStream } from './open-stream.js';
-import { isText, manglingOf } from './recognise.js';
-import { strayTextFinder, type StrayText } from './stray-text.js';
-import { readText } from './text/read-text.js';
-import { bytesOfWord, likelyWordBits, readWords } from './words.js';
+import {
+  AS_BYTES,
+  quoted,
+  type BitOrder,
+  type Choices,
+  type Reading,
+} from '../../formats/formats.js';
+import { peek, slice, watching, type Chunks, type Peeked } from '../../formats/head.js';
+import { openStream } from '../../formats/open-stream.js';
+import { isText, isUnreadableText, manglingOf } from './recognise.js';
+import { strayTextFinder, type StrayText } from '../../formats/stray-text.js';
+import { readText } from '../../formats/text/read-text.js';
+import { bytesOfWord, readWords } from '../../formats/words.js';
+import { likelyWordBits } from './word-width.js';
 
 const HEAD_BYTES = 4096;
 const TEXT_HEAD_BYTES = 65_536;
@@ -94,6 +102,7 @@ export async function decodeInput(
     wordBits: options.wordBits,
   };
   const start = await unwrap(name, raw, reading, format === 'bin');
+  if (format !== 'bin' && isUnreadableText(start.head)) throw unreadableText(name, AS_BYTES);
   const looksBinary = isContainer(start.head) || !isText(start.head);
   const isBinary = format ? format === 'bin' || format === 'packed' : looksBinary;
   const textHead = Math.max(HEAD_BYTES, Math.min(TEXT_HEAD_BYTES, most));

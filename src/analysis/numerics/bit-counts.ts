@@ -1,4 +1,5 @@
-import { newKernels, type Kernels } from '../../entropy/kernels.js';
+import { newWasm, type Wasm } from '../../wasm/load.js';
+import type { AnalysisFunctions } from './wasm-functions.js';
 import { onesOf } from '../histogram.js';
 
 /** Counts bits in up to 64 KiB. */
@@ -29,7 +30,7 @@ export const PLAIN_COUNTS: BitCounts = {
   },
 };
 
-function kernelCounts({ call, data }: Kernels): BitCounts {
+function kernelCounts({ call, data }: Wasm<AnalysisFunctions>): BitCounts {
   const before = new Uint8Array(data.buffer, data.byteOffset - data.length, data.length);
   return {
     onesByPlace(bytes, rowBytes) {
@@ -55,6 +56,6 @@ export function loadBitCounts(): BitCounts {
 
 function fastestCounts(): BitCounts {
   // Not the shared instance, where the health tests' self-check needs zeros before `data`.
-  const kernels = newKernels();
+  const kernels = newWasm<AnalysisFunctions>();
   return kernels ? kernelCounts(kernels) : PLAIN_COUNTS;
 }

@@ -6,7 +6,7 @@ import { THREAD_MEMORY } from '../../support/script-thread.js';
 import { UNKNOWN_CAUSE } from '../findings/figures.js';
 import type { Finding } from '../findings/finding.js';
 import { Inspector, type Inspection } from '../findings/inspector.js';
-import { watching } from '../input/head.js';
+import { watching } from '../../formats/head.js';
 import { Thread } from '../threads.js';
 import { newTallies, STANDARD_BITS, type RowTally } from './tally.js';
 import { memoryOfSpectral } from './tests/spectral.js';

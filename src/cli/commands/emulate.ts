@@ -1,11 +1,10 @@
 import { Argument } from 'commander';
 import { LASTING_FAULTS, ONE_TIME_FAULTS, START_FAULTS } from '../../emulator/faults.js';
 import { MODEL_NAMES } from '../../emulator/models.js';
-import type { EmulatorFlags } from '../../emulator/settings.js';
+import type { DefineCommand } from '../command.js';
 import { repeatable } from '../flags/arguments.js';
-import type { DefineCommand } from '../context.js';
 
-export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
+export const defineEmulate: DefineCommand = (program) => {
   const faults = [...ONE_TIME_FAULTS, ...LASTING_FAULTS, ...START_FAULTS].join(', ');
   program
     .command('emulate')
@@ -22,12 +21,5 @@ export const defineEmulate: DefineCommand = (program, { reporter, signal }) => {
       'printf m | getrnd emulate tl200 | od -c',
       'socat pty,raw,echo=0,link=rng exec:"getrnd emulate tl200 --pace --fault lost-byte@3"',
     )
-    .run<EmulatorFlags>(async (flags, model: string) => {
-      const { resolveEmulatorSettings } = await import('../../emulator/settings.js');
-      const { emulateOnStdio } = await import('../../emulator/on-streams.js');
-      const { leadsToOutput } = await import('../../output/target.js');
-      if (leadsToOutput(2, undefined)) reporter.leaveStderr();
-      await emulateOnStdio(resolveEmulatorSettings(model, flags), reporter.notify, signal);
-      process.stdin.destroy();
-    });
+    .runs(async () => (await import('../run/emulate.js')).runEmulate);
 };

@@ -1,15 +1,13 @@
 import { Option } from 'commander';
 import { SEED_FORMATS } from '../../entropy/seed-formats.js';
-import type { GetrndCommand } from '../command.js';
-import type { DefineCommand } from '../context.js';
+import type { DefineCommand, GetrndCommand } from '../command.js';
 import { addClientFlags, addMixFlags, addReplaceFlags, integer } from '../flags/arguments.js';
 import { addPoolFlags } from '../flags/pool.js';
-import type { PasswordFlags, SeedFlags } from './secrets/run-secrets.js';
 
 const CHARACTER_FLAGS = ['length', 'alphabet', 'symbols'];
 
 /** Defines `seed` and `password`. */
-export const defineSecrets: DefineCommand = (program, context) => {
+export const defineSecrets: DefineCommand = (program) => {
   const seed = program
     .command('seed')
     .description('make a secret key: in hex, base64, binary or wallet words')
@@ -22,9 +20,7 @@ export const defineSecrets: DefineCommand = (program, context) => {
       'getrnd seed --bits 4096 --format bin -o disk.key',
       'getrnd seed --format bip39 --all',
     )
-    .run<SeedFlags>(async (flags) =>
-      (await import('./secrets/run-secrets.js')).runSeed(flags, context),
-    );
+    .runs(async () => (await import('../run/secrets.js')).runSeed);
 
   const password = program
     .command('password')
@@ -54,9 +50,7 @@ export const defineSecrets: DefineCommand = (program, context) => {
       'getrnd password --length 16 --symbols',
       'getrnd password --words 6',
     )
-    .run<PasswordFlags>(async (flags) =>
-      (await import('./secrets/run-secrets.js')).runPassword(flags, context),
-    );
+    .runs(async () => (await import('../run/secrets.js')).runPassword);
 };
 
 function addSecretFlags(command: GetrndCommand): GetrndCommand {

@@ -1,12 +1,9 @@
 import { Option } from 'commander';
 import { usageError } from '../../support/errors.js';
-import type { ServeOptions } from '../../service/serve.js';
 import { parseSize } from '../../support/sizes.js';
+import type { DefineCommand } from '../command.js';
 import { addMixFlags, conditionOption, intervalOption, repeatable } from '../flags/arguments.js';
-import { untilStopped, type DefineCommand } from '../context.js';
-import { addPoolFlags, poolSettings, type PoolFlags } from '../flags/pool.js';
-
-type ServeFlags = PoolFlags & ServeOptions & { idleTimeout: number };
+import { addPoolFlags } from '../flags/pool.js';
 
 const MODE_HELP =
   'of the sockets, the FIFO and the character device; others may only read the last two';
@@ -16,7 +13,7 @@ function parseMode(text: string): number {
   throw usageError(`--mode takes an octal mode such as 660, not "${text}"`);
 }
 
-export const defineServe: DefineCommand = (program, context) => {
+export const defineServe: DefineCommand = (program) => {
   const command = program
     .command('serve')
     .description('share devices with programs, virtual machines and other hosts')
@@ -67,21 +64,5 @@ export const defineServe: DefineCommand = (program, context) => {
       'sudo getrnd serve --wait --char-device tlrandom --mode 644',
       'getrnd serve --all --wait --http 0.0.0.0:8642 --tls-cert cert.pem --tls-key key.pem --token-file token',
     )
-    .run<ServeFlags>(async (flags) => {
-      const { reporter, signal } = context;
-      const { serve } = await import('../../service/serve.js');
-      const { printJson } = await import('../terminal/print.js');
-      reporter.neverFallSilent();
-      const serving = serve({
-        ...flags,
-        idleSeconds: flags.idleTimeout,
-        settings: await poolSettings(flags, context),
-        signal,
-        notify: reporter.notify,
-        say: (message) => reporter.say(message),
-        onListening: (outlets) =>
-          flags.json ? printJson({ outlets }) : reporter.say(`Serving ${outlets.join(', ')}`),
-      });
-      await untilStopped(serving, context);
-    });
+    .runs(async () => (await import('../run/serve.js')).runServe);
 };

@@ -1,10 +1,9 @@
+import type { DefineCommand } from '../command.js';
 import { addClientFlags, conditionOption } from '../flags/arguments.js';
-import type { DefineCommand } from '../context.js';
-import { addSubjectFlags, type SubjectFlags } from '../flags/subject.js';
-import type { TestFlags } from './judging/run-test.js';
+import { addSubjectFlags } from '../flags/subject.js';
 
 /** Defines `test` and `assess`. */
-export const defineTest: DefineCommand = (program, context) => {
+export const defineTest: DefineCommand = (program) => {
   addClientFlags(addSubjectFlags(program.command('test')).addOption(conditionOption('auto')))
     .description('test whether a file or a device looks random, and say what is wrong')
     .optionsGroup('The suite:')
@@ -29,9 +28,7 @@ export const defineTest: DefineCommand = (program, context) => {
       'getrnd test --column 2 --word-bits 16 adc.csv',
       'getrnd test --suite sts file.bin',
     )
-    .run<TestFlags>(async (flags, file?: string) =>
-      (await import('./judging/run-test.js')).runTest({ ...flags, file }, context),
-    );
+    .runs(async () => (await import('../run/judging/test.js')).runTest);
 
   addSubjectFlags(program.command('assess'))
     .description('estimate how much entropy each sample holds, by NIST SP 800-90B')
@@ -41,7 +38,5 @@ export const defineTest: DefineCommand = (program, context) => {
       'getrnd assess -d 0 --source noise1 --report noise1.html',
       'getrnd assess --input-format packed --bit-order lsb bits.bin',
     )
-    .run<SubjectFlags>(async (flags, file?: string) =>
-      (await import('./judging/run-assess.js')).runAssess({ ...flags, file }, context),
-    );
+    .runs(async () => (await import('../run/judging/assess.js')).runAssess);
 };

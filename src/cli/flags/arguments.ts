@@ -17,11 +17,6 @@ export function repeatable(value: string, earlier: string[] | undefined): string
   return [...(earlier ?? []), value];
 }
 
-/** Formats the examples that follow a command's help. */
-export function examples(...lines: string[]): string {
-  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
-}
-
 /** Returns commander's parser for an integer such as `-5`, `1e6`, `1_000` or `1,000`. */
 export function integer(flag: string): (text: string) => number {
   return (text) => {

@@ -1,8 +1,6 @@
 import { Option } from 'commander';
 import type { GroupOptions } from '../../api/types.js';
-import type { Settings } from '../../connect/settings.js';
 import type { GetrndCommand, GlobalFlags } from '../command.js';
-import { linkOptions, namedDevices, type Context } from '../context.js';
 import { addSampleFlags, asSwrngOption, integer } from './arguments.js';
 
 export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalFlags> {
@@ -27,19 +25,4 @@ export function addPoolFlags(command: GetrndCommand): GetrndCommand {
     .integerOption('--profile <n>', 'SwiftRNG: set this power profile first, 0 to 9')
     .addOption(new Option('--up-to <n>').argParser(integer('-cs')).hideHelp())
     .addOption(asSwrngOption());
-}
-
-export async function poolSettings(flags: PoolFlags, context: Context): Promise<Settings> {
-  const { resolveSettings } = await import('../../connect/settings.js');
-  const { asSwrng, upTo } = flags;
-  // --all is said for this run, so it wins over the environment.
-  const devices = flags.all ? flags.device : namedDevices(flags);
-  const settings = resolveSettings({
-    ...(flags as GroupOptions),
-    ...linkOptions(flags, context),
-    devices,
-    all: flags.all || (upTo !== undefined && devices?.length === 0),
-    ...(asSwrng && { onlyDevice: false, anyMaker: flags.anyMaker ?? false }),
-  });
-  return { ...settings, asSwrng, upTo };
 }

@@ -1,17 +1,18 @@
 import type { OpenOptions } from '../../api/types.js';
-import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../../analysis/input/formats.js';
+import { INPUT_FORMATS, type BitOrder, type InputFormat } from '../../formats/formats.js';
 import { addReportFlags, minEntropyOption, skipOption, sourceOption } from './arguments.js';
 import type { GetrndCommand, GlobalFlags } from '../command.js';
-import type { ReportFlags } from '../commands/judging/report-file.js';
+import type { ReplaceFlags } from '../terminal/consent.js';
 import { parseSize } from '../../support/sizes.js';
 
 export interface SubjectFlags
-  extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'>, ReportFlags {
+  extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'>, ReplaceFlags {
   file?: string;
   bytes?: number;
   inputFormat?: InputFormat;
   column?: string;
   bitOrder: BitOrder;
+  report?: string;
   bitmap?: boolean;
 }
 

@@ -1,9 +1,11 @@
+import { isUtf8 } from 'node:buffer';
 import { addAbortSignal } from 'node:stream';
-import { openStream } from '../../analysis/input/open-stream.js';
+import { decodeText, encodingOf } from '../../formats/encoding.js';
+import { openStream } from '../../formats/open-stream.js';
 import { isSystemError, reasonOf, usageError } from '../../support/errors.js';
 import { formatSize } from '../../support/sizes.js';
 import type { GlobalFlags } from '../command.js';
-import { namedDevices } from '../context.js';
+import { namedDevices } from '../run/devices.js';
 
 const NEWLINE = 0x0a;
 
@@ -40,12 +42,10 @@ export class Lines {
   /** Where each line starts, and then where the last one ends. */
   readonly #edges = [0];
 
-  constructor(bytes: Buffer, name: string, most: number) {
-    if (['fffe', 'feff'].includes(bytes.toString('hex', 0, 2)))
-      throw usageError(
-        `${name} is UTF-16, whose lines cannot be cut as bytes`,
-        'Save it as UTF-8.',
-      );
+  constructor(file: Buffer, name: string, most: number) {
+    // Other encodings keep their bytes, since a line feed is the same in all of them.
+    const isWide = encodingOf(file) !== 'utf-8' || file.includes(0);
+    const bytes = isWide ? Buffer.from(decodeText(name, file)) : file;
     const isOpenEnded = bytes.length > 0 && bytes.at(-1) !== NEWLINE;
     this.#bytes = isOpenEnded ? Buffer.concat([bytes, Buffer.of(NEWLINE)]) : bytes;
     while (this.#edges.at(-1)! < this.#bytes.length) {
@@ -61,6 +61,10 @@ export class Lines {
 
   get hasBlankLine(): boolean {
     return /(^|\n)\r?\n/.test(this.#bytes.toString('latin1'));
+  }
+
+  get isUtf8(): boolean {
+    return isUtf8(this.#bytes);
   }
 
   /** Returns a line, with its line end. */

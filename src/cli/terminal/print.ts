@@ -6,6 +6,16 @@ import { jsonPieces } from './json.js';
 
 const WRITE_BYTES = 65_536;
 
+/** Prints a command's result: `json` under --json, and otherwise `lines`. */
+export async function show(
+  flags: { json?: boolean },
+  json: unknown,
+  lines: string[],
+  signal?: AbortSignal,
+): Promise<void> {
+  await (flags.json ? printJson(json, signal) : printLines(lines));
+}
+
 export async function printLines(lines: string[]): Promise<void> {
   await print(lines.map((line) => `${printable(line)}\n`).join(''));
 }

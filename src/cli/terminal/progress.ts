@@ -1,5 +1,5 @@
 import { SingleBar, type Params } from 'cli-progress';
-import type { SlowSource } from '../../connect/reply-source.js';
+import type { SlowSource } from '../../sources/reply-source.js';
 import type { Reporter } from './reporter.js';
 import { formatDuration, formatSize } from '../../support/sizes.js';
 

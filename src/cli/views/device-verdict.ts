@@ -1,12 +1,12 @@
 import type { Finding } from '../../analysis/findings/finding.js';
-import type { ReplySource } from '../../connect/reply-source.js';
+import type { ReplySource } from '../../sources/reply-source.js';
 import type { DeviceSettings } from '../../core/index.js';
 import { isHash } from '../../entropy/conditioners/names.js';
 import type { GetrndError } from '../../support/errors.js';
 import { sentencesOf, type View } from './analysis.js';
 
 /** The fields that the JSON of both suites has. */
-export interface Verdict {
+export interface SuiteVerdict {
   verdict: 'pass' | 'fail';
   failed: string[];
   findings: Finding[];
@@ -26,9 +26,9 @@ interface DeviceFacts {
 
 /** Adds what the health tests and the search of the noise found to a verdict on a device's output. */
 export function withDeviceVerdict(
-  { json, view }: { json: Verdict; view: View },
+  { json, view }: { json: SuiteVerdict; view: View },
   facts: DeviceFacts,
-): { json: Verdict; view: View } {
+): { json: SuiteVerdict; view: View } {
   const { failing, harmless, failure, settings } = facts;
   const ofHealth: Finding[] = failure
     ? [{ kind: 'predictable', message: `${failure.message}.` }]

@@ -1,4 +1,4 @@
-import type { Reading } from '../../analysis/input/formats.js';
+import type { Reading } from '../../formats/formats.js';
 import type { InputOptions } from '../../analysis/input/read-input.js';
 
 export function lineOfReading(

@@ -1,4 +1,4 @@
-import type { TextFormat } from '../../analysis/input/formats.js';
+import type { TextFormat } from '../../formats/formats.js';
 import { SHORTEST_REPLY } from '../../entropy/health/check.js';
 import { repetitionCutoff } from '../../entropy/health/cutoffs.js';
 import { grouped } from '../../support/sizes.js';

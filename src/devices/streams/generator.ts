@@ -17,12 +17,12 @@ export interface Mode {
 export type Decode = (bytes: Uint8Array) => Uint8Array | undefined;
 
 /** Is told of each line or word that a decoder has used, or has dropped because it does not fit. */
-export type Tally = (doesFit: boolean) => void;
+export type OnDecoded = (doesFit: boolean) => void;
 
 export interface StreamSpec extends Claim {
   mode?: Mode;
   /** With no decoder, each byte is a sample. */
-  createDecoder?: (tally: Tally) => Decode;
+  createDecoder?: (onDecoded: OnDecoded) => Decode;
   /** Names what the decoder drops, in the plural. */
   misfits?: string;
   /** The bytes on the wire for each sample. Default 1. */

@@ -1,5 +1,5 @@
 import type { StreamGenerator } from './generator.js';
-import { chaosKey } from './kernel.js';
+import { chaosKey } from './hwrng.js';
 import { oneRng } from './onerng.js';
 import { trueRng } from './truerng.js';
 import { trueRngPro } from './truerngpro.js';

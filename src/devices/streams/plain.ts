@@ -1,4 +1,4 @@
-import { bytesOfWord } from '../../analysis/input/words.js';
+import { bytesOfWord } from '../../formats/words.js';
 import { GetrndError } from '../../support/errors.js';
 import type { StreamFormat } from './format.js';
 import { CAUTIOUS, type StreamGenerator, type StreamSpec } from './generator.js';
@@ -30,14 +30,14 @@ export function decodingOf({ inputFormat = 'bin', wordBits }: StreamFormat): Par
   if (inputFormat !== 'bin') {
     const width = wordBits ? ` --word-bits ${wordBits}` : '';
     return {
-      createDecoder: (tally) => textDecoder(inputFormat, wordBits, tally),
+      createDecoder: (onDecoded) => textDecoder(inputFormat, wordBits, onDecoded),
       width: CHARACTERS_A_SAMPLE,
       misfits: `lines that do not fit --input-format ${inputFormat}${width}`,
     };
   }
   if (wordBits === undefined) return {};
   return {
-    createDecoder: (tally) => wordDecoder(wordBits, tally),
+    createDecoder: (onDecoded) => wordDecoder(wordBits, onDecoded),
     width: bytesOfWord(wordBits),
     misfits: `words that do not fit --word-bits ${wordBits}`,
   };

@@ -27,7 +27,7 @@ export interface SamplesRequest {
 }
 
 /** Gathers a stream's samples, and keeps the device in the mode that gives them. */
-export class Samples {
+export class SampleReader {
   retries = 0;
   /** How many samples have come so far. */
   count = 0;
@@ -136,12 +136,12 @@ export class Samples {
     await line.transport.discard?.();
     await (spec.mode === before?.mode ? spec.mode?.refresh?.(line) : spec.mode?.enter(line));
     this.#spec = spec;
-    this.#decode = spec.createDecoder?.((doesFit) => this.#tally(doesFit));
+    this.#decode = spec.createDecoder?.((doesFit) => this.#onDecoded(doesFit));
     this.#state = 'starting';
     this.#lastSampleMs = line.clockMs;
   }
 
-  #tally(doesFit: boolean): void {
+  #onDecoded(doesFit: boolean): void {
     this.#misfitsLead = Math.max(0, this.#misfitsLead + (doesFit ? -1 : 1));
     this.#hasTooManyMisfits ||= this.#misfitsLead >= MOST_MISFITS;
     if (doesFit) return;

@@ -1,12 +1,12 @@
-import type { TextFormat } from '../../analysis/input/formats.js';
-import { base64 } from '../../analysis/input/text/base64.js';
-import { BadText, refuse } from '../../analysis/input/text/form.js';
-import { wordsOf } from '../../analysis/input/text/list.js';
-import { bitDigits, decimal, hexDigits, numbers } from '../../analysis/input/text/notations.js';
-import { Samples } from '../../analysis/input/text/samples.js';
-import { bytesOfWord } from '../../analysis/input/words.js';
+import type { TextFormat } from '../../formats/formats.js';
+import { base64 } from '../../formats/text/base64.js';
+import { BadText, refuse } from '../../formats/text/form.js';
+import { wordsOf } from '../../formats/text/list.js';
+import { bitDigits, decimal, hexDigits, numbers } from '../../formats/text/notations.js';
+import { SampleBuffer } from '../../formats/text/samples.js';
+import { bytesOfWord } from '../../formats/words.js';
 import { wipe } from '../../support/wipe.js';
-import type { Decode, Tally } from './generator.js';
+import type { Decode, OnDecoded } from './generator.js';
 
 /** Matches a line. One of over 1,024 characters is taken in pieces, cut at a separator if it has one. */
 const LINE = /[^\r\n]{0,1023}[\r\n]|(?=[^]{1024})(?:[^]{0,1023}[ \t,;:]|[^]{1024})/gy;
@@ -14,17 +14,17 @@ const LINE = /[^\r\n]{0,1023}[\r\n]|(?=[^]{1024})(?:[^]{0,1023}[ \t,;:]|[^]{1024
 const MOST_BLANK_LINES = 16;
 
 /** Adds one word's bytes to `parsed`, or throws `BadText`. */
-type ReadWord = (word: string, parsed: Samples, isAlone: boolean) => void;
+type ReadWord = (word: string, parsed: SampleBuffer, isAlone: boolean) => void;
 
 /** Returns a decoder for samples that are printed as text. A line is used whole, or not at all. */
 export function textDecoder(
   format: TextFormat,
   wordBits: number | undefined,
-  tally: Tally,
+  onDecoded: OnDecoded,
 ): Decode {
   const readWord = wordReader(format, wordBits);
   const wordSize = bytesOfWord(wordBits ?? 8);
-  const parsed = new Samples();
+  const parsed = new SampleBuffer();
   let unfinished = '';
   let hasSeenLineEnd = false;
   let blankLines = 0;
@@ -32,7 +32,7 @@ export function textDecoder(
   const readLine = (line: string): void => {
     const words = wordsOf(line);
     blankLines = words.length === 0 ? blankLines + 1 : 0;
-    if (blankLines > MOST_BLANK_LINES) tally(false);
+    if (blankLines > MOST_BLANK_LINES) onDecoded(false);
     if (blankLines > 0) return;
     const lengthBefore = parsed.length;
     try {
@@ -40,9 +40,9 @@ export function textDecoder(
     } catch (error) {
       if (!(error instanceof BadText)) throw error;
       parsed.length = lengthBefore;
-      return tally(false);
+      return onDecoded(false);
     }
-    tally(true);
+    onDecoded(true);
   };
 
   return (bytes) => {

@@ -1,12 +1,12 @@
-import { bytesOfWord } from '../../analysis/input/words.js';
+import { bytesOfWord } from '../../formats/words.js';
 import { joinAndWipe, wipe } from '../../support/wipe.js';
-import type { Decode, Tally } from './generator.js';
+import type { Decode, OnDecoded } from './generator.js';
 
 /**
  * Returns a decoder that takes the low byte of each little-endian word. A word that does not fit in
  * `wordBits` shows that we are out of step, and one byte is dropped.
  */
-export function wordDecoder(wordBits: number, tally: Tally): Decode {
+export function wordDecoder(wordBits: number, onDecoded: OnDecoded): Decode {
   const size = bytesOfWord(wordBits);
   const topValues = 2 ** (wordBits - 8 * (size - 1));
   let rest: Uint8Array = new Uint8Array(0);
@@ -19,7 +19,7 @@ export function wordDecoder(wordBits: number, tally: Tally): Decode {
       const top = all[at + size - 1]!;
       const isNegative = top >= 256 - topValues / 2;
       const fits = top < topValues || isNegative;
-      tally(fits);
+      onDecoded(fits);
       if (fits) {
         samples[count] = all[at]!;
         count++;

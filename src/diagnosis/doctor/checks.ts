@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { basename } from 'node:path';
 import type { StreamGenerator } from '../../devices/streams/generator.js';
-import { kernelGeneratorAt } from '../../devices/streams/kernel.js';
+import { kernelGeneratorAt } from '../../devices/streams/hwrng.js';
 import { canonicalPort, portOf } from '../../discovery/locate.js';
 import { GetrndError } from '../../support/errors.js';
 import { mayUse, unlessSystemError } from '../../support/system-files.js';

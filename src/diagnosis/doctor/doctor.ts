@@ -1,4 +1,4 @@
-import { offerOfHwrng } from '../../devices/streams/kernel.js';
+import { offerOfHwrng } from '../../devices/streams/hwrng.js';
 import { STDIN } from '../../transport/open-stream.js';
 import { findCandidates } from '../../discovery/find.js';
 import {
@@ -10,7 +10,7 @@ import {
 } from '../../discovery/locate.js';
 import { GetrndError, hasCode, usageError } from '../../support/errors.js';
 import { loadSerialBinding, loadUsb } from '../../support/native.js';
-import { unaskedPorts } from '../../connect/select.js';
+import { unaskedPorts } from '../../discovery/choose.js';
 import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
 import { checkCandidate, checkComPort, checkInput, checkModules, checkPort } from './checks.js';
 import { checkMakersRule, problem, warning, type DoctorFinding } from './checks.js';

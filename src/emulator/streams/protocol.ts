@@ -1,6 +1,6 @@
-import type { Context } from '../protocol.js';
+import type { ProtocolContext } from '../protocol.js';
 
-export interface StreamContext extends Pick<Context, 'settings' | 'hasFault'> {
+export interface StreamContext extends Pick<ProtocolContext, 'settings' | 'hasFault'> {
   /** Returns the next block of noise, with its faults, or undefined once a noise file is used up. */
   noise: () => Buffer | undefined;
   /** Returns a uniform block whatever the source does, as whitening would. */

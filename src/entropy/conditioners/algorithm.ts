@@ -1,4 +1,4 @@
-import type { Kernels } from '../kernels.js';
+import type { EntropyFunctions } from '../wasm-twin.js';
 
 /** Converts whole blocks in place, packing the output at the start. `first` is the block counter. */
 export type Convert = (blocks: Buffer, first: number) => void;
@@ -8,8 +8,8 @@ export interface BlockFunction {
   outputLength: number;
   /** The reference implementation, in JavaScript. */
   plain: Convert;
-  /** The WebAssembly version, which converts `count` blocks in the kernels' memory. */
-  kernel?: (call: Kernels['call'], count: number, first: number) => void;
+  /** The WebAssembly version, which converts `count` blocks in its own memory. */
+  wasm?: (call: EntropyFunctions, count: number, first: number) => void;
 }
 
 export interface Algorithm {

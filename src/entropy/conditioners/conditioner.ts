@@ -1,7 +1,7 @@
 import { GetrndError } from '../../support/errors.js';
 import { joinAndWipe } from '../../support/wipe.js';
 import type { Algorithm, BlockFunction, Convert } from './algorithm.js';
-import { checkedKernel } from './kernel.js';
+import { checkedWasm } from './wasm.js';
 import { fullEntropy } from './full-entropy.js';
 import type { ConditionerName } from './names.js';
 import { sha256 } from './sha256.js';
@@ -35,7 +35,7 @@ export class Conditioner {
     minEntropy: number,
   ) {
     this.#function = ALGORITHMS[name].create(minEntropy);
-    this.#convert = checkedKernel(name, this.#function) ?? this.#function.plain;
+    this.#convert = checkedWasm(name, this.#function) ?? this.#function.plain;
   }
 
   outputFor(inputBytes: number): number {

@@ -18,7 +18,7 @@ export const fullEntropy: Algorithm = {
           moveInto(blocks, sha256(input), index * OUTPUT_LENGTH);
         }
       },
-      kernel: (call, count) => call.sha256Each(count, inputLength),
+      wasm: (call, count) => call.sha256Each(count, inputLength),
     };
   },
   knownAnswer: '8ebfeb2e3a159e9f39ad7cc040e6678dade70d4f59a67d529fa76af301ab2946',

@@ -20,7 +20,7 @@ export const sha256: Algorithm = {
       wipe(message);
       blocks.swap32();
     },
-    kernel: (call, count, first) => call.sha256Counted(count, first >>> 0),
+    wasm: (call, count, first) => call.sha256Counted(count, first >>> 0),
   }),
   knownAnswer:
     '0540942b1790eebc8f83e2761a7c199e72c56b7b92088dafbb3f09390efc2748' +

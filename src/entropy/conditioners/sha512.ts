@@ -16,7 +16,7 @@ export const sha512: Algorithm = {
       }
       blocks.swap64();
     },
-    kernel: (call, count) => call.sha512(count),
+    wasm: (call, count) => call.sha512(count),
   }),
   knownAnswer:
     'ca8d14da0eace4afee46d324556e8d314dc147c0a2fe5e82133e7c7737e0de69' +

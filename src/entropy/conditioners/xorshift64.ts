@@ -18,7 +18,7 @@ export const xorshift64: Algorithm = {
         view.setBigUint64(start, BigInt.asUintN(64, word * MULTIPLIER), true);
       }
     },
-    kernel: (call, count) => call.xorshift64(count),
+    wasm: (call, count) => call.xorshift64(count),
   }),
   knownAnswer: '9a2036fab5685a4f1521d9d805f8bbd6',
 };

@@ -4,7 +4,7 @@ import type { Scan } from './scan.js';
 /** The health tests need replies of at least this length. */
 export const SHORTEST_REPLY = 4096;
 
-export interface Finding {
+export interface Objection {
   test: string;
   /** Counts and lengths only: never the value of a byte. */
   detail: string;
@@ -15,14 +15,14 @@ export interface Finding {
 }
 
 /** Checks one source's replies, in order. Each is at least 4,096 bytes long. */
-export type Check = (reply: Scan, valueCounts: Int32Array, marks: Mark[]) => Finding | undefined;
+export type Check = (reply: Scan, valueCounts: Int32Array, marks: Mark[]) => Objection | undefined;
 
 export interface Cutoffs {
   alarm: number;
   failure: number;
 }
 
-export type TieredFinding = Finding & { tier: keyof Cutoffs };
+export type TieredObjection = Objection & { tier: keyof Cutoffs };
 
 /** A test that can raise an alarm. It keeps state across calls, so a fault may straddle two replies. */
-export type TieredTest = (input: Scan) => TieredFinding | undefined;
+export type TieredTest = (input: Scan) => TieredObjection | undefined;

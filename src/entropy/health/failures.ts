@@ -1,6 +1,6 @@
 import { GetrndError, hasCode } from '../../support/errors.js';
 import { LOWEST_CLAIM } from '../claim.js';
-import type { Finding } from './check.js';
+import type { Objection } from './check.js';
 
 const NOTHING_WENT_OUT = 'No byte of that reply went out. ';
 /** A failure lasts as long as the process, and a pipe or /dev/hwrng has no plug. */
@@ -9,20 +9,20 @@ export const START_ANEW =
 
 /** A failed health test. */
 export class TestFailure extends GetrndError {
-  readonly #finding: Finding;
+  readonly #objection: Objection;
 
-  constructor(finding: Finding, message: string, hint: string) {
+  constructor(objection: Objection, message: string, hint: string) {
     super('health-test', message, hint);
-    this.#finding = finding;
+    this.#objection = objection;
   }
 
-  get finding(): Finding {
-    return this.#finding;
+  get objection(): Objection {
+    return this.#objection;
   }
 
   /** The predictors need time to find a weakness, so bytes that have passed may share it. */
   get isGradual(): boolean {
-    return this.#finding.test === 'predictor';
+    return this.#objection.test === 'predictor';
   }
 }
 
@@ -33,14 +33,14 @@ export function isRandomnessFailure(error: unknown): error is GetrndError {
 
 export function testFailure(
   device: string,
-  finding: Finding,
+  objection: Objection,
   hasGivenBytes: boolean,
-  advice = adviceOn(finding),
+  advice = adviceOn(objection),
 ): TestFailure {
-  const message = `${device} failed the ${finding.test} test: ${finding.detail}`;
-  const hasDoubt = hasGivenBytes && finding.test === 'predictor';
+  const message = `${device} failed the ${objection.test} test: ${objection.detail}`;
+  const hasDoubt = hasGivenBytes && objection.test === 'predictor';
   const doubt = hasDoubt ? 'The bytes just before it may be as weak. ' : '';
-  return new TestFailure(finding, message, NOTHING_WENT_OUT + doubt + advice);
+  return new TestFailure(objection, message, NOTHING_WENT_OUT + doubt + advice);
 }
 
 export function healthFailure(message: string): GetrndError {
@@ -52,7 +52,7 @@ export function statusFailure(message: string): GetrndError {
 }
 
 /** Our claims are assumptions, so a unit that misses one may still be of use at a lower claim. */
-function adviceOn({ refutesClaim, bitsLeft }: Finding): string {
+function adviceOn({ refutesClaim, bitsLeft }: Objection): string {
   if (!refutesClaim || (bitsLeft ?? 8) < LOWEST_CLAIM) {
     const measure = ' "getrnd assess" measures it, but no lower --min-entropy excuses this fault.';
     return START_ANEW + (bitsLeft === undefined ? '' : measure);

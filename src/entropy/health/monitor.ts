@@ -1,9 +1,9 @@
 import { adaptiveProportion } from './adaptive-proportion.js';
-import type { Check, Cutoffs, Finding, TieredFinding, TieredTest } from './check.js';
+import type { Check, Cutoffs, Objection, TieredObjection, TieredTest } from './check.js';
 import { counter } from './counter.js';
 import { proportionCutoff, repetitionCutoff } from './cutoffs.js';
 import { evenness } from './evenness.js';
-import { bestScanner } from './kernel-scan.js';
+import { bestScanner } from './wasm-scan.js';
 import { repeatedStretch } from './loop.js';
 import type { Margin } from './margin.js';
 import { marksOf, type Mark } from './marks.js';
@@ -25,9 +25,9 @@ const EXTRA_CHECKS: ((minEntropy: number, memory: ReplyMemory, mayBeNarrow: bool
   staleStretch,
 ];
 
-export type Verdict = { outcome: 'pass' } | ({ outcome: 'alarm' | 'failure' } & Finding);
+export type HealthVerdict = { outcome: 'pass' } | ({ outcome: 'alarm' | 'failure' } & Objection);
 
-const PASS: Verdict = { outcome: 'pass' };
+const PASS: HealthVerdict = { outcome: 'pass' };
 
 /** Runs every test on one source's replies, and names what is wrong with one. */
 export class HealthMonitor {
@@ -40,7 +40,7 @@ export class HealthMonitor {
 
   constructor(
     readonly minEntropy: number,
-    /** If true, only a standard test can fail the source, and other findings are alarms. */
+    /** If true, only a standard test can fail the source, and other objections are alarms. */
     readonly unfiltered: boolean,
     settings: HealthSettings = {},
     memory = new ReplyMemory(),
@@ -72,25 +72,25 @@ export class HealthMonitor {
     this.#scanner.wipe();
   }
 
-  judge(reply: Uint8Array): Verdict {
+  judge(reply: Uint8Array): HealthVerdict {
     const scan = this.#scanner(reply);
     const marks = marksOf(reply, this.minEntropy, scan);
     this.lastMarks = marks;
     // Every test sees every reply, so that its state stays true whatever the others find.
-    const { finding: guessed, counts } = this.#predictors.judge(scan);
-    let standard: TieredFinding | undefined;
+    const { objection: guessed, counts } = this.#predictors.judge(scan);
+    let standard: TieredObjection | undefined;
     for (const test of this.#tieredTests) {
-      const finding = test(scan);
-      if (standard === undefined || (finding?.tier === 'failure' && standard.tier === 'alarm'))
-        standard = finding;
+      const objection = test(scan);
+      if (standard === undefined || (objection?.tier === 'failure' && standard.tier === 'alarm'))
+        standard = objection;
     }
-    let extra: Finding | undefined;
+    let extra: Objection | undefined;
     for (const check of this.#extraChecks) {
-      const finding = check(scan, counts, marks);
-      extra ??= finding;
+      const objection = check(scan, counts, marks);
+      extra ??= objection;
     }
 
-    let failure: Finding | undefined = standard?.tier === 'failure' ? standard : undefined;
+    let failure: Objection | undefined = standard?.tier === 'failure' ? standard : undefined;
     if (!this.unfiltered) failure ??= extra ?? (guessed?.tier === 'failure' ? guessed : undefined);
     const named = failure ?? extra ?? guessed ?? standard;
     if (named === undefined) return PASS;

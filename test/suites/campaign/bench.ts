@@ -12,15 +12,15 @@ const hoisted = vi.hoisted(() => ({
 }));
 export const bench = hoisted;
 
-vi.mock('../../../src/discovery/locate.js', async (original) => {
+vi.mock('../../../src/connect/open-transport.js', async (original) => {
   const real = await original();
-  const openLocation = async (location, options) =>
+  const openTransport = async (location, options) =>
     hoisted.givers.find(({ name }) => name === location.selector)?.open() ??
-    real.openLocation(location, options);
-  return { ...real, openLocation };
+    real.openTransport(location, options);
+  return { ...real, openTransport };
 });
 vi.mock('../../../src/discovery/find.js', () => ({ findCandidates: async () => [] }));
-vi.mock('../../../src/connect/server/client.js', () => ({
+vi.mock('../../../src/sources/server/client.js', () => ({
   Client: { open: async (url: string) => hoisted.givers.find(({ name }) => name === url) },
 }));
 vi.mock('../../../src/entropy/key-chain.js', async (original) => {
@@ -39,5 +39,5 @@ vi.mock('../../../src/entropy/key-chain.js', async (original) => {
 });
 
 // An import during a run would let the virtual clock race ahead.
-await import('../../../src/connect/server/server-source.js');
+await import('../../../src/sources/server/server-source.js');
 await import('../../../src/emulator/in-process.js');

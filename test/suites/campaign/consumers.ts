@@ -4,10 +4,10 @@ import { bench } from './bench.js';
 import { openDevices } from '../../../src/index.js';
 import { openPool } from '../../../src/connect/open-pool.js';
 import { resolveSettings } from '../../../src/connect/settings.js';
-import { speakEgd } from '../../../src/service/egd.js';
-import { sendBytes } from '../../../src/service/http-bytes.js';
+import { speakEgd } from '../../../src/service/sockets/egd.js';
+import { sendBytes } from '../../../src/service/http/bytes.js';
 import { BUFFER_BYTES, Supply } from '../../../src/service/supply.js';
-import { speakVendorPipe } from '../../../src/service/vendor-pipe.js';
+import { speakVendorPipe } from '../../../src/service/sockets/vendor-pipe.js';
 import type { Delivery } from './checks.js';
 
 /** Longer than any fault takes to show. */

@@ -7,7 +7,10 @@ const FILES = [
   ...['policy', 'gate', 'connection', 'readers', 'buffer', 'pool'].map((name) => `core/${name}`),
   'devices/reply-stream',
   'service/http-headers',
-  ...['stream', 'server-answers', 'keys', 'failures'].map((name) => `api/${name}`),
+  'api/stream',
+  'sources/server-answers',
+  'core/keys',
+  'api/failures',
 ].map((name) => `test/${name}.test.ts`);
 
 class InListedOrder extends BaseSequencer {

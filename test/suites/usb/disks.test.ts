@@ -47,12 +47,18 @@ describe.each([
       ${GET} --resume -n $((size + 1000)) && head -c $size out | cmp - /tmp/kept &&
       echo $(($(wc -c < out) - size)) $(ls -A)`);
     expect([code, text], stderr).toEqual([0, '1000 out\n']);
-    expect(await run(`${GET} -n 1000 --force && wc -c < out`)).toMatchObject({ code: 0, text: '1000\n' });
+    expect(await run(`${GET} -n 1000 --force && wc -c < out`)).toMatchObject({
+      code: 0,
+      text: '1000\n',
+    });
   });
 
   if (name === 'vfat')
     test('a file of 4 GiB is refused before the download', async () => {
-      expect(await run(`${GET} -n 4GiB --force`)).toMatchObject({ code: 6, stderr: said('too large') });
+      expect(await run(`${GET} -n 4GiB --force`)).toMatchObject({
+        code: 6,
+        stderr: said('too large'),
+      });
     });
 });
 

@@ -2,7 +2,7 @@ export const NEAR_LAGS = 64;
 /** The number of lags, after the near ones, that are searched for an echo. */
 export const FAR_LAGS = 4096;
 
-export interface Family {
+export interface PredictorFamily {
   /** How many predictors it has. */
   size: number;
   /** Describes the guess of the predictor at `index`, without revealing any byte's value. */
@@ -11,10 +11,10 @@ export interface Family {
   isSampled?: boolean;
 }
 
-const one = (guess: string): Family => ({ size: 1, guess: () => guess });
+const one = (guess: string): PredictorFamily => ({ size: 1, guess: () => guess });
 
 /** The predictors, in the order of the hits array. The bound needs each to see only the past. */
-export const FAMILIES: Family[] = [
+export const FAMILIES: PredictorFamily[] = [
   { size: 256, guess: () => 'the commonest value' },
   { size: 256, guess: () => 'the last byte plus a fixed step', isSampled: true },
   { size: 256, guess: () => 'the line through the last two bytes', isSampled: true },

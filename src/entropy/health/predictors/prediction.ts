@@ -1,11 +1,11 @@
 import { grouped } from '../../../support/sizes.js';
-import type { Cutoffs, TieredFinding } from '../check.js';
+import type { Cutoffs, TieredObjection } from '../check.js';
 import { binomialTail } from '../cutoffs.js';
 import type { Margin } from '../margin.js';
 import type { Scan } from '../scan.js';
 import { NEAR_LAGS, PREDICTOR_COUNT } from './families.js';
 import { PROBES, type Effort } from './plain.js';
-import { Tally, Window, type Count, type Score } from './window.js';
+import { HitTotals, Window, type Count, type Score } from './window.js';
 
 /** When a claim allows this many hits, twice as many lie six standard deviations past the alarm. */
 const DETECTION_HITS = 250;
@@ -33,7 +33,7 @@ export function bytesToDetect(minEntropy: number): number {
  * False alarms: each tier's odds for one reply are split over all predictors and windows.
  */
 export class PredictorTest {
-  readonly #totals = new Tally();
+  readonly #totals = new HitTotals();
   readonly #windows: Window[];
   readonly #odds: Cutoffs;
   readonly #chance: number;
@@ -66,7 +66,7 @@ export class PredictorTest {
   }
 
   /** Tests a reply. It also returns the count of each byte value, which the predictors have anyway. */
-  judge(scan: Scan): { finding: TieredFinding | undefined; counts: Int32Array } {
+  judge(scan: Scan): { objection: TieredObjection | undefined; counts: Int32Array } {
     const { length } = scan.bytes;
     this.#replies++;
     const effort = this.#effortFor(length);
@@ -92,7 +92,7 @@ export class PredictorTest {
     if (this.#replies % (4 * REVIEW_REPLIES) === 0) this.#reviewRecent();
     if (found !== undefined) this.#lastAlarmAt = this.#totals.bytes;
     return {
-      finding: found && this.#describe(found.tier, found.score),
+      objection: found && this.#describe(found.tier, found.score),
       counts: hits.subarray(0, 256),
     };
   }
@@ -126,7 +126,7 @@ export class PredictorTest {
     return odds <= this.#odds.alarm && window.start >= this.#lastAlarmAt ? 'alarm' : undefined;
   }
 
-  #describe(tier: keyof Cutoffs, { family, index, hits, guesses }: Score): TieredFinding {
+  #describe(tier: keyof Cutoffs, { family, index, hits, guesses }: Score): TieredObjection {
     const bitsLeft = Math.log2(guesses / hits);
     const detail =
       `${grouped(hits)} of ${grouped(guesses)} bytes were guessed as ${family.guess(index)}, ` +

@@ -1,4 +1,4 @@
-import { FAMILIES, PREDICTOR_COUNT, type Family } from './families.js';
+import { FAMILIES, PREDICTOR_COUNT, type PredictorFamily } from './families.js';
 
 export interface Count {
   hits: number;
@@ -7,13 +7,13 @@ export interface Count {
 
 /** How well one predictor did. */
 export interface Score extends Count {
-  family: Family;
+  family: PredictorFamily;
   /** The predictor's index in its family. */
   index: number;
 }
 
 /** Running totals. Hits wrap at 2^32, which leaves the difference of two totals right. */
-export class Tally {
+export class HitTotals {
   readonly hits = new Int32Array(PREDICTOR_COUNT);
   /** The sums of each reply's best score: [0] among unsampled predictors, [1] among sampled ones. */
   readonly peaks = new Int32Array(2);
@@ -39,7 +39,7 @@ export class Tally {
     this.sampled += sampled;
   }
 
-  copy({ hits, peaks, bytes, sampled }: Tally): void {
+  copy({ hits, peaks, bytes, sampled }: HitTotals): void {
     this.hits.set(hits);
     this.peaks.set(peaks);
     this.bytes = bytes;
@@ -49,12 +49,12 @@ export class Tally {
 
 /** A sliding window over the latest replies. Once full, it holds `span` to about 2 × `span` bytes. */
 export class Window {
-  #start = new Tally();
-  #nextStart = new Tally();
+  #start = new HitTotals();
+  #nextStart = new HitTotals();
 
   constructor(
     private readonly span: number,
-    private readonly totals: Tally,
+    private readonly totals: HitTotals,
   ) {}
 
   /** The offset of the window's first byte. */

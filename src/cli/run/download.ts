@@ -1,0 +1,93 @@
+import { isatty } from 'node:tty';
+import { openPool } from '../../connect/open-pool.js';
+import { LONGEST_KEY } from '../../entropy/seed-formats.js';
+import type { FormatName } from '../../output/formats.js';
+import { save } from '../../output/save.js';
+import { leadsToOutput, planOutput, type Target } from '../../output/target.js';
+import { sharedWasm } from '../../wasm/load.js';
+import type { Context } from '../context.js';
+import type { PoolFlags } from '../flags/pool.js';
+import { postponeOptimiser } from '../optimiser.js';
+import { replacementOf, type ReplaceFlags } from '../terminal/consent.js';
+import { toJson } from '../terminal/json.js';
+import { printJson } from '../terminal/print.js';
+import type { Progress } from '../terminal/progress.js';
+import { describeSummary, summarise } from '../views/download-summary.js';
+import { poolSettings, slowSourceOf } from './devices.js';
+
+interface DownloadFlags extends PoolFlags, ReplaceFlags {
+  bytes?: number;
+  output?: string;
+  format: FormatName;
+  resume?: boolean;
+  progress?: boolean;
+}
+
+export async function runDownload(flags: DownloadFlags, context: Context): Promise<void> {
+  const { reporter, signal } = context;
+  if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
+  const target = await planOutput(flags.output, flags.format, {
+    resume: flags.resume ? { totalBytes: flags.bytes } : undefined,
+    isResumable: flags.format === 'bin',
+    ...replacementOf(flags, context),
+  });
+  try {
+    await downloadTo(target, flags, context);
+  } catch (error) {
+    // With nothing written, a success would leave an old file looking like a new one.
+    const replacesFile = !target.isStdout && !target.isPipe && !flags.resume;
+    const isNormalEnd = error === signal.reason && flags.bytes === undefined && !replacesFile;
+    if (!isNormalEnd) throw error;
+    reporter.say('Stopped before any new byte was written');
+  }
+}
+
+/** A download that could be a key gets the default for use. A longer one may be for dieharder to judge. */
+function conditionOf({ condition, bytes = Infinity }: DownloadFlags): DownloadFlags['condition'] {
+  return condition ?? (bytes > LONGEST_KEY ? 'auto' : undefined);
+}
+
+async function downloadTo(target: Target, flags: DownloadFlags, context: Context): Promise<void> {
+  const { reporter, signal } = context;
+  const { bytes: totalBytes } = flags;
+  // A bar would be drawn into text that is scrolling by: ours, or that of the pipe's reader.
+  const hasOtherText =
+    flags.verbose || (target.isStdout && isatty(1)) || (target.isPipe && !flags.progress);
+  const showBar = reporter.isInteractive && !hasOtherText;
+  const bars = showBar ? await import('../terminal/progress.js') : undefined;
+
+  // The devices come first, so that a download that cannot start leaves a partial file alone.
+  const settings = poolSettings({ ...flags, condition: conditionOf(flags) }, context);
+  const pool = await openPool({ ...settings, ...(!showBar && { showWait: undefined }) });
+  // Several devices keep the thread busy, and need the optimiser at once.
+  if (sharedWasm() && pool.slots.length === 1) await postponeOptimiser();
+  let startMs = 0;
+  let progress: Progress | undefined;
+  let summary;
+  try {
+    const saved = await save(pool, target, {
+      totalBytes,
+      signal,
+      notify: reporter.notify,
+      onTested(done, total) {
+        progress ??= bars?.startShareProgress(reporter, 'testing the kept bytes');
+        progress?.update(done / total);
+      },
+      onStart(bytes) {
+        progress?.stop();
+        progress = bars?.startProgress(reporter, bytes, 'finish', slowSourceOf(pool));
+        startMs = performance.now();
+      },
+      onProgress: (done) => progress?.update(done),
+    });
+    summary = summarise(pool, saved, (performance.now() - startMs) / 1000, target.name);
+  } finally {
+    progress?.stop();
+    await pool.close();
+  }
+
+  if (!flags.json)
+    return describeSummary(summary, flags.verbose).forEach((line) => reporter.say(line));
+  if (target.isStdout || leadsToOutput(1, flags.output)) reporter.write(`${toJson(summary)}\n`);
+  else await printJson(summary);
+}

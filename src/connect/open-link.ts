@@ -1,0 +1,110 @@
+import { GetrndError, hasCode } from '../support/errors.js';
+import type { Candidate } from '../discovery/candidate.js';
+import { defaultChoices, noDeviceError, refuseToGuess } from '../discovery/choose.js';
+import type { Transport } from '../transport/transport.js';
+import { connect } from '../devices/link.js';
+import { connectStream } from '../devices/streams/link.js';
+import { connectCandidate, connectDirectly, connectPort, type Link } from './open-unit.js';
+import { connectGenerator, connectPlainStream } from './open-generator.js';
+import {
+  generatorNamed,
+  isSameSerial,
+  LIST_HINT,
+  locate,
+  type Location,
+} from '../discovery/locate.js';
+import { openTransport } from './open-transport.js';
+import type { Settings } from './settings.js';
+
+/** Opens the device that `selector` names, or with none the first free one. */
+export async function selectDevice(
+  selector: string | undefined,
+  settings: Settings,
+): Promise<Link> {
+  settings.signal?.throwIfAborted();
+  return connectAt(await locate(selector), settings);
+}
+
+export async function connectAt(location: Location, settings: Settings): Promise<Link> {
+  if (location.kind === 'candidate') return connectCandidate(location.candidate, settings);
+  if (location.kind === 'port') return connectPort(location.path, settings);
+  if (location.kind === 'usb') return connectDirectly(location.candidate, settings);
+  if (location.kind === 'stream') {
+    const { generator, path } = location;
+    return generator
+      ? connectGenerator(generator, path, settings)
+      : connectPlainStream(path, settings);
+  }
+  if (location.kind !== 'search') {
+    const transport = await openTransport(location, settings);
+    const generator = generatorNamed(/^emulator:(\w+)/.exec(transport.name)?.[1]);
+    return generator ? connectStream(transport, generator, settings) : connect(transport, settings);
+  }
+  const { candidates, serial } = location;
+  return serial === undefined
+    ? firstFree(candidates, settings)
+    : withSerial(serial, candidates, settings);
+}
+
+/** Opens a TL's link without asking it anything, for a console that is already open. */
+export async function attachToTl(
+  selector: string | undefined,
+  settings: Settings,
+): Promise<Transport> {
+  let location = await locate(selector);
+  if (location.kind === 'search') {
+    if (location.serial !== undefined) {
+      const message = `a device in its console cannot be asked whether it is "${location.serial}"`;
+      throw new GetrndError('usage', message, 'Name it by its number or port.');
+    }
+    const tls = location.candidates.filter(({ link, identified }) => link === 'ftdi' && identified);
+    refuseToGuess(tls);
+    if (tls[0] === undefined) throw new GetrndError('no-device', 'no TL found', LIST_HINT);
+    location = { kind: 'candidate', candidate: tls[0] };
+  }
+  if (
+    location.kind === 'stream' ||
+    ('candidate' in location && location.candidate.link !== 'ftdi')
+  ) {
+    throw new GetrndError('unsupported', 'only a TL has a console to attach to');
+  }
+  return openTransport(location, settings);
+}
+
+async function firstFree(candidates: Candidate[], settings: Settings): Promise<Link> {
+  if (settings.onlyDevice) refuseToGuess(defaultChoices(candidates, settings));
+  const refusals: GetrndError[] = [];
+  for (const candidate of defaultChoices(candidates, settings)) {
+    try {
+      return await connectCandidate(candidate, settings);
+    } catch (error) {
+      // A generator that opens and then fails is reported, never passed over.
+      const unavailable = hasCode(error, 'busy', 'no-permission', 'no-device', 'native-module');
+      const stranger = !candidate.identified && hasCode(error, 'link-silent', 'link-garbled');
+      if (unavailable) refusals.push(error);
+      else if (!stranger) throw error;
+    }
+  }
+  throw refusals[0] ?? noDeviceError(candidates, { ...settings, anyMaker: false });
+}
+
+async function withSerial(
+  serial: string,
+  candidates: Candidate[],
+  settings: Settings,
+): Promise<Link> {
+  let unasked: GetrndError | undefined;
+  for (const candidate of defaultChoices(candidates, settings)) {
+    try {
+      const link = await connectCandidate(candidate, settings);
+      if (isSameSerial(link.identity.serial, serial)) return link;
+      await link.transport.close();
+    } catch (error) {
+      if (!(error instanceof GetrndError)) throw error;
+      if (candidate.identified) unasked ??= error;
+    }
+  }
+  const message = `no device answered with the serial number "${serial}"`;
+  if (unasked === undefined) throw new GetrndError('no-device', message, LIST_HINT);
+  throw new GetrndError(unasked.code, `${message}; ${unasked.message}`, unasked.hint);
+}

@@ -1,0 +1,30 @@
+import type { Connection } from '../../core/index.js';
+import { isLeftBiased } from '../../connect/device-settings.js';
+import { HEADERS } from '../../sources/server/headers.js';
+import { claimOnOutput } from '../supply.js';
+
+/** Returns the headers for bytes that may come from any of these connections. */
+export function headersOf(connections: Connection[]): Record<string, string> {
+  const emulations = connections.map(({ source }) => source.emulation);
+  const conditioners = connections.map(({ settings }) => settings.conditioner);
+  const isBiased = connections.some(({ source, settings }) => isLeftBiased(source, settings));
+  return {
+    [HEADERS.minEntropy]: String(claimOnOutput(connections)),
+    [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
+    [HEADERS.biased]: String(isBiased),
+    [HEADERS.mixed]: String(connections.some(({ settings }) => settings.mixSystem)),
+    [HEADERS.emulated]:
+      (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
+  };
+}
+
+/** Returns a test of whether the headers for `described` hold for another connection too. */
+export function changesNoHeaderOf(described: Connection[]): (connection: Connection) => boolean {
+  const textOf = (connections: Connection[]): string => JSON.stringify(headersOf(connections));
+  const verdicts = new WeakMap(described.map((connection) => [connection, true]));
+  return (connection) => {
+    if (!verdicts.has(connection))
+      verdicts.set(connection, textOf([...described, connection]) === textOf(described));
+    return verdicts.get(connection)!;
+  };
+}

@@ -1,0 +1,94 @@
+import { FirstSamples } from '../devices/streams/first-samples.js';
+import type { StreamSpec } from '../devices/streams/generator.js';
+import { SHORTEST_REPLY } from '../entropy/health/check.js';
+import { bytesToHoldBack } from '../entropy/health/hold-back.js';
+import { bytesToDetect } from '../entropy/health/predictors/prediction.js';
+import { GetrndError } from '../support/errors.js';
+import { FinalLoss } from '../support/link-errors.js';
+import { formatDuration, formatSize, grouped } from '../support/sizes.js';
+import type { SourceSettings } from './settings.js';
+
+/** The rate is measured for the first time, and a wait is announced if it is longer than the second. */
+const SECONDS = { toMeasure: 3, longWait: 20 };
+
+/** The settings of the devices whose samples have been remarked on. They outlast a connection. */
+const remarkedOn = new WeakSet<SourceSettings>();
+
+const wholeReplies = (bytes: number): number => SHORTEST_REPLY * Math.ceil(bytes / SHORTEST_REPLY);
+
+/** Watches the start of a stream, and tells its owner what stands between it and a key. */
+export class StreamStart {
+  readonly #minEntropy: number;
+  readonly #firstSamples: FirstSamples | undefined;
+  #count = 0;
+  /** When the first samples came. Those may have waited in a buffer, so they do not count in the rate. */
+  #began: { atMs: number; count: number } | undefined;
+  #hasMeasured = false;
+
+  constructor(
+    private readonly name: string,
+    spec: StreamSpec,
+    private readonly settings: SourceSettings,
+  ) {
+    this.#minEntropy = settings.minEntropy ?? spec.minEntropy;
+    if (spec.mayBeNarrow)
+      this.#firstSamples = new FirstSamples(settings.streamFormat, this.#minEntropy);
+  }
+
+  /** `isTested` is false for samples that are only measured, and so need no start-up test. */
+  add(samples: Uint8Array, isTested: boolean): void {
+    this.#firstSamples?.add(samples);
+    this.#count += samples.length;
+    this.#began ??= { atMs: performance.now(), count: this.#count };
+    const seconds = (performance.now() - this.#began.atMs) / 1000;
+    if (seconds < SECONDS.toMeasure) return;
+    this.remark(); // A slow stream's first reply may be minutes away.
+    if (!isTested || this.#hasMeasured) return;
+    this.#hasMeasured = true;
+    this.#announceWait((this.#count - this.#began.count) / seconds);
+  }
+
+  /** Returns the advice for a failed start-up test, which then needs no warning as well. */
+  takeAdvice(): string | undefined {
+    remarkedOn.add(this.settings);
+    return this.#firstSamples?.advice();
+  }
+
+  /** Warns once of what is odd about the first samples. */
+  remark(): void {
+    if (!this.#firstSamples?.areEnough || remarkedOn.has(this.settings)) return;
+    remarkedOn.add(this.settings);
+    const remark = this.#firstSamples.advice() ?? this.#firstSamples.remarkOnBits();
+    if (remark) this.settings.notify({ kind: 'warning', message: `${this.name}: ${remark}` });
+  }
+
+  close(): void {
+    this.remark();
+    this.#firstSamples?.wipe();
+  }
+
+  /** Adds to the error of a clean end how many samples are needed, if too few came for a key. */
+  explainEnd(end: GetrndError): GetrndError {
+    const forKey = this.#samplesForOutput + SHORTEST_REPLY;
+    if (this.#count >= forKey || this.settings.healthTests === false) return end;
+    const needs = `${grouped(this.#samplesForOutput)} to get through the start-up test, and ${grouped(forKey)} for a key`;
+    const message = `${end.message} after ${grouped(this.#count)} bytes of samples: it needs at least ${needs}`;
+    const cure = forKey > 3 * SHORTEST_REPLY ? ', or claim less with --min-entropy' : '';
+    const Loss = end instanceof FinalLoss ? FinalLoss : GetrndError;
+    return new Loss(end.code, message, `Have its writer send more before it closes${cure}.`);
+  }
+
+  /** The replies that the start-up test uses up, and the first that it lets through. */
+  get #samplesForOutput(): number {
+    return Math.max(2 * SHORTEST_REPLY, wholeReplies(bytesToDetect(this.#minEntropy)));
+  }
+
+  #announceWait(rate: number): void {
+    const needed = this.#samplesForOutput + wholeReplies(bytesToHoldBack(this.#minEntropy));
+    const toOutput = (needed - this.#count) / rate;
+    if (toOutput < SECONDS.longWait || this.settings.healthTests === false) return;
+    const toKey = toOutput + SHORTEST_REPLY / rate;
+    const message = `${this.name} gives ${formatSize(rate)}/s, so its first bytes will take about ${formatDuration(toOutput)}, and a key ${formatDuration(toKey)}`;
+    this.settings.notify({ kind: 'warning', message });
+  }
+}
