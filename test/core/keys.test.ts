@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
+import { openPool } from '../../src/connect/open-pool.js';
+import { resolveSettings } from '../../src/connect/settings.js';
 import { openDevice } from '../../src/index.js';
 import { isEven, keyOf } from '../helpers/reference.js';
 import { device, sleep, withGroup } from '../helpers/scripted-group.js';
@@ -143,3 +145,23 @@ test('await using closes the device', async () => {
   }
   await expect(escaped.read(1)).rejects.toMatchObject({ code: 'closed' });
 });
+
+test.for([{ healthTests: false }, { source: 'raw' }, { source: 'raw', condition: 'full-entropy' }])(
+  'the core itself refuses a key and a draw from %j',
+  async (options) => {
+    const pool = await openPool(
+      resolveSettings({ devices: ['emulator:tl200'], onNotice() {}, ...options }),
+    );
+    const range = { min: 1, max: 6, count: 1 };
+    const results = await Promise.allSettled([
+      pool.keys.make(32),
+      pool.draws.numbers(range),
+      pool.draws.secretNumbers(range),
+      pool.draws.numbersByDevice(range, async () => [1, 2, 3, 4, 5, 6]),
+    ]);
+    await pool.close();
+    expect(results.map(({ reason }) => reason?.message)).toEqual(
+      Array(4).fill(expect.stringContaining('needs the health tests on, and a filtered source')),
+    );
+  },
+);

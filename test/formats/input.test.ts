@@ -89,9 +89,7 @@ const ENCODINGS = [
   (text) => Buffer.from(`\ufeff${text}`),
   (text) => Buffer.from(text, 'latin1'),
   (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
-  (text) => Buffer.from(text, 'utf16le').swap16(),
-  (text) =>
-    Buffer.from(Uint32Array.from(`\ufeff${text}`, (letter: string) => letter.charCodeAt(0)).buffer),
+  (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   (text) => gzipSync(text),
 ];
 
@@ -117,6 +115,25 @@ test.for(Object.keys(FORMS))('a sample written as %s reads back', async (form) =
 });
 
 const BYTES = noise(2560);
+
+const utf32 = (text: string) =>
+  Buffer.from(Uint32Array.from(text, (letter) => letter.charCodeAt(0)).buffer);
+const UNREADABLE = {
+  'UTF-16LE with no mark': (text) => Buffer.from(text, 'utf16le'),
+  'UTF-16BE with no mark': (text) => Buffer.from(text, 'utf16le').swap16(),
+  'UTF-32LE': (text) => utf32(`\ufeff${text}`),
+  'UTF-32BE': (text) => utf32(`\ufeff${text}`).swap32(),
+  'UTF-32 with no mark': utf32,
+};
+
+test.for(Object.keys(UNREADABLE))('%s is refused, and never judged as binary', async (encoding) => {
+  for (const form of ['decimal', 'hex', 'base64', 'xxd']) {
+    await expect(read(UNREADABLE[encoding](FORMS[form](BYTES)))).rejects.toMatchObject({
+      message: expect.stringContaining('is not text that getrnd can read'),
+      hint: expect.stringContaining('Save it as UTF-8'),
+    });
+  }
+});
 
 test.for(['decimal', 'indexed', 'timed', 'hex', 'bits', 'base64', 'xxd', 'prettyJson'])(
   'a stray line in %s is named',

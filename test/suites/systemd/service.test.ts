@@ -15,7 +15,8 @@ describe('the npm package under systemd', () => {
   const { rig, run, shown, says, as } = systemdGuest(
     async (folder) => (second = await usbSocket(join(folder, 'usb2'), 'second')).qemuArguments,
   );
-  const isFrom = ({ replies }, hex: string) =>
+  /** Says whether bytes are the device's hash alone, with the system's generator left out. */
+  const isUnmixed = ({ replies }, hex: string) =>
     condition('full-entropy', Buffer.concat(replies.slice(1)), 6).includes(
       Buffer.from(hex.trim(), 'hex'),
     );
@@ -31,9 +32,9 @@ describe('the npm package under systemd', () => {
     const emulator = await rig.plug(SWIFTRNG, { serial: 'A' });
     await says(/^Serving; SwiftRNG EMULATORA ready$/);
     const [hex, ...status] = (await run(use)).split('\n');
-    expect([hex.length, isFrom(emulator, hex), status.join()]).toEqual([
+    expect([hex.length, isUnmixed(emulator, hex), status.join()]).toEqual([
       64,
-      true,
+      false,
       expect.stringContaining('healthy'),
     ]);
   });
@@ -54,7 +55,9 @@ describe('the npm package under systemd', () => {
     const pid = await shown('MainPID');
     const replacement = await rig.plug(SWIFTRNG, { serial: 'B' });
     await says(/EMULATORA absent; SwiftRNG EMULATORB ready$/);
-    expect(isFrom(replacement, await run(HEX))).toBe(true);
+    // More than the service keeps ready, so the new unit must have been asked for it.
+    expect(await run("curl -sf 'localhost:8642/v1/bytes?n=400kB' | wc -c")).toBe('400000\n');
+    expect(Buffer.concat(replacement.replies).length).toBeGreaterThan((400_000 * 54) / 32);
     second.plug('swiftrng', PATHS['a bulk SwiftRNG'].identity, { serial: 'C' });
     await says(/EMULATORB ready; SwiftRNG EMULATORC ready$/);
     // Nobody reads, and direct USB has no event for this.
