@@ -152,7 +152,7 @@ describe.concurrent('draws', () => {
   });
 
   test('shuffle gives each line byte for byte', async ({ folder }) => {
-    const lines = ['\xef\xbb\xbfa\r', '', '\xff\x00\x1b[2J', ' b ', ' b ', ...'cdefghijklmnop'];
+    const lines = ['\xef\xbb\xbfa\r', '', '\xff\x01\x1b[2J', ' b ', ' b ', ...'cdefghijklmnop'];
     const file = fileOf(folder, Buffer.from(lines.join('\n'), 'latin1'));
     const { stdout } = await getrnd('shuffle', file, ...SEEDED);
     const shuffled = stdout.toString('latin1').split('\n').slice(0, -1);

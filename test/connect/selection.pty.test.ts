@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, onTestFinished, vi } from 'vitest';
 import { usbSerialAt } from '../../src/diagnosis/doctor/udev-rules.js';
 import { doctor, listDevices, openDevice, openDevices, udevRules } from '../../src/index.js';
-import { poolSettings } from '../../src/cli/flags/pool.js';
+import { poolSettings } from '../../src/cli/run/devices.js';
 import { openPool } from '../../src/connect/open-pool.js';
 import { addToSysfs } from '../helpers/fake-sysfs.js';
 import { fakeUsbDevice } from '../helpers/fake-usb.js';

@@ -117,7 +117,7 @@ describe('the standard tests', () => {
     [100, 'failure'],
     [101, 'alarm'],
   ])('alarms in replies 1, 50 and %i end in %s', (third, outcome) => {
-    const log = new HealthRecord();
+    const log = new HealthRecord().alarms;
     const outcomes = Array.from({ length: third }, (_, index) => {
       log.countReply();
       return [1, 50, third].includes(index + 1) ? [log.addAlarm() ? 'failure' : 'alarm'] : [];

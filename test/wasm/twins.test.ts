@@ -38,7 +38,7 @@ describe.each(['sha256', 'sha512', 'xorshift64', 'full-entropy'] as const)(
 
     test('is not used if it gives a wrong answer', () => {
       const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
-      expect(checkedWasm(name, { ...ALGORITHMS[name].create(7), kernel() {} })).toBeUndefined();
+      expect(checkedWasm(name, { ...ALGORITHMS[name].create(7), wasm() {} })).toBeUndefined();
       expect(warn).toHaveBeenCalledOnce();
       warn.mockRestore();
     });
