@@ -123,6 +123,18 @@ export function describePath(name: keyof typeof PATHS) {
       await rig.guest.until(path.present);
     });
 
+    test('drops the reply that a killed process left on its way', async () => {
+      const emulator = await rig.plug(path, { fault: ['old-reply'] });
+      const { text, stderr } = await run(
+        `getrnd download ${select} -n 20000 -o out --force --json && sha256sum out >&2`,
+      );
+      expect(emulator.sent[0].length).toBeGreaterThan(1000);
+      expect(JSON.parse(text), stderr).toMatchObject({ alarms: 0, retries: 0 });
+      const asked = emulator.replies.filter(({ length }) => length >= 16_000);
+      expect(stderr).toContain(digestOf(asked.slice(1), 20_000));
+      await rig.guest.until(path.present);
+    });
+
     test('is busy for a second process, and free again after Ctrl-C', async () => {
       const emulator = await rig.plug(path);
       // A reader that takes nothing leaves the guest's one processor to the others.
