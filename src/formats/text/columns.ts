@@ -4,6 +4,7 @@ import { commonest, firstLine, isColumn, isRuler, most } from './lines.js';
 import { notationOf, refuseFractions } from './choose-notation.js';
 import { labelCheck, type LabelCheck } from './labels.js';
 import { isValue } from './notations.js';
+import { skimRows } from './skim.js';
 
 const DELIMITERS = '\t;,| ';
 const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
@@ -16,6 +17,7 @@ const MOST_ROWS = 1000;
 type Role = 'noise' | 'constant' | 'counter' | 'other';
 
 interface Table {
+  delimiter: string;
   split: (line: string) => string[];
   rows: string[][];
   roles: Role[];
@@ -66,7 +68,7 @@ function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
   const rows = all.filter((row) => row.length === width).map((row) => row.map(valueOf));
   if (rows.length < 2 || rows.length < 0.8 * all.length || width > 1000) return undefined;
   const roles = rows[0]!.map((_, column) => roleOf(rows.map((row) => row[column]!)));
-  return roles.some((role) => role !== 'other') ? { split, rows, roles } : undefined;
+  return roles.some((role) => role !== 'other') ? { delimiter, split, rows, roles } : undefined;
 }
 
 /** Recognises a table in which some columns are not samples: an index, a time, a label, a channel. */
@@ -175,7 +177,7 @@ function guess(
 }
 
 /** Throws on a constant first or last column: it may be a marker, or a fault that must not be cut. */
-function refuseMarkers({ rows, roles }: Omit<Table, 'split'>, samples: string[]): void {
+function refuseMarkers({ rows, roles }: Pick<Table, 'rows' | 'roles'>, samples: string[]): void {
   const at = [0, roles.length - 1].find((edge) => roles[edge] === 'constant');
   if (at === undefined || rows.length < 32) return;
   const marker = rows[0]![at]!;
@@ -188,7 +190,7 @@ function refuseMarkers({ rows, roles }: Omit<Table, 'split'>, samples: string[])
 }
 
 function plan(
-  { split, roles }: Table,
+  { delimiter, split, roles }: Table,
   wrongLabel: LabelCheck,
   taken: number[],
   lines: string[],
@@ -204,6 +206,11 @@ function plan(
     .filter((cells) => cells.length === roles.length && !wrongLabel(cells));
   const notation = notationOf(rows.flatMap(valuesOf), choices);
   const wrongWidth = `does not have ${roles.length} columns, as the other lines do`;
+  const { decimalBits: wordBits } = notation;
+  const isUnlabelled = wrongLabel(roles.map(() => '0')) === undefined;
+  const shape = isOne &&
+    isUnlabelled &&
+    wordBits && { delimiter, columns: roles.length, taken: first, wordBits };
   let short: string | undefined;
   return {
     format: notation.format,
@@ -228,6 +235,7 @@ function plan(
         notation.read(value, samples, at === all.length - 1);
       });
     },
+    skim: shape ? (text, from, samples) => skimRows(text, from, samples, shape) : undefined,
     finish: notation.finish,
   };
 }

@@ -1,5 +1,6 @@
 import { quoted, type Choices, type Reading, type TextFormat } from '../formats.js';
 import type { SampleBuffer } from './samples.js';
+import type { Skimmed } from './skim.js';
 
 export const MOST_TITLE_LINES = 100;
 
@@ -20,7 +21,7 @@ export interface Plan extends Pick<Reading, 'form' | 'column'> {
   /** Reads a line or, with `cutAt`, a part of one. */
   read(line: string, samples: SampleBuffer, endsLine: boolean): void;
   /** Reads plain ASCII lines faster than `read`, and stops before the first unusual one. */
-  skim?(text: Uint8Array, from: number, samples: SampleBuffer): { at: number; lines: number };
+  skim?(text: Uint8Array, from: number, samples: SampleBuffer): Skimmed;
   /** Checks whether a line differs in length from nearly all the others. */
   isOdd?(line: string): boolean;
   /** Returns where a line that is too long to buffer may be split. */

@@ -2,7 +2,7 @@ import { BadText, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './f
 import { firstLine, isComment, isRuler, most, usualOf } from './lines.js';
 import { notationOf } from './choose-notation.js';
 import { isValue, type Notation } from './notations.js';
-import { skimDecimals } from './skim.js';
+import { skimDecimals, skimHex, skimRows } from './skim.js';
 
 const SEPARATORS = /[\s,;"']+/;
 const TIME_OR_DATE = /^(\d\d(\W\d\d){2}|\d\d:\d\d)$/;
@@ -68,16 +68,29 @@ function refuseWordsOfOd(body: string[], rows: string[][]): void {
     );
 }
 
+function skimmerOf({ decimalBits, isAtWholeByte }: Notation, layout: Layout): Plan['skim'] {
+  const { values } = layout;
+  if (decimalBits === 8) return (text, from, samples) => skimDecimals(text, from, samples, values);
+  if (decimalBits && (values ?? 1) === 1) {
+    const shape = { delimiter: ',', columns: 1, taken: 0, wordBits: decimalBits };
+    return (text, from, samples) => skimRows(text, from, samples, shape);
+  }
+  if (isAtWholeByte === undefined) return undefined;
+  return (text, from, samples) =>
+    isAtWholeByte() ? skimHex(text, from, samples, layout) : { at: from, lines: 0 };
+}
+
 export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'> {
   const { format, name, givesBits, unit } = notation;
   const { values, characters, emptyCell } = layout;
-  const skim: Plan['skim'] = (text, from, samples) => skimDecimals(text, from, samples, values);
+  const skim = skimmerOf(notation, layout);
   return {
     format,
     form: name,
     givesBits,
     read(line, samples, endsLine) {
-      if (notation.isPlain && skim(Buffer.from(`${line}\n   `), 0, samples).lines > 0) return;
+      if (notation.decimalBits === 8 && skim!(Buffer.from(`${line}\n   `), 0, samples).lines > 0)
+        return;
       const words = wordsOf(line);
       if (values === 1 && words.length > 1)
         refuse(line, 'is not one value, as the other lines are');
@@ -92,7 +105,7 @@ export function listPlan(notation: Notation, layout: Layout): Omit<Plan, 'start'
         return line.length !== characters && wordsOf(line)[0]!.length !== characters;
       return values !== undefined && values > 1 && wordsOf(line).length !== values;
     },
-    skim: notation.isPlain ? skim : undefined,
+    skim,
     cutAt(text) {
       let at = text.length;
       while (at > 0 && !SEPARATORS.test(text[at - 1]!)) at--;

@@ -12,8 +12,10 @@ export interface Notation {
   read(word: string, samples: SampleBuffer, endsLine: boolean): void;
   finish?: () => void;
   givesBits?: boolean;
-  /** Whether each value is a decimal byte. */
-  isPlain?: boolean;
+  /** Set if a run of decimal digits is an unsigned word of this many bits, at most 32. */
+  decimalBits?: number | undefined;
+  /** Says whether the next pair of hex digits is a byte. Only hex has it. */
+  isAtWholeByte?: () => boolean;
   /** Set if digits run on across words: a word may be split at a multiple of this many. */
   unit?: number;
 }
@@ -70,7 +72,7 @@ export function decimal(wordBits = 8, signed = false, advice?: string): Notation
     format: 'decimal',
     name: signed ? 'signed decimal bytes' : 'decimal numbers',
     shape: DECIMAL,
-    isPlain: wordBits === 8 && !signed,
+    decimalBits: !signed && wordBits <= 32 ? wordBits : undefined,
     read(word, samples) {
       if (wordBits === 8 && /^\d{1,3}$/.test(word) && +word < limit) return samples.push(+word);
       if (isRounded(word))
@@ -120,6 +122,7 @@ export function hexDigits(wrapWidth: number): Notation {
     name: isSingle ? 'single hex digits, two to a byte' : 'hex',
     shape: new RegExp(`${HEX.source}|${HEX_GROUPS.source}`, 'i'),
     unit: 2,
+    isAtWholeByte: () => !isSingle && nibble === '',
     read(word, samples, endsLine) {
       const bare = HEX_GROUPS.test(word)
         ? word.replace(/[\W_]/g, '')
