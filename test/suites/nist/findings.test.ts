@@ -27,7 +27,8 @@ describe.concurrent.for([[[]], [['--suite', 'sts', '--stream-bits', '50000']]])(
   'test %j',
   ([suite]) => {
     test.for(FILES)('finds in %s/%s: %j', async ([folder, name, kinds]) => {
-      if (!process.env[folder]) throw new Error(`Set ${folder}; docs/development.md says to what.`);
+      if (!process.env[folder])
+        throw new Error(`Set ${folder}; test/suites/README.md says to what.`);
       const file = join(process.env[folder], name);
       const { code, text, stderr } = await getrnd('test', ...suite, file, '--json');
       const { verdict, findings } = JSON.parse(text);

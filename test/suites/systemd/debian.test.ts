@@ -56,8 +56,8 @@ describe('the Debian package under systemd', () => {
       mkdir -p /var/lib/dpkg/info /var/lib/dpkg/updates /var/lib/apt/lists /var/cache/apt /var/log/apt /etc/apt/apt.conf.d /etc/apt/preferences.d /etc/apt/sources.list.d
       echo '${status}' > /var/lib/dpkg/status
       for name in ${needed.join(' ')}; do touch /var/lib/dpkg/info/\${name%:*}.list; done
-      install -d -o other /home/other
-      ln -s ${inGuest(debFor('amd64'))} /home/other/${basename(debFor('amd64'))}`);
+      install -d -o other /home/other /home/other/release
+      ln -s ${inGuest(debFor('amd64'))} /home/other/release/${basename(debFor('amd64'))}`);
     await rig.plug(PATHS['a SwiftRNG as 1fc9:8111'], { serial: '1' });
   });
   afterAll(() => rmSync(NEWER, { force: true }));
