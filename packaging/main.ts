@@ -1,4 +1,4 @@
-// `npm run package`. docs/install.md describes it.
+// `npm run package`. packaging/README.md describes it.
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';

@@ -10,7 +10,7 @@ const LEAST_BLOCK_BITS = 64;
 /** The first byte of each hash's input, so that no two uses of the hash can coincide. */
 const USE = { block: 0, advance: 1, reply: 2 };
 
-/** Makes the blocks of keys. docs/entropy.md defines the construction, and gives its reasons. */
+/** Makes the blocks of keys. README.md defines the construction, and gives its reasons. */
 export class KeyChain {
   #chain: Buffer = Buffer.alloc(BLOCK_BITS / 8);
 

@@ -6,7 +6,7 @@ import { wipe } from '../support/wipe.js';
 import { nameBeside } from './beside.js';
 import { KINDS, type Provenance } from './provenance.js';
 
-// The record beside a partial file says what made its bytes. docs/download.md has the format.
+// The record beside a partial file says what made its bytes. README.md has the format.
 
 const FORMAT = 1;
 const LONGEST = 4096;

@@ -42,7 +42,7 @@ export async function runDownload(flags: DownloadFlags, context: Context): Promi
   }
 }
 
-/** A download that could be a key gets the default for use. A longer one may be for dieharder to judge. */
+/** A download that could be a key is made fit for one. A longer one may be for dieharder to judge. */
 function conditionOf({ condition, bytes = Infinity }: DownloadFlags): DownloadFlags['condition'] {
   return condition ?? (bytes > LONGEST_KEY ? 'auto' : undefined);
 }
