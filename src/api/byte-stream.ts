@@ -26,7 +26,7 @@ export class ByteStream extends Readable {
     this.#forgetReadDeliveries();
     if (!this.#mayReleaseBuffer()) this.#drop();
     if (size !== 0) this.#awaitedBytes = size && size > this.readableLength ? size : 0;
-    // The end is marked last of all, since bytes that are dropped after it could not be replaced.
+    // End the stream as late as possible: once it has ended, dropped bytes cannot be replaced.
     if (this.left === 0 && (size ?? 0) > this.readableLength) this.push(null);
     const chunk: unknown = super.read(size);
     this.#endIfDone();
@@ -70,7 +70,7 @@ export class ByteStream extends Readable {
       readBytes -= this.#deliveries.shift()!.filled;
   }
 
-  /** Of a long read that is still gathering, only the last delivery that it needs must be fresh. */
+  /** Says whether the buffered bytes may go out. In a long read, only the last delivery needed can expire. */
   #mayReleaseBuffer(): boolean {
     let missing = this.#awaitedBytes;
     return this.#deliveries.every((delivery) => {

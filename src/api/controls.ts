@@ -13,7 +13,7 @@ export async function soleConnection(pool: Pool): Promise<Connection> {
   return pool.connections[0]!;
 }
 
-export function condemn(pool: Pool, connection: Connection, failure: GetrndError): void {
+export function failDevice(pool: Pool, connection: Connection, failure: GetrndError): void {
   connection.end(failure);
   pool.stop(failure);
 }
@@ -28,7 +28,7 @@ export async function control<T>(
   try {
     return await job(sourceOf(connection));
   } catch (error) {
-    if (isRandomnessFailure(error)) condemn(pool, connection, error);
+    if (isRandomnessFailure(error)) failDevice(pool, connection, error);
     throw error;
   }
 }

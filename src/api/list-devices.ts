@@ -6,7 +6,7 @@ import type { ListOptions } from './types.js';
 
 /** Lists the generators that are plugged in. A port, stream or emulator named in `device` is added at the end. */
 export async function listDevices(options: ListOptions = {}): Promise<ListedDevice[]> {
-  // Nothing is drawn, so a stream needs no claim of the user's.
+  // Listing reads no noise, so a stream needs no `minEntropy` from the user.
   const settings = { ...resolveSettingsOfOne(options), minEntropy: LOWEST_CLAIM };
   const [named] = settings.devices;
   const listed = await surveyDevices(settings, named);

@@ -6,10 +6,10 @@ import { lockHolder } from '../transport/port-lock.js';
 import { busyError } from '../transport/busy.js';
 import { usbIdentityOf, type Candidate, type UsbIdentity } from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
-import { connectCandidate, type Link } from '../connect/open-unit.js';
+import { openUnit, type Link } from '../connect/open-unit.js';
 import { identityOf, noPortError } from '../connect/open-generator.js';
 import { candidateAt, portOf, streamNamed } from '../discovery/locate.js';
-import { selectDevice } from '../connect/open-link.js';
+import { openLink } from '../connect/open-link.js';
 import type { Settings } from '../connect/settings.js';
 
 export type DeviceState = 'ready' | 'busy' | 'no permission' | 'unidentified' | 'failed';
@@ -49,7 +49,7 @@ export async function surveyDevices(settings: Settings, named?: string): Promise
   const found = await findCandidates();
   const candidates = found.filter(({ generator }) => !generator || settings.anyMaker !== false);
   const chosen = named === undefined ? undefined : candidateAt(named, candidates);
-  // Settled, not raced, so that every port is closed again before an abort is reported.
+  // Wait for every row, so that all ports are closed again before an abort is reported.
   const rows = await Promise.allSettled(
     candidates.map((candidate, number) =>
       surveyCandidate(
@@ -67,7 +67,7 @@ export async function surveyDevices(settings: Settings, named?: string): Promise
 
 export async function surveyNamed(selector: string, settings: Settings): Promise<ListedDevice> {
   const stream = streamNamed(selector);
-  // Opened and closed again, a FIFO would kill the writer that waits on it.
+  // Do not open a FIFO: closing it again would kill its waiting writer with SIGPIPE.
   if (
     stream &&
     !stream.generator &&
@@ -76,7 +76,7 @@ export async function surveyNamed(selector: string, settings: Settings): Promise
   )
     return { ...UNKNOWN, model: 'stream', port: stream.path, state: 'ready', problem: null };
   try {
-    return await readyRow(await selectDevice(selector, settings), null);
+    return await readyRow(await openLink(selector, settings), null);
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;
     const state = REFUSALS[error.code];
@@ -114,7 +114,7 @@ async function surveyCandidate(
     return { ...row(state, ''), model, serial: serial || null, problem, emulated };
   }
   try {
-    return { ...(await readyRow(await connectCandidate(candidate, settings), number)), usb };
+    return { ...(await readyRow(await openUnit(candidate, settings), number)), usb };
   } catch (error) {
     if (!(error instanceof GetrndError)) throw error;
     const state = REFUSALS[error.code] ?? (candidate.identified ? 'failed' : 'unidentified');

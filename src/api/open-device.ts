@@ -3,7 +3,7 @@ import { capabilityOf } from '../sources/reply-source.js';
 import { resolveSettingsOfOne } from '../connect/settings.js';
 import type { Pool } from '../core/index.js';
 import { healthFailure } from '../entropy/health/failures.js';
-import { condemn, control, soleConnection } from './controls.js';
+import { failDevice, control, soleConnection } from './controls.js';
 import { randomSourceOn } from './random-source.js';
 import type { Device, OpenOptions } from './types.js';
 
@@ -39,7 +39,11 @@ export function deviceOn(pool: Pool): Device {
       const connection = await soleConnection(pool);
       const diagnosis = await diagnose(connection, options);
       if (diagnosis.verdict === 'fail')
-        condemn(pool, connection, healthFailure(`${diagnosis.device.port} failed its diagnosis`));
+        failDevice(
+          pool,
+          connection,
+          healthFailure(`${diagnosis.device.port} failed its diagnosis`),
+        );
       return diagnosis;
     },
   };

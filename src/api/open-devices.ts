@@ -6,7 +6,7 @@ import type { DeviceGroup, GroupOptions } from './types.js';
 /** Opens one or several devices as one source, which outlives the loss of some. */
 export async function openDevices(options: GroupOptions = {}): Promise<DeviceGroup> {
   const pool = await openPool(resolveSettings(options));
-  // A group that has failed has nothing more to offer, so it frees its devices by itself.
+  // A failed group can give no more bytes, so it closes its devices without being asked.
   void pool.ended.then(() => pool.close());
   return {
     ...randomSourceOn(pool),

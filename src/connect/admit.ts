@@ -11,12 +11,8 @@ import { reopener } from './reopen.js';
 import { capabilityOf, type ReplySource } from '../sources/reply-source.js';
 import type { Settings } from './settings.js';
 
-/** Returns a function that connects to a slot's device, or rejects with why it may not join. */
-export function connectorFor(
-  pool: Pool,
-  slot: Slot,
-  settings: Settings,
-): () => Promise<Connection> {
+/** Returns a function that opens a slot's device, and rejects if the device may not join the pool. */
+export function admitterFor(pool: Pool, slot: Slot, settings: Settings): () => Promise<Connection> {
   const reopen = reopener(slot.selector, {
     ...settings,
     signal: pool.stopped,
@@ -25,7 +21,7 @@ export function connectorFor(
       if (!hasBadLink(slot.lastLoss)) slot.state = 'starting';
     },
   });
-  // That a serial number names one of our own devices shows only when its port turns out busy.
+  // A device that is named twice fails as "busy", since we hold its port. Give the real reason.
   const explain = (error: Error): never => {
     const other = pool.slots.find(
       (one) => one !== slot && isSameSerial(one.connection?.source.info.serial, slot.name),
@@ -35,7 +31,7 @@ export function connectorFor(
   return async () => admit(await reopen().catch(explain), pool, slot, settings);
 }
 
-/** Passes notices on, but not those that each new try of an absent device would give again. */
+/** Passes notices on, but drops the retries and warnings that each attempt to reopen a device repeats. */
 function withoutRepeats(pool: Pool, slot: Slot): Notify {
   const warnings = new Set<string>();
   return (notice) => {
@@ -48,7 +44,7 @@ function withoutRepeats(pool: Pool, slot: Slot): Notify {
   };
 }
 
-/** Takes over `source`, and closes it on failure. */
+/** Checks that `source` may join the pool, and connects it. It closes `source` on failure. */
 async function admit(
   source: ReplySource,
   pool: Pool,
@@ -71,14 +67,14 @@ async function admit(
     await abortable(setProfile(source, settings), pool.stopped);
     return connection;
   } catch (error) {
-    // The reason why the pool stopped may be another device's failure, which is not this one's.
+    // The pool may have stopped for another device's failure. Do not record that against this device.
     connection?.end(error === pool.stopReason ? closedError(source.info.port) : (error as Error));
     await source.close();
     throw error;
   }
 }
 
-/** With no serial number, a unit that comes back may be another of the pool that has failed. */
+/** Refuses a returning unit with no serial number if one of its model has failed: it may be that very unit. */
 function refuseFailedTwin({ info, isNameless }: ReplySource, pool: Pool): void {
   if (!isNameless) return;
   const twin = pool.connections.find(
@@ -99,7 +95,7 @@ async function setProfile(source: ReplySource, settings: Settings): Promise<void
   throw new GetrndError('unsupported', message, 'Use "getrnd set-profile".');
 }
 
-/** That a server runs on the emulator shows only once it has answered. */
+/** Says whether one is real and the other is a server on an emulator, which only its first answer reveals. */
 function mixesEmulator(a: Source, b: Source): boolean {
   return a.info.emulated !== b.info.emulated && (a.info.emulated ? a : b).isRemote;
 }

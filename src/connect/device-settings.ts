@@ -38,7 +38,7 @@ export function warningsAbout(device: Source, settings: DeviceSettings): string[
   const { minEntropy, statedEntropy = minEntropy } = device.claimOf(settings.source)!;
   const untested = 'the health tests are off: a broken device will not be noticed';
   const overclaimed = `a min-entropy of ${settings.minEntropy} is above the claim of ${statedEntropy} for ${device.info.port}: unless you have measured that, keys may be weaker than their length`;
-  // A server's source warns of its own bias, which can change from one answer to the next.
+  // `ServerSource` gives this warning itself, because a server's bias can change between answers.
   const isBiased = !device.isRemote && isLeftBiased(device, settings);
   return [
     ...(settings.healthTests ? [] : [untested]),

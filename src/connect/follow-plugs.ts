@@ -6,8 +6,8 @@ import { titleOf } from '../entropy/device-info.js';
 import { isRandomnessFailure } from '../entropy/health/failures.js';
 import { pause } from '../support/abortable.js';
 import { hasCode, messageOf } from '../support/errors.js';
-import { connectorFor } from './admit.js';
-import { mayAsk } from '../discovery/choose.js';
+import { admitterFor } from './admit.js';
+import { askableCandidates } from '../discovery/choose.js';
 import type { Settings } from './settings.js';
 
 /** What is known of a USB device, from its plug-in to its unplug. */
@@ -34,7 +34,7 @@ export async function followPlugs(pool: Pool, settings: Settings): Promise<void>
       await (plug.problem === undefined ? pool.whileExpectingDevice(add) : add());
       plug.isSettled = false;
     } catch (error) {
-      // Just after a plug-in, udev may be yet to give access. A probed stranger is asked only once.
+      // Try again, since udev may not have given access yet. Stop if it is faulty, unsuitable or unidentified.
       plug.isSettled =
         isRandomnessFailure(error) ||
         hasCode(error, 'usage', 'unsupported') ||
@@ -49,7 +49,7 @@ export async function followPlugs(pool: Pool, settings: Settings): Promise<void>
   for (;;) {
     await pause(LOOK_AGAIN_MS, pool.stopped);
     if (pool.stopReason) return;
-    const candidates = mayAsk(await findCandidates().catch(() => []), settings);
+    const candidates = askableCandidates(await findCandidates().catch(() => []), settings);
     const present = new Map(
       candidates.map((found) => [
         `${found.address ?? found.port} ${found.node} ${found.usbSerial}`,
@@ -59,16 +59,16 @@ export async function followPlugs(pool: Pool, settings: Settings): Promise<void>
     for (const key of plugs.keys()) if (!present.has(key)) plugs.delete(key);
     for (const [key, candidate] of present) {
       const plug = plugs.get(key);
-      // A new device is left alone for one round: its port may be yet to come, or its old slot may take it.
+      // Wait one round: the device's port may not exist yet, or its old slot may be about to reopen it.
       if (plug === undefined) plugs.set(key, { isSettled: false });
       else if (!plug.isSettled && !isHeld(candidate)) void offer(candidate, plug);
     }
   }
 }
 
-/** Rejects with why the device may not join. A slot that has lost its device finds it by itself. */
+/** Adds a new device, or rejects if it may not join. A device that already has a slot is left to that slot. */
 async function addLate(pool: Pool, slot: Slot, settings: Settings): Promise<void> {
-  const connect = connectorFor(pool, slot, settings);
+  const connect = admitterFor(pool, slot, settings);
   const unused = [await connect()];
   const { source } = unused[0]!;
   const { model, serial } = source.info;

@@ -1,4 +1,4 @@
-import { connectStream, type StreamLink } from '../devices/streams/link.js';
+import { identifyStream, type StreamLink } from '../devices/streams/link.js';
 import type { StreamGenerator } from '../devices/streams/generator.js';
 import { kernelGeneratorAt } from '../devices/streams/hwrng.js';
 import { decodingOf, plainStream } from '../devices/streams/plain.js';
@@ -9,8 +9,8 @@ import { idsOf, usbIdentityOf, type Candidate } from '../discovery/candidate.js'
 import { portOf } from '../discovery/locate.js';
 import type { Settings } from './settings.js';
 
-/** Opens `stream:PATH`. One of the kernel's generators keeps its own checks under this name too. */
-export async function connectPlainStream(path: string, settings: Settings): Promise<StreamLink> {
+/** Opens `stream:PATH`. If the path is a generator that Linux drives, that generator's claim and checks apply. */
+export async function openPlainStream(path: string, settings: Settings): Promise<StreamLink> {
   const plain = plainStream(settings.minEntropy);
   const known = kernelGeneratorAt(path);
   const transport = await openStream(path, settings.baud);
@@ -23,11 +23,11 @@ export async function connectPlainStream(path: string, settings: Settings): Prom
   const generator = known ?? plain;
   const combined = { ...generator.sources.combined!, ...decodingOf(settings.streamFormat), skip };
   if (!known) settings.notify({ kind: 'warning', message: `${transport.name}: ${plain.note}` });
-  return connectStream(transport, { ...generator, sources: { combined } }, settings);
+  return identifyStream(transport, { ...generator, sources: { combined } }, settings);
 }
 
 /** Opens a generator of a known kind, on a port or node. `candidate` is its USB device, if that was found. */
-export async function connectGenerator(
+export async function openGenerator(
   generator: StreamGenerator,
   path: string | undefined,
   settings: Settings,
@@ -36,7 +36,7 @@ export async function connectGenerator(
   if (path === undefined) throw noPortError(candidate!);
   const isSerial = generator.usb !== undefined && generator.kernelModule === undefined;
   const transport = await (isSerial ? openSerialPort(path) : openStream(path));
-  return connectStream(
+  return identifyStream(
     transport,
     generator,
     settings,
@@ -49,7 +49,7 @@ export function identityOf(
   candidate: Candidate,
 ): { model: string; serial: string } {
   const model = generator.usb?.[idsOf(candidate)] ?? generator.model;
-  // Every OneRNG has the string 00, which -d would take for a number of the list.
+  // Every OneRNG's serial string is "00". Drop it, since -d would read it as a number from `getrnd list`.
   return { model, serial: (usbIdentityOf(candidate).serial ?? '').replace(/^\d{1,3}$/, '') };
 }
 

@@ -2,10 +2,10 @@ import { GetrndError, hasCode } from '../support/errors.js';
 import type { Candidate } from '../discovery/candidate.js';
 import { defaultChoices, noDeviceError, refuseToGuess } from '../discovery/choose.js';
 import type { Transport } from '../transport/transport.js';
-import { connect } from '../devices/link.js';
-import { connectStream } from '../devices/streams/link.js';
-import { connectCandidate, connectDirectly, connectPort, type Link } from './open-unit.js';
-import { connectGenerator, connectPlainStream } from './open-generator.js';
+import { identifyDevice } from '../devices/link.js';
+import { identifyStream } from '../devices/streams/link.js';
+import { openUnit, openUnitOverUsb, openUnitOnPort, type Link } from './open-unit.js';
+import { openGenerator, openPlainStream } from './open-generator.js';
 import {
   generatorNamed,
   isSameSerial,
@@ -17,28 +17,25 @@ import { openTransport } from './open-transport.js';
 import type { Settings } from './settings.js';
 
 /** Opens the device that `selector` names, or with none the first free one. */
-export async function selectDevice(
-  selector: string | undefined,
-  settings: Settings,
-): Promise<Link> {
+export async function openLink(selector: string | undefined, settings: Settings): Promise<Link> {
   settings.signal?.throwIfAborted();
-  return connectAt(await locate(selector), settings);
+  return openLinkAt(await locate(selector), settings);
 }
 
-export async function connectAt(location: Location, settings: Settings): Promise<Link> {
-  if (location.kind === 'candidate') return connectCandidate(location.candidate, settings);
-  if (location.kind === 'port') return connectPort(location.path, settings);
-  if (location.kind === 'usb') return connectDirectly(location.candidate, settings);
+export async function openLinkAt(location: Location, settings: Settings): Promise<Link> {
+  if (location.kind === 'candidate') return openUnit(location.candidate, settings);
+  if (location.kind === 'port') return openUnitOnPort(location.path, settings);
+  if (location.kind === 'usb') return openUnitOverUsb(location.candidate, settings);
   if (location.kind === 'stream') {
     const { generator, path } = location;
-    return generator
-      ? connectGenerator(generator, path, settings)
-      : connectPlainStream(path, settings);
+    return generator ? openGenerator(generator, path, settings) : openPlainStream(path, settings);
   }
   if (location.kind !== 'search') {
     const transport = await openTransport(location, settings);
     const generator = generatorNamed(/^emulator:(\w+)/.exec(transport.name)?.[1]);
-    return generator ? connectStream(transport, generator, settings) : connect(transport, settings);
+    return generator
+      ? identifyStream(transport, generator, settings)
+      : identifyDevice(transport, settings);
   }
   const { candidates, serial } = location;
   return serial === undefined
@@ -76,13 +73,13 @@ async function firstFree(candidates: Candidate[], settings: Settings): Promise<L
   const refusals: GetrndError[] = [];
   for (const candidate of defaultChoices(candidates, settings)) {
     try {
-      return await connectCandidate(candidate, settings);
+      return await openUnit(candidate, settings);
     } catch (error) {
       // A generator that opens and then fails is reported, never passed over.
       const unavailable = hasCode(error, 'busy', 'no-permission', 'no-device', 'native-module');
-      const stranger = !candidate.identified && hasCode(error, 'link-silent', 'link-garbled');
+      const isNoGenerator = !candidate.identified && hasCode(error, 'link-silent', 'link-garbled');
       if (unavailable) refusals.push(error);
-      else if (!stranger) throw error;
+      else if (!isNoGenerator) throw error;
     }
   }
   throw refusals[0] ?? noDeviceError(candidates, { ...settings, anyMaker: false });
@@ -96,7 +93,7 @@ async function withSerial(
   let unasked: GetrndError | undefined;
   for (const candidate of defaultChoices(candidates, settings)) {
     try {
-      const link = await connectCandidate(candidate, settings);
+      const link = await openUnit(candidate, settings);
       if (isSameSerial(link.identity.serial, serial)) return link;
       await link.transport.close();
     } catch (error) {

@@ -3,13 +3,13 @@ import { LOOK_AGAIN_MS, Pool, Slot } from '../core/index.js';
 import { abortable, pause } from '../support/abortable.js';
 import { hasCode } from '../support/errors.js';
 import { chooseDevices } from '../discovery/choose.js';
-import { connectorFor } from './admit.js';
+import { admitterFor } from './admit.js';
 import { followPlugs } from './follow-plugs.js';
 import type { Settings } from './settings.js';
 
 /**
  * Opens one device or several, and resolves when enough of them are open. On failure it closes the
- * pool. A caller that needs the pool before then brings it.
+ * pool. Pass in `pool` to use it while the devices are still being opened.
  */
 export async function openPool(settings: Settings, pool = new Pool(settings)): Promise<Pool> {
   const { all, keepsLooking, combine, upTo, signal } = settings;
@@ -21,7 +21,7 @@ export async function openPool(settings: Settings, pool = new Pool(settings)): P
     await pool.close();
     throw error;
   }
-  // An xor is of a fixed set of devices.
+  // Under xor the set of devices is fixed, so none may join later.
   if (all && keepsLooking && combine !== 'xor' && upTo === undefined)
     void followPlugs(pool, settings);
   return pool;
@@ -31,7 +31,7 @@ export async function openPool(settings: Settings, pool = new Pool(settings)): P
 async function addSlots(pool: Pool, settings: Settings): Promise<void> {
   const look = async (): Promise<void> => {
     const slots = (await chooseDevices(settings)).map((selector) => new Slot(selector));
-    for (const slot of slots) pool.add(slot, connectorFor(pool, slot, settings));
+    for (const slot of slots) pool.add(slot, admitterFor(pool, slot, settings));
   };
   let lastNews = '';
   for (;;) {

@@ -1,4 +1,4 @@
-import { connect, type DeviceLink } from '../devices/link.js';
+import { identifyDevice, type DeviceLink } from '../devices/link.js';
 import type { StreamLink } from '../devices/streams/link.js';
 import { kernelGeneratorAt } from '../devices/streams/hwrng.js';
 import { GetrndError, hasCode } from '../support/errors.js';
@@ -7,7 +7,7 @@ import { chipRateFor } from '../transport/ftdi-line.js';
 import { DEFAULT_BAUD } from '../transport/serial-port.js';
 import { canResetUsb, openUsb } from '../transport/usb-open.js';
 import type { Candidate } from '../discovery/candidate.js';
-import { connectGenerator } from './open-generator.js';
+import { openGenerator } from './open-generator.js';
 import { findCandidates } from '../discovery/find.js';
 import { candidateAt, portOf } from '../discovery/locate.js';
 import { openTransport } from './open-transport.js';
@@ -15,30 +15,33 @@ import type { Settings } from './settings.js';
 
 /** The time for one identifying command. */
 const TRY_MS = 1000;
-/** So many rounds of tries outlast a TL's 5 s of power-up. */
+/** Enough rounds to wait out the 5 s that a TL may take to power up. */
 const ROUNDS_FROM_COLD = 3;
 /** A serial line still works when the baud rates of its ends differ by this share. */
 const BAUD_TOLERANCE = 0.03;
 
 export type Link = DeviceLink | StreamLink;
 
-/** Writes to the candidate: the caller has made sure that it may. */
-export async function connectCandidate(candidate: Candidate, settings: Settings): Promise<Link> {
+/** Opens a USB device and asks what it is. That writes to it, so the caller must have checked that it may. */
+export async function openUnit(candidate: Candidate, settings: Settings): Promise<Link> {
   const { generator, port } = candidate;
   if (generator && settings.anyMaker === false)
     throw new GetrndError(
       'no-device',
       `${portOf(candidate)} is a ${generator.model}, and not one of TectroLabs' units`,
     );
-  if (generator) return connectGenerator(generator, port, settings, candidate);
+  if (generator) return openGenerator(generator, port, settings, candidate);
   settings = atChipRate(candidate, settings);
   if (candidate.link === 'ftdi' && candidate.port === undefined)
-    return connectDirectly(candidate, settings);
+    return openUnitOverUsb(candidate, settings);
   try {
-    return await connect(await openTransport({ kind: 'candidate', candidate }, settings), settings);
+    return await identifyDevice(
+      await openTransport({ kind: 'candidate', candidate }, settings),
+      settings,
+    );
   } catch (error) {
-    // A port that was only probed is most likely a stranger's.
-    return connectDirectlyAfter(
+    // A port that was only probed is probably not a generator, so do not take it from its driver for direct USB.
+    return fallBackToUsb(
       error,
       candidate.identified || !settings.probe ? candidate : undefined,
       settings,
@@ -46,29 +49,29 @@ export async function connectCandidate(candidate: Candidate, settings: Settings)
   }
 }
 
-export async function connectPort(path: string, settings: Settings): Promise<Link> {
+export async function openUnitOnPort(path: string, settings: Settings): Promise<Link> {
   const candidate = candidateAt(path, await findCandidates().catch(() => []));
   const generator = candidate?.generator ?? kernelGeneratorAt(path);
-  if (generator) return connectGenerator(generator, path, settings, candidate);
+  if (generator) return openGenerator(generator, path, settings, candidate);
   settings = atChipRate(candidate, settings);
   try {
-    return await connect(await openTransport({ kind: 'port', path }, settings), settings);
+    return await identifyDevice(await openTransport({ kind: 'port', path }, settings), settings);
   } catch (error) {
-    return connectDirectlyAfter(error, candidate, settings).catch(suggestStream(path, candidate));
+    return fallBackToUsb(error, candidate, settings).catch(suggestStream(path, candidate));
   }
 }
 
-/** Connects by direct USB. A TL's baud rate is unknown, so it tries none, as the vendor does, and ours. */
-export async function connectDirectly(
+/** Opens a unit by direct USB. A TL is tried with no baud rate set, as the vendor does, and then with ours. */
+export async function openUnitOverUsb(
   candidate: Candidate,
   settings: Settings,
   rounds = ROUNDS_FROM_COLD,
 ): Promise<DeviceLink> {
-  if (candidate.link !== 'ftdi') return connect(await openUsb(candidate), settings);
+  if (candidate.link !== 'ftdi') return identifyDevice(await openUsb(candidate), settings);
   const { baud: rate = DEFAULT_BAUD } = atChipRate(candidate, settings);
   for (let tried = 0; ; tried++) {
     const isLast = tried + 1 === 2 * rounds;
-    // Only a reset undoes a rate.
+    // A rate stays set until a USB reset. Where we cannot reset, set it only on the last try.
     const baud = (canResetUsb() ? tried % 2 === 1 : isLast) ? rate : undefined;
     const line = baud === undefined ? 'no baud rate set' : `${baud} baud`;
     settings.notify({
@@ -76,7 +79,7 @@ export async function connectDirectly(
       message: `usb:${candidate.address}: ${canResetUsb() ? 'resetting' : 'opening'} the chip, ${line}`,
     });
     try {
-      return await connect(await openUsb(candidate, { baud }), settings, TRY_MS);
+      return await identifyDevice(await openUsb(candidate, { baud }), settings, TRY_MS);
     } catch (error) {
       if (!isUnanswered(error) || isLast) throw error;
     }
@@ -93,7 +96,7 @@ function atChipRate(candidate: Candidate | undefined, settings: Settings): Setti
   return { ...settings, baud };
 }
 
-async function connectDirectlyAfter(
+async function fallBackToUsb(
   serialError: unknown,
   candidate: Candidate | undefined,
   settings: Settings,
@@ -103,7 +106,7 @@ async function connectDirectlyAfter(
   settings.notify({ kind: 'warning', message: `${serialError.message}; trying direct USB` });
   try {
     // The device is powered up by the time its serial port has been given up on.
-    return await connectDirectly(candidate, settings, 1);
+    return await openUnitOverUsb(candidate, settings, 1);
   } catch (error) {
     if (!(error instanceof GetrndError) || error.code === 'device-status') throw error;
     const message = `${serialError.message}. Direct USB failed too: ${error.message}`;
@@ -111,7 +114,7 @@ async function connectDirectlyAfter(
   }
 }
 
-/** Returns a handler that rethrows an error. A strange port that talks nonsense most likely streams. */
+/** Returns a handler that rethrows. If an unknown port sent garbled bytes, it suggests that the port streams. */
 function suggestStream(
   port: string | undefined,
   candidate: Candidate | undefined,

@@ -6,7 +6,7 @@ import { GetrndError } from '../support/errors.js';
 import type { Link } from './open-unit.js';
 import { DeviceSource } from '../sources/device-source.js';
 import type { ReplySource } from '../sources/reply-source.js';
-import { connectAt } from './open-link.js';
+import { openLinkAt } from './open-link.js';
 import type { Settings } from './settings.js';
 import { StreamSource } from '../sources/stream-source.js';
 
@@ -36,7 +36,7 @@ export function reopener(
 async function openSource(location: Location, settings: Settings): Promise<ReplySource> {
   if (location.kind === 'server')
     return (await import('../sources/server/server-source.js')).openServer(location.url, settings);
-  const link = await connectAt(location, settings);
+  const link = await openLinkAt(location, settings);
   const emulation = await emulationOf(link);
   if ('generator' in link) return new StreamSource(link, emulation, settings);
   return new DeviceSource(link, emulation);
@@ -74,7 +74,7 @@ async function placesToLook({ info, location, candidate: was }: Known): Promise<
       (key) => found[key] === was?.[key],
     );
   if (was === undefined || location.kind === 'stream') {
-    // A port's name can pass to a stranger's adapter, which the user never chose.
+    // The port's name may now belong to an unrelated adapter, which we must not write to.
     const now = candidateAt(info.port, candidates);
     return now?.identified === false && !isAlike(now) ? [] : [location];
   }

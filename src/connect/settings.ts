@@ -30,14 +30,14 @@ export interface Settings
   isProfileOptional?: boolean;
   /** Whether to refuse, and not only warn of, a visibly biased device whose bytes would not be hashed. */
   refusesUnhashedBias?: boolean;
-  /** Who takes the bytes, if that is something that cannot be told of an emulator. */
+  /** Names a consumer, such as the kernel, that cannot be warned of an emulator and so must never get one. */
   hardwareOnlyFor?: string | undefined;
 }
 
 /** A TL below its least rate would miss its deadlines. */
 const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
 
-/** Refuses all that can be refused before a device is touched. */
+/** Checks the options and fills in their defaults, before any device is touched. */
 export function resolveSettings(
   options: Omit<Options, 'device'> & Pick<Settings, 'showWait'>,
 ): Settings {
@@ -69,7 +69,7 @@ export function resolveSettings(
     const message = '--mix-system needs the health tests on, and a filtered source';
     throw new GetrndError('usage', message, 'Otherwise it would hide a dead device.');
   }
-  // Only the name that the user gave counts here, never what a device says of itself.
+  // A seeded emulator is not mixed, so that its output repeats. Trust only the user's -d for that, not the device.
   const isRepeatable = devices.length > 0 && devices.every(namesSeededEmulator);
   signal?.throwIfAborted();
   return {
@@ -79,7 +79,7 @@ export function resolveSettings(
     probe: !!options.probe,
     anyMaker,
     baud,
-    // Setting a profile changes a device, so it is no job for whichever is free.
+    // Setting a profile changes a device, so the user must choose if there are several.
     onlyDevice: options.onlyDevice ?? profile !== undefined,
     wait: !!options.wait,
     keepsLooking: !!options.wait,

@@ -9,11 +9,11 @@ import type { Reply } from './source.js';
 
 interface Block extends Origin {
   bytes: Uint8Array;
-  /** `none` for a raw reply; otherwise the conditioner whose leftover output this block holds. */
+  /** `none` for a reply as it came. Otherwise, the conditioner whose leftover output this is. */
   conditioner: ConditionerName;
 }
 
-/** Which bytes a reader wants. By default it takes any, made as each device's settings say. */
+/** Which bytes a reader wants. By default: any device's, conditioned and mixed as its settings say. */
 export interface Filter {
   conditioner?: ConditionerName;
   mixSystem?: boolean;
@@ -50,7 +50,7 @@ export class BlockBuffer {
     this.#drop((block) => !mayRelease(block, 'buffered'));
   }
 
-  /** Wipes the oldest blocks that `filter` refuses, as long as `keptBytes` remain. */
+  /** Makes room: wipes the oldest blocks that `filter` refuses, but leaves at least `keptBytes` in all. */
   dropSurplus(filter: Filter, keptBytes: number): void {
     let surplus = sizeOf(this.#blocks) - keptBytes;
     this.#drop((block) => {

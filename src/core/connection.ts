@@ -20,7 +20,7 @@ export interface DeviceSettings {
   conditioner: ConditionerName;
   minEntropy: number;
   healthTests: boolean;
-  /** Whether the system's generator is XORed in after the conditioner. It earns no credit. */
+  /** Whether the system's generator is XORed in after the conditioner. It is not counted as entropy. */
   mixSystem: boolean;
 }
 
@@ -32,11 +32,11 @@ export class Connection {
   readonly ended = new Promise<Error>((resolve) => {
     this.#announceEnd = resolve;
   });
-  /** Throws if another connection has sent a reply's fingerprints. A pool sets it where one could. */
+  /** Throws if another connection sent the same bytes. Set if the pool can have several connections. */
   checkUnique: ((marks: Mark[]) => void) | undefined;
   /** The length of the longest reply that the gate has released. */
   longestReply = 0;
-  /** How many more bytes the gate must release before a check is over. */
+  /** How many more bytes `Pool.check` wants tested, even if no reader asks for them. */
   bytesToCheck = 0;
   /** When a reply last passed the health tests and was released, by `Date.now`. */
   lastTestMs: number | undefined;
@@ -61,7 +61,7 @@ export class Connection {
     }
     if (record.failure) throw record.failure;
 
-    // Keys are made with full-entropy, so it is never given unfiltered noise.
+    // `full-entropy` output may be used as a key, so an alarm must drop its input, even of a raw source.
     const unfiltered = isUnfiltered(settings.source) && conditioner !== 'full-entropy';
     const monitor = healthTests
       ? new HealthMonitor(minEntropy, unfiltered, health, record.replies, mayBeNarrow)
@@ -127,7 +127,7 @@ export class Connection {
     return released;
   }
 
-  /** Returns this connection's instance of a conditioner, because `sha256` hashes in a counter. */
+  /** Returns the named conditioner. Each connection has its own, because `sha256` keeps a block counter. */
   conditioner(name = this.settings.conditioner): Conditioner {
     let conditioner = this.#conditioners.get(name);
     if (conditioner === undefined) {
@@ -140,7 +140,7 @@ export class Connection {
     return conditioner;
   }
 
-  /** Wipes the held replies and the tests' copies. If `cause` is a failure, it goes on the record. */
+  /** Wipes the held replies and the health tests' copies. A failure is stored in the device's health record. */
   end(cause: Error): void {
     if (isRandomnessFailure(cause)) this.record.fail(cause);
     this.endedBy ??= cause;
@@ -149,7 +149,7 @@ export class Connection {
     this.#announceEnd(this.endedBy);
   }
 
-  /** Records a wrong answer at once, because a reader can be the first to ask for a conditioner. */
+  /** Records a failure here, because a reader may ask for a new conditioner outside `read`, which would miss it. */
   #selfTest(conditioner: Conditioner): void {
     try {
       conditioner.selfTest();

@@ -29,7 +29,7 @@ export class Delivery {
     if (!this.mayRelease('gathering')) this.clear();
   }
 
-  /** Wipes all that has been filled, since it does not know which of them came from where. */
+  /** Wipes all the bytes, even if only one origin has failed: we do not track which byte came from which. */
   clear(): void {
     wipe(this.bytes.subarray(0, this.filled));
     this.filled = 0;

@@ -12,7 +12,7 @@ export class NumberDraws {
 
   async numbers(range: Range, signal?: AbortSignal): Promise<number[]> {
     const { readers, settings } = this.pool;
-    // Rejection sampling needs uniform bytes, and a source may be as uneven as its claim allows.
+    // Rejection sampling needs uniform bytes, and a healthy source may still be biased, so hash them first.
     const { mixSystem = true } = settings;
     const options = { conditioner: 'full-entropy', mixSystem, signal } as const;
     return this.#draw(range, (count) => readers.read(count, options));
@@ -30,12 +30,12 @@ export class NumberDraws {
   ): Promise<number[]> {
     const { readers, settings, connections } = this.pool;
     requireTestedNoise(connections, 'a draw');
-    // A permutation cannot be health-tested, so a checked byte from the same connection vouches for it.
+    // A permutation cannot be health-tested. Reading one byte first proves that the device passes its tests.
     const checked = await readers.read(1, { conditioner: 'none' });
     const connection = checked.connections[0]!;
     checked.clear();
     const numbers = await shuffle(connection, max - min + 1);
-    // Two shuffles in a row give a uniform order if either does.
+    // The system's generator shuffles the result again. The order is uniform if either shuffle is.
     const ofSystem = (length: number): Promise<Buffer> => Promise.resolve(systemBytes(length));
     const places =
       settings.mixSystem === false
@@ -45,7 +45,7 @@ export class NumberDraws {
     return places.map((place) => min + (numbers[place]! - 1));
   }
 
-  /** Starts again if a device that gave to the numbers has failed meanwhile. */
+  /** Draws the numbers, and starts again if a device that supplied bytes for them has failed meanwhile. */
   async #draw(range: Range, read: (count: number) => Promise<Delivery>): Promise<number[]> {
     for (;;) {
       requireTestedNoise(this.pool.connections, 'a draw');

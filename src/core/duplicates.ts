@@ -5,10 +5,10 @@ import { GetrndError } from '../support/errors.js';
 import type { Connection } from './connection.js';
 import type { Slot } from './slot.js';
 
-/** Finds bytes that two of a pool's connections have both sent, which neither's tests can see. */
+/** Finds bytes that two connections have both sent. The health tests see only one device, and miss that. */
 export class DuplicateFinder {
   readonly #memory = new ReplyMemory();
-  /** A connection's sender number in the memory is its place here, counted from 1. */
+  /** The memory knows a connection by a number, which is its index here plus 1. */
   readonly #senders: { slot: Slot; record: Connection['record'] }[] = [];
 
   /** `onTwins` is called when two different devices have sent the same bytes. */

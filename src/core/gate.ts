@@ -4,7 +4,7 @@ import { GetrndError } from '../support/errors.js';
 import { sizeOf, wipe } from '../support/wipe.js';
 import type { Reply, Report } from './source.js';
 
-/** After so many faults with no reply released, a link is given up. It might never deliver. */
+/** A link is given up after this many faults with no reply released, since it may never deliver. */
 const MOST_LINK_FAULTS = 10;
 
 /**
@@ -22,7 +22,7 @@ export class Gate {
     private readonly checkUnique?: (reply: Uint8Array) => void,
   ) {}
 
-  /** Takes over the report's bytes. Returns the replies that may now go to the buffer. */
+  /** Takes ownership of the report's bytes. Returns the replies that may now go to the buffer. */
   receive(report: Report): Reply[] {
     switch (report.kind) {
       case 'reply':
@@ -56,7 +56,7 @@ export class Gate {
     this.checkUnique?.(reply.bytes);
     if (!hasPassed) this.dropHeld();
 
-    // Noise that dies near the end of a reply can pass with it, and shows only in later bytes.
+    // If the noise dies near the end of a reply, that reply can still pass. Only later bytes show the fault.
     const holdBack = policy.dropsOnAlarm ? bytesToHoldBack(policy.setup.monitor!.minEntropy) : 0;
     const laterBytesNeeded = Math.max(holdBack, reply.unconfirmedBytes);
     const released: Reply[] = [];

@@ -26,7 +26,7 @@ const records = new Map<string, HealthRecord>();
 /** Returns the same record whenever this process opens the same device. */
 export function healthRecordOf(info: DeviceInfo): HealthRecord {
   const { model, serial, port, transport, emulated } = info;
-  // These emulators have no lasting identity: the system reuses the names of pseudo-terminals.
+  // These emulators get a new record each time: they have no serial number, or a port name that is reused.
   if (transport === 'emulator' || (emulated && !serial && transport === 'serial'))
     return new HealthRecord();
   const key = `${model}\n${serial || port}`;

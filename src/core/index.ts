@@ -1,4 +1,4 @@
-// The core's one door. The rest of getrnd imports no other file of this folder.
+// The rest of getrnd imports the core only through this file.
 export { Connection } from './connection.js';
 export { Delivery } from './delivery.js';
 export { HealthRecord, healthRecordOf } from './health-record.js';

@@ -9,21 +9,21 @@ import { requireTestedNoise, type NoiseSupply } from './noise-supply.js';
 import type { ReadOptions } from './readers.js';
 
 const SYSTEM_BYTES = 32;
-/** A key hashes the noise, and mixes the system's bytes in, by its own construction. */
+/** Keys read the bytes unconditioned and unmixed, because `KeyChain` does its own hashing and mixing. */
 const NOISE = { conditioner: 'none', mixSystem: false } as const;
 
 export interface KeyOptions {
   /** Overrides the pool's setting. */
   mixSystem?: boolean | undefined;
-  /** If true, the key rests on replies that are fetched from now on, a whole one from each device. */
+  /** If true, uses no buffered noise, and first hashes in a new reply from each device. */
   isFresh?: boolean;
   signal?: AbortSignal | undefined;
 }
 
-/** The one way to a key. A key rests on a reply of each device, on fresh noise and on the system. */
+/** Makes all keys. Each is hashed from one whole reply of each device, new noise and the system's generator. */
 export class Keys {
   readonly #chain = new KeyChain();
-  /** Each resolves once the chain has the connection's reply. It is removed if that ends first. */
+  /** Resolves when a connection's reply has been hashed into the chain. Removed if the read fails. */
   readonly #absorbed = new WeakMap<Connection, Promise<void>>();
   #hasMadeKey = false;
 
@@ -55,7 +55,7 @@ export class Keys {
     return key;
   }
 
-  /** Adds a block to the key, or empties the key if a device that gave to it has failed. */
+  /** Adds a block to the key, or empties the key if a device that supplied part of it has failed. */
   async #addBlock(key: Delivery, systemLength: number, options: ReadOptions): Promise<void> {
     const { pool } = this;
     const bits = Math.min(BLOCK_BITS, 8 * (key.bytes.length - key.filled));
@@ -65,7 +65,8 @@ export class Keys {
     const ofSystem = systemBytes(systemLength);
     try {
       requireTestedNoise(connections, 'a key');
-      // A device may have joined meanwhile. It may have a lower claim, and must first give a reply.
+      // A device may have joined during the read. Try again if its lower claim needs more samples, or
+      // if no reply of its own could be hashed into the chain.
       if (count < samplesFor(lowestClaim(connections))) return;
       for (const connection of connections)
         await abortable(this.#absorbOnce(connection), options.signal);

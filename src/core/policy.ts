@@ -3,7 +3,7 @@ import { hasCode } from '../support/errors.js';
 import { FinalLoss } from '../support/link-errors.js';
 import type { Notify } from '../support/notice.js';
 
-// What follows from the states of a pool's slots. These functions change nothing.
+// Pure functions that decide, from the state of each device, whether a pool serves, waits or stops.
 
 export type Combine = 'interleave' | 'xor';
 
@@ -11,7 +11,7 @@ export interface PoolSettings {
   combine: Combine;
   /** Whether to wait for an absent device, in place of giving up. */
   wait: boolean;
-  /** Whether the pool can outlast its only device, and so must notice if that repeats itself. */
+  /** Whether a lost device is looked for again. If so, its new bytes are compared with its old ones. */
   keepsLooking: boolean;
   notify: Notify;
   /** The user's choice on mixing the system's generator in. By default, keys and draws mix it. */
@@ -20,15 +20,15 @@ export interface PoolSettings {
 
 export interface SlotState {
   /**
-   * An `absent` device is looked for every second. A `failed` one is given up, and not only for a
-   * failure: it may be unable to do what was asked, or be stdin and have ended (a `FinalLoss`).
+   * An `absent` device is looked for every second. A `failed` one is given up. It has failed a test,
+   * or cannot do what was asked, or cannot be opened again (a `FinalLoss`, such as the end of stdin).
    */
   state: 'starting' | 'ready' | 'absent' | 'failed';
   /** Why the device was last lost. It is cleared when the device gives checked bytes again. */
   lastLoss?: Error | undefined;
 }
 
-/** Whether readers get bytes, should wait for a device that is being opened or tested, or neither. */
+/** `sound`: readers get bytes. `starting`: a device is being opened or tested. `down`: neither. */
 export type Availability = 'sound' | 'starting' | 'down';
 
 /** Says whether enough slots pass `test`: any one, or under xor all of them. */
@@ -65,18 +65,18 @@ export function stopReasonAfterLoss(
   // After a plug-in, udev denies access for a moment. A denial at the first try is likely to last.
   const isAwaited = (slot: SlotState): boolean =>
     wait && !(slot === lost && isFirstTry && isAccessDenied(loss));
-  // A device that is back counts only once it delivers, or two bad links could take turns for ever.
+  // A reopened device counts only once it delivers. Otherwise two bad links could keep the pool alive for ever.
   const mayDeliver = (slot: SlotState): boolean =>
     slot.state !== 'failed' && (isServer || slot.lastLoss === undefined || isAwaited(slot));
   const canGoOn = areEnough(slots, combine, mayDeliver);
 
   const isDevicesFault = isRandomnessFailure(loss) || loss instanceof FinalLoss;
   if (lost.state === 'failed' && !isDevicesFault) {
-    // A device that cannot do what was asked is the user's mistake at the start. Later it is dropped.
+    // An unsuitable device is a usage error at the start. In a server, or if it comes later, it is only dropped.
     const isDropped = hasCode(loss, 'usage', 'unsupported') && (isServer || !isFirstTry);
     return isDropped && canGoOn ? undefined : loss;
   }
-  // A server stays up with no sound device, so that its status can say why.
+  // A server stays up with no working device, so that its status can say why.
   if (canGoOn || isServer) return undefined;
   return slots.map(({ lastLoss }) => lastLoss).find(isRandomnessFailure) ?? loss;
 }

@@ -13,7 +13,7 @@ import type { Availability, PoolSettings } from './policy.js';
 import { Readers } from './readers.js';
 import type { DeviceStats, MemberStatus, Slot } from './slot.js';
 
-/** How long the first device waits for the others, so that a twin is found before a byte is out. */
+/** How long the first device waits for the others, so that duplicate bytes are found before any go out. */
 const STRAGGLER_MS = 500;
 /** A server prefetches no more than its devices give in this time. */
 const PREFETCH_SECONDS = 60;
@@ -55,7 +55,7 @@ export class Pool {
     this.readers = new Readers(this.#buffer, this.stopped, () => this.#supply());
   }
 
-  /** Made at its first use, since that runs a known-answer test. */
+  /** Created on first use, because creating it runs a known-answer test that a download does not need. */
   get keys(): Keys {
     this.#keys ??= new Keys(this);
     return this.#keys;
@@ -123,7 +123,7 @@ export class Pool {
     if (this.#phase === 'opening') this.#phase = 'idle';
   }
 
-  /** Starts an idle pool. Resolves once it is sound, and no device is in its first start-up test. */
+  /** Starts an idle pool. Resolves once it can serve, and no device is in its first start-up test. */
   async whenTested(signal?: AbortSignal): Promise<void> {
     const isUntested = ({ state, lastLoss }: Slot): boolean => state === 'starting' && !lastLoss;
     const isSettled = (): boolean => this.availability === 'sound' && !this.slots.some(isUntested);
@@ -133,7 +133,7 @@ export class Pool {
     this.stopped.throwIfAborted();
   }
 
-  /** Makes the pool prefetch, and outlast its devices. Readers must then watch `availability`. */
+  /** Makes the pool prefetch, and keep running when its devices are gone. Readers must then watch `availability`. */
   actAsServer(prefetchBytes: number): void {
     this.#isServer = true;
     this.#mostPrefetchBytes = prefetchBytes;
@@ -174,7 +174,7 @@ export class Pool {
     await Promise.all(this.connections.map(({ source }) => source.close()));
   }
 
-  /** Acts on a change of state. */
+  /** Updates the suppliers and the prefetch size, wipes revoked bytes, and wakes watchers and readers. */
   #review(): void {
     const ready = this.slots.filter(({ state }) => state === 'ready');
     this.suppliers = this.availability === 'sound' ? ready.map((slot) => slot.connection!) : [];

@@ -5,7 +5,7 @@ import { Delivery } from './delivery.js';
 
 /** The most that one reader gets before the next has its turn. */
 export const TURN_BYTES = 16_384;
-/** After so long a wait, turns are short and leave no reserve, so that no reader starves. */
+/** A reader that has waited this long may use the reserve, and takes shorter turns, so that none starves. */
 const LONG_WAIT = { ms: 2000, turnBytes: 512 };
 /** Under `serve`, a reader leaves this share of its request in the buffer, for smaller readers. */
 const RESERVE = { share: 1 / 16, mostBytes: 3000 };
@@ -46,7 +46,7 @@ export class Readers {
     private readonly buffer: BlockBuffer,
     /** Once it has aborted, `read` and `take` reject with its reason. */
     private readonly stopped: AbortSignal,
-    /** Must call `serve`, and then read from each connection that `wants` names. */
+    /** Must call `serve`, and then read from each connection for which `wants` is true. */
     private readonly onDemand: () => void,
   ) {
     onAbort(stopped, () => {
@@ -68,7 +68,7 @@ export class Readers {
     return this.#join(most, undefined, options);
   }
 
-  /** Returns up to `most` bytes with no wait, perhaps none. It takes even the readers' reserves. */
+  /** Returns up to `most` bytes at once, perhaps none. It may empty the buffer, reserve included. */
   takeReady(most: number): Delivery {
     this.buffer.dropRevoked();
     const delivery = new Delivery(Buffer.alloc(Math.min(most, this.buffer.available())));
@@ -103,7 +103,7 @@ export class Readers {
     const { buffer } = this;
     buffer.dropRevoked();
     this.#blocked = [];
-    /** The buffer is known to hold no more than this, so a reader with such a reserve is skipped. */
+    /** An upper bound on the buffered bytes. A reader that must leave this many can be skipped. */
     let mostAvailable = Infinity;
     const longAgoMs = performance.now() - LONG_WAIT.ms;
     for (const reader of this.#line) {
@@ -117,7 +117,7 @@ export class Readers {
       if (isTurnOver) continue;
 
       this.#blocked.push(reader);
-      // Fresh replies are about to come on top of a full buffer, so old ones make room.
+      // This reader accepts only new replies. Drop old ones, or the buffer would grow past its limit.
       if (options.notBeforeMs) buffer.dropSurplus(options, this.prefetchBytes);
       if (options.from) continue; // One slow device must not hold up the readers of the others.
       const availableToAnyone = buffer.available({ conditioner: options.conditioner });
@@ -169,7 +169,7 @@ export class Readers {
 
   #abort(reader: Reader, signal: AbortSignal): void {
     this.#reject(reader, signal.reason as Error);
-    // Serving at once would give bytes to other readers of this signal, which are about to leave.
+    // Serve later: other readers may share this signal, and bytes given to them now would be wasted.
     if (this.#blocked.includes(reader)) queueMicrotask(this.onDemand);
   }
 

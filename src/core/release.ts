@@ -30,7 +30,7 @@ export function mayRelease({ connection, fetchedAtMs }: Origin, stage: Stage): b
     // A remote server does not tell us whether its device failed or was unplugged.
     if (source.isRemote) return false;
   }
-  // An unplug or a close casts no doubt on checked bytes. Reads in progress end with their pool.
+  // A local device's checked bytes stay good after an unplug or a close.
   if (!source.isRemote) return true;
   // A long read from a slow server could never finish if its first bytes expired.
   return stage === 'gathering' || ageClockMs() - fetchedAtMs <= REMOTE_SHELF_LIFE_MS;

@@ -94,7 +94,7 @@ export class Slot implements SlotState {
         (refusal: Error) => refusal,
       );
       if (stopped.aborted) return;
-      // A device can fail while it is being opened again. Its last connection has its record.
+      // A device can fail while it is being reopened. Ending its old connection stores that in its health record.
       this.connection?.end(loss);
       const previousLoss = this.lastLoss;
       this.lastLoss = loss;

@@ -8,8 +8,9 @@ export interface Reply {
   /** By `ageClockMs`. */
   fetchedAtMs: number;
   /**
-   * How many of the latest bytes, counted back from this reply's end, may yet turn out to be
-   * misframed. On a device, only a later reply shows that one was whole. Elsewhere this is 0.
+   * How many bytes, counted back from this reply's end, may still turn out to be misframed. Only a
+   * later reply or a quiet line shows that a device's reply had no stray byte. For other sources it is
+   * 0.
    */
   unconfirmedBytes: number;
 }
@@ -18,7 +19,7 @@ export type Report =
   | Reply
   /** The link garbled some bytes, which were thrown away. Unconfirmed replies may be misframed too. */
   | { kind: 'garbled' }
-  /** The device fell silent, or was given another command. Later bytes say nothing of the noise before that. */
+  /** The device fell silent, or got another command. So later bytes cannot show that earlier ones were good. */
   | { kind: 'gap'; isLinkFault: boolean }
   /** A stream's writer has closed it. The next read rejects. */
   | { kind: 'clean-end' };
@@ -29,7 +30,7 @@ export interface Source {
   readonly emulation: Emulation;
   /** True for another getrnd's server, whose device can fail without our knowing. */
   readonly isRemote: boolean;
-  /** Whether some bits may be rare or constant by nature, as on a home-made board. */
+  /** Whether a bit may be almost constant in healthy samples, as on a home-made board. */
   readonly mayBeNarrow?: boolean;
   readonly bytesPerSecond: number;
   readonly retries: number;

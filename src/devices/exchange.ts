@@ -6,7 +6,7 @@ import type { Command } from './command.js';
 import { Line, LINK_HINT } from './line.js';
 import { describeReply, faultOf, payloadOf, type WireReply } from './reply.js';
 
-/** How long a link may go without a sound reply. A dead link is then reported within 15 s. */
+/** How long a link may go without a valid reply. A dead link is then reported within 15 s. */
 const PATIENCE_MS = 8000;
 
 /** Request and reply for both families: deadlines, draining, resynchronising and retries. */
@@ -30,12 +30,12 @@ export class Exchange {
     return this.#retries;
   }
 
-  /** Notes a reply that never changes. Getting it again proves that the link is back in step. */
+  /** Sets the landmark: a reply that never changes. Getting it again proves that the link is back in step. */
   setLandmark(reply: WireReply): void {
     this.#landmark = reply;
   }
 
-  /** Sends a command again and again, until its reply is sound. */
+  /** Sends a command again and again, until its reply is valid. */
   async request(command: Command): Promise<Uint8Array> {
     for (;;) {
       const reply = await this.attempt(command, { awaitsQuiet: true });
@@ -54,7 +54,7 @@ export class Exchange {
     let received = await this.line.collect(wanted, command.timeoutMs, command.bytes);
     const tenths = Math.round(10 * (performance.now() - start));
     const late = received.length < wanted;
-    // Only quiet shows that a reply is not the start of a longer one.
+    // A reply of a valid length may be the start of a longer one. Only a quiet line shows that it has ended.
     const mayGrow = received.length <= command.lengths.at(-1)!;
     let fault = faultOf(command, received, late);
     if (awaitsQuiet || mayGrow || fault !== undefined) {
@@ -67,7 +67,7 @@ export class Exchange {
     return reply;
   }
 
-  /** Starts the time allowed for a sound reply anew. Call it when one has come. */
+  /** Restarts the time limit of `PATIENCE_MS`. Call it after each valid reply. */
   markProgress(): void {
     this.#lastProgressMs = this.line.clockMs;
     this.#lastHeard = undefined;
@@ -79,13 +79,13 @@ export class Exchange {
     await this.resynchronise(patienceMs);
   }
 
-  /** Asks for the landmark until it comes. Mere quiet would let a late reply pass for the next one. */
+  /** Asks for the landmark until it comes. Waiting for quiet is not enough, since a late reply may still follow. */
   async resynchronise(patienceMs = PATIENCE_MS): Promise<void> {
     while (this.#landmark !== undefined) {
       const reply = await this.attempt(this.#landmark.command);
       const same = Buffer.compare(reply.received, this.#landmark.received) === 0;
       if (same) return;
-      if (reply.fault === 'status') return this.#believeStatus(reply);
+      if (reply.fault === 'status') return this.#reportStatus(reply);
       if (reply.fault === undefined) wipe(await this.line.drain());
       this.report(reply, patienceMs);
     }
@@ -95,7 +95,7 @@ export class Exchange {
   report(spoiled: WireReply, patienceMs = PATIENCE_MS): void {
     wipe(payloadOf(spoiled));
     if (spoiled.fault === 'status') {
-      this.#believeStatus(spoiled);
+      this.#reportStatus(spoiled);
     } else {
       if (spoiled.fault !== 'silent') this.#lastHeard = spoiled;
       if (this.line.clockMs - this.#lastProgressMs >= patienceMs) throw this.#linkError(spoiled);
@@ -105,8 +105,8 @@ export class Exchange {
     this.#retries++;
   }
 
-  /** Passes a bad status on. Its reply had the right length and quiet after it, so the link is sound. */
-  #believeStatus({ received }: WireReply): void {
+  /** Reports a bad status. The reply had the right length and quiet after it, so the link did not garble it. */
+  #reportStatus({ received }: WireReply): void {
     this.markProgress();
     this.onBadStatus(received.at(-1)!);
   }

@@ -9,7 +9,7 @@ const SLICE_MS = 50;
 // Room for two of the longest replies, and time for one at a TL's slowest.
 const DRAIN_MAX_BYTES = 2 * 65_536;
 const DRAIN_MAX_MS = 3500;
-/** Direct USB fetches only what is wanted. The slowest source sends this much within `QUIET_MS`. */
+/** How much `drain` asks for, as direct USB reads only on demand. The slowest source sends this in `QUIET_MS`. */
 const DRAIN_STEP = 1024;
 
 export const LINK_HINT =

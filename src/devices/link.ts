@@ -30,7 +30,7 @@ export interface LinkHooks {
 }
 
 /** Identifies the device on `transport`, which it closes on failure. */
-export async function connect(
+export async function identifyDevice(
   transport: Transport,
   { notify, signal, onLink }: LinkHooks,
   patienceMs?: number,

@@ -25,7 +25,7 @@ interface Request {
 export class ReplyStream {
   #request: Request | undefined;
   #isInStep = true;
-  /** Whether the next reply must be followed by a quiet line. That gets replies through a bad link. */
+  /** Whether to wait for quiet after the next reply. On a bad link, a later reply may never come to confirm it. */
   #mustConfirm = false;
   #unconfirmedLengths: number[] = [];
 
@@ -44,7 +44,7 @@ export class ReplyStream {
       while (endsShort() || sizeOf(replies) < leastBytes) {
         const short = endsShort() ? replies.at(-1) : undefined;
         const reply = await this.#next(wantsMore, short?.bytes.length ?? 0);
-        // The gate would drop the earlier replies, and may already have heard of a bad status.
+        // Leave out the earlier replies. A gap drops them, and the gate may already have acted on a bad status.
         if (reply.kind === 'gap') return [reply];
         if (reply.kind !== 'reply') return short ? [reply] : [...replies.splice(0), reply];
         if (short) {
@@ -96,7 +96,7 @@ export class ReplyStream {
   #ask(): Request {
     const awaitsQuiet = this.#mustConfirm;
     const reply = this.exchange.attempt(this.size.command, { awaitsQuiet });
-    reply.catch(() => undefined); // It is thrown where it is awaited, however late that is.
+    reply.catch(() => undefined); // Not an unhandled rejection: it is awaited later.
     return { reply, atMs: ageClockMs(), awaitsQuiet };
   }
 }

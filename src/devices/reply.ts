@@ -2,12 +2,12 @@ import { letterOf, type Command } from './command.js';
 
 export type Fault = 'silent' | 'short' | 'late' | 'long' | 'status';
 
-/** What came in answer to one command, sound or not. */
+/** What came in answer to one command, valid or not. */
 export interface WireReply {
   command: Command;
   /** Everything that came, the status byte included. */
   received: Uint8Array;
-  /** Absent for a sound reply. */
+  /** Absent for a valid reply. */
   fault?: Fault;
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from './command.js';
 import type { WireReply } from './reply.js';
 
-/** How many sound replies come before a larger request is tried. Each try that fails makes the next wait longer. */
+/** How many valid replies come before a larger request is tried. Each failed try lengthens the wait. */
 const PATIENCE = { first: 16, factor: 4, most: 16_384 };
 /** A reply that lacks so many bytes has overrun the host's buffer. Fewer suggest a bad cable. */
 const OVERRUN_BYTES = 16;
@@ -12,7 +12,7 @@ const OVERRUN_BYTES = 16;
  */
 export class RequestSize {
   #step = 0;
-  #soundReplies = 0;
+  #validReplies = 0;
   #patience = PATIENCE.first;
   #wasShort = false;
 
@@ -27,20 +27,20 @@ export class RequestSize {
     const isShort = fault === 'short';
     const smallest = this.commands.length - 1;
     if (isShort && (this.#wasShort || command.lengths[0] - received.length >= OVERRUN_BYTES)) {
-      if (this.#step < smallest && this.#soundReplies < this.#patience)
+      if (this.#step < smallest && this.#validReplies < this.#patience)
         this.#patience = Math.min(PATIENCE.most, PATIENCE.factor * this.#patience);
       this.#changeTo(smallest);
     }
     this.#wasShort = isShort;
     if (fault !== undefined) return;
-    this.#soundReplies++;
-    if (this.#soundReplies < this.#patience) return;
+    this.#validReplies++;
+    if (this.#validReplies < this.#patience) return;
     if (this.#step === 0) this.#patience = PATIENCE.first;
     else this.#changeTo(this.#step - 1);
   }
 
   #changeTo(step: number): void {
     this.#step = step;
-    this.#soundReplies = 0;
+    this.#validReplies = 0;
   }
 }

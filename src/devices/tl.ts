@@ -21,12 +21,13 @@ const FULL_RATE = { plain: 2000, sha1: 830, sha256: 432, sha512: 872, hmac: 432 
 /** Profile 1 against profile 5. Hashing is assumed to slow down by as much. */
 const SLOWEST_SHARE = RATINGS[1]!.kilobitsPerSecond / FULL_RATE.plain;
 /**
- * No byte of these sizes is a command, so a request whose letter is lost does no harm. The smallest,
- * with its status byte, fits a terminal's buffer and fills exactly 64 of the FTDI chip's packets.
+ * Neither byte of any of these sizes is a command letter, so no harm is done if a request loses its
+ * letter. The smallest, with its status byte, fits a terminal's buffer and fills exactly 64 FTDI
+ * packets.
  */
 const BLOCK_SIZES = [50_000, 16_000, 3967];
 const MAX_PERMUTATION = 12_000;
-/** 20! is above 2^61, so from here on a given order does not come up by chance. */
+/** Shuffles of this size or more must not be sorted or repeated. By chance, that has odds of 1/20! < 2^−61. */
 const LEAST_CHECKED_PERMUTATION = 20;
 /** Assumed: the noise that shuffling takes for each number, and the time to store a profile. */
 const NOISE_BYTES_PER_NUMBER = 8;

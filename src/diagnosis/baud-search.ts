@@ -1,5 +1,5 @@
 import type { Settings } from '../connect/settings.js';
-import { connect } from '../devices/link.js';
+import { identifyDevice } from '../devices/link.js';
 import { findCandidates } from '../discovery/find.js';
 import { candidateAt, locate } from '../discovery/locate.js';
 import { pause } from '../support/abortable.js';
@@ -30,7 +30,7 @@ export async function searchBaud(name: string, settings: Settings): Promise<Baud
   for (const baud of LIKELY_RATES.filter((rate) => rate !== failedBaud)) {
     try {
       const hooks = { notify: () => undefined, signal };
-      const { transport, identity } = await connect(
+      const { transport, identity } = await identifyDevice(
         await openSerialPort(port, baud),
         hooks,
         TRY_MS,

@@ -66,7 +66,7 @@ export function isOtherProduct({ manufacturer, product, usbSerial }: UsbFacts): 
 function isIdentified(facts: UsbFacts, link: LinkKind): boolean {
   const { manufacturer, product, usbSerial, port } = facts;
   const strings = `${manufacturer ?? ''} ${product ?? ''}`;
-  if (link === 'bulk') return true; // The vendor's tools take these by their ids alone.
+  if (link === 'bulk') return true; // The vendor's tools identify these by their ids alone.
   if (isOtherProduct(facts)) return false;
   // Countless unrelated adapters have FTDI's stock ids, so only the strings count.
   if (link === 'ftdi') return /tectrolabs|\bTL[12]00\b/i.test(strings);

@@ -26,24 +26,27 @@ export async function chooseDevices(settings: Wanted): Promise<(string | undefin
   if (!all) return [undefined];
 
   const candidates = await findCandidates();
-  const ports = mayAsk(candidates, settings).map(portOf);
+  const ports = askableCandidates(candidates, settings).map(portOf);
   if (ports.length === 0) throw noDeviceError(candidates, settings);
   const isBusy = (port: string): number => Number(lockHolder(port) !== undefined);
   const freeFirst = ports.sort((a, b) => isBusy(a) - isBusy(b));
   return freeFirst.slice(0, settings.upTo);
 }
 
-export function mayAsk(candidates: Candidate[], { probe, anyMaker }: Reach): Candidate[] {
+export function askableCandidates(
+  candidates: Candidate[],
+  { probe, anyMaker }: Reach,
+): Candidate[] {
   return candidates.filter(({ identified, generator }) =>
     generator ? anyMaker : identified || probe,
   );
 }
 
-/** Returns the choices when no device is named. Other makers' count only if none is TectroLabs'. */
+/** Returns the choices when no device is named. Other makers' devices count only if there is no TectroLabs one. */
 export function defaultChoices(candidates: Candidate[], { probe, anyMaker }: Reach): Candidate[] {
-  return mayAsk(candidates, {
+  return askableCandidates(candidates, {
     probe,
-    anyMaker: anyMaker ?? mayAsk(candidates, { probe }).length === 0,
+    anyMaker: anyMaker ?? askableCandidates(candidates, { probe }).length === 0,
   });
 }
 

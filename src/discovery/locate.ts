@@ -18,7 +18,7 @@ export type Location =
   | { kind: 'stream'; path: string; generator?: StreamGenerator }
   | { kind: 'usb'; candidate: Candidate }
   | { kind: 'candidate'; candidate: Candidate }
-  /** Only asking can tell. With no serial number, any device will do. */
+  /** The candidates must be opened and asked for their serial numbers. With no `serial`, any will do. */
   | { kind: 'search'; candidates: Candidate[]; serial?: string };
 
 export function checkSelector(selector: string): void {

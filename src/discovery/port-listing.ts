@@ -49,7 +49,7 @@ export function joinListings(
     }
   }
 
-  // An unpaired port could be any of several devices, so it gets only the strings that they share.
+  // An unpaired port may belong to any of several devices, so give it only the strings that they all share.
   const unpaired = [...freeDevices];
   for (const port of freePorts) {
     const possible = unpaired.filter(

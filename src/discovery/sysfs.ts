@@ -16,7 +16,7 @@ export function readSysfs(root = '/'): UsbFacts[] {
       const interfaces = entries
         .filter((entry) => entry.startsWith(`${address}:`))
         .map((entry) => join(bus, entry));
-      const tty = interfaces.flatMap(ttysOf)[0];
+      const tty = interfaces.flatMap(nodesOf)[0];
       const first = interfaces.find((path) => path.endsWith('.0'));
       return {
         vendorId: parseInt(attribute('idVendor') ?? '', 16),
@@ -32,8 +32,8 @@ export function readSysfs(root = '/'): UsbFacts[] {
     });
 }
 
-/** Finds an interface's nodes: cdc_acm's in `tty/`, chaoskey's in `usbmisc/`, ftdi_sio's on top. */
-function ttysOf(usbInterface: string): string[] {
+/** Finds an interface's device nodes: cdc_acm's in `tty/`, chaoskey's in `usbmisc/`, ftdi_sio's directly in it. */
+function nodesOf(usbInterface: string): string[] {
   const names = ['tty', 'usbmisc', ''].flatMap((folder) => list(join(usbInterface, folder)));
   return names.filter((name) => /^(tty[A-Z]+|chaoskey)\d+$/.test(name));
 }

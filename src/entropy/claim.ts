@@ -14,7 +14,7 @@ export const SURPLUS_BITS = 64;
 
 /** Returns ⌈bits / H⌉, the number of bytes that hold `bits` of claimed entropy. */
 export function bytesHolding(bits: number, minEntropy: number): number {
-  // A decimal H is inexact, which must not push a whole quotient up by one.
+  // H is inexact as a double. Without the 1e-9, a whole quotient could be rounded up by one.
   return Math.ceil(bits / minEntropy - 1e-9);
 }
 

@@ -5,7 +5,7 @@ import { bytesHolding, SURPLUS_BITS } from './claim.js';
 
 /** A longer key is made of several blocks. */
 export const BLOCK_BITS = 256;
-/** A shorter block is cut from one of this size, as its own pool would be small enough to bias it. */
+/** A shorter block is cut from one of this size, because a smaller entropy pool would bias it. */
 const LEAST_BLOCK_BITS = 64;
 /** The first byte of each hash's input, so that no two uses of the hash can coincide. */
 const USE = { block: 0, advance: 1, reply: 2 };
@@ -14,7 +14,7 @@ const USE = { block: 0, advance: 1, reply: 2 };
 export class KeyChain {
   #chain: Buffer = Buffer.alloc(BLOCK_BITS / 8);
 
-  /** Hashes a whole reply into the chain, for no credit. */
+  /** Hashes a whole reply into the chain. It is not counted towards a key's entropy. */
   absorb(reply: Uint8Array): void {
     this.#replaceChain(hashFields(USE.reply, [this.#chain, reply], BLOCK_BITS));
   }
@@ -87,7 +87,7 @@ function entropyPool(samples: Uint8Array, bits: number): Uint8Array {
   return pool;
 }
 
-/** The second block, with 00 01 02 … as the reply (256 bytes), system's bytes and 46 samples. */
+/** The chain's second block, when the reply, the system's bytes and the samples are all 00 01 02 …. */
 const KNOWN_ANSWER = 'c8ce6eb094f30d3adaf96c966afb8fdbf0430e005ee02ab9725c3d19d11d431c';
 
 export function keySelfTest(): void {

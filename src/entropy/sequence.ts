@@ -69,7 +69,7 @@ async function shuffle({ min, max, count }: Range, bits: BitReader): Promise<num
   return numbers;
 }
 
-/** Draws each number from the whole range, and rejects unwanted repeats. An offset can pass 2^53, so it has two halves. */
+/** Draws from the whole range and rejects unwanted repeats. An offset may pass 2^53, so it is two 32-bit words. */
 async function sample(range: Range, bits: BitReader): Promise<number[]> {
   const { min, max, count, withReplacement } = range;
   const last = BigInt(max) - BigInt(min);

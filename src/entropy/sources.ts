@@ -14,16 +14,16 @@ export const SOURCE_NAMES = [
 
 export type SourceName = (typeof SOURCE_NAMES)[number];
 
-/** Says whether a source is raw noise for measuring, where dropping replies would flatter the result. */
+/** Says whether a source is raw noise for measuring. An alarm drops none of it, as that would skew the result. */
 export function isUnfiltered(source: SourceName): boolean {
   return source === 'raw' || source === 'noise1' || source === 'noise2';
 }
 
-/** What we take a device's source to be. */
+/** What getrnd assumes of one of a device's sources: its entropy, and whether it needs hashing. */
 export interface Claim {
   /** In bits a byte. */
   minEntropy: number;
-  /** What a server says of itself, where that is more than is believed. */
+  /** The min-entropy that a server states. `minEntropy` is that figure, capped. */
   statedEntropy?: number;
   /** Whether keys must not be made from it until it is hashed. Default: `hashByDefault`. */
   isBiased?: boolean;

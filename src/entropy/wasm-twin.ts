@@ -1,7 +1,7 @@
 import type { Wasm } from '../wasm/load.js';
 
-// The health tests and the conditioners each have a twin in WebAssembly, which is checked against
-// the plain code before it is used.
+// The health tests and the conditioners exist in WebAssembly and, as "plain twins", in TypeScript. The
+// WebAssembly is used only if both give the same answers at start-up.
 
 /** The functions of assembly/ that they call. */
 export interface EntropyFunctions {

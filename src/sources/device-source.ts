@@ -75,7 +75,7 @@ export class DeviceSource implements ReplySource {
       const size = new RequestSize(this.link.driver.sources[output]!.commands);
       const replies = new ReplyStream(this.link.exchange, size);
       this.#stream = { output, replies };
-      // A change of job is a gap. This turn is long enough to release a reply all the same.
+      // After another command, the gate drops what it held. So read enough at once for it to release a reply.
       const enough = size.command.lengths[0] + MOST_HELD_BACK;
       const reports = await replies.read(wantsMore, Math.max(leastBytes, enough));
       return [{ kind: 'gap', isLinkFault: false }, ...reports];

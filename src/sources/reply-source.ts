@@ -3,13 +3,13 @@ import type { Capabilities, Capability, Driver } from '../devices/driver.js';
 import type { SourceName } from '../entropy/sources.js';
 import { GetrndError } from '../support/errors.js';
 
-/** A source, with what the commands need of it and the core does not. */
+/** The core's `Source`, plus what only the commands use: profiles, capabilities and progress. */
 export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> {
   /** Each runs with the device to itself, between two reads. */
   readonly capabilities: Partial<Capabilities>;
   /** What a server has done to its device's bytes, by the headers of its answers so far. */
   readonly treatment?: { conditioners: string[]; isMixed: boolean };
-  /** Whether it is a USB unit that cannot be told from another of its model. */
+  /** Whether it is a USB unit with no serial number, which looks like any other of its model. */
   readonly isNameless?: boolean;
   /** How many bytes have come so far, on a source whose reply can take seconds. */
   readonly receivedBytes?: number;
@@ -24,7 +24,7 @@ export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> 
   read(output: SourceName, wantsMore?: () => boolean, leastBytes?: number): Promise<Report[]>;
 }
 
-/** What a line of progress needs of a source that keeps its reader waiting. */
+/** What the progress display shows of a slow source. */
 export type SlowSource = Pick<ReplySource, 'isRemote' | 'receivedBytes'>;
 
 /** Every connection of a pool from `openPool` is to a `ReplySource`. */

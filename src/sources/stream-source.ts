@@ -13,7 +13,7 @@ import { cutIntoReplies, USUAL_REPLY, type ReplySource } from './reply-source.js
 import type { SourceSettings } from './settings.js';
 import { StreamStart } from './stream-start.js';
 
-/** A pipe may end soon, so this much of it is cut into the shortest replies, which waste the least. */
+/** A pipe may end early, so its first bytes are cut into short replies. The start-up test then discards fewer. */
 const START_OF_PIPE = 128_000;
 
 /** A generator that only streams. Its samples are cut into replies for the health tests. */

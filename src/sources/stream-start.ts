@@ -8,15 +8,15 @@ import { FinalLoss } from '../support/link-errors.js';
 import { formatDuration, formatSize, grouped } from '../support/sizes.js';
 import type { SourceSettings } from './settings.js';
 
-/** The rate is measured for the first time, and a wait is announced if it is longer than the second. */
+/** The rate is measured after `toMeasure`. The user is warned of any wait longer than `longWait`. */
 const SECONDS = { toMeasure: 3, longWait: 20 };
 
-/** The settings of the devices whose samples have been remarked on. They outlast a connection. */
+/** The devices, by their settings, whose first samples have been warned of. A reopened one is not warned of again. */
 const remarkedOn = new WeakSet<SourceSettings>();
 
 const wholeReplies = (bytes: number): number => SHORTEST_REPLY * Math.ceil(bytes / SHORTEST_REPLY);
 
-/** Watches the start of a stream, and tells its owner what stands between it and a key. */
+/** Watches the start of a stream, and warns of a wrong format, a long wait or too few samples. */
 export class StreamStart {
   readonly #minEntropy: number;
   readonly #firstSamples: FirstSamples | undefined;
@@ -48,7 +48,7 @@ export class StreamStart {
     this.#announceWait((this.#count - this.#began.count) / seconds);
   }
 
-  /** Returns the advice for a failed start-up test, which then needs no warning as well. */
+  /** Returns the advice for a failed start-up test, and turns off the warning that would repeat it. */
   takeAdvice(): string | undefined {
     remarkedOn.add(this.settings);
     return this.#firstSamples?.advice();

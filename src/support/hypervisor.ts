@@ -1,6 +1,6 @@
 import { readText } from './system-files.js';
 
-/** What Linux's files say in a guest. ARM has no processor flag for it, so its firmware must tell. */
+/** What these Linux files hold in a virtual machine. ARM has no CPU flag for that, so we also read firmware names. */
 const SIGNS: Record<string, RegExp> = {
   '/proc/cpuinfo': /^flags\s*:.* hypervisor\b/m,
   '/sys/hypervisor/type': /\w/,

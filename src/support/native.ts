@@ -20,7 +20,7 @@ async function load<T>(name: string, loading: Promise<T>): Promise<T> {
 
 /** Finds the real reason in a loader's chain of causes. Its top message rarely has it. */
 function explain(error: unknown): [reason: string, hint: string | undefined] {
-  // The single executable's own loader explains itself.
+  // The executable's loader throws a `GetrndError`, which already has a reason and a hint.
   if (error instanceof GetrndError) return [error.message, error.hint];
   const reasons: string[] = [];
   for (let link = error; link instanceof Error; link = link.cause)

@@ -9,7 +9,7 @@ export function scriptThread(source: string, workerData?: unknown): Worker {
     workerData,
     eval: true,
     execArgv: [],
-    // Otherwise Node opens our stdout, which makes a pipe non-blocking for all who share it.
+    // Without this, Node opens our stdout, which makes a pipe non-blocking for every process that shares it.
     stdout: true,
     // libuv may close a terminal's descriptor itself, so Node's clean-up could close a reused number.
     trackUnmanagedFds: false,

@@ -7,7 +7,7 @@ const READ_SIZE = 65_536;
 const USUAL_QUEUE = 4096;
 /** Limits on a pause between reads. A longer one would look like silence; timers overshoot a shorter. */
 const GATHER_MS = { least: 4, most: 80 };
-/** A pause lasts this share of the time to finish the reply or fill the driver's queue. */
+/** A pause is this share of the time left until the reply is complete or the driver's queue is full. */
 const GATHER_SHARE = 0.6;
 const WAKE_MS = 2;
 /** After Node 24, the binding's promises settle only at the next event, so a timer supplies one. */

@@ -8,7 +8,7 @@ import type { Transport } from './transport.js';
 
 /** The device number of /dev/hwrng: major 10, minor 183. */
 export const HWRNG_NUMBER = (10 << 8) | 183;
-/** The kernel fills a whole read, so a long one would make a Raspberry Pi at 14 B/s look silent. */
+/** A read blocks until it is full. A long one would make a slow generator (14 B/s on a Pi) look silent. */
 const READ_SIZE = { hwrng: 64, other: 512 };
 /** After this long without a read, `dd` is stopped and the device left to other programs. */
 const IDLE_MS = 1000;

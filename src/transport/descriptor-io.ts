@@ -4,7 +4,7 @@ import { unlessErrno } from '../support/system-files.js';
 import { terminalInput, withBackpressure } from './polled-input.js';
 import type { StartSerialIo } from './serial-io.js';
 
-/** The most that a Linux terminal returns. When a read fills the buffer, libuv skips the next poll. */
+/** The most that one read of a Linux terminal returns. After a full buffer, libuv reads again without polling. */
 const READ_BUFFER = 4095;
 const WATCH_MS = 500;
 

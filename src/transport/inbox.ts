@@ -1,10 +1,10 @@
 import { afterReadyIo } from '../support/abortable.js';
 import { moveInto, wipe } from '../support/wipe.js';
 
-/** Bytes beyond this are dropped. It is many times the longest reply, so no sound one loses any. */
+/** Bytes beyond this are dropped. It is many times the longest reply, so only a runaway device reaches it. */
 const CAPACITY = 1 << 20;
 
-/** With so many bytes unread, a link that can should stop taking more. */
+/** With this many bytes unread, `room` asks the transport to pause its reading. */
 const HIGH_WATER = 65_536;
 
 const NOTHING = new Uint8Array(0);
@@ -16,13 +16,13 @@ interface Waiter {
   reject: (error: Error) => void;
 }
 
-/** Turns bytes that arrive when they like into `Transport.read`. */
+/** Queues the bytes that a transport receives, until `Transport.read` asks for them. */
 export class Inbox {
-  /** A read takes this memory over, so the next bytes need a new buffer. */
+  /** `take` hands this memory to its caller, so later bytes go into a new buffer. */
   #buffer: Uint8Array = NOTHING;
   #size = 0;
   #waiter: Waiter | undefined;
-  #alarm: { timer: NodeJS.Timeout; atMs: number } | undefined;
+  #timeout: { timer: NodeJS.Timeout; atMs: number } | undefined;
   #failure: Error | undefined;
   #lastError: Error | undefined;
   #room: Promise<void> | undefined;
@@ -50,7 +50,7 @@ export class Inbox {
     }
     this.#buffer.set(chunk, this.#size);
     this.#size = size;
-    if (this.missing <= 0) this.#release()?.resolve(this.#empty());
+    if (this.missing <= 0) this.#takeWaiter()?.resolve(this.#takeBytes());
   }
 
   /** Returns undefined while there is room, and otherwise a promise that resolves when there is. */
@@ -63,22 +63,22 @@ export class Inbox {
   }
 
   clear(): void {
-    wipe(this.#empty());
+    wipe(this.#takeBytes());
   }
 
   /** Ends the link once what has arrived has been read. */
   finish(error: Error): void {
     this.#lastError = error;
-    this.#release()?.resolve(this.#empty());
+    this.#takeWaiter()?.resolve(this.#takeBytes());
   }
 
   /** Ends the link. The first cause is the one reported. */
   fail(error: Error): void {
     this.#failure ??= error;
     this.clear();
-    clearTimeout(this.#alarm?.timer);
+    clearTimeout(this.#timeout?.timer);
     this.#end(error);
-    this.#release()?.reject(this.#failure);
+    this.#takeWaiter()?.reject(this.#failure);
   }
 
   throwIfFailed(): void {
@@ -90,7 +90,7 @@ export class Inbox {
       if (this.#lastError && this.#size === 0) this.fail(this.#lastError);
       this.throwIfFailed();
       if (this.#waiter !== undefined) throw new Error('two reads at once on one transport');
-      if (this.#size >= wanted || this.#lastError) return resolve(this.#empty());
+      if (this.#size >= wanted || this.#lastError) return resolve(this.#takeBytes());
       this.#makeRoom();
       this.#waiter = { wanted, deadlineMs: performance.now() + timeoutMs, resolve, reject };
       this.#watchDeadline(this.#waiter);
@@ -100,23 +100,23 @@ export class Inbox {
   /** Ends a read at its deadline. One timer serves many reads, since nearly all end in time. */
   #watchDeadline(waiter: Waiter): void {
     const atMs = waiter.deadlineMs;
-    if (this.#alarm !== undefined && this.#alarm.atMs <= atMs) return;
-    clearTimeout(this.#alarm?.timer);
-    const ring = (): void => {
-      this.#alarm = undefined;
+    if (this.#timeout !== undefined && this.#timeout.atMs <= atMs) return;
+    clearTimeout(this.#timeout?.timer);
+    const onTimeout = (): void => {
+      this.#timeout = undefined;
       if (this.#waiter !== waiter) return this.#waiter && this.#watchDeadline(this.#waiter);
-      // After a stall, timers run before I/O is polled, so what came meanwhile is let in first.
+      // After a stall, timers fire before I/O is polled. Let the bytes that arrived meanwhile in first.
       void afterReadyIo().then(() => {
-        if (this.#waiter === waiter) this.#release()!.resolve(this.#empty());
+        if (this.#waiter === waiter) this.#takeWaiter()!.resolve(this.#takeBytes());
       });
     };
-    this.#alarm = {
-      timer: setTimeout(ring, Math.max(0, Math.ceil(atMs - performance.now()))),
+    this.#timeout = {
+      timer: setTimeout(onTimeout, Math.max(0, Math.ceil(atMs - performance.now()))),
       atMs,
     };
   }
 
-  #release(): Waiter | undefined {
+  #takeWaiter(): Waiter | undefined {
     const waiter = this.#waiter;
     this.#waiter = undefined;
     return waiter;
@@ -128,7 +128,7 @@ export class Inbox {
     this.#room = undefined;
   }
 
-  #empty(): Uint8Array {
+  #takeBytes(): Uint8Array {
     this.#makeRoom();
     const bytes = this.#buffer.subarray(0, this.#size);
     this.#buffer = NOTHING;

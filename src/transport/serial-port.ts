@@ -100,7 +100,7 @@ async function openLocked(path: string, baud: number | undefined): Promise<Bindi
     binding.open({ path: WINDOWS ? path.replace(/^\\\\\.\\/, '') : path, baudRate, lock: true });
   try {
     if (!WINDOWS && !statSync(path).isCharacterDevice()) throw new Error('not a tty');
-    if (!WINDOWS) accessSync(path, constants.R_OK | constants.W_OK); // Unlike the binding's, its error has a code.
+    if (!WINDOWS) accessSync(path, constants.R_OK | constants.W_OK); // Unlike serialport, this throws an error with a code.
     return await open(baud ?? DEFAULT_BAUD).catch((error: unknown) => {
       // macOS refuses a non-standard rate on ports that have no rate at all.
       if (baud === undefined && process.platform === 'darwin') return open(STANDARD_BAUD);
@@ -111,7 +111,7 @@ async function openLocked(path: string, baud: number | undefined): Promise<Bindi
   }
 }
 
-/** The binding has no call that blocks. */
+/** Sets the baud rate with `stty`, because serialport has no synchronous call for it. */
 function runStty({ fd }: BindingPort, baud: number): void {
   const env = { PATH: `/usr/bin:/bin:${process.env.PATH}` };
   spawnSync('stty', [String(baud)], { stdio: [fd, 'ignore', 'ignore'], env, timeout: STTY_MS });

@@ -30,7 +30,7 @@ export interface Transport {
 
   /** Says whether a pipe's writer has closed it. Reads fail once its last bytes have been read. */
   hasEnded?(): boolean;
-  /** Throws away what has arrived and not been read. A pipe cannot, since its bytes have no age that we know. */
+  /** Throws away the unread bytes, as stale. A pipe has no such method: we cannot know how old its bytes are. */
   discard?(): void | Promise<void>;
   /** `setBaud` and `setDtr` do nothing on a port that has no such setting. */
   setBaud?(baud: number): void | Promise<void>;

@@ -5,13 +5,14 @@ import { WRITE_TIMEOUT_MS, type Transport } from './transport.js';
 import { addressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import { ftdiPayload, MODEM_STATUS_LENGTH } from './ftdi-line.js';
 
-// A transfer that times out loses its data, so a multi-packet time-out outlasts any reply. A single
-// packet cannot be half received, and its time-out is short because closing waits for it.
+// A transfer that times out loses its data, so one of several packets gets more time than any reply
+// needs. One packet cannot be half received, and gets a short time-out because `close` must wait for
+// it.
 const LONG_TRANSFER_TIMEOUT_MS = 2500;
 const ONE_PACKET_TIMEOUT_MS = 100;
 /** The library's clock may tick more coarsely than ours. */
 const CLOCK_SLACK_MS = 20;
-const IDLE_LOOK_MS = 500;
+const IDLE_PING_MS = 500;
 const GET_STATUS = { requestType: 'standard', recipient: 'device', request: 0, value: 0, index: 0 };
 
 export interface ClaimedInterface {
@@ -28,7 +29,7 @@ export class UsbLink implements Transport {
   readonly ended = this.#inbox.ended;
   #reading: Promise<void> | undefined;
   #writing: Promise<void> | undefined;
-  #looking: Promise<void> | undefined;
+  #pinging: Promise<void> | undefined;
   #wasUsed = false;
   #closing: Promise<void> | undefined;
 
@@ -39,13 +40,13 @@ export class UsbLink implements Transport {
     readonly chipId?: string,
     readonly maxBytesPerSecond?: number,
   ) {
-    const timer = setInterval(() => this.#lookIfIdle(), IDLE_LOOK_MS).unref();
+    const timer = setInterval(() => this.#pingIfIdle(), IDLE_PING_MS).unref();
     void this.ended.then(() => clearInterval(timer));
   }
 
   async write(bytes: Uint8Array): Promise<void> {
     this.#wasUsed = true;
-    if (this.#looking) await this.#looking;
+    if (this.#pinging) await this.#pinging;
     this.#inbox.throwIfFailed();
     const { device, output } = this.claimed;
     this.#writing = this.#transfer(WRITE_TIMEOUT_MS, () =>
@@ -64,26 +65,26 @@ export class UsbLink implements Transport {
   close(): Promise<void> {
     this.#inbox.fail(closedError(this.name));
     // A transfer cannot be cancelled, and closing with one pending throws.
-    this.#closing ??= Promise.all([this.#reading, this.#writing, this.#looking]).then(() =>
+    this.#closing ??= Promise.all([this.#reading, this.#writing, this.#pinging]).then(() =>
       this.claimed.release(),
     );
     return this.#closing;
   }
 
   /** Detects the unplug of an idle device, with a status request that only its USB chip sees. */
-  #lookIfIdle(): void {
-    const isIdle = !this.#wasUsed && !this.#reading && !this.#looking && !this.#closing;
+  #pingIfIdle(): void {
+    const isIdle = !this.#wasUsed && !this.#reading && !this.#pinging && !this.#closing;
     this.#wasUsed = false;
     if (!isIdle) return;
     const { device } = this.claimed;
-    this.#looking = device
+    this.#pinging = device
       .controlTransferIn(GET_STATUS, 2, ONE_PACKET_TIMEOUT_MS)
       .then(undefined, async (error: unknown) => {
         if (!(await findUsbDevice(device, addressOf(device))))
           this.#inbox.fail(lostError(this.name, error));
       })
       .then(() => {
-        this.#looking = undefined;
+        this.#pinging = undefined;
       });
   }
 
@@ -113,7 +114,7 @@ export class UsbLink implements Transport {
     });
   }
 
-  /** Runs a transfer. The library's errors have no codes, so one before the time-out means an unplug. */
+  /** Runs a transfer. Errors from `usb` have no codes, so we take any error before the time-out for an unplug. */
   async #transfer(timeoutMs: number, run: () => Promise<unknown>): Promise<void> {
     const timeoutAtMs = performance.now() + timeoutMs - CLOCK_SLACK_MS;
     try {

@@ -99,7 +99,7 @@ async function bulkEndpoints(
   return { input, output };
 }
 
-/** Finds the process that has the USB node open. Direct USB has no lock to reveal another user's. */
+/** Finds the process that has the USB node open. Direct USB takes no lock, so other users' are not found. */
 function holderOf({ node }: UsbFacts): number | undefined {
   return processIds().find((pid) => openFilesOf(pid).some((file) => file === node));
 }

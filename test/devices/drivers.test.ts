@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { selectDevice } from '../../src/connect/open-link.js';
+import { openLink } from '../../src/connect/open-link.js';
 
 async function open(selector: string) {
-  const { driver, transport } = await selectDevice(`emulator:${selector}`, { notify() {} });
+  const { driver, transport } = await openLink(`emulator:${selector}`, { notify() {} });
   onTestFinished(() => transport.close());
   const write = vi.spyOn(transport, 'write');
   return { driver, written: () => write.mock.calls.map(([bytes]) => [...bytes]) };

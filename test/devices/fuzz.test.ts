@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { parseSize } from '../../src/support/sizes.js';
-import { connect } from '../../src/devices/link.js';
+import { identifyDevice } from '../../src/devices/link.js';
 import { GetrndError } from '../../src/index.js';
 import { Inbox } from '../../src/transport/inbox.js';
 import { ftdiPayload } from '../../src/transport/ftdi-line.js';
@@ -33,7 +33,7 @@ test('any replies give a clean result or one of our errors, and never a hang', a
           async close() {},
         };
         const job = async () => {
-          const { identity, driver, family } = await connect(transport, { notify() {} });
+          const { identity, driver, family } = await identifyDevice(transport, { notify() {} });
           expect(Object.values(identity).join('')).not.toMatch(/\p{Cc}/u);
           if (family !== 'tl')
             return void expect((await driver.histograms()).map(({ length }) => length)).toEqual([
@@ -63,7 +63,7 @@ test.for([
   const write = vi.fn();
   const transport = { name: 'flood', read: inbox.take.bind(inbox), write, async close() {} };
   const send = () => (inbox.put(Buffer.alloc(size)), setTimeout(send, gapMs));
-  const job = () => (send(), connect(transport, { notify() {} }));
+  const job = () => (send(), identifyDevice(transport, { notify() {} }));
   await expect(inVirtualTime(job, 15_000)).rejects.toThrow('keeps sending bytes unasked');
   expect(write).not.toHaveBeenCalled();
 });

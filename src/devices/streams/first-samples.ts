@@ -6,7 +6,7 @@ import { wipe } from '../../support/wipe.js';
 import type { StreamFormat } from './format.js';
 import { textDecoder } from './text.js';
 
-/** The narrowest come first, since a later form also reads the text of an earlier one. */
+/** The strictest formats come first and win a tie, since hex, for example, also parses decimal digits. */
 const TEXT_FORMS: [TextFormat, number?][] = [
   ['bits'],
   ['decimal'],
@@ -97,7 +97,7 @@ function adviceOnText(bytes: Buffer): string | undefined {
   const best = Math.max(...fits);
   const [format, wordBits] = TEXT_FORMS[fits.indexOf(best)]!;
   const hasLines = bytes.includes('\n') || bytes.includes('\r');
-  // Narrow binary samples can keep to the range of the letters.
+  // Binary samples with a narrow range may all happen to be letters.
   if (!hasLines && (best <= 0 || format === 'base64')) return undefined;
   const flags = `--input-format ${format}${wordBits ? ` --word-bits ${wordBits}` : ''}`;
   const cure =

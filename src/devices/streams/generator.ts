@@ -13,7 +13,7 @@ export interface Mode {
   leaveSync?(line: Line): void;
 }
 
-/** Takes over the next bytes on the wire, and returns their samples, or undefined if they are garbled. */
+/** Turns the next bytes into samples, or returns undefined if they are garbled. It takes ownership of `bytes`. */
 export type Decode = (bytes: Uint8Array) => Uint8Array | undefined;
 
 /** Is told of each line or word that a decoder has used, or has dropped because it does not fit. */
@@ -27,7 +27,7 @@ export interface StreamSpec extends Claim {
   misfits?: string;
   /** The bytes on the wire for each sample. Default 1. */
   width?: number;
-  /** Whether some bits may be rare or constant by nature, as on a home-made board. */
+  /** Whether a bit may be almost constant in healthy samples, as on a home-made board. */
   mayBeNarrow?: boolean;
   /** How many samples to throw away at each connection. */
   skip?: number;
@@ -45,20 +45,20 @@ export interface StreamGenerator {
   /** The rate on the wire, before any decoding. */
   bytesPerSecond: number;
   sources: Partial<Record<SourceName, StreamSpec>>;
-  /** What its owner should know of the tests' reach. */
+  /** Tells the user what the health tests cannot see on this device. */
   note?: string;
   /** Why its bytes may not be from hardware at all. */
   doubt?: string;
-  /** A weaker doubt, which is only warned of. */
+  /** A lesser reason to doubt that it is hardware. It gives a warning, but does not mark the device as emulated. */
   caution?: string;
-  /** The file of the maker's udev rule, if that takes the unit for the maker's own service. */
+  /** The file name of the maker's udev rule, if that rule hands the unit to the maker's own daemon. */
   makersRule?: string;
   identify?(line: Line): Partial<Identity> | Promise<Partial<Identity>>;
   /** Is run after each read. It throws if the bytes may be another generator's. */
   checkUnchanged?(): void;
 }
 
-/** One cautious claim serves all, and keeps the start-up test short on a slow device. */
+/** The claim for every streaming generator. It is low to be safe, which also keeps the start-up test short. */
 export const CAUTIOUS: Claim = {
   minEntropy: 4,
   conditioner: 'full-entropy',

@@ -25,7 +25,7 @@ export const chaosKey: StreamGenerator = {
   note: WHITENING_HIDES,
 };
 
-/** The ChaosKey's module drives this too, and names its node alike. We know no rate of its own. */
+/** Linux's chaoskey module also drives the Alea, under the same node name. Its real rate is unknown to us. */
 const alea: StreamGenerator = {
   ...chaosKey,
   name: 'alea',

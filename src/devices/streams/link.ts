@@ -16,7 +16,7 @@ export interface StreamLink {
 }
 
 /** Takes over `transport`, and closes it on failure. `known` is what its USB ids and strings say. */
-export async function connectStream(
+export async function identifyStream(
   transport: Transport,
   generator: StreamGenerator,
   { notify, signal, onLink }: LinkHooks,
@@ -30,17 +30,17 @@ export async function connectStream(
     const asked = await generator.identify?.(new Line(transport));
     const identity = { model: generator.model, version: '', serial: '', ...known, ...asked };
     const isEmulator = kind === 'emulator' || !!known.serial?.startsWith(EMULATOR_MARK);
-    // These devices cannot say what they are, and no physical one is behind a pseudo-terminal.
-    const isPlayed = !isEmulator && generator.usb !== undefined && isPseudoTerminal(name);
+    // These devices have no emulator mark to read. But a pseudo-terminal is never a physical device.
+    const isOnPty = !isEmulator && generator.usb !== undefined && isPseudoTerminal(name);
     if (isEmulator) notify(emulatorNotice(`${name} is`));
-    if (isPlayed) notify(emulatorNotice(`${name} is a pseudo-terminal, and so taken for`));
+    if (isOnPty) notify(emulatorNotice(`${name} is a pseudo-terminal, and so taken for`));
     if (generator.doubt) notify({ kind: 'emulator', message: `${name} ${generator.doubt}` });
     if (generator.caution) notify({ kind: 'warning', message: `${name} ${generator.caution}` });
     return {
       transport,
       generator,
       identity,
-      emulated: isEmulator || isPlayed || !!generator.doubt,
+      emulated: isEmulator || isOnPty || !!generator.doubt,
     };
   } catch (error) {
     await transport.close();

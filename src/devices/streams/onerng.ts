@@ -41,7 +41,7 @@ function modeOf(source: string): Mode {
     await pauseWith(line, source);
     await send(line, EMPTY_POOL, RUN);
   };
-  // A full pool is stirred, which makes an idle unit look better than it is.
+  // An idle unit keeps stirring its pool, which would hide weak noise. So empty the pool after each pause.
   return { enter, refresh: enter, leave, leaveSync };
 }
 

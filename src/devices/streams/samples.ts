@@ -13,13 +13,13 @@ const PATIENCE_MS = 8000;
 /** If we have not read for this long, the bytes in the system's buffers are stale. */
 const PAUSE_MS = 1000;
 
-/** A stream is given up when its misfits lead by so many. A long banner has fewer lines. */
+/** A stream is given up when lines or words that do not parse outnumber good ones by this. A banner is shorter. */
 const MOST_MISFITS = 200;
 const FORMAT_HINT =
   'If its numbers are wider than a byte, add --word-bits 16. If not, check --input-format and --baud.';
 
 export interface SamplesRequest {
-  /** The fewest samples to return, and the number that it waits half a second for. */
+  /** The fewest samples to return. It waits up to half a second more for `wanted`. */
   least: number;
   wanted: number;
   /** Sees the samples as they come. */
@@ -58,7 +58,7 @@ export class SampleReader {
     return this.#lastSampleMs === Infinity;
   }
 
-  /** Returns samples in a row, or what broke the row. */
+  /** Returns consecutive samples, or a report of the gap or the garbled bytes that interrupted them. */
   async read(
     spec: StreamSpec,
     { least, wanted, onSamples }: SamplesRequest,

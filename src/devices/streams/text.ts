@@ -65,7 +65,7 @@ export function textDecoder(
 function wordReader(format: TextFormat, wordBits: number | undefined): ReadWord {
   if (format === 'base64') {
     const plan = base64({ lines: [], body: [] }, { format })!;
-    // Most of a banner is in base64's alphabet, so only its shape gives it away.
+    // A banner's letters are valid base64 too. So accept only a line of one word, in whole groups of four.
     return (word, parsed, isAlone) =>
       isAlone && word.length % 4 === 0
         ? plan.read(word, parsed, true)

@@ -39,7 +39,7 @@ async function setMode(line: Line, mode: keyof typeof MODE_BAUD): Promise<void> 
     for (const [step, baud] of [...KNOCK, MODE_BAUD[mode]].entries()) {
       await transport.setBaud?.(baud);
       if (step < KNOCK.length) await new Promise((resolve) => setTimeout(resolve, dwellMs));
-      // The maker's scripts close and open the port here. This looks the same, and keeps our lock.
+      // The maker's scripts reopen the port here. Toggling DTR looks the same to the device, and keeps our lock.
       await transport.setDtr?.(false);
       await transport.setDtr?.(true);
     }
@@ -63,7 +63,7 @@ async function setMode(line: Line, mode: keyof typeof MODE_BAUD): Promise<void> 
   );
 }
 
-/** Cannot read the result, so it takes the slower of the two tries. */
+/** Restores whitened mode as the process exits. It cannot check the result, so it uses the slower timing. */
 function setWhitenedSync({ transport }: Line): void {
   if (transport.setBaudSync === undefined) return;
   const neverSet = new Int32Array(new SharedArrayBuffer(4));

@@ -2,7 +2,7 @@ import { sharedWasm } from '../../wasm/load.js';
 import { probeBytes, trustIf, type EntropyFunctions } from '../wasm-twin.js';
 import type { BlockFunction, Convert } from './algorithm.js';
 
-/** The probe covers one full and one partial set of SIMD lanes, and the counter's wrap-around. */
+/** The test input covers one full and one partial set of SIMD lanes, and the counter's wrap-around. */
 const PROBE = { blocks: 7, first: 2 ** 32 - 2 };
 
 /** Returns a conditioner's WebAssembly version, if it has one that agrees with the plain code. */

@@ -34,7 +34,7 @@ export interface AlarmPolicySetup {
   name: string;
   /** The health tests. There are none under `--no-health-tests`. */
   monitor?: HealthMonitor | undefined;
-  /** A device brings its own, so that reopening it clears no alarm. */
+  /** A device's earlier alarms, passed in so that reopening it clears none. */
   recent?: RecentAlarms | undefined;
   notify?: Notify;
   /** Runs the conditioners' known-answer tests, which are part of each start-up test. */
@@ -82,7 +82,7 @@ export class AlarmPolicy {
         return false;
       }
     }
-    // The start-up test uses up one reply, and more until the predictors have seen enough.
+    // The start-up test discards the first reply, and more until the predictors have seen enough bytes.
     const isFirst = this.#passedBytes === 0;
     this.#passedBytes += bytes.length;
     if (isFirst || this.#passedBytes < bytesToDetect(monitor.minEntropy)) return false;

@@ -10,7 +10,7 @@ export interface Objection {
   detail: string;
   /** Whether the source could pass at a lower claim. If not, it is faulty at any claim. */
   refutesClaim?: boolean;
-  /** The entropy, in bits a byte, that is left if a predictor guessed the bytes. */
+  /** If a predictor objects: the most entropy that its hit rate allows, in bits a byte. */
   bitsLeft?: number;
 }
 

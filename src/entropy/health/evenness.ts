@@ -4,7 +4,8 @@ import type { Check } from './check.js';
 export const LOWEST_CHI_SQUARE = 100;
 
 /**
- * Detects a histogram far too flat to be random. An uneven one may be a sound source's.
+ * Detects a histogram far too flat to be random. An uneven one passes, since a healthy source may be
+ * biased.
  *
  * False alarms: under 2^−48 a reply for a uniform source, and fewer for any uneven one.
  */

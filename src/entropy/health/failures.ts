@@ -3,7 +3,7 @@ import { LOWEST_CLAIM } from '../claim.js';
 import type { Objection } from './check.js';
 
 const NOTHING_WENT_OUT = 'No byte of that reply went out. ';
-/** A failure lasts as long as the process, and a pipe or /dev/hwrng has no plug. */
+/** Says to restart, since a failure lasts as long as the process. Not every source can be power-cycled. */
 export const START_ANEW =
   'Restart getrnd, after a power cycle of the device if you can; if it fails again, do not use it.';
 
@@ -20,13 +20,13 @@ export class TestFailure extends GetrndError {
     return this.#objection;
   }
 
-  /** The predictors need time to find a weakness, so bytes that have passed may share it. */
+  /** Whether bytes that have already passed may be weak too: the predictors need many bytes to find a fault. */
   get isGradual(): boolean {
     return this.#objection.test === 'predictor';
   }
 }
 
-/** Says whether an error condemns a device's randomness, and not merely its link. */
+/** Says whether an error means that a device's randomness is bad, and not only its link. */
 export function isRandomnessFailure(error: unknown): error is GetrndError {
   return hasCode(error, 'health-test', 'device-status');
 }

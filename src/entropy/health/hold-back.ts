@@ -1,6 +1,7 @@
 /**
- * For the claims 0 to 8: more bytes than the start of any emulated fault was measured to hide in.
- * The figures do not rise evenly, since a fault hides longest at a claim that it only just breaks.
+ * The bytes to hold back at each claim from 0 to 8. Each is more than any emulated fault got past the
+ * tests. They do not rise evenly, because a fault is hardest to see at a claim that it only just
+ * breaks.
  */
 const BYTES_BY_CLAIM = [8192, 8192, 16_000, 32_000, 8192, 16_000, 16_000, 16_000, 16_000];
 

@@ -1,6 +1,6 @@
 /**
- * The most entropy that the best predictor leaves, in bits a byte. It is an upper bound, not proof:
- * a better predictor may exist.
+ * An upper bound on the entropy, in bits a byte, from the hit rate of the best predictor. It proves no
+ * lower bound, since a better predictor may exist.
  */
 export interface Margin {
   /** The min-entropy that is claimed. */

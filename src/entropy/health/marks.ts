@@ -2,14 +2,14 @@ import { uniqueLength } from '../claim.js';
 import { plainPairFinder } from './scan.js';
 
 export const SLOT_BITS = 17;
-/** A place is marked after this byte and one below 16: once in 4,096 bytes. */
+/** A fingerprint is taken after the byte 0xb7 and one below 16. That pair comes once in 4,096 bytes. */
 const ANCHOR = { first: 0xb7, secondBelow: 16 };
 const MOST_MARKS = 16;
 
 /** The fingerprint of a stretch of bytes. */
 export type Mark = [slot: number, a: number, b: number];
 
-/** Fingerprints stretches that the bytes themselves choose, so a repeat matches wherever it is cut. */
+/** Fingerprints the start, and places chosen by content, so that a repeat is found even at another offset. */
 export function marksOf(
   bytes: Uint8Array,
   minEntropy: number,

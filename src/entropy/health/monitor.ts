@@ -76,7 +76,7 @@ export class HealthMonitor {
     const scan = this.#scanner(reply);
     const marks = marksOf(reply, this.minEntropy, scan);
     this.lastMarks = marks;
-    // Every test sees every reply, so that its state stays true whatever the others find.
+    // Every test sees every reply, even after another has objected, because each keeps state between replies.
     const { objection: guessed, counts } = this.#predictors.judge(scan);
     let standard: TieredObjection | undefined;
     for (const test of this.#tieredTests) {

@@ -5,7 +5,7 @@ export function repetitionCount({ alarm, failure }: Cutoffs): TieredTest {
   const state = { value: -1, run: 0 };
   return (scan) => {
     const { bytes } = scan;
-    // With no run of five inside, only the two ends can matter, where a run meets its neighbours.
+    // With no run of five in the reply, only a run across its start or end can reach the cutoff.
     const skipMiddle = alarm >= 5 && bytes.length > 10 && !scan.hasRunOfFive();
     let { value, run } = state;
     let worst = 0;

@@ -1,7 +1,7 @@
 import type { Check } from './check.js';
 import { SLOT_BITS, type Mark } from './marks.js';
 
-/** How many marks of a connection's start are never forgotten: about 800 kB's, later one reply's. */
+/** How many of a connection's first marks are kept for good: 256 (about 800 kB), or 4 after 64 connections. */
 const START_MARKS = { early: 256, earlyConnections: 64, later: 4, most: 1 << 16 };
 
 /**

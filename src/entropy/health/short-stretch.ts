@@ -2,10 +2,10 @@ import type { TieredTest } from './check.js';
 import { criticalCount } from './cutoffs.js';
 import { LINE_LAGS, LONGEST_REPLY, WINDOW_STEP } from './scan.js';
 
-/** A window is this long from a claim of 4 up. Under that it grows, to hold as many claimed bits. */
+/** The window's length for a claim of 4 or more. It is longer for a lower claim, to hold as many bits. */
 const SHORTEST_WINDOW = 64;
 const WINDOW_BITS = 4 * SHORTEST_WINDOW;
-/** A guess that the claim lets be right more often than this would leave too little to detect. */
+/** If healthy bytes may fit the line more often than this, dead ones do not stand out. */
 const HIGHEST_CHANCE = 0.4;
 
 export interface StretchRule {

@@ -2,8 +2,8 @@ import { uniqueLength } from '../claim.js';
 import type { Check } from './check.js';
 
 /**
- * Detects bytes from the previous reply, as a half-refilled buffer leaves them. The replay check
- * looks much further back, but at too few places to see this.
+ * Detects bytes left over from the previous reply, as when a device refills only part of its buffer.
+ * The replay check looks much further back, but at too few places to see this.
  *
  * False alarms: under 2^20 pairs of places × 2^−80 = 2^−60 a reply.
  */

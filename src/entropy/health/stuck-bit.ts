@@ -68,7 +68,7 @@ class BitHistory {
   }
 }
 
-/** Checks that every bit varies within 16 bytes, which clears nearly every stretch without a branch. */
+/** A fast path: says whether every bit changes within 16 bytes, as it nearly always does in good noise. */
 function everyBitVaries(words: DataView, at: number): boolean {
   const first = Math.imul(words.getUint8(at), 0x01010101);
   let changed = 0;

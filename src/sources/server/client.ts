@@ -72,7 +72,7 @@ export class Client {
           });
   }
 
-  /** Returns the whole answer. It rejects for a 200 of over `most` bytes, and if we are not let in. */
+  /** Returns the whole answer. It rejects on a 401 or 403, and on a 200 of more than `most` bytes. */
   async get(route: string, most: number, signal?: AbortSignal): Promise<Answer> {
     for (;;) {
       const watch = watchSilence(this.name);
@@ -80,7 +80,7 @@ export class Client {
         const answer = await this.#get(route, most, watch, signal);
         if (!(answer.status === 408 && watch.wasSuspended())) return answer;
       } catch (error) {
-        // A server rightly drops a client that has been stopped. That is no fault of the link.
+        // The server drops a client that is suspended, as by Ctrl-Z. That is no link fault, so ask again.
         if (!(watch.wasSuspended() && hasCode(error, 'link-lost', 'no-device'))) throw error;
       } finally {
         watch.stop();

@@ -55,7 +55,7 @@ export function certificatesIn(pem: string): X509Certificate[] {
   return pem.split(between).map((one) => new X509Certificate(one));
 }
 
-/** Node would take any text for a CA, and then trust nobody without saying why. */
+/** Checks that the file holds certificates. Node accepts any text as a CA, and then silently trusts nobody. */
 export function readCertificates(path: string): string {
   const pem = readCredential(path);
   try {
@@ -66,7 +66,7 @@ export function readCertificates(path: string): string {
   return pem;
 }
 
-/** Node takes an empty key, or one of another type, and then fails each handshake without a word. */
+/** Checks that the key fits the certificate. Node accepts an empty or wrong key, and then fails each handshake. */
 export function readIdentity(certPath: string, keyPath: string): TlsIdentity {
   const cert = readCertificates(certPath);
   const key = readCredential(keyPath);

@@ -18,11 +18,11 @@ import { Client, type Answer } from './client.js';
 import { HEADERS } from './headers.js';
 
 const LARGEST_REQUEST = 64 * REPLY;
-/** Requests grow while each is answered and used up this fast, and start small again after a slow one. */
+/** The request size doubles if reads come this quickly, and is reset after a slow one. */
 const CYCLE_MS = { quick: 250, slow: 2000 };
-/** No more of the time that several answers take counts as their age, or they would arrive expired. */
+/** Time spent gathering several answers ages them by at most this. More, and they would expire on arrival. */
 const MOST_GATHERING_MS = 9000;
-/** The claim of a server that names none, and the most that is believed of one that does. */
+/** The min-entropy that we assume if a server states none, and the most that we accept if it does. */
 const CLAIM = { unstated: 4, highest: 7 };
 
 interface Fetched {
@@ -134,7 +134,7 @@ class ServerSource implements ReplySource {
     return Promise.resolve();
   }
 
-  /** One reply and the bytes that release it. A slow server's reply would expire while it waited. */
+  /** One reply plus its hold-back. Fetched apart from a slow server, the reply would expire in the gate. */
   get #leastBytes(): number {
     const holdBack = bytesToHoldBack(this.settings.minEntropy ?? this.#terms!.minEntropy);
     return REPLY * (1 + Math.ceil(holdBack / REPLY));
@@ -180,7 +180,7 @@ class ServerSource implements ReplySource {
     if (status !== 200) throw client.garbled(`it answered with status ${status}`);
     if (body.length !== count)
       throw client.garbled(`it sent ${body.length} bytes, not the ${count} asked for`);
-    this.#agreeTerms(answer);
+    this.#checkTerms(answer);
     this.#noteConditioning(answer);
     return {
       bytes: body,
@@ -206,8 +206,8 @@ class ServerSource implements ReplySource {
     }
   }
 
-  /** Holds the server to its first answer's claim and kind of device. Otherwise it counts as lost. */
-  #agreeTerms(answer: Answer): void {
+  /** Treats the server as lost if its claim falls, or it changes between hardware and an emulator. */
+  #checkTerms(answer: Answer): void {
     const said = headerOf(answer, HEADERS.emulated) ?? 'false';
     const emulation = said === 'false' || said === 'usb' ? said : 'true';
     const claimed = Number(headerOf(answer, HEADERS.minEntropy) ?? CLAIM.unstated);

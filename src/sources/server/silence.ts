@@ -4,7 +4,7 @@ import { GetrndError } from '../../support/errors.js';
 /** Longer than a server takes to give up on a silent device and say so. */
 const SILENCE_MS = 14_000;
 const TICK_MS = 500;
-/** The shortest time after which a server may drop an idle client. */
+/** A pause this long in our process counts as a suspension, since a server may drop a client for it. */
 const SUSPENDED_MS = 1000;
 
 export interface SilenceWatch {
@@ -16,7 +16,7 @@ export interface SilenceWatch {
   stop(): void;
 }
 
-/** Ends a request that hears nothing. It counts ticks, so time that we spend suspended is not held against the server. */
+/** Ends a request if the server is silent. It counts timer ticks, so time spent suspended is left out. */
 export function watchSilence(serverName: string): SilenceWatch {
   let request: ClientRequest | undefined;
   let heard = 0;

@@ -11,7 +11,7 @@ export async function checkByHandshake({ cert, key, keyPath }: TlsIdentity): Pro
   const server = createServer({ cert, key });
   server.on('secureConnection', (socket) => socket.on('error', () => undefined));
   server.emit('connection', Duplex.from({ readable: up, writable: down }));
-  // Only the key is on trial, and no data is sent.
+  // No certificate check is needed: this tests only the key, and sends no data.
   const socket = Duplex.from({ readable: down, writable: up });
   const client = connect({ socket, rejectUnauthorized: false });
   server.on('tlsClientError', (error) => client.destroy(error));

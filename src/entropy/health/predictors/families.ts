@@ -1,5 +1,5 @@
 export const NEAR_LAGS = 64;
-/** The number of lags, after the near ones, that are searched for an echo. */
+/** The number of lags, after the near ones, that are searched for an echo: a delayed copy of the bytes. */
 export const FAR_LAGS = 4096;
 
 export interface PredictorFamily {
@@ -13,7 +13,7 @@ export interface PredictorFamily {
 
 const one = (guess: string): PredictorFamily => ({ size: 1, guess: () => guess });
 
-/** The predictors, in the order of the hits array. The bound needs each to see only the past. */
+/** The predictors, in the order of the hits array. The false-alarm bound holds only if none looks ahead. */
 export const FAMILIES: PredictorFamily[] = [
   { size: 256, guess: () => 'the commonest value' },
   { size: 256, guess: () => 'the last byte plus a fixed step', isSampled: true },

@@ -23,7 +23,7 @@ const TRIAL_BYTES = 4096;
 const HIGHEST_ORDER = 6;
 const LONGEST_LAG = NEAR_LAGS + FAR_LAGS;
 
-/** The reference implementation of the predictors. Each reply lies on `tape` from `start`. */
+/** The predictors in TypeScript. `tape` holds the current reply from `start`, and earlier bytes before it. */
 export class PlainPredictors {
   /** Every table belongs here, so that `wipe` reaches it. */
   readonly #tables = {

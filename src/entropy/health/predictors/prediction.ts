@@ -7,7 +7,7 @@ import { NEAR_LAGS, PREDICTOR_COUNT } from './families.js';
 import { PROBES, type Effort } from './plain.js';
 import { HitTotals, Window, type Count, type Score } from './window.js';
 
-/** When a claim allows this many hits, twice as many lie six standard deviations past the alarm. */
+/** With this many hits expected, a source that gives twice as many is six standard deviations past the alarm. */
 const DETECTION_HITS = 250;
 const MIDDLE_SPAN = 128_000;
 const LONG_SPAN = 2_048_000;
@@ -18,7 +18,7 @@ const MOST_PROBES = 4096;
 /** The longer windows change slowly once full, so they are checked once in this many replies. */
 const REVIEW_REPLIES = 4;
 const FADE_REPLIES = 512;
-/** The margin discounts this many standard deviations of luck, as it takes the best of many scores. */
+/** The best of many scores is high by luck, so the margin takes off this many standard deviations. */
 const LUCKY_SIGMAS = 5;
 
 /** Returns how many bytes expose a source that can be guessed twice as often as its claim allows. */
@@ -122,7 +122,7 @@ export class PredictorTest {
     if (hits <= guesses * chance + Math.sqrt(guesses * chance * (1 - chance))) return undefined;
     const odds = binomialTail(guesses, chance, hits);
     if (odds <= this.#odds.failure) return 'failure';
-    // One lucky stretch is one alarm, however long it stays in a window.
+    // A window that still holds the bytes of the last alarm raises no new one.
     return odds <= this.#odds.alarm && window.start >= this.#lastAlarmAt ? 'alarm' : undefined;
   }
 
