@@ -5,8 +5,8 @@
 export const CAPACITY: i32 = 65536;
 
 /**
- * Earlier bytes lie before it. After it is room for the lanes and vector loads that run past the
- * end of the data.
+ * The input buffer. The previous reply is kept just before it. The padding after it is for SIMD loads
+ * that run past the end of the data.
  */
 export const DATA: usize = memory.data(2 * CAPACITY + 16384, 16) + CAPACITY;
 

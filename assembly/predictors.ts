@@ -23,7 +23,7 @@ const AFTER_PAIR: usize = memory.data(65536, 16);
 const FAVOURITE: usize = memory.data(256, 16);
 const FAVOURITE_COUNTS: usize = memory.data(2 * 256, 16);
 const PAIR_COUNTS: usize = memory.data(2 * 65536, 16);
-// Both hold the longest lag first, as the bytes lie.
+// Both tables start with the longest lag, which matches the order of the bytes in memory.
 const FRESH_ECHOES: usize = memory.data(<i32>FAR_LAGS, 16);
 const ECHOES: usize = memory.data(2 * <i32>FAR_LAGS, 16);
 const PROBE_LANES: usize = memory.data(16 * PROBES, 16);
@@ -34,7 +34,7 @@ function total(lanes: v128): i32 {
   return i32x4.extract_lane(halves, 0) + i32x4.extract_lane(halves, 1);
 }
 
-/** A lane that is equal compares as −1. */
+/** Adds 1 to each lane's count where `a` equals `b`. SIMD equality gives −1, so it is subtracted. */
 function tally(counts: v128, a: v128, b: v128): v128 {
   return i8x16.sub(counts, i8x16.eq(a, b));
 }
@@ -136,13 +136,13 @@ function follow(
   return guesses;
 }
 
-/** It also writes the word after the three, which is set later. */
+/** Adds the three followers' hits. The store also covers a fourth word, which `guess` sets afterwards. */
 function addFollowerHits(counts: v128): void {
   const hits = i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(counts));
   v128.store(SINGLES, i32x4.add(v128.load(SINGLES), hits));
 }
 
-/** One pass for all that is looked up byte by byte. Comparing four bytes' guesses at once saves a quarter. */
+/** Runs all the table look-ups in one pass. Comparing four bytes' guesses at once saves a quarter of the time. */
 function followLast(length: usize): void {
   let b0 = <usize>load<u8>(DATA - 1);
   let s0 = <usize>load<u8>(STEP_AT - 1);

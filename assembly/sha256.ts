@@ -62,7 +62,7 @@ function compress(): void {
     b = a;
     a = i32x4.add(t1, t2);
     v128.store(at, a, PAST_A + 64);
-    // Here and not in a loop of its own, so that it fills the gaps in which the rounds wait.
+    // Done inside the rounds, so that the processor can overlap it with their latency.
     if (at < 48 * 16) extendSchedule(at);
   }
   for (let word: usize = 0; word < 4; word++) {
@@ -103,7 +103,7 @@ function swapBytes(from: usize, vectors: usize): void {
   }
 }
 
-/** The `sha256` conditioner, in place. Its little-endian words are WebAssembly's own. */
+/** The `sha256` conditioner, in place. Its words are little-endian, as WebAssembly's are, so none is swapped. */
 export function sha256Counted(blocks: usize, counter: u32): void {
   for (let block: usize = 0; block < blocks; block += 4) {
     const at = DATA + 32 * block;

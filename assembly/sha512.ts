@@ -3,7 +3,7 @@ import { INITIAL_HASH, ROUND_CONSTANTS } from './sha2-constants';
 
 const SCHEDULE: usize = memory.data(80 * 8, 16);
 
-/** The `sha512` conditioner, in place: FIPS 180-4 §6.4.2. Two lanes would not pay for their rotates. */
+/** The `sha512` conditioner, in place (FIPS 180-4 §6.4.2). SIMD would not pay: it has two lanes, and no rotate. */
 export function sha512(blocks: usize): void {
   memory.fill(SCHEDULE + 64, 0, 64);
   store<u64>(SCHEDULE, (<u64>1) << 63, 8 * 8);

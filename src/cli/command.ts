@@ -11,7 +11,7 @@ export interface GlobalFlags extends Verbosity, ServerCredentials {
   json?: boolean;
   /** Only in the commands that take --min-entropy. */
   minEntropy?: number;
-  /** With `wordBits` and `skip`, only in the commands that draw bytes. The library checks it. */
+  /** This, `wordBits` and `skip` exist only in commands that draw bytes. `resolveSettings` checks all three. */
   inputFormat?: string;
   wordBits?: number;
   skip?: number;

@@ -8,7 +8,7 @@ import { DEFAULT_BAUD, openSerialPort } from '../transport/serial-port.js';
 
 /** The FT232R's own high rates, and then the usual ones. */
 const LIKELY_RATES = [DEFAULT_BAUD, 2e6, 1.5e6, 1e6, 921_600, 460_800, 230_400, 115_200];
-/** The TL has powered up by now, so one try at each rate is enough. */
+/** So short a time limit allows one try at each rate. That is enough, since the TL has powered up by now. */
 const TRY_MS = 1;
 /** After direct USB, the serial driver needs a moment to make the port again. */
 const PORT_RETURNS_MS = 1000;

@@ -61,7 +61,7 @@ export async function diagnose(
   if (options.bytes !== undefined) checkInteger('the sample size', options.bytes, ...SAMPLE_RANGE);
   const device = sourceOf(connection);
   requireLocal(device);
-  // The connection's claim is that of the source that was opened, which may be another.
+  // The connection may be open on another source, whose claim does not apply to the combined one.
   const { settings, health } = connection;
   const { minEntropy } = settings.source === 'combined' ? settings : device.claimOf('combined')!;
   const monitor = new HealthMonitor(minEntropy, false, health, undefined, device.mayBeNarrow);
@@ -71,7 +71,7 @@ export async function diagnose(
     try {
       for await (const check of step(subject)) checks.push(check);
     } catch (error) {
-      // One part's verdict must not hide the state of the others. A broken link ends it all.
+      // Record the error and go on with the other steps. Other errors, such as a lost link, end the diagnosis.
       if (!hasCode(error, 'unsupported', 'device-status')) throw error;
       checks.push({
         name,
@@ -135,7 +135,7 @@ async function* combinedSource(subject: Subject): AsyncGenerator<DiagnosisCheck>
   const conditioner = connection.conditioner();
   const trial = new HealthTrial(monitor, connection.record.alarms, () => conditioner.selfTest());
   subject.trials.push(trial);
-  // The vendor judges a visibly biased unit only after SHA-256, which says nothing of its own bytes.
+  // The vendor tests a visibly biased unit only after SHA-256, which hides its faults. We report both.
   const hash = device.claimOf('combined')!.visiblyBiased && new Conditioner('sha256', minEntropy);
   const counts = new Float64Array(256);
   const hashedCounts = new Float64Array(256);
@@ -189,7 +189,7 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
       if (result.status !== 'pass') yield { name: `health tests at profile ${profile}`, ...result };
     }
   } finally {
-    // The profile cannot be read back, so a stopped sweep too leaves the fastest.
+    // The old profile cannot be read, and so not restored. End on the fastest, as a complete sweep does.
     if (signal?.aborted) await setProfile(profiles.at(-1)!);
   }
 }

@@ -5,7 +5,7 @@ import type { Notify } from '../support/notice.js';
 import { grouped } from '../support/sizes.js';
 import type { DiagnosisCheck } from './result.js';
 
-/** Puts replies through a download's own tests, and keeps the outcome in place of throwing it. */
+/** Runs a download's health tests on replies, and stores a failure as a result instead of throwing it. */
 export class HealthTrial {
   readonly policy: AlarmPolicy;
   #bytes = 0;

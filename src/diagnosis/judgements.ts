@@ -9,7 +9,7 @@ const HISTOGRAM_TOTAL = 16_000;
 const SPREAD = { healthy: 100, warning: 200 };
 const ENTROPY = { good: 7.99, failure: 7.9, sample: 24e6 };
 
-/** Our own limits, not the vendor's. A sound source may have a small bias. */
+/** Our own limits, not the vendor's. A healthy source may have a small bias. */
 const BIT_BIAS = { good: 0.01, failure: 0.1 };
 /** Random bytes exceed this chi-square about once in 10^12 samples. */
 const UNLUCKY_CHI_SQUARE = 450;

@@ -11,7 +11,7 @@ export interface DiagnoseOptions {
 
 export interface DiagnosisCheck {
   name: string;
-  /** `measured` is a figure that nothing judges. */
+  /** `measured` is a figure with no pass or fail limit. */
   status: 'pass' | 'warn' | 'fail' | 'measured' | 'skipped';
   detail: string;
   /** The next step, for a failure that has one of its own. */

@@ -21,7 +21,7 @@ export interface Wire {
   unread?: () => number;
   unplug: () => void;
   warn: (message: string) => void;
-  /** Whether the emulator has its process to itself. */
+  /** Whether the emulator may block the thread to keep exact time. True only in a process of its own. */
   mayBlock?: boolean;
   /** Checks whether the host can take more bytes now. Only streaming models ask. */
   hasRoom?: () => boolean;

@@ -23,8 +23,8 @@ export function keystream(seed: string | undefined, purpose: string): (length: n
     .update(`${purpose}:`)
     .update(seed ?? randomBytes(32));
   const cipher = createCipheriv('aes-256-ctr', key.digest(), Buffer.alloc(16));
-  // Node frees an unwiped copy of the cipher's output. Encrypting ones and inverting the result makes
-  // that copy differ from our bytes, so that tests for leaked bytes do not find it.
+  // Node frees its copy of the cipher's output without wiping it. So we encrypt ones and invert the
+  // result: Node's copy then differs from our bytes, and the tests for leaked bytes do not find it.
   let ones = Buffer.alloc(0);
   return (length) => {
     if (ones.length < length) ones = Buffer.alloc(length, 0xff);

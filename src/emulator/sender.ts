@@ -28,7 +28,7 @@ export class Sender {
     private readonly write: (bytes: Buffer) => void,
     seed: string | undefined,
     /**
-     * If true, the sender sleeps exactly, and time that the host takes is lost, as on a real device.
+     * If true, the sender sleeps exactly, and a slow host lowers the rate, as with a real device.
      * Otherwise it uses timers, and keeps the average rate by catching up.
      */
     private readonly mayBlock: boolean,

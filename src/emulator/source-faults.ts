@@ -38,7 +38,7 @@ function echo(lag: number): SourceFault {
   return following((byte, back, die) => (die < 77 ? back(lag) : byte));
 }
 
-/** What each fault of the noise source does to a sound reply. */
+/** What each fault of the noise source does to a good reply. */
 export const SOURCE_FAULTS: Partial<Record<FaultName, SourceFault>> = {
   constant: (data) => data.fill(0x5a),
   biased: (data) => rewrite(data, (byte) => (byte < 64 ? 0 : byte)),

@@ -1,13 +1,13 @@
 import { getBOMEncoding, legacyHookDecode, TextDecoder } from '@exodus/bytes/encoding-lite.js';
 import { usageError, type GetrndError } from '../support/errors.js';
 
-// Text is UTF-8 unless a byte-order mark says UTF-16. A code page passes for UTF-8 while it keeps to ASCII.
+// Text is UTF-8 unless a byte-order mark says UTF-16. A file in a legacy code page works if it holds only ASCII.
 
 export function encodingOf(head: Uint8Array): string {
   return getBOMEncoding(head) ?? 'utf-8';
 }
 
-/** Decodes a whole file. UTF-32, and UTF-16 with no mark, show by their NULs, and are refused. */
+/** Decodes a whole file. It refuses text with a NUL, which is the sign of UTF-32, or of UTF-16 with no mark. */
 export function decodeText(name: string, bytes: Uint8Array): string {
   const text = legacyHookDecode(bytes, 'utf-8');
   if (text.includes('\0')) throw unreadableText(name);

@@ -8,7 +8,7 @@ import { endWithLastWriter } from '../support/fifo-end.js';
 
 const isWindows = process.platform === 'win32';
 
-/** Checks that stdin is no terminal or null device, which is any character device on Windows. */
+/** Says whether stdin is redirected: not a terminal or the null device. Windows cannot tell those two apart. */
 export function isPipedIn(): boolean {
   const stats = fstatSync(0);
   if (!stats.isCharacterDevice()) return true;
@@ -39,7 +39,7 @@ export function openStream(path: string, name: string): { stream: Readable; size
   return { stream: createReadStream(path, { highWaterMark: 1 << 18 }), size };
 }
 
-/** Checks for a terminal other than the user's own, into which text may be pasted. */
+/** Takes any terminal for a serial port, except the user's own, where they may be pasting samples. */
 function isSerialPort(fd: number): boolean {
   const isOurs = (output: number): boolean => fstatSync(output).rdev === fstatSync(fd).rdev;
   return !isWindows && isatty(fd) && ![1, 2].some(isOurs);

@@ -1,7 +1,7 @@
 /** The accepted chance that random bytes start a long enough run of letters at a given offset. */
 const CHANCE = 1e-20;
 const SHORTEST = 16;
-/** Noise that drifts among the letters seldom spells a word between spaces. */
+/** Requires a word between spaces, since noise with a narrow range may be all letters but seldom has that. */
 const WORDS = /[A-Za-z]{2} [a-z]{2,12} /;
 
 export interface StrayText {
@@ -12,7 +12,7 @@ export interface StrayText {
 
 const isLetter = (byte: number): boolean => byte >= 32 && byte < 127;
 
-/** Returns a function that searches chunks for text that bytes like `sample` would not spell. */
+/** Returns a function that finds runs of text which are too long to be chance in bytes like `sample`. */
 export function strayTextFinder(sample: Uint8Array): (piece: Uint8Array) => StrayText | undefined {
   const share = (sample.filter(isLetter).length + 1) / (sample.length + 2);
   const length = Math.max(SHORTEST, Math.ceil(Math.log(CHANCE) / Math.log(share)));

@@ -12,7 +12,7 @@ const OTHERS_ACCESS = 0o066;
 
 const FAT_HINT = 'FAT holds no file of 4 GiB or more. Use exFAT, or smaller files.';
 
-/** Returns whether this user owns a file, even where FAT or NFS gives our files another owner. */
+/** Returns whether this user owns a file. FAT and NFS may show another uid for every file that we create. */
 export function isOwnFile(path: string, { uid }: Stats): boolean {
   return uid === (process.geteuid?.() ?? uid) || uid === ownerOfNewFiles(dirname(path));
 }

@@ -2,7 +2,7 @@ import { TestFailure } from '../entropy/health/failures.js';
 import type { HealthRecord, Connection } from '../core/index.js';
 import { grouped } from '../support/sizes.js';
 
-/** The predictors find a source that is half a bit under its claim within so many of its bytes. */
+/** How many of a failed device's last bytes are in doubt. The predictors need up to this to find half a bit lost. */
 const DOUBTED_BYTES = 10_000_000;
 const STEP = 1_000_000;
 
@@ -16,7 +16,7 @@ export function describeDoubt({ from, to }: Stretch, output: string): string {
   return `${grouped(to - from)} bytes of ${output}, from byte ${grouped(from)} on, may be weak: their device failed a predictor test just after them`;
 }
 
-/** Returns where to cut a resumed file. A stretch far from the end stays, as cutting would cost too many sound bytes. */
+/** Returns the size to which a resumed file is cut. Doubtful bytes far from the end stay, to save the good ones. */
 export function sizeWithoutWeakEnd(size: number, doubtful: Stretch[] = []): number {
   const last = doubtful.find(({ from, to }) => from < size && size - to <= to - from);
   return last ? sizeWithoutWeakEnd(last.from, doubtful) : size;

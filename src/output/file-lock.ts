@@ -58,7 +58,7 @@ export function openUnshared(path: string, flags: number, inUse: LockRules['inUs
   }
 }
 
-/** Returns whether `path` names the open file. Caches no inode, as macOS renumbers FAT files. */
+/** Returns whether `path` names the open file. It reads both inodes anew, since macOS renumbers files on FAT. */
 export function isOpenAt(fd: number, path: string): boolean {
   const options = { bigint: true } as const;
   return (

@@ -16,14 +16,14 @@ const BLOCK = 16_000;
 const BLOCKS_A_PAUSE = 64;
 /** How much of each end of a file is looked at. So many random bytes are never all text or zero. */
 const EDGE_BYTES = 32;
-/** A shorter file is not checked for text, as even this many bytes are text once in 100,000 files. */
+/** A shorter file is not checked for text: even 12 random bytes are all printable once in 100,000 files. */
 const FEWEST_LETTERS = 12;
-/** The bytes of a shorter file could come again by chance. */
+/** A shorter file is not compared with the new bytes, which could equal it by chance. */
 const FEWEST_TO_RECOGNISE = 8;
 
 /**
- * Runs the health tests on all that a file holds. What it returns refuses new bytes that repeat the
- * start of the file, or a recent part of it.
+ * Runs the health tests on a file that is being resumed. Returns a function that throws if new bytes
+ * repeat the start of the file, or a recent part of it.
  */
 export async function testKeptBytes(
   { path, fd, size }: { path: string; fd: number; size: number },
@@ -44,7 +44,7 @@ export async function testKeptBytes(
   const head = read(0, edge);
   const tail = read(size - edge, edge);
   if (edge >= (unfiltered ? EDGE_BYTES : FEWEST_LETTERS)) {
-    // Raw noise may well keep to the range of the letters.
+    // Raw noise with a narrow range may be all printable, so only letters and digits count as text there.
     const text = unfiltered ? /^[\w+/]+$/ : /^[ -~\t\r\n]+$/;
     const isText = (bytes: Buffer): boolean =>
       text.test(bytes.toString('latin1')) && new Set(bytes).size > 4;

@@ -79,7 +79,7 @@ export async function openPartialFile(
     resumedBytes: size,
     describe(provenance: Provenance) {
       if (hasOldBytes) checkMix(kept, provenance);
-      // Old bytes with no record get none now, unless the new ones are emulated, untested or raw.
+      // We know nothing of old bytes that have no record. So write none, unless the new bytes need a warning.
       const isPlain = !provenance.emulated && !provenance.untested && !provenance.raw;
       if (hasOldBytes && recorded === undefined && isPlain) return removeRecord(file);
       recorded = merge(recorded ?? provenance, provenance);

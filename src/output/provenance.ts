@@ -10,17 +10,17 @@ export interface Provenance {
   untested: boolean;
   /** From an unfiltered source, or from a biased one with no conditioner. */
   raw: boolean;
-  /** Set for unhashed samples of which some bits may be constant by nature. */
+  /** Set for unhashed samples in which a bit may be almost constant, as on a home-made board. */
   narrow?: true;
   sources: string[];
   conditioners: string[];
   /** The lowest claim. */
   minEntropy: number;
-  /** What a device gave just before a predictor failed it. */
+  /** The bytes that a device gave just before it failed a predictor test. They may be weak. */
   doubtful?: Stretch[];
 }
 
-/** Bytes of these kinds share a file only with their own kind. */
+/** A resumed file and its new bytes must agree in each of these. */
 export const KINDS = ['emulated', 'untested', 'raw'] as const;
 
 export function provenanceOf(connections: Connection[]): Provenance {

@@ -73,7 +73,7 @@ export function checkReplaceable(file: string): void {
   if (isMountPoint(file))
     throw new Error('it is mounted on its own, so it cannot be replaced; mount its folder');
   try {
-    rmdirSync(file); // Never removes a file, but Linux first checks whether it may be removed.
+    rmdirSync(file); // On a file, this fails with ENOTDIR, or with EPERM if it cannot be removed.
   } catch (error) {
     if (errnoOf(error) === 'EPERM')
       throw new Error('the system does not let it be replaced', { cause: error });

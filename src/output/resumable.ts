@@ -32,7 +32,7 @@ export function cannotResume(
   return usageError(`cannot resume ${path}: ${reason}`, hint);
 }
 
-/** Finds the file to resume, if any. With -n that is never a finished file, whose bytes are old. */
+/** Finds the file to resume, if any. With -n only a partial file counts: a finished one's bytes may have been used. */
 export function findKept(file: string, { totalBytes }: Resume): Kept | undefined {
   for (const path of [partialPath(file), ...(totalBytes === undefined ? [file] : [])]) {
     const stats = lstatSync(path, { throwIfNoEntry: false });
@@ -51,7 +51,7 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
     }
     const kept = { path, isFinished, provenance };
     if (totalBytes !== undefined || isFinished) return kept;
-    // A signal would complete an endless download, and so replace the larger file with the smaller.
+    // With no -n, Ctrl-C finishes the download, and a small partial file would then replace a larger finished one.
     const finishedSize = lstatSync(file, { throwIfNoEntry: false })?.size ?? 0;
     if (sizeWithoutWeakEnd(size, provenance?.doubtful) >= finishedSize) return kept;
     const hint =

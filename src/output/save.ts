@@ -95,7 +95,7 @@ export async function save(
       }
       await output(() => sink.write(encoder.finish()), signal);
     } catch (error) {
-      // With nothing written, a success would leave an old file looking like a new one.
+      // Ctrl-C ends an endless download normally, unless nothing was written: an old file would then look new.
       if (!(wanted === undefined && resumedBytes + bytes > 0 && error === signal.reason))
         throw error;
       const lastWrite = output(() => sink.write(encoder.finish()));
@@ -109,7 +109,7 @@ export async function save(
     });
     return { bytes, resumedBytes };
   } catch (error) {
-    // The first error is the one to report, and the warning has been given whatever the disk does.
+    // Ignore a failure to record the doubt. The user has been warned, and the first error is the one to report.
     unlessSystemError(reportDoubts);
     const kept = sink.abandon();
     if (isClosedPipe(error)) return { bytes, resumedBytes };

@@ -8,7 +8,7 @@ import type { Provenance } from './provenance.js';
 export interface OpenContext {
   notify: Notify;
   signal: AbortSignal;
-  /** What makes the bytes. Set only for binary random output, which alone can be resumed. */
+  /** Where the bytes come from. Set only for binary random output, since nothing else can be resumed. */
   provenance?: Provenance;
   /** The output's minimum size. */
   totalBytes?: number | undefined;

@@ -43,7 +43,7 @@ export function syncingWriter(
         fsyncSync(fd);
         return true;
       });
-      // A sync in the background overlaps the last one, and may be the one that is told of a failure.
+      // The system may have reported a failed write to the background sync, so wait for that too.
       await syncing;
       if (failure !== null) throw failure;
       return synced ?? false;

@@ -75,7 +75,7 @@ export async function planOutput(
 export function leadsToOutput(fd: number, path: string | undefined): boolean {
   const options = { bigint: true } as const;
   const ours = unlessSystemError(() => fstatSync(fd, options));
-  // A terminal or the null device keeps nothing.
+  // A terminal or the null device stores nothing, so a message cannot spoil it.
   if (ours === undefined || ours.isCharacterDevice() || ours.ino === 0n) return false;
   // Use fstat for a descriptor: on macOS, /dev/fd is a file system of its own.
   const output = path === undefined ? 1 : descriptorNamed(path);

@@ -1,6 +1,6 @@
 import { commandOfMode } from './vendor.js';
 
-/** Guesses where an unparsable command line meant to write binary output, if it meant to at all. */
+/** Guesses the binary output of a `download` whose flags did not parse, so that the error is kept out of it. */
 export function intendedBinaryOutput(args: string[]): string | undefined {
   const takesValue = (flag = ''): boolean => ['-d', '--device', '--baud'].includes(flag);
   const command = args.find((word, at) => !word.startsWith('-') && !takesValue(args[at - 1]));

@@ -4,7 +4,7 @@ import type { GetrndCommand, GlobalFlags } from '../command.js';
 import { addSampleFlags, asSwrngOption, integer } from './arguments.js';
 
 export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalFlags> {
-  /** From the vendor's flags: as `--all`, but no more than this many. */
+  /** Set by swrng's -cs. Like `--all`, but it takes at most this many devices. */
   upTo?: number;
   asSwrng?: boolean;
 }

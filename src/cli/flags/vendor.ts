@@ -1,6 +1,6 @@
 import { usageError } from '../../support/errors.js';
 
-// TectroLabs' swrng, as a translation into our own commands.
+// Translates a command line of TectroLabs' swrng into one of our own.
 
 const MODES: Record<string, string> = {
   '-ld': 'list',
@@ -11,7 +11,7 @@ const MODES: Record<string, string> = {
   '--feed-entropy-pool': 'feed',
 };
 
-/** What swrng does unasked. Later flags override these. */
+/** swrng's defaults, as our flags. They come first, so the user's flags override them. */
 const DEFAULTS: Record<string, string[]> = {
   list: [],
   feed: ['--profile=9'],
@@ -32,7 +32,7 @@ const SHORT_NAMES = new Map([
   ['--disable-statistical-tests', '-dst'],
 ]);
 
-/** Returns our flag. The vendor's takes the next argument if this function declares a parameter. */
+/** Returns our flag for one of swrng's. If the function has a parameter, swrng's flag takes a value. */
 type Translate = (value: string) => string;
 
 const DEVICE_FLAGS: Record<string, Translate> = {
@@ -80,7 +80,7 @@ export function translateVendorFlags(args: string[]): string[] {
     if (!translate) throw usageError(`${mode} has no option ${argument}`);
     const value = translate.length > 0 ? rest.shift() : '';
     if (value === undefined) throw usageError(`${argument} needs a value`);
-    // In swrng, -dpp wins over a method wherever it stands; here the later flag wins.
+    // In swrng, -dpp overrides -ppm in either order. Our later flag wins, so -dpp goes last.
     (name === '-dpp' ? last : ours).push(translate(value));
   }
   const unforced = ours.includes('--no-clobber') ? ours.filter((flag) => flag !== '--force') : ours;

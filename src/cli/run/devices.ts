@@ -44,7 +44,7 @@ export function linkOptions(
 /** Returns the settings of a command that can draw on several devices. */
 export function poolSettings(flags: PoolFlags, context: Context): Settings {
   const { asSwrng, upTo } = flags;
-  // --all is said for this run, so it wins over the environment.
+  // An explicit --all overrides GETRND_DEVICE.
   const devices = flags.all ? flags.device : namedDevices(flags);
   const settings = resolveSettings({
     ...(flags as GroupOptions),
@@ -53,7 +53,7 @@ export function poolSettings(flags: PoolFlags, context: Context): Settings {
     all: flags.all || (upTo !== undefined && devices?.length === 0),
   });
   if (!asSwrng) return { ...settings, upTo };
-  // swrng knows only TectroLabs' units, and names a profile whether or not one can be set.
+  // swrng knows only TectroLabs' units, and sets a profile by default, even on a unit that has none.
   const ofSwrng = { onlyDevice: false, isProfileOptional: true, refusesUnhashedBias: true };
   return { ...settings, ...ofSwrng, anyMaker: flags.anyMaker ?? false, upTo };
 }
@@ -73,7 +73,7 @@ export async function withPool<T>(
 ): Promise<T> {
   const { signal } = settings;
   const pool = await openPool(settings);
-  // Closing rejects whatever the job is still waiting for, so no job can sit out a signal.
+  // Closing the pool rejects whatever the job still awaits, so a job that ignores the signal stops too.
   const close = (): void => void setTimeout(() => void pool.close(), TIDY_UP_MS);
   signal?.addEventListener('abort', close);
   try {

@@ -26,7 +26,7 @@ export function replacementOf({ force, clobber }: ReplaceFlags, context: Context
 /** Asks a question whose default answer is no. */
 async function confirm(question: string, { reporter, signal }: Context): Promise<boolean> {
   const { createInterface } = await import('node:readline');
-  // The terminal's own line editing is enough, and leaves no mode to restore.
+  // With `terminal: false`, readline does not enter raw mode, which a kill would leave set.
   const input = createInterface({ input: process.stdin, terminal: false, signal });
   reporter.write(`${printable(question)} [y/N] `);
   const [answer] = (await Promise.race([once(input, 'line'), once(input, 'close')])) as string[];

@@ -12,7 +12,7 @@ const QUIET_MS = 1000;
 /** Input goes in pieces that the device's small buffer can take. */
 const PIECE = { bytes: 32, pauseMs: 5 };
 
-/** Relays keys to the console and its output to stdout. Adds no bytes, and traces none. */
+/** Relays keys to the console and its output to stdout. Nothing is logged, since the keys include a pass code. */
 export async function relayConsole(
   link: Pick<Transport, 'read' | 'write'>,
   { reporter, signal }: Context,

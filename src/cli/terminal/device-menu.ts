@@ -40,7 +40,7 @@ export async function runMenu(
   ];
   const menu = jobs.map(({ title }, index) => `${index + 1}  ${title}`);
 
-  // The terminal's own line editing is enough, and leaves no mode to restore.
+  // With `terminal: false`, readline does not enter raw mode, which a kill would leave set.
   const input = createInterface({ input: process.stdin, terminal: false, signal });
   const lines = input[Symbol.asyncIterator]();
   const ask = async (question: string): Promise<string | undefined> => {

@@ -55,7 +55,7 @@ function show(reporter: Reporter, line: (value: number, seconds: number) => stri
   const startMs = performance.now();
   const format = (_: unknown, { value }: Params): string =>
     line(value, (performance.now() - startMs) / 1000);
-  // `linewrap` cuts the line to fit. The default changes a terminal mode, which a kill would leave set.
+  // `linewrap: true` cuts the line to fit. The default turns the terminal's wrapping off, and a kill leaves it so.
   const bar = new SingleBar({
     format,
     fps: 5,
@@ -66,11 +66,11 @@ function show(reporter: Reporter, line: (value: number, seconds: number) => stri
   let done = 0;
   let isShown = false;
   const timer = setTimeout(() => {
-    // Another wait has the line, as when two servers are slow.
+    // Another bar is on the screen, as when two servers are slow. Try again later.
     if (reporter.barIsShown) return void timer.refresh();
     isShown = true;
     reporter.barIsShown = true;
-    bar.start(Infinity, done); // `line` knows the total, and draws the bar itself.
+    bar.start(Infinity, done); // `line` draws the bar, so no total is needed here.
   }, SHOW_AFTER_MS);
   return {
     update(bytes) {

@@ -22,7 +22,7 @@ export class Reporter {
   #elsewhere: ((text: string) => void) | undefined;
   readonly #counts = new Map<Notice['kind'], number>();
 
-  /** Sends messages to the terminal, if any, because stderr leads into the random output. */
+  /** Sends messages to the terminal, if any. Used when stderr is redirected into the random output, as by 2>&1. */
   leaveStderr(): void {
     if (this.#elsewhere) return;
     const terminal = openControllingTerminal();
@@ -47,7 +47,7 @@ export class Reporter {
     return isatty(2) && process.env.TERM !== 'dumb' && !this.verbosity.quiet;
   }
 
-  /** Prints a notice. `--quiet` hides only retries, which do not bear on trust in the bytes. */
+  /** Prints a notice. `--quiet` hides retries, but no warning or alarm, since those may mean bad bytes. */
   readonly notify: Notify = ({ kind, message }: Notice) => {
     const { quiet, verbose } = this.verbosity;
     if ((kind === 'trace' && !verbose) || (kind === 'retry' && quiet)) return;

@@ -2,7 +2,7 @@ import version from '#built/version';
 import { titleOf, type DeviceInfo } from '../../entropy/device-info.js';
 import type { SourceName } from '../../entropy/sources.js';
 
-/** Which getrnd judged what, when, and from which devices, so that a result can be filed. */
+/** The version, time and devices behind a result, for the user's records. */
 export interface About {
   version: string;
   time: string;

@@ -5,7 +5,7 @@ import type { Saved } from '../../output/save.js';
 import { formatDuration, formatSize, grouped } from '../../support/sizes.js';
 import { aboutOf, type About } from './about.js';
 
-/** A margin of less than this is shown unasked. */
+/** The entropy bound is shown even without --verbose if it comes this close to the claim. */
 const NEAR_CLAIM_BITS = 0.5;
 const COLUMNS = 80;
 
@@ -18,7 +18,7 @@ export interface Summary extends DeviceStats, Pick<Saved, 'bytes' | 'resumedByte
   conditioner: string;
   /** The lowest claim among the devices. */
   minEntropy: number;
-  /** The narrowest among the devices. */
+  /** That of the device whose entropy bound is lowest against its claim. */
   margin: Margin | null;
   healthTests: boolean;
   /** Whether the system's generator is mixed into the bytes of any device. */

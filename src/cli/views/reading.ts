@@ -23,7 +23,7 @@ export function lineOfReading(
   );
 }
 
-/** Checks whether there is more to say of a reading than its format. */
+/** Says whether reading the file involved more than its format, such as skipping lines or choosing a column. */
 export function hasNews({ skipped, compression, column, wordBits }: Reading): boolean {
   return Boolean(skipped.length > 0 || compression || column || wordBits);
 }

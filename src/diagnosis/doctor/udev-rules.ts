@@ -18,7 +18,7 @@ export function udevRules({
   usbSerial,
 }: { group?: string; usbSerial?: string } = {}): string {
   if (!/^[a-z_][\w-]*$/i.test(group)) throw usageError(`"${group}" is not a group name`);
-  // udev drops a whole rule whose group is missing or is no system group, so that has its own.
+  // udev drops a rule whose group is missing or is no system group, so the group gets a rule of its own.
   const grants = [`GROUP="${group}"`, 'MODE="0660", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"'];
   const rules = (ids: string, ...more: string[]): string[] => {
     const [vendor, product] = ids.split(':');

@@ -1,7 +1,7 @@
 import type { StreamProtocol, StreamContext } from './protocol.js';
 
 const NO_AVALANCHE = 4;
-/** Firmware 3 follows any text with its stale pool, in which a short stretch can look like an id. */
+/** Firmware 3 sends its stale pool after any text. This one has a stretch that looks like an id, to test the host. */
 const JUNK = `\x93_c4_\xe7${'\0'.repeat(58)}`;
 
 export function oneRng(context: StreamContext): StreamProtocol {

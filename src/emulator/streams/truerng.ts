@@ -21,7 +21,7 @@ function framesOf(noise: Buffer): Buffer {
 
 export function trueRngPro(context: StreamContext): StreamProtocol {
   const { noise, even, hasFault } = context;
-  // A noise file is a recording of the wire.
+  // A noise file already holds raw frames, as recorded from a device.
   const isRecorded = context.settings.noiseFile !== undefined;
   const rawFrames = (): Buffer | undefined => {
     const block = noise();

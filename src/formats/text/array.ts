@@ -62,7 +62,7 @@ export const array: TextForm = ({ lines }, choices) => {
   const names = [...text.matchAll(NAMED)]
     .filter(({ index }) => text.slice(index, index + 400).search(OPENING) === 0)
     .map(([, name]) => name);
-  // Times may fill the whole head, and hide the array that follows them.
+  // A long array of rising numbers is probably timestamps, and the samples may come after the part that we see.
   const isRising = words.length > 300 && most(words, (word, at) => +word > +words[at - 1]!, 0.999);
   if (new Set(names).size > (isRising ? 0 : 1))
     throw new BadText(

@@ -4,7 +4,7 @@ import { commonest, firstLine, most } from './lines.js';
 import { isValue, only } from './notations.js';
 
 const LINE = /^[\w+/=-]+$/;
-/** Matches whole base64 that lacks its padding. At most one wrapped line in four looks so. */
+/** Matches a complete base64 value with its padding left off. A wrapped line matches at most one time in four. */
 const UNPADDED_TOKEN = /^([^=]{4})*([^=][AQgw]|[^=]{2}[AEIMQUYcgkosw048])$/;
 const TITLE_WORD = /^"?([A-Z]?[a-z_\d]{1,20}|[A-Z]{2,8})"?$/;
 const TOKEN_LINES = 24;

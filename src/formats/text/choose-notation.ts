@@ -5,7 +5,7 @@ import { most } from './lines.js';
 import { bitDigits, BITS, DECIMAL, decimal, FLOAT_BIT, hexDigits } from './notations.js';
 import { isValue, numbers, widthAdvice, type Notation } from './notations.js';
 
-/** Returns how many odd values count as bad lines, and not as a reason for another notation. */
+/** Returns how many values may fail to fit a notation before another is chosen. They are reported as bad lines. */
 const outliersAmong = (values: string[]): number => Math.floor(values.length / 200);
 
 /** Chooses a notation from a text's first values, the last of which may be cut short. */

@@ -98,7 +98,7 @@ function layoutOf(cell: Cell, rows: Row[], stars: number): Layout | undefined {
     : undefined;
 }
 
-/** Detects byte order: od and hexdump print words, and xxd bytes unless its text disagrees. */
+/** Detects byte order. od and hexdump print little-endian words. xxd does only with -e, as its text column shows. */
 function isLittleEndian({ cell, width }: Layout, rows: Row[]): boolean {
   if (cell.format !== 'hex' || !rows[0]!.hasColon) return true;
   const agreeing = (isReversed: boolean): number =>
@@ -113,7 +113,7 @@ function isLittleEndian({ cell, width }: Layout, rows: Row[]): boolean {
 function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
   const { cell, count, width, offsetRadix } = layout;
   const step = count * cell.size;
-  /** A line waits for the next offset, which says whether it repeats or ends in padding. */
+  /** The previous line. Only the next offset shows whether it repeats, or ends in padding. */
   let held: { offset: number; bytes: Buffer } | undefined;
   let isRepeated = false;
   const toHex = (value: bigint): string => value.toString(16).padStart(2 * cell.size, '0');

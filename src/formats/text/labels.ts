@@ -3,7 +3,7 @@ import { BadText } from './form.js';
 import { commonest, most } from './lines.js';
 import { isValue } from './notations.js';
 
-/** With more distinct labels than this, they name the rows and not the quantities in them. */
+/** With more distinct labels than this, they are taken for row names, not for channels such as "Temp". */
 const MOST_LABELS = 8;
 /** Labels of channels change at least this often in the head. A timestamp's AM or PM does not. */
 const CHANGES_OF_A_CHANNEL = 4;

@@ -1,4 +1,4 @@
-// What the forms ask of a text's lines, to tell data from titles and remarks.
+// Helpers with which the text forms tell lines of data from titles and comments.
 
 export const LINE_END = /\r\n|\n|\r/;
 

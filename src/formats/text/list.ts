@@ -32,7 +32,7 @@ export const list: TextForm = ({ lines, body }, choices) => {
   if (!choices.format && !choices.wordBits) refuseWordsOfOd(body, rows);
   const dataOf = (some: string[][]): string[] =>
     some.filter((row) => most(row, isValue, 0.7)).flat();
-  // Look at more than the body: by then a source may have stuck at a value that looks like a bit.
+  // Look at all lines past the titles. In the later half alone, a source stuck at 0 or 1 would look like bits.
   const pastTitles = lines.filter((line) => !isComment(line)).slice(MOST_TITLE_LINES);
   const { shape } = notationOf(
     dataOf(pastTitles.length > body.length ? pastTitles.map(wordsOf) : rows),

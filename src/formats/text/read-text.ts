@@ -47,7 +47,7 @@ class LineReader {
   readonly #scratch = Buffer.allocUnsafe(LONGEST_LINE + PIECE_BYTES + 8);
   #line = 1;
   #unread = '';
-  /** The first data line's non-hex letters, which tell a damaged data line from a closing remark. */
+  /** The non-hex letters of the first data line. A bad line with the same ones is damaged data, not a remark. */
   #pattern: string | undefined;
   /** A cut line or remarks after the data. They become an error if more data follows. */
   #closing?: { error: GetrndError; text: string; from: number; count: number; isCut: boolean };
