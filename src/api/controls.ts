@@ -2,13 +2,13 @@ import type { Range } from '../entropy/sequence.js';
 import { isRandomnessFailure } from '../entropy/health/failures.js';
 import type { Connection, Pool } from '../core/index.js';
 import { capabilityOf, sourceOf, type ReplySource } from '../sources/reply-source.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError, type GetrndError } from '../support/errors.js';
 
 // Commands to the device itself, for a pool of one.
 
 /** Returns the pool's one connection, and under `wait` waits for it. A failed device can still be asked. */
 export async function soleConnection(pool: Pool): Promise<Connection> {
-  if (pool.slots.length > 1) throw new GetrndError('usage', 'that takes one device, not several');
+  if (pool.slots.length > 1) throw usageError('that takes one device, not several');
   await pool.whenOpen().catch(() => undefined);
   return pool.connections[0]!;
 }

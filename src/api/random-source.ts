@@ -4,17 +4,17 @@ import { checkSeedBits } from '../entropy/seed-formats.js';
 import { resolveRange } from '../entropy/sequence.js';
 import { abortable } from '../support/abortable.js';
 import { checkInteger } from '../support/checks.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { moveInto } from '../support/wipe.js';
 import { ByteStream } from './byte-stream.js';
 import { shuffleOnDevice } from './controls.js';
-import type { Draws, RandomSource } from './types.js';
+import type { RandomSource } from './types.js';
 
 const MAX_READ = 2 ** 30;
 const DOUBLE_STEPS = 2 ** 53;
 
 /** Returns the methods that a `Device` and a `DeviceGroup` share. */
-export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> & Draws {
+export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> {
   const { readers, draws } = pool;
   const read: RandomSource['read'] = async (count, { signal } = {}) => {
     checkInteger('the byte count', count, 0, MAX_READ);
@@ -26,7 +26,7 @@ export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> & Draws 
     read,
     async fill(array, options) {
       if (!types.isArrayBufferView(array))
-        throw new GetrndError('usage', 'fill takes a typed array, a Buffer or a DataView');
+        throw usageError('fill takes a typed array, a Buffer or a DataView');
       const target = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
       moveInto(target, await read(target.length, options));
       return array;

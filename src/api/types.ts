@@ -26,8 +26,8 @@ export interface SequenceOptions {
   signal?: AbortSignal;
 }
 
-/** Each byte has passed its checks and goes to one reader, once. Readers are served in turn. */
-export interface ByteSource {
+/** What one device and several both offer. Each byte has passed its checks and goes to one reader, once. */
+export interface RandomSource {
   readonly stats: DeviceStats;
 
   /** Returns exactly `count` bytes, at most 1 GiB. After a failure, every later read fails the same way. */
@@ -38,19 +38,13 @@ export interface ByteSource {
 
   /** Frees the hardware. Waiting reads reject. It may be called again. */
   close(): Promise<void>;
-}
 
-/** What one device and several both offer. */
-export interface RandomSource extends ByteSource {
   /** Makes a key. `bits` is a multiple of 8, by default 256 and at most 65,536. */
   seed(options?: { bits?: number; mixSystem?: boolean; signal?: AbortSignal }): Promise<Buffer>;
 
   /** Returns integers in random order, by default distinct ones. */
   sequence(options: SequenceOptions): Promise<number[]>;
-}
 
-/** Ways to draw that one device and several both offer, named as in `node:crypto`. */
-export interface Draws {
   /** Fills the array with the bytes that `read` would give, or rejects and leaves it as it was. */
   fill<T extends ArrayBufferView>(array: T, options?: { signal?: AbortSignal }): Promise<T>;
 
@@ -65,7 +59,7 @@ export interface Draws {
 }
 
 /** An open generator. */
-export interface Device extends RandomSource, Draws {
+export interface Device extends RandomSource {
   readonly info: DeviceInfo;
   readonly settings: DeviceSettings;
   /** Null until a reply has been tested. */
@@ -82,6 +76,6 @@ export interface Device extends RandomSource, Draws {
 }
 
 /** Several generators as one source. */
-export interface DeviceGroup extends RandomSource, Draws {
+export interface DeviceGroup extends RandomSource {
   readonly members: MemberStatus[];
 }

@@ -12,8 +12,7 @@ export function deviceSettingsFor(device: Source, settings: Settings): DeviceSet
     const message = `the ${`${model} ${version}`.trim()} has no source "${source}"`;
     throw new GetrndError('unsupported', message, `It has ${sources.join(', ')}.`);
   }
-  const automatic = claim.conditioner ?? (claim.hashByDefault ? 'sha256' : 'none');
-  const conditioner = condition === 'auto' ? automatic : condition;
+  const conditioner = condition === 'auto' ? (claim.conditioner ?? 'none') : condition;
   if (settings.refusesUnhashedBias && claim.visiblyBiased && !isHash(conditioner)) {
     const message = `the ${model} ${version} is too biased to be used without a hash: that needs version 1.2`;
     throw new GetrndError('unsupported', message);
@@ -29,8 +28,7 @@ export function deviceSettingsFor(device: Source, settings: Settings): DeviceSet
 
 /** Says whether a source that needs hashing goes out with no conditioner. */
 export function isLeftBiased(device: Source, settings: DeviceSettings): boolean {
-  const { hashByDefault, isBiased = hashByDefault } = device.claimOf(settings.source)!;
-  return settings.conditioner === 'none' && !!isBiased;
+  return settings.conditioner === 'none' && !!device.claimOf(settings.source)!.isBiased;
 }
 
 /** Returns what a user should know before making keys with these settings. */

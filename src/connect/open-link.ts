@@ -1,4 +1,4 @@
-import { GetrndError, hasCode } from '../support/errors.js';
+import { GetrndError, hasCode, usageError } from '../support/errors.js';
 import type { Candidate } from '../discovery/candidate.js';
 import { defaultChoices, noDeviceError, refuseToGuess } from '../discovery/choose.js';
 import type { Transport } from '../transport/transport.js';
@@ -52,7 +52,7 @@ export async function attachToTl(
   if (location.kind === 'search') {
     if (location.serial !== undefined) {
       const message = `a device in its console cannot be asked whether it is "${location.serial}"`;
-      throw new GetrndError('usage', message, 'Name it by its number or port.');
+      throw usageError(message, 'Name it by its number or port.');
     }
     const tls = location.candidates.filter(({ link, identified }) => link === 'ftdi' && identified);
     refuseToGuess(tls);

@@ -1,3 +1,4 @@
+import { hasBadLink } from '../core/index.js';
 import { identifyDevice, type DeviceLink } from '../devices/link.js';
 import type { StreamLink } from '../devices/streams/link.js';
 import { kernelGeneratorAt } from '../devices/streams/hwrng.js';
@@ -81,7 +82,7 @@ export async function openUnitOverUsb(
     try {
       return await identifyDevice(await openUsb(candidate, { baud }), settings, TRY_MS);
     } catch (error) {
-      if (!isUnanswered(error) || isLast) throw error;
+      if (!hasBadLink(error) || isLast) throw error;
     }
   }
 }
@@ -101,7 +102,7 @@ async function fallBackToUsb(
   candidate: Candidate | undefined,
   settings: Settings,
 ): Promise<DeviceLink> {
-  if (candidate?.link !== 'ftdi' || candidate.address === undefined || !isUnanswered(serialError))
+  if (candidate?.link !== 'ftdi' || candidate.address === undefined || !hasBadLink(serialError))
     throw serialError;
   settings.notify({ kind: 'warning', message: `${serialError.message}; trying direct USB` });
   try {
@@ -126,8 +127,4 @@ function suggestStream(
     const hint = 'If it is a TL or a SwiftRNG, report the output of "getrnd hardware-report".';
     throw new GetrndError(error.code, message, hint, { cause: error });
   };
-}
-
-function isUnanswered(error: unknown): error is GetrndError {
-  return hasCode(error, 'link-silent', 'link-garbled');
 }

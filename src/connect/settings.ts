@@ -7,7 +7,7 @@ import { CONDITIONER_NAMES } from '../entropy/conditioners/names.js';
 import { resolveHealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered, SOURCE_NAMES } from '../entropy/sources.js';
 import { checkChoice, checkInteger } from '../support/checks.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { notifyProcess } from '../support/notice.js';
 import type { Options } from './options.js';
 import type { SourceSettings } from '../sources/settings.js';
@@ -62,12 +62,12 @@ export function resolveSettings(
   const leastBaud = devices.some((name) => streamNamed(name)) ? BAUD.least : BAUD.leastForTl;
   if (baud !== undefined) checkInteger('the baud rate', baud, leastBaud, BAUD.most);
   if (!['interleave', 'xor'].includes(combine))
-    throw new GetrndError('usage', `devices combine by interleave or xor, not "${combine}"`);
+    throw usageError(`devices combine by interleave or xor, not "${combine}"`);
   const isRaw = isUnfiltered(source) && condition !== 'full-entropy';
   const mayMix = healthTests !== false && !isRaw;
   if (mixSystem && !mayMix) {
     const message = '--mix-system needs the health tests on, and a filtered source';
-    throw new GetrndError('usage', message, 'Otherwise it would hide a dead device.');
+    throw usageError(message, 'Otherwise it would hide a dead device.');
   }
   // A seeded emulator is not mixed, so that its output repeats. Trust only the user's -d for that, not the device.
   const isRepeatable = devices.length > 0 && devices.every(namesSeededEmulator);
@@ -114,16 +114,16 @@ function streamFormatOf(
     skip,
   })) {
     if (value !== undefined && !hasPlainStream)
-      throw new GetrndError('usage', `--${flag} is for "-d stream:PATH", and no other device`);
+      throw usageError(`--${flag} is for "-d stream:PATH", and no other device`);
   }
   if (inputFormat !== undefined) checkChoice("stream's format", inputFormat, STREAM_FORMATS);
   if (wordBits !== undefined) checkInteger('--word-bits', wordBits, 9, 64);
   if (skip !== undefined) checkInteger('--skip', skip, 0, Number.MAX_SAFE_INTEGER);
   if (wordBits !== undefined && inputFormat === 'base64')
-    throw new GetrndError('usage', '--word-bits is for numbers, and base64 holds bytes');
+    throw usageError('--word-bits is for numbers, and base64 holds bytes');
   return { inputFormat, wordBits, skip };
 }
 
 function requireType(option: string, expected: string, isRight: boolean): void {
-  if (!isRight) throw new GetrndError('usage', `the option ${option} must be ${expected}`);
+  if (!isRight) throw usageError(`the option ${option} must be ${expected}`);
 }

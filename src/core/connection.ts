@@ -7,7 +7,7 @@ import { marksOf, type Mark } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import type { HealthSettings } from '../entropy/health/settings.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError, type GetrndError } from '../support/errors.js';
 import type { Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
 import { Gate } from './gate.js';
@@ -132,7 +132,7 @@ export class Connection {
     let conditioner = this.#conditioners.get(name);
     if (conditioner === undefined) {
       if (name === 'full-entropy' && this.#monitor?.unfiltered)
-        throw new GetrndError('usage', 'full-entropy needs a source that is filtered');
+        throw usageError('full-entropy needs a source that is filtered');
       conditioner = new Conditioner(name, this.settings.minEntropy);
       this.#selfTest(conditioner);
       this.#conditioners.set(name, conditioner);

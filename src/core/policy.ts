@@ -1,5 +1,5 @@
 import { isRandomnessFailure } from '../entropy/health/failures.js';
-import { hasCode } from '../support/errors.js';
+import { hasCode, type GetrndError } from '../support/errors.js';
 import { FinalLoss } from '../support/link-errors.js';
 import type { Notify } from '../support/notice.js';
 
@@ -44,7 +44,7 @@ export function availabilityOf(slots: SlotState[], combine: Combine): Availabili
 }
 
 /** A silent or garbled link may open again and again and never deliver, so nobody waits for it. */
-export function hasBadLink(loss: unknown): boolean {
+export function hasBadLink(loss: unknown): loss is GetrndError {
   return hasCode(loss, 'link-silent', 'link-garbled');
 }
 

@@ -27,6 +27,8 @@ export interface MemberStatus extends DeviceStats, Pick<SlotState, 'state'> {
   bytes: number;
 }
 
+type Totals = Pick<MemberStatus, 'alarms' | 'retries' | 'bytes' | 'margin' | 'lastTest'>;
+
 /** One device's place in a pool. It lasts through unplugs, with a new connection after each. */
 export class Slot implements SlotState {
   state: SlotState['state'] = 'starting';
@@ -34,8 +36,7 @@ export class Slot implements SlotState {
   /** The latest connection, which may have ended. */
   connection: Connection | undefined;
   /** The totals of the connections before it. */
-  #earlier = { alarms: 0, retries: 0, bytes: 0, margin: null as Margin | null };
-  #earlierTest: string | null = null;
+  #earlier: Totals = { alarms: 0, retries: 0, bytes: 0, margin: null, lastTest: null };
 
   /** `selector` is the user's name for the device. With none, it is the first free one. */
   constructor(readonly selector: string | undefined) {}
@@ -66,7 +67,7 @@ export class Slot implements SlotState {
       info: source?.info ?? null,
       settings,
       margin: margin ? { ...margin, worst } : earlier.margin,
-      lastTest: lastTestMs === undefined ? this.#earlierTest : new Date(lastTestMs).toISOString(),
+      lastTest: lastTestMs === undefined ? earlier.lastTest : new Date(lastTestMs).toISOString(),
       bytes: earlier.bytes + byteCount,
       alarms: earlier.alarms + alarmCount,
       retries: earlier.retries + (source?.retries ?? 0),
@@ -82,9 +83,7 @@ export class Slot implements SlotState {
     while (!stopped.aborted) {
       const loss = await connect().then(
         (connection) => {
-          const { alarms, retries, bytes, margin, lastTest } = this.status;
-          this.#earlierTest = lastTest;
-          this.#earlier = { alarms, retries, bytes, margin };
+          this.#earlier = this.status;
           this.connection = connection;
           if (stopped.aborted) return stopped.reason as Error;
           this.state = 'starting';

@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, usageError } from '../support/errors.js';
 
 /** The current is the most that the device draws. */
 export interface Rating {
@@ -23,6 +23,6 @@ export function checkProfile(model: string, { numbers }: Profiles, profile: numb
   }
   if (!numbers.includes(profile)) {
     const range = `${numbers[0]} to ${numbers.at(-1)}`;
-    throw new GetrndError('usage', `the ${model} takes power profiles ${range}, not ${profile}`);
+    throw usageError(`the ${model} takes power profiles ${range}, not ${profile}`);
   }
 }

@@ -14,9 +14,9 @@ const BYTES_PER_SECOND = 2_500_000;
 
 /** Newest first. A version that cannot be read gets the last row, the most cautious. */
 const GENERATIONS = [
-  { from: 2.0, minEntropy: 7, hashByDefault: false, noiseSources: true, diagnostics: true },
-  { from: 1.2, minEntropy: 6, hashByDefault: true, noiseSources: true, diagnostics: false },
-  { from: 0.0, minEntropy: 4, hashByDefault: true, noiseSources: false, diagnostics: false },
+  { from: 2.0, minEntropy: 7, isBiased: false, noiseSources: true, diagnostics: true },
+  { from: 1.2, minEntropy: 6, isBiased: true, noiseSources: true, diagnostics: false },
+  { from: 0.0, minEntropy: 4, isBiased: true, noiseSources: false, diagnostics: false },
 ] as const;
 
 class SwiftRngDriver implements Driver {
@@ -32,9 +32,11 @@ class SwiftRngDriver implements Driver {
   ) {
     const version = Number(/^[a-z](\d+(?:\.\d+)?)$/i.exec(identity.version)?.[1] ?? 0);
     this.#generation = GENERATIONS.find(({ from }) => version >= from)!;
-    const { minEntropy, hashByDefault, noiseSources } = this.#generation;
+    const { minEntropy, isBiased, noiseSources } = this.#generation;
+    const visiblyBiased = version < 1.2;
+    const conditioner = isBiased ? 'sha256' : 'none';
     this.sources = {
-      combined: { commands: [block('x')], minEntropy, hashByDefault, visiblyBiased: version < 1.2 },
+      combined: { commands: [block('x')], minEntropy, isBiased, visiblyBiased, conditioner },
       ...(noiseSources && {
         noise1: { commands: [block('<')], minEntropy: 4 },
         noise2: { commands: [block('>')], minEntropy: 4 },

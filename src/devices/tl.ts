@@ -1,5 +1,5 @@
 import { healthFailure } from '../entropy/health/failures.js';
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, usageError } from '../support/errors.js';
 import { wipe } from '../support/wipe.js';
 import type { Transport } from '../transport/transport.js';
 import { command, littleEndianWords, type Command } from './command.js';
@@ -53,7 +53,8 @@ class TlDriver implements Driver {
       combined: {
         commands: this.#blocks('x', FULL_RATE.plain),
         minEntropy: 6,
-        hashByDefault: true,
+        isBiased: true,
+        conditioner: 'sha256',
       },
       raw: { commands: this.#blocks('r', FULL_RATE.plain), minEntropy: 1, visiblyBiased: true },
       'device-sha1': { commands: this.#blocks('1', FULL_RATE.sha1), minEntropy: 7 },
@@ -120,7 +121,7 @@ class TlDriver implements Driver {
 
 function checkPermutationSize(count: number): void {
   if (Number.isInteger(count) && count >= 1 && count <= MAX_PERMUTATION) return;
-  throw new GetrndError('usage', `a TL shuffles 1 to ${MAX_PERMUTATION} numbers, not ${count}`);
+  throw usageError(`a TL shuffles 1 to ${MAX_PERMUTATION} numbers, not ${count}`);
 }
 
 function littleEndian(count: number): number[] {

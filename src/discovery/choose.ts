@@ -1,6 +1,6 @@
 import { findCandidates } from './find.js';
 import { canonicalPort, locate, namesEmulator, portOf } from './locate.js';
-import { GetrndError, hasCode } from '../support/errors.js';
+import { GetrndError, hasCode, usageError } from '../support/errors.js';
 import { lockHolder } from '../transport/port-lock.js';
 import { isOtherProduct, type Candidate } from './candidate.js';
 
@@ -19,7 +19,7 @@ interface Wanted extends Reach {
 /** Returns the selectors of the devices that the user means. `undefined` is the first free one. */
 export async function chooseDevices(settings: Wanted): Promise<(string | undefined)[]> {
   const { devices: named, all } = settings;
-  if (all && named.length > 0) throw new GetrndError('usage', '--all cannot be used with -d');
+  if (all && named.length > 0) throw usageError('--all cannot be used with -d');
   if (named.some(namesEmulator) && !named.every(namesEmulator)) throw emulatorMixed();
   if (named.length > 1) await refuseRepeats(named);
   if (named.length > 0) return named;
@@ -78,23 +78,22 @@ export function noDeviceError(candidates: Candidate[], { probe, anyMaker }: Reac
 export function refuseToGuess(candidates: Candidate[]): void {
   if (candidates.length <= 1) return;
   const message = `this changes a device, and there are several: ${candidates.map(portOf).join(', ')}`;
-  throw new GetrndError('usage', message, 'Choose one with -d.');
+  throw usageError(message, 'Choose one with -d.');
 }
 
 export function emulatorRefused(taker: string, port: string): GetrndError {
-  return new GetrndError(
-    'usage',
+  return usageError(
     `${taker} is never fed from an emulator, and ${port} is or runs on one`,
     'The same goes for virtio-rng, whose host may give software randomness.',
   );
 }
 
 export function emulatorMixed(): GetrndError {
-  return new GetrndError('usage', 'the emulator is never mixed with a real device');
+  return usageError('the emulator is never mixed with a real device');
 }
 
 export function namedTwice(first: string, second: string): GetrndError {
-  return new GetrndError('usage', `"${first}" and "${second}" name the same device`);
+  return usageError(`"${first}" and "${second}" name the same device`);
 }
 
 async function refuseRepeats(named: string[]): Promise<void> {

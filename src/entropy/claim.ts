@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 
 /** Below this the adaptive proportion test has next to nothing left to detect. */
 export const LOWEST_CLAIM = 0.1;
@@ -6,7 +6,7 @@ export const LOWEST_CLAIM = 0.1;
 export function checkClaim(minEntropy: number): void {
   if (typeof minEntropy === 'number' && minEntropy >= LOWEST_CLAIM && minEntropy <= 8) return;
   const message = `the min-entropy must be ${LOWEST_CLAIM} to 8 bits a byte, not ${minEntropy}`;
-  throw new GetrndError('usage', message);
+  throw usageError(message);
 }
 
 /** The entropy that a hash needs beyond its output size to give full entropy (SP 800-90C). */

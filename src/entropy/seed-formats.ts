@@ -1,4 +1,4 @@
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 
 /** In bytes. */
 export const LONGEST_KEY = 8192;
@@ -11,10 +11,10 @@ export type SeedFormat = (typeof SEED_FORMATS)[number];
 
 export function checkSeedBits(bits: number, format?: SeedFormat): void {
   if (format === 'bip39' && !BIP39_BITS.includes(bits))
-    throw new GetrndError('usage', `BIP-39 takes 128, 160, 192, 224 or 256 bits, not ${bits}`);
+    throw usageError(`BIP-39 takes 128, 160, 192, 224 or 256 bits, not ${bits}`);
   if (Number.isInteger(bits / 8) && bits >= 8 && bits <= MAX_SEED_BITS) return;
   const message = `a seed has a multiple of 8 bits from 8 to ${MAX_SEED_BITS}, not ${bits}`;
-  throw new GetrndError('usage', message);
+  throw usageError(message);
 }
 
 /** Returns a function that writes a seed in the format. */

@@ -1,5 +1,5 @@
 import { checkInteger } from '../support/checks.js';
-import { GetrndError } from '../support/errors.js';
+import { usageError } from '../support/errors.js';
 import { BitReader } from './bit-reader.js';
 
 export const MAX_SEQUENCE = 10_000_000;
@@ -16,26 +16,29 @@ export interface Range {
 
 export function resolveRange(wanted: Partial<Range> & { max: number; onDevice?: boolean }): Range {
   const { min = 1, max, count, withReplacement, onDevice } = wanted;
-  const refuse = (message: string, hint?: string): never => {
-    throw new GetrndError('usage', message, hint);
-  };
   for (const value of [min, max]) {
-    if (!Number.isSafeInteger(value)) refuse(`${value} is not a whole number within ±(2^53 − 1)`);
+    if (!Number.isSafeInteger(value))
+      throw usageError(`${value} is not a whole number within ±(2^53 − 1)`);
   }
-  if (min > max) refuse(`the minimum, ${min}, is above the maximum, ${max}`);
+  if (min > max) throw usageError(`the minimum, ${min}, is above the maximum, ${max}`);
   const size = BigInt(max) - BigInt(min) + 1n;
   if (withReplacement) {
-    if (count === undefined) refuse('a sequence with replacement needs a count');
-    if (onDevice) refuse('a device shuffles only without replacement');
+    if (count === undefined) throw usageError('a sequence with replacement needs a count');
+    if (onDevice) throw usageError('a device shuffles only without replacement');
     checkInteger('the count', count!, 1, MAX_SEQUENCE);
     return { min, max, count: count!, withReplacement };
   }
   if (count !== undefined && !(Number.isInteger(count) && count >= 1 && count <= size)) {
-    refuse(`the count must be 1 to ${size}, the numbers from ${min} to ${max}, not ${count}`);
+    throw usageError(
+      `the count must be 1 to ${size}, the numbers from ${min} to ${max}, not ${count}`,
+    );
   }
   const length = count ?? size;
   if (length > MAX_SEQUENCE)
-    refuse(`a sequence has at most 10,000,000 numbers, not ${length}`, 'Give a smaller count.');
+    throw usageError(
+      `a sequence has at most 10,000,000 numbers, not ${length}`,
+      'Give a smaller count.',
+    );
   return { min, max, count: Number(length) };
 }
 

@@ -25,11 +25,9 @@ export interface Claim {
   minEntropy: number;
   /** The min-entropy that a server states. `minEntropy` is that figure, capped. */
   statedEntropy?: number;
-  /** Whether keys must not be made from it until it is hashed. Default: `hashByDefault`. */
+  /** Whether keys must not be made from it until it is hashed. */
   isBiased?: boolean;
-  /** Whether the conditioner `auto` means `sha256` for it, and not `none`. */
-  hashByDefault?: boolean;
-  /** What `auto` means for it, if not what `hashByDefault` says. */
+  /** What the conditioner `auto` means for it. Default `none`. */
   conditioner?: ConditionerName;
   /** Whether it is too uneven for the vendor's tests of a histogram. */
   visiblyBiased?: boolean;

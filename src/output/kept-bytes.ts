@@ -1,5 +1,4 @@
 import { readSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import { strayTextFinder } from '../formats/stray-text.js';
 import { AlarmPolicy } from '../entropy/health/alarm-policy.js';
 import { healthFailure, TestFailure } from '../entropy/health/failures.js';
@@ -7,6 +6,7 @@ import { marksOf } from '../entropy/health/marks.js';
 import { HealthMonitor } from '../entropy/health/monitor.js';
 import { ReplyMemory } from '../entropy/health/replay.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
+import { noticeAbort } from '../support/abortable.js';
 import { grouped } from '../support/sizes.js';
 import { claimOnOutput, type Provenance } from './provenance.js';
 import { cannotResume } from './resumable.js';
@@ -69,8 +69,7 @@ export async function testKeptBytes(
     }
     if ((at / BLOCK) % BLOCKS_A_PAUSE !== 0) continue;
     onTested?.(at, size);
-    await setImmediate();
-    signal.throwIfAborted();
+    await noticeAbort(signal);
   }
 
   const NEW = -1;

@@ -1,6 +1,6 @@
 import { constants, fstatSync, openSync, statSync, type Stats } from 'node:fs';
 import { isatty } from 'node:tty';
-import { errnoOf, GetrndError, reasonOf } from '../support/errors.js';
+import { GetrndError, errnoOf, reasonOf, usageError } from '../support/errors.js';
 import { closeAfter, unlessSystemError } from '../support/system-files.js';
 import { openBlocking } from './blocking-input.js';
 import { openPipe } from './pipe-input.js';
@@ -35,7 +35,7 @@ export function checkStream(name: string, stats: Stats): void {
   if (!stats.isCharacterDevice()) {
     const why = stats.isDirectory() ? 'a folder' : 'stored data, whose bytes could go out twice';
     const hint = 'A stream is a device, a FIFO or a pipe. To judge a file, use "getrnd test".';
-    throw new GetrndError('usage', `${name} is ${why}`, hint);
+    throw usageError(`${name} is ${why}`, hint);
   }
   const same = NO_GENERATORS.find(
     (path) => unlessSystemError(() => statSync(path).rdev) === stats.rdev,
@@ -43,20 +43,20 @@ export function checkStream(name: string, stats: Stats): void {
   if (same === undefined) return;
   const what = same.endsWith('random') ? "the kernel's software randomness" : 'no generator';
   const message = `${name} is ${name === same ? '' : `${same}, which is `}${what}`;
-  throw new GetrndError('usage', message, 'getrnd draws only from hardware generators.');
+  throw usageError(message, 'getrnd draws only from hardware generators.');
 }
 
 function openStdin(): Transport {
   if (isStdinTaken) throw new FinalLoss('link-lost', 'stdin can be opened only once');
   if (isatty(0)) {
     const hint = "Pipe a generator's output in, or name its port as stream:PORT.";
-    throw new GetrndError('usage', 'stdin is a terminal', hint);
+    throw usageError('stdin is a terminal', hint);
   }
   const stats = fstatSync(0);
   checkStream('stdin', stats);
   // A device needs a path, so that we can recognise the kernel's generator, and reopen it.
   if (stats.isCharacterDevice())
-    throw new GetrndError('usage', 'stdin is a device, not a pipe', 'Name it as stream:PATH.');
+    throw usageError('stdin is a device, not a pipe', 'Name it as stream:PATH.');
   isStdinTaken = true;
   return openPipe('stdin', 0, { isFinal: true });
 }

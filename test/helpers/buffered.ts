@@ -18,7 +18,7 @@ export function bareConnection({
     isRemote,
     emulation,
     ended: new Promise(() => {}),
-    claimOf: () => ({ minEntropy: 7, hashByDefault }),
+    claimOf: () => ({ minEntropy: 7, isBiased: hashByDefault }),
   };
   const settings = {
     source: 'combined',

@@ -1,5 +1,5 @@
 import { bytesOfWord } from '../../formats/words.js';
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 import type { StreamFormat } from './format.js';
 import { CAUTIOUS, type StreamGenerator, type StreamSpec } from './generator.js';
 import { textDecoder } from './text.js';
@@ -14,7 +14,7 @@ const CHARACTERS_A_SAMPLE = 4;
 export function plainStream(minEntropy: number | undefined): StreamGenerator {
   if (minEntropy === undefined) {
     const hint = 'Measure it with "getrnd assess" and the same -d, and claim less than that.';
-    throw new GetrndError('usage', 'a stream needs --min-entropy: nothing is known of it', hint);
+    throw usageError('a stream needs --min-entropy: nothing is known of it', hint);
   }
   return {
     name: 'stream',

@@ -1,4 +1,4 @@
-import { GetrndError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 
 export interface HealthSettings {
   /** The false-alarm probability of the two standard tests and of the predictors. Default 2^−30. */
@@ -16,10 +16,10 @@ export function resolveHealthSettings({
 }: HealthSettings): Required<HealthSettings> {
   if (!(failureAlpha >= 2 ** -100 && failureAlpha <= alpha && alpha <= 2 ** -10)) {
     const message = `health tests need 2^-100 <= failureAlpha <= alpha <= 2^-10, not ${failureAlpha} and ${alpha}`;
-    throw new GetrndError('usage', message);
+    throw usageError(message);
   }
   if (!Number.isInteger(window) || window < 16 || window > 65_536) {
-    throw new GetrndError('usage', `the test window must be 16 to 65536 bytes, not ${window}`);
+    throw usageError(`the test window must be 16 to 65536 bytes, not ${window}`);
   }
   return { alpha, failureAlpha, window };
 }

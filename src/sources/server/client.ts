@@ -1,6 +1,6 @@
 import { Agent, get, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent, get as getOverTls } from 'node:https';
-import { errnoOf, GetrndError, hasCode, messageOf } from '../../support/errors.js';
+import { GetrndError, errnoOf, hasCode, messageOf, usageError } from '../../support/errors.js';
 import { joinAndWipe, wipe } from '../../support/wipe.js';
 import type { TlsIdentity, ServerCredentials } from './credentials.js';
 import { isLoopback, readCertificates, readIdentity, readToken } from './credentials.js';
@@ -21,15 +21,13 @@ export function parseServerUrl(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   // Not quoted, as it may hold a password.
   if (url === undefined || url.username || url.password || url.search) {
-    throw new GetrndError(
-      'usage',
+    throw usageError(
       "a server's URL is https://HOST:PORT, with no user, password or query",
       'A token goes in --token-file.',
     );
   }
   if (url.protocol === 'http:' && !isLoopback(url.hostname)) {
-    throw new GetrndError(
-      'usage',
+    throw usageError(
       `${url.origin} is not loopback, and anyone between could read its bytes`,
       'Use https://.',
     );
@@ -49,7 +47,7 @@ export class Client {
     const { tlsCert, tlsKey } = credentials;
     const url = parseServerUrl(address);
     if ((tlsCert === undefined) !== (tlsKey === undefined))
-      throw new GetrndError('usage', '--tls-cert and --tls-key go together');
+      throw usageError('--tls-cert and --tls-key go together');
     const identity =
       tlsCert && url.protocol !== 'http:' ? readIdentity(tlsCert, tlsKey!) : undefined;
     if (identity) await checkByHandshake(identity);

@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { isIPv4 } from 'node:net';
 import { createSecureContext } from 'node:tls';
-import { GetrndError, messageOf, reasonOf } from '../../support/errors.js';
+import { GetrndError, messageOf, reasonOf, usageError } from '../../support/errors.js';
 import { readSmallFile } from '../../support/small-file.js';
 import { decodeText } from '../../formats/encoding.js';
 
@@ -47,7 +47,7 @@ export function readToken(path: string): string {
   if (token.length >= SHORTEST_TOKEN && token.length <= 4096 && /^[!-~]+$/.test(token))
     return token;
   const message = `${path} must hold one token of ${SHORTEST_TOKEN} to 4096 ASCII characters, with no spaces`;
-  throw new GetrndError('usage', message, 'Make one with: getrnd seed');
+  throw usageError(message, 'Make one with: getrnd seed');
 }
 
 export function certificatesIn(pem: string): X509Certificate[] {
@@ -61,7 +61,7 @@ export function readCertificates(path: string): string {
   try {
     certificatesIn(pem);
   } catch {
-    throw new GetrndError('usage', `${path} is not a PEM certificate`);
+    throw usageError(`${path} is not a PEM certificate`);
   }
   return pem;
 }
@@ -72,16 +72,13 @@ export function readIdentity(certPath: string, keyPath: string): TlsIdentity {
   const key = readCredential(keyPath);
   if (/^(-----BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED)/m.test(key)) {
     const hint = `Write it out plain: openssl pkey -in ${keyPath} -out plain.key`;
-    throw new GetrndError('usage', `${keyPath} is encrypted`, hint);
+    throw usageError(`${keyPath} is encrypted`, hint);
   }
   let privateKey: KeyObject;
   try {
     privateKey = createPrivateKey(key);
   } catch {
-    throw new GetrndError(
-      'usage',
-      `${keyPath} is ${key === '' ? 'empty' : 'not a PEM private key'}`,
-    );
+    throw usageError(`${keyPath} is ${key === '' ? 'empty' : 'not a PEM private key'}`);
   }
   try {
     if (!new X509Certificate(cert).checkPrivateKey(privateKey))
@@ -89,7 +86,7 @@ export function readIdentity(certPath: string, keyPath: string): TlsIdentity {
     createSecureContext({ cert, key });
   } catch (error) {
     const message = `${certPath} and ${keyPath} are not a certificate and its key: ${messageOf(error)}`;
-    throw new GetrndError('usage', message);
+    throw usageError(message);
   }
   return { cert, key, keyPath };
 }
