@@ -40,7 +40,10 @@ export interface Assessment {
   findings: Finding[];
 }
 
-/** Estimates min-entropy by NIST SP 800-90B §6.3, one sample a byte. It is no certification. */
+/**
+ * Estimates min-entropy by NIST SP 800-90B §6.3, one sample a byte. It is no certification.
+ * @example const { minEntropy } = await assessEntropy(await device.read(20_000));
+ */
 export async function assessEntropy(
   input: Uint8Array,
   options: AssessOptions = {},

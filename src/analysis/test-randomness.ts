@@ -55,9 +55,15 @@ export class TooFewBytes extends GetrndError {
   }
 }
 
-/** Runs the fifteen tests of NIST SP 800-22, and gives one verdict. */
+/**
+ * Runs the fifteen tests of NIST SP 800-22, and gives one verdict.
+ * @example const { verdict } = await testRandomness(await device.read(125_000), { suite: 'sts' });
+ */
 export function testRandomness(input: Bytes, options: StsOptions): Promise<StsResult>;
-/** Computes ENT's figures, the FIPS 140-2 counts and a verdict, in constant memory. */
+/**
+ * Computes ENT's figures, the FIPS 140-2 counts and a verdict, in constant memory.
+ * @example const { verdict, findings } = await testRandomness(await device.read(100_000));
+ */
 export function testRandomness(input: Bytes, options?: { suite?: 'basic' }): Promise<TestResult>;
 export function testRandomness(input: Bytes): Promise<TestResult>;
 export async function testRandomness(

@@ -4,7 +4,10 @@ import { LOWEST_CLAIM } from '../entropy/claim.js';
 import { resolveSettingsOfOne } from '../connect/settings.js';
 import type { ListOptions } from './types.js';
 
-/** Lists the generators that are plugged in. A port, stream or emulator named in `device` is added at the end. */
+/**
+ * Lists the generators that are plugged in. A port, stream or emulator named in `device` is added at the end.
+ * @example for (const { port, model, state } of await listDevices()) console.log(port, model, state);
+ */
 export async function listDevices(options: ListOptions = {}): Promise<ListedDevice[]> {
   // Listing reads no noise, so a stream needs no `minEntropy` from the user.
   const settings = { ...resolveSettingsOfOne(options), minEntropy: LOWEST_CLAIM };

@@ -7,7 +7,13 @@ import { failDevice, control, soleConnection } from './controls.js';
 import { randomSourceOn } from './random-source.js';
 import type { Device, OpenOptions } from './types.js';
 
-/** Opens the named device, or the first free one. The emulator is used only when named. */
+/**
+ * Opens the named device, or the first free one. The emulator is used only when named.
+ * @example
+ * const device = await openDevice({ device: 'emulator' }); // For real hardware: openDevice()
+ * console.log(await device.read(16));
+ * await device.close();
+ */
 export async function openDevice(options: OpenOptions = {}): Promise<Device> {
   return deviceOn(await openPool(resolveSettingsOfOne(options)));
 }

@@ -15,7 +15,10 @@ export type ErrorCode =
   | 'device-status'
   | 'output';
 
-/** Every failure that getrnd expects. `code` is stable; `message` and `hint` are for people. */
+/**
+ * Every failure that getrnd expects. `code` is stable; `message` and `hint` are for people.
+ * @example await device.read(-1).catch((error) => error instanceof GetrndError && console.log(error.code));
+ */
 export class GetrndError extends Error {
   override readonly name = 'GetrndError';
 

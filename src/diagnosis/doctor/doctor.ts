@@ -24,7 +24,10 @@ export interface DoctorReport {
 
 const ok = (message: string): DoctorFinding => ({ severity: 'ok', message, fix: null });
 
-/** Explains why a device is missing or will not open. Opens no port and changes nothing. */
+/**
+ * Explains why a device is missing or will not open. Opens no port and changes nothing.
+ * @example for (const { message, fix } of (await doctor()).findings) console.log(message, fix);
+ */
 export async function doctor({ device }: { device?: string | number } = {}): Promise<DoctorReport> {
   checkSelector(String(device));
   return examine(device?.toString(), new Host());

@@ -12,7 +12,10 @@ export const INSTALL_RULES =
   `getrnd doctor --udev-rules | sudo tee ${RULES_FILE} && ` +
   'sudo udevadm control --reload && sudo udevadm trigger';
 
-/** Returns rules that give a group and the local seat access. `usbSerial` adds one FTDI chip. */
+/**
+ * Returns rules that give a group and the local seat access. `usbSerial` adds one FTDI chip.
+ * @example console.log(udevRules({ group: 'plugdev' }));
+ */
 export function udevRules({
   group = serialGroup(),
   usbSerial,
