@@ -1,3 +1,4 @@
+import { hasBadLink } from '../core/index.js';
 import { GetrndError, hasCode, usageError } from '../support/errors.js';
 import type { Candidate } from '../discovery/candidate.js';
 import { defaultChoices, noDeviceError, refuseToGuess } from '../discovery/choose.js';
@@ -77,7 +78,7 @@ async function firstFree(candidates: Candidate[], settings: Settings): Promise<L
     } catch (error) {
       // A generator that opens and then fails is reported, never passed over.
       const unavailable = hasCode(error, 'busy', 'no-permission', 'no-device', 'native-module');
-      const isNoGenerator = !candidate.identified && hasCode(error, 'link-silent', 'link-garbled');
+      const isNoGenerator = !candidate.identified && hasBadLink(error);
       if (unavailable) refusals.push(error);
       else if (!isNoGenerator) throw error;
     }

@@ -36,17 +36,12 @@ export async function openUnit(candidate: Candidate, settings: Settings): Promis
   if (candidate.link === 'ftdi' && candidate.port === undefined)
     return openUnitOverUsb(candidate, settings);
   try {
-    return await identifyDevice(
-      await openTransport({ kind: 'candidate', candidate }, settings),
-      settings,
-    );
+    const transport = await openTransport({ kind: 'candidate', candidate }, settings);
+    return await identifyDevice(transport, settings);
   } catch (error) {
     // A port that was only probed is probably not a generator, so do not take it from its driver for direct USB.
-    return fallBackToUsb(
-      error,
-      candidate.identified || !settings.probe ? candidate : undefined,
-      settings,
-    ).catch(suggestStream(port, candidate));
+    const ours = candidate.identified || !settings.probe ? candidate : undefined;
+    return fallBackToUsb(error, ours, settings).catch(suggestStream(port, candidate));
   }
 }
 

@@ -1,9 +1,10 @@
+import { hasBadLink } from '../core/index.js';
 import type { Settings } from '../connect/settings.js';
 import { identifyDevice } from '../devices/link.js';
 import { findCandidates } from '../discovery/find.js';
 import { candidateAt, locate } from '../discovery/locate.js';
 import { pause } from '../support/abortable.js';
-import { GetrndError, hasCode } from '../support/errors.js';
+import { GetrndError } from '../support/errors.js';
 import { DEFAULT_BAUD, openSerialPort } from '../transport/serial-port.js';
 
 /** The FT232R's own high rates, and then the usual ones. */
@@ -30,17 +31,14 @@ export async function searchBaud(name: string, settings: Settings): Promise<Baud
   for (const baud of LIKELY_RATES.filter((rate) => rate !== failedBaud)) {
     try {
       const hooks = { notify: () => undefined, signal };
-      const { transport, identity } = await identifyDevice(
-        await openSerialPort(port, baud),
-        hooks,
-        TRY_MS,
-      );
+      const transport = await openSerialPort(port, baud);
+      const { identity } = await identifyDevice(transport, hooks, TRY_MS);
       await transport.close();
       return [...trials, { baud, model: identity.model, problem: null }];
     } catch (error) {
       if (!(error instanceof GetrndError)) throw error;
       trials.push({ baud, model: null, problem: error.message });
-      if (!hasCode(error, 'link-silent', 'link-garbled')) break;
+      if (!hasBadLink(error)) break;
     }
   }
   return trials;

@@ -25,8 +25,8 @@ export function resolveRange(wanted: Partial<Range> & { max: number; onDevice?: 
   if (withReplacement) {
     if (count === undefined) throw usageError('a sequence with replacement needs a count');
     if (onDevice) throw usageError('a device shuffles only without replacement');
-    checkInteger('the count', count!, 1, MAX_SEQUENCE);
-    return { min, max, count: count!, withReplacement };
+    checkInteger('the count', count, 1, MAX_SEQUENCE);
+    return { min, max, count, withReplacement };
   }
   if (count !== undefined && !(Number.isInteger(count) && count >= 1 && count <= size)) {
     throw usageError(

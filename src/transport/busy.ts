@@ -5,6 +5,7 @@ import { GetrndError } from '../support/errors.js';
 import { openFilesOf, readText } from '../support/system-files.js';
 
 const TEXT = { type: 'string' } as const;
+/** The flags of `serve` that open an outlet. A new outlet must be added here too. */
 const OUTLETS = ['http', 'egd', 'fifo', 'char-device', 'pipe', 'feed-kernel'];
 const LISTENING = '0A';
 const ONE_OWNER = 'A device has one owner at a time. Stop that one, or choose another with -d.';
