@@ -55,7 +55,7 @@ export class GetrndCommand extends Command {
   runs(load: () => Promise<RunCommand>): this {
     return this.action(async () => {
       const run = await load();
-      await run(this.optsWithGlobals() as never, this.context, this.processedArgs[0] as never);
+      await run(this.optsWithGlobals<never>(), this.context, this.processedArgs[0] as never);
     });
   }
 }
