@@ -373,9 +373,8 @@ describe("beside other makers' generators", () => {
     await expect(modelsOf({ all: true })).rejects.toThrow('--any-maker');
     for (const device of [undefined, ['0']]) {
       const context = { reporter: { notify() {} } };
-      await expect(
-        poolSettings({ asSwrng: true, device }, context).then((settings) => openPool(settings)),
-      ).rejects.toMatchObject({ code: 'no-device' });
+      const settings = poolSettings({ asSwrng: true, device }, context);
+      await expect(openPool(settings)).rejects.toMatchObject({ code: 'no-device' });
     }
     expect([await listDevices({ anyMaker: false }), trueRng.commands()]).toEqual([[], []]);
     expect(await doctor()).toMatchObject({ usable: true });
