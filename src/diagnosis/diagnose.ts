@@ -197,7 +197,7 @@ async function* sweep(subject: Subject): AsyncGenerator<DiagnosisCheck> {
 /** Counts the alarms of the health tests, and the bad statuses in reply to any command. */
 function alarms({ connection, trials }: Subject): DiagnosisCheck[] {
   const value = trials.reduce((sum, { policy }) => sum + policy.alarmCount, connection.alarmCount);
-  const detail = `${value} from the health tests and the device's status; 3 within 100 replies fail`;
+  const detail = `${value} from the health tests and the device's status; 3 within 100 replies would fail`;
   return [{ name: 'alarms', status: value === 0 ? 'pass' : 'warn', detail, value }];
 }
 

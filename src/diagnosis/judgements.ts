@@ -23,7 +23,7 @@ export function judgeHistogram(counts: Iterable<number>): Judgement {
   }
   const value = Math.max(...histogram) - Math.min(...histogram);
   const status = value <= SPREAD.healthy ? 'pass' : value <= SPREAD.warning ? 'warn' : 'fail';
-  const limits = `healthy to ${SPREAD.healthy}, failed above ${SPREAD.warning}`;
+  const limits = `up to ${SPREAD.healthy} is healthy, over ${SPREAD.warning} would fail`;
   return { status, detail: `spread ${value}; ${limits}`, value, histogram };
 }
 
@@ -38,7 +38,7 @@ export function judgeEntropy(counts: Float64Array): Judgement {
   const good = ENTROPY.good - allowance;
   const failure = ENTROPY.failure - allowance;
   const status = value >= good ? 'pass' : value > failure ? 'warn' : 'fail';
-  const limits = `good from ${good.toFixed(4)}, failed at ${failure.toFixed(4)}`;
+  const limits = `good from ${good.toFixed(4)}, ${failure.toFixed(4)} would fail`;
   return { status, detail: `${value.toFixed(5)} bits a byte; ${limits}`, value };
 }
 

@@ -58,7 +58,8 @@ function adviceOn({ refutesClaim, bitsLeft }: Objection): string {
     return START_ANEW + (bitsLeft === undefined ? '' : measure);
   }
   return (
-    'The claim is an assumption, and a healthy unit may miss it. Measure this one with "getrnd assess". ' +
+    'If this unit has passed before, it is faulty: make no keys with it. ' +
+    'Otherwise, the claim is an assumption, and a healthy unit may miss it. Measure this one with "getrnd assess". ' +
     'The honest way to use a weaker source is --min-entropy with no more than that figure, and for a long download --condition full-entropy.'
   );
 }
