@@ -96,21 +96,6 @@ export async function assessSpeed(): Promise<void> {
   });
 }
 
-export function textSpeed(): Promise<void> {
-  return withFolder(async (folder) => {
-    const file = join(folder, 'numbers.txt');
-    writeFileSync(file, `value\n${randomBytes(2e7).join('\n')}\n`);
-    const [ours, theirs] = await medians(
-      measure(process.execPath, GETRND, 'test', file),
-      measure('awk', '{ sum += $1 } END { print sum }', file),
-    );
-    const detail = `${ours!.seconds.toFixed(2)} s and ${Math.round(ours!.peakMB)} MB against ${theirs!.seconds.toFixed(2)} s, on 20 million lines`;
-    report('test on decimal text against awk', theirs!.seconds / ours!.seconds, detail, {
-      least: 0.5,
-    });
-  });
-}
-
 export function stsSpeed(): Promise<void> {
   return withRandomFile(12_500_000, async (file) => {
     const folder = dirname(file);

@@ -1,12 +1,14 @@
 // `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
 import { cpus } from 'node:os';
-import { assessSpeed, stsSpeed, testSpeed, textSpeed } from './analysis.js';
+import { assessSpeed, stsSpeed, testSpeed } from './analysis.js';
 import { cpu } from './cpu.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, executable, memory, startUp } from './footprint.js';
+import { growth, smallCommands } from './growth.js';
 import { keys, readers } from './readers.js';
 import { sharpness } from './sharpness.js';
 import { charDevice, idle, latency, manyClients, soak } from './service.js';
+import { textSpeed } from './text.js';
 import { emulatorHeadroom, four, mixSystem, oneCore, paced, streaming, tl } from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
@@ -24,6 +26,8 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   keys,
   conditioner,
   start: startUp,
+  small: smallCommands,
+  growth,
   executable,
   memory,
   test: testSpeed,

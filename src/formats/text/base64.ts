@@ -51,7 +51,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
   let hasEnded = false;
   const isOdd = (line: string): boolean => !format && isWrapped && bare(line).length !== width;
   const decode = (part: string): Buffer =>
-    part.replace(/=+$/, '').length % 4 === 1
+    part.split('=', 1)[0]!.length % 4 === 1
       ? refuseCut(part.slice(-8), 'ends in the middle of a byte')
       : Buffer.from(part, 'base64');
   return {
@@ -59,7 +59,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
     form: 'base64',
     start: firstLine(lines, isData),
     read(line, samples, endsLine) {
-      if (!format && /\S\s+\S/.test(line)) refuse(line, 'is not base64');
+      if (!format && /\s/.test(line.trim())) refuse(line, 'is not base64');
       const word = only(bare(line), /[^\w+/=-]/, 'base64');
       if (hasEnded && isOdd(line) && TITLE_WORD.test(word)) refuse(word, 'is not base64');
       if (word !== '') hasEnded = endsLine && isOdd(line);
@@ -69,7 +69,7 @@ export const base64: TextForm = ({ lines, body }, { format }) => {
       const all = rest + word;
       rest = all.slice(all.length & ~3);
       // Padding may come midway, where two texts have been joined.
-      for (const part of all.slice(0, all.length & ~3).split(/(?<==)(?!=)/))
+      for (const part of all.slice(0, all.length & ~3).match(/[^=]+=*|=+/g) ?? [])
         samples.append(decode(part));
     },
     isOdd: (line) => isOdd(line) && !bare(line).endsWith('='),

@@ -118,13 +118,18 @@ function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
   let isRepeated = false;
   const toHex = (value: bigint): string => value.toString(16).padStart(2 * cell.size, '0');
   const isValue = (word: string): boolean =>
-    cell.format === 'hex' ? /^([\da-f]{2})+$/i.test(word) : cell.shape.test(word);
-  const bytesOf = (word: string): Buffer => {
+    cell.format === 'hex'
+      ? word.length % 2 === 0 && !/[^\da-f]/i.test(word)
+      : cell.shape.test(word);
+  /** Returns a value's bytes as hex, in the order in which they were stored. */
+  const hexOf = (word: string): string => {
     if (!isValue(word)) refuse(word, `is not ${cell.name}`);
     const digits = cell.format === 'hex' ? word : toHex(BigInt(cell.prefix + word));
     if (digits.length > 2 * cell.size) refuse(word, `does not fit in ${8 * cell.size} bits`);
-    const bytes = Buffer.from(digits, 'hex');
-    return isLowFirst ? bytes.reverse() : bytes;
+    if (!isLowFirst) return digits;
+    let reversed = '';
+    for (let end = digits.length; end > 0; end -= 2) reversed += digits.slice(end - 2, end);
+    return reversed;
   };
   return {
     format: cell.format,
@@ -139,7 +144,7 @@ function reader(layout: Layout, isLowFirst: boolean): Omit<Plan, 'start'> {
       const offset = parseInt(row.offset, offsetRadix);
       const words = cellsOf(row.rest, width);
       const isCut = row.rest.length < width && words.length > 0 && !isValue(words.at(-1)!);
-      const bytes = Buffer.concat(words.slice(0, isCut ? -1 : undefined).map(bytesOf));
+      const bytes = Buffer.from((isCut ? words.slice(0, -1) : words).map(hexOf).join(''), 'hex');
       if (held !== undefined) {
         const gap = offset - held.offset;
         const { length } = held.bytes;
