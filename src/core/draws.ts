@@ -1,3 +1,5 @@
+import type { ReadBytes } from '../entropy/bit-reader.js';
+import { drawPasswords, type PasswordPlan } from '../entropy/password.js';
 import { drawSequence, type Range } from '../entropy/sequence.js';
 import { systemBytes } from '../entropy/system-generator.js';
 import type { Connection } from './connection.js';
@@ -15,12 +17,12 @@ export class NumberDraws {
     // Rejection sampling needs uniform bytes, and a healthy source may still be biased, so hash them first.
     const { mixSystem = true } = settings;
     const options = { conditioner: 'full-entropy', mixSystem, signal } as const;
-    return this.#draw(range, (count) => readers.read(count, options));
+    return this.#draw(range, drawSequence, (count) => readers.read(count, options));
   }
 
   /** Draws from keys, so that a password is as strong as a key. */
-  async secretNumbers(range: Range, signal?: AbortSignal): Promise<number[]> {
-    return this.#draw(range, (count) => this.pool.keys.make(count, { signal }));
+  async passwords(plan: PasswordPlan, signal?: AbortSignal): Promise<string[]> {
+    return this.#draw(plan, drawPasswords, (count) => this.pool.keys.make(count, { signal }));
   }
 
   /** Has a device do the shuffling. `shuffle` asks it for the numbers from 1 to `size`, in random order. */
@@ -45,12 +47,16 @@ export class NumberDraws {
     return places.map((place) => min + (numbers[place]! - 1));
   }
 
-  /** Draws the numbers, and starts again if a device that supplied bytes for them has failed meanwhile. */
-  async #draw(range: Range, read: (count: number) => Promise<Delivery>): Promise<number[]> {
+  /** Runs `draw` on the bytes of `read`. It starts again if a device that supplied some has failed meanwhile. */
+  async #draw<Plan, Result>(
+    plan: Plan,
+    draw: (plan: Plan, read: ReadBytes) => Promise<Result>,
+    read: (count: number) => Promise<Delivery>,
+  ): Promise<Result> {
     for (;;) {
       requireTestedNoise(this.pool.connections, 'a draw');
       const origins: Origin[] = [];
-      const numbers = await drawSequence(range, async (count) => {
+      const result = await draw(plan, async (count) => {
         const delivery = await read(count);
         origins.push(...delivery.origins);
         return delivery.bytes;
@@ -59,7 +65,7 @@ export class NumberDraws {
         origins.map(({ connection }) => connection),
         'a draw',
       );
-      if (origins.every((origin) => mayRelease(origin, 'gathering'))) return numbers;
+      if (origins.every((origin) => mayRelease(origin, 'gathering'))) return result;
     }
   }
 }

@@ -1,11 +1,14 @@
 import { wipe } from '../support/wipe.js';
 
+/** Gives `count` uniform bytes, which are the caller's to wipe. */
+export type ReadBytes = (count: number) => Promise<Uint8Array>;
+
 /** Hands out random bits a few at a time, so that a slow device's bytes go as far as they can. */
 export class BitReader {
   #bytes: Uint8Array = new Uint8Array(0);
   #position = 0;
 
-  constructor(private readonly read: (count: number) => Promise<Uint8Array>) {}
+  constructor(private readonly read: ReadBytes) {}
 
   has(bits: number): boolean {
     return this.#position + bits <= 8 * this.#bytes.length;

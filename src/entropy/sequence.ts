@@ -1,6 +1,6 @@
 import { checkInteger } from '../support/checks.js';
 import { usageError } from '../support/errors.js';
-import { BitReader } from './bit-reader.js';
+import { BitReader, type ReadBytes } from './bit-reader.js';
 
 export const MAX_SEQUENCE = 10_000_000;
 const MOST_BYTES_AT_ONCE = 65_536;
@@ -46,10 +46,7 @@ export function resolveRange(wanted: Partial<Range> & { max: number; onDevice?: 
  * Draws integers, with every choice and order equally likely if `read` gives uniform
  * bytes. A draw outside the range is rejected, since folding it in would bias the result.
  */
-export function drawSequence(
-  range: Range,
-  read: (count: number) => Promise<Uint8Array>,
-): Promise<number[]> {
+export function drawSequence(range: Range, read: ReadBytes): Promise<number[]> {
   const isDense = !range.withReplacement && range.max - range.min < 2 * range.count;
   const bits = new BitReader(read);
   return (isDense ? shuffle : sample)(range, bits).finally(() => bits.wipe());

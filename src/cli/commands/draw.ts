@@ -24,9 +24,15 @@ export const defineDraws: DefineCommand = (program) => {
   const shuffleCommand = program
     .command('shuffle')
     .description("print a file's lines in random order, or draw some as in a raffle")
-    .argument('[file]', 'at most 100 MB and 10 million lines (default: stdin)')
-    .integerOption('--count <n>', 'how many lines to draw (default: all)');
+    .argument('[file]', 'at most 100 MB and 10 million entries (default: stdin)')
+    .integerOption('--count <n>', 'how many entries to draw (default: all)')
+    .option('--header', 'it is a CSV or TSV table, whose first row names the columns')
+    .option('--no-header', 'it is such a table, and every row is an entry');
   addClientFlags(addMixFlags(addSampleFlags(shuffleCommand)))
-    .examples('getrnd shuffle names.txt --count 3', 'ls | getrnd shuffle')
+    .examples(
+      'getrnd shuffle names.txt --count 3',
+      'getrnd shuffle entrants.csv --header --count 1',
+      'ls | getrnd shuffle',
+    )
     .runs(async () => (await import('../run/shuffle.js')).runShuffle);
 };

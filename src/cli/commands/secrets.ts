@@ -4,7 +4,7 @@ import type { DefineCommand, GetrndCommand } from '../command.js';
 import { addClientFlags, addMixFlags, addReplaceFlags, integer } from '../flags/arguments.js';
 import { addPoolFlags } from '../flags/pool.js';
 
-const CHARACTER_FLAGS = ['length', 'alphabet', 'symbols'];
+const CHARACTER_FLAGS = ['length', 'alphabet', 'symbols', 'eachClass'];
 
 /** Defines `seed` and `password`. */
 export const defineSecrets: DefineCommand = (program) => {
@@ -29,12 +29,16 @@ export const defineSecrets: DefineCommand = (program) => {
     .integerOption('--bits <n>', 'its least strength (default: 128)')
     .integerOption('--count <n>', 'how many to make, one a line', 1)
     .addOption(
-      new Option('--length <n>', 'so many characters')
+      new Option('--length <n>', 'how many characters')
         .argParser(integer('--length'))
         .conflicts('bits'),
     )
-    .option('--alphabet <characters>', 'those to choose from (default: letters and digits)')
+    .option('--alphabet <characters>', 'characters, and ranges such as a-z (default: A-Za-z0-9)')
     .option('--symbols', 'add punctuation to the alphabet')
+    .option(
+      '--each-class',
+      "at least one each of the alphabet's lower case, upper case, digits and symbols",
+    )
     .addOption(
       new Option('--words [n]', "words of the EFF's long list (default: as many as hold --bits)")
         .argParser(integer('--words'))
@@ -47,7 +51,8 @@ export const defineSecrets: DefineCommand = (program) => {
   addSecretFlags(password)
     .examples(
       'getrnd password',
-      'getrnd password --length 16 --symbols',
+      'getrnd password --length 16 --symbols --each-class',
+      'getrnd password --alphabet a-z0-9',
       'getrnd password --words 6',
     )
     .runs(async () => (await import('../run/secrets.js')).runPassword);

@@ -1,5 +1,6 @@
 import type { Pool } from '../../core/index.js';
-import { charactersOf, mayRunTogether, planPasswords } from '../../entropy/password.js';
+import { charactersOf } from '../../entropy/alphabet.js';
+import { mayRunTogether, planPasswords } from '../../entropy/password.js';
 import { checkSeedBits, seedAsText, type SeedFormat } from '../../entropy/seed-formats.js';
 import type { FormatName } from '../../output/formats.js';
 import { leadsToOutput, planOutput } from '../../output/target.js';
@@ -8,7 +9,7 @@ import { GetrndError, usageError } from '../../support/errors.js';
 import { wipe } from '../../support/wipe.js';
 import type { Context } from '../context.js';
 import type { PoolFlags } from '../flags/pool.js';
-import { refuseSharedStdin } from '../inputs/lines.js';
+import { refuseSharedStdin } from '../inputs/read-whole.js';
 import { readWordList } from '../inputs/word-list.js';
 import { replacementOf, type ReplaceFlags } from '../terminal/consent.js';
 import { toJson } from '../terminal/json.js';
@@ -30,12 +31,13 @@ interface PasswordFlags extends SecretFlags {
   length?: number;
   alphabet?: string;
   symbols?: boolean;
+  eachClass?: boolean;
   words?: number | true;
   wordlist?: string;
   separator?: string;
 }
 
-/** A secret as it is written, and as fields of the JSON. */
+/** Makes a secret, and returns both the bytes to write and its fields for --json. */
 type MakeSecret = (pool: Pool) => Promise<{ bytes: Buffer; json?: object }>;
 
 const WEAK_BITS = 64;
@@ -58,7 +60,7 @@ export async function runSeed(flags: SeedFlags, context: Context): Promise<void>
 }
 
 export async function runPassword(flags: PasswordFlags, context: Context): Promise<void> {
-  const { count, words, wordlist } = flags;
+  const { count, words, wordlist, eachClass } = flags;
   const isPhrase = words !== undefined || wordlist !== undefined;
   const { bits = 128, separator = isPhrase ? ' ' : '' } = flags;
   if (typeof words === 'number' && flags.bits !== undefined)
@@ -67,27 +69,24 @@ export async function runPassword(flags: PasswordFlags, context: Context): Promi
   if (/\p{C}/u.test(separator)) throw usageError('--separator cannot hold a control character');
   refuseSharedStdin(wordlist, flags);
   const choices = isPhrase
-    ? await readWordList(wordlist, context.signal)
+    ? await readWordList(wordlist, context)
     : charactersOf(flags.alphabet, flags.symbols);
   const wanted = typeof words === 'number' ? words : flags.length;
-  const { length, ...plan } = planPasswords(choices, { bits, count, length: wanted });
+  const plan = planPasswords({ choices, separator, count, bits, length: wanted, eachClass });
+  const { length } = plan;
   const heldBits = Math.floor(10 * plan.bits) / 10;
 
   await writeSecret(flags, context, 'hex', { bits: heldBits }, async (pool) => {
-    const range = { min: 0, max: choices.length - 1, count: count * length, withReplacement: true };
-    const parts = (await pool.draws.secretNumbers(range, context.signal)).map(
-      (index) => choices[index],
-    );
-    const passwords = Array.from({ length: count }, (_, index) =>
-      parts.slice(index * length, (index + 1) * length).join(separator),
-    );
+    const passwords = await pool.draws.passwords(plan, context.signal);
     return { bytes: Buffer.from(`${passwords.join('\n')}\n`), json: { passwords } };
   });
 
   const { reporter } = context;
   const warn = (message: string): void => reporter.notify({ kind: 'warning', message });
   const parts = `${length} of ${choices.length.toLocaleString('en')} ${isPhrase ? 'words' : 'characters'}`;
-  reporter.say(`${count === 1 ? 'It' : 'Each'} holds ${heldBits} bits: ${parts}.`);
+  reporter.say(
+    `${count === 1 ? 'It' : 'Each'} holds ${heldBits} bits: ${parts}${eachClass ? ', with each class' : ''}.`,
+  );
   if (length > 1 && mayRunTogether(choices, separator))
     warn('with this separator, words can run together, which makes it weaker');
   if (plan.bits < WEAK_BITS)

@@ -1,18 +1,23 @@
+import { createHash } from 'node:crypto';
 import { isatty } from 'node:tty';
-import { MAX_SEQUENCE } from '../../entropy/sequence.js';
 import { usageError } from '../../support/errors.js';
+import { printable } from '../../support/printable.js';
 import type { GlobalFlags } from '../command.js';
 import type { Context } from '../context.js';
-import { Lines, nameOfInput, readWhole, refuseSharedStdin } from '../inputs/lines.js';
+import { Entries } from '../inputs/entries.js';
+import { nameOfInput, readWhole, refuseSharedStdin } from '../inputs/read-whole.js';
 import { print, printJson } from '../terminal/print.js';
+import { aboutOf } from '../views/about.js';
 import { deviceOptions, showingStartUp, withDevice } from './devices.js';
 
 interface ShuffleFlags extends GlobalFlags {
   count?: number;
+  /** Undefined for a plain list, which has neither --header nor --no-header. */
+  header?: boolean;
 }
 
 const LARGEST_FILE = 100_000_000;
-const LINES_A_WRITE = 8192;
+const ENTRIES_A_WRITE = 8192;
 
 export async function runShuffle(
   flags: ShuffleFlags,
@@ -26,29 +31,67 @@ export async function runShuffle(
   if (path === undefined && isatty(0)) throw usageError('name a file, or pipe the lines in');
   refuseSharedStdin(file, flags);
   const bytes = await readWhole(file, LARGEST_FILE, signal);
-  const lines = new Lines(bytes, name, MAX_SEQUENCE);
-  if (flags.json && !lines.isUtf8)
-    throw usageError(`${name} is not UTF-8, so JSON cannot hold its lines`, 'Leave out --json.');
-  const { count = lines.count } = flags;
-  if (lines.count === 0) throw usageError(`${name} has no lines`);
-  if (count < 1 || count > lines.count)
-    throw usageError(`--count must be 1 to ${lines.count}, the lines of ${name}, not ${count}`);
-  if (count < lines.count && lines.hasBlankLine)
-    reporter.notify({
-      kind: 'warning',
-      message: `${name} has a blank line, which can be drawn too`,
-    });
+  const entries = new Entries(bytes, name);
+  await findEntries(entries, flags.header, signal);
+  if (flags.json && !entries.isUtf8)
+    throw usageError(
+      `${name} is not UTF-8, so JSON cannot hold its lines`,
+      'Save it as UTF-8, or leave out --json.',
+    );
+  const { count = entries.count } = flags;
+  if (entries.count === 0) throw usageError(`${name} has no entries`);
+  if (count < 1 || count > entries.count)
+    throw usageError(`--count must be 1 to ${entries.count}, the entries of ${name}, not ${count}`);
+  const repeats = entries.countRepeats();
 
   await withDevice(options, async (device, _, pool) => {
-    const drawing = device.sequence({ min: 0, max: lines.count - 1, count, signal });
+    const drawing = device.sequence({ min: 0, max: entries.count - 1, count, signal });
     const order = await showingStartUp(drawing, pool, context);
     if (flags.json) {
-      const texts = order.map((index) => String(lines.at(index)).replace(/\r?\n$/, ''));
-      return printJson({ lines: texts, emulated: device.info.emulated });
-    }
-    for (let at = 0; at < count; at += LINES_A_WRITE) {
-      const part = order.slice(at, at + LINES_A_WRITE).map((index) => lines.at(index));
-      if (!(await print(Buffer.concat(part), signal))) return;
+      const { header, blanks } = entries;
+      const lines = order.map((index) => entries.textAt(index));
+      const sha256 = createHash('sha256').update(bytes).digest('hex');
+      const about = aboutOf([device.info], { sha256 });
+      const counts = { entries: entries.count, blanks, repeats };
+      await printJson({ lines, ...counts, header, emulated: device.info.emulated, about }, signal);
+    } else {
+      await printEntries(entries, order, signal);
     }
   });
+  reporter.say(summaryOf(entries, count, repeats));
+}
+
+async function findEntries(
+  entries: Entries,
+  hasHeader: boolean | undefined,
+  signal: AbortSignal,
+): Promise<void> {
+  if (hasHeader !== undefined)
+    return (await import('../inputs/table.js')).addRecords(entries, hasHeader, signal);
+  if (/\.[ct]sv$/i.test(entries.name))
+    throw usageError(
+      `${entries.name} is a table, and getrnd cannot tell whether its first row is an entry`,
+      'Give --header if that row names the columns, or --no-header if it takes part.',
+    );
+  entries.addLines();
+}
+
+async function printEntries(entries: Entries, order: number[], signal: AbortSignal): Promise<void> {
+  // A terminal would obey an entry's control characters, which can erase the line above. Tabs cannot.
+  const shown = (index: number): string =>
+    `${entries.textAt(index).split('\t').map(printable).join('\t')}\n`;
+  for (let at = 0; at < order.length; at += ENTRIES_A_WRITE) {
+    const part = order.slice(at, at + ENTRIES_A_WRITE);
+    if (!(await print(isatty(1) ? part.map(shown).join('') : entries.join(part), signal))) return;
+  }
+}
+
+function summaryOf({ count, blanks, header }: Entries, drawn: number, repeats: number): string {
+  const counted = (number: number, one: string, many: string): string =>
+    `${number.toLocaleString('en')} ${number === 1 ? one : many}`;
+  return [
+    `Drew ${drawn.toLocaleString('en')} from ${counted(count, 'entry', 'entries')},`,
+    `of which ${counted(repeats, 'is a repeat', 'are repeats')}.`,
+    `Left out ${counted(blanks, 'blank', 'blanks')}${header === undefined ? '.' : `, and the header: ${header.slice(0, 100)}`}`,
+  ].join(' ');
 }
