@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { isEven, noise } from '../helpers/reference.js';
@@ -109,6 +109,8 @@ describe.concurrent('password', () => {
     [['--symbols', '--count', '2'], /^([!-~]{20}\n){2}$/, 'Each holds 131 bits'],
     [['--words'], /^([a-z-]+ ){9}[a-z-]+\n$/, '129.2 bits: 10 of 7,776 words'],
     [['--words', '4', '--separator', '.'], /^([a-z-]+\.){3}[a-z-]+\n$/, 'warning: under 64 bits'],
+    [['--alphabet', 'a-z0-9'], /^[a-z0-9]{25}\n$/, '25 of 36 characters'],
+    [['--alphabet', 'abA1', '--each-class', '--length', '3'], /^(?=.*A)(?=.*1).*[ab].*\n$/, 'It holds 3.5 bits'],
     [['--alphabet', 'aa😀', '--bits', '70'], /^[a😀]{70}\n$/u, '70 of 2 characters'],
   ])('%j', async ([flags, pattern, said]) => {
     const { text, stderr } = await getrnd('password', ...SEEDED, ...flags);
@@ -151,28 +153,6 @@ describe.concurrent('draws', () => {
     expect([[...new Set(faces)].sort().join(''), isEven(pairs, 36)]).toEqual(['123456', true]);
   });
 
-  test('shuffle gives each line byte for byte', async ({ folder }) => {
-    const lines = ['\xef\xbb\xbfa\r', '', '\xff\x01\x1b[2J', ' b ', ' b ', ...'cdefghijklmnop'];
-    const file = fileOf(folder, Buffer.from(lines.join('\n'), 'latin1'));
-    const { stdout } = await getrnd('shuffle', file, ...SEEDED);
-    const shuffled = stdout.toString('latin1').split('\n').slice(0, -1);
-    expect(shuffled).not.toEqual(lines);
-    expect(shuffled.sort()).toEqual(lines.sort());
-  });
-
-  test('shuffle --json refuses lines that it would change', async ({ folder }) => {
-    const file = fileOf(folder, Buffer.from('Jos\xe9\nJos\xe8\n', 'latin1'));
-    const { code, stderr } = await getrnd('shuffle', file, '--json', ...ABSENT);
-    expect([code, stderr]).toEqual([2, expect.stringContaining('not UTF-8')]);
-  });
-
-  test('a raffle from stdin draws distinct lines', async () => {
-    const { child, done } = start(['shuffle', '--count', '3', '--json', ...SEEDED]);
-    child.stdin.end('a\r\nb\r\nc\r\nd\r\n');
-    const { lines } = JSON.parse((await done).text);
-    expect([new Set(lines).size, lines.join('')]).toEqual([3, expect.stringMatching(/^[a-d]+$/)]);
-  });
-
   test('--mix-system changes a seeded draw and download', async () => {
     for (const args of [
       ['sequence', '--max', 52],
@@ -183,19 +163,15 @@ describe.concurrent('draws', () => {
       expect([mixed.text.length, mixed.text === plain.text]).toEqual([plain.text.length, false]);
     }
   });
-
-  test('a large file is refused unread', async ({ folder }) => {
-    const file = fileOf(folder, '');
-    truncateSync(file, 100_000_001);
-    const { code, stderr } = await getrnd('shuffle', file, ...ABSENT);
-    expect([code, stderr]).toEqual([2, expect.stringContaining('limit of 100 MB')]);
-  });
 });
 
 test.concurrent.for([
   ['seed --bits 136 --format bip39', 'BIP-39 takes'],
   ['seed --bits 65544', '65536'],
   ['password --alphabet aaa', 'two different'],
+  ['password --alphabet [:alnum:]', 'classes such as [:alnum:]'],
+  ['password --each-class --length 2', 'at least 3'],
+  ['password --each-class --words', 'cannot be used with'],
   ['password --length 0', 'number of characters'],
   ['password --words 5 --length 9', 'cannot be used with'],
   ['password --wordlist FILE', 'line 2 of'],

@@ -78,11 +78,12 @@ export class Entries {
     const joined = Buffer.alloc(room);
     let length = 0;
     for (const index of indexes) {
-      const end = this.#endOf(index);
-      // For a short line, this loop is several times as fast as `Buffer.copy`.
-      for (let at = this.#startOf(index); at < end; at++) joined[length++] = bytes[at]!;
-      if (this.#hasCrLfAt(end)) joined[length++] = CR;
-      joined[length++] = LF;
+      const start = this.#startOf(index);
+      const end = this.#endOf(index) + (this.#hasCrLfAt(this.#endOf(index)) ? 1 : 0);
+      // For a short line, this loop is faster than `Buffer.copy`.
+      for (let at = start; at < end; at++) joined[length + at - start] = bytes[at]!;
+      length += end - start + 1;
+      joined[length - 1] = LF;
     }
     return joined.subarray(0, length);
   }

@@ -1,10 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { pipeline } from 'node:stream/promises';
-import { CsvError, parse, type Options } from 'csv-parse';
+import { parse, type Options } from 'csv-parse';
 import { parse as parseAtOnce } from 'csv-parse/sync';
 import { LINE_END } from '../../formats/text/lines.js';
 import { usageError, type GetrndError } from '../../support/errors.js';
 import { isBlank, type Entries } from './entries.js';
+import { findStrayRow, type TableRow } from './stray-rows.js';
 
 /** Only the ends of the records matter, so every usual delimiter is taken at once. */
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -13,13 +14,8 @@ const LINE_ENDS = ['\r\n', '\n', '\r'];
 const DELIMITER_LINE = /^"?sep=."?$/i;
 /** A signal is noticed after each piece. */
 const PIECE_BYTES = 65_536;
-
-/** A record's place in the file, without its line end, and how many of its cells hold something. */
-interface TableRow {
-  start: number;
-  end: number;
-  filled: number;
-}
+/** How many rows show what an entry looks like. */
+const TOP_ROWS = 100;
 
 /** Adds a table's records, but for its header and its blank rows. */
 export async function addRecords(
@@ -29,26 +25,25 @@ export async function addRecords(
 ): Promise<void> {
   const { bytes, name } = entries;
   const textOf = ({ start, end }: TableRow): string => bytes.toString('utf8', start, end);
-  let header: TableRow | undefined;
-  let wideRows = 0;
+  const top: TableRow[] = [];
+  let last: TableRow | undefined;
   await forEachRow(entries, signal, (row) => {
     if (row.start === 0 && DELIMITER_LINE.test(textOf(row))) return;
-    if (row.filled === 0) {
+    if (top.length < TOP_ROWS) top.push(row);
+    if (row.cells.every(isBlank)) {
       entries.blanks++;
-    } else if (hasHeader && header === undefined) {
-      header = row;
-      entries.header = textOf(row);
-    } else if (header === undefined || textOf(row) !== entries.header) {
-      // Tables that were joined with `cat` have their header more than once.
-      entries.add(row.start, row.end);
-      if (row.filled > 1) wideRows++;
+      return;
     }
+    last = row;
+    if (hasHeader) entries.header ??= textOf(row);
+    // Tables that were joined with `cat` have their header more than once.
+    if (!hasHeader || textOf(row) !== entries.header) entries.add(row.start, row.end);
   });
-  // If a title were taken for the header, the real header could win.
-  if (header?.filled === 1 && wideRows > entries.count / 2 && !/^[,;\t]/.test(textOf(header)))
+  const stray = last && findStrayRow(top, last, hasHeader);
+  if (stray)
     throw usageError(
-      `line ${lineAt(bytes, header.start)} of ${name} has one cell where the rows have more, so it looks like a title`,
-      'Delete the lines above the header row.',
+      `line ${lineAt(bytes, stray.row.start)} of ${name} looks like ${stray.looksLike}: ${textOf(stray.row).slice(0, 100)}`,
+      'Keep only the entries, under at most one header row. If it is an entry, move it among the others.',
     );
 }
 
@@ -70,7 +65,7 @@ async function forEachRow(
     // A stray quote within a line does no harm, but one that joins lines could swallow entries.
     if (cells.some((cell) => LINE_END.test(cell)))
       parseAtOnce(bytes.subarray(start, end), { ...dialect, trim: true });
-    take({ start, end, filled: cells.filter((cell) => !isBlank(cell)).length });
+    take({ cells, start, end });
     start = next;
   };
   async function* pieces(): AsyncGenerator<Buffer> {
@@ -84,7 +79,7 @@ async function forEachRow(
     const parser = parse({ ...dialect, ltrim: true, relax_quotes: true, on_record: onRecord });
     await pipeline(pieces, parser.resume());
   } catch (error) {
-    throw error instanceof CsvError ? quoteError(name, lineAt(bytes, start)) : error;
+    throw isQuoteError(error) ? quoteError(name, lineAt(bytes, start)) : error;
   }
 }
 
@@ -93,7 +88,7 @@ export function cellsOf(text: string, delimiter: string, name: string, line: num
   try {
     return parseAtOnce(text, { delimiter, ltrim: true, relax_quotes: true })[0] ?? [];
   } catch (error) {
-    throw error instanceof CsvError ? quoteError(name, line) : error;
+    throw isQuoteError(error) ? quoteError(name, line) : error;
   }
 }
 
@@ -101,9 +96,14 @@ function lineAt(bytes: Buffer, offset: number): number {
   return bytes.toString('latin1', 0, offset).split(LINE_END).length;
 }
 
+/** Goes by the code, since each of csv-parse's entry points has its own `CsvError` class. */
+function isQuoteError(error: unknown): boolean {
+  return error instanceof Error && 'code' in error && /QUOTE/.test(String(error.code));
+}
+
 function quoteError(name: string, line: number): GetrndError {
   return usageError(
-    `the row at line ${line} of ${name} has a quotation mark that is not closed at the end of its cell`,
-    'Close it or delete it. Inside a quoted cell, write the mark twice.',
+    `the row at line ${line} of ${name} has a quotation mark that does not enclose a whole cell`,
+    'Put the cell in quotation marks, and write each mark inside it twice.',
   );
 }

@@ -59,7 +59,7 @@ export async function readWordList(
   if (holdsForMost(words, (word) => BARE_NUMBER.test(word)))
     throw usageError(`${name} is a list of numbers, not of words`, LAYOUT);
   // Such as a table with no dice numbers, an array in JSON or C, or a web page.
-  if (holdsForMost(words, (word) => /.[,;|]|^["'<{\\]./.test(word)))
+  if (holdsForMost(words, (word) => /\D[,;|]|^["'<{\\]./.test(word)))
     throw usageError(`${name} has several columns, quotes or markup on most lines`, LAYOUT);
   const distinct = [...new Set(words)];
   if (distinct.length < 2) throw usageError(`${name} needs at least two different words`);
