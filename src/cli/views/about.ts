@@ -7,7 +7,7 @@ export interface About {
   version: string;
   time: string;
   devices: Pick<DeviceInfo, 'model' | 'version' | 'serial' | 'emulated'>[];
-  /** Of the judged bytes, after decoding. */
+  /** Of the judged bytes, after decoding, or of the file that was shuffled. */
   sha256?: string | undefined;
   /** The device's output that was read. */
   source?: SourceName;
