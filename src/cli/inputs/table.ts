@@ -63,7 +63,8 @@ async function forEachRow(
     if (end > start && bytes[end - 1] === 0x0a) end--;
     if (end > start && bytes[end - 1] === 0x0d) end--;
     // A stray quote within a line does no harm, but one that joins lines could swallow entries.
-    if (cells.some((cell) => LINE_END.test(cell)))
+    // The parser leaves the quote on a cell that is badly closed, and a strict parse then throws.
+    if (cells.some((cell) => cell.startsWith('"') && LINE_END.test(cell)))
       parseAtOnce(bytes.subarray(start, end), { ...dialect, trim: true });
     take({ cells, start, end });
     start = next;
