@@ -119,8 +119,8 @@ export function sha256Counted(blocks: usize, counter: u32): void {
   }
 }
 
-/** Plain SHA-256 of each message of 32 or more bytes. The digests are packed from the start. */
-export function sha256Each(messages: usize, length: i32): void {
+/** Plain SHA-256 of messages that start `stride` bytes apart, at least 32. The digests are packed from the start. */
+export function sha256Each(messages: usize, length: i32, stride: usize): void {
   const paddedLength = (length + 9 + 63) & ~63;
   for (let first: usize = 0; first < messages; first += 4) {
     reset();
@@ -129,7 +129,7 @@ export function sha256Each(messages: usize, length: i32): void {
       memory.fill(PADDED, 0, 4 * 64);
       for (let lane: usize = 0; lane < 4; lane++) {
         const block = PADDED + 64 * lane;
-        if (left > 0) memory.copy(block, DATA + (first + lane) * length + offset, min(left, 64));
+        if (left > 0) memory.copy(block, DATA + (first + lane) * stride + offset, min(left, 64));
         if (left >= 0 && left < 64) store<u8>(block + left, 0x80);
         if (offset + 64 === paddedLength) store<u32>(block, bswap<u32>(8 * length), 60);
       }

@@ -2,6 +2,9 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { GetrndError } from '../support/errors.js';
 import { wipe } from '../support/wipe.js';
 import { bytesHolding, SURPLUS_BITS } from './claim.js';
+import type { Convert } from './conditioners/algorithm.js';
+import { sha256OfEach } from './conditioners/full-entropy.js';
+import { checkedWasm } from './conditioners/wasm.js';
 
 /** A longer key is made of several blocks. */
 export const BLOCK_BITS = 256;
@@ -9,6 +12,10 @@ export const BLOCK_BITS = 256;
 const LEAST_BLOCK_BITS = 64;
 /** The first byte of each hash's input, so that no two uses of the hash can coincide. */
 const USE = { block: 0, advance: 1, reply: 2 };
+/** Each hash of a pool takes 10 bytes: Hash_df's counter and length, a nonce and a sample. */
+const TERM_HASH = sha256OfEach(10);
+
+let hashTerms: Convert | undefined;
 
 /** Makes the blocks of keys. README.md defines the construction, and gives its reasons. */
 export class KeyChain {
@@ -64,27 +71,46 @@ export function hashDf(input: Uint8Array[], bits: number): Buffer {
 
 /** Hashes each field after its length, so that different fields never make the same input. */
 function hashFields(use: number, fields: Uint8Array[], bits: number): Buffer {
-  const input = fields.flatMap((field) => {
-    const length = Buffer.alloc(4);
-    length.writeUInt32BE(field.length);
-    return [length, field];
-  });
-  return hashDf([Uint8Array.of(use), ...input], bits);
+  const input = Buffer.alloc(fields.reduce((sum, { length }) => sum + 4 + length, 1));
+  let at = input.writeUInt8(use);
+  for (const field of fields) {
+    at = input.writeUInt32BE(field.length, at);
+    input.set(field, at);
+    at += field.length;
+  }
+  const output = hashDf([input], bits);
+  wipe(input);
+  return output;
 }
 
-/** Computes a pool that is modelled on Get_entropy_input in ANS X9.82 part 4. */
+/**
+ * Computes a pool that is modelled on Get_entropy_input in ANS X9.82 part 4: the XOR of
+ * Hash_df(nonce ‖ sample, bits) over all samples. These are nearly all of a key's hashes, so their
+ * inputs are laid out side by side and hashed in one batch.
+ */
 function entropyPool(samples: Uint8Array, bits: number): Uint8Array {
-  const pool = new Uint8Array(bits / 8);
-  const input = Buffer.alloc(5);
-  samples.forEach((sample, index) => {
-    input.writeUInt32LE(index + 1);
-    input[4] = sample;
-    const term = hashDf([input], bits);
-    for (let at = 0; at < term.length; at++) pool[at]! ^= term[at]!;
-    wipe(term);
-  });
-  wipe(input);
-  return pool;
+  const digestsEach = Math.ceil(bits / 8 / sha256.outputLen);
+  const termLength = digestsEach * sha256.outputLen;
+  const terms = Buffer.alloc(samples.length * termLength);
+  for (let index = 0; index < samples.length; index++) {
+    for (let digest = 0; digest < digestsEach; digest++) {
+      const start = index * termLength + digest * sha256.outputLen;
+      terms[start] = digest + 1;
+      terms.writeUInt32BE(bits, start + 1);
+      terms.writeUInt32LE(index + 1, start + 5);
+      terms[start + 9] = samples[index]!;
+    }
+  }
+  hashTerms ??= checkedWasm("a key's pool", TERM_HASH) ?? TERM_HASH.plain;
+  hashTerms(terms, 0);
+
+  // The first term gathers the XOR of them all.
+  const words = new Int32Array(terms.buffer, terms.byteOffset, terms.length / 4);
+  const wordsEach = termLength / 4;
+  for (let start = wordsEach; start < words.length; start += wordsEach)
+    for (let at = 0; at < wordsEach; at++) words[at]! ^= words[start + at]!;
+  wipe(terms.subarray(bits / 8));
+  return terms.subarray(0, bits / 8);
 }
 
 /** The chain's second block, when the reply, the system's bytes and the samples are all 00 01 02 …. */

@@ -8,7 +8,7 @@ export interface EntropyFunctions {
   /** The address of the predictors' counts. */
   HITS: { value: number };
   sha256Counted(blocks: number, counter: number): void;
-  sha256Each(messages: number, length: number): void;
+  sha256Each(messages: number, length: number, stride: number): void;
   sha512(blocks: number): void;
   xorshift64(blocks: number): void;
   wipeConditioners(length: number): void;
