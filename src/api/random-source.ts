@@ -20,8 +20,6 @@ export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> {
     checkInteger('the byte count', count, 0, MAX_READ);
     return (await readers.read(count, { signal })).bytes;
   };
-  const drawOne = async (min: number, max: number): Promise<number> =>
-    (await draws.numbers({ min, max, count: 1 }))[0]!;
   return {
     read,
     async fill(array, options) {
@@ -50,9 +48,9 @@ export function randomSourceOn(pool: Pool): Omit<RandomSource, 'stats'> {
       const max = second ?? first;
       checkInteger('min', min, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER - 1);
       checkInteger('max', max, min + 1, Number.MAX_SAFE_INTEGER);
-      return drawOne(min, max - 1);
+      return draws.integer(min, max - 1);
     },
-    random: async () => (await drawOne(0, DOUBLE_STEPS - 1)) / DOUBLE_STEPS,
+    random: async () => (await draws.integer(0, DOUBLE_STEPS - 1)) / DOUBLE_STEPS,
     close: () => pool.close(),
     [Symbol.asyncDispose]: () => pool.close(),
   };

@@ -1,7 +1,9 @@
-import type { ReadBytes } from '../entropy/bit-reader.js';
+import { BitReader, type ReadBytes } from '../entropy/bit-reader.js';
+import { Interval } from '../entropy/interval.js';
 import { drawPasswords, type PasswordPlan } from '../entropy/password.js';
 import { drawSequence, type Range } from '../entropy/sequence.js';
 import { systemBytes } from '../entropy/system-generator.js';
+import type { Filter } from './buffer.js';
 import type { Connection } from './connection.js';
 import type { Delivery } from './delivery.js';
 import type { Keys } from './keys.js';
@@ -10,14 +12,48 @@ import { mayRelease, type Origin } from './release.js';
 
 /** Draws numbers from a pool, with every choice and order equally likely. */
 export class NumberDraws {
-  constructor(private readonly pool: NoiseSupply & { keys: Keys }) {}
+  /** The bits that `integer` keeps between calls. They count as buffered, and `#spare` says whose they are. */
+  readonly #spareBits = new BitReader();
+  #spare: Delivery | undefined;
+  /** It doubles up to 4 KiB, so that an occasional caller hoards none of a slow device's bytes. */
+  #refillBytes = 8;
+  #isRefilling = false;
+
+  constructor(private readonly pool: NoiseSupply & { keys: Keys; watchers: Set<() => void> }) {}
+
+  /** Draws one integer, with no wait if the spare bits are enough. */
+  integer(min: number, max: number): number | Promise<number> {
+    this.#wipeSpareIfRevoked();
+    const number = new Interval(min, max).draw(this.#spareBits);
+    if (number !== undefined) return number;
+    if (!this.#isRefilling) return this.#refill().then(() => this.integer(min, max));
+    return this.numbers({ min, max, count: 1, withReplacement: true }).then(([only]) => only!);
+  }
+
+  async #refill(): Promise<void> {
+    requireTestedNoise(this.pool.connections, 'a draw');
+    this.#isRefilling = true;
+    const spare = await this.pool.readers.take(this.#refillBytes, this.#uniformBytes());
+    this.#isRefilling = false; // `take` rejects only once the pool has stopped for good.
+    requireTestedNoise(spare.connections, 'a draw');
+    this.#refillBytes = Math.min(2 * this.#refillBytes, 4096);
+    this.#spare = spare;
+    this.#spareBits.load(spare.bytes);
+    this.pool.watchers.add(this.#wipeSpareIfRevoked);
+  }
+
+  readonly #wipeSpareIfRevoked = (): void => {
+    if (!this.#spare?.mayRelease('buffered')) this.#spareBits.wipe();
+  };
 
   async numbers(range: Range, signal?: AbortSignal): Promise<number[]> {
-    const { readers, settings } = this.pool;
-    // Rejection sampling needs uniform bytes, and a healthy source may still be biased, so hash them first.
-    const { mixSystem = true } = settings;
-    const options = { conditioner: 'full-entropy', mixSystem, signal } as const;
-    return this.#draw(range, drawSequence, (count) => readers.read(count, options));
+    const options = { ...this.#uniformBytes(), signal };
+    return this.#draw(range, drawSequence, (count) => this.pool.readers.read(count, options));
+  }
+
+  /** Rejection sampling needs uniform bytes, and a healthy source may still be biased, so hash them first. */
+  #uniformBytes(): Filter {
+    return { conditioner: 'full-entropy', mixSystem: this.pool.settings.mixSystem ?? true };
   }
 
   /** Draws from keys, so that a password is as strong as a key. */
@@ -61,10 +97,8 @@ export class NumberDraws {
         origins.push(...delivery.origins);
         return delivery.bytes;
       });
-      requireTestedNoise(
-        origins.map(({ connection }) => connection),
-        'a draw',
-      );
+      const suppliers = origins.map(({ connection }) => connection);
+      requireTestedNoise(suppliers, 'a draw');
       if (origins.every((origin) => mayRelease(origin, 'gathering'))) return result;
     }
   }

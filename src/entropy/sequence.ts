@@ -1,6 +1,7 @@
 import { checkInteger } from '../support/checks.js';
 import { usageError } from '../support/errors.js';
 import { BitReader, type ReadBytes } from './bit-reader.js';
+import { Interval, widthOf } from './interval.js';
 
 export const MAX_SEQUENCE = 10_000_000;
 const MOST_BYTES_AT_ONCE = 65_536;
@@ -42,58 +43,74 @@ export function resolveRange(wanted: Partial<Range> & { max: number; onDevice?: 
   return { min, max, count: Number(length) };
 }
 
-/**
- * Draws integers, with every choice and order equally likely if `read` gives uniform
- * bytes. A draw outside the range is rejected, since folding it in would bias the result.
- */
+/** Draws integers, with every choice and order equally likely if `read` gives uniform bytes. */
 export function drawSequence(range: Range, read: ReadBytes): Promise<number[]> {
   const isDense = !range.withReplacement && range.max - range.min < 2 * range.count;
-  const bits = new BitReader(read);
-  return (isDense ? shuffle : sample)(range, bits).finally(() => bits.wipe());
+  const bits = new BitReader();
+  return (isDense ? shuffle : sample)(range, bits, read).finally(() => bits.wipe());
 }
 
 /** Runs the first `count` steps of a Fisher–Yates shuffle. */
-async function shuffle({ min, max, count }: Range, bits: BitReader): Promise<number[]> {
-  const offsets = new Uint32Array(max - min + 1).map((_, index) => index);
-  const numbers = new Array<number>(count);
-  for (let done = 0; done < count;) {
-    const last = offsets.length - 1 - done;
-    const width = widthOf(last);
-    if (!bits.has(width)) await bits.refill(bytesFor(count - done, width));
-    const drawn = bits.take(width);
-    if (drawn > last) continue;
-    numbers[done] = min + offsets[done + drawn]!;
-    offsets[done + drawn] = offsets[done]!;
-    done++;
+async function shuffle(
+  { min, max, count }: Range,
+  bits: BitReader,
+  read: ReadBytes,
+): Promise<number[]> {
+  const offsets = new Uint32Array(max - min + 1);
+  for (let at = 0; at < offsets.length; at++) offsets[at] = at;
+  // The swaps are drawn first. Made in a loop with no branch, their cache misses overlap.
+  const swaps = new Uint32Array(count);
+  let done = drawSwaps(swaps, 0, offsets.length, bits);
+  while (done < count) {
+    bits.load(await read(bytesFor(count - done, widthOf(offsets.length - 1 - done))));
+    done = drawSwaps(swaps, done, offsets.length, bits);
+  }
+  return applySwaps(swaps, offsets, min);
+}
+
+/** Draws each step's partner, from step `from` until the bits run out. Returns the next step. */
+function drawSwaps(swaps: Uint32Array, from: number, size: number, bits: BitReader): number {
+  let step = from;
+  while (step < swaps.length) {
+    const width = widthOf(size - 1 - step);
+    if (!bits.has(width)) break;
+    const partner = step + bits.take(width);
+    swaps[step] = partner;
+    // A partner past the end is drawn again, since folding it in would bias the order.
+    step += Number(partner < size);
+  }
+  return step;
+}
+
+function applySwaps(swaps: Uint32Array, offsets: Uint32Array, min: number): number[] {
+  const numbers = new Array<number>(swaps.length);
+  for (let step = 0; step < swaps.length; step++) {
+    numbers[step] = min + offsets[swaps[step]!]!;
+    offsets[swaps[step]!] = offsets[step]!;
   }
   return numbers;
 }
 
-/** Draws from the whole range and rejects unwanted repeats. An offset may pass 2^53, so it is two 32-bit words. */
-async function sample(range: Range, bits: BitReader): Promise<number[]> {
+/** Draws each number from the whole range, and rejects repeats unless they are wanted. */
+async function sample(range: Range, bits: BitReader, read: ReadBytes): Promise<number[]> {
   const { min, max, count, withReplacement } = range;
-  const last = BigInt(max) - BigInt(min);
-  const lastHigh = Number(last >> 32n);
-  const lastLow = Number(last & 0xffffffffn);
-  const highWidth = widthOf(lastHigh);
-  const lowWidth = lastHigh > 0 ? 32 : widthOf(lastLow);
+  const interval = new Interval(min, max);
   const numbers = new Array<number>(count);
-  // An open-addressed set of 1-based places in `numbers`: a `Set` takes several times the memory.
-  const slotBits = widthOf(Math.ceil(1.5 * count));
+  // A hash table of places in `numbers`, from 1, with linear probing. A `Set` takes several times the memory.
+  const slotBits = withReplacement ? 0 : widthOf(Math.ceil(1.5 * count));
   const slots = new Uint32Array(2 ** slotBits);
   for (let done = 0; done < count;) {
-    const width = highWidth + lowWidth;
-    if (!bits.has(width)) await bits.refill(bytesFor(count - done, width));
-    const high = bits.take(highWidth);
-    const low = bits.take(lowWidth);
-    if (high > lastHigh || (high === lastHigh && low > lastLow)) continue;
-    const number = min + high * WORD + low;
+    const number = interval.draw(bits);
+    if (number === undefined) {
+      bits.load(await read(bytesFor(count - done, interval.width)));
+      continue;
+    }
     numbers[done] = number;
     if (withReplacement) {
       done++;
       continue;
     }
-    let slot = Math.imul(low ^ high, 0x9e3779b1) >>> (32 - slotBits);
+    let slot = Math.imul(number ^ (number / WORD), 0x9e3779b1) >>> (32 - slotBits);
     while (slots[slot] !== 0 && numbers[slots[slot]! - 1] !== number)
       slot = (slot + 1) % slots.length;
     if (slots[slot] !== 0) continue;
@@ -101,10 +118,6 @@ async function sample(range: Range, bits: BitReader): Promise<number[]> {
     slots[slot] = done;
   }
   return numbers;
-}
-
-function widthOf(value: number): number {
-  return 32 - Math.clz32(value);
 }
 
 function bytesFor(draws: number, width: number): number {

@@ -110,7 +110,11 @@ describe.concurrent('password', () => {
     [['--words'], /^([a-z-]+ ){9}[a-z-]+\n$/, '129.2 bits: 10 of 7,776 words'],
     [['--words', '4', '--separator', '.'], /^([a-z-]+\.){3}[a-z-]+\n$/, 'warning: under 64 bits'],
     [['--alphabet', 'a-z0-9'], /^[a-z0-9]{25}\n$/, '25 of 36 characters'],
-    [['--alphabet', 'abA1', '--each-class', '--length', '3'], /^(?=.*A)(?=.*1).*[ab].*\n$/, 'It holds 3.5 bits'],
+    [
+      ['--alphabet', 'abA1', '--each-class', '--length', '3'],
+      /^(?=.*A)(?=.*1).*[ab].*\n$/,
+      'It holds 3.5 bits',
+    ],
     [['--alphabet', 'aa😀', '--bits', '70'], /^[a😀]{70}\n$/u, '70 of 2 characters'],
   ])('%j', async ([flags, pattern, said]) => {
     const { text, stderr } = await getrnd('password', ...SEEDED, ...flags);

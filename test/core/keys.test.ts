@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { bench } from '../suites/campaign/bench.js';
 import { openPool } from '../../src/connect/open-pool.js';
 import { resolveSettings } from '../../src/connect/settings.js';
+import { planPasswords } from '../../src/entropy/password.js';
 import { openDevice } from '../../src/index.js';
 import { isEven, keyOf } from '../helpers/reference.js';
 import { device, sleep, withGroup } from '../helpers/scripted-group.js';
@@ -156,12 +157,15 @@ test.for([{ healthTests: false }, { source: 'raw' }, { source: 'raw', condition:
     const results = await Promise.allSettled([
       pool.keys.make(32),
       pool.draws.numbers(range),
-      pool.draws.secretNumbers(range),
+      pool.draws.passwords(
+        planPasswords({ choices: ['a', 'b'], separator: '', count: 1, bits: 8 }),
+      ),
+      pool.draws.integer(1, 6),
       pool.draws.numbersByDevice(range, async () => [1, 2, 3, 4, 5, 6]),
     ]);
     await pool.close();
     expect(results.map(({ reason }) => reason?.message)).toEqual(
-      Array(4).fill(expect.stringContaining('needs the health tests on, and a filtered source')),
+      Array(5).fill(expect.stringContaining('needs the health tests on, and a filtered source')),
     );
   },
 );
