@@ -12,6 +12,9 @@ const BLANK = /^[\s\p{Cf}\cZ]*$/u;
 
 export const isBlank = (text: string): boolean => BLANK.test(text);
 
+const viewOf = (bytes: Buffer): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 /** The entries of a list to shuffle. They are kept as offsets, since a buffer for each would take gigabytes. */
 export class Entries {
   /** The file with no byte-order mark. UTF-16 has become UTF-8, and other encodings keep their bytes. */
@@ -55,9 +58,16 @@ export class Entries {
   /** Adds each line that is not blank. A line ends in LF, CR LF or CR. */
   addLines(): void {
     const { bytes } = this;
+    const find = (byte: number, from: number): number => {
+      const at = bytes.indexOf(byte, from);
+      return at < 0 ? bytes.length : at;
+    };
+    let nextLf = -1;
+    let nextCr = -1;
     for (let start = 0; start < bytes.length;) {
-      let end = start;
-      while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
+      if (nextLf < start) nextLf = find(LF, start);
+      if (nextCr < start) nextCr = find(CR, start);
+      const end = Math.min(nextLf, nextCr);
       // Decoding is slow, and a line that starts with visible ASCII cannot be blank.
       const startsVisibly = bytes[start]! > 0x20 && bytes[start]! < 0x7f;
       if (startsVisibly || !isBlank(bytes.toString('utf8', start, end))) this.add(start, end);
@@ -73,26 +83,37 @@ export class Entries {
   /** Returns the bytes of some entries. Each ends in CR LF if it did in the file, and otherwise in LF. */
   join(indexes: number[]): Buffer {
     const { bytes } = this;
-    let room = 0;
-    for (const index of indexes) room += this.#endOf(index) - this.#startOf(index) + 2;
-    const joined = Buffer.alloc(room);
+    // Finding all the entries before copying any lets their cache misses overlap.
+    const starts = indexes.map((index) => this.#startOf(index));
+    const ends = indexes.map((index) => this.#endOf(index));
     let length = 0;
-    for (const index of indexes) {
-      const start = this.#startOf(index);
-      const end = this.#endOf(index) + (this.#hasCrLfAt(this.#endOf(index)) ? 1 : 0);
-      // For a short line, this loop is faster than `Buffer.copy`.
-      for (let at = start; at < end; at++) joined[length + at - start] = bytes[at]!;
-      length += end - start + 1;
-      joined[length - 1] = LF;
+    for (let entry = 0; entry < ends.length; entry++) {
+      if (this.#hasCrLfAt(ends[entry]!)) ends[entry]!++;
+      length += ends[entry]! - starts[entry]! + 1;
     }
-    return joined.subarray(0, length);
+    const joined = Buffer.alloc(length, LF);
+    const source = viewOf(bytes);
+    const target = viewOf(joined);
+    let to = 0;
+    for (let entry = 0; entry < ends.length; entry++) {
+      const start = starts[entry]!;
+      const size = ends[entry]! - start;
+      // For a short line, these loops are faster than a call to `Buffer.copy`.
+      let at = 0;
+      for (; at + 4 <= size; at += 4)
+        target.setInt32(to + at, source.getInt32(start + at, true), true);
+      for (; at < size; at++) joined[to + at] = bytes[start + at]!;
+      to += size + 1;
+    }
+    return joined;
   }
 
   /** Counts the entries that have the same bytes as an earlier one. */
   countRepeats(): number {
     // The seed keeps anyone from writing a list whose entries all have one hash.
     const seed = randomInt(2 ** 31);
-    const hashes = new Int32Array(this.count).map((_, index) => this.#hashOf(index, seed));
+    const hashes = new Int32Array(this.count);
+    for (let index = 0; index < this.count; index++) hashes[index] = this.#hashOf(index, seed);
     // A hash table of entry numbers, from 1, with linear probing. A `Set` would need a string for each.
     const slotBits = 32 - Math.clz32(1.5 * this.count);
     const slots = new Uint32Array(2 ** slotBits);

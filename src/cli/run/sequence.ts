@@ -28,10 +28,17 @@ export async function runSequence(
       for (let at = 0; at < numbers.length; at += NUMBERS_A_WRITE) {
         const before = at > 0 ? separator : round === 1 ? start : between;
         const after = !json && at + NUMBERS_A_WRITE >= numbers.length ? '\n' : '';
-        const text = before + numbers.slice(at, at + NUMBERS_A_WRITE).join(separator) + after;
-        if (!(await print(text, context.signal))) return;
+        // This is faster than `join`, which makes a string of each number.
+        const listed = JSON.stringify(numbers.slice(at, at + NUMBERS_A_WRITE)).slice(1, -1);
+        const bytes = Buffer.from(before + listed + after);
+        if (!json) commasToSpaces(bytes);
+        if (!(await print(bytes, context.signal))) return;
       }
     }
     await print(end, context.signal);
   });
+}
+
+function commasToSpaces(bytes: Buffer): void {
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0x2c) bytes[at] = 0x20;
 }

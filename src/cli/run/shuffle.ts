@@ -17,7 +17,8 @@ interface ShuffleFlags extends GlobalFlags {
 }
 
 const LARGEST_FILE = 100_000_000;
-const ENTRIES_A_WRITE = 8192;
+/** So few stay in the processor's cache while they are gathered. */
+const ENTRIES_A_WRITE = 2048;
 
 export async function runShuffle(
   flags: ShuffleFlags,
@@ -80,9 +81,10 @@ async function printEntries(entries: Entries, order: number[], signal: AbortSign
   // A terminal would obey an entry's control characters, which can erase the line above. Tabs cannot.
   const shown = (index: number): string =>
     `${entries.textAt(index).split('\t').map(printable).join('\t')}\n`;
+  const isTerminal = isatty(1);
   for (let at = 0; at < order.length; at += ENTRIES_A_WRITE) {
     const part = order.slice(at, at + ENTRIES_A_WRITE);
-    if (!(await print(isatty(1) ? part.map(shown).join('') : entries.join(part), signal))) return;
+    if (!(await print(isTerminal ? part.map(shown).join('') : entries.join(part), signal))) return;
   }
 }
 

@@ -49,7 +49,8 @@ let stdout: Sink | undefined;
 export async function print(text: string | Uint8Array, signal?: AbortSignal): Promise<boolean> {
   try {
     stdout ??= openStdout();
-    await abortable(Promise.resolve(stdout.write(Buffer.from(text))), signal);
+    const bytes = typeof text === 'string' ? Buffer.from(text) : text;
+    await abortable(Promise.resolve(stdout.write(bytes)), signal);
     return true;
   } catch (error) {
     signal?.throwIfAborted();
