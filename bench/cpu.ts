@@ -9,7 +9,7 @@ const SECONDS = 4;
 const BYTES = 80e6;
 
 /** User and system time of all the children that have ended. */
-function childSeconds(): number {
+export function childSeconds(): number {
   const stat = readFileSync('/proc/self/stat', 'utf8').split(') ')[1]!.split(' ');
   return (Number(stat[13]) + Number(stat[14])) / 100;
 }
