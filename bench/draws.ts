@@ -74,7 +74,7 @@ export async function draws(): Promise<void> {
   await compare(
     'randomInt against node:crypto, both awaited',
     dice.map((die) => inProcess(inTurn(1e6, die))),
-    5,
+    3,
   );
   await device.close();
 }
@@ -137,7 +137,7 @@ export async function drawGrowth(): Promise<void> {
     ['sequence', 300_000, (max) => device.sequence({ max })],
     ['read(32) in turn', 3000, (size) => inTurn(size, () => device.read(32))()],
     ['random in turn', 100_000, (size) => inTurn(size, () => device.random())()],
-    ['concurrent randomInt', 3000, (size) => together(size, () => device.randomInt(1e6))],
+    ['concurrent randomInt', 20_000, (size) => together(size, () => device.randomInt(1e6))],
     ['concurrent sequence', 2000, (size) => together(size, () => device.sequence({ max: 52 }))],
     ['concurrent seed', 1000, (size) => together(size, () => device.seed())],
   ];

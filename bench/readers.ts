@@ -29,6 +29,6 @@ export async function keys(): Promise<void> {
   const runs = await alternate([inTurn(() => device.seed()), inTurn(hashes)], 11);
   const [seconds, baseline] = runs.map(median);
   const detail = `${Math.round(1000 / seconds!)} keys a second`;
-  report('seed() against its hashes alone', seconds! / baseline!, detail, { most: 7 });
+  report('seed() against its hashes alone', seconds! / baseline!, detail, { most: 2 });
   await device.close();
 }

@@ -2,6 +2,7 @@ import { checkInteger } from '../support/checks.js';
 import { usageError } from '../support/errors.js';
 import { BitReader, type ReadBytes } from './bit-reader.js';
 import { Interval, widthOf } from './interval.js';
+import { ThriftyDice } from './thrifty-dice.js';
 
 export const MAX_SEQUENCE = 10_000_000;
 const MOST_BYTES_AT_ONCE = 65_536;
@@ -60,26 +61,18 @@ async function shuffle(
   for (let at = 0; at < offsets.length; at++) offsets[at] = at;
   // The swaps are drawn first. Made in a loop with no branch, their cache misses overlap.
   const swaps = new Uint32Array(count);
-  let done = drawSwaps(swaps, 0, offsets.length, bits);
-  while (done < count) {
-    bits.load(await read(bytesFor(count - done, widthOf(offsets.length - 1 - done))));
-    done = drawSwaps(swaps, done, offsets.length, bits);
+  const dice = new ThriftyDice(bits);
+  for (let step = 0; step < count;) {
+    const left = offsets.length - step;
+    const drawn = dice.roll(left);
+    if (drawn === undefined) {
+      bits.load(await read(bytesFor(count - step, widthOf(left - 1))));
+      continue;
+    }
+    swaps[step] = step + drawn;
+    step++;
   }
   return applySwaps(swaps, offsets, min);
-}
-
-/** Draws each step's partner, from step `from` until the bits run out. Returns the next step. */
-function drawSwaps(swaps: Uint32Array, from: number, size: number, bits: BitReader): number {
-  let step = from;
-  while (step < swaps.length) {
-    const width = widthOf(size - 1 - step);
-    if (!bits.has(width)) break;
-    const partner = step + bits.take(width);
-    swaps[step] = partner;
-    // A partner past the end is drawn again, since folding it in would bias the order.
-    step += Number(partner < size);
-  }
-  return step;
 }
 
 function applySwaps(swaps: Uint32Array, offsets: Uint32Array, min: number): number[] {

@@ -29,6 +29,7 @@ test('numbers are distinct safe integers within any range', async () => {
 test.each([
   [{ min: 1, max: 3, count: 3 }, 6],
   [{ min: -2, max: 2, count: 3 }, 60],
+  [{ min: 1, max: 7, count: 7 }, 5040],
   [{ min: 1, max: 7, count: 2 }, 42],
   [{ min: 1, max: 100, count: 1 }, 100],
 ])('%j is exactly unbiased', async (range, outcomes) => {
@@ -40,6 +41,20 @@ test.each([
     if (outcome) tally.set(outcome, 1 + (tally.get(outcome) ?? 0));
   }
   expect([tally.size, new Set(tally.values()).size]).toEqual([outcomes, 1]);
+});
+
+test('a shuffle takes little more than the bits that its order holds', async () => {
+  const count = 70_000;
+  let bytes = 0;
+  await drawSequence({ min: 1, max: count, count }, (wanted) => {
+    const length = Math.min(wanted, 100);
+    bytes += length;
+    return random(length);
+  });
+  let held = 0;
+  for (let left = 2; left <= count; left++) held += Math.log2(left);
+  expect((8 * bytes) / held).toBeGreaterThanOrEqual(1);
+  expect((8 * bytes) / held).toBeLessThan(1.05);
 });
 
 test.each([
