@@ -60,6 +60,7 @@ test.for([
   ['empty cells', '111,\n112,\n113,\n', /has no word/],
   ['an unclosed quote', '111,ant\n112,"bee\n113,cat\n', /line 2 .* quotation mark/],
   ['a table with no numbers', 'ant,insect\nbee,insect\ncat,pet\n', /several columns/],
+  ['numbers that a spreadsheet changed', '111.0,ant\n112.0,bee\n113.0,cat\n', /several columns/],
   ['JSON', '[\n"ant",\n"bee",\n"cat"\n]\n', /quotes or markup/],
   ['a huge line', `${NUMBERED}114\t${'a'.repeat(9e6)}`, /line 4 .* limit of 64/],
   ['a run of marks', `ant\nbee\na${'\u0301\u0316'.repeat(1e6)}`, /line 3 .* limit of 64/],

@@ -58,8 +58,8 @@ export async function readWordList(
   if (worst && words.length <= lines.length / 2) throw refusal(worst[1].first, `has ${worst[0]}`);
   if (holdsForMost(words, (word) => BARE_NUMBER.test(word)))
     throw usageError(`${name} is a list of numbers, not of words`, LAYOUT);
-  // Such as a table with no dice numbers, an array in JSON or C, or a web page.
-  if (holdsForMost(words, (word) => /\D[,;|]|^["'<{\\]./.test(word)))
+  // Such as a table with no dice numbers, an array in JSON or C, or a web page. "10,000" is one word.
+  if (holdsForMost(words, (word) => /\D[,;|]|\d[,;|]\D|^["'<{\\]./.test(word)))
     throw usageError(`${name} has several columns, quotes or markup on most lines`, LAYOUT);
   const distinct = [...new Set(words)];
   if (distinct.length < 2) throw usageError(`${name} needs at least two different words`);
