@@ -123,7 +123,7 @@ describe('in a guest', () => {
 
   test("Debian's rngd reads the FIFO, while the server feeds and reports", async () => {
     const { replies } = await rig.plug(SWIFTRNG);
-    await withServer('--fifo fifo --feed-kernel', async () => {
+    await withServer(`--fifo fifo --feed-kernel ${OWN_BYTES.join(' ')}`, async () => {
       await rig.guest.until('[ -p fifo ]');
       const rngd = run(
         `${TRACE} -o rngd.log sh -c 'echo $$ > rngd.pid; exec rngd -f -r fifo --no-drng=1 --no-tpm=1'`,

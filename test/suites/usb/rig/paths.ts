@@ -125,13 +125,14 @@ export function describePath(name: keyof typeof PATHS) {
 
     test('drops the reply that a killed process left on its way', async () => {
       const emulator = await rig.plug(path, { fault: ['old-reply'] });
-      const { text, stderr } = await run(
+      const { code, text, stderr } = await run(
         `getrnd download ${select} -n 20000 -o out --force --json && sha256sum out >&2`,
       );
-      expect(emulator.sent[0].length).toBeGreaterThan(1000);
+      expect(code, stderr).toBe(0);
       expect(JSON.parse(text), stderr).toMatchObject({ alarms: 0, retries: 0 });
-      const asked = emulator.replies.filter(({ length }) => length >= 16_000);
-      expect(stderr).toContain(digestOf(asked.slice(1), 20_000));
+      // The stale reply comes first, and the start-up test uses up the next.
+      expect(emulator.sent[0]).toHaveLength(16_001);
+      expect(stderr).toContain(digestOf(emulator.replies.slice(2), 20_000));
       await rig.guest.until(path.present);
     });
 
