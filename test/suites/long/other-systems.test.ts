@@ -78,7 +78,8 @@ describe.concurrent.for([
 });
 
 describe.concurrent('a finished download', () => {
-  const GET = 'getrnd download -d emulator -n 4MB -o out';
+  // With --force the file is renamed. Without, it is linked, so that it can replace nothing.
+  const GET = 'getrnd download -d emulator -n 4MB -o out --force';
 
   test('is renamed once a virus scanner lets go', async ({ folder }) => {
     const { run, names } = system(folder, 'scanner');

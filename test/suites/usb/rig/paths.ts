@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { condition } from '../../../helpers/reference.js';
+import { condition, noise } from '../../../helpers/reference.js';
 import { until } from '../../../helpers/run.js';
 import type { UsbIdentity } from './descriptors.js';
 import { bootGuest, type Guest } from './guest.js';
@@ -124,14 +124,17 @@ export function describePath(name: keyof typeof PATHS) {
     });
 
     test('drops the reply that a killed process left on its way', async () => {
-      const emulator = await rig.plug(path, { fault: ['old-reply'] });
+      const emulator = await rig.plug(path);
+      // An earlier process has turned the port's echo off. A new port would echo the reply to the device.
+      expect((await run(`getrnd model ${select}`)).code).toBe(0);
+      await rig.guest.until(path.present);
+      emulator.sendUnasked(Buffer.concat([noise(16_000), Buffer.of(0)]));
       const { code, text, stderr } = await run(
         `getrnd download ${select} -n 20000 -o out --force --json && sha256sum out >&2`,
       );
       expect(code, stderr).toBe(0);
       expect(JSON.parse(text), stderr).toMatchObject({ alarms: 0, retries: 0 });
       // The stale reply comes first, and the start-up test uses up the next.
-      expect(emulator.sent[0]).toHaveLength(16_001);
       expect(stderr).toContain(digestOf(emulator.replies.slice(2), 20_000));
       await rig.guest.until(path.present);
     });

@@ -17,6 +17,7 @@ export function wiredEmulator(
   };
   const receive = bareEmulator(model, onReply, { seed: `plug ${++plugs}`, ...flags }, hasRoom);
   return Object.assign(record, {
+    sendUnasked: onReply,
     powerDown: () => receive.emulator.powerDown(),
     setBaud(baud: number) {
       record.line.push(String(baud));
