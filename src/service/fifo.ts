@@ -17,7 +17,7 @@ const OTHERS_WRITE = 0o022;
 const MOST_PIPE_BYTES = 1 << 20;
 const RETRY_MS = 1000;
 
-/** Keeps a FIFO full. It outlives its readers, since we hold its reading end too. */
+/** Keeps a FIFO full. We hold its reading end open too, so that readers may come and go. */
 export async function openFifoOutlet(
   path: string,
   mode: number,
@@ -32,7 +32,7 @@ export async function openFifoOutlet(
   /** Where the bytes in the pipe came from. */
   const origins = new Map<Connection, Origin>();
 
-  /** Drains the pipe. Returns true if it has no writer, since only then does an empty read succeed. */
+  /** Drains the pipe. Returns true if it has no writer: a further read then gives 0, not EAGAIN. */
   const empty = (): boolean => {
     const scrap = Buffer.alloc(MOST_PIPE_BYTES);
     wipe(scrap.subarray(0, unlessSystemError(() => readSync(holder!, scrap)) ?? 0));
@@ -79,12 +79,12 @@ export async function openFifoOutlet(
       unlessSystemError(() => fchmodSync(holder!, mode & ~OTHERS_WRITE));
       if (fstatSync(holder).mode & OTHERS_WRITE)
         throw new Error('others may write to it, and its mode cannot be changed');
-      // A new mode does not stop a program that opened it before.
+      // A change of mode does not lock out a program that already has the FIFO open.
       if (!empty()) throw new Error('another program has it open for writing');
       writeAnew();
       clearInterval(retry);
     } catch (error) {
-      // One that another server has locked meanwhile is that server's now.
+      // If another server has locked our new FIFO meanwhile, it is that server's to remove.
       if (isNew && error !== IN_USE) rmSync(path, { force: true });
       release();
       throw listenError(path, error);
@@ -103,7 +103,7 @@ export async function openFifoOutlet(
     notify({ kind: 'warning', message });
     retry = setInterval(tryToOpen, RETRY_MS);
   };
-  /** Empties the whole pipe if any of its bytes may no longer go out, since they cannot be told apart. */
+  /** A pipe does not show which byte came from which device, so one lost device empties all of it. */
   const revoke = (): void => {
     try {
       if ([...origins.values()].some((origin) => !mayRelease(origin, 'buffered'))) writeAnew();
@@ -119,7 +119,7 @@ export async function openFifoOutlet(
     close() {
       supply.pool.watchers.delete(revoke);
       clearInterval(retry);
-      // What has taken its place is not ours to remove.
+      // With no `holder`, our FIFO is gone, and any file at that path is somebody else's.
       if (created && holder !== undefined) rmSync(path, { force: true });
       release();
     },
@@ -130,7 +130,7 @@ export async function openFifoOutlet(
 function makeFifo(path: string): boolean {
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) {
-    // Not mkfifo's -m, which fails where there is no /proc.
+    // The umask sets the mode, because `mkfifo -m` fails where /proc is not mounted.
     const { error, status, stderr } = withMode(OWNER_ONLY, () => spawnSync('mkfifo', ['--', path]));
     if (error) throw new Error(`the program mkfifo cannot be run: ${reasonOf(error)}`);
     if (status !== 0) throw new Error(String(stderr).trim().split(': ').at(-1));

@@ -1,11 +1,11 @@
 import type { Pool } from '../core/index.js';
 
-/** Enough for the predictors to see a fault, and for the bytes that the gate holds back. */
+/** How much one check tests: enough for the predictors to find a fault, plus the gate's hold-back. */
 const FRESH_BYTES = 64_000;
-/** A pipe's old bytes cannot be flushed. They wait in our buffer, the kernel's and the writer's. */
+/** A pipe cannot be flushed, so a check must read past the old bytes that are queued in it. */
 const PIPE_BACKLOG_BYTES = 512_000;
 
-/** Has fresh bytes of each device tested at every interval, so that an idle server sees a fault. */
+/** Tests fresh bytes from each device on a timer, so that a server with no clients sees a fault too. */
 export function checkRegularly(pool: Pool, intervalSeconds: number, signal: AbortSignal): void {
   const checkAll = (): void => {
     for (const connection of pool.connections) {

@@ -15,7 +15,7 @@ export interface Feed {
   at: string;
   bytes: number;
   credited: boolean;
-  /** Whether the kernel's generator took the bytes in at once. */
+  /** Whether the kernel reseeded its generator at once, and not at its next scheduled reseed. */
   reseeded: boolean;
 }
 
@@ -47,15 +47,16 @@ export async function feedKernel(
   }: { intervalSeconds: number; signal: AbortSignal; notify: Notify; onFeed: (feed: Feed) => void },
 ): Promise<void> {
   const ioctl = await loadIoctl();
-  let toldOf: string | undefined;
+  let lastProblem: string | undefined;
   while (!signal.aborted) {
-    // Fresh bytes, since one reply would otherwise last for hours with the device untested.
+    // A feed is so small that one buffered reply would last for hours, with the device untested.
     // The system's generator is the kernel's own, so its bytes would add nothing.
     const { bytes } = await makeKey(FEED_BYTES, { isFresh: true, mixSystem: false, signal });
     const { problem, ...outcome } = addToPool(bytes, ioctl);
     wipe(bytes);
-    if (problem !== undefined && problem !== toldOf) notify({ kind: 'warning', message: problem });
-    toldOf = problem;
+    if (problem !== undefined && problem !== lastProblem)
+      notify({ kind: 'warning', message: problem });
+    lastProblem = problem;
     onFeed({ at: new Date().toISOString(), bytes: bytes.length, ...outcome });
     await pause(1000 * intervalSeconds, signal);
   }

@@ -12,7 +12,7 @@ export interface Limits {
 
 export interface Log {
   notify: Notify;
-  /** Takes news that is no cause for concern. */
+  /** Logs a message that is not a warning. */
   say: (message: string) => void;
 }
 

@@ -22,7 +22,7 @@ export interface OutletOptions extends Partial<HttpFlags>, Limits, Log {
   mode: number;
 }
 
-/** Refuses what it can now, and returns a function to open each outlet, and the monitor. */
+/** Checks the flags before any device is opened. Returns a function for each listener, which opens it. */
 export async function planOutlets(
   options: OutletOptions,
   supply: Supply,

@@ -3,7 +3,7 @@ import type { Server, Socket } from 'node:net';
 import { loadLibc } from '../support/native.js';
 import { readText, unlessSystemError } from '../support/system-files.js';
 
-// What Linux holds for a TCP client that has yet to read it. Node has no call for either job here.
+// Limits and measures the bytes that Linux queues for a TCP client. Node has no API for either.
 
 const IPPROTO_TCP = 6;
 const TCP_NOTSENT_LOWAT = 25;
@@ -22,8 +22,8 @@ export async function limitSendQueues(listener: Server): Promise<void> {
 }
 
 /**
- * Looks at the kernel's queues once. The result gives a connection's unread bytes: those that are
- * unacknowledged, and those in the queue of a client on this host. Outside Linux it gives 0.
+ * Takes a snapshot of the kernel's TCP queues. The returned function counts a client's unread bytes:
+ * those in our send queue and, for a local client, in its receive queue. Outside Linux it gives 0.
  */
 export function readQueues(): (socket: Socket) => number {
   const tables = ['tcp', 'tcp6'].map((name) => readText(`/proc/self/net/${name}`) ?? '');

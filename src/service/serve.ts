@@ -42,11 +42,11 @@ export async function serve(options: ServeOptions): Promise<never> {
 
   const whenSettled = (): Promise<void> =>
     pool.until(() => pool.availability !== 'starting', signal);
-  // Its timer also keeps Node running, which a FIFO with no device left would not.
+  // Its timer also keeps Node from exiting when a FIFO is the only outlet and no device is left.
   checkRegularly(pool, options.checkInterval, stop.signal);
   try {
     const opened = openPool(settings, pool).then(() => pool.actAsServer(BUFFER_BYTES));
-    opened.catch(() => undefined); // Thrown where it is awaited.
+    opened.catch(() => undefined); // The error is thrown below, where it is awaited.
     // With --wait the outlets open at once, and their first readers wait for the start-up test.
     if (!settings.wait) await opened.then(whenSettled);
     for (const open of plans) outlets.push(await open());

@@ -2,7 +2,7 @@ import type { Connection, Delivery, KeyOptions, Pool, ReadOptions } from '../cor
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
-/** A server prefetches this much. Replies that are under way can add up to five more. */
+/** A server prefetches this much. Up to five replies that were already requested can come on top. */
 export const BUFFER_BYTES = 256 * 1024;
 
 export type Outlet = 'http' | 'egd' | 'fifo' | 'kernel' | 'pipe' | 'device';
@@ -19,7 +19,7 @@ export function claimOnOutput(connections: Connection[]): number {
   return Math.min(8, ...claims);
 }
 
-/** A pool's bytes for a server's outlets: counted, and waited for while there are none. */
+/** Hands a pool's bytes to a server's outlets, and counts what each outlet has served. */
 export class Supply {
   readonly served: Record<Outlet, number> = {
     http: 0,
@@ -45,7 +45,7 @@ export class Supply {
     return this.pool.bufferedBytes;
   }
 
-  /** Returns 1 to `most` bytes. It is at most one turn's, since a stalled client keeps them. */
+  /** Returns 1 to `most` bytes, and at most `TURN_BYTES`, so that a stalled client ties up little memory. */
   take(outlet: Outlet, most: number, options: ReadOptions): Promise<Delivery> {
     return this.#count(outlet, this.pool.readers.take(most, options), options);
   }
@@ -66,7 +66,7 @@ export class Supply {
     return bytes;
   }
 
-  /** Runs `job` with a signal that also aborts once the server is down, or `isHopeless`. */
+  /** Runs `job`, and aborts it if `signal` aborts, the server goes down, or `isHopeless` returns true. */
   async whileUp<T>(
     signal: AbortSignal,
     job: (signal: AbortSignal) => Promise<T>,
@@ -88,7 +88,7 @@ export class Supply {
     }
   }
 
-  /** Returns the connections that are in use, once no start-up test is awaited. Rejects if the server is down. */
+  /** Waits for a device to pass its start-up test, and returns those in use. Rejects if the server is down. */
   async soundConnections(signal: AbortSignal): Promise<Connection[]> {
     await this.whileUp(signal, (stop) => this.pool.until(() => this.isSound, stop));
     return this.pool.suppliers;

@@ -6,7 +6,7 @@ import { hasFailedDevice, type ServerStatus } from './status.js';
 const AF_UNIX = 1;
 const SOCK_DGRAM = 2;
 const MSG_DONTWAIT = 0x40;
-const LOOK_MS = 1000;
+const POLL_MS = 1000;
 
 type Send = (lines: string[]) => void;
 
@@ -20,14 +20,14 @@ export async function reportToSystemd(
   const send = await datagramsTo(address).catch(
     (): Send => (lines) => void execFile('systemd-notify', lines, () => undefined),
   );
-  let told = statusLine(status());
-  send(['READY=1', told]);
-  const look = (): void => {
+  let lastLine = statusLine(status());
+  send(['READY=1', lastLine]);
+  const update = (): void => {
     const line = statusLine(status());
-    if (line !== told) send([line]);
-    told = line;
+    if (line !== lastLine) send([line]);
+    lastLine = line;
   };
-  const timer = setInterval(look, LOOK_MS).unref();
+  const timer = setInterval(update, POLL_MS).unref();
   signal.addEventListener('abort', () => clearInterval(timer));
 }
 

@@ -34,7 +34,7 @@ export interface Request {
 export interface CuseChannel {
   reply(id: bigint, ...parts: Uint8Array[]): void;
   refuse(id: bigint, errno: number): void;
-  /** Wakes whoever polls under this handle. */
+  /** Wakes the process that waits in poll(2) with this handle. */
   wake(handle: bigint): void;
   /** Closes the channel, which makes the kernel remove the device. */
   close(): void;

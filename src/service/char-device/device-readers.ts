@@ -8,8 +8,8 @@ import type { Supply } from '../supply.js';
 /** The most bytes that one read gives, as in the vendor's kernel modules. */
 const MOST_A_CALL = 100_000;
 /**
- * A signal to a reader, Ctrl-Z too, never fails its read. But not even SIGKILL ends a reader before we
- * answer, so a read that goes on for so long after a signal is cut down, to what getrandom(2) gives whole.
+ * A signal, such as Ctrl-Z, must not fail a read. But not even SIGKILL ends a reader until we answer.
+ * So a read that still waits this long after a signal is cut to 256 bytes, as getrandom(2) allows.
  */
 const AFTER_SIGNAL = { patienceMs: 3000, bytes: 256 };
 const POLLIN = 1;
@@ -21,7 +21,7 @@ const { EACCES, EAGAIN, EIO, EMFILE, ENOSYS, ENOTTY, EPERM } = system.errno;
 
 /** Answers the kernel for the programs that have the device open. */
 export class DeviceReaders {
-  /** For each read that waits, what a signal to its reader does. */
+  /** The blocked reads by request id, each with the handler for a signal to its reader. */
   readonly #blocked = new Map<bigint, () => void>();
   readonly #stop = new AbortController();
   readonly #pollers = new Set<bigint>();

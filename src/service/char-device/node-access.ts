@@ -5,9 +5,9 @@ import { unlessGone, unlessSystemError } from '../../support/system-files.js';
 const READ_BITS = 0o444;
 /** The owner and mode to which RHEL 8's udev, and eudev, reset a new node that no rule names. */
 const UDEV_DEFAULT = { uid: 0, mode: 0o600 };
-const LOOK_MS = 250;
-/** The checks before a warning: three seconds, for a udev rule to set the mode. */
-const PATIENT_LOOKS = 12;
+const POLL_MS = 250;
+/** A udev rule may yet set the mode, so a wrong one is reported only after three seconds. */
+const POLLS_BEFORE_WARNING = 12;
 
 /**
  * Sets a new device node's mode, and watches that it stays. The node starts as root's, so a server
@@ -21,8 +21,8 @@ export function keepAccess(path: string, mode: number, notify: Notify): () => vo
       chmodSync(path, wanted);
     });
   let isRestored = false;
-  let wrongLooks = 0;
-  const look = (): void => {
+  let wrongPolls = 0;
+  const poll = (): void => {
     const stats = unlessGone(() => lstatSync(path));
     if (stats === undefined || (stats.mode & READ_BITS) === wanted) return;
     const now = stats.mode & 0o777;
@@ -31,13 +31,13 @@ export function keepAccess(path: string, mode: number, notify: Notify): () => vo
       isRestored = true;
       return set();
     }
-    wrongLooks++;
-    if (wrongLooks < PATIENT_LOOKS) return;
+    wrongPolls++;
+    if (wrongPolls < POLLS_BEFORE_WARNING) return;
     clearInterval(timer);
     const message = `${path} has mode ${now.toString(8)}; only root or a udev rule can give it its --mode`;
     notify({ kind: 'warning', message });
   };
   set();
-  const timer = setInterval(look, LOOK_MS).unref();
+  const timer = setInterval(poll, POLL_MS).unref();
   return () => clearInterval(timer);
 }

@@ -30,11 +30,11 @@ export interface HttpAccess {
   tls?: (() => TlsOptions) | undefined;
   /** The status that turns a request away, or undefined to let it in. */
   refusalOf(request: IncomingMessage, hostOfTarget?: string): 401 | 403 | undefined;
-  /** Takes up changed credential files until `signal` aborts. */
+  /** Reloads the credential files when they change, until `signal` aborts. */
   followFiles?(log: Log, signal: AbortSignal, onNewTls: () => void): void;
 }
 
-/** Who may ask. Closed by default: any address but loopback needs both secrecy and proof of identity. */
+/** Decides who may make requests. Any address but loopback needs TLS, and a token or client certificates. */
 export async function resolveHttpAccess(flags: HttpFlags): Promise<HttpAccess> {
   const { tlsCert, tlsKey, tokenFile, clientCa } = flags;
   const { host, port } = listeningAddress('--http', flags.http);
@@ -71,7 +71,7 @@ export async function resolveHttpAccess(flags: HttpFlags): Promise<HttpAccess> {
   };
 }
 
-/** The monitor tells no secret, so anyone who can reach its address may ask. */
+/** The monitor serves no secret, so it needs no authentication. */
 export function resolveMonitorAccess(address: string): HttpAccess {
   const { host, port } = listeningAddress('--monitor', address);
   return { host, port, refusalOf: isLoopback(host) ? refuseOtherHosts : () => undefined };
@@ -83,7 +83,7 @@ function listeningAddress(flag: string, text: string): { host: string; port: num
   return address;
 }
 
-/** A web page can reach loopback under a name of its own, but cannot hide that name. */
+/** Stops DNS rebinding: a web page can point its own name at loopback, but `Host` then shows that name. */
 function refuseOtherHosts({ headers }: IncomingMessage, hostOfTarget?: string): 403 | undefined {
   const named = hostOfTarget ?? headers.host ?? 'localhost';
   return isLoopback(named.replace(/(?<!:):\d+$/, '')) ? undefined : 403;
@@ -96,7 +96,7 @@ async function ifNamed<Value>(
   return paths.every((path) => path !== undefined) ? Renewed.from(paths, read) : undefined;
 }
 
-/** Digests have one length, so the time that it takes to compare two tells nothing of the token's. */
+/** Tokens are compared by their hashes, so that the time taken does not reveal the token's length. */
 function digest(token: string): Buffer {
   return createHash('sha256').update(token).digest();
 }

@@ -15,7 +15,7 @@ const LENGTHS: Record<FormatName, (bytes: number) => number> = {
   base64: (bytes) => 4 * Math.ceil(bytes / 3) + 1,
 };
 
-/** Answers `GET /v1/bytes`. The length is declared first, so a reply that is cut short is seen to be. */
+/** Answers `GET /v1/bytes`. It sends `Content-Length`, so that a client can detect a truncated response. */
 export async function sendBytes(
   query: URLSearchParams,
   response: ServerResponse,
@@ -26,7 +26,7 @@ export async function sendBytes(
   const { socket } = response.req;
   const gone = new AbortController();
   const hangUp = (): void => gone.abort(new Error('the client has gone'));
-  // Once the head is out, a device that it does not describe gives nothing to this reply.
+  // Once the headers are sent, only devices for which they are true may add to this response.
   let accepts: (connection: Connection) => boolean = () => true;
   const writeHead = (): void => {
     const described = supply.pool.connections;
@@ -47,7 +47,7 @@ export async function sendBytes(
     }
     const encoder = FORMATS[format]();
     for (let left = count; left > 0;) {
-      if (socket.timeout) socket.setTimeout(0); // Time spent waiting for us is not the client's idling.
+      if (socket.timeout) socket.setTimeout(0); // A client that waits for our device is not idle.
       const { bytes } = await supply.take('http', left, { accepts, signal });
       if (!response.headersSent) writeHead();
       left -= bytes.length;
@@ -60,12 +60,12 @@ export async function sendBytes(
   };
   socket.on('close', hangUp);
   try {
-    // A pipelined request waits its turn before it draws, or its bytes would pile up here.
+    // A pipelined request draws only after the earlier responses, or its bytes would pile up in memory.
     if (response.socket === null) await once(response, 'socket', { signal: gone.signal });
     await supply.whileUp(gone.signal, send, isHopeless);
   } finally {
     socket.off('close', hangUp);
-    // Node sets a shorter time once a reply has finished.
+    // Restores the idle timeout, unless Node has already set its shorter keep-alive timeout.
     if (!socket.timeout) socket.setTimeout(1000 * limits.idleSeconds);
   }
 }

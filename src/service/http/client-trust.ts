@@ -30,7 +30,7 @@ export function watchClientTrust(server: Server, firstList: string): (list: stri
   };
 }
 
-/** Follows a chain to one of `authorities`. It checks each signature, as the client sent the chain. */
+/** Follows a chain to one of `authorities`. The client supplied the chain, so each signature is checked. */
 function isIssuedUnder(
   link: DetailedPeerCertificate | undefined,
   authorities: X509Certificate[],

@@ -91,7 +91,7 @@ export async function listenForHttp(
   } catch (error) {
     throw listenError(`${access.host}:${access.port}`, error);
   }
-  server.on('error', () => undefined); // Running out of descriptors costs one client, not all.
+  server.on('error', () => undefined); // A failed accept, as with EMFILE, must not end the server.
   await limitSendQueues(server);
   const closing = new AbortController();
   const renewTls = (): void => {

@@ -3,9 +3,9 @@ import { pause } from '../../support/abortable.js';
 import { errnoOf, messageOf } from '../../support/errors.js';
 import type { Log } from '../outlet.js';
 
-const LOOK_MS = 1000;
-/** A file that has not changed for so many looks is taken to be complete. */
-const QUIET_LOOKS = 4;
+const POLL_MS = 1000;
+/** A file may be half written, so it is read only after this many polls have seen no change. */
+const QUIET_POLLS = 4;
 
 /** A credential that is read from files, and read again when they change. */
 export class Renewed<Value> {
@@ -29,14 +29,14 @@ export class Renewed<Value> {
   /** Keeps `value` up to date until `signal` aborts. Damaged files leave it as it is. */
   async follow(log: Log, signal: AbortSignal, onRenewed?: () => void): Promise<void> {
     let seenState = this.readState;
-    let quietLooks = 0;
+    let quietPolls = 0;
     while (!signal.aborted) {
       const state = await stateOf(this.paths);
-      quietLooks = state === seenState ? quietLooks + 1 : 0;
+      quietPolls = state === seenState ? quietPolls + 1 : 0;
       seenState = state;
-      if (state !== this.readState && quietLooks >= QUIET_LOOKS)
+      if (state !== this.readState && quietPolls >= QUIET_POLLS)
         await this.#renew(state, log, onRenewed);
-      await pause(LOOK_MS, signal);
+      await pause(POLL_MS, signal);
     }
   }
 
@@ -44,7 +44,7 @@ export class Renewed<Value> {
     this.readState = state;
     try {
       const value = await this.read();
-      if ((await stateOf(this.paths)) !== state) return; // A writer came while we read.
+      if ((await stateOf(this.paths)) !== state) return; // The files changed again while we read.
       this.value = value;
       onRenewed?.();
       log.say(`Now using the changed ${this.paths.join(' and ')}`);
@@ -54,7 +54,10 @@ export class Renewed<Value> {
   }
 }
 
-/** Links are followed, as certbot and Kubernetes renew by link. A pipe can be read only once. */
+/**
+ * Returns a text that changes when the files do. It follows symlinks, which certbot and Kubernetes
+ * swap to renew a file. A pipe never counts as changed, since it can be read only once.
+ */
 async function stateOf(paths: string[]): Promise<string> {
   const states = paths.map((path) =>
     stat(path).then(

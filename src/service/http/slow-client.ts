@@ -1,13 +1,13 @@
 import type { Socket } from 'node:net';
 import { readQueues } from '../send-queue.js';
 
-/** Idle time is counted in looks, so that a pause of the server is not held against a client. */
-const LOOKS_AN_IDLE_TIME = 8;
+/** Idle time is counted in polls, not by the clock, so that a pause of the server does not add to it. */
+const POLLS_PER_TIMEOUT = 8;
 
 interface Client {
   unanswered: number;
   readBytes: number;
-  idleLooks: number;
+  idlePolls: number;
 }
 
 /** Counts each client's unanswered requests, and drops one that leaves its bytes unread for too long. */
@@ -16,7 +16,7 @@ export class ClientWatch {
   readonly #timer: NodeJS.Timeout;
 
   constructor(idleSeconds: number) {
-    this.#timer = setInterval(() => this.#look(), (1000 * idleSeconds) / LOOKS_AN_IDLE_TIME);
+    this.#timer = setInterval(() => this.#poll(), (1000 * idleSeconds) / POLLS_PER_TIMEOUT);
     this.#timer.unref();
   }
 
@@ -24,7 +24,7 @@ export class ClientWatch {
   addRequest(socket: Socket): number {
     let client = this.#clients.get(socket);
     if (client === undefined) {
-      client = { unanswered: 0, readBytes: 0, idleLooks: 0 };
+      client = { unanswered: 0, readBytes: 0, idlePolls: 0 };
       this.#clients.set(socket, client);
       socket.on('close', () => this.#clients.delete(socket));
     }
@@ -41,7 +41,7 @@ export class ClientWatch {
     clearInterval(this.#timer);
   }
 
-  #look(): void {
+  #poll(): void {
     const busy = [...this.#clients].filter(([, { unanswered }]) => unanswered > 0);
     if (busy.length === 0) return;
     const queuedFor = readQueues();
@@ -51,8 +51,8 @@ export class ClientWatch {
       const readBytes = socket.bytesWritten - unreadBytes;
       const isIdle = unreadBytes > 0 && readBytes <= client.readBytes;
       client.readBytes = readBytes;
-      client.idleLooks = isIdle ? client.idleLooks + 1 : 0;
-      if (client.idleLooks >= LOOKS_AN_IDLE_TIME) socket.destroy();
+      client.idlePolls = isIdle ? client.idlePolls + 1 : 0;
+      if (client.idlePolls >= POLLS_PER_TIMEOUT) socket.destroy();
     }
   }
 }

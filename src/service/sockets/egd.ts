@@ -41,8 +41,8 @@ export async function speakEgd(client: Conversation, supply: Supply): Promise<vo
 }
 
 /**
- * OpenSSL sends the read that does not block once, and takes no bytes for a failure. Busy clients keep
- * the buffer empty, so this read waits a short while for its turn.
+ * Answers EGD's non-blocking read. OpenSSL sends it only once, and treats an empty answer as a failure.
+ * Busy clients can keep the buffer empty, so it does wait, but only for a short while.
  */
 async function readSoon(count: number, client: Conversation, supply: Supply): Promise<Buffer> {
   const late = new AbortController();

@@ -16,7 +16,7 @@ type Name = 'noise1' | 'noise2';
 /** Changing a device's source takes a tenth of a second, so each change fetches this much. */
 const BATCH_BYTES = 144_000;
 
-/** The noise sources behind a server's device. Each has a pool of its own, apart from the random bytes. */
+/** Serves the raw noise sources of a device. Each has its own pool, so raw noise never mixes with output. */
 export class RawNoise {
   readonly #pools = new WeakMap<Connection, Partial<Record<Name, Promise<Pool>>>>();
   /** Resolves when the next batch may be fetched. */
@@ -80,7 +80,7 @@ export class RawNoise {
     const rest = (): Promise<void> => delay(performance.now() - startMs, undefined, { ref: false });
     this.#turn = batch.then(rest, rest);
     const reports = await batch;
-    // These replies too move the window in which the device's bad statuses are counted.
+    // Three bad statuses in 100 replies fail a device, and these replies count among the 100.
     for (const { kind } of reports) if (kind === 'reply') device.record.alarms.countReply();
     return reports;
   }

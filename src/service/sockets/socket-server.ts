@@ -17,7 +17,7 @@ const NOTHING = Buffer.alloc(0);
 /** A Unix socket or a Windows pipe, or else a TCP port. */
 export type Place = { path: string; mode: number } | { host: string; port: number };
 
-/** One client of a protocol of requests and replies. */
+/** One client's connection, for a protocol in which requests and replies alternate. */
 export interface Conversation {
   /** Returns the client's next `count` bytes. Rejects once no more will come. */
   receive(count: number): Promise<Buffer>;
@@ -47,7 +47,7 @@ export async function serveSocket(
   } catch (error) {
     throw listenError('host' in place ? `${place.host}:${place.port}` : place.path, error);
   }
-  server.on('error', () => undefined); // Running out of descriptors costs one client, not all.
+  server.on('error', () => undefined); // A failed accept, as with EMFILE, must not end the server.
   if ('host' in place) await limitSendQueues(server);
   return {
     address: `${protocol} on ${'host' in place ? `tcp://${addressOf(server)}` : place.path}`,
@@ -111,7 +111,7 @@ function conversationOn(socket: Socket): Conversation {
 async function listen(server: Server, place: Place): Promise<void> {
   if ('host' in place) server.listen(place);
   else if (process.platform === 'win32') {
-    if ((await knockAt(place.path)) === 'answered') throw IN_USE;
+    if ((await tryToConnect(place.path)) === 'answered') throw IN_USE;
     // By default Windows lets only the pipe's maker and the administrators write to it.
     const isForAll = (place.mode & 0o006) === 0o006;
     server.listen({ path: place.path, readableAll: isForAll, writableAll: isForAll });
@@ -130,11 +130,11 @@ async function clearPath(path: string): Promise<void> {
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) return;
   if (!existing.isSocket()) throw new Error('it exists, and is not a socket');
-  if ((await knockAt(path)) !== 'ECONNREFUSED') throw IN_USE;
+  if ((await tryToConnect(path)) !== 'ECONNREFUSED') throw IN_USE;
   unlinkSync(path);
 }
 
-async function knockAt(path: string): Promise<string | undefined> {
+async function tryToConnect(path: string): Promise<string | undefined> {
   const probe = connect({ path });
   const outcome = await once(probe, 'connect').then(() => 'answered', errnoOf);
   probe.destroy();
