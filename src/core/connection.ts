@@ -34,6 +34,8 @@ export class Connection {
   });
   /** Throws if another connection sent the same bytes. Set if the pool can have several connections. */
   checkUnique: ((marks: Mark[]) => void) | undefined;
+  /** Called when a pipe's writer falls silent. The read that is under way goes on waiting. */
+  onSilence: (() => void) | undefined;
   /** The length of the longest reply that the gate has released. */
   longestReply = 0;
   /** How many more bytes `Pool.check` wants tested, even if no reader asks for them. */
@@ -112,6 +114,7 @@ export class Connection {
           released.push(...this.#gate.receive(report));
           this.#throwIfEnded(); // A user's listener may have closed the pool.
         }
+        if (this.source.isSilent) this.onSilence?.();
       }
     } catch (error) {
       for (const report of [...released, ...reports]) if ('bytes' in report) wipe(report.bytes);

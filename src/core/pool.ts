@@ -1,5 +1,5 @@
 import { abortable, pause } from '../support/abortable.js';
-import type { GetrndError } from '../support/errors.js';
+import { GetrndError } from '../support/errors.js';
 import { closedError } from '../support/link-errors.js';
 import { guarded, type Notify } from '../support/notice.js';
 import { wipe } from '../support/wipe.js';
@@ -17,6 +17,8 @@ import type { DeviceStats, MemberStatus, Slot } from './slot.js';
 const STRAGGLER_MS = 500;
 /** A server prefetches no more than its devices give in this time. */
 const PREFETCH_SECONDS = 60;
+const SILENCE_POLL_MS = 250;
+const SILENT_WRITER = new GetrndError('link-silent', 'its writer is silent');
 
 /** One device or several as one source. It reads from them while bytes are wanted. */
 export class Pool {
@@ -43,6 +45,8 @@ export class Pool {
   #expectedDevices = 0;
   #isServer = false;
   #mostPrefetchBytes = 0;
+  /** For how long a server goes on giving the buffered bytes of a silent pipe. */
+  #mostSilenceMs = Infinity;
   /** An `idle` pool is open, but asks its devices for no bytes until a reader does. */
   #phase: 'opening' | 'idle' | 'starting' | 'running' = 'opening';
 
@@ -84,6 +88,7 @@ export class Pool {
     return this.#buffer.available();
   }
 
+  /** The one state from which a server answers probes, and serves, delays or refuses requests. */
   get availability(): Availability {
     if (this.stopped.aborted) return 'down';
     const availability = availabilityOf(this.slots, this.settings.combine);
@@ -106,6 +111,7 @@ export class Pool {
   add(slot: Slot, connect: () => Promise<Connection>): void {
     const connectAndCompare = async (): Promise<Connection> => {
       const connection = await connect();
+      connection.onSilence = () => void this.#watchSilence(slot, connection);
       if (this.settings.keepsLooking || this.slots.length > 1) {
         this.#duplicates ??= new DuplicateFinder((error) => this.stop(error));
         connection.checkUnique = this.#duplicates.checkFor(slot, connection);
@@ -134,9 +140,10 @@ export class Pool {
   }
 
   /** Makes the pool prefetch, and keep running when its devices are gone. Readers must then watch `availability`. */
-  actAsServer(prefetchBytes: number): void {
+  actAsServer(prefetchBytes: number, mostSilenceMs = Infinity): void {
     this.#isServer = true;
     this.#mostPrefetchBytes = prefetchBytes;
+    this.#mostSilenceMs = mostSilenceMs;
     this.#review();
     this.#supply();
   }
@@ -241,8 +248,24 @@ export class Pool {
     this.#beingRead.delete(connection);
   }
 
+  /** Takes a server's silent pipe out of use, once its bytes are used up or old, until more come. */
+  async #watchSilence(slot: Slot, connection: Connection): Promise<void> {
+    const { byteCount } = connection;
+    const deadlineMs = performance.now() + this.#mostSilenceMs;
+    while (this.#isServer && !connection.endedBy && connection.byteCount === byteCount) {
+      if (this.#buffer.availableFrom(connection) === 0 || performance.now() >= deadlineMs) {
+        slot.state = 'starting';
+        slot.lastLoss = SILENT_WRITER;
+        return this.#review();
+      }
+      this.#supply(); // A reader that has waited long may now take the reserve.
+      await pause(SILENCE_POLL_MS, this.stopped);
+    }
+  }
+
   #markReady(slot: Slot): void {
-    if (slot.lastLoss) this.#warn(`${slot.name} has joined, after a start-up test`);
+    if (slot.lastLoss && slot.lastLoss !== SILENT_WRITER)
+      this.#warn(`${slot.name} has joined, after a start-up test`);
     slot.state = 'ready';
     slot.lastLoss = undefined;
     this.#review();

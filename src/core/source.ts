@@ -32,6 +32,8 @@ export interface Source {
   readonly isRemote: boolean;
   /** Whether a bit may be almost constant in healthy samples, as on a home-made board. */
   readonly mayBeNarrow?: boolean;
+  /** Whether it is a pipe that stays open though its writer has fallen silent. */
+  readonly isSilent?: boolean;
   readonly bytesPerSecond: number;
   readonly retries: number;
   /** Resolves when the source is lost or closed, even while nobody reads. */

@@ -22,6 +22,12 @@ export interface OpenOutlet {
   close(): void;
 }
 
+/**
+ * TCP does not show whether a client has gone, or has only closed its sending side and still reads.
+ * So such a client may wait this long for a device, and is then dropped.
+ */
+export const HALF_CLOSED_MS = 3000;
+
 export const IN_USE = new Error('another server is using it');
 
 /** Runs `make` under a umask, so that what it creates is never more open than `mode`. */

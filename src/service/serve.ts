@@ -18,7 +18,7 @@ import { reportToSystemd } from './systemd.js';
 export interface ServeOptions extends OutletOptions {
   /** The seconds between two feeds. */
   interval: number;
-  /** The most seconds between two tests of a device. */
+  /** The most seconds between two tests of a device. A pipe that is silent for longer is not used. */
   checkInterval: number;
   settings: Settings;
   signal: AbortSignal;
@@ -45,7 +45,9 @@ export async function serve(options: ServeOptions): Promise<never> {
   // Its timer also keeps Node from exiting when a FIFO is the only outlet and no device is left.
   checkRegularly(pool, options.checkInterval, stop.signal);
   try {
-    const opened = openPool(settings, pool).then(() => pool.actAsServer(BUFFER_BYTES));
+    const opened = openPool(settings, pool).then(() =>
+      pool.actAsServer(BUFFER_BYTES, 1000 * options.checkInterval),
+    );
     opened.catch(() => undefined); // The error is thrown below, where it is awaited.
     // With --wait the outlets open at once, and their first readers wait for the start-up test.
     if (!settings.wait) await opened.then(whenSettled);

@@ -1,7 +1,6 @@
 import { isRandomnessFailure } from '../entropy/health/failures.js';
-import { sourceOf } from '../sources/reply-source.js';
-import { areEnough, type Connection, type MemberStatus, type Slot } from '../core/index.js';
-import type { Supply, Outlet } from './supply.js';
+import type { MemberStatus, Pool } from '../core/index.js';
+import { claimOnOutput, type Supply, type Outlet } from './supply.js';
 import type { Feed } from './kernel-feed.js';
 
 /** The answer to `GET /v1/status`. */
@@ -14,6 +13,10 @@ export interface ServerStatus {
   bytesServed: number;
   bytesByOutlet: Record<Outlet, number>;
   bufferedBytes: number;
+  /** About how fast the devices in use give bytes, after their conditioners. */
+  bytesPerSecond: number;
+  /** The claim on those bytes, in bits a byte. */
+  minEntropy: number;
   alarms: number;
   retries: number;
   lastFeed: Feed | null;
@@ -25,11 +28,9 @@ export function hasFailedDevice(devices: MemberStatus[]): boolean {
 }
 
 export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
-  const { slots, suppliers, settings } = supply.pool;
-  const devices = slots.map(statusOfSlot);
+  const devices = supply.pool.statuses;
   return {
-    // A silent pipe keeps its place, but nothing shows that its generator still works.
-    healthy: areEnough(suppliers, settings.combine, (connection) => !isSilent(connection)),
+    healthy: supply.isSound,
     failed:
       !supply.isSound && (isRandomnessFailure(supply.pool.stopReason) || hasFailedDevice(devices)),
     emulated: devices.some(({ info }) => info?.emulated),
@@ -37,17 +38,21 @@ export function statusOf(supply: Supply, lastFeed: Feed | null): ServerStatus {
     bytesServed: Object.values(supply.served).reduce((a, b) => a + b),
     bytesByOutlet: { ...supply.served },
     bufferedBytes: supply.bufferedBytes,
+    bytesPerSecond: outputRateOf(supply.pool),
+    minEntropy: claimOnOutput(supply.pool.connections),
     ...supply.pool.stats,
     lastFeed,
     devices,
   };
 }
 
-function statusOfSlot({ status, connection }: Slot): MemberStatus {
-  if (status.state !== 'ready' || !isSilent(connection!)) return status;
-  return { ...status, problem: 'its writer is silent' };
-}
-
-function isSilent(connection: Connection): boolean {
-  return sourceOf(connection).isSilent === true;
+function outputRateOf({ suppliers, settings }: Pool): number {
+  // A conditioner gives whole blocks, and a slow device fills less than one in a second.
+  const rates = suppliers.map(
+    (connection) =>
+      connection.conditioner().outputFor(Math.round(1000 * connection.source.bytesPerSecond)) /
+      1000,
+  );
+  if (settings.combine === 'xor' && rates.length > 0) return Math.min(...rates);
+  return rates.reduce((sum, rate) => sum + rate, 0);
 }

@@ -13,8 +13,6 @@ export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> 
   readonly isNameless?: boolean;
   /** How many bytes have come so far, on a source whose reply can take seconds. */
   readonly receivedBytes?: number;
-  /** Whether it is a pipe that stays open though its writer has fallen silent. */
-  readonly isSilent?: boolean;
   /** Whether it is a pipe that its writer has closed. */
   readonly hasEnded?: boolean;
   /**

@@ -5,11 +5,12 @@ import { bytesToHoldBack } from '../entropy/health/hold-back.js';
 import { bytesToDetect } from '../entropy/health/predictors/prediction.js';
 import { GetrndError } from '../support/errors.js';
 import { FinalLoss } from '../support/link-errors.js';
-import { formatDuration, formatSize, grouped } from '../support/sizes.js';
+import { grouped } from '../support/sizes.js';
+import { announceWait } from './long-wait.js';
 import type { SourceSettings } from './settings.js';
 
-/** The rate is measured after `toMeasure`. The user is warned of any wait longer than `longWait`. */
-const SECONDS = { toMeasure: 3, longWait: 20 };
+/** How long the stream is watched before its rate is judged. */
+const SECONDS_TO_MEASURE = 3;
 
 /** The devices, by their settings, whose first samples have been warned of. A reopened one is not warned of again. */
 const remarkedOn = new WeakSet<SourceSettings>();
@@ -41,7 +42,7 @@ export class StreamStart {
     this.#count += samples.length;
     this.#began ??= { atMs: performance.now(), count: this.#count };
     const seconds = (performance.now() - this.#began.atMs) / 1000;
-    if (seconds < SECONDS.toMeasure) return;
+    if (seconds < SECONDS_TO_MEASURE) return;
     this.remark(); // A slow stream's first reply may be minutes away.
     if (!isTested || this.#hasMeasured) return;
     this.#hasMeasured = true;
@@ -85,10 +86,7 @@ export class StreamStart {
 
   #announceWait(rate: number): void {
     const needed = this.#samplesForOutput + wholeReplies(bytesToHoldBack(this.#minEntropy));
-    const toOutput = (needed - this.#count) / rate;
-    if (toOutput < SECONDS.longWait || this.settings.healthTests === false) return;
-    const toKey = toOutput + SHORTEST_REPLY / rate;
-    const message = `${this.name} gives ${formatSize(rate)}/s, so its first bytes will take about ${formatDuration(toOutput)}, and a key ${formatDuration(toKey)}`;
-    this.settings.notify({ kind: 'warning', message });
+    const wait = { missing: needed - this.#count, moreForKey: SHORTEST_REPLY };
+    announceWait(this.name, rate, wait, this.settings);
   }
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { HALF_CLOSED_MS } from '../outlet.js';
 import { readQueues } from '../send-queue.js';
 
 /** Idle time is counted in polls, not by the clock, so that a pause of the server does not add to it. */
@@ -10,7 +11,7 @@ interface Client {
   idlePolls: number;
 }
 
-/** Counts each client's unanswered requests, and drops one that leaves its bytes unread for too long. */
+/** Counts each client's unanswered requests, and drops one that has gone or has stopped reading. */
 export class ClientWatch {
   readonly #clients = new Map<Socket, Client>();
   readonly #timer: NodeJS.Timeout;
@@ -27,6 +28,7 @@ export class ClientWatch {
       client = { unanswered: 0, readBytes: 0, idlePolls: 0 };
       this.#clients.set(socket, client);
       socket.on('close', () => this.#clients.delete(socket));
+      socket.on('end', () => dropIfKeptWaiting(socket));
     }
     client.unanswered++;
     return client.unanswered;
@@ -55,4 +57,18 @@ export class ClientWatch {
       if (client.idlePolls >= POLLS_PER_TIMEOUT) socket.destroy();
     }
   }
+}
+
+/** Drops a client that has closed its sending side, once we have had nothing to write to it for a while. */
+function dropIfKeptWaiting(socket: Socket): void {
+  let lastCount = socket.bytesWritten;
+  let quietPolls = 0;
+  const timer = setInterval(() => {
+    const isQuiet = socket.writableLength === 0 && socket.bytesWritten === lastCount;
+    lastCount = socket.bytesWritten;
+    quietPolls = isQuiet ? quietPolls + 1 : 0;
+    if (quietPolls >= POLLS_PER_TIMEOUT) socket.destroy();
+  }, HALF_CLOSED_MS / POLLS_PER_TIMEOUT);
+  socket.on('close', () => clearInterval(timer));
+  timer.unref();
 }

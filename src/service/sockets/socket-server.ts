@@ -3,14 +3,13 @@ import { lstatSync, statSync, unlinkSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { errnoOf } from '../../support/errors.js';
-import { addressOf, IN_USE, listenError, send, withMode } from '../outlet.js';
+import { addressOf, HALF_CLOSED_MS, IN_USE, listenError, send, withMode } from '../outlet.js';
 import type { Limits, OpenOutlet } from '../outlet.js';
 import { limitSendQueues } from '../send-queue.js';
 
 /** The longest socket path that every system allows. A longer one would be cut silently. */
 const LONGEST_PATH = 103;
 const PROBE_MS = 250;
-const HALF_CLOSED_MS = 3000;
 const MOST_UNANSWERED = 16_384;
 const NOTHING = Buffer.alloc(0);
 

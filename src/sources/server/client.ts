@@ -70,10 +70,18 @@ export class Client {
           });
   }
 
-  /** Returns the whole answer. It rejects on a 401 or 403, and on a 200 of more than `most` bytes. */
-  async get(route: string, most: number, signal?: AbortSignal): Promise<Answer> {
+  /**
+   * Returns the whole answer. It rejects on a 401 or 403, and on a 200 of more than `most` bytes. It
+   * gives up on a silent server, unless `isAlive` finds that it is only slow.
+   */
+  async get(
+    route: string,
+    most: number,
+    signal?: AbortSignal,
+    isAlive?: () => Promise<boolean>,
+  ): Promise<Answer> {
     for (;;) {
-      const watch = watchSilence(this.name);
+      const watch = watchSilence(this.name, isAlive);
       try {
         const answer = await this.#get(route, most, watch, signal);
         if (!(answer.status === 408 && watch.wasSuspended())) return answer;

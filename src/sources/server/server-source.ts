@@ -6,16 +6,19 @@ import {
 } from '../../entropy/conditioners/names.js';
 import type { DeviceInfo, Emulation } from '../../entropy/device-info.js';
 import { bytesToHoldBack } from '../../entropy/health/hold-back.js';
+import { bytesToDetect } from '../../entropy/health/predictors/prediction.js';
 import type { Claim, SourceName } from '../../entropy/sources.js';
 import { ageClockMs } from '../../support/age-clock.js';
 import { GetrndError, hasCode } from '../../support/errors.js';
 import { closedError } from '../../support/link-errors.js';
 import { emulatorNotice } from '../../support/notice.js';
 import { joinAndWipe, sizeOf, wipe } from '../../support/wipe.js';
+import { announceWait } from '../long-wait.js';
 import { cutIntoReplies, USUAL_REPLY as REPLY, type ReplySource } from '../reply-source.js';
 import type { SourceSettings } from '../settings.js';
 import { Client, type Answer } from './client.js';
 import { HEADERS } from './headers.js';
+import { fetchStatus, type RemoteStatus } from './status.js';
 
 const LARGEST_REQUEST = 64 * REPLY;
 /** The request size doubles if reads come this quickly, and is reset after a slow one. */
@@ -64,6 +67,7 @@ class ServerSource implements ReplySource {
   #lastReadMs = -Infinity;
   #requestSize = REPLY;
   #serverLimit = Infinity;
+  #hasJudgedWait = false;
 
   constructor(
     private readonly client: Client,
@@ -134,10 +138,8 @@ class ServerSource implements ReplySource {
     return Promise.resolve();
   }
 
-  /** One reply plus its hold-back. Fetched apart from a slow server, the reply would expire in the gate. */
   get #leastBytes(): number {
-    const holdBack = bytesToHoldBack(this.settings.minEntropy ?? this.#terms!.minEntropy);
-    return REPLY * (1 + Math.ceil(holdBack / REPLY));
+    return leastBytesAt(this.settings.minEntropy ?? this.#terms!.minEntropy);
   }
 
   #resizeRequests(): void {
@@ -154,7 +156,7 @@ class ServerSource implements ReplySource {
     const count = Math.min(this.#requestSize, this.#serverLimit);
     const startMs = ageClockMs();
     const answer = await client
-      .get(`/v1/bytes?n=${count}`, count, signal)
+      .get(`/v1/bytes?n=${count}`, count, signal, () => this.#isServerAlive())
       .catch((error: unknown) => {
         // A server that was there and is gone is a lost link, as an unplugged device is.
         throw this.#terms && hasCode(error, 'no-device')
@@ -189,6 +191,25 @@ class ServerSource implements ReplySource {
     };
   }
 
+  /** Asks on a second connection whether the server has a device that works, or is being tested. */
+  async #isServerAlive(): Promise<boolean> {
+    const status = await fetchStatus(this.client, this.#closing.signal).catch(() => undefined);
+    if (status?.healthy) this.#announceWait(status);
+    return !!status && (status.healthy || status.devices.some(({ state }) => state === 'starting'));
+  }
+
+  #announceWait({ bytesPerSecond = 0, minEntropy = CLAIM.unstated }: RemoteStatus): void {
+    if (this.#hasJudgedWait || !(bytesPerSecond > 0 && minEntropy > 0)) return;
+    this.#hasJudgedWait = true;
+    const claim = this.settings.minEntropy ?? Math.min(minEntropy, CLAIM.highest);
+    const perRead = leastBytesAt(claim);
+    // The greeting begins the start-up test. Each later read releases one reply that is still fresh.
+    const startUpLeft = Math.max(0, bytesToDetect(claim) - 2 * REPLY);
+    const forOutput = REPLY + perRead * (1 + Math.ceil(startUpLeft / perRead));
+    const missing = forOutput - this.receivedBytes;
+    announceWait(this.client.name, bytesPerSecond, { missing, moreForKey: perRead }, this.settings);
+  }
+
   /** Checks each answer's conditioner, since the server's devices can change. */
   #noteConditioning(answer: Answer): void {
     const conditioners = headerOf(answer, HEADERS.conditioner)?.split(/\s*,\s*/) ?? [];
@@ -218,6 +239,11 @@ class ServerSource implements ReplySource {
     if (emulation === this.#terms.emulation && minEntropy >= this.#terms.minEntropy) return;
     throw new GetrndError('link-lost', `${this.client.name} has changed to another kind of device`);
   }
+}
+
+/** One reply plus its hold-back. Fetched apart from a slow server, the reply would expire in the gate. */
+function leastBytesAt(minEntropy: number): number {
+  return REPLY * (1 + Math.ceil(bytesToHoldBack(minEntropy) / REPLY));
 }
 
 function headerOf({ headers }: Answer, name: string): string | undefined {
