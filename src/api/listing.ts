@@ -56,7 +56,7 @@ export async function surveyDevices(settings: Settings, named?: string): Promise
         candidate,
         number,
         candidate === chosen ? { ...settings, probe: true } : settings,
-      ),
+      ).then((row) => completedByService(row, settings)),
     ),
   );
   return rows.map((row) => {
@@ -81,7 +81,8 @@ export async function surveyNamed(selector: string, settings: Settings): Promise
     if (!(error instanceof GetrndError)) throw error;
     const state = REFUSALS[error.code];
     if (state === undefined) throw error;
-    return { ...UNKNOWN, port: selector, state, problem: problemOf(error) };
+    const row = { ...UNKNOWN, port: selector, state, problem: problemOf(error) };
+    return completedByService(row, settings, stream?.path);
   }
 }
 
@@ -135,6 +136,30 @@ function refusalOf(candidate: Candidate): GetrndError | undefined {
     `${port}: permission denied`,
     '"getrnd doctor" shows the cure.',
   );
+}
+
+/** Fills in the row of a device that could not be asked, from the service that holds it. */
+async function completedByService(
+  row: ListedDevice,
+  { signal }: Settings,
+  port = row.port,
+): Promise<ListedDevice> {
+  if (row.state === 'ready' || row.state === 'failed') return row;
+  const service = await (
+    await import('../connect/running-service.js')
+  ).serviceHolding(port, signal);
+  if (service === undefined) return row;
+  const { model, version, serial, emulated } = service.device;
+  const problem = `${port} is busy: "getrnd serve" (process ${service.pid}) is using it, and shares its bytes at ${service.url}.`;
+  return {
+    ...row,
+    model,
+    version: version || null,
+    serial: serial || row.serial,
+    emulated,
+    state: 'busy',
+    problem,
+  };
 }
 
 function problemOf({ message, hint }: GetrndError): string {

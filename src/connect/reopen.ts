@@ -2,7 +2,7 @@ import type { Candidate } from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { candidateAt, locate, type Location } from '../discovery/locate.js';
 import { titleOf, type DeviceInfo, type Emulation } from '../entropy/device-info.js';
-import { GetrndError } from '../support/errors.js';
+import { GetrndError, hasCode } from '../support/errors.js';
 import type { Link } from './open-unit.js';
 import { DeviceSource } from '../sources/device-source.js';
 import type { ReplySource } from '../sources/reply-source.js';
@@ -25,7 +25,11 @@ export function reopener(
   return async () => {
     if (known !== undefined) return openAgain(known, settings);
     const location = await locate(selector);
-    const source = await openSource(location, settings);
+    const source = await openSource(location, settings).catch((error: unknown) =>
+      openServiceInstead(error, location, settings),
+    );
+    // A service that is lost may come back as a new process, or leave the device free.
+    if (source.isRemote && location.kind !== 'server') return source;
     const isLocal = location.kind !== 'emulator' && location.kind !== 'server';
     const candidates = isLocal ? await findCandidates().catch(() => []) : [];
     known = { info: source.info, location, candidate: candidateAt(source.info.port, candidates) };
@@ -40,6 +44,17 @@ async function openSource(location: Location, settings: Settings): Promise<Reply
   const emulation = await emulationOf(link);
   if ('generator' in link) return new StreamSource(link, emulation, settings);
   return new DeviceSource(link, emulation);
+}
+
+async function openServiceInstead(
+  refusal: unknown,
+  location: Location,
+  settings: Settings,
+): Promise<ReplySource> {
+  if (!settings.onService || !hasCode(refusal, 'busy', 'no-permission')) throw refusal;
+  const source = await (await import('./open-service.js')).openServiceFor(location, settings);
+  if (source === undefined) throw refusal;
+  return source;
 }
 
 async function emulationOf({ emulated, transport: { kind, name } }: Link): Promise<Emulation> {

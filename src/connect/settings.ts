@@ -32,6 +32,8 @@ export interface Settings
   refusesUnhashedBias?: boolean;
   /** Names a consumer, such as the kernel, that cannot be warned of an emulator and so must never get one. */
   hardwareOnlyFor?: string | undefined;
+  /** If set, a service that holds the device may stand in for it. This is given a line that says so. */
+  onService?: ((message: string) => void) | undefined;
 }
 
 /** A TL below its least rate would miss its deadlines. */
@@ -39,7 +41,7 @@ const BAUD = { leastForTl: 38_400, least: 300, most: 12_000_000 };
 
 /** Checks the options and fills in their defaults, before any device is touched. */
 export function resolveSettings(
-  options: Omit<Options, 'device'> & Pick<Settings, 'showWait'>,
+  options: Omit<Options, 'device'> & Pick<Settings, 'showWait' | 'onService'>,
 ): Settings {
   const { source = 'combined', healthTests, minEntropy, baud } = options;
   // Whoever asks for untested or raw noise wants to measure it, and a hash would hide its faults.
@@ -94,6 +96,7 @@ export function resolveSettings(
     signal: signal ?? undefined,
     notify,
     showWait: options.showWait,
+    onService: options.onService,
   };
 }
 

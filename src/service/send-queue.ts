@@ -1,7 +1,8 @@
 import { fstatSync } from 'node:fs';
 import type { Server, Socket } from 'node:net';
 import { loadLibc } from '../support/native.js';
-import { readText, unlessSystemError } from '../support/system-files.js';
+import { unlessSystemError } from '../support/system-files.js';
+import { tcpSockets } from '../support/tcp-table.js';
 
 // Limits and measures the bytes that Linux queues for a TCP client. Node has no API for either.
 
@@ -9,8 +10,6 @@ const IPPROTO_TCP = 6;
 const TCP_NOTSENT_LOWAT = 25;
 /** Bytes in flight do not count towards this, so a distant client loses no speed. */
 const MOST_UNSENT_BYTES = 16_384;
-/** A row of /proc/net/tcp. An address is cut to its last word, where IPv6 keeps an IPv4 address. */
-const ROW = /(\w{8}:\w{4}) \w*(\w{8}:\w{4}) \w\w (\w{8}):(\w{8})(?: +\S+){4} +(\d+)/g;
 
 /** Keeps the kernel from queueing megabytes for each client of a listener. It needs koffi. */
 export async function limitSendQueues(listener: Server): Promise<void> {
@@ -26,12 +25,11 @@ export async function limitSendQueues(listener: Server): Promise<void> {
  * those in our send queue and, for a local client, in its receive queue. Outside Linux it gives 0.
  */
 export function readQueues(): (socket: Socket) => number {
-  const tables = ['tcp', 'tcp6'].map((name) => readText(`/proc/self/net/${name}`) ?? '');
   const sendQueues = new Map<number, { bytes: number; peer: string }>();
   const receiveQueues = new Map<string, number>();
-  for (const [, local, remote, sending, received, inode] of tables.join('').matchAll(ROW)) {
-    sendQueues.set(Number(inode), { bytes: parseInt(sending!, 16), peer: `${remote} ${local}` });
-    receiveQueues.set(`${local} ${remote}`, parseInt(received!, 16));
+  for (const { local, remote, sendQueue, receiveQueue, inode } of tcpSockets('self')) {
+    sendQueues.set(inode, { bytes: sendQueue, peer: keyOf(remote, local) });
+    receiveQueues.set(keyOf(local, remote), receiveQueue);
   }
   return (socket) => {
     const fd = descriptorOf(socket);
@@ -39,6 +37,11 @@ export function readQueues(): (socket: Socket) => number {
     const queue = sendQueues.get(inode ?? NaN);
     return queue === undefined ? 0 : queue.bytes + (receiveQueues.get(queue.peer) ?? 0);
   };
+}
+
+/** Keeps only the last word of each address, so that an IPv4 address equals its IPv6 form. */
+function keyOf(...endpoints: string[]): string {
+  return endpoints.map((endpoint) => endpoint.slice(-'0100007F:21C2'.length)).join(' ');
 }
 
 /** Negative on Windows, and once the socket has closed. */

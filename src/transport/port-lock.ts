@@ -1,6 +1,7 @@
-import { closeSync, existsSync, openSync, read, realpathSync, statSync } from 'node:fs';
+import { closeSync, openSync, read, realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { promisify } from 'node:util';
+import { errnoOf } from '../support/errors.js';
 import { readText, unlessSystemError } from '../support/system-files.js';
 
 const LOCKS = '/proc/locks';
@@ -32,10 +33,20 @@ export function lockHolder(path: string, locks = readText(LOCKS)): number | unde
 function lockFileHolder(path: string): number | undefined {
   const name = basename(unlessSystemError(() => realpathSync(path)) ?? path);
   const pid = parseInt(readText(`/var/lock/LCK..${name}`) ?? '', 10);
-  return existsSync(`/proc/${pid}`) ? pid : undefined;
+  return pid > 0 && isAlive(pid) ? pid : undefined;
 }
 
-function flockHolder(path: string, locks: string | undefined): number | undefined {
+/** Signal 0 only checks. /proc would not do: the systemd unit hides other users' processes there. */
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errnoOf(error) === 'EPERM';
+  }
+}
+
+/** The kernel vouches for this holder, whereas anyone can write a lock file. */
+export function flockHolder(path: string, locks = readText(LOCKS)): number | undefined {
   const stats = locks && unlessSystemError(() => statSync(path, { bigint: true }));
   if (!stats) return undefined;
   const major = (stats.dev >> 8n) & 0xfffn;

@@ -60,7 +60,7 @@ describe.concurrent('the command line', () => {
     ['serve -d emulator --egd tcp://0.0.0.0:8708', 'not loopback'],
     ['serve -d emulator --char-device a/b', '"a/b"'],
     ['serve -d emulator --char-device tlrandom', 'never fed'],
-    ['status', 'URL'],
+    ['status -d emulator', 'URL'],
     ['downlaod', 'Did you mean download'],
     ['--\x1b[2J', '\\x1b[2J'],
     ['info -d emulator:\x1b[2J', '\\x1b[2J'],

@@ -12,6 +12,10 @@ export async function startServer({ onTestFinished }, ...args: string[]) {
   await until(() => /Serving|error/.test(server.seen.stderr));
   const url = /Serving (http[^,\s]+)/.exec(server.seen.stderr)?.[1];
   if (url === undefined) throw new Error(server.seen.stderr);
+  return { ...server, url, ...clientOf(url) };
+}
+
+export function clientOf(url: string) {
   const ask = (route: string, options: RequestOptions = {}) =>
     new Promise<{ status: number; headers; body: Buffer; complete: boolean }>((resolve, reject) => {
       get(url + route, { agent: false, ...options }, (response) => {
@@ -28,7 +32,7 @@ export async function startServer({ onTestFinished }, ...args: string[]) {
       }).on('error', reject);
     });
   const status = async () => JSON.parse((await ask('/v1/status')).body.toString());
-  return { ...server, url, ask, status };
+  return { ask, status };
 }
 
 /** Answers each request for bytes as `bytesFor` says. Gives its URL. */

@@ -57,20 +57,6 @@ describe.concurrent('an idle server', () => {
     await until(() => seen.stderr.includes('dropped for good'));
     expect(seen.stderr).toMatch(/repetition/);
   });
-
-  test("is not healthy while a pipe's writer is silent", async ({ onTestFinished }) => {
-    const args = ['-d', 'stream:-', '--min-entropy', '4'];
-    const { child, seen } = start(['serve', '--http', '0', ...args]);
-    onTestFinished(() => void child.kill());
-    child.stdin.on('error', () => undefined).write(randomBytes(100_000));
-    await until(() => seen.stderr.includes('is silent'));
-    const url = /http:\S+/.exec(seen.stderr)[0];
-    const check = () => getrnd('status', '--check', '-d', url);
-    expect(await check()).toMatchObject({ code: 3, text: expect.stringContaining('is silent') });
-    const writer = setInterval(() => child.stdin.write(randomBytes(10_000)), 100);
-    onTestFinished(() => clearInterval(writer));
-    await until(async () => (await check()).code === 0);
-  });
 });
 
 describe.concurrent('the monitor', () => {

@@ -88,6 +88,7 @@ test.concurrent.for(['seed', 'download -n 32 -o /dev/null'])(
     let finishAnswer: () => void;
     let answers = 0;
     const server = createServer((request, response) => {
+      if (request.url === '/v1/status') return response.writeHead(404).end();
       const count = Number(request.url.split('=')[1]);
       const bytes = noise(count, `${command} ${++answers}`);
       response.writeHead(200, { 'Content-Length': count }).write(bytes.subarray(0, 1000));

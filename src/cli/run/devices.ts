@@ -58,6 +58,11 @@ export function poolSettings(flags: PoolFlags, context: Context): Settings {
   return { ...settings, ...ofSwrng, anyMaker: flags.anyMaker ?? false, upTo };
 }
 
+/** Returns the option of a command that wants bytes for use, and so can draw from a running service. */
+export function orFromService({ reporter }: Context): Pick<Settings, 'onService'> {
+  return { onService: (message) => reporter.say(message) };
+}
+
 /** Gives a stream the lowest claim, so that a job that draws no checked byte needs no --min-entropy. */
 export function needingNoClaim(options: OpenOptions): OpenOptions {
   const stream = streamNamed(String(options.device));

@@ -13,7 +13,7 @@ import { toJson } from '../terminal/json.js';
 import { printJson } from '../terminal/print.js';
 import type { Progress } from '../terminal/progress.js';
 import { describeSummary, summarise } from '../views/download-summary.js';
-import { poolSettings, slowSourceOf } from './devices.js';
+import { orFromService, poolSettings, slowSourceOf } from './devices.js';
 
 interface DownloadFlags extends PoolFlags, ReplaceFlags {
   bytes?: number;
@@ -58,7 +58,11 @@ async function downloadTo(target: Target, flags: DownloadFlags, context: Context
 
   // The devices come first, so that a download that cannot start leaves a partial file alone.
   const settings = poolSettings({ ...flags, condition: conditionOf(flags) }, context);
-  const pool = await openPool({ ...settings, ...(!showBar && { showWait: undefined }) });
+  const pool = await openPool({
+    ...settings,
+    ...orFromService(context),
+    ...(!showBar && { showWait: undefined }),
+  });
   // Several devices keep the thread busy, and need the optimiser at once.
   if (sharedWasm() && pool.slots.length === 1) await postponeOptimiser();
   let startMs = 0;

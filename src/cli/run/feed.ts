@@ -4,7 +4,7 @@ import { abortable } from '../../support/abortable.js';
 import type { Context } from '../context.js';
 import type { PoolFlags } from '../flags/pool.js';
 import { printJson } from '../terminal/print.js';
-import { poolSettings, untilStopped } from './devices.js';
+import { orFromService, poolSettings, untilStopped } from './devices.js';
 
 type FeedFlags = PoolFlags & { interval: number; once?: boolean };
 
@@ -17,7 +17,11 @@ async function feed(flags: FeedFlags, context: Context): Promise<void> {
   checkCanFeed();
   reporter.neverFallSilent();
   const settings = poolSettings(flags, context);
-  const pool = await openPool({ ...settings, hardwareOnlyFor: 'the kernel' });
+  const pool = await openPool({
+    ...settings,
+    ...orFromService(context),
+    hardwareOnlyFor: 'the kernel',
+  });
   const { keys } = pool;
   const stop = new AbortController();
   let firstReport: Promise<void> | void | undefined;

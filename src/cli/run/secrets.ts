@@ -14,7 +14,7 @@ import { readWordList } from '../inputs/word-list.js';
 import { replacementOf, type ReplaceFlags } from '../terminal/consent.js';
 import { toJson } from '../terminal/json.js';
 import { printJson } from '../terminal/print.js';
-import { poolSettings, showingStartUp, withPool } from './devices.js';
+import { orFromService, poolSettings, showingStartUp, withPool } from './devices.js';
 
 interface SecretFlags extends PoolFlags, ReplaceFlags {
   output?: string;
@@ -108,7 +108,7 @@ async function writeSecret(
   const printsJson = json && target.isStdout;
   if (printsJson && format === 'bin') throw usageError('--format bin with --json needs -o');
 
-  await withPool(poolSettings(flags, context), async (pool) => {
+  await withPool({ ...poolSettings(flags, context), ...orFromService(context) }, async (pool) => {
     const emulated = pool.connections.some(({ source }) => source.info.emulated);
     const isWritten = await writeWhole(target, { notify: reporter.notify, signal }, async () => {
       const secret = await showingStartUp(make(pool), pool, context);

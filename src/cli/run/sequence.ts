@@ -4,7 +4,7 @@ import { usageError } from '../../support/errors.js';
 import type { GlobalFlags } from '../command.js';
 import type { Context } from '../context.js';
 import { print } from '../terminal/print.js';
-import { deviceOptions, showingStartUp, withDevice } from './devices.js';
+import { deviceOptions, orFromService, showingStartUp, withDevice } from './devices.js';
 
 /** Output is written in pieces, so that ten million numbers never become one string. */
 const NUMBERS_A_WRITE = 8192;
@@ -17,7 +17,8 @@ export async function runSequence(
   const range = resolveRange(flags);
   if (repeat < 1) throw usageError(`--repeat must be at least 1, not ${repeat}`);
 
-  await withDevice(deviceOptions(flags, context), async (device, _, pool) => {
+  const options = { ...deviceOptions(flags, context), ...(!onDevice && orFromService(context)) };
+  await withDevice(options, async (device, _, pool) => {
     const head = JSON.stringify({ ...range, emulated: device.info.emulated }).slice(0, -1);
     const { start, separator, between, end } = json
       ? { start: `${head},"sequences":[[`, separator: ',', between: '],[', end: ']]}\n' }

@@ -8,7 +8,7 @@ import { Entries } from '../inputs/entries.js';
 import { nameOfInput, readWhole, refuseSharedStdin } from '../inputs/read-whole.js';
 import { print, printJson } from '../terminal/print.js';
 import { aboutOf } from '../views/about.js';
-import { deviceOptions, showingStartUp, withDevice } from './devices.js';
+import { deviceOptions, orFromService, showingStartUp, withDevice } from './devices.js';
 
 interface ShuffleFlags extends GlobalFlags {
   count?: number;
@@ -28,7 +28,7 @@ export async function runShuffle(
   const { reporter, signal } = context;
   const file = path ?? '-';
   const name = nameOfInput(file);
-  const options = deviceOptions(flags, context);
+  const options = { ...deviceOptions(flags, context), ...orFromService(context) };
   if (path === undefined && isatty(0)) throw usageError('name a file, or pipe the lines in');
   refuseSharedStdin(file, flags);
   const bytes = await readWhole(file, LARGEST_FILE, signal);

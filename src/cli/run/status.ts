@@ -1,7 +1,11 @@
-import { namesServer } from '../../discovery/locate.js';
+import { serviceAt } from '../../connect/open-service.js';
+import { runningServices } from '../../connect/running-service.js';
+import { resolveSettingsOfOne, type Settings } from '../../connect/settings.js';
+import { locate, namesServer } from '../../discovery/locate.js';
 import { describeMargin } from '../../entropy/health/margin.js';
 import { hasFailedDevice, type ServerStatus } from '../../service/status.js';
-import { Client } from '../../sources/server/client.js';
+import { Client, type PeerCheck } from '../../sources/server/client.js';
+import { fetchStatus } from '../../sources/server/status.js';
 import { GetrndError, usageError } from '../../support/errors.js';
 import { emulatorNotice } from '../../support/notice.js';
 import { formatDuration, formatSize } from '../../support/sizes.js';
@@ -10,27 +14,22 @@ import type { Context } from '../context.js';
 import { show, table } from '../terminal/print.js';
 import { deviceOptions } from './devices.js';
 
-const LONGEST_STATUS = 1 << 20;
-
 export async function runStatus(
   flags: GlobalFlags & { check?: boolean },
   context: Context,
 ): Promise<void> {
-  const url = String(deviceOptions(flags, context).device);
-  if (!namesServer(url))
-    throw usageError("status needs a server's URL", 'For example: -d http://localhost:8642');
-
-  const client = await Client.open(url, flags);
-  const answer = await client
-    .get('/v1/status', LONGEST_STATUS, context.signal)
-    .finally(() => client.close());
-  let status: ServerStatus;
+  const { url, isRightPeer } = await serverToAsk(
+    resolveSettingsOfOne(deviceOptions(flags, context)),
+  );
+  const client = await Client.open(url, flags, isRightPeer);
+  const status = (await fetchStatus(client, context.signal).finally(() =>
+    client.close(),
+  )) as ServerStatus;
   let rows: string[][];
   try {
-    status = JSON.parse(Buffer.from(answer.body).toString()) as ServerStatus;
     rows = rowsOf(status);
   } catch {
-    throw client.garbled(`its answer, with status ${answer.status}, is not a getrnd status`);
+    throw client.garbled('its answer is not a getrnd status');
   }
   if (status.emulated) context.reporter.notify(emulatorNotice(`${client.name} runs on`));
   await show(flags, status, table([['Server', client.name], ...rows]));
@@ -38,6 +37,24 @@ export async function runStatus(
   throw status.failed || hasFailedDevice(status.devices)
     ? new GetrndError('health-test', `the devices of ${client.name} have failed`)
     : new GetrndError('no-device', `${client.name} has no device`);
+}
+
+/** Returns the server that -d names, or the service that holds the device, or else the only service. */
+async function serverToAsk(settings: Settings): Promise<{ url: string; isRightPeer?: PeerCheck }> {
+  const [named] = settings.devices;
+  if (named !== undefined && namesServer(named)) return { url: named };
+  const hint = "Give the server's URL, for example: -d http://localhost:8642";
+  // A token would be sent before we know who listens.
+  if (Object.values(settings.credentials).some((path) => path !== undefined))
+    throw usageError("with credentials, status needs a server's URL", hint);
+  const holder = await serviceAt(await locate(named), settings);
+  if (holder) return holder;
+  if (named !== undefined) throw usageError(`no service is seen to hold ${named}`, hint);
+  const [service, ...others] = runningServices();
+  if (service === undefined) throw new GetrndError('no-device', 'no running service found', hint);
+  if (others.length === 0) return service;
+  const urls = [service, ...others].map(({ url }) => url).join(', ');
+  throw usageError(`several services are running: ${urls}`, 'Choose a URL with -d.');
 }
 
 function rowsOf(status: ServerStatus): string[][] {

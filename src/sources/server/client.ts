@@ -1,5 +1,6 @@
 import { Agent, get, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent, get as getOverTls } from 'node:https';
+import type { Socket } from 'node:net';
 import { GetrndError, errnoOf, hasCode, messageOf, usageError } from '../../support/errors.js';
 import { joinAndWipe, wipe } from '../../support/wipe.js';
 import type { TlsIdentity, ServerCredentials } from './credentials.js';
@@ -16,6 +17,9 @@ export interface Answer {
   /** The longest that this process was stopped while it waited. */
   suspendedMs: number;
 }
+
+/** Says whether a connection leads to the process that we mean. */
+export type PeerCheck = (socket: Socket) => boolean;
 
 export function parseServerUrl(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
@@ -42,8 +46,13 @@ export class Client {
   receivedBytes = 0;
   readonly #agent: Agent;
   readonly #headers: Record<string, string>;
+  readonly #checkedSockets = new WeakSet<Socket>();
 
-  static async open(address: string, credentials: ServerCredentials): Promise<Client> {
+  static async open(
+    address: string,
+    credentials: ServerCredentials,
+    isRightPeer?: PeerCheck,
+  ): Promise<Client> {
     const { tlsCert, tlsKey } = credentials;
     const url = parseServerUrl(address);
     if ((tlsCert === undefined) !== (tlsKey === undefined))
@@ -51,10 +60,15 @@ export class Client {
     const identity =
       tlsCert && url.protocol !== 'http:' ? readIdentity(tlsCert, tlsKey!) : undefined;
     if (identity) await checkByHandshake(identity);
-    return new Client(url, credentials, identity);
+    return new Client(url, credentials, identity, isRightPeer);
   }
 
-  private constructor(url: URL, { tokenFile, ca }: ServerCredentials, identity?: TlsIdentity) {
+  private constructor(
+    url: URL,
+    { tokenFile, ca }: ServerCredentials,
+    identity?: TlsIdentity,
+    private readonly isRightPeer?: PeerCheck,
+  ) {
     this.name = url.origin + url.pathname.replace(/(\/v1\/bytes)?\/*$/, '');
     this.#headers =
       tokenFile === undefined ? {} : { Authorization: `Bearer ${readToken(tokenFile)}` };
@@ -162,7 +176,10 @@ export class Client {
         options,
         (response) => {
           answered = true;
-          resolve(response);
+          if (this.#hasRightPeer(response.socket)) return resolve(response);
+          response.destroy();
+          const message = `${this.name} is answered by another process than the server`;
+          reject(new GetrndError('no-device', message));
         },
       );
       watch.follow(request);
@@ -176,6 +193,14 @@ export class Client {
         else reject(this.#unreachable(cause));
       });
     });
+  }
+
+  /** Checks each connection at its first answer, since a socket has no owner before it is accepted. */
+  #hasRightPeer(socket: Socket): boolean {
+    if (this.isRightPeer === undefined || this.#checkedSockets.has(socket)) return true;
+    if (!this.isRightPeer(socket)) return false;
+    this.#checkedSockets.add(socket);
+    return true;
   }
 
   #unreachable(cause: unknown): GetrndError {

@@ -16,7 +16,7 @@ import { joinAndWipe, sizeOf, wipe } from '../../support/wipe.js';
 import { announceWait } from '../long-wait.js';
 import { cutIntoReplies, USUAL_REPLY as REPLY, type ReplySource } from '../reply-source.js';
 import type { SourceSettings } from '../settings.js';
-import { Client, type Answer } from './client.js';
+import { Client, type Answer, type PeerCheck } from './client.js';
 import { HEADERS } from './headers.js';
 import { fetchStatus, type RemoteStatus } from './status.js';
 
@@ -35,9 +35,13 @@ interface Fetched {
   suspendedMs: number;
 }
 
-export async function openServer(url: string, settings: SourceSettings): Promise<ReplySource> {
+export async function openServer(
+  url: string,
+  settings: SourceSettings,
+  isRightPeer?: PeerCheck,
+): Promise<ReplySource> {
   const { credentials, notify, signal } = settings;
-  const source = new ServerSource(await Client.open(url, credentials), settings);
+  const source = new ServerSource(await Client.open(url, credentials, isRightPeer), settings);
   try {
     const greeting = source.greet(signal);
     await (settings.showWait?.(greeting, source) ?? greeting);
