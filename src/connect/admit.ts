@@ -59,7 +59,7 @@ async function admit(
     if (slot.lastLoss) refuseFailedTwin(source, pool);
     if (hardwareOnlyFor && source.emulation === 'true')
       throw emulatorRefused(hardwareOnlyFor, source.info.port);
-    const record = slot.connection?.record ?? healthRecordOf(source.info);
+    const record = slot.connection?.record ?? healthRecordOf(source.info, source.format);
     const resolved = deviceSettingsFor(source, settings);
     connection = new Connection(source, resolved, record, pool.notify, healthTests || {});
     for (const message of warningsAbout(source, resolved))

@@ -94,6 +94,15 @@ export class StreamSource implements ReplySource {
     return this.link.transport.hasEnded?.() ?? false;
   }
 
+  get format(): string {
+    const { inputFormat = 'bin', wordBits = 8, skip = 0 } = this.settings.streamFormat;
+    return `${inputFormat} ${wordBits} ${skip}`;
+  }
+
+  doubtsFormat(): boolean {
+    return this.#start.doubtsFormat;
+  }
+
   adviceOnStart(): string | undefined {
     return this.#start.takeAdvice();
   }

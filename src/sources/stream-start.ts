@@ -25,6 +25,7 @@ export class StreamStart {
   /** When the first samples came. Those may have waited in a buffer, so they do not count in the rate. */
   #began: { atMs: number; count: number } | undefined;
   #hasMeasured = false;
+  #hasGivenAdvice = false;
 
   constructor(
     private readonly name: string,
@@ -52,7 +53,14 @@ export class StreamStart {
   /** Returns the advice for a failed start-up test, and turns off the warning that would repeat it. */
   takeAdvice(): string | undefined {
     remarkedOn.add(this.settings);
-    return this.#firstSamples?.advice();
+    const advice = this.#firstSamples?.advice();
+    this.#hasGivenAdvice ||= advice !== undefined;
+    return advice;
+  }
+
+  /** Text that is read as bytes can pass the start-up test under a low claim, and fail only later. */
+  get doubtsFormat(): boolean {
+    return this.#hasGivenAdvice || this.#firstSamples?.adviceOnFormat() !== undefined;
   }
 
   /** Warns once of what is odd about the first samples. */

@@ -22,8 +22,7 @@ const said = (text: string) => expect.stringContaining(text);
 let boards = 0;
 
 /** Plays `bytes` through a pipe at `rate` bytes a second, and then closes it. Returns its name. */
-function play(bytes: Uint8Array, rate = 200_000) {
-  const name = `board${++boards}`;
+function play(bytes: Uint8Array, rate = 200_000, name = `board${++boards}`) {
   board.open = () => {
     const inbox = new Inbox();
     let [sent, isOpen] = [0, true];
@@ -238,6 +237,37 @@ describe('narrow samples', () => {
       ),
       { numRuns: Number(process.env.BOARDS ?? 60), seed: 1 },
     );
+  });
+});
+
+describe('a board that has failed, and is opened again', () => {
+  /** Returns the key, or the code of the error. */
+  const seedOf = (name: string, samples: Uint8Array, options = {}) =>
+    inVirtualTime(async () => {
+      const settings = { device: play(samples, undefined, name), minEntropy: 4, onNotice() {} };
+      const device = await openDevice({ ...settings, ...options });
+      return device.seed().finally(() => device.close());
+    }, 3_600_000).catch((error) => error.code);
+  const decimal = { inputFormat: 'decimal', wordBits: 16 };
+
+  test('gives a key once it has the format that the error named', async () => {
+    expect(await seedOf('text', printed(adc))).toBe('health-test');
+    expect(await seedOf('text', bytes)).toBe('health-test');
+    const later = bellCurve(30_000, 512, 40, 10, 'later').readings;
+    expect(await seedOf('text', printed(later), decimal)).toEqual(A_KEY);
+  });
+
+  test('gives a key once its warm-up is skipped', async () => {
+    const samples = Buffer.concat([Buffer.alloc(7000), bytes]);
+    expect(await seedOf('cold', samples)).toBe('health-test');
+    expect(await seedOf('cold', samples, { skip: 7000 })).toEqual(A_KEY);
+  });
+
+  test('stays failed under any format, if its noise was at fault', async () => {
+    const weak = bellCurve(30_000, 520, 1, 10).readings;
+    expect(await seedOf('weak', printed(weak), decimal)).toBe('health-test');
+    expect(await seedOf('weak', bytes)).toBe('health-test');
+    expect(await seedOf('weak', printed(adc), { ...decimal, skip: 1 })).toBe('health-test');
   });
 });
 

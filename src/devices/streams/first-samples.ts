@@ -50,11 +50,17 @@ export class FirstSamples {
 
   /** Returns the flag that the stream seems to lack, in a sentence. */
   advice(): string | undefined {
-    const { inputFormat = 'bin', skip = 0 } = this.format;
-    const ofText = inputFormat === 'bin' ? adviceOnText(this.#laterHalf) : undefined;
+    const { skip = 0 } = this.format;
+    const ofText = this.adviceOnFormat();
     if (ofText || this.#leadingRun < repetitionCutoff(this.minEntropy, 2 ** -30)) return ofText;
     const least = grouped(skip + this.#leadingRun);
     return `It begins with one value. If it is warming up, give --skip a count above ${least}; if not, do not use it.`;
+  }
+
+  /** Returns the format to try, in a sentence, if text is being read as bytes. */
+  adviceOnFormat(): string | undefined {
+    const { inputFormat = 'bin' } = this.format;
+    return inputFormat === 'bin' ? adviceOnText(this.#laterHalf) : undefined;
   }
 
   /** Names the bits that hardly vary, in a sentence. */

@@ -15,7 +15,11 @@ export interface Objection {
 }
 
 /** Checks one source's replies, in order. Each is at least 4,096 bytes long. */
-export type Check = (reply: Scan, valueCounts: Int32Array, marks: Mark[]) => Objection | undefined;
+export interface Check {
+  (reply: Scan, valueCounts: Int32Array, marks: Mark[]): Objection | undefined;
+  /** Zeroes the samples that it has kept, if it keeps any. */
+  wipe?: () => void;
+}
 
 export interface Cutoffs {
   alarm: number;

@@ -70,6 +70,7 @@ export class HealthMonitor {
   /** Zeroes the copies of the last replies, and the predictors' tables. Judge no reply after this. */
   wipe(): void {
     this.#scanner.wipe();
+    for (const check of this.#extraChecks) check.wipe?.();
   }
 
   judge(reply: Uint8Array): HealthVerdict {

@@ -1,24 +1,22 @@
 import type { Check } from './check.js';
+import { DeadLineTest } from './dead-line.js';
 
 const STUCK_BYTES = 4096;
 const STRETCH = 256;
-/** A board's first bytes may be a banner, which says nothing of how its bits vary. */
-const BANNER_BYTES = 1024;
-const LOG2_ALPHA = -60;
 
 /**
  * Detects a bit that keeps its value for 4,096 bytes.
  *
  * False alarms: if each bit takes each value at least 1% of the time, at most 16 cases × 196 starts
  * × 0.99^4096 < 2^−47 a reply. The claim alone cannot set this: at H = 7 it allows a stuck bit.
- * Where the samples `mayBeNarrow`, the run must also be out of keeping with the bit's own past.
+ * Where the samples `mayBeNarrow`, a steady bit is no fault in itself, and `DeadLineTest` judges it.
  */
 export function stuckBit(mayBeNarrow = false): Check {
-  const past = mayBeNarrow ? new BitHistory() : undefined;
+  const deadLine = mayBeNarrow ? new DeadLineTest(STUCK_BYTES + STRETCH) : undefined;
   // For how many bytes each bit has been low (0 to 7) or high (8 to 15).
   const runs = new Float64Array(16);
   let anyRuns = false;
-  return ({ bytes: reply }, valueCounts) => {
+  const check: Check = ({ bytes: reply }) => {
     const words = new DataView(reply.buffer, reply.byteOffset, reply.length);
     let stuck = -1;
     for (let start = 0; start < reply.length; start += STRETCH) {
@@ -32,40 +30,19 @@ export function stuckBit(mayBeNarrow = false): Check {
       anyRuns = steady !== 0;
       for (let level = 0; level < 16; level++) {
         runs[level] = (steady >> level) & 1 ? runs[level]! + end - start : 0;
-        if (runs[level]! < STUCK_BYTES) continue;
-        if (past?.rulesOut(level, runs[level]!, end) ?? true) stuck = level;
+        const run = runs[level]!;
+        if (run < STUCK_BYTES) continue;
+        const isNew = run - (end - start) < STUCK_BYTES;
+        if (!deadLine || (isNew && deadLine.hasDied(level % 8, run, reply.subarray(0, end))))
+          stuck = level;
       }
     }
-    past?.add(reply, valueCounts);
+    deadLine?.remember(reply);
     if (stuck < 0) return undefined;
     return { test: 'stuck bit', detail: `bit ${stuck % 8} stays ${stuck < 8 ? 'low' : 'high'}` };
   };
-}
-
-/**
- * Counts how often each bit has been low and high. If k of n independent samples differ from a level,
- * a given run of r misses them all with odds of at most (1 − r/n)^k, however rare that level is.
- *
- * False alarms: 16 levels × 256 places × 2^−60 = 2^−48 a reply.
- */
-class BitHistory {
-  readonly #valueCounts = new Float64Array(256);
-  #length = 0;
-
-  add(reply: Uint8Array, valueCounts: Int32Array): void {
-    for (let value = 0; value < 256; value++) this.#valueCounts[value]! += valueCounts[value]!;
-    if (this.#length === 0)
-      for (const value of reply.subarray(0, BANNER_BYTES)) this.#valueCounts[value]!--;
-    this.#length += reply.length;
-  }
-
-  /** Says whether a run is too long for chance. It ends `end` bytes into the next reply. */
-  rulesOut(level: number, run: number, end: number): boolean {
-    let differing = 0;
-    for (let value = 0; value < 256; value++)
-      if (((value >> (level % 8)) & 1) !== level >> 3) differing += this.#valueCounts[value]!;
-    return differing > 0 && differing * Math.log2(1 - run / (this.#length + end)) <= LOG2_ALPHA;
-  }
+  check.wipe = () => deadLine?.wipe();
+  return check;
 }
 
 /** A fast path: says whether every bit changes within 16 bytes, as it nearly always does in good noise. */
