@@ -52,7 +52,7 @@ export default defineConfig({
         env: { CAMPAIGN_SCHEDULES: process.env.CAMPAIGN_SCHEDULES ?? '10000' },
       }),
       project('windows', 90_000, {
-        globalSetup: [RELEASE, 'test/suites/windows/wine.ts'],
+        globalSetup: 'test/suites/windows/wine.ts',
         fileParallelism: false,
       }),
       project('arm', 300_000, { globalSetup: RELEASE }),

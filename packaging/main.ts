@@ -2,8 +2,14 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { Argument, Command } from 'commander';
-import { cautionsFor, nodesIn, pinnedNode, type NodeSource } from './base-node.js';
+import { Argument, Command, Option } from 'commander';
+import {
+  cautionsFor,
+  nodesIn,
+  pinnedNode,
+  WINE_NODE_VERSION,
+  type NodeSource,
+} from './base-node.js';
 import { buildDeb } from './deb.js';
 import { buildExecutable } from './executable.js';
 import { DEFAULT_TARGETS, TARGETS, type Target } from './targets.js';
@@ -11,6 +17,7 @@ import { isInstalled, sha256Of } from './tools.js';
 
 interface Options {
   nodes?: string;
+  forWine?: boolean;
   out: string;
   deb: boolean;
   compress: boolean;
@@ -59,8 +66,9 @@ async function main(names: string[], options: Options): Promise<void> {
     ? TARGETS.filter(({ name }) => names.includes(name))
     : DEFAULT_TARGETS;
   checkTools(targets, options);
-  const { nodes } = options;
-  const source = nodes === undefined ? pinnedNode : nodesIn(nodes);
+  const { nodes, forWine } = options;
+  const pinned: NodeSource = (name) => pinnedNode(name, forWine ? WINE_NODE_VERSION : undefined);
+  const source = nodes === undefined ? pinned : nodesIn(nodes);
   const found: Record<string, Promise<string>> = {};
   const nodeFor: NodeSource = (name) => (found[name] ??= source(name));
 
@@ -85,6 +93,11 @@ await new Command('npm run package --')
   .option(
     '--nodes <folder>',
     "where Node's own archives are unpacked (default: others' copies, not for release)",
+  )
+  .addOption(
+    new Option('--for-wine', 'embed the older Node that Wine 8 can run, for tests').conflicts(
+      'nodes',
+    ),
   )
   .option('--out <folder>', 'where the files go', 'release')
   .option('--no-deb', 'build no Debian package')

@@ -21,13 +21,14 @@ const linux = (cpu: string, debian: string): Target => ({
   debian,
 });
 
-const macOs = (cpu: string): Target => ({
-  name: `darwin-${cpu}`,
-  file: `getrnd-macos-${cpu}`,
+/** Node's single executables do not support Intel Macs. */
+const MAC_OS: Target = {
+  name: 'darwin-arm64',
+  file: 'getrnd-macos-arm64',
   serialport: 'darwin-x64+arm64',
-  usb: `darwin-${cpu}`,
-  koffi: `darwin-${cpu}`,
-});
+  usb: 'darwin-arm64',
+  koffi: 'darwin-arm64',
+};
 
 export const DEFAULT_TARGETS: Target[] = [
   linux('x64', 'amd64'),
@@ -41,7 +42,7 @@ export const DEFAULT_TARGETS: Target[] = [
   },
 ];
 
-export const TARGETS: Target[] = [...DEFAULT_TARGETS, macOs('arm64'), macOs('x64')];
+export const TARGETS: Target[] = [...DEFAULT_TARGETS, MAC_OS];
 
 /** The name of this machine's own target. */
 export const HOST = `${process.platform.replace('win32', 'win')}-${process.arch}`;

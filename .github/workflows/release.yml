@@ -5,8 +5,8 @@ on:
 permissions:
   contents: read
 env:
-  # The executables get the newest Node of this line. packaging/base-node.ts says why no other will do.
-  NODE_SITE: https://nodejs.org/dist/latest-v22.x
+  # The executables get the newest Node of this line. packaging/base-node.ts accepts no other.
+  NODE_SITE: https://nodejs.org/dist/latest-v24.x
 
 jobs:
   build:
@@ -20,11 +20,8 @@ jobs:
           - os: macos-latest
             systems: darwin-arm64
             native: getrnd-macos-arm64
-          - os: macos-15-intel
-            systems: darwin-x64
-            native: getrnd-macos-x64
     runs-on: ${{ matrix.os }}
-    # The macOS builds are untried, and must not hold up the others. Each uploads only what it has run.
+    # The macOS build is untried, and must not hold up the others. Each job uploads only what it has run.
     continue-on-error: ${{ startsWith(matrix.os, 'macos') }}
     timeout-minutes: 60
     env:
@@ -33,7 +30,7 @@ jobs:
       - uses: actions/checkout@v6
       - uses: actions/setup-node@v6
         with:
-          node-version: 22
+          node-version: 24
       - name: Check that the tag is the package's version
         run: test "$GITHUB_REF_NAME" = "v$(node -p 'require("./package.json").version')"
       - run: npm ci

@@ -4,7 +4,13 @@ import { GetrndError } from '../support/errors.js';
 import { mayUse, unlessSystemError } from '../support/system-files.js';
 import { lockHolder } from '../transport/port-lock.js';
 import { busyError } from '../transport/busy.js';
-import { usbIdentityOf, type Candidate, type UsbIdentity } from '../discovery/candidate.js';
+import {
+  isOtherProduct,
+  otherProductNote,
+  usbIdentityOf,
+  type Candidate,
+  type UsbIdentity,
+} from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { openUnit, type Link } from '../connect/open-unit.js';
 import { identityOf, noPortError } from '../connect/open-generator.js';
@@ -101,6 +107,8 @@ async function surveyCandidate(
     state,
     problem,
   });
+  if (isOtherProduct(candidate))
+    return row('unidentified', `${otherProductNote(portOf(candidate))}.`);
   if (!candidate.identified && !settings.probe) {
     const problem = `${portOf(candidate)} was not asked: its USB strings name no generator. If it is yours, select it with "-d ${portOf(candidate)}".`;
     return row('unidentified', problem);

@@ -31,7 +31,7 @@ export function reopener(
     // A service that is lost may come back as a new process, or leave the device free.
     if (source.isRemote && location.kind !== 'server') return source;
     const isLocal = location.kind !== 'emulator' && location.kind !== 'server';
-    const candidates = isLocal ? await findCandidates().catch(() => []) : [];
+    const candidates = isLocal ? await findCandidates({ anyFtdi: true }).catch(() => []) : [];
     known = { info: source.info, location, candidate: candidateAt(source.info.port, candidates) };
     return source;
   };
@@ -59,7 +59,9 @@ async function openServiceInstead(
 
 async function emulationOf({ emulated, transport: { kind, name } }: Link): Promise<Emulation> {
   if (!emulated) return 'false';
-  const isOnUsb = kind !== 'emulator' && candidateAt(name, await findCandidates().catch(() => []));
+  const isOnUsb =
+    kind !== 'emulator' &&
+    candidateAt(name, await findCandidates({ anyFtdi: true }).catch(() => []));
   return isOnUsb ? 'usb' : 'true';
 }
 
@@ -83,7 +85,7 @@ async function openAgain(known: Known, settings: Settings): Promise<ReplySource>
 
 async function placesToLook({ info, location, candidate: was }: Known): Promise<Location[]> {
   if (location.kind === 'emulator' || location.kind === 'server') return [location];
-  const candidates = await findCandidates();
+  const candidates = await findCandidates({ anyFtdi: true });
   const isAlike = (found: Candidate): boolean =>
     (['vendorId', 'productId', 'product', 'usbSerial'] as const).every(
       (key) => found[key] === was?.[key],

@@ -45,7 +45,7 @@ export async function serviceHolding(
   port: string,
   signal?: AbortSignal,
 ): Promise<Holding | undefined> {
-  const candidate = candidateAt(port, await findCandidates().catch(() => []));
+  const candidate = candidateAt(port, await findCandidates({ anyFtdi: true }).catch(() => []));
   const isAtPort = ({ info }: MemberStatus): boolean =>
     canonicalPort(info!.port) === canonicalPort(port) ||
     (candidate !== undefined && candidateAt(info!.port, [candidate]) !== undefined);

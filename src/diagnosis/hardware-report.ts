@@ -1,6 +1,11 @@
 import { arch, release, type } from 'node:os';
 import { assessEntropy } from '../analysis/assess-entropy.js';
-import { usbIdentityOf, type Candidate, type UsbIdentity } from '../discovery/candidate.js';
+import {
+  toCandidate,
+  usbIdentityOf,
+  type Candidate,
+  type UsbIdentity,
+} from '../discovery/candidate.js';
 import { findCandidates } from '../discovery/find.js';
 import { namesEmulator, namesServer, portOf } from '../discovery/locate.js';
 import { defaultChoices, noDeviceError } from '../discovery/choose.js';
@@ -57,9 +62,11 @@ export async function hardwareReport(
   onStep: (step: string) => void,
 ): Promise<HardwareReport> {
   const { devices, signal } = settings;
-  const found = await attempt(signal, findCandidates);
+  const found = await attempt(signal, () => findCandidates({ anyFtdi: true }));
   const candidates = 'result' in found ? found.result : [];
-  const names = devices.length > 0 ? devices : defaultChoices(candidates, settings).map(portOf);
+  // Every FTDI chip is listed, since a TL may have unknown ids. Not even --probe writes to those.
+  const likely = candidates.filter((one) => toCandidate(one));
+  const names = devices.length > 0 ? devices : defaultChoices(likely, settings).map(portOf);
   const report: HardwareReport = {
     system: { node: process.version, os: `${type()} ${release()} ${arch()}` },
     candidates: 'error' in found ? found : { result: candidates.map(describeCandidate) },
@@ -75,7 +82,7 @@ export async function hardwareReport(
     report.units.push(baudRates.length > 0 ? { ...unit, baudRates } : unit);
   }
   if (names.length === 0) {
-    const info = { error: describe(noDeviceError(candidates, settings)) };
+    const info = { error: describe(noDeviceError(likely, settings)) };
     report.units.push({ name: 'No device', trace: [], info, entropy: [] });
   }
   return report;

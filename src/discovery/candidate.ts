@@ -23,6 +23,11 @@ export const LINKS: Record<string, LinkKind> = {
   '3975:0004': 'cdc',
 };
 
+const FTDI_VENDOR = 0x0403;
+const TL_NAME = /\bTL[12]00\b/i;
+/** Newer AlphaRNGs have these ids. Older ones share a SwiftRNG's. */
+const ALPHA_RNG_IDS = '3975:0005';
+
 /** What a USB device says of itself, as text that is safe to print. */
 export interface UsbIdentity {
   /** Vendor and product, as `0403:6001`. */
@@ -48,19 +53,40 @@ export function usbIdentityOf(facts: UsbFacts): UsbIdentity {
   };
 }
 
-export function toCandidate(facts: UsbFacts): Candidate | undefined {
+/** With `anyFtdi`, an FTDI chip is a candidate whatever its ids and strings. */
+export function toCandidate(facts: UsbFacts, anyFtdi = false): Candidate | undefined {
   const generator = USB_GENERATORS.find(({ usb }) => usb?.[idsOf(facts)]);
   if (generator) {
     const link = generator.kernelModule ? 'kernel' : 'cdc';
     return { ...facts, link, identified: true, generator };
   }
-  const link = LINKS[idsOf(facts)];
+  const link = linkOf(facts, anyFtdi);
   return link === undefined ? undefined : { ...facts, link, identified: isIdentified(facts, link) };
 }
 
-/** Recognises TectroLabs products that share the generators' USB ids but not their protocols. */
-export function isOtherProduct({ manufacturer, product, usbSerial }: UsbFacts): boolean {
+/** A TL's ids are not known for certain, so its strings count under any ids. */
+function linkOf(facts: UsbFacts, anyFtdi: boolean): LinkKind | undefined {
+  const ids = idsOf(facts);
+  if (ids === ALPHA_RNG_IDS) return 'cdc';
+  const strings = `${facts.manufacturer} ${facts.product}`;
+  const isWantedFtdi = facts.vendorId === FTDI_VENDOR && (anyFtdi || /tectrolabs/i.test(strings));
+  return LINKS[ids] ?? (isWantedFtdi || TL_NAME.test(strings) ? 'ftdi' : undefined);
+}
+
+/** Says from its ids alone whether a device's strings are worth reading, where that takes a request. */
+export function mayBeCandidate({ vendorId, productId }: UsbFacts): boolean {
+  return toCandidate({ vendorId, productId }, true) !== undefined;
+}
+
+/** Recognises the TectroLabs products that getrnd does not drive. */
+export function isOtherProduct(facts: UsbFacts): boolean {
+  const { manufacturer, product, usbSerial } = facts;
+  if (idsOf(facts) === ALPHA_RNG_IDS) return true;
   return /alpha ?rng|micro ?rng/i.test(`${manufacturer} ${product} ${usbSerial}`);
+}
+
+export function otherProductNote(port: string): string {
+  return `${port} is TectroLabs' AlphaRNG or MicroRNG, which getrnd does not drive`;
 }
 
 function isIdentified(facts: UsbFacts, link: LinkKind): boolean {
@@ -69,7 +95,11 @@ function isIdentified(facts: UsbFacts, link: LinkKind): boolean {
   if (link === 'bulk') return true; // The vendor's tools identify these by their ids alone.
   if (isOtherProduct(facts)) return false;
   // Countless unrelated adapters have FTDI's stock ids, so only the strings count.
-  if (link === 'ftdi') return /tectrolabs|\bTL[12]00\b/i.test(strings);
+  if (link === 'ftdi') {
+    // Other makers have products named TL100 too.
+    const mayBeOurs = facts.vendorId === FTDI_VENDOR || /^$|ftdi/i.test(manufacturer ?? '');
+    return /tectrolabs/i.test(strings) || (mayBeOurs && TL_NAME.test(strings));
+  }
   if (usbSerial?.toUpperCase().includes('SWRNG') || port?.includes('usbmodemSWRNG')) return true;
   if (facts.needsName) return false;
   // These ids are the vendor's own. If there are no strings, the reply to the model command decides.

@@ -37,8 +37,8 @@ export function askableCandidates(
   candidates: Candidate[],
   { probe, anyMaker }: Reach,
 ): Candidate[] {
-  return candidates.filter(({ identified, generator }) =>
-    generator ? anyMaker : identified || probe,
+  return candidates.filter((found) =>
+    found.generator ? anyMaker : found.identified || (probe && !isOtherProduct(found)),
   );
 }
 

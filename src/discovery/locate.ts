@@ -67,7 +67,8 @@ export async function locate(selector: string | undefined): Promise<Location> {
   if (stream) return stream;
   if (namesPort(selector)) return { kind: 'port', path: comPortName(selector) ?? selector };
 
-  const candidates = await findCandidates();
+  // A TL may have any of FTDI's ids, and the user says which chip it is.
+  const candidates = await findCandidates({ anyFtdi: selector.startsWith('usb:') });
   const missing = (what: string): GetrndError =>
     new GetrndError('no-device', `there is no ${what}`, LIST_HINT);
   if (selector.startsWith('usb:')) {

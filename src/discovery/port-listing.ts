@@ -3,7 +3,7 @@ import { hasCode } from '../support/errors.js';
 import { loadSerialBinding } from '../support/native.js';
 import { addressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
-import { idsOf, toCandidate } from './candidate.js';
+import { idsOf, mayBeCandidate } from './candidate.js';
 
 type ListedPort = Awaited<ReturnType<typeof SerialPort.list>>[number];
 
@@ -26,10 +26,8 @@ export function joinListings(
   usbDevices: UsbDevice[],
   platform: NodeJS.Platform,
 ): UsbFacts[] {
-  const isOurs = ({ vendorId, productId }: UsbFacts): boolean =>
-    toCandidate({ vendorId, productId }) !== undefined;
-  const devices = usbDevices.filter(isOurs).map(deviceFacts);
-  const ports = listed.map((port) => portFacts(port, platform)).filter(isOurs);
+  const devices = usbDevices.filter(mayBeCandidate).map(deviceFacts);
+  const ports = listed.map((port) => portFacts(port, platform)).filter(mayBeCandidate);
   const freePorts = new Set(withoutSecondDrivers(ports, devices));
   const freeDevices = new Set(devices);
   const units = new Map<UsbFacts, UsbFacts>(

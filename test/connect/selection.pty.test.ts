@@ -5,6 +5,9 @@ import { usbSerialAt } from '../../src/diagnosis/doctor/udev-rules.js';
 import { doctor, listDevices, openDevice, openDevices, udevRules } from '../../src/index.js';
 import { poolSettings } from '../../src/cli/run/devices.js';
 import { openPool } from '../../src/connect/open-pool.js';
+import { resolveSettings } from '../../src/connect/settings.js';
+import { hardwareReport } from '../../src/diagnosis/hardware-report.js';
+import { locate } from '../../src/discovery/locate.js';
 import { addToSysfs } from '../helpers/fake-sysfs.js';
 import { fakeUsbDevice } from '../helpers/fake-usb.js';
 import { bareEmulator } from '../helpers/in-process.js';
@@ -397,4 +400,32 @@ describe("beside other makers' generators", () => {
     await device.read(1e6).finally(device.close);
     expect(device.info.port).toBe(`${folder}/dev/ttyACM5`);
   });
+});
+
+test('an FTDI chip with other ids is in the hardware report, and opens when it is named', async ({
+  folder,
+}) => {
+  addToSysfs((host.root = folder), '1-4.2', { ids: '0403:6015', product: 'UART' });
+  expect(await listDevices(silent)).toEqual([]);
+  expect(await locate('usb:1-4.2')).toMatchObject({ kind: 'usb', candidate: { link: 'ftdi' } });
+  const report = await hardwareReport(resolveSettings({ ...silent, probe: true }), () => undefined);
+  expect(report.candidates.result).toMatchObject([{ ids: '0403:6015', identified: false }]);
+  expect(report.units).toMatchObject([{ name: 'No device' }]);
+});
+
+test('an AlphaRNG is listed as a product that getrnd does not drive, and gets no byte', async ({
+  folder,
+  plug,
+}) => {
+  const alpha = await plug('swiftrng');
+  addToSysfs((host.root = folder), '1-1', {
+    ids: '3975:0005',
+    driver: 'cdc_acm',
+    tty: ['ttyACM0', alpha.path],
+  });
+  expect(await listDevices({ ...silent, probe: true })).toMatchObject([
+    { state: 'unidentified', problem: expect.stringMatching(/AlphaRNG.*does not drive/) },
+  ]);
+  await expect(infoOf({ probe: true })).rejects.toMatchObject({ code: 'no-device' });
+  expect(alpha.letters()).toBe('');
 });

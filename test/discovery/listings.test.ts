@@ -16,7 +16,14 @@ test.each([
   [{ ...CDC, manufacturer: 'TectroLabs LLC', product: 'Alpha RNG' }, false],
   [{ ...CDC, manufacturer: 'NXP', product: 'VCOM' }, false],
   [{ vendorId: 0x3975, productId: 4, manufacturer: 'TectroLabs' }, true],
-  [{ vendorId: 0x3975, productId: 5, manufacturer: 'TectroLabs' }, undefined],
+  [{ vendorId: 0x3975, productId: 5, manufacturer: 'TectroLabs' }, false],
+  [{ vendorId: 0x3975, productId: 5 }, false],
+  [{ vendorId: 0x3975, productId: 6, manufacturer: 'TectroLabs' }, undefined],
+  [{ ...FTDI, productId: 0x6015, product: 'TL200' }, true],
+  [{ ...FTDI, productId: 0x6015, manufacturer: 'TectroLabs' }, true],
+  [{ ...FTDI, productId: 0x6015, product: 'FT231X USB UART' }, undefined],
+  [{ vendorId: 0x1234, productId: 1, product: 'TL100' }, true],
+  [{ vendorId: 0x1234, productId: 1, manufacturer: 'Acme Printers', product: 'TL100' }, false],
 ])('%j is identified: %s', (facts, identified) => {
   expect(toCandidate(facts)?.identified).toBe(identified);
 });

@@ -11,7 +11,7 @@ import {
 import { GetrndError, hasCode, usageError } from '../../support/errors.js';
 import { loadSerialBinding, loadUsb } from '../../support/native.js';
 import { unaskedPorts } from '../../discovery/choose.js';
-import { isOtherProduct, type Candidate } from '../../discovery/candidate.js';
+import { isOtherProduct, otherProductNote, type Candidate } from '../../discovery/candidate.js';
 import { checkCandidate, checkComPort, checkInput, checkModules, checkPort } from './checks.js';
 import { checkMakersRule, problem, warning, type DoctorFinding } from './checks.js';
 import { Host } from './host.js';
@@ -77,10 +77,12 @@ export async function examine(selector: string | undefined, host: Host): Promise
     findings.push(...checkMakersRule(candidate.generator, host));
     if (candidate.identified || location.kind !== 'search') {
       report(name, checkCandidate(candidate, host), usesUsb(candidate) ? 'usb' : 'serialport');
+    } else if (isOtherProduct(candidate)) {
+      findings.push(warning(otherProductNote(name)));
     } else {
       const message = `${name} has a generator's USB ids but not its strings, so it is left alone`;
       const fix = `If it is yours, add "-d ${name}" to each command, this one too.`;
-      findings.push(warning(message, isOtherProduct(candidate) ? undefined : fix));
+      findings.push(warning(message, fix));
     }
   }
   if (location.kind === 'search' && !candidates.some(({ identified }) => identified)) {

@@ -8,6 +8,9 @@ import { Host } from './host.js';
 /** The file must sort before systemd's rule 73, which turns the `uaccess` tag into access. */
 const RULES_FILE = '/etc/udev/rules.d/70-getrnd.rules';
 
+/** A TL's product id is not known for certain. */
+const ANY_FTDI = '0403:*';
+
 export const INSTALL_RULES =
   `getrnd doctor --udev-rules | sudo tee ${RULES_FILE} && ` +
   'sudo udevadm control --reload && sudo udevadm trigger';
@@ -34,8 +37,7 @@ export function udevRules({
     if (generator) return node;
     return LINKS[ids] === 'bulk' ? usb : [...usb, ...node];
   };
-  const idsOf = (ftdi: boolean): string[] =>
-    Object.keys(LINKS).filter((ids) => (LINKS[ids] === 'ftdi') === ftdi);
+  const swiftRngIds = Object.keys(LINKS).filter((ids) => LINKS[ids] !== 'ftdi');
   // A quote or a wildcard from a device must not become part of a rule.
   const serial = usbSerial?.replace(/[^\w .:-]/g, '?');
   const tlStrings = [
@@ -46,17 +48,17 @@ export function udevRules({
     `# Hardware random number generators, for the group ${group} and the local seat. Save as ${RULES_FILE}`,
     '',
     '# SwiftRNG',
-    ...idsOf(false).flatMap((ids) => rules(ids)),
+    ...swiftRngIds.flatMap((ids) => rules(ids)),
     '',
     '# TL100 and TL200. Other FTDI adapters have the same ids, so a string must match too.',
     '# For a TL with other strings, add "-d PORT" to the command that printed this.',
-    ...idsOf(true).flatMap((ids) => tlStrings.flatMap((text) => rules(ids, text))),
+    ...tlStrings.flatMap((text) => rules(ANY_FTDI, text)),
     ...(serial === undefined
       ? []
       : [
           '',
           `# This unit, by its USB serial number. Select it with "-d ${serial}".`,
-          ...idsOf(true).flatMap((ids) => rules(ids, `serial}=="${serial}"`)),
+          ...rules(ANY_FTDI, `serial}=="${serial}"`),
         ]),
     ...USB_GENERATORS.flatMap(({ model, usb = {} }) => [
       '',

@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { createHash, timingSafeEqual, X509Certificate } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
 import {
@@ -11,7 +11,7 @@ import {
 import { checkByHandshake } from '../../sources/server/trial-handshake.js';
 import { usageError } from '../../support/errors.js';
 import { parseAddress, type Log } from '../outlet.js';
-import { Renewed } from './renewed-files.js';
+import { Renewed, type ReadCredential } from './renewed-files.js';
 
 export interface HttpFlags {
   http: string;
@@ -49,7 +49,9 @@ export async function resolveHttpAccess(flags: HttpFlags): Promise<HttpAccess> {
     );
   }
 
-  const identity = await ifNamed([tlsCert, tlsKey], () => readWorkingIdentity(tlsCert!, tlsKey!));
+  const identity = await ifNamed<TlsIdentity>([tlsCert, tlsKey], (inForce) =>
+    readWorkingIdentity(tlsCert!, tlsKey!, inForce),
+  );
   const authority = await ifNamed([clientCa], () => readCertificates(clientCa!));
   const token = await ifNamed([tokenFile], () => digest(readToken(tokenFile!)));
   return {
@@ -91,7 +93,7 @@ function refuseOtherHosts({ headers }: IncomingMessage, hostOfTarget?: string): 
 
 async function ifNamed<Value>(
   paths: (string | undefined)[],
-  read: () => Value | Promise<Value>,
+  read: ReadCredential<Value>,
 ): Promise<Renewed<Value> | undefined> {
   return paths.every((path) => path !== undefined) ? Renewed.from(paths, read) : undefined;
 }
@@ -101,10 +103,23 @@ function digest(token: string): Buffer {
   return createHash('sha256').update(token).digest();
 }
 
-async function readWorkingIdentity(certPath: string, keyPath: string): Promise<TlsIdentity> {
+async function readWorkingIdentity(
+  certPath: string,
+  keyPath: string,
+  inForce?: TlsIdentity,
+): Promise<TlsIdentity> {
   const identity = readIdentity(certPath, keyPath);
   await checkByHandshake(identity);
+  const problem = dateProblemOf(identity);
+  if (problem && inForce && !dateProblemOf(inForce)) throw usageError(`${certPath} ${problem}`);
   return identity;
+}
+
+/** Clients refuse a certificate outside its dates, however well it fits its key. */
+function dateProblemOf({ cert }: TlsIdentity): string | undefined {
+  const { validFrom, validTo } = new X509Certificate(cert);
+  if (Date.now() > Date.parse(validTo)) return `expired on ${validTo}`;
+  return Date.now() < Date.parse(validFrom) ? `is not valid before ${validFrom}` : undefined;
 }
 
 function tlsOptions({ cert, key }: TlsIdentity, ca: string | undefined): TlsOptions {

@@ -6,22 +6,26 @@ import type { Log } from '../outlet.js';
 const POLL_MS = 1000;
 /** A file may be half written, so it is read only after this many polls have seen no change. */
 const QUIET_POLLS = 4;
+/** Refused files are tried again this often, since a certificate that is not valid yet will be later. */
+const RETRY_POLLS = 60;
+
+/** Reads a credential. If it is given the one in force, it may refuse to replace that. */
+export type ReadCredential<Value> = (inForce?: Value) => Value | Promise<Value>;
 
 /** A credential that is read from files, and read again when they change. */
 export class Renewed<Value> {
+  #wasRefused = false;
+
   private constructor(
     private readonly paths: string[],
-    private readonly read: () => Value | Promise<Value>,
+    private readonly read: ReadCredential<Value>,
     /** The state of the files when they were last read, with or without success. */
     private readState: string,
     public value: Value,
   ) {}
 
   /** Rejects as `read` does. */
-  static async from<Value>(
-    paths: string[],
-    read: () => Value | Promise<Value>,
-  ): Promise<Renewed<Value>> {
+  static async from<Value>(paths: string[], read: ReadCredential<Value>): Promise<Renewed<Value>> {
     const state = await stateOf(paths);
     return new Renewed(paths, read, state, await read());
   }
@@ -34,21 +38,26 @@ export class Renewed<Value> {
       const state = await stateOf(this.paths);
       quietPolls = state === seenState ? quietPolls + 1 : 0;
       seenState = state;
-      if (state !== this.readState && quietPolls >= QUIET_POLLS)
-        await this.#renew(state, log, onRenewed);
+      const isDue =
+        state !== this.readState || (this.#wasRefused && quietPolls % RETRY_POLLS === 0);
+      if (isDue && quietPolls >= QUIET_POLLS) await this.#renew(state, log, onRenewed);
       await pause(POLL_MS, signal);
     }
   }
 
   async #renew(state: string, log: Log, onRenewed?: () => void): Promise<void> {
+    const isRetry = state === this.readState;
     this.readState = state;
+    this.#wasRefused = false;
     try {
-      const value = await this.read();
+      const value = await this.read(this.value);
       if ((await stateOf(this.paths)) !== state) return; // The files changed again while we read.
       this.value = value;
       onRenewed?.();
       log.say(`Now using the changed ${this.paths.join(' and ')}`);
     } catch (error) {
+      this.#wasRefused = true;
+      if (isRetry) return;
       log.notify({ kind: 'warning', message: `${messageOf(error)}; the old one stays in force` });
     }
   }

@@ -75,6 +75,28 @@ test('a new certificate and client CA are taken up, and a download goes on throu
   expect((await download).stdout).toHaveLength(4e6);
 });
 
+test('an expired certificate does not replace a valid one', async ({ folder, onTestFinished }) => {
+  const run = (line: string) => shell(line, { cwd: folder });
+  await run(MAKE_CERTIFICATES);
+  const { url, seen } = await startServer(
+    { onTestFinished },
+    ...[
+      '-d',
+      'emulator',
+      '--tls-cert',
+      `${folder}/server.pem`,
+      '--tls-key',
+      `${folder}/server.key`,
+    ],
+  );
+  // With no days, it expires within a second.
+  await run(
+    'openssl x509 -in server.pem -CA ca.pem -CAkey ca.key -days 0 -out old.pem && mv old.pem server.pem',
+  );
+  await until(() => /server.pem expired on .*; the old one stays in force/.test(seen.stderr));
+  expect((await run(`curl -sf --noproxy '*' --cacert ca.pem ${url}/healthz`)).text).toBe('ok\n');
+});
+
 test('the connections of a removed client CA are closed, and no others', async ({
   folder,
   onTestFinished,

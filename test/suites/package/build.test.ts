@@ -14,15 +14,15 @@ test('a package with the wrong hash is refused, and not kept', async () => {
 
 test('--nodes names what is missing or unfit', async ({ folder }) => {
   expect(() => nodesIn(join(folder, 'none'))).toThrow('node-vVERSION-linux-x64');
-  mkdirSync(join(folder, 'old/node-v22.19.0-linux-x64'), { recursive: true });
-  expect(() => nodesIn(join(folder, 'old'))).toThrow('22.20 or a later 22');
-  mkdirSync(join(folder, 'node-v22.20.0-linux-x64'));
-  await expect(nodesIn(folder)('win-x64')).rejects.toThrow('v22.20.0-win-x64/node.exe is missing');
+  mkdirSync(join(folder, 'old/node-v24.6.0-linux-x64'), { recursive: true });
+  expect(() => nodesIn(join(folder, 'old'))).toThrow('24.7 or a later 24');
+  mkdirSync(join(folder, 'node-v24.7.0-linux-x64'));
+  await expect(nodesIn(folder)('win-x64')).rejects.toThrow('v24.7.0-win-x64/node.exe is missing');
 });
 
 test("a build from Node's own binaries has no caution until that Node is stale", () => {
-  expect(cautionsFor(true, new Date('2027-01-01'))).toEqual([]);
-  expect(cautionsFor(true, new Date('2027-05-01'))).toEqual([expect.stringContaining('stale')]);
+  expect(cautionsFor(true, new Date('2028-01-01'))).toEqual([]);
+  expect(cautionsFor(true, new Date('2028-05-01'))).toEqual([expect.stringContaining('stale')]);
 });
 
 test('the workflows pass actionlint, and a release has every system and the tested line of Node', async () => {

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, beforeEach, expect } from 'vitest';
+import { run as runTool } from '../../../packaging/tools.js';
+import { USER_ENV } from '../../helpers/foreign.js';
 import { test } from '../../helpers/test.js';
 import { expectFirstUse } from '../package/first-use.js';
-import { RELEASE } from '../package/release.js';
 import { DRIVE_C, socketOf, windowsProgram } from './wine.js';
 
 const WORK = join(DRIVE_C, 'executable');
@@ -13,7 +14,14 @@ const MODULES = join(DRIVE_C, 'users', user, 'AppData/Local/getrnd');
 // Wine's PATH has only Windows' own folders.
 const run = (...args: string[]) => windowsProgram('C:\\getrnd.exe', args, WORK).done;
 
-beforeAll(() => fs.cpSync(join(RELEASE, 'getrnd-win-x64.exe'), join(DRIVE_C, 'getrnd.exe')));
+// Wine 8 cannot start a release's executable, so this one differs from it in its Node.
+beforeAll(async () => {
+  const out = join(DRIVE_C, 'built');
+  await runTool('npm', ['run', 'package', '--', 'win-x64', '--for-wine', '--out', out], {
+    env: USER_ENV,
+  });
+  fs.renameSync(join(out, 'getrnd-win-x64.exe'), join(DRIVE_C, 'getrnd.exe'));
+}, 600_000);
 beforeEach(() => {
   for (const path of [WORK, MODULES, socketOf('COM3')])
     fs.rmSync(path, { recursive: true, force: true });

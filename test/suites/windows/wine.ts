@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pinnedNode } from '../../../packaging/base-node.js';
+import { pinnedNode, WINE_NODE_VERSION } from '../../../packaging/base-node.js';
 import { CACHE, installPacked, npm } from '../../helpers/foreign.js';
 import { ROOT, startProgram } from '../../helpers/run.js';
 
@@ -85,7 +85,7 @@ function copyCheckout() {
 /** vitest's global setup. */
 export default async function startWine() {
   if (!existsSync(join(DRIVE_C, 'windows/system32/bcryptprimitives.dll'))) makePrefix();
-  cpSync(await pinnedNode('win-x64'), NODE);
+  cpSync(await pinnedNode('win-x64', WINE_NODE_VERSION), NODE);
   installPacked(join(DRIVE_C, 'packed'), '--os=win32', '--cpu=x64');
   copyCheckout();
   run('wineserver', '-p');
