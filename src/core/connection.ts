@@ -145,9 +145,7 @@ export class Connection {
 
   /** Wipes the held replies and the health tests' copies. A failure is stored in the device's health record. */
   end(cause: Error): void {
-    const { source, record } = this;
-    if (isRandomnessFailure(cause))
-      record.fail(cause, source.doubtsFormat?.() ? source.format : undefined);
+    if (isRandomnessFailure(cause)) this.record.fail(cause, this.source.suspectFormat?.());
     this.endedBy ??= cause;
     this.#gate.dropHeld();
     this.#monitor?.wipe();

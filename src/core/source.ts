@@ -50,10 +50,8 @@ export interface Source {
    * calls `wantsMore` after each reply, and if it returns true, starts on the next one at once.
    */
   read(output: SourceName, wantsMore?: () => boolean): Promise<Report[]>;
-  /** How a stream's bytes are made into samples. Equal settings give equal text. */
-  readonly format?: string;
-  /** Returns true if the first samples suggest that `format` is wrong, and so may be why a test fails. */
-  doubtsFormat?(): boolean;
+  /** Returns a stream's format, if its first samples suggest that this is wrong, and why a test fails. */
+  suspectFormat?(): string | undefined;
   /** Returns what the user should try after a failed start-up test, if the source can tell. */
   adviceOnStart?(): string | undefined;
   close(): Promise<void>;

@@ -15,6 +15,8 @@ export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> 
   readonly receivedBytes?: number;
   /** Whether it is a pipe that its writer has closed. */
   readonly hasEnded?: boolean;
+  /** How a stream's bytes are made into samples. Equal settings give equal text. */
+  readonly format?: string;
   /**
    * A device gives `leastBytes` in one turn, before it takes any other request. A stream that is asked
    * for few gives what it has, in a reply that may be too short for the health tests.

@@ -99,8 +99,8 @@ export class StreamSource implements ReplySource {
     return `${inputFormat} ${wordBits} ${skip}`;
   }
 
-  doubtsFormat(): boolean {
-    return this.#start.doubtsFormat;
+  suspectFormat(): string | undefined {
+    return this.#start.doubtsFormat ? this.format : undefined;
   }
 
   adviceOnStart(): string | undefined {

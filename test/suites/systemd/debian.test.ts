@@ -70,12 +70,26 @@ describe('the Debian package under systemd', () => {
     // A slow machine's times have minutes.
     const seen = text.replace(/\r|\d+ min |^warning: .* an emulator: .*\n/gm, '');
     expect(seen).toMatch(patternOf(output));
-    expect(code).toBe(output.startsWith('error:') ? 3 : 0);
+    expect(code).toBe(0);
     if (!command.includes('apt install')) return;
     expect([await shown('ActiveState'), await shown('UnitFileState')]).toEqual([
       'inactive',
       'disabled',
     ]);
+  });
+
+  test('a user who may not open the port gets a key, a list and a status, but no test', async () => {
+    expect(await as('other', 'getrnd seed')).toMatchObject({
+      code: 0,
+      text: expect.stringMatching(/^[\da-f]{64}\n$/),
+      stderr: expect.stringContaining('runs on an emulator'),
+    });
+    expect((await as('other', 'getrnd list')).text).toMatch(/SwiftRNG +V1.2 +EMULATOR1 .* busy/);
+    expect((await as('other', 'getrnd status --check')).code).toBe(0);
+    expect(await as('other', 'getrnd test -d 0')).toMatchObject({
+      code: 3,
+      stderr: expect.stringContaining('sudo systemctl stop getrnd'),
+    });
   });
 
   test('it has a man page and completions, and its rules reached the device that was plugged in', async () => {
@@ -108,10 +122,32 @@ describe('the Debian package under systemd', () => {
     expect(await run("curl -sf 'localhost:8643/v1/bytes?n=8&format=hex'")).toMatch(/^\w{16}\n$/);
   });
 
+  test('any user draws from the service while it holds a device over direct USB', async () => {
+    for (const { code, stderr } of [
+      await rig.guest.run('getrnd seed'),
+      await as('other', 'getrnd seed'),
+    ])
+      expect([code, stderr]).toEqual([0, expect.stringContaining(':8643, which holds usb:1-1.')]);
+  });
+
   test('root is told that the service holds a device over direct USB', async () => {
-    expect((await rig.guest.run('getrnd seed')).stderr).toMatch(
+    expect((await rig.guest.run('getrnd download -n 1MB -o /dev/null')).stderr).toMatch(
       /^error: usb:1-1 is busy: "getrnd serve" .*"-d http:..127.0.0.1:8643"/,
     );
+  });
+
+  test("another user's server is not drawn from unasked", async () => {
+    await rig.plug(PATHS['a SwiftRNG as 1fc9:8111'], { serial: '2' });
+    await says(/EMULATOR2 ready$/);
+    await run(`systemctl stop getrnd
+      systemd-run --unit others -p Type=notify -p User=other -p SupplementaryGroups=dialout getrnd serve --http 8642`);
+    const [ofRoot, ofOwner] = [
+      await rig.guest.run('getrnd seed'),
+      await as('other', 'getrnd seed'),
+    ];
+    await run('systemctl stop others; systemctl start getrnd');
+    expect([ofRoot.code, ofRoot.stderr]).toEqual([3, expect.stringContaining('is busy')]);
+    expect([ofOwner.code, ofOwner.stderr]).toEqual([0, expect.stringContaining('Drawing from')]);
   });
 
   test('removing stops the service and keeps the settings; purging leaves only the user', async () => {
