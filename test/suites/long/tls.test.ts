@@ -91,7 +91,7 @@ test('an expired certificate does not replace a valid one', async ({ folder, onT
   );
   // With no days, it expires within a second.
   await run(
-    'openssl x509 -in server.pem -CA ca.pem -CAkey ca.key -days 0 -out old.pem && mv old.pem server.pem',
+    'openssl x509 -in server.pem -key server.key -days 0 -out old.pem && mv old.pem server.pem',
   );
   await until(() => /server.pem expired on .*; the old one stays in force/.test(seen.stderr));
   expect((await run(`curl -sf --noproxy '*' --cacert ca.pem ${url}/healthz`)).text).toBe('ok\n');
