@@ -8,7 +8,7 @@ import { conditioner, executable, memory, startUp } from './footprint.js';
 import { growth, smallCommands } from './growth.js';
 import { keys, readers } from './readers.js';
 import { sharpness } from './sharpness.js';
-import { charDevice, idle, latency, manyClients, soak } from './service.js';
+import { charDevice, idle, latency, manyClients, smallRequests, soak } from './service.js';
 import { textSpeed } from './text.js';
 import { emulatorHeadroom, four, mixSystem, oneCore, paced, streaming, tl } from './wire-rate.js';
 
@@ -39,6 +39,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   sts: stsSpeed,
   assess: assessSpeed,
   clients: manyClients,
+  requests: smallRequests,
   latency,
   idle,
   device: charDevice,

@@ -11,26 +11,38 @@ const PACED_PRO = emulator('swiftrng-pro', '--pace');
 const IDLE_SECONDS = 60;
 const SOAK_MINUTES = 10;
 
+type Job<T> = (url: string, server: ChildProcess) => Promise<T>;
+
 /** A server on a paced Pro, under the load that `load` gives to peers/http-clients. */
-function withServer<T>(
+function withServer<T>(load: string[] | undefined, job: Job<T>, condition = 'auto'): Promise<T> {
+  return withDevices([PACED_PRO], ([port]) =>
+    underLoad(
+      [GETRND, 'serve', '-d', port!, '--http', '0', '--condition', condition, '--json'],
+      load,
+      job,
+    ),
+  );
+}
+
+async function underLoad<T>(
+  program: string[],
   load: string[] | undefined,
-  job: (url: string, server: ChildProcess) => Promise<T>,
+  job: Job<T>,
 ): Promise<T> {
-  return withDevices([PACED_PRO], async ([port]) => {
-    const server = node(
-      [GETRND, 'serve', '-d', port!, '--http', '0', '--condition', 'auto', '--json'],
-      ['ignore', 'pipe', 'ignore'],
-    );
-    const [url] = (JSON.parse(String(await once(server.stdout!, 'data'))) as { outlets: string[] })
-      .outlets;
-    const clients = load && node([peer('http-clients'), url!, ...load], 'inherit');
-    try {
-      return await job(url!, server);
-    } finally {
-      if (clients) await stop(clients);
-      await stop(server);
-    }
-  });
+  const server = node(program, ['ignore', 'pipe', 'ignore']);
+  const [url] = (JSON.parse(String(await once(server.stdout!, 'data'))) as { outlets: string[] })
+    .outlets;
+  const clients = load && node([peer('http-clients'), url!, ...load], 'inherit');
+  try {
+    return await job(url!, server);
+  } finally {
+    if (clients) await stop(clients);
+    await stop(server);
+  }
+}
+
+async function bytesServedBy(url: string): Promise<number> {
+  return (JSON.parse(await fetchText(`${url}/v1/status`)) as { bytesServed: number }).bytesServed;
 }
 
 function fetchText(url: string): Promise<string> {
@@ -44,12 +56,10 @@ function fetchText(url: string): Promise<string> {
 export async function manyClients(): Promise<void> {
   const served = (): Promise<number> =>
     withServer(['200', '1MB', '60'], async (url, server) => {
-      const total = async (): Promise<number> =>
-        (JSON.parse(await fetchText(`${url}/v1/status`)) as { bytesServed: number }).bytesServed;
       await steadyState([server], 0);
-      const [before, startMs] = [await total(), performance.now()];
+      const [before, startMs] = [await bytesServedBy(url), performance.now()];
       await delay(2000);
-      return (1000 * ((await total()) - before)) / (performance.now() - startMs);
+      return (1000 * ((await bytesServedBy(url)) - before)) / (performance.now() - startMs);
     });
   const direct = async (): Promise<number> => (await download([PACED_PRO], 'auto', 2)()).rate;
   const [rate, baseline] = (await alternate([served, direct])).map(median) as [number, number];
@@ -58,6 +68,28 @@ export async function manyClients(): Promise<void> {
     rate / baseline,
     `${megabytes(rate)} of ${megabytes(baseline)}`,
     { least: 0.85 },
+  );
+}
+
+export async function smallRequests(): Promise<void> {
+  const load = ['20', '32', '60'];
+  const microsecondsEach: Job<number> = async (url, server) => {
+    await steadyState([server], 0);
+    const [bytes, { cpuSeconds }] = [await bytesServedBy(url), usageOf(server)];
+    await delay(4000);
+    const requests = ((await bytesServedBy(url)) - bytes) / 32;
+    return (1e6 * (usageOf(server).cpuSeconds - cpuSeconds)) / requests;
+  };
+  const runs = await alternate([
+    () => withServer(load, microsecondsEach, 'full-entropy'),
+    () => underLoad([peer('bare-server')], load, microsecondsEach),
+  ]);
+  const [ours, bare] = runs.map(median) as [number, number];
+  report(
+    'CPU of a 32-byte request, against node:http',
+    ours / bare,
+    `${ours.toFixed(0)} of ${bare.toFixed(0)} µs`,
+    { most: 1.7 },
   );
 }
 

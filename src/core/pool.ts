@@ -81,7 +81,7 @@ export class Pool {
 
   /** The latest connection of each slot that has had one. */
   get connections(): Connection[] {
-    return this.slots.flatMap(({ connection }) => connection ?? []);
+    return this.slots.map(({ connection }) => connection).filter((one) => one !== undefined);
   }
 
   get bufferedBytes(): number {

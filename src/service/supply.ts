@@ -1,4 +1,5 @@
 import type { Connection, Delivery, KeyOptions, Pool, ReadOptions } from '../core/index.js';
+import { TURN_BYTES } from '../core/index.js';
 import { abortable, onAbort } from '../support/abortable.js';
 import { GetrndError } from '../support/errors.js';
 
@@ -64,6 +65,13 @@ export class Supply {
     const { bytes } = this.pool.readers.takeReady(most);
     this.served[outlet] += bytes.length;
     return bytes;
+  }
+
+  /** Returns up to `count` bytes with no wait, if no reader is in line and the buffer can spare them. */
+  takeIfPlenty(outlet: Outlet, count: number): Buffer | undefined {
+    const isPlenty =
+      count <= TURN_BYTES && this.pool.readers.count === 0 && this.bufferedBytes >= 2 * count;
+    return isPlenty ? this.takeReady(outlet, count) : undefined;
   }
 
   /** Runs `job`, and aborts it if `signal` aborts, the server goes down, or `isHopeless` returns true. */

@@ -5,6 +5,8 @@ const SIZE =
 
 /** Parses a size as coreutils does: kB to TB are powers of 1000; K to T and KiB to TiB, of 1024. */
 export function parseSize(text: string): number {
+  // A server parses a size for each request, and nearly all are plain numbers.
+  if (/^\d{1,15}$/.test(text)) return Number(text);
   const refuse = (problem: string): never => {
     const hint = 'Write it as 4096, 10MB, 1.5GiB or 1e6.';
     throw usageError(`the size "${text}" ${problem}`, hint);

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import { usageError } from '../../support/errors.js';
-import { FORMATS, type FormatName } from '../../output/formats.js';
+import { FORMATS, type Encoder, type FormatName } from '../../output/formats.js';
 import type { Connection } from '../../core/index.js';
+import { HEADERS } from '../../sources/server/headers.js';
 import { parseSize } from '../../support/sizes.js';
 import { joinAndWipe, wipe } from '../../support/wipe.js';
-import { changesNoHeaderOf, headersOf } from './headers.js';
+import { describe, headersOfBody, type Description } from './headers.js';
 import type { Supply } from '../supply.js';
 import type { Limits } from '../outlet.js';
 
@@ -23,38 +24,30 @@ export async function sendBytes(
   limits: Limits,
 ): Promise<void> {
   const { count, format } = parseQuery(query, limits.maxRequest);
+  const body = new Body(response, count, format, supply, limits);
+  // Most requests are small and find their bytes ready. Preparing to wait would cost more than all the rest.
+  if (response.req.method === 'GET' && response.socket !== null) {
+    const ready = supply.takeIfPlenty('http', count);
+    if (ready?.length) body.write(ready);
+    if (body.left === 0 && response.writableFinished) return;
+  }
+
   const { socket } = response.req;
   const gone = new AbortController();
   const hangUp = (): void => gone.abort(new Error('the client has gone'));
-  // Once the headers are sent, only devices for which they are true may add to this response.
-  let accepts: (connection: Connection) => boolean = () => true;
-  const writeHead = (): void => {
-    const described = supply.pool.connections;
-    response.writeHead(200, {
-      'Content-Type': format === 'bin' ? 'application/octet-stream' : 'text/plain',
-      'Content-Length': LENGTHS[format](count),
-      ...headersOf(described),
-    });
-    accepts = changesNoHeaderOf(described);
-  };
+  const { accepts } = body;
   const isHopeless = (): boolean => supply.isSound && !supply.pool.suppliers.some(accepts);
   const send = async (signal: AbortSignal): Promise<void> => {
     if (response.req.method === 'HEAD') {
       await supply.soundConnections(signal);
-      writeHead();
+      body.writeHead();
       response.end();
       return;
     }
-    const encoder = FORMATS[format]();
-    for (let left = count; left > 0;) {
+    while (body.left > 0) {
       if (socket.timeout) socket.setTimeout(0); // A client that waits for our device is not idle.
-      const { bytes } = await supply.take('http', left, { accepts, signal });
-      if (!response.headersSent) writeHead();
-      left -= bytes.length;
-      const text = encoder.encode(bytes);
-      const last = left === 0 && joinAndWipe([text, encoder.finish()]);
-      if (last) response.end(last, () => wipe(last));
-      else if (!response.write(text, () => wipe(text))) await once(response, 'drain', { signal });
+      const { bytes } = await supply.take('http', body.left, { accepts, signal });
+      if (!body.write(bytes)) await once(response, 'drain', { signal });
     }
     if (!response.writableFinished) await once(response, 'finish', { signal });
   };
@@ -67,6 +60,49 @@ export async function sendBytes(
     socket.off('close', hangUp);
     // Restores the idle timeout, unless Node has already set its shorter keep-alive timeout.
     if (!socket.timeout) socket.setTimeout(1000 * limits.idleSeconds);
+  }
+}
+
+/** Writes one response: the headers with the first bytes, and the end with the last. */
+class Body {
+  /** How many random bytes are still to come. */
+  left: number;
+  readonly #encoder: Encoder;
+  #description: Description | undefined;
+
+  constructor(
+    private readonly response: ServerResponse,
+    private readonly count: number,
+    private readonly format: FormatName,
+    private readonly supply: Supply,
+    private readonly limits: Limits,
+  ) {
+    this.left = count;
+    this.#encoder = FORMATS[format]();
+  }
+
+  /** Once the headers are sent, only devices for which they are true may add to this response. */
+  readonly accepts = (connection: Connection): boolean =>
+    this.#description?.holdsFor(connection) ?? true;
+
+  writeHead(): void {
+    this.#description = describe(this.supply.pool.connections);
+    const type = this.format === 'bin' ? 'application/octet-stream' : 'text/plain';
+    const headers = headersOfBody(type, LENGTHS[this.format](this.count));
+    headers.push(HEADERS.maxRequest, String(this.limits.maxRequest), ...this.#description.headers);
+    this.response.writeHead(200, headers);
+  }
+
+  /** Wipes the bytes once they are sent. Returns false if the next must wait for a `drain` event. */
+  write(bytes: Uint8Array): boolean {
+    if (this.#description === undefined) this.writeHead();
+    this.left -= bytes.length;
+    const text = this.#encoder.encode(bytes);
+    if (this.left > 0) return this.response.write(text, () => wipe(text));
+    const ending = this.#encoder.finish();
+    const last = ending.length > 0 ? joinAndWipe([text, ending]) : text;
+    this.response.end(last, () => wipe(last));
+    return true;
   }
 }
 

@@ -3,6 +3,43 @@ import { isLeftBiased } from '../../connect/device-settings.js';
 import { HEADERS } from '../../sources/server/headers.js';
 import { claimOnOutput } from '../supply.js';
 
+/** Returns the headers that every response has, as the flat list of names and values that Node writes fastest. */
+export function headersOfBody(type: string, length: number): string[] {
+  return [
+    'Cache-Control',
+    'no-store',
+    'X-Content-Type-Options',
+    'nosniff',
+    'Content-Type',
+    type,
+    'Content-Length',
+    String(length),
+  ];
+}
+
+/** What the headers say of the bytes of some connections. */
+export interface Description {
+  connections: Connection[];
+  /** Names and values in turn. */
+  headers: string[];
+  /** Says whether the headers are true of another connection's bytes too. */
+  holdsFor: (connection: Connection) => boolean;
+}
+
+/** The latest one. It is good until a device is added or opened again. */
+let latest: Description | undefined;
+
+export function describe(connections: Connection[]): Description {
+  const isSame = connections.every((connection, at) => connection === latest?.connections[at]);
+  if (!isSame || connections.length !== latest?.connections.length)
+    latest = {
+      connections,
+      headers: Object.entries(headersOf(connections)).flat(),
+      holdsFor: changesNoHeaderOf(connections),
+    };
+  return latest;
+}
+
 /** Returns the headers for bytes that may come from any of these connections. */
 export function headersOf(connections: Connection[]): Record<string, string> {
   const emulations = connections.map(({ source }) => source.emulation);

@@ -9,6 +9,7 @@ import { printable } from '../../support/printable.js';
 import { HEADERS } from '../../sources/server/headers.js';
 import { watchClientTrust } from './client-trust.js';
 import type { HttpAccess } from './access.js';
+import { headersOfBody } from './headers.js';
 import { addressOf, listenError, type Limits, type Log, type OpenOutlet } from '../outlet.js';
 import { limitSendQueues } from '../send-queue.js';
 import { ClientWatch } from './slow-client.js';
@@ -39,7 +40,6 @@ export async function listenForHttp(
     const refusal = access.refusalOf(request, host);
     if (refusal === 401) response.setHeader('WWW-Authenticate', 'Bearer');
     if (refusal !== undefined) return refuse(response, refusal);
-    response.setHeader(HEADERS.maxRequest, limits.maxRequest);
     if (!Object.hasOwn(routes, path!))
       return reply(response, 404, `the routes are ${Object.keys(routes).join(', ')}`);
     if (request.method !== 'GET' && request.method !== 'HEAD')
@@ -51,13 +51,17 @@ export async function listenForHttp(
     const { socket } = request;
     const unanswered = watch.addRequest(socket);
     response.on('finish', () => watch.removeRequest(socket));
-    response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
     if (unanswered > MOST_PIPELINED) return refuse(response, 429);
     // Each waiting request listens for the end of the connection.
     socket.setMaxListeners(defaultMaxListeners + MOST_PIPELINED);
     handle(request, response).catch((error: unknown) => {
       if (response.headersSent || !hasCode(error, 'usage', 'no-device')) socket.destroy();
-      else if (error.code === 'usage') reply(response, 400, printable(messageOf(error)));
+      else if (error.code === 'usage')
+        reply(
+          response.setHeader(HEADERS.maxRequest, limits.maxRequest),
+          400,
+          printable(messageOf(error)),
+        );
       else reply(response.setHeader('Retry-After', '1'), 503, error.message);
     });
   };
@@ -122,8 +126,8 @@ export function reply(
   text: string,
   type = 'text/plain; charset=utf-8',
 ): void {
-  response.statusCode = status;
-  response.setHeader('Content-Type', type).end(`${text}\n`);
+  const body = `${text}\n`;
+  response.writeHead(status, headersOfBody(type, Buffer.byteLength(body))).end(body);
 }
 
 function logFailedHandshakes(server: EventEmitter, notify: Notify): void {

@@ -151,7 +151,8 @@ export class Run {
       headersSent: false,
       writableFinished: true,
       writeHead: (_, headers) => {
-        [response.headersSent, claim] = [true, Number(headers['Getrnd-Min-Entropy'])];
+        response.headersSent = true;
+        claim = Number(headers[headers.indexOf('Getrnd-Min-Entropy') + 1]);
       },
       write: (bytes) => {
         this.#deliver(bytes, { claim });
