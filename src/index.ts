@@ -11,7 +11,7 @@ export { GetrndError } from './support/errors.js';
 export type { Assessment, AssessOptions } from './analysis/assess-entropy.js';
 export type { Finding } from './analysis/findings/finding.js';
 export type { StsOptions, StsResult, StsRow } from './analysis/sts/suite.js';
-export type { TestResult } from './analysis/test-randomness.js';
+export type { TestResult } from './analysis/basic-suite.js';
 export type { Device, DeviceGroup, RandomSource } from './api/types.js';
 export type { GroupOptions, ListOptions, OpenOptions, SequenceOptions } from './api/types.js';
 export type { DoctorFinding } from './diagnosis/doctor/checks.js';

@@ -5,7 +5,7 @@ import { grouped } from '../support/sizes.js';
 import type { SymbolSequence } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import type { Finding } from './findings/finding.js';
-import { Inspector } from './findings/inspector.js';
+import { Inspector, type Inspection } from './findings/inspector.js';
 import { RepeatFinder } from './findings/repeats.js';
 import { histogramOf } from './histogram.js';
 import { THREAD_MEMORY } from '../support/script-thread.js';
@@ -36,7 +36,7 @@ export interface Assessment {
   hBitstring: number | null;
   minEntropy: number;
   estimators: { name: string; literal: number | null; bitstring: number | null }[];
-  /** Faults that may explain a low estimate. Empty for samples of under seven bits. */
+  /** Faults that may explain a low estimate. */
   findings: Finding[];
 }
 
@@ -83,15 +83,16 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
   const hOriginal = lowest('literal');
   const hBitstring = bitstring ? lowest('bitstring') : null;
   const minEntropy = Math.min(hOriginal, bitsPerSample * (hBitstring ?? 1));
-  const findings = bitsPerSample >= 7 ? findingsOf(input) : [];
+  const findings = inspectAssessed(input, bitsPerSample).findings;
   const samples = input.length;
   return { samples, bitsPerSample, hOriginal, hBitstring, minEntropy, estimators, findings };
 }
 
-function findingsOf(samples: Uint8Array): Finding[] {
+/** Looks for what may explain a low estimate. */
+export function inspectAssessed(samples: Uint8Array, bitsPerSample: number): Inspection {
   const inspector = new Inspector(new RepeatFinder(samples.length));
   inspector.add(samples);
-  return inspector.finish().findings;
+  return inspector.result({ bitsPerSample });
 }
 
 export function tooManySamples(): GetrndError {

@@ -13,6 +13,12 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
+/** Returns how far counts are from being equal, which is about their number if they are by chance. */
+export function chiSquareOf(counts: Float64Array): number {
+  const mean = sum(counts) / counts.length;
+  return sum(counts.map((count) => (count - mean) ** 2 / mean));
+}
+
 /** Returns the Shannon entropy in bits a sample. */
 export function shannonEntropy(counts: Float64Array): number {
   const total = sum(counts);

@@ -36,9 +36,14 @@ function logGamma(a: number): number {
 
 /** Returns Chernoff's one-sided bound on the chance of a count this far from `trials × p`. */
 export function binomialTailBound(hits: number, trials: number, p: number): number {
+  return Math.exp(-binomialExponent(hits, trials, p));
+}
+
+/** Returns −ln of that bound. */
+export function binomialExponent(hits: number, trials: number, p: number): number {
   const part = (count: number, chance: number): number =>
-    count === 0 ? 0 : count * Math.log(count / (trials * chance));
-  return Math.exp(-part(hits, p) - part(trials - hits, 1 - p));
+    count <= 0 ? 0 : count * Math.log(count / (trials * chance));
+  return part(hits, p) + part(trials - hits, 1 - p);
 }
 
 /** Bisects for the point between `low` and `high` where a falling function crosses `level`. */

@@ -15,7 +15,7 @@ const JOBS = {
     repeats ??= new RepeatFinder();
     repeats.add(bytes);
   },
-  finishRepeats: (): Evidence | undefined => repeats?.finish(),
+  longestRepeat: (): Evidence | undefined => repeats?.result(),
 };
 
 export type Jobs = typeof JOBS;

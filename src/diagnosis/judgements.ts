@@ -51,7 +51,7 @@ export function judgeAgainstClaim(counts: Float64Array, minEntropy: number): Jud
 }
 
 export function judgeOrigin(search: GeneratorSearch): Judgement {
-  const finding = search.finish();
+  const finding = search.result();
   if (finding === undefined)
     return { status: 'pass', detail: 'none of the simple ones; a cipher would not show' };
   const hint = 'Do not use this device, and replace any key that was made from it.';

@@ -16,7 +16,7 @@ export interface AnchorListener {
   onRare(position: number): void;
 }
 
-/** A hash table of recent anchors at any bit, for copies that are off the bytes' edges. */
+/** A hash table of recent anchors at any bit, for copies that are not byte-aligned. */
 export class BitAnchors {
   readonly #slots: Int32Array;
   readonly #shift: number;

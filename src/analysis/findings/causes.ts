@@ -1,12 +1,20 @@
 import { sum } from '../histogram.js';
-import { isBeyondChance, type Evidence, type Signal } from './evidence.js';
-import { STRONG, type Finding } from './finding.js';
+import { GENERAL, isBeyondChance, type Evidence, type Signal } from './evidence.js';
+import type { Finding } from './finding.js';
 
 // One flaw sets off several tests. Its own test accounts for the most chi-square, since the others
-// see only a part of it. So the largest gain is the cause, and each shape has a limit to its effects.
+// see only a part of it. So the largest gain is the cause, and each form has a limit to its effects.
 
-/** A tone is simpler than the same wave seen place by place, and drift fits any slow change. */
-const PREFERENCE: Partial<Record<Evidence['shape'], number>> = { tone: 1.15, drift: 0.6 };
+/** Where two forms fit alike, the simpler wins: a tone, say, and not the same wave place by place. */
+const PREFERENCE: Partial<Record<Evidence['form'], number>> = {
+  tone: 1.15,
+  drift: 0.6,
+  cells: 0.6,
+  differences: 0.6,
+  parity: 0.8,
+};
+/** A correlation over this seldom has only one lag. */
+const STRONG = 0.1;
 /** A flaw is too strong to be a part of another if it is this many times as strong. */
 const STANDS_OUT = 4;
 /** An effect with under this share of a cause's gain may be a trace of it. */
@@ -14,11 +22,13 @@ const MINOR_SHARE = 1 / 20;
 const MOST_BURSTS = 64;
 /** Chance adds up to this many standard deviations to an effect. */
 const NOISE = 4;
+/** Framing with this many bytes can make runs and repeats. */
+const LONG_FRAMING = 4;
 
 /** What was found in one sample. */
 export interface Dossier {
   bits: number;
-  /** Generators, repeats, runs and missing values, the gravest first. */
+  /** Generators, framing, repeats, runs and missing values, the gravest first. */
   damage: Evidence[];
   /** The patterns that are beyond chance. */
   signals: Signal[];
@@ -30,7 +40,6 @@ export interface Dossier {
 
 /** Puts the causes first, and marks or leaves out what they explain. */
 export function rank({ bits, damage, signals, isSideEffect, alwaysListed }: Dossier): Finding[] {
-  const weightOf = ({ gain, shape }: Signal): number => gain * (PREFERENCE[shape] ?? 1);
   const ranked = withBurstsTogether(signals).toSorted((a, b) => weightOf(b) - weightOf(a));
   const sideEffects = damage.filter(isSideEffect);
   const causes: Evidence[] = [];
@@ -49,29 +58,45 @@ export function rank({ bits, damage, signals, isSideEffect, alwaysListed }: Doss
   ];
 }
 
+export function weightOf({ gain, form, strength }: Signal): number {
+  // Chi-square understates a strong bias or correlation, beside the tests that measure in nats.
+  const isSquared = form === 'bias' || form === 'lag' || form === 'place';
+  const inNats = isSquared ? 1 + (2 * Math.LN2 - 1) * strength ** 2 : 1;
+  return gain * inNats * (PREFERENCE[form] ?? 1);
+}
+
 /** Credits the strongest of several bursts with the gain of all, which looks like a weak drift. */
 function withBurstsTogether(signals: Signal[]): Signal[] {
-  const drift = signals.find(({ shape }) => shape === 'drift');
+  const drift = signals.find(({ form }) => form === 'drift');
+  const slowGain = Math.max(
+    ...signals.map(({ finding, gain }) => (finding.kind === 'drift' ? gain : 0)),
+  );
   return signals.map((signal) => {
-    if (signal.shape !== 'burst' || drift === undefined) return signal;
+    if (signal.form !== 'burst' || drift === undefined) return signal;
     const isCause =
       signal.strength > STANDS_OUT * drift.strength && drift.gain < MOST_BURSTS * signal.gain;
-    return isCause ? { ...signal, gain: Math.max(signal.gain, drift.gain) } : signal;
+    return isCause ? { ...signal, gain: Math.max(signal.gain, 1.01 * slowGain) } : signal;
   });
 }
 
+const isGeneral = ({ form }: Evidence): boolean => GENERAL.some((general) => general === form);
+
 function explains(cause: Evidence, effect: Evidence | Signal, bits: number): boolean {
-  if (cause.shape === 'generator') return true;
-  if (!('power' in effect)) return false;
+  if (cause.form === 'generator') return true;
+  if (!('power' in effect)) return cause.form === 'framing' && cause.finding.count! >= LONG_FRAMING;
   const isWithin = (gain: number): boolean => Math.sqrt(effect.gain) < Math.sqrt(gain) + NOISE;
-  switch (cause.shape) {
+  // Signals come in the order of their weights, so an earlier one is the stronger.
+  if (isGeneral(effect) || isGeneral(cause))
+    return 'power' in cause || cause.form === 'link' || isWithin(2 * cause.gain);
+  switch (cause.form) {
     case 'bias':
       // The other statistics have had the bias taken out.
-      return false;
+      return effect.form === 'uneven';
     case 'run':
     case 'link':
       // The bias is measured without runs, and without values that were lost or added.
-      return effect.shape !== 'bias' && isWithin(cause.gain);
+      return effect.form !== 'bias' && isWithin(cause.gain);
+    case 'framing':
     case 'repeat':
     case 'range':
     case 'uneven':
@@ -80,9 +105,9 @@ function explains(cause: Evidence, effect: Evidence | Signal, bits: number): boo
       // A correlation multiplies the variance of any sum by up to this much.
       const inflation = (1 + cause.strength) / (1 - cause.strength);
       const deflated = { ...effect, power: effect.power / inflation ** 2 };
-      // A strong one seldom has only one lag, and the others shape the spectrum further.
+      // The other lags of a strong correlation shape the spectrum further.
       const isMinor = cause.strength > STRONG && effect.gain < MINOR_SHARE * cause.gain;
-      return effect.shape === 'lag' || isMinor || !isBeyondChance(deflated);
+      return effect.form === 'lag' || isMinor || !isBeyondChance(deflated);
     }
     default:
       return explainsByMean(cause, effect, bits, isWithin);
@@ -97,29 +122,29 @@ function explainsByMean(
   isWithin: (gain: number) => boolean,
 ): boolean {
   const variance = cause.gain / bits;
-  if (effect.shape === 'lag') {
+  if (effect.form === 'lag') {
     // A varying mean adds up to its variance at every lag. Of drift and bursts, only a part is measured.
-    const leeway = cause.shape === 'tone' || cause.shape === 'place' ? 4 : 16;
+    const leeway = cause.form === 'tone' || cause.form === 'place' ? 4 : 16;
     return isWithin(bits * (effect.lagWeight ?? 1) * (leeway * variance) ** 2);
   }
-  if (effect.shape === 'bias')
-    return cause.shape !== 'tone' && isWithin(bits * ((2 * variance) / cause.strength) ** 2);
-  if (effect.shape === cause.shape) return true;
-  const isFast = ({ shape, finding }: Evidence): boolean =>
-    shape === 'place' || (finding.periodBits ?? Infinity) < 65;
+  if (effect.form === 'bias')
+    return cause.form !== 'tone' && isWithin(bits * ((2 * variance) / cause.strength) ** 2);
+  if (effect.form === cause.form) return true;
+  const isFast = ({ form, finding }: Evidence): boolean =>
+    form === 'place' || (finding.periodBits ?? Infinity) < 65;
   return isFast(cause) === isFast(effect)
     ? effect.strength < STANDS_OUT * cause.strength
     : effect.gain < MINOR_SHARE * cause.gain;
 }
 
 /** Drift's strength is a root mean square, and its peaks are higher. */
-function peakOf({ shape, strength }: Signal): number {
-  return shape === 'drift' ? Math.max(strength, Math.min(0.8, 3 * strength)) : strength;
+function peakOf({ form, strength }: Signal): number {
+  return form === 'drift' ? Math.max(strength, Math.min(0.8, 3 * strength)) : strength;
 }
 
 /** Checks whether a run lies in a burst that is far more than its runs. */
 export function isInBurst(run: Evidence, signals: Signal[]): boolean {
-  const burst = signals.find(({ shape }) => shape === 'burst');
+  const burst = signals.find(({ form }) => form === 'burst');
   if (burst === undefined || burst.gain < run.gain) return false;
   const { offset = 0, length = 0 } = burst.finding;
   const isWithin = Math.abs(run.finding.offset! - (offset + length / 2)) < length;
@@ -128,8 +153,10 @@ export function isInBurst(run: Evidence, signals: Signal[]): boolean {
 
 /** Returns the chance that a byte equals a given one, at most, if the signals are all that is wrong. */
 export function chanceOfMatch(signals: Signal[], counts: Float64Array): number {
-  const steady = signals.filter(({ shape }) => ['bias', 'lag', 'tone', 'drift'].includes(shape));
+  const steady = signals.filter(({ form }) => ['bias', 'lag', 'tone', 'drift'].includes(form));
   // A loop correlates fully, but is no chance effect of that.
   const strength = Math.min(0.99, Math.max(0, ...steady.map(peakOf)));
-  return Math.max(((1 + strength) / 2) ** 8, Math.min(0.5, Math.max(...counts) / sum(counts) || 0));
+  const ofWords = signals.map(({ matchChance = 0 }) => Math.min(0.9, matchChance));
+  const ofCommonest = Math.min(0.5, Math.max(...counts) / sum(counts) || 0);
+  return Math.max(((1 + strength) / 2) ** 8, ofCommonest, ...ofWords);
 }

@@ -1,69 +1,152 @@
-import { grouped } from '../../support/sizes.js';
-import { sum } from '../histogram.js';
-import type { Evidence } from './evidence.js';
-import { hexOf, ODDS } from './finding.js';
-
-export const LF = 10;
-export const CR = 13;
-const CR_LF = (CR << 8) | LF;
 /** Random bytes have a run of this length once in 10^21. */
-const NEVER_BY_CHANCE = 10;
+export const LONG_RUN = 10;
+/** The counts of pairs move to wider numbers before they could overflow. */
+const MOST_UNFLUSHED = 2 ** 30;
 
-/** Counts the values, the CR LF pairs and the runs, in one pass. */
+/** A stretch of one value. */
+export interface Run {
+  value: number;
+  offset: number;
+  length: number;
+}
+
+/** What a census has counted. */
+export interface Counts {
+  bytes: number;
+  values: Float64Array;
+  /** The same without the long runs, so that padding does not look like a bias. */
+  valuesOutsideRuns: Float64Array;
+  /** For each pair of neighbouring bytes, at 256 times the first plus the second. */
+  pairs: Float64Array;
+  /** For each length from 3 to `LONG_RUN`, the runs of each value. The last row has all longer ones. */
+  runs: Float64Array[];
+  longestRun: Run;
+  first: number;
+  last: number;
+}
+
+/** Counts the pairs of neighbouring bytes, and the runs. The pairs give the single values too. */
 export class Census {
   bytes = 0;
-  /** The count of each value, leaving out long runs so that padding does not look like a bias. */
-  readonly counts = new Float64Array(256);
-  crLfs = 0;
-  #longRuns = 0;
-  #longest = { length: 0, offset: 0, value: 0 };
-  #last = -1;
-  #run = { length: 0, offset: 0, value: 0 };
+  readonly #newPairs = new Int32Array(65_536);
+  #oldPairs: Float64Array | undefined;
+  #unflushed = 0;
+  #first = 0;
+  readonly #runs = new RunCounts();
+  /** The run that the next chunk may continue. */
+  #open: Run = { value: 0, offset: 0, length: 0 };
 
-  add(chunk: Uint8Array): void {
-    const counts = new Uint32Array(256);
-    let last = this.#last;
-    for (let at = 0; at < chunk.length; at++) {
-      const byte = chunk[at]!;
-      counts[byte]!++;
-      if (byte === last) this.#continueRun(byte, this.bytes + at);
-      else if (((last << 8) | byte) === CR_LF) this.crLfs++;
-      last = byte;
+  add(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length; at += MOST_UNFLUSHED) {
+      const chunk = bytes.subarray(at, at + MOST_UNFLUSHED);
+      if (this.bytes === 0) this.#first = chunk[0]!;
+      else this.#newPairs[(this.#open.value << 8) | chunk[0]!]!++;
+      countPairs(chunk, this.#newPairs);
+      this.#findRuns(chunk);
+      this.bytes += chunk.length;
+      this.#unflushed += chunk.length;
+      if (this.#unflushed < MOST_UNFLUSHED / 2) continue;
+      this.#oldPairs = this.#pairs();
+      this.#newPairs.fill(0);
+      this.#unflushed = 0;
     }
-    for (let value = 0; value < 256; value++) this.counts[value]! += counts[value]!;
-    this.#last = last;
-    this.bytes += chunk.length;
   }
 
-  /** Reports the longest run, if chance does not explain it. Call it once, at the end. */
-  finish(): Evidence | undefined {
-    this.#endRun();
-    const { length, offset, value } = this.#longest;
-    if (this.bytes * 256 ** (1 - length) > ODDS.run || length === 0) return undefined;
-    const others = this.#longRuns > 1 ? `, the longest of ${grouped(this.#longRuns)} runs` : '';
-    const cause =
-      offset + length === this.bytes && offset > 0
-        ? 'the file was probably padded, so cut that end off'
-        : 'a buffer or a sector was probably left unfilled, or the generator stuck, so capture again';
-    const message = `${grouped(length)} bytes from offset ${grouped(offset)} are all ${hexOf(value)}${others}: ${cause}.`;
-    const gain = 8 * Math.max(length, this.bytes - sum(this.counts));
-    return { finding: { kind: 'run', message, offset, length }, shape: 'run', gain, strength: 1 };
+  counts(): Counts {
+    const pairs = this.#pairs();
+    const values = new Float64Array(256);
+    for (let pair = 0; pair < 65_536; pair++) values[pair & 255]! += pairs[pair]!;
+    if (this.bytes > 0) values[this.#first]!++;
+    const runs = this.#runs.copy();
+    runs.add(this.#open);
+    return {
+      bytes: this.bytes,
+      values,
+      valuesOutsideRuns: values.map((count, value) => count - runs.bytesInLongRuns[value]!),
+      pairs,
+      runs: runs.byLength,
+      longestRun: runs.longest,
+      first: this.#first,
+      last: this.#open.value,
+    };
   }
 
-  /** Records that the byte at `offset` equals the one before it. */
-  #continueRun(value: number, offset: number): void {
-    if (offset !== this.#run.offset + this.#run.length) {
-      this.#endRun();
-      this.#run = { length: 1, offset: offset - 1, value };
+  #pairs(): Float64Array {
+    const pairs = new Float64Array(this.#newPairs);
+    const old = this.#oldPairs;
+    return old ? pairs.map((count, pair) => count + old[pair]!) : pairs;
+  }
+
+  #findRuns(chunk: Uint8Array): void {
+    let start = 0;
+    while (start < chunk.length && chunk[start] === this.#open.value) start++;
+    this.#open = { ...this.#open, length: this.#open.length + start };
+    if (start === chunk.length) return;
+    this.#runs.add(this.#open);
+    let end = chunk.length - 1;
+    while (end > start && chunk[end - 1] === chunk[end]) end--;
+    this.#open = { value: chunk[end]!, offset: this.bytes + end, length: chunk.length - end };
+    // Every run of three or more holds two equal neighbours at one of these steps.
+    for (let at = start; at + 1 < end; at += 2) {
+      const value = chunk[at]!;
+      if (chunk[at + 1] !== value) continue;
+      const first = at > start && chunk[at - 1] === value ? at - 1 : at;
+      while (chunk[at + 2] === value) at++;
+      const length = at + 2 - first;
+      if (length >= 3) this.#runs.add({ value, offset: this.bytes + first, length });
     }
-    this.#run.length++;
+  }
+}
+
+export function countsOf(bytes: Uint8Array): Counts {
+  const census = new Census();
+  census.add(bytes);
+  return census.counts();
+}
+
+function countPairs(bytes: Uint8Array, pairs: Int32Array): void {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let at = 0;
+  for (; at + 4 <= bytes.length; at += 3) {
+    const word = view.getInt32(at);
+    pairs[word >>> 16]!++;
+    pairs[(word >>> 8) & 0xffff]!++;
+    pairs[word & 0xffff]!++;
+  }
+  for (; at + 2 <= bytes.length; at++) pairs[view.getUint16(at)]!++;
+}
+
+class RunCounts {
+  byLength = Array.from({ length: LONG_RUN + 1 }, () => new Float64Array(256));
+  bytesInLongRuns = new Float64Array(256);
+  longest: Run = { value: 0, offset: 0, length: 0 };
+
+  add(run: Run): void {
+    const { value, length } = run;
+    if (length < 3) return;
+    this.byLength[Math.min(length, LONG_RUN)]![value]!++;
+    if (length >= LONG_RUN) this.bytesInLongRuns[value]! += length;
+    if (length > this.longest.length) this.longest = run;
   }
 
-  #endRun(): void {
-    const { length, value } = this.#run;
-    if (length > this.#longest.length) this.#longest = this.#run;
-    if (length < NEVER_BY_CHANCE) return;
-    this.#longRuns++;
-    this.counts[value]! -= length;
+  copy(): RunCounts {
+    const { byLength, bytesInLongRuns, longest } = this;
+    return Object.assign(new RunCounts(), structuredClone({ byLength, bytesInLongRuns, longest }));
   }
+}
+
+/** Counts the places where `value` follows itself within a run of at least `shortest`. */
+export function pairsInRuns(counts: Counts, value: number, shortest: number): number {
+  const { values, valuesOutsideRuns, runs } = counts;
+  let pairs = values[value]! - valuesOutsideRuns[value]! - runs[LONG_RUN]![value]!;
+  for (let length = shortest; length < LONG_RUN; length++)
+    pairs += (length - 1) * runs[length]![value]!;
+  return pairs;
+}
+
+/** Counts the values that the bytes would have if their edges were moved by four bits. */
+export function shiftedValues({ pairs }: Counts): Float64Array {
+  const shifted = new Float64Array(256);
+  for (let pair = 0; pair < 65_536; pair++) shifted[(pair >> 4) & 255]! += pairs[pair]!;
+  return shifted;
 }

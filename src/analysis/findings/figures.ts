@@ -1,5 +1,5 @@
 import type { EntFigures } from '../ent.js';
-import { type Finding } from './finding.js';
+import { rounded, roundedNear, usualCauses, type Finding } from './finding.js';
 
 export type Figure = 'chiSquare' | 'mean' | 'monteCarloPi' | 'serialCorrelation' | 'fips';
 
@@ -14,18 +14,20 @@ export function findingOfFigure(figure: Figure, ent: EntFigures): Finding {
   switch (figure) {
     case 'chiSquare': {
       if (ent.chiSquareP < 0.5) return unexplained('Some byte values are too common');
-      const message =
-        'The byte values are more even than chance allows: look for a counter, a shuffled table or a generator with a short period.';
+      const cause = usualCauses('a counter', 'a shuffled table', 'a generator with a short period');
+      const message = `The byte values are more even than chance allows: ${cause}.`;
       return { kind: 'predictable', message };
     }
     case 'mean': {
-      const message = `The bytes' mean is ${ent.mean.toFixed(3)}, not 127.5: their high bits are biased.`;
-      return { kind: 'bias', message };
+      const strength = roundedNear(ent.mean, 127.5);
+      const message = `The bytes' mean is ${strength}, not 127.5: their high bits are biased.`;
+      return { kind: 'bias', message, strength };
     }
     case 'serialCorrelation': {
-      const correlation = ent.serialCorrelation ?? 1;
-      const message = `Each byte's value correlates by ${correlation.toPrecision(2)} with the one before it: look for a converter that samples too fast for the noise.`;
-      return { kind: 'correlation', message, lagBits: 8 };
+      const strength = rounded(ent.serialCorrelation ?? 1);
+      const cause = usualCauses('a converter that samples too fast for the noise', 'a filter');
+      const message = `Each byte's value correlates by ${strength} with the one before it: ${cause}.`;
+      return { kind: 'correlation', message, strength, lagBits: 8 };
     }
     case 'monteCarloPi':
       return unexplained('Points of six bytes do not fill their square evenly');

@@ -4,6 +4,7 @@ import { TestFailure } from '../../entropy/health/failures.js';
 import { HealthMonitor } from '../../entropy/health/monitor.js';
 import { grouped } from '../../support/sizes.js';
 import type { Finding } from './finding.js';
+import { Pages } from './pages.js';
 
 // The claim and the reply's length of a SwiftRNG Pro.
 const CLAIM = 7;
@@ -11,42 +12,42 @@ const REPLY = 16_000;
 
 /** Puts a sample through a download's health tests, until they would stop it. */
 export class HealthWatch {
-  readonly #policy = new AlarmPolicy({
-    name: 'the sample',
-    monitor: new HealthMonitor(CLAIM, false),
-  });
-  readonly #reply = new Uint8Array(REPLY);
-  #filled = 0;
-  #offset = 0;
+  #policy: AlarmPolicy | undefined;
   #finding: Finding | undefined;
+  readonly #replies = new Pages((reply) => {
+    this.#policy ??= newPolicy();
+    this.#finding ??= this.#judge(this.#policy, reply);
+  }, REPLY);
 
   add(chunk: Uint8Array): void {
-    for (let at = 0; at < chunk.length && this.#finding === undefined;) {
-      const part = chunk.subarray(at, at + REPLY - this.#filled);
-      this.#reply.set(part, this.#filled);
-      at += part.length;
-      this.#filled += part.length;
-      if (this.#filled === REPLY) this.#judge();
-    }
+    if (this.#finding === undefined) this.#replies.add(chunk);
   }
 
-  finish(): Finding | undefined {
-    if (this.#finding === undefined && this.#filled >= SHORTEST_REPLY) this.#judge();
-    return this.#finding;
+  result(): Finding | undefined {
+    const { rest } = this.#replies;
+    if (this.#finding || rest.length < SHORTEST_REPLY) return this.#finding;
+    // The unfinished reply gets tests of its own, since the others must not see it twice.
+    return this.#judge(newPolicy(), rest);
   }
 
-  #judge(): void {
-    const offset = this.#offset;
-    const length = this.#filled;
-    this.#offset += length;
-    this.#filled = 0;
+  #judge(policy: AlarmPolicy, reply: Uint8Array): Finding | undefined {
     try {
-      this.#policy.test(this.#reply.subarray(0, length));
+      policy.test(reply);
+      return undefined;
     } catch (error) {
       if (!(error instanceof TestFailure)) throw error;
       const { test, detail } = error.objection;
+      const offset = this.#replies.count * REPLY;
+      const { length } = reply;
       const message = `A download would stop by offset ${grouped(offset + length)}, at the ${test} test (${detail}).`;
-      this.#finding = { kind: 'predictable', message, offset, length };
+      return { kind: 'predictable', message, offset, length };
     }
   }
+}
+
+function newPolicy(): AlarmPolicy {
+  return new AlarmPolicy({
+    name: 'the sample',
+    monitor: new HealthMonitor(CLAIM, false),
+  });
 }

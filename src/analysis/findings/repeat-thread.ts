@@ -29,13 +29,12 @@ export class RepeatThread {
       const copy = this.#slots.subarray(slot * SLOT_BYTES).subarray(0, part.length);
       copy.set(part);
       this.#jobs[slot] = this.#thread.run('searchRepeats', copy);
-      this.#jobs[slot].catch(() => undefined); // Thrown at the slot's next turn, or by `finish`.
+      this.#jobs[slot].catch(() => undefined); // Thrown at the slot's next turn, or by `result`.
     }
   }
 
-  /** Also ends the thread, so that its tables are freed before the other searches need room. */
-  finish(): Promise<Evidence | undefined> {
-    return this.#thread.run('finishRepeats').finally(() => this.end());
+  result(): Promise<Evidence | undefined> {
+    return this.#thread.run('longestRepeat');
   }
 
   end(): Promise<void> {

@@ -3,7 +3,7 @@ import { AnchorIndex } from './anchor-index.js';
 import { BitAnchors, wordAt } from './bit-anchors.js';
 import type { Evidence } from './evidence.js';
 import { FarMemory } from './far-repeats.js';
-import { MOST_SEARCHED } from './finding.js';
+import { MOST_SEARCHED, usualCauses, type Finding } from './finding.js';
 
 // Winnowing: in each window of 25 positions, the one with the lowest word is an anchor, and its 8 bytes
 // are indexed. Two copies of 32 bytes then share an anchor, though only one position in 13 is one.
@@ -19,11 +19,11 @@ const LONGEST_CHUNK = 1 << 16;
 const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
 
-interface Repeat {
+export interface Repeat {
   /** Of the later copy's whole bytes. */
   offset: number;
   length: number;
-  /** In bytes, with a fraction if the copy is off the bytes' edges. */
+  /** In bytes, with a fraction if the copy is not byte-aligned. */
   distance: number;
   /** False if the repeat's ends are known only to within some kilobytes. */
   isExact: boolean;
@@ -48,6 +48,8 @@ export class RepeatFinder {
   #longest: Repeat | undefined;
   /** The repeats that reach into the chunk that is being searched. */
   #recent: Repeat[] = [];
+  /** Matches that are too short so far, but reach the last byte. */
+  readonly #unfinished: Pick<Repeat, 'offset' | 'distance'>[] = [];
 
   /** Sizes the tables for `mostBytes`, which spares a small sample the full 60 MB. */
   constructor(mostBytes = Infinity) {
@@ -74,31 +76,17 @@ export class RepeatFinder {
     if (at < ring.length - RING) ring.set(chunk.subarray(0, ring.length - RING - at), RING + at);
     this.#bytes += chunk.length;
     for (const repeat of this.#recent) this.#extend(repeat);
-    // Hold back the last windows, as a repeat that starts in them could not be measured yet.
-    this.#search(this.#bytes - SHORTEST);
+    for (const { offset, distance } of this.#unfinished.splice(0)) this.#check(offset, distance);
+    this.#search(this.#bytes);
   }
 
-  finish(): Evidence | undefined {
-    this.#search(this.#bytes);
+  /** Returns the longest repeat so far. */
+  result(): Evidence | undefined {
     if (this.#longest === undefined) return undefined;
-    const { offset, length, distance, isExact } = this.#longest;
-    const count = `${this.#count >= MOST_COUNTED ? 'at least ' : ''}${grouped(this.#count)}`;
-    const others = this.#count > 1 ? `, the longest of ${count} repeats` : '';
-    const cause =
-      distance === offset || (!isExact && offset - distance < LONGEST_CHUNK)
-        ? 'the generator probably started again from one seed, or a file was joined to itself'
-        : 'the generator or the capture probably gave an old buffer again';
-    const source = Math.floor(offset - distance);
-    const slip = 8 * (offset - distance - source);
-    const from =
-      slip > 0
-        ? `${grouped(source)} and ${slip} bit${slip > 1 ? 's' : ''}, off the bytes' edges`
-        : grouped(source);
-    const message = `${isExact ? '' : 'At least '}${grouped(length)} bytes at offset ${grouped(offset)} repeat those at ${from}${others}: ${cause}, so make no keys until you have found which.`;
     // Both copies count. Beyond the last repeat that is counted, anything may be one.
-    const gain = this.#count >= MOST_COUNTED ? Infinity : 16 * length * this.#count;
-    const finding = { kind: 'repeat', message, offset, length } as const;
-    return { finding, shape: 'repeat', gain, strength: 1 };
+    const gain = this.#count >= MOST_COUNTED ? Infinity : 16 * this.#longest.length * this.#count;
+    const finding = describeRepeat(this.#longest, this.#count);
+    return { finding, form: 'repeat', gain, strength: 1 };
   }
 
   #search(bytes: number): void {
@@ -175,9 +163,13 @@ export class RepeatFinder {
     const earliest = Math.max(Math.ceil(distance), offset - LONGEST_CHUNK);
     while (repeat.offset > earliest && this.#isCopy(repeat.offset - 1, distance)) repeat.offset--;
     this.#grow(repeat);
-    // Off the bytes' edges, 32 bytes fill only 31.
+    // A copy of 32 bytes that is not byte-aligned fills only 31.
     const shortest = Number.isInteger(distance) ? SHORTEST : SHORTEST - 1;
-    if (repeat.length < shortest || this.#isMostlyRuns(repeat)) return false;
+    if (repeat.length < shortest || this.#isMostlyRuns(repeat)) {
+      const mayGrow = repeat.offset + repeat.length === this.#bytes && repeat.length < shortest;
+      if (mayGrow) this.#unfinished.push({ offset, distance });
+      return false;
+    }
     this.#note(repeat);
     return true;
   }
@@ -236,6 +228,25 @@ export class RepeatFinder {
   #rank(repeat: Repeat): void {
     if (repeat.length > (this.#longest?.length ?? 0)) this.#longest = repeat;
   }
+}
+
+/** Describes the longest of `count` repeats. */
+export function describeRepeat(repeat: Repeat, count: number): Finding {
+  const { offset, length, distance, isExact } = repeat;
+  const counted = `${count >= MOST_COUNTED ? 'at least ' : ''}${grouped(count)}`;
+  const others = count > 1 ? `, the longest of ${counted} repeats` : '';
+  const cause =
+    distance === offset || (!isExact && offset - distance < LONGEST_CHUNK)
+      ? usualCauses(
+          'a generator that started again from one seed',
+          'a file that was joined to itself',
+        )
+      : usualCauses('an old buffer that was given again', 'a hash that is fed too little entropy');
+  const source = Math.floor(offset - distance);
+  const slip = 8 * (offset - distance - source);
+  const bits = slip > 0 ? ` and ${slip} bit${slip > 1 ? 's' : ''}` : '';
+  const message = `${isExact ? '' : 'At least '}${grouped(length)} bytes at offset ${grouped(offset)} repeat those at ${grouped(source)}${bits}${others}: ${cause}, so make no keys until you have found which.`;
+  return { kind: 'repeat', message, offset, length, lagBits: 8 * distance, count };
 }
 
 const holds = (repeat: Repeat, anchor: number): boolean =>

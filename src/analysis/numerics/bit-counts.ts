@@ -59,3 +59,10 @@ function fastestCounts(): BitCounts {
   const kernels = newWasm<AnalysisFunctions>();
   return kernels ? kernelCounts(kernels) : PLAIN_COUNTS;
 }
+
+/** The kernel has room for the counts of rows up to this long. */
+const LONGEST_ROW = 2000;
+
+export function onesByPlace(bytes: Uint8Array, rowBytes: number): Int32Array {
+  return (rowBytes > LONGEST_ROW ? PLAIN_COUNTS : loadBitCounts()).onesByPlace(bytes, rowBytes);
+}

@@ -1,5 +1,5 @@
 import { grouped } from '../../support/sizes.js';
-import { periodText, type Finding } from '../findings/finding.js';
+import { periodText, rounded, type Finding } from '../findings/finding.js';
 import type { Plot, Plots } from '../findings/patterns/plots.js';
 import { PLOT } from './charts.js';
 
@@ -28,57 +28,71 @@ interface Chart {
 
 const deviations = (y: number): string => `${y.toFixed(Math.abs(y) < 100 ? 1 : 0)} σ`;
 
-/** Draws the spectrum, the correlation by lag and the bias along the data, with the findings marked. */
+/** Draws the spectrum, the correlation by lag and the level along the data, with the findings marked. */
 export function patternCharts({ plots, findings }: PatternChartData): string[] {
-  const marksOf = (place: (finding: Finding) => Mark | false | undefined): Mark[] =>
-    findings.flatMap((finding) => (!finding.explainedBy && place(finding)) || []);
-  const digits = Math.max(1, Math.ceil(-Math.log10(plots.bias.halfBand)) - 1);
+  const { unit } = plots;
+  const causes = findings.filter(({ explainedBy }) => !explainedBy);
+  const inUnits = (bits: number): number => rounded(unit === 'bit' ? bits : bits / 8, 9);
+  const random = unit === 'bit' ? 'Random bits' : 'Independent samples';
+  const periods = causes.flatMap(({ kind, periodBits }): Mark[] => {
+    if (periodBits === undefined) return [];
+    const at = inUnits(periodBits);
+    return [{ at, label: `${kind}: ${periodText(at)} ${unit}s` }];
+  });
+  const lags = causes.flatMap(({ kind, lagBits }): Mark[] => {
+    if (kind !== 'correlation' || lagBits === undefined) return [];
+    return [{ at: inUnits(lagBits), label: `correlation: lag ${grouped(inUnits(lagBits))}` }];
+  });
+  const places = causes.flatMap(({ kind, offset: at }): Mark[] => {
+    if (at !== undefined && kind !== 'framing')
+      return [{ at, label: `${kind}: offset ${grouped(at)}` }];
+    return kind === 'bias' || kind === 'drift' ? [{ label: `${kind}: throughout` }] : [];
+  });
+  const byDistance = { isLogarithmic: true, format: deviations };
   const charts: Chart[] = [
     {
       title: 'Spectrum',
-      caption:
-        'How far the strongest wave near each period stands out, in standard deviations (σ). Random bits stay in the band. A tone is one peak, and drift lifts the right end.',
+      caption: `How far the strongest wave near each period stands out, in standard deviations (σ). ${random} stay in the band, and a tone is one peak. Power that is spread over many periods, or missing, may not show.`,
       plot: plots.spectrum,
-      xName: 'period in bits',
-      isLogarithmic: true,
+      xName: `period in ${unit}s`,
       isSigned: false,
-      format: deviations,
-      marks: marksOf(
-        ({ periodBits: at }) => at !== undefined && { at, label: `tone: ${periodText(at)} bits` },
-      ),
+      marks: periods,
+      ...byDistance,
     },
     {
       title: 'Autocorrelation by lag',
-      caption:
-        'The strongest correlation of two bits near each distance, in standard deviations (σ). Random bits stay in the band.',
+      caption: `The strongest correlation of two ${unit}s near each distance, in standard deviations (σ), scaled so that all distances share one limit. ${random} stay in the band. A tone, drift or a change also lifts points out of it.`,
       plot: plots.correlation,
-      xName: 'lag in bits',
-      isLogarithmic: true,
+      xName: `lag in ${unit}s`,
       isSigned: true,
-      format: deviations,
-      marks: marksOf(
-        ({ lagBits: at }) => at !== undefined && { at, label: `correlation: lag ${grouped(at)}` },
-      ),
+      marks: lags,
+      ...byDistance,
     },
-    {
-      title: 'Bias along the data',
-      caption:
-        'The share of ones in each stretch. The band is 4 standard deviations either way. A slight bias or drift shows in many points together, and a short burst may not move its point.',
-      plot: plots.bias,
-      xName: 'offset in bytes',
-      isLogarithmic: false,
-      isSigned: true,
-      format: (share) => `${(100 * share).toFixed(digits)}%`,
-      marks: marksOf(({ kind, offset: at }) =>
-        at === undefined
-          ? ['bias', 'drift'].includes(kind) && { label: `${kind}: throughout` }
-          : { at, label: `${kind}: offset ${grouped(at)}` },
-      ),
-    },
+    ...chartsAlong(plots, places),
   ];
   return charts
     .filter(({ plot }) => plot.points.length > 1)
     .map((chart) => `<h2>${chart.title}</h2><p>${chart.caption}</p>${draw(chart)}`);
+}
+
+/** Returns the charts whose x axis is the offset. */
+function chartsAlong({ unit, level, spread }: Plots, marks: Mark[]): Chart[] {
+  const along = (title: string, what: string, plot: Plot, scale = 1, suffix = ''): Chart => {
+    const digits = Math.min(6, Math.max(1, Math.ceil(-Math.log10(scale * plot.halfBand)) + 1));
+    return {
+      title: `${title} along the data`,
+      caption: `The ${what} in each stretch. The band is 4 standard deviations either way. A slight change or drift shows in many points together, and a short one may not move its point.`,
+      plot,
+      xName: 'offset in bytes',
+      isLogarithmic: false,
+      isSigned: true,
+      format: (value) => `${(scale * value).toFixed(digits)}${suffix}`,
+      marks,
+    };
+  };
+  if (unit === 'bit') return [along('Bias', 'share of ones', level, 100, '%')];
+  const ofSpread = spread ? [along('Spread', "samples' standard deviation", spread)] : [];
+  return [along('Mean', "samples' mean", level), ...ofSpread];
 }
 
 /** Returns round values from `least` to `most`. */

@@ -106,7 +106,7 @@ export async function runSts(
     'Raise the limit, or take shorter streams.',
     () => inThreads(streamsOf(inspected, streamBits, wanted, lastBits), streamBits, signal, take),
   );
-  const { findings, plots } = inspector.finish();
+  const { findings, plots } = inspector.result();
   const tests = [
     ...new Set(tallies.filter((row) => row.failsAt(streamBits)).map(({ test }) => test)),
   ];

@@ -3,7 +3,7 @@ import { hasGenerator, type ClaimSupport } from '../../analysis/claim-support.js
 import type { EntFigures } from '../../analysis/ent.js';
 import type { Finding } from '../../analysis/findings/finding.js';
 import type { ReportPage, Table } from '../../analysis/report/page.js';
-import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/test-randomness.js';
+import { FIPS_FAILURE_RATE, type TestResult } from '../../analysis/basic-suite.js';
 import { grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
 

@@ -1,57 +1,89 @@
 import { grouped } from '../../../support/sizes.js';
 import { binomialTailBound } from '../../probability.js';
+import type { GeneratorFamily } from './family.js';
 
 /** The coefficients of an eighth difference. */
 const DIFFERENCE = [1, -8, 28, -56, 70, -56, 28, -8, 1];
 const MOST_DIFFERENCES = 2048;
+/** Holds whole words of every usual size. */
+const ROW = 24;
 const ODDS = 1e-12;
 const LONGEST_LAG = 512;
 /** How many values in a row must follow a rule that was not fitted to them. */
 const CONFIRMED = 32;
 
 /** Names a generator that adds or multiplies earlier values. */
-export function arithmeticGenerator(bytes: Uint8Array): string | undefined {
+export function arithmeticGenerator(bytes: Uint8Array): GeneratorFamily | undefined {
   // Sums of bytes that hardly vary are predictable too, but for another reason.
   if (new Set(bytes.subarray(0, LONGEST_LAG)).size < 100) return undefined;
-  return powerOfTwoCongruential(bytes) ?? wholeCongruential(bytes) ?? laggedFibonacci(bytes);
+  return (
+    counter(bytes) ??
+    powerOfTwoCongruential(bytes) ??
+    wholeCongruential(bytes) ??
+    laggedFibonacci(bytes)
+  );
+}
+
+/** Finds words that rise by a fixed step, which their bytes then do too, but for carries. */
+function counter(bytes: Uint8Array): GeneratorFamily | undefined {
+  const starts = [...Array(Math.min(MOST_DIFFERENCES, bytes.length - 2 * ROW)).keys()];
+  const stepAt = (at: number): number => (bytes[at + ROW]! - bytes[at]!) & 255;
+  const steady = starts.filter((at) => stepAt(at) === stepAt(at + ROW));
+  const moving = steady.filter((at) => stepAt(at) !== 0);
+  const isFound = steady.length > 0.9 * starts.length && moving.length > 0.1 * starts.length;
+  return isFound ? { name: 'a counter' } : undefined;
 }
 
 /**
  * Modulo a power of two, each difference at a lag of 2^j steps clears about j more low bits of the
  * state. Eight differences clear them all, and leave in each byte only the carries from below it.
  */
-function powerOfTwoCongruential(bytes: Uint8Array): string | undefined {
+function powerOfTwoCongruential(bytes: Uint8Array): GeneratorFamily | undefined {
   const room = (bytes.length - 400) / 8;
   // Words of three or six bytes need a lag that is a multiple of three.
   const lags = [1, 3].map((odd) => odd * 2 ** Math.floor(Math.log2(room / odd)));
+  const isNoisy = noisyPlaces(bytes);
   const isFound = lags.some((lag) => {
     if (!(lag >= 16)) return false;
-    const count = Math.min(MOST_DIFFERENCES, bytes.length - 8 * lag);
-    const small = smallDifferences(bytes, lag, count);
-    const copies = bytes.subarray(0, count).filter((byte, at) => byte === bytes[at + lag]).length;
+    const all = Array(Math.min(MOST_DIFFERENCES, bytes.length - 8 * lag)).keys();
+    const starts = [...all].filter((at) => isNoisy[at % ROW]);
+    const count = starts.length;
+    const small = smallDifferences(bytes, lag, starts);
+    const copies = starts.filter((at) => bytes[at] === bytes[at + lag]).length;
     return (
       small > 0.7 * count &&
       binomialTailBound(small, count, 0.5) < ODDS &&
       // A loop has no differences, and a smooth wave has small ones at other lags too.
       copies < 0.9 * count &&
-      smallDifferences(bytes, lag - 1, count) < 0.6 * count
+      smallDifferences(bytes, lag - 1, starts) < 0.6 * count
     );
   });
-  return isFound ? 'a congruential generator modulo a power of two' : undefined;
+  return isFound ? { name: 'a congruential generator modulo a power of two' } : undefined;
+}
+
+/** Says which places of a row vary freely. Padding, counters and high bytes have small differences anyway. */
+function noisyPlaces(bytes: Uint8Array): boolean[] {
+  const rows = Math.min(128, Math.floor(bytes.length / ROW) - 2);
+  return Array.from({ length: ROW }, (_, place) => {
+    let small = 0;
+    for (let at = place; at < rows * ROW; at += ROW) {
+      const second = bytes[at]! - 2 * bytes[at + ROW]! + bytes[at + 2 * ROW]!;
+      if (((second + 32) & 255) < 64) small++;
+    }
+    return small < 0.6 * rows;
+  });
 }
 
 /** Counts the eighth differences from −64 to 63, modulo 256. Half of random ones are. */
-function smallDifferences(bytes: Uint8Array, lag: number, count: number): number {
-  let small = 0;
-  for (let at = 0; at < count; at++) {
+function smallDifferences(bytes: Uint8Array, lag: number, starts: number[]): number {
+  return starts.filter((at) => {
     const total = DIFFERENCE.reduce((sum, by, term) => sum + by * bytes[at + term * lag]!, 0);
-    if (((total + 64) & 255) < 128) small++;
-  }
-  return small;
+    return ((total + 64) & 255) < 128;
+  }).length;
 }
 
 /** Finds any other modulus, if each word is the generator's whole state. */
-function wholeCongruential(bytes: Uint8Array): string | undefined {
+function wholeCongruential(bytes: Uint8Array): GeneratorFamily | undefined {
   for (const size of [4, 8]) {
     for (let start = 0; start < size; start++) {
       for (const isLowFirst of [true, false]) {
@@ -60,8 +92,12 @@ function wholeCongruential(bytes: Uint8Array): string | undefined {
           return BigInt(`0x0${(isLowFirst ? word.reverse() : word).toString('hex')}`);
         });
         const modulus = modulusOf(words);
-        if (new Set(words).size === CONFIRMED && words.every((word) => word < modulus))
-          return `a congruential generator modulo ${modulus.toLocaleString('en')}`;
+        const fits = modulus <= 256n ** BigInt(size) && words.every((word) => word < modulus);
+        if (fits && new Set(words).size === CONFIRMED)
+          return {
+            name: `a congruential generator modulo ${modulus.toLocaleString('en')}`,
+            stateBits: (modulus - 1n).toString(2).length,
+          };
       }
     }
   }
@@ -81,7 +117,7 @@ function gcd(a: bigint, b: bigint): bigint {
 }
 
 /** Finds bytes that are the sum or difference of two earlier ones but for a carry, as in C's rand. */
-function laggedFibonacci(bytes: Uint8Array): string | undefined {
+function laggedFibonacci(bytes: Uint8Array): GeneratorFamily | undefined {
   if (bytes.length < LONGEST_LAG + CONFIRMED) return undefined;
   const follows = (near: number, far: number, nearSign: number, farSign: number): boolean => {
     for (let at = LONGEST_LAG; at < LONGEST_LAG + CONFIRMED; at++) {
@@ -97,7 +133,10 @@ function laggedFibonacci(bytes: Uint8Array): string | undefined {
   for (let far = 2; far <= LONGEST_LAG; far++) {
     for (let near = 1; near < far; near++) {
       if (follows(near, far, 1, 1) || follows(near, far, 1, -1) || follows(near, far, -1, 1))
-        return `a lagged Fibonacci generator, such as the C library's rand, with lags of ${near} and ${grouped(far)} bytes`;
+        return {
+          name: `a lagged Fibonacci generator, such as the C library's rand, with lags of ${near} and ${grouped(far)} bytes`,
+          lagsBits: [8 * near, 8 * far],
+        };
     }
   }
   return undefined;

@@ -1,72 +1,104 @@
 import { grouped } from '../../../support/sizes.js';
-import type { Finding } from '../finding.js';
+import { Excerpts } from '../excerpts.js';
+import { percent, rounded, type Finding } from '../finding.js';
 import { arithmeticGenerator } from './arithmetic.js';
+import type { GeneratorFamily } from './family.js';
 import { linearGenerator } from './linear.js';
 import { registerOf } from './register.js';
+import { knownGenerator } from './relations.js';
 
 /** Enough for the Mersenne Twister in words of three bytes, and for 128 congruential bits. */
 const STRETCH = 2 ** 20 + 2 ** 12;
 const LEAST_SPACING = 2 ** 23;
 const MOST_STRETCHES = 8;
 const FEWEST_BYTES = 512;
+/** A known generator needs this many outputs, which may be bits, bytes or the low bytes of words. */
+const KNOWN_OUTPUTS = 12_000;
 
 /** Looks for bytes that follow from earlier ones, in evenly spaced stretches and in the last. */
 export class GeneratorSearch {
-  #stretches: Uint8Array[] = [];
-  #spares: Uint8Array[] = [];
-  #spacing = LEAST_SPACING;
+  readonly #stretches = new Excerpts(STRETCH, MOST_STRETCHES, LEAST_SPACING);
   /** A ring buffer. */
   readonly #latest = new Uint8Array(STRETCH);
   #bytes = 0;
 
   /** Only copies bytes, so that it does not slow a device that is being timed. */
   add(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length;) {
-      if (this.#bytes === MOST_STRETCHES * this.#spacing) {
-        this.#spares = this.#stretches.filter((_, index) => index % 2 === 1);
-        this.#stretches = this.#stretches.filter((_, index) => index % 2 === 0);
-        this.#spacing *= 2;
-      }
-      const place = this.#bytes % this.#spacing;
-      const ringPlace = this.#bytes % STRETCH;
-      const room = Math.min(this.#spacing - place, STRETCH - ringPlace);
-      const part = bytes.subarray(at, at + room);
-      if (place === 0) this.#stretches.push(this.#spares.pop() ?? new Uint8Array(STRETCH));
-      if (place < STRETCH) this.#stretches.at(-1)!.set(part.subarray(0, STRETCH - place), place);
-      this.#latest.set(part, ringPlace);
-      this.#bytes += part.length;
-      at += part.length;
-    }
+    this.#stretches.add(bytes);
+    this.#bytes += bytes.length;
+    const last = bytes.subarray(-STRETCH);
+    const place = (this.#bytes - last.length) % STRETCH;
+    this.#latest.set(last.subarray(0, STRETCH - place), place);
+    this.#latest.set(last.subarray(STRETCH - place));
   }
 
-  finish(): Finding | undefined {
-    for (const [index, stretch] of this.#stretches.entries()) {
-      const offset = index * this.#spacing;
-      const where = index === 0 ? 'The bytes' : `By offset ${grouped(offset)}, the bytes`;
-      const finding = search(stretch.subarray(0, this.#bytes - offset), where);
-      if (finding) return finding;
+  /** Raw samples skip the searches that need whole bytes, which smooth signals could mislead. */
+  result({ areSamples = false } = {}): Finding | undefined {
+    const { joined } = this.#stretches;
+    for (let start = 0; start < joined.length; start += STRETCH) {
+      const offset = this.#stretches.offsetOf(start);
+      const where = start === 0 ? 'The bytes' : `By offset ${grouped(offset)}, the bytes`;
+      const finding = search(joined.subarray(start, start + STRETCH), where, { areSamples });
+      if (finding) return start === 0 ? finding : { ...finding, offset };
     }
     // Each rule also holds backwards. Reversed bytes show the very end, and the other bit order.
     const place = this.#bytes % STRETCH;
-    const last = Buffer.concat([this.#latest.subarray(place), this.#latest.subarray(0, place)]);
-    return search(last.reverse().subarray(0, this.#bytes), 'The last bytes', true);
+    const older = this.#latest.subarray(place, this.#bytes < STRETCH ? place : STRETCH);
+    const last = Buffer.concat([older, this.#latest.subarray(0, place)]).reverse();
+    return search(last, 'The last bytes', { areSamples, isReversed: true });
   }
 }
 
-function search(bytes: Uint8Array, where: string, isReversed = false): Finding | undefined {
+function search(
+  bytes: Uint8Array,
+  where: string,
+  { areSamples = false, isReversed = false },
+): Finding | undefined {
   if (bytes.length < FEWEST_BYTES) return undefined;
-  const register = registerOf(bytes);
-  const degree = register?.taps.at(-1) ?? 0;
-  const taps = (isReversed ? mirrored(register?.taps ?? []) : register?.taps)?.join(', ');
-  const shiftRegister = register && `a shift register of ${degree} bits, with the taps ${taps}`;
-  if (register && register.holds < 1) {
-    const message = `${where} are weak noise behind ${shiftRegister}, whose rule holds for ${(100 * register.holds).toFixed(1)}% of the bits: the register only hides how little entropy there is, and hashing adds none, so measure the noise before it.`;
-    return { kind: 'generator', message };
+  const register = areSamples ? undefined : registerOf(bytes);
+  let family: GeneratorFamily | undefined;
+  if (register) {
+    const lagsBits = isReversed ? mirrored(register.taps) : register.taps;
+    const stateBits = lagsBits.at(-1)!;
+    const name = `a shift register of ${stateBits} bits, with the taps ${lagsBits.join(', ')}`;
+    if (register.holds < 1) {
+      const strength = rounded(register.holds, 3);
+      const message = `${where} are weak noise behind ${name}, whose rule holds for ${percent(strength)} of the bits: the register only hides how little entropy there is, so measure the noise before it.`;
+      return { kind: 'generator', message, strength, stateBits, lagsBits };
+    }
+    family = { name, stateBits, lagsBits };
   }
-  const generator = shiftRegister ?? arithmeticGenerator(bytes) ?? linearGenerator(bytes);
-  if (generator === undefined) return undefined;
-  const message = `${where} come from ${generator}: they can be predicted and no hashing cures that, so look for a fake device or a fallback to software, and replace any key made from them.`;
-  return { kind: 'generator', message };
+  if (!areSamples) family ??= arithmeticGenerator(bytes);
+  family ??= knownIn(bytes, isReversed) ?? linearGenerator(bytes);
+  if (family === undefined) return undefined;
+  const { name, stateBits, lagsBits } = family;
+  const message = `${where} come from ${name}: they can be predicted, so look for a fake device or a fallback to software, and replace any key made from them.`;
+  return {
+    kind: 'generator',
+    message,
+    ...(stateBits && { stateBits }),
+    ...(lagsBits && { lagsBits }),
+  };
+}
+
+/** Tries the known generators on the bytes, on the bytes of words, and on bits in either order. */
+function knownIn(all: Uint8Array, isReversed: boolean): GeneratorFamily | undefined {
+  const taken = all.subarray(0, 4 * KNOWN_OUTPUTS);
+  const bytes = isReversed ? taken.toReversed() : taken;
+  const outputs = (count: number, outputAt: (at: number) => number): Uint8Array =>
+    new Uint8Array(Math.min(KNOWN_OUTPUTS, count)).map((_, at) => outputAt(at));
+  const readings = [
+    () => bytes,
+    ...[2, 4].map((size) => () => outputs(bytes.length / size, (at) => bytes[size * at]!)),
+    ...[0, 7].map(
+      (flip) => () => outputs(8 * bytes.length, (at) => (bytes[at >> 3]! >> ((at & 7) ^ flip)) & 1),
+    ),
+  ];
+  for (const read of readings) {
+    const family = knownGenerator(read());
+    if (family) return family;
+  }
+  return undefined;
 }
 
 /** Returns the taps of the register that gives the same bits in the opposite order. */

@@ -1,18 +1,33 @@
 import { grouped } from '../../../support/sizes.js';
 import { sum } from '../../histogram.js';
-import { indexOfLargest, isBeyondChance, mostSurprising, type Signal } from '../evidence.js';
+import {
+  indexOfLargest,
+  isBeyondChance,
+  mostSurprising,
+  SURPRISE_LIMIT,
+  type Signal,
+} from '../evidence.js';
+import { rounded, usualCauses } from '../finding.js';
 import type { LagSum, LongLags } from './long-lags.js';
 import { BLOCK_BITS, type Spectrum } from './spectrum.js';
 
 /** The widths of the words whose counts of ones are compared with their neighbours'. */
 const DROOP_WIDTHS = [8, 16, 32, 64];
-/** The spectrum's lags, and the long ones. */
-export const LAG_TRIES = BLOCK_BITS / 2 + 10;
+const DROOP_CAUSES = usualCauses(
+  'a supply or a threshold that sags with the output',
+  'slow noise such as a trap that switches',
+);
+const LONGEST_SHORT_LAG = BLOCK_BITS / 2;
+/** The sum of 1/lag over the spectrum's lags, with room for the long ones. */
+const HARMONIC_SUM = 11;
+/** This many other lags that are no multiple of the strongest rule out one echo. */
+const MANY_LAGS = 4;
 
-const rounded = (correlation: number): number => Number(correlation.toPrecision(2));
+/** Short lags are far likelier to be at fault, so each lag takes odds in proportion to 1/lag. */
+export const lagTries = (lag: number): number => HARMONIC_SUM * Math.min(lag, LONGEST_SHORT_LAG);
 
 /** Returns z² for a sum of products, less an allowance for its long tail. README.md derives it. */
-function powerOf(total: number, variance: number, weight = 1): number {
+export function powerOf(total: number, variance: number, weight = 1): number {
   return total ** 2 / (variance + 2 * weight * Math.abs(total) || 1);
 }
 
@@ -25,41 +40,76 @@ export function signedPowers({ products, pairsAt }: Spectrum): Float64Array {
 
 /** Finds the lag at which the bits correlate most. `mean` is that of all bits, as −1 and 1. */
 export function strongestLag(spectrum: Spectrum, longLags: LongLags, mean: number): Signal {
-  const peak = Math.max(1, indexOfLargest(signedPowers(spectrum).map(Math.abs)));
+  const powers = signedPowers(spectrum);
+  const surprises = powers.map(
+    (power, lag) => Math.abs(power) / 2 - Math.log(2 * lagTries(lag || Infinity)),
+  );
+  const peak = 1 + indexOfLargest(surprises.subarray(1));
   const short = { lag: peak, sum: spectrum.products[peak]!, pairs: spectrum.pairsAt(peak) };
   const long = longLags.sums.map((tally) => withoutBias(tally, mean));
   const best = mostSurprising(
     [short, ...long].map((tally) => {
-      return { ...tally, power: powerOf(tally.sum, tally.pairs), degrees: 1, tries: LAG_TRIES };
+      return {
+        ...tally,
+        power: powerOf(tally.sum, tally.pairs),
+        degrees: 1,
+        tries: lagTries(tally.lag),
+      };
     }),
   )!;
   let { lag } = best;
   let correlation = best.sum / Math.max(1, best.pairs);
-  if (lag === peak) {
-    if (isBeyondChance(best) && isWrapped(lag, longLags, mean)) lag = BLOCK_BITS - lag;
-    if (spectrum.blocks > 1) correlation *= BLOCK_BITS / (BLOCK_BITS - lag);
+  if (lag === peak && isBeyondChance(best)) {
+    if (isWrapped(lag, longLags, mean)) lag = BLOCK_BITS - lag;
+    if (spectrum.blocks > 1) correlation = unwrapped(correlation, lag, longLags, mean);
   }
   const strength = Math.min(1, Math.abs(correlation) / (1 - mean ** 2 || 1));
-  const [which, cause] =
-    lag === 1
-      ? [
-          'the one',
-          correlation > 0
-            ? 'sampling that is too fast for the noise'
-            : 'a filter or a corrector that overshoots',
-        ]
-      : [`the one ${grouped(lag)} bits`, 'crosstalk, an echo or a reused buffer at that distance'];
-  const message = `Each bit correlates by ${rounded(Math.sign(correlation) * strength)} with ${which} before it: look for ${cause}.`;
+  const figure = rounded(Math.sign(correlation) * strength);
+  // A strong echo also widens the noise at every other lag.
+  const least = Math.max(SURPRISE_LIMIT / 2, (strength * surprises[peak]!) / 50);
+  const others = surprises.filter((surprise, other) => surprise > least && other % peak !== 0);
+  const cause = causesAt(lag, correlation, others.length >= MANY_LAGS);
+  const which = lag === 1 ? 'the one' : `the one ${grouped(lag)} bits`;
+  const message = `Each bit correlates by ${figure} with ${which} before it: ${cause}.`;
   const { power, degrees, tries } = best;
   return {
-    finding: { kind: 'correlation', message, lagBits: lag },
-    shape: 'lag',
+    finding: { kind: 'correlation', message, strength: figure, lagBits: lag },
+    form: 'lag',
     gain: best.pairs * correlation ** 2,
     strength,
     power,
     degrees,
     tries,
   };
+}
+
+function causesAt(lag: number, correlation: number, hasManyLags: boolean): string {
+  const oscillators = 'oscillators with too little jitter';
+  if (lag === 1 && correlation > 0)
+    return usualCauses(
+      'sampling that is too fast for the noise',
+      'a latch that remembers its last bit',
+      oscillators,
+    );
+  if (lag < 8)
+    return usualCauses(oscillators, 'feedback from earlier bits', 'a filter or a corrector');
+  if (hasManyLags)
+    return `they correlate at many unrelated distances too, and ${usualCauses(oscillators, 'a software generator')}`;
+  return usualCauses(
+    'crosstalk or an echo',
+    'a reused buffer',
+    oscillators,
+    'a software generator',
+  );
+}
+
+/** Corrects for the pairs round a block's end, which add nothing unless the bits are periodic. */
+function unwrapped(correlation: number, lag: number, longLags: LongLags, mean: number): number {
+  const corrected = (correlation * BLOCK_BITS) / (BLOCK_BITS - lag);
+  if (lag < BLOCK_BITS / 16) return corrected;
+  const { sum: total, pairs } = withoutBias(longLags.sumAt(lag), mean);
+  const isClear = powerOf(total, pairs) > 100;
+  return isClear && Math.abs(total / pairs) < Math.abs(corrected) ? total / pairs : corrected;
 }
 
 /** Checks whether a peak comes from the pairs round a block's end, which lie further apart. */
@@ -89,10 +139,10 @@ export function strongestDroop({ products, bits }: Spectrum): Signal {
     // What makes neighbours alike also widens each word's own spread.
     const correlation = covariance / (1 + Math.abs(covariance));
     const word = width === 8 ? 'byte' : `${width}-bit word`;
-    const message = `The number of ones in each ${word} correlates by ${rounded(correlation)} with that in the one before: look for a supply or a threshold that sags with the output.`;
+    const message = `The number of ones in each ${word} correlates by ${rounded(correlation)} with that in the one before: ${DROOP_CAUSES}.`;
     return {
-      finding: { kind: 'correlation', message, lagBits: width },
-      shape: 'lag',
+      finding: { kind: 'correlation', message, strength: rounded(correlation), lagBits: width },
+      form: 'lag',
       gain: variance * (correlation / width) ** 2,
       strength: Math.abs(correlation),
       lagWeight,

@@ -1,7 +1,8 @@
 import { onesOf } from '../../histogram.js';
-import type { BitCounts } from '../../numerics/bit-counts.js';
+import { loadBitCounts } from '../../numerics/bit-counts.js';
 import { BitStream } from '../../numerics/bit-stream.js';
-import { BLOCK_BITS, PAGE_BYTES } from './spectrum.js';
+import { PAGE_BYTES } from '../pages.js';
+import { BLOCK_BITS } from './spectrum.js';
 
 /** Buffers have such sizes. The spectrum covers every shorter lag. */
 const LAGS = Array.from({ length: 10 }, (_, at) => (BLOCK_BITS / 2) * 2 ** at);
@@ -20,8 +21,6 @@ export class LongLags {
   readonly #ring = new Uint8Array(RING_BYTES);
   #bytes = 0;
 
-  constructor(private readonly counter: BitCounts) {}
-
   /** Takes every page, but correlates only those for which `isSampled`. */
   add(page: Uint8Array, isSampled: boolean): void {
     const offset = this.#bytes;
@@ -34,7 +33,7 @@ export class LongLags {
         // The earlier bytes may wrap round the ring's end.
         const earlier = this.#ring.subarray((offset + at - back) % RING_BYTES);
         const part = page.subarray(at, at + earlier.length);
-        const differing = this.counter.differingBits(part, earlier.subarray(0, part.length));
+        const differing = loadBitCounts().differingBits(part, earlier.subarray(0, part.length));
         tally.sum += 8 * part.length - 2 * differing;
         tally.pairs += 8 * part.length;
         at += part.length;

@@ -1,6 +1,6 @@
 import { sum } from '../../histogram.js';
 import { indexOfLargest, SURPRISE_LIMIT, surpriseOf } from '../evidence.js';
-import { LAG_TRIES, signedPowers } from './correlation.js';
+import { lagTries, powerOf, signedPowers } from './correlation.js';
 import type { LagSum } from './long-lags.js';
 import { BLOCK_BITS, type Spectrum } from './spectrum.js';
 import { searchedBins } from './tones.js';
@@ -21,16 +21,20 @@ export interface Plot {
 }
 
 export interface Plots {
-  /** Standard deviations, by the period in bits. */
+  /** What periods and lags count. */
+  unit: 'bit' | 'sample';
+  /** Standard deviations, by the period. */
   spectrum: Plot;
-  /** Standard deviations, by the lag in bits. */
+  /** Standard deviations, by the lag. */
   correlation: Plot;
-  /** The share of ones, by the offset in bytes. */
-  bias: Plot;
+  /** The share of ones, or the samples' mean, by the offset in bytes. */
+  level: Plot;
+  /** The samples' standard deviation, by the offset. */
+  spread?: Plot;
 }
 
 /** Keeps the point furthest from 0 in each of some equal steps of log x. */
-function thinned(points: Point[]): Point[] {
+export function thinned(points: Point[]): Point[] {
   const xs = points.map(({ x }) => x);
   const span = Math.log(xs[indexOfLargest(xs)] ?? 1);
   const kept: Point[] = [];
@@ -42,7 +46,7 @@ function thinned(points: Point[]): Point[] {
 }
 
 /** Returns the distance from the mean at which the largest of `tries` normal values is a finding. */
-const limitOf = (tries: number): number => Math.sqrt(2 * (SURPRISE_LIMIT + Math.log(tries)));
+export const limitOf = (tries: number): number => Math.sqrt(2 * (SURPRISE_LIMIT + Math.log(tries)));
 
 export function spectrumPlot(fast: Spectrum, slow: TraceSpectrum): Plot {
   const spectra = [
@@ -63,15 +67,22 @@ export function spectrumPlot(fast: Spectrum, slow: TraceSpectrum): Plot {
 }
 
 export function correlationPlot(spectrum: Spectrum, longLags: LagSum[]): Plot {
-  const short = Array.from(signedPowers(spectrum), (power, x) => {
-    return { x, y: Math.sign(power) * Math.sqrt(Math.abs(power)) };
+  const short = [...signedPowers(spectrum).entries()].slice(1, spectrum.bits);
+  const long = longLags
+    .filter(({ pairs }) => pairs > 0)
+    .map(({ lag, sum, pairs }): [number, number] => [lag, Math.sign(sum) * powerOf(sum, pairs)]);
+  return lagPlot([...short, ...long]);
+}
+
+/** Plots each lag's z², which has the sign of its correlation. */
+export function lagPlot(powers: [lag: number, power: number][]): Plot {
+  const halfBand = limitOf(2 * lagTries(1));
+  const points = powers.map(([lag, power]) => {
+    // Longer lags have wider limits, so scale each to the first one's.
+    const scale = halfBand / limitOf(2 * lagTries(lag));
+    return { x: lag, y: scale * Math.sign(power) * Math.sqrt(Math.abs(power)) };
   });
-  const long = longLags.filter(({ pairs }) => pairs > 0);
-  const points = [
-    ...short.slice(1, spectrum.bits),
-    ...long.map((tally) => ({ x: tally.lag, y: tally.sum / Math.sqrt(tally.pairs) })),
-  ];
-  return { points: thinned(points), centre: 0, halfBand: limitOf(2 * LAG_TRIES) };
+  return { points: thinned(points), centre: 0, halfBand };
 }
 
 export function biasPlot({ sums, blockBits }: Trace): Plot {

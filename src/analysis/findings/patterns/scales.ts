@@ -1,12 +1,17 @@
 import { grouped } from '../../../support/sizes.js';
 import { mostSurprising, type Signal } from '../evidence.js';
-import { roughPercent } from '../finding.js';
+import { percent, rounded, shareOfOnes, usualCauses } from '../finding.js';
 
 /** Over shorter blocks, drift could not be told from a correlation of neighbouring bits. */
 const SHORTEST_DRIFT = 1024;
 /** A stretch that is this long and this mild is the highest swell of a drift, not a burst. */
 const SWELL = { leastShare: 1 / 50, mostStrength: 0.1 };
-const DRIFT_CAUSE = 'look for a changing temperature or supply';
+export const DRIFT_CAUSES = usualCauses(
+  'a changing temperature or supply',
+  'flicker (1/f) noise',
+  'a trap that switches between two levels',
+);
+const BURST_CAUSES = usualCauses('interference', 'a dip in the supply', 'a warm-up');
 
 /** The sum of the bits, as −1 and 1, in the two blocks that begin with block `at`. */
 interface Window {
@@ -64,17 +69,18 @@ export function strongestBurst(scales: Scale[], bits: number, mean: number): Sig
     const power = excessOf(window) ** 2 / (windowBits * (1 - windowBits / bits));
     const offset = (window.at * scale.bits) / 8;
     const length = windowBits / 8;
-    const ones = (50 * (1 + window.sum / windowBits)).toFixed(windowBits > 1e4 ? 2 : 0);
-    const seen = `about ${grouped(length)} bytes from offset ${grouped(offset)}, ${ones}% of the bits are 1`;
+    const ones = shareOfOnes((1 + window.sum / windowBits) / 2);
+    const figures = { strength: ones.strength, offset, length };
+    const seen = `about ${grouped(length)} bytes from offset ${grouped(offset)}, ${ones.text} of the bits are 1`;
     const strength = excessOf(window) / windowBits;
     const tries = scale.count * usable.length;
-    const measured = { shape: 'burst', gain: power, strength, power, degrees: 1, tries } as const;
+    const measured = { form: 'burst', gain: power, strength, power, degrees: 1, tries } as const;
     if (windowBits >= SWELL.leastShare * bits && strength < SWELL.mostStrength) {
-      const message = `The share of ones wanders, and in ${seen}: ${DRIFT_CAUSE}.`;
-      return { finding: { kind: 'drift', message }, ...measured };
+      const message = `The share of ones wanders, and in ${seen}: ${DRIFT_CAUSES}.`;
+      return { finding: { kind: 'drift', message, ...figures }, ...measured };
     }
-    const message = `In ${seen}: look for interference, a dip in the supply or a warm-up, there and perhaps elsewhere.`;
-    return { finding: { kind: 'burst', message, offset, length }, ...measured };
+    const message = `In ${seen}, and other stretches may be alike: ${BURST_CAUSES}.`;
+    return { finding: { kind: 'burst', message, ...figures }, ...measured };
   });
   return mostSurprising(signals);
 }
@@ -87,10 +93,11 @@ export function strongestDrift(scales: Scale[]): Signal | undefined {
     const degrees = count - 1;
     const gain = Math.max(0, chiSquare - degrees);
     const strength = Math.sqrt(gain / (count * bits));
-    const message = `The share of ones wanders by about ${roughPercent(strength / 2)} from one stretch of ${grouped(bits / 8)} bytes to another: ${DRIFT_CAUSE}.`;
+    const figure = rounded(strength / 2);
+    const message = `The share of ones wanders by about ${percent(figure)} from one stretch of ${grouped(bits / 8)} bytes to another: ${DRIFT_CAUSES}.`;
     return {
-      finding: { kind: 'drift', message },
-      shape: 'drift',
+      finding: { kind: 'drift', message, strength: figure, length: bits / 8 },
+      form: 'drift',
       gain,
       strength,
       power: chiSquare / degrees,

@@ -4,13 +4,13 @@ import { periodogramOf, type Periodogram } from '../../numerics/periodogram.js';
 
 export const BLOCK_BITS = 65_536;
 const BLOCK_BYTES = BLOCK_BITS / 8;
-/** A page is the eight blocks that the periodogram takes at once. */
-export const PAGE_BYTES = 8 * BLOCK_BYTES;
 
 /** The power of the bits at each frequency, and the products of bits at each lag. */
 export interface Spectrum {
   /** The summed power at each number of cycles a block. Each block adds about 1. */
   power: Float64Array;
+  /** The same, but a block that is cut short adds only its share of 1. */
+  rawPower: Float64Array;
   blocks: number;
   bits: number;
   /** The sum of the products of the bits that lie `lag` apart, counting round each block's end. */
@@ -24,14 +24,15 @@ export class SpectrumMeter {
   #periodogram: Periodogram | undefined;
   #wholeBlocks = 0;
 
+  /** A page is the eight blocks that the periodogram takes at once. */
   add(page: Uint8Array): void {
     this.#periodogram ??= periodogramOf(BLOCK_BITS);
     this.#periodogram.add(page);
     this.#wholeBlocks += 8;
   }
 
-  /** Takes the bytes after the last whole page. */
-  finish(rest: Uint8Array): Spectrum {
+  /** Returns the spectrum so far, with the bytes after the last whole page. */
+  including(rest: Uint8Array): Spectrum {
     const transform = transformOf(BLOCK_BITS);
     const total = this.#periodogram?.power() ?? new Float64Array(BLOCK_BITS / 2 + 1);
     const power = total.map((value) => value / BLOCK_BITS);
@@ -55,6 +56,7 @@ export class SpectrumMeter {
     const cut = bits % BLOCK_BITS;
     return {
       power,
+      rawPower: total.map((value) => value / BLOCK_BITS),
       blocks: Math.ceil(bits / BLOCK_BITS),
       bits,
       products: new Float64Array(BLOCK_BITS / 2).map((_, lag) => inverse[2 * lag]!),

@@ -1,5 +1,5 @@
 import { indexOfLargest, isBeyondChance, type Signal, type Statistic } from '../evidence.js';
-import { periodText, roughPercent } from '../finding.js';
+import { percent, periodText, rounded, usualCauses } from '../finding.js';
 import { BLOCK_BITS, type Spectrum } from './spectrum.js';
 import { CUT_ALLOWANCE, TRACE_BITS, type TraceSpectrum } from './trace.js';
 
@@ -7,6 +7,13 @@ import { CUT_ALLOWANCE, TRACE_BITS, type TraceSpectrum } from './trace.js';
 const FEWEST_CYCLES = 8;
 /** The trace's sums also show a tone that is this many times faster than they are. */
 const FOLDS = 8;
+
+export const TONE_CAUSES = usualCauses(
+  'mains hum',
+  'a switching supply',
+  'a clock nearby',
+  'an oscillator with too little jitter',
+);
 
 /** The highest peak of a spectrum. */
 export interface Peak extends Statistic {
@@ -59,7 +66,7 @@ export function slowPeak({ power, step, blockBits, bits }: TraceSpectrum): Peak 
 }
 
 /** Corrects a trace's peak for the sums, which weaken a tone and fold a fast one to a slow one. */
-export function unfolded(peak: Peak, blockBits: number, { power, blocks }: Spectrum): Peak {
+export function unfolded(peak: Peak, blockBits: number, { power, blocks, bits }: Spectrum): Peak {
   const deviationsAt = (frequency: number): number => {
     const bins = [Math.floor, Math.ceil].map((round) => power[round(frequency * BLOCK_BITS)]!);
     return (Math.max(...bins) - blocks) / Math.sqrt(blocks);
@@ -69,7 +76,15 @@ export function unfolded(peak: Peak, blockBits: number, { power, blocks }: Spect
   const likeliest = faster[indexOfLargest(faster.map(deviationsAt))]!;
   const least = Math.max(4 + 6 / Math.sqrt(blocks), deviationsAt(peak.frequency));
   const frequency = deviationsAt(likeliest) > least ? likeliest : peak.frequency;
-  return { ...peak, frequency, amplitude: peak.amplitude / sinc(frequency * blockBits) };
+  // Near a multiple of the sums' rate the correction is huge, so the blocks' spectrum must bear it out.
+  const mostPower = Math.sqrt(blocks) * (Math.max(0, deviationsAt(frequency)) + 4) + 4;
+  const mostAmplitude = (2 * Math.sqrt(mostPower / bits)) / sinc(0.5);
+  const corrected = peak.amplitude / sinc(frequency * blockBits);
+  return {
+    ...peak,
+    frequency,
+    amplitude: Math.min(corrected, Math.max(peak.amplitude, mostAmplitude)),
+  };
 }
 
 function sinc(cycles: number): number {
@@ -90,12 +105,13 @@ export function tonesOf(
 }
 
 function toneOf({ frequency, amplitude, ...statistic }: Peak, bits: number): Signal {
-  const periodBits = Number((1 / frequency).toPrecision(5));
+  const periodBits = rounded(1 / frequency, 5);
   const strength = Math.min(1, amplitude);
-  const message = `The share of ones swings by ${roughPercent(strength / 2)} either way, with a period of ${periodText(periodBits)} bits: look for mains hum, a switching supply or a clock that the noise locks to.`;
+  const figure = rounded(strength / 2);
+  const message = `The share of ones swings by ${percent(figure)} either way, with a period of ${periodText(periodBits)} bits: ${TONE_CAUSES}.`;
   return {
-    finding: { kind: 'tone', message, periodBits },
-    shape: 'tone',
+    finding: { kind: 'tone', message, strength: figure, periodBits },
+    form: 'tone',
     gain: (bits * strength ** 2) / 2,
     strength,
     ...statistic,

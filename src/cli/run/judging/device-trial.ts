@@ -71,7 +71,7 @@ export class DeviceTrial {
 
   /** Returns the findings in the noise: those that fail the verdict, and those of a healthy unit. */
   finish(): { failing: Finding[]; harmless: Finding[] } {
-    const findings = (this.#noise?.finish().findings ?? [])
+    const findings = (this.#noise?.result().findings ?? [])
       .filter(({ kind }) => kind !== 'predictable') // The device's own health tests decide that.
       .map((finding): Finding => ({ ...finding, beforeConditioner: true }));
     const failing = findings.filter((finding) => this.#fails(finding));

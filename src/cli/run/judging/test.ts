@@ -1,9 +1,10 @@
 import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
+import { TooFewBytes } from '../../../analysis/basic-suite.js';
 import type { Plots } from '../../../analysis/findings/patterns/plots.js';
 import type { ReportPage } from '../../../analysis/report/page.js';
 import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
 import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
-import { runBasic, TooFewBytes } from '../../../analysis/test-randomness.js';
+import { runBasic } from '../../../analysis/test-randomness.js';
 import { GetrndError, usageError } from '../../../support/errors.js';
 import { grouped } from '../../../support/sizes.js';
 import type { Context } from '../../context.js';

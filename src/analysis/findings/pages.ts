@@ -1,0 +1,70 @@
+export const PAGE_BYTES = 65_536;
+
+/** Cuts a stream into pages, so that no result depends on how its chunks were cut. */
+export class Pages {
+  /** The number of whole pages so far. */
+  count = 0;
+  readonly #page: Uint8Array;
+  #filled = 0;
+
+  /** The page that `onPage` gets is valid only during the call. */
+  constructor(
+    private readonly onPage: (page: Uint8Array) => void,
+    pageBytes = PAGE_BYTES,
+  ) {
+    this.#page = new Uint8Array(pageBytes);
+  }
+
+  add(bytes: Uint8Array): void {
+    const page = this.#page;
+    for (let at = 0; at < bytes.length;) {
+      const part = bytes.subarray(at, at + page.length - this.#filled);
+      page.set(part, this.#filled);
+      this.#filled += part.length;
+      at += part.length;
+      if (this.#filled < page.length) return;
+      this.onPage(page);
+      this.count++;
+      this.#filled = 0;
+    }
+  }
+
+  /** The bytes after the last whole page. */
+  get rest(): Uint8Array {
+    return this.#page.subarray(0, this.#filled);
+  }
+}
+
+/** Which pages a costly test takes: all of the first ones, and then one in so many. */
+export interface Sampling {
+  first: number;
+  oneIn: number;
+}
+
+export const isSampled = (page: number, { first, oneIn }: Sampling): boolean =>
+  page < first || page % oneIn === 0;
+
+/** Adds up a table of counts over the sampled pages. */
+export class SampledTable<Table extends Int32Array | Float64Array> {
+  #bytes = 0;
+
+  constructor(
+    private readonly table: Table,
+    private readonly count: (bytes: Uint8Array, table: Table) => void,
+    private readonly sampling: Sampling & { mostBytes?: number },
+  ) {}
+
+  add(page: Uint8Array, index: number): void {
+    const { mostBytes = Infinity } = this.sampling;
+    if (!isSampled(index, this.sampling) || this.#bytes >= mostBytes) return;
+    this.count(page, this.table);
+    this.#bytes += page.length;
+  }
+
+  /** Returns a copy of the table that also counts `rest`, and the number of bytes in it. */
+  including(rest: Uint8Array): { table: Table; bytes: number } {
+    const table = this.table.slice() as Table;
+    this.count(rest, table);
+    return { table, bytes: this.#bytes + rest.length };
+  }
+}

@@ -1,0 +1,87 @@
+import { sum } from '../../histogram.js';
+import { binomialExponent } from '../../probability.js';
+import { LONG_RUN, pairsInRuns, type Counts } from '../census.js';
+import { indexOfLargest, mostSurprising, statisticOf, type Signal } from '../evidence.js';
+import { roundedNear, usualCauses, type Finding } from '../finding.js';
+import { PAGE_BYTES, SampledTable } from '../pages.js';
+
+// The low byte of a smooth signal, or of a clock, looks random. Its differences modulo 256 do not.
+
+const ORDERS = 8;
+const WIDTHS = [1, 2, 4, 8, 16, 32, 64, 128];
+/** Each range of each order can be too common or too rare. */
+const TRIES = 2 * ORDERS * WIDTHS.length * 256;
+
+/** Counts the differences of each order, in a row of 256 each. The census has the first order. */
+export function newDifferences(): SampledTable<Float64Array> {
+  const scratch = new Uint8Array(PAGE_BYTES);
+  const count = (bytes: Uint8Array, table: Float64Array): void => {
+    scratch.set(bytes);
+    for (let order = 1; order <= ORDERS; order++) {
+      const counts = differentiate(scratch.subarray(0, Math.max(0, bytes.length + 1 - order)));
+      for (let value = 0; value < 256; value++) table[256 * (order - 1) + value]! += counts[value]!;
+    }
+  };
+  return new SampledTable<Float64Array>(new Float64Array(256 * ORDERS), count, {
+    first: 16,
+    oneIn: 15,
+  });
+}
+
+/** Replaces each byte but the last with the step to the next one, and counts those steps. */
+function differentiate(bytes: Uint8Array): Int32Array {
+  const counts = new Int32Array(256);
+  for (let at = 1; at < bytes.length; at++) {
+    const step = (bytes[at]! - bytes[at - 1]!) & 255;
+    bytes[at - 1] = step;
+    counts[step]!++;
+  }
+  return counts;
+}
+
+/** Finds the order, and the range of differences, whose count is furthest from chance. */
+export function strongestDifferences(table: Float64Array, census: Counts): Signal | undefined {
+  const first = new Float64Array(256);
+  for (let pair = 0; pair < 65_536; pair++)
+    first[(pair - (pair >> 8)) & 255]! += census.pairs[pair]!;
+  for (let value = 0; value < 256; value++) first[0]! -= pairsInRuns(census, value, LONG_RUN);
+  const signals: Signal[] = [];
+  for (let order = 1; order <= ORDERS; order++) {
+    let counts = order === 1 ? first : table.slice(256 * (order - 1), 256 * order);
+    const total = sum(counts);
+    if (total === 0) continue;
+    for (const width of WIDTHS) {
+      // Half the values are too rare only if the other half are too common.
+      for (const sign of width === 128 ? [1] : [1, -1]) {
+        const start = indexOfLargest(counts.map((count) => sign * count));
+        const statistic = statisticOf(binomialExponent(counts[start]!, total, width / 256), TRIES);
+        const finding = describe(order, start, width, (256 * counts[start]!) / (total * width));
+        signals.push({
+          finding,
+          form: 'differences',
+          gain: statistic.power,
+          strength: 1,
+          ...statistic,
+        });
+      }
+      counts = counts.map((count, start, all) => count + all[(start + width) & 255]!);
+    }
+  }
+  return mostSurprising(signals);
+}
+
+function describe(order: number, start: number, width: number, ratio: number): Finding {
+  const least = start + width > 256 ? start - 256 : start;
+  const most = least + width - 1;
+  const strength = roundedNear(ratio, 1);
+  const isSmooth = ratio > 1 === (least <= 0 && most >= 0) && width > 1;
+  const converter = 'a converter that samples faster than its noise changes';
+  const detector = "a detector's afterpulses or dead time";
+  const timer = "a timer's low byte with too little jitter";
+  const cause =
+    order > 1 && isSmooth ? usualCauses(converter, timer) : usualCauses(detector, timer, converter);
+  const which = order === 1 ? 'between neighbouring bytes' : `of order ${order}`;
+  const range = width === 1 ? `${least}` : `${least} to ${most}`;
+  const message = `The differences ${which}, modulo 256, are ${range} at ${strength} times the rate of chance: ${cause}.`;
+  return { kind: 'correlation', message, strength, range: [least, most], lagBits: 8 * order };
+}

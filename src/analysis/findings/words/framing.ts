@@ -1,0 +1,202 @@
+import { grouped } from '../../../support/sizes.js';
+import { histogramOf, sum } from '../../histogram.js';
+import { binomialTailBound } from '../../probability.js';
+import { indexOfLargest, type Evidence } from '../evidence.js';
+import { hexOf } from '../finding.js';
+
+// Written in rows of one period, framing is a column that is constant or rises by a fixed step.
+
+const FEWEST_ROWS = 12;
+/** Short periods are tried first, since every multiple of a period fits too. */
+const PERIOD_LIMITS = [64, 512, 4096, 65_536];
+/** Beyond this period, only constant bytes and steps of 1 are sought. */
+const LONGEST_FOR_ANY_STEP = 4096;
+/** A lost byte shifts the columns, so a few rows are tried first. Narrow samples need many. */
+const CHECKED_ROWS = [48, 1024];
+/** A counter of under 8 bits breaks its step whenever it wraps. */
+const LEAST_KEPT = { counting: 0.85, constant: 0.97 };
+/** In bytes, of a word that holds one sample. */
+export const LONGEST_WORD = 8;
+/** For one column, of the 2^31 that are tried. */
+const ODDS = 1e-21;
+/** A file's header is passed over, if there is room. */
+const HEADER_BYTES = 1024;
+/** Narrow samples fit countless rules for a few rows, so the search stops after this many steps. */
+const MOST_WORK = 6e7;
+
+interface Column {
+  /** In the sample. */
+  offset: number;
+  step: number;
+  /** The share of the rows that keep the step. */
+  kept: number;
+}
+
+export interface Framing extends Evidence {
+  period: number;
+  /** The offsets of the framing bytes within a period. */
+  columns: Set<number>;
+}
+
+/** Looks for bytes that are constant, or count, at a fixed period of up to 65,536 bytes. */
+export function framingOf(head: Uint8Array, totalBytes: number): Framing | undefined {
+  const search = new FramingSearch(head);
+  let shortest = 2;
+  for (const limit of PERIOD_LIMITS) {
+    const longest = Math.min(limit, Math.floor(head.length / FEWEST_ROWS));
+    const best = search.bestFrame(shortest, longest);
+    if (best) return describe(head, best, totalBytes);
+    shortest = limit + 1;
+  }
+  return undefined;
+}
+
+/** Returns the bytes between the framing. */
+export function payloadOf(bytes: Uint8Array, { period, columns }: Framing): Uint8Array {
+  return bytes.filter((_, at) => !columns.has(at % period));
+}
+
+interface Frame {
+  period: number;
+  columns: Column[];
+}
+
+class FramingSearch {
+  #work = 0;
+
+  constructor(private readonly head: Uint8Array) {}
+
+  /** Returns the frame whose framing bytes are the largest share of it. */
+  bestFrame(shortest: number, longest: number): Frame | undefined {
+    if (longest < shortest) return undefined;
+    const start = Math.min(HEADER_BYTES, this.head.length - FEWEST_ROWS * longest);
+    const oddsOf = (frame?: Frame): number =>
+      frame ? frame.columns.length / (frame.period - frame.columns.length) : 0;
+    let best: Frame | undefined;
+    for (const period of this.#candidates(this.head.subarray(start), shortest, longest)) {
+      const frame = this.#frameAt(start, period);
+      // A multiple of the period has the same odds of a byte being framing, but for chance.
+      if (oddsOf(frame) > 1.2 * oddsOf(best)) best = frame;
+      if (this.#work > MOST_WORK) break;
+    }
+    return best;
+  }
+
+  /** Returns the periods, in rising order, at which some column keeps its step for the fewest rows. */
+  #candidates(bytes: Uint8Array, shortest: number, longest: number): number[] {
+    const { offsets, ends } = offsetsByValue(bytes.subarray(0, 2 * longest));
+    const periods = new Set<number>();
+    const steps = longest > LONGEST_FOR_ANY_STEP ? 2 : 256;
+    for (let step = 0; step < steps; step++) {
+      const cursors = Int32Array.of(0, ...ends);
+      for (let first = 0; first < longest && this.#work < MOST_WORK / 2; first++) {
+        // The second row's byte has a known value, so only the offsets of that value are tried.
+        const second = (bytes[first]! + step) & 255;
+        const third = (second + step) & 255;
+        const end = ends[second]!;
+        const earliest = first + Math.max(first + 1, shortest);
+        let at = cursors[second]!;
+        while (at < end && offsets[at]! < earliest) at++;
+        cursors[second] = at;
+        for (; at < end; at++) {
+          const period = offsets[at]! - first;
+          if (period > longest) break;
+          if (bytes[first + 2 * period] !== third) continue;
+          if (this.#keepsStep(bytes, first, period, step)) periods.add(period);
+        }
+        this.#work += at - cursors[second];
+      }
+    }
+    return [...periods].sort((a, b) => a - b);
+  }
+
+  #keepsStep(bytes: Uint8Array, first: number, period: number, step: number): boolean {
+    this.#work += FEWEST_ROWS;
+    for (let row = 3; row < FEWEST_ROWS; row++)
+      if (bytes[first + row * period] !== ((bytes[first]! + row * step) & 255)) return false;
+    return true;
+  }
+
+  #frameAt(start: number, period: number): Frame | undefined {
+    // A wide sample's high byte can stay the same for many rows.
+    for (const mostRows of CHECKED_ROWS.slice(period > LONGEST_WORD ? 0 : 1)) {
+      const rows = Math.min(mostRows, Math.floor((this.head.length - start) / period));
+      this.#work += 2 * rows * period;
+      const all = Array.from({ length: period }, (_, at) => this.#column(start + at, period, rows));
+      const isFraming = ({ step, kept }: Column): boolean =>
+        kept >= LEAST_KEPT[step === 0 ? 'constant' : 'counting'];
+      const columns = all.filter(isFraming);
+      const others = Float64Array.from(
+        all.filter((column) => !isFraming(column)),
+        ({ kept }) => kept,
+      ).sort();
+      const loosest = others[0] ?? 1;
+      // If every column keeps its step, the bytes are a run or a loop.
+      if (columns.length === 0 || loosest > 0.5) return undefined;
+      const counts = histogramOf(this.head.subarray(start, start + rows * period));
+      const commonest = Math.max(...counts) / sum(counts);
+      // If the other columns nearly keep theirs, the bytes are a wave of about this period.
+      if (others[(others.length - 1) >> 1]! > commonest + 0.1 + 1 / rows) return undefined;
+      const ofOthers = (2 * sum(others)) / others.length - 2 / (rows - 1);
+      const chance = Math.min(Math.max(commonest, ofOthers), loosest + 3 / Math.sqrt(rows));
+      const isReal = ({ kept }: Column): boolean =>
+        kept > chance && binomialTailBound(kept * (rows - 1), rows - 1, chance) < ODDS;
+      if (columns.some(isReal)) return { period, columns };
+    }
+    return undefined;
+  }
+
+  #column(offset: number, period: number, rows: number): Column {
+    const { head } = this;
+    const stepAt = (row: number): number =>
+      (head[offset + row * period]! - head[offset + (row - 1) * period]!) & 255;
+    const keptOf = (step: number): Column => {
+      let kept = 0;
+      for (let row = 1; row < rows; row++) if (stepAt(row) === step) kept++;
+      return { offset, step, kept: kept / (rows - 1) };
+    };
+    // One of the first steps may be a counter's wrap or carry.
+    const counting = keptOf(stepAt(1) === stepAt(2) ? stepAt(1) : stepAt(3));
+    const constant = keptOf(0);
+    return counting.kept > constant.kept ? counting : constant;
+  }
+}
+
+/** Sorts the offsets by their bytes' values. Those of a value stop at its entry in `ends`. */
+function offsetsByValue(bytes: Uint8Array): { offsets: Int32Array; ends: Int32Array } {
+  const counts = histogramOf(bytes);
+  const ends = new Int32Array(256);
+  for (let value = 1; value < 256; value++) ends[value] = ends[value - 1]! + counts[value - 1]!;
+  const offsets = new Int32Array(bytes.length);
+  for (let at = 0; at < bytes.length; at++) {
+    offsets[ends[bytes[at]!]!] = at;
+    ends[bytes[at]!]!++;
+  }
+  return { offsets, ends };
+}
+
+function describe(head: Uint8Array, { period, columns }: Frame, totalBytes: number): Framing {
+  const inOrder = columns.toSorted((a, b) => (a.offset % period) - (b.offset % period));
+  const named = inOrder.find(({ step }) => step !== 0) ?? inOrder[0]!;
+  const offset = named.offset % period;
+  const column = Uint8Array.from(
+    { length: FEWEST_ROWS },
+    (_, row) => head[named.offset + row * period]!,
+  );
+  const value = indexOfLargest(histogramOf(column));
+  const step = (named.step << 24) >> 24;
+  const does = step === 0 ? `is ${hexOf(value)}` : `counts in steps of ${step}`;
+  const count = columns.length;
+  const others = count > 1 ? `, and in all ${grouped(count)} of them are constant or count` : '';
+  const what = step === 0 ? "a status byte, padding or a word's unused byte" : 'a sequence number';
+  const message = `In every ${grouped(period)} bytes, the one at offset ${grouped(offset)} ${does}${others}: that is framing, such as ${what}, so take it out before you use or test the rest.`;
+  const figure = step === 0 ? { values: [value] } : { strength: step };
+  return {
+    finding: { kind: 'framing', message, periodBits: 8 * period, offset, count, ...figure },
+    form: 'framing',
+    gain: (2 * Math.log(256) * totalBytes * count) / period,
+    strength: 1,
+    period,
+    columns: new Set(columns.map((column) => column.offset % period)),
+  };
+}
