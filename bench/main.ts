@@ -7,7 +7,7 @@ import { cold, example } from './first-bytes.js';
 import { conditioner, executable, memory, startUp } from './footprint.js';
 import { growth, smallCommands } from './growth.js';
 import { keys, readers } from './readers.js';
-import { sharpness } from './sharpness.js';
+import { physicalSharpness, sharpness } from './sharpness.js';
 import { charDevice, idle, latency, manyClients, smallRequests, soak } from './service.js';
 import { textSpeed } from './text.js';
 import { emulatorHeadroom, four, mixSystem, oneCore, paced, streaming, tl } from './wire-rate.js';
@@ -35,6 +35,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   memory,
   test: testSpeed,
   sharpness,
+  physical: physicalSharpness,
   text: textSpeed,
   sts: stsSpeed,
   assess: assessSpeed,

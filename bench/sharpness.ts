@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { testRandomness } from '../src/index.js';
 import * as flaws from '../test/helpers/flaws.js';
+import * as physical from '../test/helpers/physical-flaws.js';
 import { isInstalled } from './harness.js';
 
-const BYTES = 2 ** 24;
 const SEEDS = [1, 2, 3];
 
 interface Row {
@@ -41,25 +41,66 @@ const ROWS: Row[] = [
   { name: 'Congruential, 48 bits', make: () => flaws.congruential(flaws.LCG48, 16, 4) },
 ];
 
+/** These take longer to simulate, and so are tried on 4 MiB. */
+const PHYSICAL_ROWS: Row[] = [
+  { name: 'Ring oscillator', make: physical.ring, steps: [-7, -1] },
+  { name: 'Rings with no jitter, 1/count', make: (s) => physical.rings(1 / s), steps: [-4, 0] },
+  { name: 'Servo', make: physical.servo, steps: [-14, -1] },
+  { name: 'Flicker noise', make: physical.flicker, steps: [-8, -1] },
+  { name: 'Telegraph noise', make: (s) => physical.telegraph(200, s), steps: [-6, -1] },
+  { name: 'Sweeping tone', make: (s) => physical.sweepingTone(37.3, s), steps: [-6, -1] },
+  { name: 'Tone, 517 bits', make: (s) => flaws.tone(517, s), steps: [-7, -1] },
+  { name: '1,000 unequal cells', make: (s) => physical.cells(1000, s), steps: [-6, -1] },
+  { name: "A converter's uneven steps", make: physical.unevenSteps, steps: [-7, -1] },
+  { name: 'Oversampling', make: physical.oversampled, steps: [-12, -1] },
+  { name: 'Afterpulses', make: physical.afterpulses, steps: [-10, -1] },
+  ...[10, 12, 24].map((width): Row => {
+    return {
+      name: `One bit of ${width} biased`,
+      make: (s) => flaws.place(3, width, s),
+      steps: [-7, -1],
+    };
+  }),
+  { name: 'Reread bytes', make: (s) => physical.reread(1, s), steps: [-12, -1] },
+  { name: 'Reread 32-bit words', make: (s) => physical.reread(4, s), steps: [-17, -1] },
+  { name: 'Words of zeros', make: (s) => physical.underrun([0, 0, 0, 0], s), steps: [-17, -1] },
+  { name: 'Status byte, 1/period', make: (s) => physical.framing(1 / s, 0), steps: [-16, -1] },
+  {
+    name: 'Packet counter, 1/period',
+    make: (s) => physical.framing(1 / s, 0, 1),
+    steps: [-16, -1],
+  },
+  { name: 'XOR of three bits', make: (s) => physical.parity([5, 17], s), steps: [-8, -1] },
+  { name: 'CRC-32, bits a flip', make: physical.crc, steps: [3, 8] },
+  ...[8, 16, 32].map((size): Row => {
+    const make = (s: number): flaws.Flaw => physical.starvedHash(size, -Math.log2(s));
+    return { name: `Hash of ${size} bytes, 1/inputs`, make, steps: [size === 8 ? -34 : -32, -8] };
+  }),
+  { name: "Arduino's random()", make: () => flaws.congruential(flaws.ARDUINO, 0, 1) },
+  { name: 'Math.random', make: () => flaws.mathRandom() },
+];
+
 type Judge = (bytes: Buffer) => boolean | Promise<boolean>;
 
 const failsGetrnd: Judge = async (bytes) => (await testRandomness(bytes)).verdict === 'fail';
 
 const failsPractRand: Judge = (input) => {
-  const args = ['stdin8', '-tlmin', '16MB', '-tlmax', '16MB'];
+  const megabytes = input.length / 2 ** 20;
+  const args = ['stdin8', '-tlmin', `${megabytes}MB`, '-tlmax', `${megabytes}MB`];
   const text = String(spawnSync('RNG_test', args, { input }).stdout);
-  if (!text.includes('length= 16 megabytes')) throw new Error(`RNG_test gave no result: ${text}`);
+  if (!text.includes(`length= ${megabytes} megabytes`))
+    throw new Error(`RNG_test gave no result: ${text}`);
   return text.includes('FAIL');
 };
 
-async function failsAll(judge: Judge, flaw: flaws.Flaw): Promise<boolean> {
-  for (const seed of SEEDS) if (!(await judge(flaws.flawed(flaw, BYTES, seed)))) return false;
+async function failsAll(judge: Judge, flaw: flaws.Flaw, bytes: number): Promise<boolean> {
+  for (const seed of SEEDS) if (!(await judge(flaws.flawed(flaw, bytes, seed)))) return false;
   return true;
 }
 
 /** Returns the weakest step that fails on every seed, or Infinity. A flaw with no strength has step 0. */
-async function weakestStep(judge: Judge, { make, steps }: Row): Promise<number> {
-  const failsAt = (step: number): Promise<boolean> => failsAll(judge, make(2 ** step));
+async function weakestStep(judge: Judge, { make, steps }: Row, bytes: number): Promise<number> {
+  const failsAt = (step: number): Promise<boolean> => failsAll(judge, make(2 ** step), bytes);
   if (steps === undefined) return (await failsAt(0)) ? 0 : Infinity;
   const [limit, strongest] = steps;
   const first = limit - 1;
@@ -70,15 +111,20 @@ async function weakestStep(judge: Judge, { make, steps }: Row): Promise<number> 
   return step;
 }
 
-/** Prints the weakest flaw of each kind that `test` and PractRand fail in 16 MiB. */
-export async function sharpness(): Promise<void> {
+export const sharpness = (): Promise<void> => printWeakest(ROWS, 2 ** 24);
+export const physicalSharpness = (): Promise<void> => printWeakest(PHYSICAL_ROWS, 2 ** 22);
+
+/** Prints the weakest flaw of each kind that `test` and PractRand fail in so many bytes. */
+async function printWeakest(rows: Row[], bytes: number): Promise<void> {
   const hasPeer = isInstalled('RNG_test');
   if (!hasPeer) console.log("sharpness: PractRand's RNG_test is not on the PATH");
-  for (const row of ROWS) {
+  for (const row of rows) {
     const cellOf = (step: number): string =>
       step === Infinity ? 'missed' : row.steps ? String(step) : 'found';
-    const ours = await weakestStep(failsGetrnd, row);
-    const theirs = hasPeer ? `PractRand ${cellOf(await weakestStep(failsPractRand, row))}` : '';
+    const ours = await weakestStep(failsGetrnd, row, bytes);
+    const theirs = hasPeer
+      ? `PractRand ${cellOf(await weakestStep(failsPractRand, row, bytes))}`
+      : '';
     const isMet = ours <= (row.steps?.[0] ?? 0);
     if (!isMet) process.exitCode = 1;
     const verdict = `${isMet ? 'keeps' : 'BREAKS'} ${row.steps?.[0] ?? ''}`;

@@ -1,7 +1,12 @@
 import { usageError } from '../support/errors.js';
+import type { Choices } from './formats.js';
 import type { Chunks } from './head.js';
 
 export const bytesOfWord = (bits: number): number => Math.ceil(bits / 8);
+
+/** Words that do not fill their bytes are a converter's readings, whose noise is in their low byte. */
+export const keptOfWord = (bits: number, wants: Choices['wants']): 'whole' | 'low byte' =>
+  wants === 'bytes' && bits % 8 === 0 ? 'whole' : 'low byte';
 
 /** Yields little-endian words, whole or as their low bytes. Throws if one does not fit in `bits`. */
 export async function* readWords(

@@ -4,6 +4,7 @@ import { describe, expect } from 'vitest';
 import { FarMemory } from '../../src/analysis/findings/far-repeats.js';
 import { PatternSearch } from '../../src/analysis/findings/patterns/search.js';
 import { testRandomness } from '../../src/index.js';
+import { expectFiguresInFields, saying } from '../helpers/findings.js';
 import * as flaws from '../helpers/flaws.js';
 import { flawed, type Flaw } from '../helpers/flaws.js';
 import { getrnd, start } from '../helpers/run.js';
@@ -15,7 +16,6 @@ async function causesOf(flaw: Flaw, length: number) {
   return findings.filter(({ explainedBy }) => explainedBy === undefined);
 }
 
-const saying = (pattern: RegExp) => ({ message: expect.stringMatching(pattern) });
 const near = (value: number, within: number) =>
   expect.toSatisfy((found: number) => Math.abs(found - value) <= within);
 
@@ -50,9 +50,11 @@ test.for<[string, Flaw, string, object]>([
   ['a place in 3 bits', flaws.place(1, 3, 0.1), 'bias', saying(/^Bit 1 of each 3-bit/)],
   ['a place in 61 bits', flaws.place(60, 61, 0.1), 'bias', saying(/^Bit 60 of each 61-bit/)],
   ['a stuck place', flaws.place(26, 32, 1), 'bias', saying(/^Bit 26 of each 32-bit/)],
-  ['a slipped copy', flaws.repeat(256, 80_003), 'repeat', saying(/5 bits, off the bytes' edges/)],
+  ['a slipped copy', flaws.repeat(256, 80_003), 'repeat', saying(/and 5 bits/)],
 ])('%s is the one cause', async ([, flaw, kind, details]) => {
-  expect(await causesOf(flaw, 100_000)).toMatchObject([{ kind, ...details }]);
+  const causes = await causesOf(flaw, 100_000);
+  expect(causes).toMatchObject([{ kind, ...details }]);
+  expectFiguresInFields(causes[0]);
 });
 
 test.for<[RegExp, Flaw, number]>([
@@ -68,6 +70,25 @@ test.for<[RegExp, Flaw, number]>([
   [/^The last bytes/, (bytes, dice) => flaws.xorshift64()(bytes.subarray(9000), dice), 12_000],
 ])('a software generator is named: %s', async ([words, flaw, length]) => {
   expect(await causesOf(flaw, length)).toMatchObject([{ kind: 'generator', ...saying(words) }]);
+});
+
+test('neighbouring bits have more of the odds than distant ones', async () => {
+  // Flips bits until those `lag` apart correlate by 7.2 standard deviations.
+  const tilted =
+    (lag: number): Flaw =>
+    (bytes, dice) => {
+      const agreeAt = (at: number) => flaws.bitAt(bytes, at) === flaws.bitAt(bytes, at - lag);
+      let sum = 0;
+      for (let at = lag; at < 8 * bytes.length; at++) sum += agreeAt(at) ? 1 : -1;
+      while (sum < 7.2 * Math.sqrt(8 * bytes.length)) {
+        const at = lag + dice.below(8 * bytes.length - 2 * lag);
+        if (agreeAt(at) || agreeAt(at + lag)) continue;
+        flaws.setBit(bytes, at, !flaws.bitAt(bytes, at));
+        sum += 4;
+      }
+    };
+  expect(await causesOf(tilted(1), 32_768)).toMatchObject([{ kind: 'correlation', lagBits: 1 }]);
+  expect(await causesOf(tilted(2001), 32_768)).toEqual([]);
 });
 
 test('two flaws that do not explain each other are both named, the greater first', async () => {
@@ -91,7 +112,7 @@ test('the patterns do not depend on how the input is cut', () => {
   const [whole, cut] = [bytes.length, 4099].map((step) => {
     const search = new PatternSearch();
     for (let at = 0; at < bytes.length; at += step) search.add(bytes.subarray(at, at + step));
-    return search.finish().signals;
+    return search.result().signals;
   });
   expect(cut).toEqual(whole);
 });

@@ -14,13 +14,13 @@ import { test } from '../helpers/test.js';
 function findingsOf(bytes: Uint8Array) {
   const inspector = new Inspector();
   inspector.add(bytes);
-  return inspector.finish().findings;
+  return inspector.result().findings;
 }
 
 function repeatOf(bytes: Uint8Array, cut = 1 << 20) {
   const finder = new RepeatFinder();
   for (let at = 0; at < bytes.length; at += cut) finder.add(bytes.subarray(at, at + cut));
-  return finder.finish()?.finding;
+  return finder.result()?.finding;
 }
 
 const SOUND = noise(10_000);
@@ -135,9 +135,9 @@ test('32 bytes are found from 8 MiB back across the wrap of its memory, and 64 k
   expect([kind, offset >= 29e6, offset + length <= 29e6 + 64_000]).toEqual(['repeat', true, true]);
 });
 
-test("a copy that is off the bytes' edges is found beyond the memory of recent bytes", () => {
+test('a copy that is not byte-aligned is found beyond the memory of recent bytes', () => {
   const bytes = flawed(repeat(8e6, 8e7 + 3), 11.1e6);
-  expect(repeatOf(bytes)?.message).toMatch(/^At least \d{3},\d{3} bytes.*off the bytes' edges/);
+  expect(repeatOf(bytes)?.message).toMatch(/^At least \d{3},\d{3} bytes.* and \d bits/);
 });
 
 test('sound samples of any size have no finding', () => {
@@ -182,8 +182,8 @@ describe.concurrent('a finding', () => {
     const file = join(folder, 'in');
     const report = join(folder, 'report.html');
     const bytes = noise(100_000);
-    // Too short for a repeat, but the estimators see twenty copies.
-    for (let copy = 1; copy < 20; copy++) bytes.copyWithin(5000 * copy, 0, 28);
+    // Too short for a repeat, and at another place in a word, but the estimators see the copy.
+    bytes.copyWithin(50_001, 0, 28);
     writeFileSync(file, bytes);
     expect((await getrnd('test', file, '--report', report)).code).toBe(0);
     expect(readFileSync(report, 'utf8')).toMatch(/var\(--neutral\)">Pass.*But the estimators/);

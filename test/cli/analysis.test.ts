@@ -88,7 +88,7 @@ describe.concurrent('test and assess', () => {
     ['test --input-format decimal', '1\n2\n256\n', 'line 3: "256"'],
     ['test --input-format hex', 'ab\r\nc\x1bd', 'line 2: "c\\x1bd"'],
     ['test --input-format hex', 'abc def', 'odd number'],
-    ['test --word-bits 12', BYTES, '16, 32 or 64'],
+    ['test --word-bits 12', BYTES, 'does not fit in 12 bits'],
     ['test --input-format base64', '-----BEGIN X-----\nAAAA\n', 'PEM armour'],
     [
       'test --input-format base64',

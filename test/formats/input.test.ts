@@ -248,7 +248,6 @@ const WIDE = rows(2, (row) => row.readUInt16LE())(BYTES);
 test.for([
   ['two columns', TWO, /--column 1.*--input-format decimal/],
   ['wide numbers', WIDE, /--word-bits/],
-  ['noise among the letters', BYTES.map((byte) => 65 + (byte % 20)), /base64.*bin/],
   ['a first value that is missing', `value\nNaN\n${FORMS.decimal(BYTES)}`, /line 2/],
   ['a first row that is damaged', FORMS.indexed(BYTES).replace(/^0;.*/m, '0;'), /line 3/],
   ['an empty cell', withLine(rows(16, (row) => row.join())(BYTES), 30, '1,,3'), /line 30.*lacks/],

@@ -32,6 +32,11 @@ export class Dice {
     return Math.floor(this.share() * limit);
   }
 
+  /** Returns a Gaussian number with a mean of 0 and a variance of 1. */
+  gaussian(): number {
+    return Math.sqrt(-2 * Math.log(this.share())) * Math.cos(2 * Math.PI * this.share());
+  }
+
   /** Visits each number under `limit` with the given chance. */
   some(limit: number, chance: number, visit: (at: number) => void): void {
     const gap = (): number => Math.floor(Math.log(this.share()) / Math.log1p(-Math.min(1, chance)));
@@ -49,9 +54,9 @@ export function flawed(flaw: Flaw, length: number, seed: string | number = 0): B
   return bytes;
 }
 
-const bitAt = (bytes: Buffer, at: number): number => (bytes[at >> 3]! >> (~at & 7)) & 1;
+export const bitAt = (bytes: Buffer, at: number): number => (bytes[at >> 3]! >> (~at & 7)) & 1;
 
-function setBit(bytes: Buffer, at: number, bit: number | boolean): void {
+export function setBit(bytes: Buffer, at: number, bit: number | boolean): void {
   bytes[at >> 3]! ^= (bitAt(bytes, at) ^ Number(bit)) << (~at & 7);
 }
 
@@ -65,7 +70,7 @@ const copying =
     });
 
 /** The bits' mean follows a curve that stays within ±`peak`. */
-const shaped =
+export const shaped =
   (peak: number, meanAt: (at: number) => number): Flaw =>
   (bytes, dice) =>
     dice.some(8 * bytes.length, peak, (at) =>
@@ -198,6 +203,7 @@ export const congruential = (
 export const LCG32 = { times: 1_664_525n, plus: 1_013_904_223n, modulus: 2n ** 32n };
 export const LCG48 = { times: 0x5deece66dn, plus: 11n, modulus: 2n ** 48n };
 export const LCG64 = { times: 6_364_136_223_846_793_005n, plus: 1n, modulus: 2n ** 64n };
+export const ARDUINO = { times: 16_807n, plus: 0n, modulus: 2n ** 31n - 1n };
 export const MINSTD = { times: 48_271n, plus: 0n, modulus: 2n ** 31n - 1n };
 
 /** With a multiplier, this is xorshift64*. */
@@ -209,6 +215,21 @@ export const xorshift64 = (multiplier = 1n): Flaw =>
       state ^= state >> 7n;
       state ^= low64(state << 17n);
       return state * multiplier;
+    };
+  });
+
+/** `Math.random() * 256` in V8: the top bytes of xorshift128, each 64 in reverse order. */
+export const mathRandom = (): Flaw =>
+  words(1, (dice) => {
+    let [older, newer] = [seedOf(dice), seedOf(dice)];
+    const cache: bigint[] = [];
+    return () => {
+      for (let count = cache.length > 0 ? 0 : 64; count > 0; count--) {
+        const mixed = older ^ low64(older << 23n);
+        [older, newer] = [newer, mixed ^ (mixed >> 17n) ^ newer ^ (newer >> 26n)];
+        cache.push(older >> 56n);
+      }
+      return cache.pop()!;
     };
   });
 

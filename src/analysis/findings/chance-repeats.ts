@@ -22,9 +22,9 @@ export function compressedBits(head: Uint8Array): number {
 
 /** Checks whether noise like that in `head` would have this repeat by chance. */
 export function isChanceRepeat(repeat: Finding, head: Uint8Array, totalBytes: number): boolean {
-  const { offset = 0, length = 0, lagBits = 0 } = repeat;
+  const { length = 0 } = repeat;
   if (length > totalBytes / 4 || compressedBits(head) > 8 * INCOMPRESSIBLE) return false;
-  const source = Math.floor(offset - lagBits / 8);
+  const source = Math.floor(repeat.source!);
   const stretch = head.subarray(source, source + Math.min(length, MEASURED_BYTES));
   if (source + length > head.length && stretch.length < MEASURED_BYTES) return length < SURE_LENGTH;
   const before = head.subarray(Math.max(0, source - CONTEXT_BYTES), source);

@@ -38,6 +38,8 @@ export interface Finding extends Partial<Moments> {
   /** A byte offset in the sample, from 0. */
   offset?: number;
   length?: number;
+  /** The offset of a repeat's first copy, with a fraction if that is not byte-aligned. */
+  source?: number;
   /** The distance between what correlates, or between the two copies of a repeat. */
   lagBits?: number;
   /** The distances from a bit back to those that it is XORed with. */

@@ -246,7 +246,15 @@ export function describeRepeat(repeat: Repeat, count: number): Finding {
   const slip = 8 * (offset - distance - source);
   const bits = slip > 0 ? ` and ${slip} bit${slip > 1 ? 's' : ''}` : '';
   const message = `${isExact ? '' : 'At least '}${grouped(length)} bytes at offset ${grouped(offset)} repeat those at ${grouped(source)}${bits}${others}: ${cause}, so make no keys until you have found which.`;
-  return { kind: 'repeat', message, offset, length, lagBits: 8 * distance, count };
+  return {
+    kind: 'repeat',
+    message,
+    offset,
+    length,
+    source: offset - distance,
+    lagBits: 8 * distance,
+    count,
+  };
 }
 
 const holds = (repeat: Repeat, anchor: number): boolean =>

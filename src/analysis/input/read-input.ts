@@ -19,7 +19,7 @@ import { openStream } from '../../formats/open-stream.js';
 import { isText, isUnreadableText, manglingOf } from './recognise.js';
 import { strayTextFinder, type StrayText } from '../../formats/stray-text.js';
 import { readText } from '../../formats/text/read-text.js';
-import { bytesOfWord, readWords } from '../../formats/words.js';
+import { bytesOfWord, keptOfWord, readWords } from '../../formats/words.js';
 import { likelyWordBits } from './word-width.js';
 
 const HEAD_BYTES = 4096;
@@ -65,13 +65,9 @@ export async function openInput(path: string, options: InputOptions): Promise<In
   }
 }
 
-function checkWordBits({ wordBits, wants, format }: InputOptions): void {
+function checkWordBits({ wordBits, format }: InputOptions): void {
   if (wordBits === undefined) return;
   if (format === 'packed') throw usageError('packed bits have no --word-bits');
-  if (wants === 'bytes' && ![16, 32, 64].includes(wordBits)) {
-    const hint = 'Words of other widths do not fill their bytes: judge them with getrnd assess.';
-    throw usageError(`test takes --word-bits 16, 32 or 64, not ${wordBits}`, hint);
-  }
   if (wordBits < 9 || wordBits > 64) throw usageError(`--word-bits is 9 to 64, not ${wordBits}`);
 }
 
@@ -133,7 +129,7 @@ export async function decodeInput(
     });
   if (wordBits !== undefined) {
     if (isBinary) reading.form = `little-endian words of ${bytesOfWord(wordBits)} bytes`;
-    chunks = readWords(name, chunks, wordBits, wants === 'bytes' ? 'whole' : 'low byte', warn);
+    chunks = readWords(name, chunks, wordBits, keptOfWord(wordBits, wants), warn);
   }
   const isPlain = reading.form === 'bytes' && !reading.compression && reading.skipped.length === 0;
   return { name, chunks, reading: isPlain ? undefined : reading, lastBits: () => rest };

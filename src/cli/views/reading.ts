@@ -1,4 +1,5 @@
 import type { Reading } from '../../formats/formats.js';
+import { keptOfWord } from '../../formats/words.js';
 import type { InputOptions } from '../../analysis/input/read-input.js';
 
 export function lineOfReading(
@@ -7,7 +8,7 @@ export function lineOfReading(
   wants: InputOptions['wants'],
 ): string {
   const words =
-    wants === 'bytes'
+    wordBits && keptOfWord(wordBits, wants) === 'whole'
       ? `each ${wordBits}-bit word as little-endian bytes`
       : `the low 8 bits of each ${wordBits}-bit word`;
   const parts = [

@@ -31,7 +31,7 @@ const LONGEST_NUMBER = 32;
 
 /** Returns a hint to use --word-bits, if numbers of `bits` bits are wider than the current width. */
 export function widthAdvice(bits: number, wordBits = 8): string | undefined {
-  const width = [16, 32, 64].find((one) => one >= bits);
+  const width = [12, 16, 32, 64].find((one) => one >= bits);
   return width && bits > wordBits
     ? `If the numbers are words of ${width} bits, add --word-bits ${width}.`
     : undefined;

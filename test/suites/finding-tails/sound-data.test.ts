@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { isBeyondChance, surpriseOf } from '../../../src/analysis/findings/evidence.js';
-import { PatternSearch } from '../../../src/analysis/findings/patterns/search.js';
+import { Inspector } from '../../../src/analysis/findings/inspector.js';
 import { binomialTailBound } from '../../../src/analysis/probability.js';
 import { testRandomness } from '../../../src/index.js';
 import { Dice } from '../../helpers/flaws.js';
@@ -21,20 +21,22 @@ const JUDGED_ONE_IN = 10;
 test("no pattern's statistic has a longer tail than its bound", () => {
   const surprises: Record<string, number[]> = {};
   for (const [seed, size] of SIZES.entries()) {
-    const search = new PatternSearch();
+    const search = new Inspector(null);
     search.add(new Dice(seed).bytes(size));
-    for (const [name, signal] of Object.entries(search.finish().signals)) {
-      expect(isBeyondChance(signal!), `${name} in ${size} bytes`).toBe(false);
+    for (const [name, signal] of Object.entries(search.signals())) {
+      // Most small samples have no word that recurs.
+      if (signal === undefined) continue;
+      expect(isBeyondChance(signal), `${name} in ${size} bytes`).toBe(false);
       surprises[name] ??= [];
-      surprises[name].push(surpriseOf(signal!));
+      surprises[name].push(surpriseOf(signal));
     }
   }
   for (const [name, values] of Object.entries(surprises)) {
     const counts = CHANCES.map((chance) => values.filter((s) => s > -Math.log(chance)).length);
-    console.log(`${name}: of ${values.length}, ${counts.join(', ')} under ${CHANCES.join(', ')}`);
+    console.log(`${name}: of ${SIZES.length}, ${counts.join(', ')} under ${CHANCES.join(', ')}`);
     for (const [at, chance] of CHANCES.entries()) {
-      if (counts[at] <= chance * values.length) continue;
-      expect.soft(binomialTailBound(counts[at], values.length, chance), name).toBeGreaterThan(0.01);
+      if (counts[at] <= chance * SIZES.length) continue;
+      expect.soft(binomialTailBound(counts[at], SIZES.length, chance), name).toBeGreaterThan(0.01);
     }
   }
 });

@@ -12,15 +12,24 @@ const FILES: [folder: string, name: string, kinds: string[]][] = [
   ['DAMAGED', 'shifted-repeat.bin', ['repeat']],
   ['DAMAGED', 'sticky-bits.bin', ['correlation']],
   ['DAMAGED', 'sparse-bits.bin', ['bias', 'run', 'missing-values']],
+  ['DAMAGED', 'lag1.bin', ['correlation']],
+  ['DAMAGED', 'sliding-window.bin', ['correlation', 'missing-values', 'bias']],
+  ['DAMAGED', 'mostly-ff.bin', ['framing', 'missing-values', 'run', 'bias']],
   ['RECORDINGS', 'hashlet-repeats.hex', ['repeat']],
   ['RECORDINGS', 'avalanche-xon-xoff.bin', ['missing-values']],
-  ['RECORDINGS', 'infinite-noise-raw.bin', ['missing-values', 'bias']],
-  ['RECORDINGS', 'truerngpro-raw-frames.bin', ['missing-values', 'bias']],
+  ['RECORDINGS', 'infinite-noise-raw.bin', ['correlation', 'missing-values', 'bias']],
+  ['RECORDINGS', 'truerngpro-raw-frames.bin', ['framing', 'shape']],
   ['RECORDINGS', 'swiftrng-pro-reply.bin', []],
   ['RECORDINGS', 'truerng-v3.bin', []],
-  ['RECORDINGS', 'onerng.bin', []],
+  // Its CRC lets the noise's flaws through: the XOR of bits 0, 14 and 15 apart has a mean of 0.09.
+  ['RECORDINGS', 'onerng.bin', ['parity']],
   ['RECORDINGS', 'chaoskey.bin', []],
   ['RECORDINGS', 'raspberry-pi.bin', []],
+  ['MORE_RECORDINGS', 'avalanche-xon-xoff.bin', ['missing-values']],
+  ['MORE_RECORDINGS', 'neug.bin', []],
+  ['MORE_RECORDINGS', 'quantis.bin', []],
+  ['MORE_RECORDINGS', 'tpm.bin', []],
+  ['MORE_RECORDINGS', 'truerng-v2.bin', []],
 ];
 
 describe.concurrent.for([[[]], [['--suite', 'sts', '--stream-bits', '50000']]])(

@@ -62,8 +62,8 @@ export function strongestBand(
   }
   const best = mostSurprising(signals);
   if (best === undefined) return undefined;
-  // A slow tone leaks into a wide band, and is the simpler account of it.
-  const isLeak = best.finding.kind === 'drift' && peak !== undefined && peak.gain > best.gain / 2;
+  // A strong tone leaks into a wide band, and is the simpler account of it.
+  const isLeak = peak !== undefined && peak.gain > best.gain / 2;
   return asUnsteadyTone(best, spectrum, peak) ?? (isLeak ? { ...best, gain: best.gain / 2 } : best);
 }
 

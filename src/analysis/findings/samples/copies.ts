@@ -22,11 +22,10 @@ export function repeatOfSamples(
   bytes: number,
   found?: Evidence,
 ): Finding | undefined {
-  if (found === undefined) return undefined;
-  if (!isChanceRepeat(found.finding, head, bytes)) return found.finding;
+  if (found && !isChanceRepeat(found.finding, head, bytes)) return found.finding;
   const bits = compressedBits(head);
   if (bits > WIDE_BITS) return undefined;
-  // The search gave up among repeats that are chance. Hashes of long windows have none of those.
+  // Short stretches recur so often that they hide a true repeat. Hashes of long windows do not.
   const window = Math.ceil(Math.min(HASHED_BITS / bits, head.length / 8));
   const finder = new RepeatFinder(head.length);
   finder.add(rollingHashes(head, window));

@@ -143,7 +143,14 @@ export function asRecurringBlocks(repeat: Finding, { matches, bytes }: Recurrenc
   const count = long.reduce((total, match) => total + Math.round(match.length / length), 0);
   const strength = bitsOfBlocks(long, length, bytes.length);
   const message = `${grouped(count)} blocks of ${grouped(length)} bytes repeat earlier ones, from offset ${grouped(offset)} on, ${asIfHolding(strength)}, so make no keys until you have found which.`;
-  const figures = { strength, count, offset, length, lagBits: 8 * distance, wordBits: 8 * length };
+  const figures = {
+    strength,
+    count,
+    offset,
+    length,
+    source: offset - distance,
+    wordBits: 8 * length,
+  };
   return { kind: 'repeat', message, ...figures };
 }
 

@@ -137,8 +137,9 @@ class FramingSearch {
       const commonest = Math.max(...counts) / sum(counts);
       // If the other columns nearly keep theirs, the bytes are a wave of about this period.
       if (others[(others.length - 1) >> 1]! > commonest + 0.1 + 1 / rows) return undefined;
-      const ofOthers = (2 * sum(others)) / others.length - 2 / (rows - 1);
-      const chance = Math.min(Math.max(commonest, ofOthers), loosest + 3 / Math.sqrt(rows));
+      // Narrow samples, and the high bytes of wide ones, often stay the same by chance.
+      const ofAnyByte = Math.min(commonest, loosest + 3 / Math.sqrt(rows));
+      const chance = Math.max(ofAnyByte, others[Math.floor(0.9 * (others.length - 1))]!);
       const isReal = ({ kept }: Column): boolean =>
         kept > chance && binomialTailBound(kept * (rows - 1), rows - 1, chance) < ODDS;
       if (columns.some(isReal)) return { period, columns };

@@ -1,4 +1,9 @@
-import { ADVISED_SAMPLES, MOST_SAMPLES, tooManySamples } from '../../../analysis/assess-entropy.js';
+import {
+  ADVISED_SAMPLES,
+  inspectAssessed,
+  MOST_SAMPLES,
+  tooManySamples,
+} from '../../../analysis/assess-entropy.js';
 import { hasGenerator, judgeClaim } from '../../../analysis/claim-support.js';
 import { histogramOf } from '../../../analysis/histogram.js';
 import { GetrndError } from '../../../support/errors.js';
@@ -49,7 +54,11 @@ export async function runAssess(
     { title: 'Histogram', counts: [...counts.subarray(0, 2 ** bitsPerSample)], isEven: false },
   ];
   const values = { sample: samples, bitsPerSample, showsValues: showsValues(subject, flags) };
-  await writeReport?.({ ...view, histograms, ...values }, { estimate: false });
+  if (writeReport) {
+    const { findings, plots } = inspectAssessed(samples, bitsPerSample);
+    const patterns = { findings, plots: plots() };
+    await writeReport({ ...view, histograms, patterns, ...values }, { estimate: false });
+  }
   if (hasGenerator(assessment))
     throw new GetrndError('health-test', `${name} comes from a generator, so no estimate holds`);
   if (claim?.supported === false) {

@@ -100,7 +100,8 @@ function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
         const isLarge = (size ?? Infinity) > 4e6 && (reading?.format ?? 'bin') === 'bin';
         const { result, plots } = await runBasic(watch(size), { isLarge });
         const { histogram, ...figures } = result;
-        const histograms = [{ title: 'Histogram', counts: histogram, isEven: true }];
+        const isEven = !result.failed.includes('shape');
+        const histograms = [{ title: 'Histogram', counts: histogram, isEven }];
         return { json: figures, view: viewOfTest(name, result), histograms, plots };
       } catch (error) {
         if (!(error instanceof TooFewBytes) || error.bytes === 0 || subject.trial?.failure)

@@ -1,0 +1,44 @@
+import { expect, test } from 'vitest';
+import { BasicSuite } from '../../src/analysis/basic-suite.js';
+import { testRandomness } from '../../src/index.js';
+import { bias, flawed, lag, place, type Flaw } from '../helpers/flaws.js';
+import { noise } from '../helpers/reference.js';
+
+test.for([false, true])(
+  'asking for a verdict changes no later one (threads: %s)',
+  async (isLarge) => {
+    const bytes = flawed(lag(37, 0.05), 150_001);
+    // The looks fall within a run, within the shortest repeat, and within words and pages.
+    bytes.fill(7, 9990, 10_010).copyWithin(69_990, 1000, 1032);
+    const suite = new BasicSuite({ isLarge });
+    let start = 0;
+    for (const end of [10_001, 65_536, 70_003, 70_015, bytes.length]) {
+      await suite.add(bytes.subarray(start, end));
+      start = end;
+      expect((await suite.result()).result).toEqual(await testRandomness(bytes.subarray(0, end)));
+    }
+    const { findings } = (await suite.result()).result;
+    await suite.close();
+    expect(findings.map(({ kind }) => kind)).toEqual(['repeat', 'run', 'correlation']);
+  },
+);
+
+test.for<[string, Flaw]>([
+  ['a correlation', lag(1, 0.02)],
+  ['a bias', bias(0.02)],
+  ['a biased top bit, which moves the mean too', place(0, 8, 0.06)],
+  ['a run', (bytes) => bytes.fill(0, 100, 108)],
+])('a small share of the odds passes %s that all of them would fail', async ([, flaw]) => {
+  const suite = new BasicSuite();
+  await suite.add(flawed(flaw, 20_000));
+  expect((await suite.result()).result.verdict).toBe('fail');
+  expect((await suite.result(1e-20)).result.failed).toEqual([]);
+});
+
+test('a suite that had too few bytes goes on', async () => {
+  const suite = new BasicSuite();
+  await suite.add(noise(100));
+  await expect(suite.result()).rejects.toThrow('too few');
+  await suite.add(noise(3000, 'more'));
+  expect((await suite.result()).result).toMatchObject({ bytes: 3100, verdict: 'pass' });
+});
