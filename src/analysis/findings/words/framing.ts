@@ -139,7 +139,8 @@ class FramingSearch {
       if (others[(others.length - 1) >> 1]! > commonest + 0.1 + 1 / rows) return undefined;
       // Narrow samples, and the high bytes of wide ones, often stay the same by chance.
       const ofAnyByte = Math.min(commonest, loosest + 3 / Math.sqrt(rows));
-      const chance = Math.max(ofAnyByte, others[Math.floor(0.9 * (others.length - 1))]!);
+      const ofSteadyColumns = others[Math.floor(0.9 * (others.length - 1))]! - 2 / (rows - 1);
+      const chance = Math.max(ofAnyByte, ofSteadyColumns);
       const isReal = ({ kept }: Column): boolean =>
         kept > chance && binomialTailBound(kept * (rows - 1), rows - 1, chance) < ODDS;
       if (columns.some(isReal)) return { period, columns };
