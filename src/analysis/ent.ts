@@ -1,5 +1,6 @@
 import type { Counts } from './findings/census.js';
 import { chiSquareOf, shannonEntropy, sum } from './histogram.js';
+import { Pages } from './pages.js';
 import { chiSquareTails } from './probability.js';
 
 export interface EntFigures {
@@ -19,21 +20,29 @@ const RADIUS_SQUARED = (2 ** 24 - 1) ** 2;
 
 /** Counts the points that fall within a quarter circle. */
 export class MonteCarlo {
-  inCircle = 0;
-  #partPoint: Uint8Array = new Uint8Array(0);
+  #inPages = 0;
+  readonly #pages = new Pages((page) => {
+    this.#inPages += countInCircle(page);
+  }, 1024 * POINT_BYTES);
 
   add(bytes: Uint8Array): void {
-    const all = Buffer.concat([this.#partPoint, bytes]);
-    let at = 0;
-    let inCircle = 0;
-    for (; at + POINT_BYTES <= all.length; at += POINT_BYTES) {
-      const x = (all[at]! << 16) | (all[at + 1]! << 8) | all[at + 2]!;
-      const y = (all[at + 3]! << 16) | (all[at + 4]! << 8) | all[at + 5]!;
-      inCircle += Number(x * x + y * y <= RADIUS_SQUARED);
-    }
-    this.inCircle += inCircle;
-    this.#partPoint = all.subarray(at);
+    this.#pages.add(bytes);
   }
+
+  get inCircle(): number {
+    return this.#inPages + countInCircle(this.#pages.rest);
+  }
+}
+
+function countInCircle(bytes: Uint8Array): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let count = 0;
+  for (let at = 0, end = bytes.length - POINT_BYTES; at <= end; at += POINT_BYTES) {
+    const x = view.getInt32(at) >>> 8;
+    const y = view.getInt32(at + 2) & 0xffffff;
+    count += +(x * x + y * y <= RADIUS_SQUARED);
+  }
+  return count;
 }
 
 /** Computes the figures of John Walker's ENT. */

@@ -1,5 +1,6 @@
 import { FIPS_BLOCK, loadTally, LONG_RUN_AT, RUNS_AT } from './fips-tally.js';
-import { onesOf, sum } from './histogram.js';
+import { onesOf } from './histogram.js';
+import { Pages } from './pages.js';
 
 /** Each test's figure is the number of blocks that failed it. */
 export interface FipsCounts {
@@ -40,40 +41,54 @@ export class Fips {
     longRun: 0,
     continuousRun: 0,
   };
-  /** The untested bytes, after the word that primes the next block. */
-  #pending: Uint8Array = new Uint8Array(0);
+  /** The word before the next block. */
+  #lastWord = 0;
+  #unprimed = PRIMING_BYTES;
+  readonly #blocks = new Pages((block) => this.#judge(block), FIPS_BLOCK);
 
   add(bytes: Uint8Array): void {
-    const all = Buffer.concat([this.#pending, bytes]);
-    let at = 0;
-    for (; at + PRIMING_BYTES + FIPS_BLOCK <= all.length; at += FIPS_BLOCK) {
-      const failed = this.#judge(all.subarray(at, at + PRIMING_BYTES + FIPS_BLOCK));
-      for (const [test, hasFailed] of Object.entries(failed))
-        this.counts[test as keyof FipsCounts] += Number(hasFailed);
-      this.counts.failures += Number(Object.values(failed).includes(true));
-      this.counts.blocks++;
-    }
-    this.#pending = all.subarray(at);
+    const priming = bytes.subarray(0, this.#unprimed);
+    for (const byte of priming) this.#lastWord = (this.#lastWord << 8) | byte;
+    this.#unprimed -= priming.length;
+    this.#blocks.add(bytes.subarray(priming.length));
   }
 
-  #judge(primed: Uint8Array): Record<Exclude<keyof FipsCounts, 'blocks' | 'failures'>, boolean> {
+  #judge(block: Uint8Array): void {
     tallyOf ??= loadTally();
-    const tally = tallyOf(primed.subarray(PRIMING_BYTES));
-    const nibbles = tally.subarray(0, RUNS_AT);
-    const words = new DataView(primed.buffer, primed.byteOffset, primed.length);
-    let continuousRun = false;
-    for (let at = 4; at < primed.length; at += 4)
-      continuousRun ||= words.getInt32(at) === words.getInt32(at - 4);
-    const ones = sum(nibbles.map((count, nibble) => count * onesOf(nibble)));
-    const poker = (16 * sum(nibbles.map((count) => count * count)) - 5000 ** 2) / 5000;
-    return {
-      monobit: ones <= ONES[0] || ones >= ONES[1],
-      poker: poker <= POKER[0] || poker >= POKER[1],
-      runs: [...RUNS, ...RUNS].some(
-        ([least, most], at) => tally[RUNS_AT + at]! < least || tally[RUNS_AT + at]! > most,
-      ),
-      longRun: tally[LONG_RUN_AT] === 1,
-      continuousRun,
-    };
+    const tally = tallyOf(block);
+    let ones = 0;
+    let squares = 0;
+    for (let nibble = 0; nibble < 16; nibble++) {
+      ones += tally[nibble]! * onesOf(nibble);
+      squares += tally[nibble]! ** 2;
+    }
+    const pokerFigure = (16 * squares - 5000 ** 2) / 5000;
+    const isOutside = (at: number, [least, most]: readonly [number, number]): boolean =>
+      tally[RUNS_AT + at]! < least || tally[RUNS_AT + at]! > most;
+    const monobit = ones <= ONES[0] || ones >= ONES[1];
+    const poker = pokerFigure <= POKER[0] || pokerFigure >= POKER[1];
+    const runs = RUNS.some((limits, at) => isOutside(at, limits) || isOutside(6 + at, limits));
+    const longRun = tally[LONG_RUN_AT] === 1;
+    const continuousRun = this.#hasWordTwice(block);
+    const { counts } = this;
+    counts.blocks++;
+    counts.monobit += Number(monobit);
+    counts.poker += Number(poker);
+    counts.runs += Number(runs);
+    counts.longRun += Number(longRun);
+    counts.continuousRun += Number(continuousRun);
+    counts.failures += Number(monobit || poker || runs || longRun || continuousRun);
+  }
+
+  #hasWordTwice(block: Uint8Array): boolean {
+    const words = new DataView(block.buffer, block.byteOffset, FIPS_BLOCK);
+    let last = this.#lastWord;
+    this.#lastWord = words.getInt32(FIPS_BLOCK - 4);
+    for (let at = 0; at < FIPS_BLOCK; at += 4) {
+      const word = words.getInt32(at);
+      if (word === last) return true;
+      last = word;
+    }
+    return false;
   }
 }

@@ -1,3 +1,5 @@
+import { newSlots, prefetch } from './prefetch.js';
+
 const ENTRY_BITS = 20;
 const SLOT_BITS = 21;
 /** The most entries that one look-up walks. Only very poor data has longer chains. */
@@ -22,15 +24,12 @@ export class AnchorIndex {
   constructor(mostAnchors: number) {
     const entries = Math.min(mostAnchors + 2, 1 << ENTRY_BITS);
     this.#shift = Math.max(Math.clz32(entries), 32 - SLOT_BITS);
-    this.#slots = new Int32Array(1 << (32 - this.#shift));
+    this.#slots = newSlots(1 << (32 - this.#shift));
     this.#entries = new Int32Array(3 * entries);
   }
 
-  /** Loads the hashes' slots into the cache together, which is far quicker than one miss at a time. */
-  prefetch(hashes: Int32Array, count: number): number {
-    let sum = 0;
-    for (let at = 0; at < count; at++) sum ^= this.#slots[hashes[at]! >>> this.#shift]!;
-    return sum;
+  prefetch(hashes: Int32Array): void {
+    prefetch(this.#slots, hashes, this.#shift);
   }
 
   /** Adds an anchor, and tries `isRepeat` on earlier ones with its hash, newest first. */

@@ -1,3 +1,5 @@
+import { newSlots, prefetch } from './prefetch.js';
+
 /** An anchor is the bit after five zeros and a one, so a copy has the same anchors at any offset. */
 const DENSE_ZEROS = 5;
 /** After this many bytes, only those after eight zeros are kept, which is one bit in 512. */
@@ -5,7 +7,7 @@ const DENSE_BYTES = 2 ** 25;
 const SPARSE_ZEROS = 8;
 const MOST_SLOT_BITS = 21;
 /** A slot's low bits hold a position in the ring, and its high bits more of the hash. */
-const POSITION = 2 ** 27 - 1;
+const POSITION = (1 << 27) - 1;
 /** One anchor in every 64 kB is remembered beyond the ring. */
 const FAR_MASK = 1023;
 
@@ -29,7 +31,7 @@ export class BitAnchors {
     longestChunk: number,
   ) {
     const slotBits = Math.min(MOST_SLOT_BITS, Math.ceil(Math.log2(mostBytes + 2)));
-    this.#slots = new Int32Array(2 ** slotBits);
+    this.#slots = newSlots(2 ** slotBits);
     this.#shift = 32 - slotBits;
     this.#positions = new Int32Array(2 * longestChunk + 128);
     this.#hashes = new Int32Array(2 * longestChunk + 128);
@@ -40,6 +42,7 @@ export class BitAnchors {
     const count = this.#find(start, end, offset < DENSE_BYTES ? DENSE_ZEROS : SPARSE_ZEROS);
     const slots = this.#slots;
     const shift = this.#shift;
+    prefetch(slots, this.#hashes.subarray(0, count), shift);
     for (let at = 0; at < count; at++) {
       const hash = this.#hashes[at]!;
       const position = this.#positions[at]!;

@@ -86,14 +86,10 @@ export class Census {
     let end = chunk.length - 1;
     while (end > start && chunk[end - 1] === chunk[end]) end--;
     this.#open = { value: chunk[end]!, offset: this.bytes + end, length: chunk.length - end };
-    // Every run of three or more holds two equal neighbours at one of these steps.
-    for (let at = start; at + 1 < end; at += 2) {
-      const value = chunk[at]!;
-      if (chunk[at + 1] !== value) continue;
-      const first = at > start && chunk[at - 1] === value ? at - 1 : at;
-      while (chunk[at + 2] === value) at++;
-      const length = at + 2 - first;
-      if (length >= 3) this.#runs.add({ value, offset: this.bytes + first, length });
+    for (let at = nextTriple(chunk, start, end); at < end; at = nextTriple(chunk, at, end)) {
+      const first = at;
+      while (chunk[at] === chunk[first]) at++;
+      this.#runs.add({ value: chunk[first]!, offset: this.bytes + first, length: at - first });
     }
   }
 }
@@ -114,6 +110,20 @@ function countPairs(bytes: Uint8Array, pairs: Int32Array): void {
     pairs[word & 0xffff]!++;
   }
   for (; at + 2 <= bytes.length; at++) pairs[view.getUint16(at)]!++;
+}
+
+/** Returns the start of the next run of three or more that begins before `end`, or else `end`. */
+function nextTriple(bytes: Uint8Array, start: number, end: number): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let at = start;
+  for (const last = Math.min(end, bytes.length - 5); at < last; at += 4) {
+    // A byte of this is 0 where a run begins, and the subtraction then borrows its top bit.
+    const word = view.getInt32(at, true);
+    const steps = (word ^ view.getInt32(at + 1, true)) | (word ^ view.getInt32(at + 2, true));
+    if (((steps - 0x01010101) & ~steps & 0x80808080) !== 0) break;
+  }
+  while (at < end && (bytes[at] !== bytes[at + 1] || bytes[at] !== bytes[at + 2])) at++;
+  return Math.min(at, end);
 }
 
 class RunCounts {

@@ -4,7 +4,7 @@ import { TestFailure } from '../../entropy/health/failures.js';
 import { HealthMonitor } from '../../entropy/health/monitor.js';
 import { grouped } from '../../support/sizes.js';
 import type { Finding } from './finding.js';
-import { Pages } from './pages.js';
+import { Pages } from '../pages.js';
 
 // The claim and the reply's length of a SwiftRNG Pro.
 const CLAIM = 7;

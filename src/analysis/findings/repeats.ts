@@ -15,6 +15,8 @@ const WINDOW = SHORTEST - KEY + 1;
 const REACH = 9 << 20;
 const RING = REACH + (1 << 19);
 const LONGEST_CHUNK = 1 << 16;
+/** The slots of so many bytes' anchors stay in the cache between their prefetch and their use. */
+const BATCH = 1 << 13;
 /** One anchor in 700 goes to `FarMemory`: one every 9 kB, which misses 64 kB once in 1,100 times. */
 const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
@@ -77,7 +79,8 @@ export class RepeatFinder {
     this.#bytes += chunk.length;
     for (const repeat of this.#recent) this.#extend(repeat);
     for (const { offset, distance } of this.#unfinished.splice(0)) this.#check(offset, distance);
-    this.#search(this.#bytes);
+    for (let end = this.#bytes - chunk.length; end < this.#bytes; end += BATCH)
+      this.#search(Math.min(this.#bytes, end + BATCH));
   }
 
   /** Returns the longest repeat so far. */
@@ -97,7 +100,7 @@ export class RepeatFinder {
     const start = this.#window - base;
     const count = this.#winnow(base, bytes - SHORTEST + 1 - base, places, windows);
     for (let at = 0; at < count; at++) hashes[at] = hashAt(this.#words, places[at]!);
-    this.#index.prefetch(hashes, count);
+    this.#index.prefetch(hashes.subarray(0, count));
     const isRepeat = (earlier: number, place: number): boolean =>
       this.#check(base + place, (place - earlier + 2 * RING) % RING);
     for (let at = 0; at < count; at++) {

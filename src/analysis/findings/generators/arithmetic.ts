@@ -77,20 +77,23 @@ function noisyPlaces(bytes: Uint8Array): boolean[] {
 /** Counts the eighth differences from −64 to 63, modulo 256. Half of random ones are. */
 function smallDifferences(bytes: Uint8Array, lag: number, starts: number[]): number {
   return starts.filter((at) => {
-    const total = DIFFERENCE.reduce((sum, by, term) => sum + by * bytes[at + term * lag]!, 0);
+    let total = 0;
+    for (let term = 0; term <= 8; term++) total += DIFFERENCE[term]! * bytes[at + term * lag]!;
     return ((total + 64) & 255) < 128;
   }).length;
 }
 
 /** Finds any other modulus, if each word is the generator's whole state. */
 function wholeCongruential(bytes: Uint8Array): GeneratorFamily | undefined {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (const size of [4, 8]) {
     for (let start = 0; start < size; start++) {
       for (const isLowFirst of [true, false]) {
-        const words = Array.from({ length: CONFIRMED }, (_, at) => {
-          const word = Buffer.from(bytes.subarray(start + at * size).subarray(0, size));
-          return BigInt(`0x0${(isLowFirst ? word.reverse() : word).toString('hex')}`);
-        });
+        const words = Array.from({ length: CONFIRMED }, (_, at) =>
+          size === 8
+            ? view.getBigUint64(start + 8 * at, isLowFirst)
+            : BigInt(view.getUint32(start + 4 * at, isLowFirst)),
+        );
         const modulus = modulusOf(words);
         const fits = modulus <= 256n ** BigInt(size) && words.every((word) => word < modulus);
         if (fits && new Set(words).size === CONFIRMED)
@@ -116,22 +119,31 @@ function gcd(a: bigint, b: bigint): bigint {
   return a < 0n ? -a : a;
 }
 
+/** Modulo 128, as a word's top byte may have only seven bits. */
+const isCarry = (error: number): boolean => ((error + 2) & 127) <= 4;
+
 /** Finds bytes that are the sum or difference of two earlier ones but for a carry, as in C's rand. */
 function laggedFibonacci(bytes: Uint8Array): GeneratorFamily | undefined {
   if (bytes.length < LONGEST_LAG + CONFIRMED) return undefined;
   const follows = (near: number, far: number, nearSign: number, farSign: number): boolean => {
     for (let at = LONGEST_LAG; at < LONGEST_LAG + CONFIRMED; at++) {
       const error = bytes[at]! - nearSign * bytes[at - near]! - farSign * bytes[at - far]!;
-      // Modulo 128, as a word's top byte may have only seven bits.
-      if (((error + 2) & 127) > 4) return false;
+      if (!isCarry(error)) return false;
     }
     // A stretch of one value would make any copy look like a sum.
     return [0, near, far].every(
       (lag) => new Set(bytes.subarray(LONGEST_LAG - lag).subarray(0, CONFIRMED)).size > 20,
     );
   };
+  const first = bytes[LONGEST_LAG]!;
   for (let far = 2; far <= LONGEST_LAG; far++) {
+    const farByte = bytes[LONGEST_LAG - far]!;
     for (let near = 1; near < far; near++) {
+      // The first byte rules out nearly all lags.
+      const nearByte = bytes[LONGEST_LAG - near]!;
+      const isSum = isCarry(first - nearByte - farByte);
+      if (!isSum && !isCarry(first - nearByte + farByte) && !isCarry(first + nearByte - farByte))
+        continue;
       if (follows(near, far, 1, 1) || follows(near, far, 1, -1) || follows(near, far, -1, 1))
         return {
           name: `a lagged Fibonacci generator, such as the C library's rand, with lags of ${near} and ${grouped(far)} bytes`,

@@ -28,7 +28,7 @@ const RELATIONS: Relation[] = [
   },
 ];
 
-const MOST_SUMS = 8192;
+const MOST_SUMS = 4096;
 /** Chi-square for each sum, beyond chance. A generator gives at least 1/9. */
 const LEAST_UNEVENNESS = 0.06;
 /** Chi-square's upper tail is then under e^−36. */
@@ -52,8 +52,8 @@ function holds(values: Uint8Array, { plus, minus }: Relation, range: number): bo
     const counts = new Float64Array(range);
     for (let at = 0; at < count; at++) {
       let total = 512 * range;
-      for (const offset of added) total += values[at + offset]!;
-      for (const offset of taken) total -= values[at + offset]!;
+      for (let term = 0; term < added.length; term++) total += values[at + added[term]!]!;
+      for (let term = 0; term < taken.length; term++) total -= values[at + taken[term]!]!;
       counts[total % range]!++;
     }
     return (range * sum(counts.map((each) => each ** 2))) / count - count - (range - 1);

@@ -13,7 +13,7 @@ const LEAST_SPACING = 2 ** 23;
 const MOST_STRETCHES = 8;
 const FEWEST_BYTES = 512;
 /** A known generator needs this many outputs, which may be bits, bytes or the low bytes of words. */
-const KNOWN_OUTPUTS = 12_000;
+const KNOWN_OUTPUTS = 6500;
 
 /** Looks for bytes that follow from earlier ones, in evenly spaced stretches and in the last. */
 export class GeneratorSearch {
@@ -69,7 +69,9 @@ function search(
     family = { name, stateBits, lagsBits };
   }
   if (!areSamples) family ??= arithmeticGenerator(bytes);
-  family ??= knownIn(bytes, isReversed) ?? linearGenerator(bytes);
+  // The first bytes of a short sample have been tried already.
+  if (!isReversed || bytes.length > 4 * KNOWN_OUTPUTS) family ??= knownIn(bytes, isReversed);
+  family ??= linearGenerator(bytes);
   if (family === undefined) return undefined;
   const { name, stateBits, lagsBits } = family;
   const message = `${where} come from ${name}: they can be predicted, so look for a fake device or a fallback to software, and replace any key made from them.`;

@@ -1,7 +1,7 @@
 import { onesOf } from '../../histogram.js';
 import { loadBitCounts } from '../../numerics/bit-counts.js';
 import { BitStream } from '../../numerics/bit-stream.js';
-import { PAGE_BYTES } from '../pages.js';
+import { PAGE_BYTES } from '../../pages.js';
 import { BLOCK_BITS } from './spectrum.js';
 
 /** Buffers have such sizes. The spectrum covers every shorter lag. */

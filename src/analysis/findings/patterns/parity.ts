@@ -1,7 +1,7 @@
 import { onesOf } from '../../histogram.js';
 import type { Signal } from '../evidence.js';
 import { rounded, usualCauses } from '../finding.js';
-import { PAGE_BYTES, SampledTable } from '../pages.js';
+import { PAGE_BYTES, SampledTable } from '../../pages.js';
 
 // The Walsh transform of a histogram of windows gives the balance of every XOR of a window's bits.
 // Only the XORs that hold its last bit are needed, as the others are shifts of those. So the table
@@ -30,16 +30,26 @@ function countWindows(bytes: Uint8Array, table: Int32Array): void {
   }
 }
 
+/** Takes two levels in each pass, and the odd one last. */
 function walshTransform(table: Int32Array): void {
-  for (let half = 1; half < table.length; half *= 2) {
-    for (let start = 0; start < table.length; start += 2 * half) {
-      for (let at = start; at < start + half; at++) {
-        const low = table[at]!;
-        const high = table[at + half]!;
-        table[at] = low + high;
-        table[at + half] = low - high;
+  for (let gap = 1; 4 * gap <= MASKS; gap *= 4) {
+    for (let start = 0; start < MASKS; start += 4 * gap) {
+      for (let at = start; at < start + gap; at++) {
+        const lowSum = (table[at]! + table[at + gap]!) | 0;
+        const lowStep = (table[at]! - table[at + gap]!) | 0;
+        const highSum = (table[at + 2 * gap]! + table[at + 3 * gap]!) | 0;
+        const highStep = (table[at + 2 * gap]! - table[at + 3 * gap]!) | 0;
+        table[at] = lowSum + highSum;
+        table[at + gap] = lowStep + highStep;
+        table[at + 2 * gap] = lowSum - highSum;
+        table[at + 3 * gap] = lowStep - highStep;
       }
     }
+  }
+  for (let at = 0; at < MASKS / 2; at++) {
+    const high = table[at + MASKS / 2]!;
+    table[at + MASKS / 2] = table[at]! - high;
+    table[at]! += high;
   }
 }
 

@@ -3,7 +3,7 @@ import { sum } from '../../histogram.js';
 import { onesByPlace } from '../../numerics/bit-counts.js';
 import { indexOfLargest, mostSurprising, type Signal } from '../evidence.js';
 import { percent, rounded, shareOfOnes, usualCauses, type Finding } from '../finding.js';
-import { PAGE_BYTES } from '../pages.js';
+import { PAGE_BYTES } from '../../pages.js';
 
 const WIDTHS = Array.from({ length: 63 }, (_, at) => at + 2);
 /** In bytes. The first holds whole words of the usual widths, and the others of all the rest. */

@@ -1,6 +1,6 @@
 import { onesOf } from '../../histogram.js';
 import { mostSurprising, type Signal } from '../evidence.js';
-import { isSampled, PAGE_BYTES, Pages } from '../pages.js';
+import { isSampled, PAGE_BYTES, Pages } from '../../pages.js';
 import { strongestBand } from './bands.js';
 import { strongestDroop, strongestLag, withoutBias } from './correlation.js';
 import { LongLags } from './long-lags.js';

@@ -3,7 +3,7 @@ import { binomialExponent } from '../../probability.js';
 import { LONG_RUN, pairsInRuns, type Counts } from '../census.js';
 import { indexOfLargest, mostSurprising, statisticOf, type Signal } from '../evidence.js';
 import { roundedNear, usualCauses, type Finding } from '../finding.js';
-import { PAGE_BYTES, SampledTable } from '../pages.js';
+import { PAGE_BYTES, SampledTable } from '../../pages.js';
 
 // The low byte of a smooth signal, or of a clock, looks random. Its differences modulo 256 do not.
 

@@ -7,10 +7,10 @@ import { hexOf } from '../finding.js';
 // Written in rows of one period, framing is a column that is constant or rises by a fixed step.
 
 const FEWEST_ROWS = 12;
-/** Short periods are tried first, since every multiple of a period fits too. */
-const PERIOD_LIMITS = [64, 512, 4096, 65_536];
 /** Beyond this period, only constant bytes and steps of 1 are sought. */
-const LONGEST_FOR_ANY_STEP = 4096;
+const LONGEST_FOR_ANY_STEP = 2100;
+/** Short periods are tried first, since every multiple of a period fits too. */
+const PERIOD_LIMITS = [64, 512, LONGEST_FOR_ANY_STEP, 65_536];
 /** A lost byte shifts the columns, so a few rows are tried first. Narrow samples need many. */
 const CHECKED_ROWS = [48, 1024];
 /** A counter of under 8 bits breaks its step whenever it wraps. */
@@ -84,27 +84,36 @@ class FramingSearch {
 
   /** Returns the periods, in rising order, at which some column keeps its step for the fewest rows. */
   #candidates(bytes: Uint8Array, shortest: number, longest: number): number[] {
-    const { offsets, ends } = offsetsByValue(bytes.subarray(0, 2 * longest));
+    const { offsets, starts } = offsetsByValue(bytes.subarray(0, 2 * longest));
     const periods = new Set<number>();
-    const steps = longest > LONGEST_FOR_ANY_STEP ? 2 : 256;
-    for (let step = 0; step < steps; step++) {
-      const cursors = Int32Array.of(0, ...ends);
-      for (let first = 0; first < longest && this.#work < MOST_WORK / 2; first++) {
-        // The second row's byte has a known value, so only the offsets of that value are tried.
-        const second = (bytes[first]! + step) & 255;
-        const third = (second + step) & 255;
-        const end = ends[second]!;
-        const earliest = first + Math.max(first + 1, shortest);
-        let at = cursors[second]!;
-        while (at < end && offsets[at]! < earliest) at++;
-        cursors[second] = at;
-        for (; at < end; at++) {
-          const period = offsets[at]! - first;
-          if (period > longest) break;
-          if (bytes[first + 2 * period] !== third) continue;
-          if (this.#keepsStep(bytes, first, period, step)) periods.add(period);
+    const tryPeriod = (first: number, period: number, step: number): void => {
+      if (this.#keepsStep(bytes, first, period, step)) periods.add(period);
+    };
+    const cursors = starts.slice();
+    for (let first = 0; first < longest && this.#work < MOST_WORK / 2; first++) {
+      const value = bytes[first]!;
+      const earliest = first + Math.max(first + 1, shortest);
+      const latest = first + longest;
+      if (longest <= LONGEST_FOR_ANY_STEP) {
+        for (let second = earliest; second <= latest; second++) {
+          const step = (bytes[second]! - value) & 255;
+          if (bytes[2 * second - first] === ((value + 2 * step) & 255))
+            tryPeriod(first, second - first, step);
         }
-        this.#work += at - cursors[second];
+        continue;
+      }
+      for (let step = 0; step <= 1; step++) {
+        // The second row's byte has a known value, so only the offsets of that value are tried.
+        const next = (value + step) & 255;
+        const third = (next + step) & 255;
+        const end = starts[next + 1]!;
+        let at = cursors[next]!;
+        while (at < end && offsets[at]! < earliest) at++;
+        cursors[next] = at;
+        for (; at < end && offsets[at]! <= latest; at++)
+          if (bytes[2 * offsets[at]! - first] === third)
+            tryPeriod(first, offsets[at]! - first, step);
+        this.#work += at - cursors[next];
       }
     }
     return [...periods].sort((a, b) => a - b);
@@ -164,17 +173,18 @@ class FramingSearch {
   }
 }
 
-/** Sorts the offsets by their bytes' values. Those of a value stop at its entry in `ends`. */
-function offsetsByValue(bytes: Uint8Array): { offsets: Int32Array; ends: Int32Array } {
+/** Sorts the offsets by their bytes' values. Those of a value begin at its entry in `starts`. */
+function offsetsByValue(bytes: Uint8Array): { offsets: Int32Array; starts: Int32Array } {
   const counts = histogramOf(bytes);
-  const ends = new Int32Array(256);
-  for (let value = 1; value < 256; value++) ends[value] = ends[value - 1]! + counts[value - 1]!;
+  const starts = new Int32Array(257);
+  for (let value = 0; value < 256; value++) starts[value + 1] = starts[value]! + counts[value]!;
   const offsets = new Int32Array(bytes.length);
+  const ends = starts.slice();
   for (let at = 0; at < bytes.length; at++) {
     offsets[ends[bytes[at]!]!] = at;
     ends[bytes[at]!]!++;
   }
-  return { offsets, ends };
+  return { offsets, starts };
 }
 
 function describe(head: Uint8Array, { period, columns }: Frame, totalBytes: number): Framing {

@@ -1,6 +1,6 @@
 import type { Counts } from '../census.js';
 import type { Signal } from '../evidence.js';
-import { Pages } from '../pages.js';
+import { Pages } from '../../pages.js';
 import { strongestCollisions, type Recurrences } from './collisions.js';
 import { newDifferences, strongestDifferences } from './differences.js';
 import { commonestWord, newRereads, strongestReread } from './stutter.js';

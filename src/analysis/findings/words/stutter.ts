@@ -8,7 +8,7 @@ import {
   type Signal,
 } from '../evidence.js';
 import { hexOf, percent, rounded, usualCauses, type Finding } from '../finding.js';
-import { SampledTable } from '../pages.js';
+import { SampledTable } from '../../pages.js';
 
 /** A copy of this many bytes is left to the search for repeats. */
 export const SHORTEST_REPEAT = 32;
@@ -24,7 +24,7 @@ const COMMON_WORDS = 65_536 + 256 * (LONG_RUN - 3);
  */
 export const newRereads = (): SampledTable<Float64Array> =>
   new SampledTable<Float64Array>(new Float64Array(2 * SHORTEST_REPEAT), countRereads, {
-    first: 128,
+    first: 64,
     oneIn: 4,
   });
 

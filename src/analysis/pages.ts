@@ -19,11 +19,13 @@ export class Pages {
     const page = this.#page;
     for (let at = 0; at < bytes.length;) {
       const part = bytes.subarray(at, at + page.length - this.#filled);
-      page.set(part, this.#filled);
-      this.#filled += part.length;
       at += part.length;
+      // A whole page needs no copy, if it can be read as words.
+      const isInPlace = part.length === page.length && part.byteOffset % 4 === 0;
+      if (!isInPlace) page.set(part, this.#filled);
+      this.#filled += part.length;
       if (this.#filled < page.length) return;
-      this.onPage(page);
+      this.onPage(isInPlace ? part : page);
       this.count++;
       this.#filled = 0;
     }
