@@ -18,3 +18,4 @@ export { masseyStep } from './massey';
 export { fipsTally } from './fips';
 export { differingBits, onesByPlace } from './bit-counts';
 export { addPowerSpectra } from './periodogram';
+export { winnow } from './winnow';

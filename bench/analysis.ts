@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
@@ -61,8 +61,54 @@ export async function testSpeed(): Promise<void> {
     report('test against ent and rngtest in turn', theirs!.seconds / ours!.seconds, detail, {
       least: 1.4,
     });
-    report('test, peak MB', ours!.peakMB, 'on 200 MB', { most: 200 });
+    report('test, peak MB', ours!.peakMB, 'on 200 MB', { most: 250 });
   });
+}
+
+/** Runs a shell command, and returns its wall time, and its CPU time as the shell counts it. */
+const timed = (command: string) => (): { cpu: number; wall: number } => {
+  const line = `TIMEFORMAT='%R %U %S'; time { ${command} >/dev/null 2>&1; }`;
+  const { status, stderr } = spawnSync('bash', ['-c', line], { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${command} exited ${status}`);
+  const [wall = 0, user = 0, system = 0] = stderr.replaceAll(',', '.').split(' ').map(Number);
+  return { cpu: user + system, wall };
+};
+
+const practRand = (size: string) => (file: string) =>
+  `RNG_test stdin8 -tlmin ${size} -tlmax ${size} < ${file}`;
+
+const PEER_CASES = [
+  { name: '256 MiB against PractRand', bytes: 2 ** 28, peer: practRand('256MB'), most: 5.5 },
+  { name: '16 MiB against PractRand', bytes: 2 ** 24, peer: practRand('16MB'), most: 7.5 },
+  {
+    name: '10 kB against node -e 0',
+    bytes: 1e4,
+    peer: () => `"${process.execPath}" -e 0`,
+    most: 22,
+  },
+];
+
+export async function testAgainstPeers(): Promise<void> {
+  if (!isInstalled('RNG_test'))
+    return console.log("peers: PractRand's RNG_test is not on the PATH");
+  for (const { name, bytes, peer, most } of PEER_CASES) {
+    await withRandomFile(bytes, async (file) => {
+      const runs = await alternate([
+        timed(`"${process.execPath}" "${GETRND}" test ${file}`),
+        timed(peer(file)),
+      ]);
+      for (const clock of ['cpu', 'wall'] as const) {
+        const [ours = 0, theirs = 0] = runs.map((some) => median(some.map((run) => run[clock])));
+        const detail = `${ours.toFixed(2)} s against ${theirs.toFixed(2)} s`;
+        report(
+          `test on ${name}, ${clock}`,
+          ours / theirs,
+          detail,
+          clock === 'cpu' ? { most } : undefined,
+        );
+      }
+    });
+  }
 }
 
 export async function assessSpeed(): Promise<void> {

@@ -1,6 +1,6 @@
 // `npm run bench -- NAME…` runs some of the benchmarks; with no name, all of them. Linux only.
 import { cpus } from 'node:os';
-import { assessSpeed, stsSpeed, testSpeed } from './analysis.js';
+import { assessSpeed, stsSpeed, testAgainstPeers, testSpeed } from './analysis.js';
 import { cpu } from './cpu.js';
 import { drawGrowth, draws } from './draws.js';
 import { cold, example } from './first-bytes.js';
@@ -34,6 +34,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   executable,
   memory,
   test: testSpeed,
+  peers: testAgainstPeers,
   sharpness,
   physical: physicalSharpness,
   text: textSpeed,

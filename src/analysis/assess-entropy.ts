@@ -6,7 +6,7 @@ import type { SymbolSequence } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector, type Inspection } from './findings/inspector.js';
-import { RepeatFinder } from './findings/repeats.js';
+import { Watches } from './findings/watches.js';
 import { histogramOf } from './histogram.js';
 import { THREAD_MEMORY } from '../support/script-thread.js';
 import { Thread } from './threads.js';
@@ -90,7 +90,7 @@ async function assess(input: Uint8Array, options: AssessOptions): Promise<Assess
 
 /** Looks for what may explain a low estimate. */
 export function inspectAssessed(samples: Uint8Array, bitsPerSample: number): Inspection {
-  const inspector = new Inspector(new RepeatFinder(samples.length));
+  const inspector = new Inspector(new Watches(samples.length));
   inspector.add(samples);
   return inspector.result({ bitsPerSample });
 }

@@ -1,13 +1,13 @@
 import { GetrndError } from '../support/errors.js';
-import { entFigures, MonteCarlo, POINT_BYTES, type EntFigures } from './ent.js';
+import { entFigures, POINT_BYTES, type EntFigures } from './ent.js';
 import { findingOfFigure, type Figure } from './findings/figures.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector, type Inspection } from './findings/inspector.js';
-import { RepeatThread } from './findings/repeat-thread.js';
-import { RepeatFinder } from './findings/repeats.js';
 import { FIPS_BLOCK } from './fips-tally.js';
-import { Fips, PRIMING_BYTES, type FipsCounts } from './fips.js';
+import { PRIMING_BYTES, type FipsCounts } from './fips.js';
 import { binomialTailBound, chiSquareTails } from './probability.js';
+import { SideTests, type SideResult } from './side-tests.js';
+import { SideThread } from './side-thread.js';
 
 export interface TestResult {
   bytes: number;
@@ -33,6 +33,8 @@ export interface BasicSuiteOptions {
   isLarge?: boolean;
 }
 
+/** A stream of unknown length gets full tables, and perhaps a thread, only beyond this many bytes. */
+const SMALL_SAMPLE = 2 ** 20;
 const FEWEST_BYTES = PRIMING_BYTES + FIPS_BLOCK;
 /** The share of random blocks that fail FIPS 140-2, and an upper bound on it for the verdict. */
 export const FIPS_FAILURE_RATE = { usual: 1 / 1250, ceiling: 1 / 1000 };
@@ -58,21 +60,26 @@ export class TooFewBytes extends GetrndError {
 
 /** Judges a stream in constant memory. It can be asked for its verdict at any time, and go on. */
 export class BasicSuite {
-  readonly #repeats: RepeatFinder | RepeatThread;
   readonly #inspector = new Inspector(null);
-  readonly #monteCarlo = new MonteCarlo();
-  readonly #fips = new Fips();
+  #side: SideTests | SideThread | undefined;
+  /** The bytes that wait until it is known how large the side tests must be. */
+  readonly #early = new Uint8Array(SMALL_SAMPLE);
+  #earlyBytes = 0;
 
-  constructor({ mostBytes = Infinity, isLarge = false }: BasicSuiteOptions = {}) {
-    const isThreaded = isLarge && RepeatThread.isWorthwhile;
-    this.#repeats = isThreaded ? new RepeatThread() : new RepeatFinder(mostBytes);
-  }
+  constructor(private readonly options: BasicSuiteOptions = {}) {}
 
   /** Wait for each call before the next. */
   async add(chunk: Uint8Array): Promise<void> {
-    await this.#repeats.add(chunk);
-    this.#monteCarlo.add(chunk);
-    this.#fips.add(chunk);
+    if (!this.#side && this.#earlyBytes + chunk.length > SMALL_SAMPLE) {
+      const { mostBytes, isLarge } = this.options;
+      this.#side = isLarge && SideThread.isWorthwhile ? new SideThread() : new SideTests(mostBytes);
+      await this.#side.add(this.#early.subarray(0, this.#earlyBytes));
+    }
+    if (this.#side) await this.#side.add(chunk);
+    else {
+      this.#early.set(chunk, this.#earlyBytes);
+      this.#earlyBytes += chunk.length;
+    }
     this.#inspector.add(chunk);
   }
 
@@ -81,12 +88,12 @@ export class BasicSuite {
    * stream add up to at most 1, random bytes fail any of them less than once in a million streams.
    */
   async result(share = 1): Promise<BasicRun> {
-    const repeat = await this.#repeats.result();
-    const { findings, counts, plots } = this.#inspector.result({ share, repeat });
+    const side = await this.#sideResult();
+    const { findings, counts, plots } = this.#inspector.result({ share, watched: side });
     const { bytes } = counts;
-    const ent = entFigures(counts, this.#monteCarlo);
+    const ent = entFigures(counts, side.inCircle);
     if (bytes < FEWEST_BYTES) throw new TooFewBytes(bytes, ent);
-    const fips = { ...this.#fips.counts };
+    const { fips } = side;
     const figures = failedFigures(bytes, ent, fips, share);
     if (findings.length === 0 && figures[0]) findings.push(findingOfFigure(figures[0], ent));
     const failed = [...figures, ...new Set(findings.map(({ kind }) => kind))];
@@ -97,7 +104,14 @@ export class BasicSuite {
 
   /** Ends the second thread, if there is one. */
   async close(): Promise<void> {
-    if (this.#repeats instanceof RepeatThread) await this.#repeats.end();
+    if (this.#side instanceof SideThread) await this.#side.end();
+  }
+
+  async #sideResult(): Promise<SideResult> {
+    if (this.#side) return this.#side.result();
+    const side = new SideTests(this.#earlyBytes);
+    side.add(this.#early.subarray(0, this.#earlyBytes));
+    return side.result();
   }
 }
 

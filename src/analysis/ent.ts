@@ -46,7 +46,7 @@ function countInCircle(bytes: Uint8Array): number {
 }
 
 /** Computes the figures of John Walker's ENT. */
-export function entFigures(counts: Counts, { inCircle }: MonteCarlo): EntFigures {
+export function entFigures(counts: Counts, inCircle: number): EntFigures {
   const { bytes: n, values, pairs } = counts;
   const total = sum(values.map((count, value) => count * value));
   const squares = sum(values.map((count, value) => count * value * value));

@@ -1,21 +1,22 @@
 import { parentPort } from 'node:worker_threads';
 import type { Estimate, SymbolSequence } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
-import type { Evidence } from './findings/evidence.js';
-import { RepeatFinder } from './findings/repeats.js';
+import { SideTests, type SideResult } from './side-tests.js';
 import { testStream } from './sts/table.js';
 
-let repeats: RepeatFinder | undefined;
+let side: SideTests | undefined;
+
+function sideTests(): SideTests {
+  side ??= new SideTests();
+  return side;
+}
 
 const JOBS = {
   estimate: (index: number, samples: SymbolSequence): Estimate[] =>
     [ESTIMATORS[index]!.run(samples)].flat(),
   testStream,
-  searchRepeats: (bytes: Uint8Array): void => {
-    repeats ??= new RepeatFinder();
-    repeats.add(bytes);
-  },
-  longestRepeat: (): Evidence | undefined => repeats?.result(),
+  addToSideTests: (bytes: Uint8Array): void => sideTests().add(bytes),
+  sideResult: (): SideResult => sideTests().result(),
 };
 
 export type Jobs = typeof JOBS;

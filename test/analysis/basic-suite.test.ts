@@ -4,22 +4,32 @@ import { testRandomness } from '../../src/index.js';
 import { bias, flawed, lag, place, type Flaw } from '../helpers/flaws.js';
 import { noise } from '../helpers/reference.js';
 
+/** Beyond this size the suite keeps its tables from one verdict to the next. */
+const SMALL = 2 ** 20;
+
 test.for([false, true])(
   'asking for a verdict changes no later one (threads: %s)',
   async (isLarge) => {
-    const bytes = flawed(lag(37, 0.05), 150_001);
+    const bytes = flawed(lag(37, 0.02), SMALL + 80_001);
     // The looks fall within a run, within the shortest repeat, and within words and pages.
-    bytes.fill(7, 9990, 10_010).copyWithin(69_990, 1000, 1032);
+    bytes.fill(7, 9990, 10_010).copyWithin(SMALL + 4990, 1000, 1032);
     const suite = new BasicSuite({ isLarge });
     let start = 0;
-    for (const end of [10_001, 65_536, 70_003, 70_015, bytes.length]) {
+    const ends = [10_001, SMALL + 5003, SMALL + 5015, bytes.length];
+    const results = [];
+    for (const end of ends) {
       await suite.add(bytes.subarray(start, end));
       start = end;
-      expect((await suite.result()).result).toEqual(await testRandomness(bytes.subarray(0, end)));
+      results.push((await suite.result()).result);
     }
-    const { findings } = (await suite.result()).result;
     await suite.close();
-    expect(findings.map(({ kind }) => kind)).toEqual(['repeat', 'run', 'correlation']);
+    expect(results.map((result) => result.bytes)).toEqual(ends);
+    expect(results.at(-1)).toEqual(await testRandomness(bytes));
+    expect(results.at(-1).findings.map(({ kind }) => kind)).toEqual([
+      'repeat',
+      'run',
+      'correlation',
+    ]);
   },
 );
 

@@ -5,6 +5,7 @@ import { BitStream } from '../../src/analysis/numerics/bit-stream.js';
 import { transformOf } from '../../src/analysis/numerics/fourier.js';
 import { Massey } from '../../src/analysis/numerics/massey.js';
 import { periodogramOf } from '../../src/analysis/numerics/periodogram.js';
+import { anchorsOf, MOST_WINDOWS, plainAnchorsOf } from '../../src/analysis/numerics/winnow.js';
 import { bestScanner } from '../../src/entropy/health/wasm-scan.js';
 import { noise } from '../helpers/reference.js';
 
@@ -34,6 +35,15 @@ test('the linear complexity kernel agrees with the plain code', () => {
   expect(kernel).toHaveLength(128);
   expect(kernel).toEqual(plain);
 });
+
+test.for([1, 6, 1001, MOST_WINDOWS])(
+  'the winnowing kernel agrees with the plain code on %i windows',
+  (windows) => {
+    // The run has equal words, of which the first must win.
+    const bytes = noise(windows + 64).fill(0x80, 10, 50);
+    expect(anchorsOf(bytes, windows)).toEqual(plainAnchorsOf(bytes, windows));
+  },
+);
 
 test('the periodogram kernel agrees with the plain code', () => {
   const { kernel, plain } = bothWays(() => {

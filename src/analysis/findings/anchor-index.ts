@@ -10,6 +10,9 @@ const NUMBER_BITS = ENTRY_BITS + 1;
 const NUMBER = (1 << NUMBER_BITS) - 1;
 const ROW = (1 << ENTRY_BITS) - 1;
 
+/** Turns five bits of a hash into one bit of the Bloom filter. */
+const markOf = (bits: number): number => 1 << (NUMBER_BITS + ((bits * (32 - NUMBER_BITS)) >> 5));
+
 type IsRepeat = (earlier: number, place: number) => boolean;
 
 /** A hash table of the positions of the latest million anchors. */
@@ -36,13 +39,13 @@ export class AnchorIndex {
   add(hash: number, place: number, isRepeat: IsRepeat): void {
     const entries = this.#entries;
     const slot = hash >>> this.#shift;
-    const mark = 1 << (NUMBER_BITS + (((hash & 0x7ff) * (32 - NUMBER_BITS)) >> 11));
+    const mark = markOf((hash >> 1) & 31) | markOf((hash >> 6) & 31);
     const latest = (this.#latest + 1) & NUMBER;
     this.#latest = latest;
     const held = this.#slots[slot]!;
     // All ones if the slot's chain has not been written over.
     const isLive = (((latest - held) & NUMBER) - ROW) >> 31;
-    if ((held & mark & isLive) !== 0) this.#walk(held & NUMBER, hash, place, isRepeat);
+    if ((held & mark & isLive) === mark) this.#walk(held & NUMBER, hash, place, isRepeat);
     const row = 3 * (latest & ROW);
     entries[row] = hash;
     entries[row + 1] = place;

@@ -3,17 +3,16 @@ import { Census, countsOf, type Counts } from './census.js';
 import { isChanceRepeat } from './chance-repeats.js';
 import { isBeyondChance, type Evidence, type Signal } from './evidence.js';
 import { Excerpts } from './excerpts.js';
-import { MOST_SEARCHED, present, type Finding } from './finding.js';
+import { present, type Finding } from './finding.js';
 import { GeneratorSearch } from './generators/search.js';
-import { HealthWatch } from './health.js';
 import { strongestCells } from './patterns/cells.js';
 import type { Plots } from './patterns/plots.js';
 import { PatternSearch } from './patterns/search.js';
-import { RepeatFinder } from './repeats.js';
 import { longestRun } from './runs.js';
 import { inspectSamples } from './samples/inspect.js';
 import { areRawSamples } from './samples/recognise.js';
 import { areMissingByChance, evidenceOfValues, unevenValues } from './values.js';
+import { Watches, type Watched } from './watches.js';
 import { asRecurringBlocks, recurrencesOf } from './words/collisions.js';
 import { framingOf, LONGEST_WORD, payloadOf, type Framing } from './words/framing.js';
 import { WordSearch } from './words/search.js';
@@ -30,8 +29,8 @@ export interface InspectOptions {
   share?: number;
   /** Set by `assess`, for which samples that fill their width evenly are no finding. */
   bitsPerSample?: number;
-  /** The repeat that the caller found, if the inspector has no finder. */
-  repeat?: Evidence;
+  /** What the caller's watches found, if the inspector has none. */
+  watched?: Watched;
 }
 
 export interface Inspection {
@@ -44,31 +43,30 @@ export interface Inspection {
 /** Looks for what is plainly not random in a sample of any size, and names its cause. */
 export class Inspector {
   readonly #census = new Census();
-  readonly #health = new HealthWatch();
   readonly #patterns = new PatternSearch();
   readonly #words = new WordSearch();
   readonly #generators = new GeneratorSearch();
   readonly #head = new Uint8Array(HEAD_BYTES);
   readonly #overview = new Excerpts(OVERVIEW.pieceBytes, OVERVIEW.pieces);
 
-  /** If `repeats` is null, the caller searches for repeats and passes what it finds to `result`. */
-  constructor(private readonly repeats: RepeatFinder | null = new RepeatFinder()) {}
+  /** If `watches` is null, the caller runs them and passes what they find to `result`. */
+  constructor(private readonly watches: Watches | null = new Watches()) {}
 
   add(bytes: Uint8Array): void {
     const offset = this.#census.bytes;
     if (offset < HEAD_BYTES) this.#head.set(bytes.subarray(0, HEAD_BYTES - offset), offset);
     this.#overview.add(bytes);
     this.#census.add(bytes);
-    this.repeats?.add(bytes);
+    this.watches?.add(bytes);
     this.#patterns.add(bytes);
     this.#words.add(bytes);
     this.#generators.add(bytes);
-    if (offset <= MOST_SEARCHED) this.#health.add(bytes);
   }
 
   /** Judges the bytes so far. More may be added afterwards. */
   result(options: InspectOptions = {}): Inspection {
-    const { share = 1, bitsPerSample, repeat = this.repeats?.result() } = options;
+    const { share = 1, bitsPerSample, watched = this.watches?.result() } = options;
+    const { repeat, healthFailure } = watched ?? {};
     const counts = this.#census.counts();
     const head = this.#head.subarray(0, counts.bytes);
     const framing = framingOf(head, counts.bytes);
@@ -78,7 +76,7 @@ export class Inspector {
     const isNarrow = bitsPerSample !== undefined && bitsPerSample < 8;
     const isMostlyFraming = payload !== undefined && payload.length < head.length / LONGEST_WORD;
     if (isMostlyFraming || !(isNarrow || areRawSamples(payloadCounts, payload ?? overview.joined)))
-      return { counts, ...this.#inspectBits(counts, { framing, repeat }, share) };
+      return { counts, ...this.#inspectBits(counts, { framing, repeat, healthFailure }, share) };
 
     const sample = { counts: payloadCounts, head, overview, framing, repeat, bitsPerSample };
     return { counts, ...inspectSamples(sample, this.#generators) };
@@ -94,7 +92,7 @@ export class Inspector {
   /** Judges bytes that are meant to be uniform, as a stream of bits. */
   #inspectBits(
     counts: Counts,
-    { framing, repeat: found }: { framing?: Framing; repeat?: Evidence },
+    { framing, repeat: found, healthFailure }: Watched & { framing?: Framing },
     share: number,
   ): Omit<Inspection, 'counts'> {
     const bits = 8 * counts.bytes;
@@ -140,7 +138,7 @@ export class Inspector {
       alwaysListed,
     });
     const isAboutValues = alwaysListed.length > 0 || signals.some(({ form }) => form === 'uneven');
-    const failure = !isAboutValues && this.#health.result();
+    const failure = !isAboutValues && healthFailure;
     if (failure)
       findings.push(findings[0] ? { ...failure, explainedBy: findings[0].kind } : failure);
     return { findings, plots: patterns.plots };

@@ -1,22 +1,19 @@
 import { grouped } from '../../support/sizes.js';
+import { anchorsOf, MOST_WINDOWS, WINDOW } from '../numerics/winnow.js';
 import { AnchorIndex } from './anchor-index.js';
 import { BitAnchors, wordAt } from './bit-anchors.js';
 import type { Evidence } from './evidence.js';
 import { FarMemory } from './far-repeats.js';
-import { MOST_SEARCHED, usualCauses, type Finding } from './finding.js';
+import { usualCauses, type Finding } from './finding.js';
 
-// Winnowing: in each window of 25 positions, the one with the lowest word is an anchor, and its 8 bytes
-// are indexed. Two copies of 32 bytes then share an anchor, though only one position in 13 is one.
-const SHORTEST = 32;
+/** The bytes at each anchor that are indexed. Two copies of a window and a key share an anchor. */
 const KEY = 8;
-const WINDOW = SHORTEST - KEY + 1;
+const SHORTEST = WINDOW - 1 + KEY;
 
 /** This many recent bytes are kept, so that a repeat within them is verified and measured exactly. */
 const REACH = 9 << 20;
 const RING = REACH + (1 << 19);
 const LONGEST_CHUNK = 1 << 16;
-/** The slots of so many bytes' anchors stay in the cache between their prefetch and their use. */
-const BATCH = 1 << 13;
 /** One anchor in 700 goes to `FarMemory`: one every 9 kB, which misses 64 kB once in 1,100 times. */
 const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
@@ -38,8 +35,7 @@ export class RepeatFinder {
   readonly #words: DataView;
   readonly #index: AnchorIndex;
   readonly #bitAnchors: BitAnchors;
-  /** Scratch arrays for one chunk: anchor positions, window positions and hashes. */
-  readonly #found: Int32Array[];
+  readonly #hashes = new Int32Array(MOST_WINDOWS);
   readonly #far: FarMemory | undefined;
   #bytes = 0;
   /** The offsets of the next window and of the previous window's anchor. */
@@ -59,13 +55,12 @@ export class RepeatFinder {
     this.#ring = new Uint8Array(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST);
     this.#words = new DataView(this.#ring.buffer);
     this.#index = new AnchorIndex(mostBytes);
-    this.#bitAnchors = new BitAnchors(this.#words, mostBytes, chunk);
-    this.#found = [0, 1, 2].map(() => new Int32Array(chunk + SHORTEST));
+    this.#bitAnchors = new BitAnchors(this.#words, mostBytes, MOST_WINDOWS);
     if (mostBytes > REACH) this.#far = new FarMemory();
   }
 
   add(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length && this.#bytes < MOST_SEARCHED; at += LONGEST_CHUNK)
+    for (let at = 0; at < bytes.length; at += LONGEST_CHUNK)
       this.#addChunk(bytes.subarray(at, at + LONGEST_CHUNK));
   }
 
@@ -79,8 +74,9 @@ export class RepeatFinder {
     this.#bytes += chunk.length;
     for (const repeat of this.#recent) this.#extend(repeat);
     for (const { offset, distance } of this.#unfinished.splice(0)) this.#check(offset, distance);
-    for (let end = this.#bytes - chunk.length; end < this.#bytes; end += BATCH)
-      this.#search(Math.min(this.#bytes, end + BATCH));
+    const end = this.#bytes - SHORTEST + 1;
+    while (this.#window < end && this.#count < MOST_COUNTED)
+      this.#search(Math.min(MOST_WINDOWS, end - this.#window));
   }
 
   /** Returns the longest repeat so far. */
@@ -92,24 +88,28 @@ export class RepeatFinder {
     return { finding, form: 'repeat', gain, strength: 1 };
   }
 
-  #search(bytes: number): void {
-    if (this.#count >= MOST_COUNTED) return;
+  /** Looks up the anchors of the next windows. */
+  #search(windows: number): void {
     this.#recent = this.#recent.filter(({ offset, length }) => offset + length >= this.#window);
-    const base = this.#window - (this.#window % RING);
-    const [places, windows, hashes] = this.#found as [Int32Array, Int32Array, Int32Array];
-    const start = this.#window - base;
-    const count = this.#winnow(base, bytes - SHORTEST + 1 - base, places, windows);
-    for (let at = 0; at < count; at++) hashes[at] = hashAt(this.#words, places[at]!);
-    this.#index.prefetch(hashes.subarray(0, count));
+    const start = (this.#window % RING) | 0;
+    const base = this.#window - start;
+    const all = anchorsOf(this.#ring.subarray(start), windows);
+    const anchors = this.#window + all[0]! === this.#anchor ? all.subarray(2) : all;
+    this.#anchor = this.#window + all.at(-2)!;
+    this.#window += windows;
+    const hashes = this.#hashes.subarray(0, anchors.length / 2);
+    for (let at = 0; at < hashes.length; at++)
+      hashes[at] = hashAt(this.#words, start + anchors[2 * at]!);
+    this.#index.prefetch(hashes);
     const isRepeat = (earlier: number, place: number): boolean =>
       this.#check(base + place, (place - earlier + 2 * RING) % RING);
-    for (let at = 0; at < count; at++) {
+    for (let at = 0; at < hashes.length; at++) {
       const hash = hashes[at]!;
       if (hash === 0) continue;
-      this.#index.add(hash, places[at]!, isRepeat);
-      if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(8 * windows[at]!, base);
+      this.#index.add(hash, start + anchors[2 * at]!, isRepeat);
+      if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(8 * (start + anchors[2 * at + 1]!), base);
     }
-    this.#searchBits(base, start, this.#window - base);
+    this.#searchBits(base, start, start + windows);
   }
 
   #searchBits(base: number, start: number, end: number): void {
@@ -123,39 +123,6 @@ export class RepeatFinder {
         if (base + position / 8 + SHORTEST <= this.#bytes) this.#recallFar(position, base);
       },
     });
-  }
-
-  /** Finds the anchors of the windows that begin before `end`, and returns their count. */
-  #winnow(base: number, end: number, places: Int32Array, windows: Int32Array): number {
-    const words = this.#words;
-    let at = (this.#window - base) | 0;
-    let anchor = (this.#anchor - base) | 0;
-    let lowest = anchor < at ? 0 : words.getInt32(anchor, true);
-    let count = 0;
-    for (const last = end | 0; at < last; at++) {
-      const newest = at + WINDOW - 1;
-      if (anchor < at) {
-        anchor = at;
-        lowest = words.getInt32(at, true);
-        for (let place = at + 1; place <= newest; place++) {
-          const word = words.getInt32(place, true);
-          const isLower = -Number(word < lowest); // With no branch, as it cannot be predicted.
-          lowest ^= (lowest ^ word) & isLower;
-          anchor ^= (anchor ^ place) & isLower;
-        }
-      } else {
-        const word = words.getInt32(newest, true);
-        if (word >= lowest) continue;
-        lowest = word;
-        anchor = newest;
-      }
-      places[count] = anchor;
-      windows[count] = at;
-      count++;
-    }
-    this.#window = base + at;
-    this.#anchor = base + anchor;
-    return count;
   }
 
   /** Checks whether the anchor at `offset` lies in a repeat at `distance`, and records a new one. */

@@ -11,6 +11,7 @@ export interface AnalysisFunctions {
   addPowerSpectra(bytes: number, points: number, roots: number, power: number, bits: number): void;
   onesByPlace(length: number, rowBytes: number): void;
   differingBits(length: number): number;
+  winnow(windows: number): number;
   fipsTally(): void;
   masseyStep(current: number, earlier: number, rows: number, slack: number): void;
 }

@@ -31,8 +31,11 @@ export const newRereads = (): SampledTable<Float64Array> =>
 function countRereads(bytes: Uint8Array, counts: Float64Array): void {
   for (const size of SIZES) {
     // A word that comes again covers one of these steps, wherever it begins.
-    for (let at = size; at < bytes.length; at += size) {
-      if (bytes[at] !== bytes[at - size]) continue;
+    for (
+      let at = nextEqual(bytes, size, size);
+      at < bytes.length;
+      at = nextEqual(bytes, at + size, size)
+    ) {
       let start = at;
       while (start > size && bytes[start - 1] === bytes[start - 1 - size]) start--;
       while (at < bytes.length && bytes[at] === bytes[at - size]) at++;
@@ -42,6 +45,14 @@ function countRereads(bytes: Uint8Array, counts: Float64Array): void {
       counts[SHORTEST_REPEAT + size]! += Math.floor((at - start) / size);
     }
   }
+}
+
+/** Steps by `size` to the next byte that equals the one a step before. */
+function nextEqual(bytes: Uint8Array, start: number, size: number): number {
+  let at = start;
+  for (let last = bytes[at - size]; at < bytes.length && bytes[at] !== last; at += size)
+    last = bytes[at];
+  return at;
 }
 
 function isOneValue(bytes: Uint8Array, start: number, length: number): boolean {
