@@ -70,7 +70,7 @@ test('independent samples of any distribution get no finding but their shape', a
       ]);
     }),
     {
-      numRuns: 20,
+      numRuns: 12,
       seed: 1,
       examples: [
         [

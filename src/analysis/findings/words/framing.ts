@@ -1,5 +1,6 @@
 import { grouped } from '../../../support/sizes.js';
-import { histogramOf, sum } from '../../histogram.js';
+import { histogramOf } from '../../histogram.js';
+import { PAGE_BYTES } from '../../pages.js';
 import { binomialTailBound } from '../../probability.js';
 import { indexOfLargest, type Evidence } from '../evidence.js';
 import { hexOf } from '../finding.js';
@@ -23,6 +24,8 @@ const ODDS = 1e-21;
 const HEADER_BYTES = 1024;
 /** Narrow samples fit countless rules for a few rows, so the search stops after this many steps. */
 const MOST_WORK = 6e7;
+/** Setting a column up costs as much as this many steps. */
+const COLUMN_WORK = 200;
 
 interface Column {
   /** In the sample. */
@@ -41,15 +44,21 @@ export interface Framing extends Evidence {
 /** Looks for bytes that are constant, or count, at a fixed period of up to 65,536 bytes. */
 export function framingOf(head: Uint8Array, totalBytes: number): Framing | undefined {
   const search = new FramingSearch(head);
+  // Where one value is common, a few rows can prove nothing.
+  const neededRows = Math.log(ODDS) / Math.log(commonestShare(head.subarray(0, PAGE_BYTES)));
+  const fewestRows = Math.max(FEWEST_ROWS, Math.min(Math.abs(neededRows), 2 * CHECKED_ROWS[0]!));
   let shortest = 2;
   for (const limit of PERIOD_LIMITS) {
-    const longest = Math.min(limit, Math.floor(head.length / FEWEST_ROWS));
+    const longest = Math.min(limit, Math.floor(head.length / fewestRows));
     const best = search.bestFrame(shortest, longest);
     if (best) return describe(head, best, totalBytes);
     shortest = limit + 1;
   }
   return undefined;
 }
+
+const commonestShare = (bytes: Uint8Array): number =>
+  Math.max(...histogramOf(bytes)) / bytes.length;
 
 /** Returns the bytes between the framing. */
 export function payloadOf(bytes: Uint8Array, { period, columns }: Framing): Uint8Array {
@@ -123,14 +132,17 @@ class FramingSearch {
     this.#work += FEWEST_ROWS;
     for (let row = 3; row < FEWEST_ROWS; row++)
       if (bytes[first + row * period] !== ((bytes[first]! + row * step) & 255)) return false;
-    return true;
+    const rows = Math.min(CHECKED_ROWS[0]!, Math.floor((bytes.length - first) / period));
+    this.#work += 2 * rows;
+    const offset = this.head.length - bytes.length + first;
+    return this.#column(offset, period, Math.max(FEWEST_ROWS, rows)).kept >= LEAST_KEPT.counting;
   }
 
   #frameAt(start: number, period: number): Frame | undefined {
     // A wide sample's high byte can stay the same for many rows.
     for (const mostRows of CHECKED_ROWS.slice(period > LONGEST_WORD ? 0 : 1)) {
       const rows = Math.min(mostRows, Math.floor((this.head.length - start) / period));
-      this.#work += 2 * rows * period;
+      this.#work += (2 * rows + COLUMN_WORK) * period;
       const all = Array.from({ length: period }, (_, at) => this.#column(start + at, period, rows));
       const isFraming = ({ step, kept }: Column): boolean =>
         kept >= LEAST_KEPT[step === 0 ? 'constant' : 'counting'];
@@ -142,8 +154,7 @@ class FramingSearch {
       const loosest = others[0] ?? 1;
       // If every column keeps its step, the bytes are a run or a loop.
       if (columns.length === 0 || loosest > 0.5) return undefined;
-      const counts = histogramOf(this.head.subarray(start, start + rows * period));
-      const commonest = Math.max(...counts) / sum(counts);
+      const commonest = commonestShare(this.head.subarray(start, start + rows * period));
       // If the other columns nearly keep theirs, the bytes are a wave of about this period.
       if (others[(others.length - 1) >> 1]! > commonest + 0.1 + 1 / rows) return undefined;
       // Narrow samples, and the high bytes of wide ones, often stay the same by chance.
