@@ -88,7 +88,17 @@ export class BasicSuite {
    * stream add up to at most 1, random bytes fail any of them less than once in a million streams.
    */
   async result(share = 1): Promise<BasicRun> {
+    return this.#judge(await this.#sideResult(), share);
+  }
+
+  /** Gives the last verdict. It closes the suite first, which frees room for the final searches. */
+  async finish(share = 1): Promise<BasicRun> {
     const side = await this.#sideResult();
+    await this.close();
+    return this.#judge(side, share);
+  }
+
+  #judge(side: SideResult, share: number): BasicRun {
     const { findings, counts, plots } = this.#inspector.result({ share, watched: side });
     const { bytes } = counts;
     const ent = entFigures(counts, side.inCircle);

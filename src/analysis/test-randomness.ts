@@ -46,7 +46,7 @@ export function runBasic(
 ): Promise<BasicRun> {
   return withBasicSuite(options, async (suite) => {
     for await (const chunk of chunks) await suite.add(chunk);
-    return suite.result();
+    return suite.finish();
   });
 }
 

@@ -17,6 +17,9 @@ const LONGEST_CHUNK = 1 << 16;
 /** One anchor in 700 goes to `FarMemory`: one every 9 kB, which misses 64 kB once in 1,100 times. */
 const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
+/** Narrow samples have short matches everywhere, so only so many are measured in vain. */
+const FREE_REJECTIONS = 100_000;
+const BYTES_A_REJECTION = 16;
 
 export interface Repeat {
   /** Of the later copy's whole bytes. */
@@ -42,6 +45,7 @@ export class RepeatFinder {
   #window = 0;
   #anchor = -1;
   #count = 0;
+  #rejected = 0;
   #last: Repeat | undefined;
   #longest: Repeat | undefined;
   /** The repeats that reach into the chunk that is being searched. */
@@ -127,6 +131,7 @@ export class RepeatFinder {
 
   /** Checks whether the anchor at `offset` lies in a repeat at `distance`, and records a new one. */
   #check(offset: number, distance: number): boolean {
+    if (this.#rejected > FREE_REJECTIONS + offset / BYTES_A_REJECTION) return true;
     if (this.#recent.some((known) => holds(known, offset))) return true;
     if (distance > Math.min(REACH, offset) || distance === 0) return false;
     const repeat = { offset, length: 0, distance, isExact: true };
@@ -136,6 +141,7 @@ export class RepeatFinder {
     // A copy of 32 bytes that is not byte-aligned fills only 31.
     const shortest = Number.isInteger(distance) ? SHORTEST : SHORTEST - 1;
     if (repeat.length < shortest || this.#isMostlyRuns(repeat)) {
+      this.#rejected++;
       const mayGrow = repeat.offset + repeat.length === this.#bytes && repeat.length < shortest;
       if (mayGrow) this.#unfinished.push({ offset, distance });
       return false;

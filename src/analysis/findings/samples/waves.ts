@@ -9,8 +9,8 @@ import { CUT_ALLOWANCE } from '../patterns/trace.js';
 import { scoresOf, type Aspect } from './scores.js';
 import { momentsOf, type Levels } from './shape.js';
 
-const LONGEST_BLOCK = 2 ** 19;
-const MOST_BLOCKS = 4;
+const LONGEST_BLOCK = 2 ** 17;
+const MOST_BLOCKS = 16;
 const MOST_LAGS = 32_768;
 /** The widths, in bins that the samples resolve, of the stretches that give the noise floor. */
 const FLOOR_WIDTH = { least: 6, most: 512 };

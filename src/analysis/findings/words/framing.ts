@@ -62,7 +62,14 @@ const commonestShare = (bytes: Uint8Array): number =>
 
 /** Returns the bytes between the framing. */
 export function payloadOf(bytes: Uint8Array, { period, columns }: Framing): Uint8Array {
-  return bytes.filter((_, at) => !columns.has(at % period));
+  const payload = new Uint8Array(bytes.length);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    if (columns.has(at % period)) continue;
+    payload[length] = bytes[at]!;
+    length++;
+  }
+  return payload.subarray(0, length);
 }
 
 interface Frame {
