@@ -46,14 +46,14 @@ const PHYSICAL_ROWS: Row[] = [
   { name: 'Ring oscillator', make: physical.ring, steps: [-7, -1] },
   { name: 'Rings with no jitter, 1/count', make: (s) => physical.rings(1 / s), steps: [-4, 0] },
   { name: 'Servo', make: physical.servo, steps: [-14, -1] },
-  { name: 'Flicker noise', make: physical.flicker, steps: [-8, -1] },
+  { name: 'Flicker noise', make: physical.flicker, steps: [-7, -1] },
   { name: 'Telegraph noise', make: (s) => physical.telegraph(200, s), steps: [-6, -1] },
   { name: 'Sweeping tone', make: (s) => physical.sweepingTone(37.3, s), steps: [-6, -1] },
   { name: 'Tone, 517 bits', make: (s) => flaws.tone(517, s), steps: [-7, -1] },
   { name: '1,000 unequal cells', make: (s) => physical.cells(1000, s), steps: [-6, -1] },
   { name: "A converter's uneven steps", make: physical.unevenSteps, steps: [-7, -1] },
   { name: 'Oversampling', make: physical.oversampled, steps: [-12, -1] },
-  { name: 'Afterpulses', make: physical.afterpulses, steps: [-10, -1] },
+  { name: 'Afterpulses', make: physical.afterpulses, steps: [-9, -1] },
   ...[10, 12, 24].map((width): Row => {
     return {
       name: `One bit of ${width} biased`,
@@ -74,7 +74,7 @@ const PHYSICAL_ROWS: Row[] = [
   { name: 'CRC-32, bits a flip', make: physical.crc, steps: [3, 8] },
   ...[8, 16, 32].map((size): Row => {
     const make = (s: number): flaws.Flaw => physical.starvedHash(size, -Math.log2(s));
-    return { name: `Hash of ${size} bytes, 1/inputs`, make, steps: [size === 8 ? -34 : -32, -8] };
+    return { name: `Hash of ${size} bytes, 1/inputs`, make, steps: [size === 8 ? -33 : -31, -8] };
   }),
   { name: "Arduino's random()", make: () => flaws.congruential(flaws.ARDUINO, 0, 1) },
   { name: 'Math.random', make: () => flaws.mathRandom() },

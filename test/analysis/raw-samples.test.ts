@@ -103,6 +103,11 @@ test.for<[string, (dice: Dice, at: number) => number, object]>([
     { kind: 'tone', periodBits: near(8 * 173.2, 0.01), strength: near(3) },
   ],
   [
+    'slow hum',
+    (dice, at) => 128 + 12 * dice.gaussian() + 3 * wave(at, 1900),
+    { kind: 'tone', strength: near(3) },
+  ],
+  [
     'a tone with hardly any noise',
     (dice, at) => 128 + 0.3 * dice.gaussian() + 100 * wave(at, 57.77),
     { kind: 'tone', strength: near(100) },

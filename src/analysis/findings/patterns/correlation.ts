@@ -9,14 +9,15 @@ import {
 } from '../evidence.js';
 import { rounded, usualCauses } from '../finding.js';
 import type { LagSum, LongLags } from './long-lags.js';
+import { DRIFT_CAUSES } from './scales.js';
 import { BLOCK_BITS, type Spectrum } from './spectrum.js';
 
 /** The widths of the words whose counts of ones are compared with their neighbours'. */
 const DROOP_WIDTHS = [8, 16, 32, 64];
-const DROOP_CAUSES = usualCauses(
-  'a supply or a threshold that sags with the output',
-  'slow noise such as a trap that switches',
-);
+const DROOP_CAUSES = usualCauses('a supply or a threshold that sags with the output', 'slow noise');
+/** In standard deviations: how much more than droop allows the bits within one word may correlate. */
+const MOST_WITHIN_WORD = 1.5;
+const WEAK = 0.05;
 const LONGEST_SHORT_LAG = BLOCK_BITS / 2;
 /** The sum of 1/lag over the spectrum's lags, with room for the long ones. */
 const HARMONIC_SUM = 11;
@@ -138,12 +139,17 @@ export function strongestDroop({ products, bits }: Spectrum): Signal {
     const covariance = (total * width) / variance;
     // What makes neighbours alike also widens each word's own spread.
     const correlation = covariance / (1 + Math.abs(covariance));
+    // A strong droop ties a word's own bits too, but then its gain speaks for it.
+    const isSlowNoise =
+      total > 0 &&
+      correlation < WEAK &&
+      excessWithinWord(products, bits, width, total / variance) > MOST_WITHIN_WORD;
     const word = width === 8 ? 'byte' : `${width}-bit word`;
-    const message = `The number of ones in each ${word} correlates by ${rounded(correlation)} with that in the one before: ${DROOP_CAUSES}.`;
+    const message = `The number of ones in each ${word} correlates by ${rounded(correlation)} with that in the one before: ${isSlowNoise ? DRIFT_CAUSES : DROOP_CAUSES}.`;
     return {
       finding: { kind: 'correlation', message, strength: rounded(correlation), lagBits: width },
       form: 'lag',
-      gain: variance * (correlation / width) ** 2,
+      gain: variance * (correlation / width) ** 2 * (isSlowNoise ? 0.6 : 1),
       strength: Math.abs(correlation),
       lagWeight,
       power: powerOf(total, variance, width),
@@ -152,4 +158,21 @@ export function strongestDroop({ products, bits }: Spectrum): Signal {
     };
   });
   return mostSurprising(signals)!;
+}
+
+/** Droop ties a word to the one before, but slow noise also ties its own bits together. Returns that as z. */
+function excessWithinWord(
+  products: Float64Array,
+  bits: number,
+  width: number,
+  peak: number,
+): number {
+  let excess = 0;
+  let variance = 0;
+  for (let lag = 1; lag < width; lag++) {
+    const inOneWord = 1 - lag / width;
+    excess += inOneWord * (products[lag]! - (bits * peak * lag) / width);
+    variance += bits * inOneWord ** 2;
+  }
+  return excess / Math.sqrt(variance);
 }

@@ -77,7 +77,7 @@ export function wavesOf(head: Uint8Array, levels: Levels, aspect: Aspect): Waves
     degrees: 2 * blocks,
     tries: end - first,
     effect: (2 * sum(power.subarray(bin - 2, bin + 3))) / (size * variance),
-    describe: () => describeTone(samples, figures, bin / size, aspect),
+    describe: () => describeTone(samples, figures, refined(samples, figures, bin, size), aspect),
   };
   return {
     tone: end > first ? tone : undefined,
@@ -144,6 +144,15 @@ function describeLag(
   return { kind: 'correlation', message, strength, lagBits: 8 * lag };
 }
 
+/** Returns the frequency, to an eighth of a bin, at which the wave near `bin` is strongest. */
+function refined(samples: Uint8Array, figures: Float64Array, bin: number, size: number): number {
+  const frequencies = Array.from({ length: 11 }, (_, at) => (bin + (at - 5) / 8) / size);
+  const amplitudes = frequencies.map(
+    (frequency) => amplitudeOf(samples, figures, frequency, size).amplitude,
+  );
+  return frequencies[indexOfLargest(amplitudes)]!;
+}
+
 function describeTone(
   samples: Uint8Array,
   figures: Float64Array,
@@ -151,7 +160,8 @@ function describeTone(
   aspect: Aspect,
 ): Finding {
   // Short blocks follow a tone whose frequency moves, but need more of it to rise above the noise.
-  const lengths = [STEADY_CYCLES / frequency, samples.length / 8, samples.length / 4];
+  const longest = Math.min(LONGEST_BLOCK, samples.length / 2);
+  const lengths = [Math.min(longest, STEADY_CYCLES / frequency), longest / 4, longest];
   const measured = lengths.map((length) => amplitudeOf(samples, figures, frequency, length));
   const { amplitude } = measured.find(({ isClear }) => isClear) ?? measured.at(-1)!;
   const strength = rounded(amplitude);
