@@ -130,6 +130,18 @@ export async function assessSpeed(): Promise<void> {
       { most: 1 },
     );
   } else console.log('assess: the comparison needs ea_non_iid on the PATH, and NIST_SAMPLES');
+  if (isInstalled('ea_restart')) {
+    await withRandomFile(1e6, async (file) => {
+      const [ours, theirs] = await medians(
+        assess('--restart', '--min-entropy', '7.2', file),
+        measure('ea_restart', file, '8', '7.2'),
+      );
+      const detail = `${ours!.seconds.toFixed(1)} s against ${theirs!.seconds.toFixed(1)} s`;
+      report('assess --restart against ea_restart', theirs!.seconds / ours!.seconds, detail, {
+        least: 5,
+      });
+    });
+  } else console.log('assess --restart: the comparison needs ea_restart on the PATH');
   await withRandomFile(1e7, async (file) => {
     const [small, large] = await medians(assess(file, '-n', '1MB'), assess(file));
     const detail = `${large!.seconds.toFixed(1)} s and ${Math.round(large!.peakMB)} MB against ${small!.seconds.toFixed(1)} s`;

@@ -1,5 +1,6 @@
 // Whatever is exported here is a promise to every later release.
 export { assessEntropy } from './analysis/assess-entropy.js';
+export { assessRestarts } from './analysis/restart/assess-restarts.js';
 export { testRandomness } from './analysis/test-randomness.js';
 export { listDevices } from './api/list-devices.js';
 export { openDevice } from './api/open-device.js';
@@ -8,8 +9,10 @@ export { doctor } from './diagnosis/doctor/doctor.js';
 export { udevRules } from './diagnosis/doctor/udev-rules.js';
 export { GetrndError } from './support/errors.js';
 
+export type { Advice } from './analysis/advice.js';
 export type { Assessment, AssessOptions } from './analysis/assess-entropy.js';
 export type { Finding } from './analysis/findings/finding.js';
+export type { RestartAssessment, RestartOptions } from './analysis/restart/assess-restarts.js';
 export type { StsOptions, StsResult, StsRow } from './analysis/sts/suite.js';
 export type { TestResult } from './analysis/basic-suite.js';
 export type { Device, DeviceGroup, RandomSource } from './api/types.js';

@@ -20,6 +20,8 @@ export interface TestResult {
   fips: FipsCounts;
   /** The count of each byte value. */
   histogram: number[];
+  /** Set if the test was aborted. The verdict is then on the bytes so far. */
+  stoppedBy?: 'signal';
 }
 
 export interface BasicRun extends Pick<Inspection, 'plots'> {
@@ -35,7 +37,7 @@ export interface BasicSuiteOptions {
 
 /** A stream of unknown length gets full tables, and perhaps a thread, only beyond this many bytes. */
 const SMALL_SAMPLE = 2 ** 20;
-const FEWEST_BYTES = PRIMING_BYTES + FIPS_BLOCK;
+export const FEWEST_BYTES = PRIMING_BYTES + FIPS_BLOCK;
 /** The share of random blocks that fail FIPS 140-2, and an upper bound on it for the verdict. */
 export const FIPS_FAILURE_RATE = { usual: 1 / 1250, ceiling: 1 / 1000 };
 

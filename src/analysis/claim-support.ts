@@ -1,4 +1,4 @@
-import type { Assessment } from './assess-entropy.js';
+import { hasGenerator, type Assessment } from './assess-entropy.js';
 import { binomialTailBound } from './probability.js';
 
 export interface ClaimSupport {
@@ -17,7 +17,7 @@ export function estimateNeeded(samples: number, claim: number): number {
   return claim * Math.max(0, Math.min(0.85, 1 - 4.5 / samples ** 0.25));
 }
 
-/** Compares an assessment with a claim. The commonest value's count is tested with no allowance. */
+/** Compares an assessment with a claim. The estimate may fall short of it, but no value may be too common. */
 export function judgeClaim(
   assessment: Assessment,
   histogram: Float64Array,
@@ -31,9 +31,4 @@ export function judgeClaim(
     commonest > allowed * samples && 256 * binomialTailBound(commonest, samples, allowed) < 1e-6;
   const supported = estimate >= needed && !tooCommon && !hasGenerator(assessment);
   return { minEntropy: claim, needed, supported };
-}
-
-/** The estimators cannot see a generator, so where one is found, none of their figures holds. */
-export function hasGenerator({ findings }: Assessment): boolean {
-  return findings.some(({ kind }) => kind === 'generator');
 }

@@ -5,4 +5,6 @@ export interface Context {
   reporter: Reporter;
   /** Aborts on SIGINT, SIGTERM or SIGHUP. */
   signal: AbortSignal;
+  /** Aborts on a second signal. It stops the work that a command still does after the first. */
+  secondSignal: AbortSignal;
 }

@@ -10,7 +10,7 @@ import { intendedBinaryOutput } from './flags/intended-output.js';
 import { translateVendorFlags } from './flags/vendor.js';
 
 const reporter = new Reporter();
-const signal = abortOnSignals();
+const { signal, secondSignal } = abortOnSignals();
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;
@@ -56,7 +56,9 @@ async function main(): Promise<void> {
   };
   process.once('beforeExit', reportStall);
   try {
-    const program = createProgram({ reporter, signal }, (text) => complaints.push(text));
+    const program = createProgram({ reporter, signal, secondSignal }, (text) =>
+      complaints.push(text),
+    );
     await program.parseAsync(translateVendorFlags(args), { from: 'user' });
   } catch (error) {
     await keepOutOfBytes(args);

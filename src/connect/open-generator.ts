@@ -21,7 +21,10 @@ export async function openPlainStream(path: string, settings: Settings): Promise
     throw usageError(`nothing shows where a ${wordBits}-bit word begins on a serial port`, hint);
   }
   const generator = known ?? plain;
-  const combined = { ...generator.sources.combined!, ...decodingOf(settings.streamFormat), skip };
+  const keepsStart = settings.isCapture;
+  // A port may have been opened in the middle of a line, but a pipe begins with its writer.
+  const decoding = decodingOf(settings.streamFormat, keepsStart && transport.kind === 'pipe');
+  const combined = { ...generator.sources.combined!, ...decoding, skip, keepsStart };
   if (!known) settings.notify({ kind: 'warning', message: `${transport.name}: ${plain.note}` });
   return identifyStream(transport, { ...generator, sources: { combined } }, settings);
 }

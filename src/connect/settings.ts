@@ -30,6 +30,8 @@ export interface Settings
   isProfileOptional?: boolean;
   /** Whether to refuse, and not only warn of, a visibly biased device whose bytes would not be hashed. */
   refusesUnhashedBias?: boolean;
+  /** Whether a stream's very first samples are wanted, to be measured. */
+  isCapture?: boolean;
   /** Names a consumer, such as the kernel, that cannot be warned of an emulator and so must never get one. */
   hardwareOnlyFor?: string | undefined;
   /** If set, a service that holds the device may stand in for it. This is given a line that says so. */

@@ -12,6 +12,8 @@ export interface Provenance {
   raw: boolean;
   /** Set for unhashed samples in which a bit may be almost constant, as on a home-made board. */
   narrow?: true;
+  /** Set for the samples of `download --capture`, which no download may continue. */
+  captured?: true;
   sources: string[];
   conditioners: string[];
   /** The lowest claim. */
@@ -43,6 +45,7 @@ export function merge(a: Provenance, b: Provenance): Provenance {
     untested: a.untested || b.untested,
     raw: a.raw || b.raw,
     narrow: a.narrow ?? b.narrow,
+    captured: a.captured ?? b.captured,
     sources: [...new Set([...a.sources, ...b.sources])],
     conditioners: [...new Set([...a.conditioners, ...b.conditioners])],
     minEntropy: Math.min(a.minEntropy, b.minEntropy),

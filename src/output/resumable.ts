@@ -49,6 +49,8 @@ export function findKept(file: string, { totalBytes }: Resume): Kept | undefined
     } catch (error) {
       throw cannotResume(path, messageOf(error));
     }
+    if (provenance?.captured)
+      throw cannotResume(path, 'it is a capture, whose samples are untested');
     const kept = { path, isFinished, provenance };
     if (totalBytes !== undefined || isFinished) return kept;
     // With no -n, Ctrl-C finishes the download, and a small partial file would then replace a larger finished one.

@@ -27,6 +27,10 @@ export interface Saved {
 /** How long a stopped download waits for a stalled reader to take the end of a text. */
 const LAST_WRITE_MS = 200;
 
+export function unlessStalled(lastWrite: Promise<void>): Promise<unknown> {
+  return Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
+}
+
 /** Writes a pool's bytes to a target. An abort stops the pool too. */
 export async function save(
   pool: Pool,
@@ -99,7 +103,7 @@ export async function save(
       if (!(wanted === undefined && resumedBytes + bytes > 0 && error === signal.reason))
         throw error;
       const lastWrite = output(() => sink.write(encoder.finish()));
-      await Promise.race([lastWrite, new Promise((done) => setTimeout(done, LAST_WRITE_MS))]);
+      await unlessStalled(lastWrite);
     }
     // The device may have failed while the last bytes were being written.
     if (isRandomnessFailure(pool.stopReason)) throw pool.stopReason;

@@ -1,5 +1,6 @@
 import type { Connection, Reply, Report, Source } from '../core/index.js';
 import type { Capabilities, Capability, Driver } from '../devices/driver.js';
+import type { SampleLoss } from '../devices/streams/samples.js';
 import type { SourceName } from '../entropy/sources.js';
 import { GetrndError } from '../support/errors.js';
 
@@ -13,6 +14,8 @@ export interface ReplySource extends Source, Pick<Driver, 'profiles' | 'lacks'> 
   readonly isNameless?: boolean;
   /** How many bytes have come so far, on a source whose reply can take seconds. */
   readonly receivedBytes?: number;
+  /** Where a stream first dropped samples without a report, as it does with a line that does not fit. */
+  readonly firstLoss?: SampleLoss | undefined;
   /** Whether it is a pipe that its writer has closed. */
   readonly hasEnded?: boolean;
   /** How a stream's bytes are made into samples. Equal settings give equal text. */

@@ -86,6 +86,10 @@ export class StreamSource implements ReplySource {
     return this.#samples.slowRate ?? bytesPerSecond / (sources.combined?.width ?? 1);
   }
 
+  get firstLoss(): ReplySource['firstLoss'] {
+    return this.#samples.firstLoss;
+  }
+
   get isSilent(): boolean {
     return this.#samples.isSilent;
   }

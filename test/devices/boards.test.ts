@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { withSubject } from '../../src/cli/run/judging/subject.js';
+import { withSubject } from '../../src/cli/run/judging/open-subject.js';
 import { decodingOf } from '../../src/devices/streams/plain.js';
 import { HealthMonitor } from '../../src/entropy/health/monitor.js';
 import { openDevice } from '../../src/index.js';
@@ -326,7 +326,7 @@ describe('at 20 bytes a second,', () => {
       let isLoading = true;
       const holdClock = () => isLoading && setTimeout(holdClock, 0);
       holdClock();
-      const result = await withSubject(flags, { wants }, context, async ({ chunks }) => {
+      const result = await withSubject(undefined, flags, { wants }, context, async ({ chunks }) => {
         isLoading = false;
         let count = 0;
         for await (const chunk of chunks) count += chunk.length;

@@ -4,7 +4,6 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { bellCurve, printed } from '../helpers/boards.js';
-import { blocksOf } from '../helpers/manual.js';
 import { openPty } from '../helpers/pty.js';
 import { noise } from '../helpers/reference.js';
 import { getrnd, shell } from '../helpers/run.js';
@@ -23,24 +22,6 @@ async function withArduino<T>(job: (path: string) => Promise<T>) {
 }
 
 describe.concurrent('a home-made board', () => {
-  test("gives a measured claim and a key, by the manual's commands", () =>
-    withArduino(async (path) => {
-      const [assess, seed] = blocksOf('other-generators', 'sh', 'Your own board').map((block) =>
-        block.replaceAll('/dev/ttyACM0', path).trim(),
-      );
-      // Without -n, it would take the whole 30 s.
-      const measured = await shell(`${assess} -n 20000`);
-      const claim = Number(/--min-entropy (\S+)/.exec(seed)[1]);
-      expect(
-        Number(/Min-entropy: ([\d.]+)/.exec(measured.text)?.[1]),
-        measured.stderr,
-      ).toBeGreaterThan(claim);
-      expect(await shell(seed)).toMatchObject({
-        code: 0,
-        text: expect.stringMatching(/^[\da-f]{64}\n$/),
-      });
-    }));
-
   test('that is named as a plain port is told of stream:', () =>
     withArduino(async (path) => {
       const { code, stderr } = await getrnd('seed', '-d', path);

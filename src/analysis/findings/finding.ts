@@ -17,7 +17,8 @@ type Kind =
   | 'burst'
   | 'shape'
   | 'change'
-  | 'predictable';
+  | 'predictable'
+  | 'weak-start';
 
 /** The mean and the standard deviation of raw samples. */
 export interface Moments {
@@ -61,6 +62,8 @@ export interface Finding extends Partial<Moments> {
   clipped?: number;
   /** Of a change: the samples before it, or outside the stretch that differs. */
   before?: Moments;
+  /** Of a repeat in a restart test: the earlier restart and the later, from 1. */
+  restarts?: [number, number];
   /** Set if this only follows from an earlier finding, of that kind. */
   explainedBy?: Kind;
   /** Set if it was found in a device's noise, and not in the conditioner's output. */

@@ -27,7 +27,7 @@ interface Series {
 type Axis = (value: number) => number;
 
 /** Draws the axes around the output of `draw`. It labels the first level, and the others that fit. */
-function chart(
+export function chart(
   { title, values, label, format }: Series,
   levels: number[],
   draw: (x: Axis, y: Axis) => string,

@@ -1,5 +1,6 @@
 import { printable } from '../../support/printable.js';
 import { patternCharts, type PatternChartData } from './pattern-charts.js';
+import { placeCharts, type PlaceCounts } from './place-charts.js';
 import { autocorrelationChart, bitmap, histogramChart, type Histogram } from './charts.js';
 
 export interface Table {
@@ -16,10 +17,13 @@ export interface ReportPage {
   /** Sentences that explain the verdict. */
   findings?: string[];
   notes: string[];
+  nextSteps?: string[];
   tables: Table[];
   histograms: Histogram[];
   /** Measured on all of the data. Without it, the page correlates the sample's values. */
   patterns?: PatternChartData;
+  /** Of a restart test. */
+  places?: PlaceCounts;
   /** The start of the data. */
   sample: Uint8Array;
   bitsPerSample: number;
@@ -56,6 +60,10 @@ function table({ title, rows, note }: Table): string {
   return `<h2>${escape(title)}</h2>\n${note ? `<p>${escape(note)}</p>` : ''}<table>${html.join('\n')}</table>`;
 }
 
+function listOfSteps(steps: string[]): string {
+  return `<h2>Next steps</h2><ul>${steps.map((step) => `<li>${escape(step)}</li>`).join('')}</ul>`;
+}
+
 /** Renders one HTML page that needs no script and no other file. */
 export function renderReport(report: ReportPage): string {
   const { subject, verdict, findings = [], notes, tables, sample, showsValues } = report;
@@ -70,7 +78,9 @@ export function renderReport(report: ReportPage): string {
     `<p class="verdict" style="background: var(--${verdict.tone})">${escape(verdict.text)}</p>`,
     ...findings.map((finding) => `<p><strong>${escape(finding)}</strong></p>`),
     ...notes.map((note) => `<p>${escape(note)}</p>`),
+    ...(report.nextSteps ? [listOfSteps(report.nextSteps)] : []),
     ...(report.patterns && isCharted ? patternCharts(report.patterns) : []),
+    ...(report.places ? placeCharts(report.places) : []),
     ...tables.map(table),
     ...histograms.map((each) => `<h2>${escape(each.title)}</h2>${histogramChart(each)}`),
     ...(sample.length > 0 && showsValues

@@ -25,6 +25,7 @@ export interface StsOptions {
   streams?: number;
   /** 100 to 10,000,000. Default: 1,000,000. */
   streamBits?: number;
+  /** Ends the reading. The result is then on the whole streams so far. */
   signal?: AbortSignal;
 }
 
@@ -50,6 +51,8 @@ export interface StsResult {
   failed: string[];
   findings: Finding[];
   sts: { streams: number; streamBits: number; rows: StsRow[] };
+  /** Set if the test was aborted. */
+  stoppedBy?: 'signal';
 }
 
 export interface StsRun extends Pick<Inspection, 'plots'> {
@@ -58,6 +61,14 @@ export interface StsRun extends Pick<Inspection, 'plots'> {
 }
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** What is known of an input only once it has ended. */
+interface InputEnd {
+  /** Returns the bits after the last whole byte. */
+  lastBits?: (() => Uint8Array) | undefined;
+  /** Says whether it was stopped. Fewer streams than were asked for are then no error. */
+  isEarly?: () => boolean;
+}
 
 export function checkStsOptions(options: Partial<StsOptions>): void {
   const { streams = 1, streamBits = STANDARD_BITS } = options;
@@ -79,8 +90,7 @@ export async function runSts(
   input: Chunks,
   options: StsOptions,
   keepsPValues: boolean,
-  /** Returns the bits after the last whole byte, once the input has ended. */
-  lastBits: () => Uint8Array = () => new Uint8Array(0),
+  end: InputEnd = {},
 ): Promise<StsRun> {
   checkStsOptions(options);
   const { streams: wanted, streamBits = STANDARD_BITS, signal } = options;
@@ -104,7 +114,7 @@ export async function runSts(
     `test streams of ${grouped(streamBits)} bits`,
     2 * THREAD_MEMORY + memoryOfSpectral(streamBits),
     'Raise the limit, or take shorter streams.',
-    () => inThreads(streamsOf(inspected, streamBits, wanted, lastBits), streamBits, signal, take),
+    () => inThreads(streamsOf(inspected, streamBits, wanted, end), streamBits, signal, take),
   );
   const { findings, plots } = inspector.result();
   const tests = [
@@ -140,7 +150,7 @@ async function* streamsOf(
   input: Chunks,
   bits: number,
   wanted: number | undefined,
-  lastBits: () => Uint8Array,
+  { lastBits = () => new Uint8Array(0), isEarly }: InputEnd,
 ): AsyncGenerator<[Uint8Array, number]> {
   let count = 0;
   let firstBit = 0;
@@ -170,7 +180,8 @@ async function* streamsOf(
     yield [bytes, firstBit];
     count++;
   }
-  if (count < (wanted ?? 1)) throw tooLittle(seen, bits, wanted ?? 1);
+  const fewest = isEarly?.() ? 1 : (wanted ?? 1);
+  if (count < fewest) throw tooLittle(seen, bits, fewest);
 }
 
 export function tooLittle(bytes: number, bits: number, streams: number): GetrndError {

@@ -30,12 +30,17 @@ export const defineDownload: DefineCommand = (program) => {
     .optionsGroup('Entropy:')
     .addOption(conditionOption(`full-entropy up to ${LONGEST_KEY} bytes, else auto`))
     .addOption(sourceOption())
-    .option('--no-health-tests', 'give the bytes out untested, even those of a broken device');
+    .option('--no-health-tests', 'give the bytes out untested, even those of a broken device')
+    .option(
+      '--capture',
+      'only for measuring: every raw sample from the first, untested, or exit 4 at a gap',
+    );
   addClientFlags(addPoolFlags(addMixFlags(command, 'the default with full-entropy')))
     .examples(
       'getrnd download -n 10MB -o file.bin',
       'getrnd download -n 32 --format hex',
       'getrnd download | dieharder -g 200 -a',
+      'getrnd download --capture -n 1MB -o noise.bin',
       'getrnd download --all --wait --resume -n 1TB -o big.bin',
     )
     .runs(async () => (await import('../run/download.js')).runDownload);

@@ -1,12 +1,23 @@
 import { Option } from 'commander';
 import type { GroupOptions } from '../../api/types.js';
+import type { FormatName } from '../../output/formats.js';
 import type { GetrndCommand, GlobalFlags } from '../command.js';
+import type { ReplaceFlags } from '../terminal/consent.js';
 import { addSampleFlags, asSwrngOption, integer } from './arguments.js';
 
 export interface PoolFlags extends GlobalFlags, Omit<GroupOptions, keyof GlobalFlags> {
   /** Set by swrng's -cs. Like `--all`, but it takes at most this many devices. */
   upTo?: number;
   asSwrng?: boolean;
+}
+
+export interface DownloadFlags extends PoolFlags, ReplaceFlags {
+  bytes?: number;
+  output?: string;
+  format: FormatName;
+  resume?: boolean;
+  capture?: boolean;
+  progress?: boolean;
 }
 
 /** Adds the flags of a command that can draw on several devices. */

@@ -7,7 +7,6 @@ import { parseSize } from '../../support/sizes.js';
 
 export interface SubjectFlags
   extends GlobalFlags, Pick<OpenOptions, 'source' | 'condition'>, ReplaceFlags {
-  file?: string;
   bytes?: number;
   inputFormat?: InputFormat;
   column?: string;
@@ -16,10 +15,27 @@ export interface SubjectFlags
   bitmap?: boolean;
 }
 
+export interface TestFlags extends SubjectFlags {
+  suite: 'basic' | 'sts';
+  watch?: boolean;
+  streams?: number;
+  streamBits?: number;
+  nistTable?: boolean;
+}
+
+export interface AssessFlags extends SubjectFlags {
+  bitsPerSample?: number;
+  restart?: boolean;
+  restarts?: number;
+}
+
 /** Adds the flags of a command that judges a file, stdin or a device. */
 export function addSubjectFlags(command: GetrndCommand): GetrndCommand {
   command
-    .argument('[file]', 'a file, or - for stdin (default: what is piped in, or else a device)')
+    .argument(
+      '[file...]',
+      'one or more files, or - for stdin (default: what is piped in, or else a device)',
+    )
     .option(
       '-n, --bytes <size>',
       'how much to read (default: all of a file, up to 1MB of a device)',

@@ -1,4 +1,4 @@
-import { ADVISED_SAMPLES } from '../../analysis/assess-entropy.js';
+import { ADVISED_SAMPLES } from '../../analysis/estimators/samples.js';
 import type { GlobalFlags } from '../command.js';
 import type { Context } from '../context.js';
 import { show } from '../terminal/print.js';

@@ -1,38 +1,40 @@
 import { isatty } from 'node:tty';
 import { openPool } from '../../connect/open-pool.js';
 import { LONGEST_KEY } from '../../entropy/seed-formats.js';
-import type { FormatName } from '../../output/formats.js';
 import { save } from '../../output/save.js';
 import { leadsToOutput, planOutput, type Target } from '../../output/target.js';
 import { sharedWasm } from '../../wasm/load.js';
 import type { Context } from '../context.js';
-import type { PoolFlags } from '../flags/pool.js';
+import type { DownloadFlags } from '../flags/pool.js';
 import { postponeOptimiser } from '../optimiser.js';
-import { replacementOf, type ReplaceFlags } from '../terminal/consent.js';
+import { replacementOf } from '../terminal/consent.js';
 import { toJson } from '../terminal/json.js';
 import { printJson } from '../terminal/print.js';
+import type * as progressBars from '../terminal/progress.js';
 import type { Progress } from '../terminal/progress.js';
 import { describeSummary, summarise } from '../views/download-summary.js';
+import { captureSettings, captureTo, type DownloadEnd } from './capture.js';
 import { orFromService, poolSettings, slowSourceOf } from './devices.js';
 
-interface DownloadFlags extends PoolFlags, ReplaceFlags {
-  bytes?: number;
-  output?: string;
-  format: FormatName;
-  resume?: boolean;
-  progress?: boolean;
-}
+type Bars = typeof progressBars;
 
 export async function runDownload(flags: DownloadFlags, context: Context): Promise<void> {
   const { reporter, signal } = context;
   if (flags.format === 'bin' && leadsToOutput(2, flags.output)) reporter.leaveStderr();
+  const capture = flags.capture ? captureSettings(flags, context) : undefined;
   const target = await planOutput(flags.output, flags.format, {
     resume: flags.resume ? { totalBytes: flags.bytes } : undefined,
-    isResumable: flags.format === 'bin',
+    isResumable: flags.format === 'bin' && !capture,
     ...replacementOf(flags, context),
   });
   try {
-    await downloadTo(target, flags, context);
+    const bars = await barsFor(target, flags, context);
+    const { json, lines } = capture
+      ? await captureTo(target, capture, flags.bytes, context, bars)
+      : await downloadTo(target, flags, context, bars);
+    if (!flags.json) lines.forEach((line) => reporter.say(line));
+    else if (target.isStdout || leadsToOutput(1, flags.output)) reporter.write(`${toJson(json)}\n`);
+    else await printJson(json);
   } catch (error) {
     // With nothing written, a success would leave an old file looking like a new one.
     const replacesFile = !target.isStdout && !target.isPipe && !flags.resume;
@@ -47,27 +49,37 @@ function conditionOf({ condition, bytes = Infinity }: DownloadFlags): DownloadFl
   return condition ?? (bytes > LONGEST_KEY ? 'auto' : undefined);
 }
 
-async function downloadTo(target: Target, flags: DownloadFlags, context: Context): Promise<void> {
-  const { reporter, signal } = context;
-  const { bytes: totalBytes } = flags;
+/** Loads the progress bars, if one is to be shown. */
+async function barsFor(
+  target: Target,
+  flags: DownloadFlags,
+  { reporter }: Context,
+): Promise<Bars | undefined> {
   // A bar would be drawn into text that is scrolling by: ours, or that of the pipe's reader.
   const hasOtherText =
     flags.verbose || (target.isStdout && isatty(1)) || (target.isPipe && !flags.progress);
-  const showBar = reporter.isInteractive && !hasOtherText;
-  const bars = showBar ? await import('../terminal/progress.js') : undefined;
+  return reporter.isInteractive && !hasOtherText ? import('../terminal/progress.js') : undefined;
+}
 
+async function downloadTo(
+  target: Target,
+  flags: DownloadFlags,
+  context: Context,
+  bars: Bars | undefined,
+): Promise<DownloadEnd> {
+  const { reporter, signal } = context;
+  const { bytes: totalBytes } = flags;
   // The devices come first, so that a download that cannot start leaves a partial file alone.
   const settings = poolSettings({ ...flags, condition: conditionOf(flags) }, context);
   const pool = await openPool({
     ...settings,
     ...orFromService(context),
-    ...(!showBar && { showWait: undefined }),
+    ...(!bars && { showWait: undefined }),
   });
   // Several devices keep the thread busy, and need the optimiser at once.
   if (sharedWasm() && pool.slots.length === 1) await postponeOptimiser();
   let startMs = 0;
   let progress: Progress | undefined;
-  let summary;
   try {
     const saved = await save(pool, target, {
       totalBytes,
@@ -84,14 +96,10 @@ async function downloadTo(target: Target, flags: DownloadFlags, context: Context
       },
       onProgress: (done) => progress?.update(done),
     });
-    summary = summarise(pool, saved, (performance.now() - startMs) / 1000, target.name);
+    const summary = summarise(pool, saved, (performance.now() - startMs) / 1000, target.name);
+    return { json: summary, lines: describeSummary(summary, flags.verbose) };
   } finally {
     progress?.stop();
     await pool.close();
   }
-
-  if (!flags.json)
-    return describeSummary(summary, flags.verbose).forEach((line) => reporter.say(line));
-  if (target.isStdout || leadsToOutput(1, flags.output)) reporter.write(`${toJson(summary)}\n`);
-  else await printJson(summary);
 }

@@ -70,9 +70,14 @@ export class Reporter {
     if (hint !== undefined) this.#line(hint);
   }
 
+  /** Frees the last line for other text. The bar is drawn again below it. */
+  clearBar(): void {
+    if (this.barIsShown) this.write('\r\x1b[K');
+  }
+
   #line(text: string, style?: 'dim' | 'yellow' | 'red', label = ''): void {
     const chalk = new Chalk({ level: this.isInteractive && !process.env.NO_COLOR ? 1 : 0 });
-    const clearBar = this.barIsShown ? '\r\x1b[K' : '';
-    this.write(`${clearBar}${style ? chalk[style](label) : label}${printable(text)}\n`);
+    this.clearBar();
+    this.write(`${style ? chalk[style](label) : label}${printable(text)}\n`);
   }
 }

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { afterReadyIo } from '../../support/abortable.js';
 import { isUnderNohup } from './controlling-terminal.js';
 
 export class Interrupted extends Error {
@@ -10,15 +11,26 @@ export class Interrupted extends Error {
   }
 }
 
-/** Turns signals into an abort, so that files and devices are closed properly on the way out. */
-export function abortOnSignals(): AbortSignal {
-  const controller = new AbortController();
+/** npm and npx pass on a Ctrl-C that we have already had. A signal this soon after the first is that echo. */
+const ECHO_MS = 300;
+
+/** Turns signals into aborts, so that files and devices are closed properly on the way out. */
+export function abortOnSignals(): { signal: AbortSignal; secondSignal: AbortSignal } {
+  const first = new AbortController();
+  const second = new AbortController();
+  let next = first;
+  const awaitSecond = async (): Promise<void> => {
+    await afterReadyIo(); // An echo may have waited while we were busy.
+    next = second;
+  };
+  first.signal.addEventListener('abort', () =>
+    setTimeout(() => void awaitSecond(), ECHO_MS).unref(),
+  );
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     const isIgnored = name === 'SIGHUP' && isUnderNohup();
-    // Repeats are ignored: npm and npx pass on a Ctrl-C that we have already had.
     process.on(name, () => {
-      if (!isIgnored) controller.abort(new Interrupted(name));
+      if (!isIgnored) next.abort(new Interrupted(name));
     });
   }
-  return controller.signal;
+  return { signal: first.signal, secondSignal: second.signal };
 }

@@ -1,5 +1,3 @@
-import { ADVISED_SAMPLES, type Assessment } from '../../analysis/assess-entropy.js';
-import { hasGenerator, type ClaimSupport } from '../../analysis/claim-support.js';
 import type { EntFigures } from '../../analysis/ent.js';
 import type { Finding } from '../../analysis/findings/finding.js';
 import type { ReportPage, Table } from '../../analysis/report/page.js';
@@ -8,7 +6,10 @@ import { grouped } from '../../support/sizes.js';
 import { table } from '../terminal/print.js';
 
 /** What the terminal and the HTML report both show. */
-export type View = Pick<ReportPage, 'subject' | 'verdict' | 'findings' | 'notes' | 'tables'> & {
+export type View = Pick<
+  ReportPage,
+  'subject' | 'verdict' | 'findings' | 'notes' | 'nextSteps' | 'tables'
+> & {
   /** Set if the figures would mislead a reader who had not seen the verdict. */
   isVerdictFirst?: boolean;
 };
@@ -91,80 +92,16 @@ export function viewOfTest(
   };
 }
 
-function adviceOn(assessment: Assessment): string {
-  const { minEntropy, bitsPerSample } = assessment;
-  if (hasGenerator(assessment))
-    return 'Use none of these figures: the estimators cannot see the generator that is named above.';
-  const how =
-    bitsPerSample > 1
-      ? ` It is the lowest in the first column, or ${bitsPerSample} times the lowest in the second if that is less.`
-      : '';
-  return `The figure to use is ${minEntropy.toFixed(3)} bits of min-entropy in each ${bitsPerSample}-bit sample.${how}`;
-}
-
-export function estimatorTable(assessment: Assessment): Table {
-  const { samples, estimators, hOriginal, hBitstring } = assessment;
-  const cell = (value: number | null): string => value?.toFixed(6) ?? '-';
-  return {
-    title: `SP 800-90B min-entropy estimators, ${grouped(samples)} samples`,
-    note: adviceOn(assessment),
-    rows: [
-      ['Estimator', 'Bits a sample', 'Bits a bit'],
-      ...estimators.map(({ name, literal, bitstring }) => [name, cell(literal), cell(bitstring)]),
-      ['Lowest', cell(hOriginal), cell(hBitstring)],
-    ],
-  };
-}
-
-export function viewOfAssessment(
-  name: string,
-  assessment: Assessment,
-  claim: ClaimSupport | undefined,
-): View {
-  const { minEntropy, bitsPerSample, samples } = assessment;
-  const estimate = `Min-entropy: ${minEntropy.toFixed(6)} bits in each ${bitsPerSample}-bit sample.`;
-  if (hasGenerator(assessment)) {
-    const text = 'No estimate holds: these samples come from a generator, and may have no entropy.';
-    return {
-      subject: name,
-      isVerdictFirst: true,
-      verdict: { tone: 'bad', text },
-      findings: sentencesOf(assessment.findings),
-      notes: [
-        `NIST's estimators cannot see that, and give ${minEntropy.toFixed(6)} bits a sample.`,
-      ],
-      tables: [estimatorTable(assessment)],
-    };
-  }
-  const support =
-    claim &&
-    ` That ${claim.supported ? 'supports' : 'does not support'} the claim of H = ${claim.minEntropy}.`;
-  const tone = claim ? (claim.supported ? 'good' : 'bad') : 'neutral';
-  const notes = [
-    claim &&
-      `The claim needs an estimate of ${claim.needed.toFixed(2)}, and no value commoner than it allows.`,
-    "This is an estimate, not a certification. The estimators are cautious: NIST's own true-random bytes score 7.23.",
-    samples < ADVISED_SAMPLES &&
-      'With under a million samples, the estimate is lower than it would be with more.',
-  ];
-  return {
-    subject: name,
-    verdict: { tone, text: estimate + (support ?? '') },
-    findings: sentencesOf(assessment.findings),
-    notes: notes.filter((note) => typeof note === 'string'),
-    tables: [estimatorTable(assessment)],
-  };
-}
-
 export function linesOfTable({ title, rows }: Table): string[] {
   return ['', title, ...table(rows).map((line) => `  ${line}`)];
 }
 
 export function linesOf(
-  { subject, verdict, findings = [], notes, tables, isVerdictFirst }: View,
+  { subject, verdict, findings = [], notes, nextSteps, tables, isVerdictFirst }: View,
   figures = tables.flatMap(linesOfTable),
 ): string[] {
-  const bullets = findings.map((finding) => `- ${finding}`);
-  if (isVerdictFirst) return [subject, '', verdict.text, ...bullets, ...notes, ...figures];
-  return [subject, ...figures, '', verdict.text, ...bullets, ...notes];
+  const bullet = (sentence: string): string => `- ${sentence}`;
+  const steps = nextSteps ? ['', 'Next steps', ...nextSteps.map(bullet)] : [];
+  const words = ['', verdict.text, ...findings.map(bullet), ...notes, ...steps];
+  return isVerdictFirst ? [subject, ...words, ...figures] : [subject, ...figures, ...words];
 }

@@ -1,4 +1,5 @@
 import type { Finding } from '../../analysis/findings/finding.js';
+import type { StopReason } from '../../analysis/stoppable-input.js';
 import type { ReplySource } from '../../sources/reply-source.js';
 import type { DeviceSettings } from '../../core/index.js';
 import { isHash } from '../../entropy/conditioners/names.js';
@@ -7,11 +8,12 @@ import { sentencesOf, type View } from './analysis.js';
 
 /** The fields that the JSON of both suites has. */
 export interface SuiteVerdict {
+  bytes: number;
   verdict: 'pass' | 'fail';
   failed: string[];
   findings: Finding[];
-  stoppedBy?: 'health-test' | undefined;
-  /** What the verdict says nothing of, because a hash that getrnd cannot see behind hides it. */
+  stoppedBy?: StopReason | undefined;
+  /** What a pass cannot show, because the bytes were hashed before getrnd saw them. */
   cannotShow?: string | undefined;
 }
 
@@ -33,7 +35,7 @@ export function withDeviceVerdict(
   const ofHealth: Finding[] = failure
     ? [{ kind: 'predictable', message: `${failure.message}.` }]
     : [];
-  // The device's own failure says the same as the suite's guess at it, and knows the claim.
+  // The suite's `predictable` finding runs the health tests too, but without the device's claim.
   const ofOutput = json.findings.filter(({ kind }) => !failure || kind !== 'predictable');
   const findings = [...failing, ...ofOutput, ...ofHealth, ...harmless];
   const failed = [
@@ -54,7 +56,7 @@ export function withDeviceVerdict(
     cannotShow,
   ];
   return {
-    json: { ...json, verdict, failed, findings, stoppedBy: failure && 'health-test', cannotShow },
+    json: { ...json, verdict, failed, findings, cannotShow },
     view: {
       ...view,
       verdict: cause ? { tone: 'bad', text: cause } : view.verdict,

@@ -17,7 +17,7 @@ export interface Mode {
 export type Decode = (bytes: Uint8Array) => Uint8Array | undefined;
 
 /** Is told of each line or word that a decoder has used, or has dropped because it does not fit. */
-export type OnDecoded = (doesFit: boolean) => void;
+export type OnDecoded = (doesFit: boolean, samplesBeforeInChunk: number) => void;
 
 export interface StreamSpec extends Claim {
   mode?: Mode;
@@ -31,6 +31,8 @@ export interface StreamSpec extends Claim {
   mayBeNarrow?: boolean;
   /** How many samples to throw away at each connection. */
   skip?: number;
+  /** Whether to use the bytes that came between the opening and the first read. */
+  keepsStart?: boolean;
 }
 
 /** A generator that takes no requests, and only streams. */

@@ -26,11 +26,14 @@ export function plainStream(minEntropy: number | undefined): StreamGenerator {
 }
 
 /** Returns the part of a stream's description that turns its bytes into samples. */
-export function decodingOf({ inputFormat = 'bin', wordBits }: StreamFormat): Partial<StreamSpec> {
+export function decodingOf(
+  { inputFormat = 'bin', wordBits }: StreamFormat,
+  startsAtLine = false,
+): Partial<StreamSpec> {
   if (inputFormat !== 'bin') {
     const width = wordBits ? ` --word-bits ${wordBits}` : '';
     return {
-      createDecoder: (onDecoded) => textDecoder(inputFormat, wordBits, onDecoded),
+      createDecoder: (onDecoded) => textDecoder(inputFormat, wordBits, onDecoded, startsAtLine),
       width: CHARACTERS_A_SAMPLE,
       misfits: `lines that do not fit --input-format ${inputFormat}${width}`,
     };

@@ -26,6 +26,12 @@ export interface SamplesRequest {
   onSamples: (samples: Uint8Array) => void;
 }
 
+export interface SampleLoss {
+  /** How many samples were returned before it. */
+  after: number;
+  cause: string;
+}
+
 /** Gathers a stream's samples, and keeps the device in the mode that gives them. */
 export class SampleReader {
   retries = 0;
@@ -33,6 +39,8 @@ export class SampleReader {
   count = 0;
   /** The samples a second, once the device has been seen to be slow. */
   slowRate: number | undefined;
+  /** The first place where something between two returned samples was dropped. */
+  firstLoss: SampleLoss | undefined;
   #spec: StreamSpec | undefined;
   #decode: Decode | undefined;
   /** The mode that must be left, once one has been entered. */
@@ -133,12 +141,22 @@ export class SampleReader {
       this.#modeToLeave = spec.mode;
       process.on('exit', this.#leaveSync);
     }
-    await line.transport.discard?.();
+    if (before !== undefined) this.#noteLoss(0, 'they were not read in time', spec);
+    if (before !== undefined || !spec.keepsStart) await line.transport.discard?.();
     await (spec.mode === before?.mode ? spec.mode?.refresh?.(line) : spec.mode?.enter(line));
     this.#spec = spec;
-    this.#decode = spec.createDecoder?.((doesFit) => this.#onDecoded(doesFit));
+    this.#decode = spec.createDecoder?.((doesFit, samplesBefore) => {
+      if (!doesFit) this.#noteLoss(samplesBefore, `there were ${spec.misfits}`, spec);
+      this.#onDecoded(doesFit);
+    });
     this.#state = 'starting';
     this.#lastSampleMs = line.clockMs;
+  }
+
+  /** `uncounted` samples came before the loss, but are not in `count` yet. A banner is no loss. */
+  #noteLoss(uncounted: number, cause: string, { skip = 0 }: StreamSpec): void {
+    const after = this.count + uncounted - skip;
+    if (after > 0) this.firstLoss ??= { after, cause };
   }
 
   #onDecoded(doesFit: boolean): void {

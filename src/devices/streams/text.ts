@@ -21,28 +21,30 @@ export function textDecoder(
   format: TextFormat,
   wordBits: number | undefined,
   onDecoded: OnDecoded,
+  startsAtLine = false,
 ): Decode {
   const readWord = wordReader(format, wordBits);
   const wordSize = bytesOfWord(wordBits ?? 8);
   const parsed = new SampleBuffer();
   let unfinished = '';
-  let hasSeenLineEnd = false;
+  let hasSeenLineEnd = startsAtLine;
   let blankLines = 0;
 
   const readLine = (line: string): void => {
     const words = wordsOf(line);
     blankLines = words.length === 0 ? blankLines + 1 : 0;
-    if (blankLines > MOST_BLANK_LINES) onDecoded(false);
-    if (blankLines > 0) return;
     const lengthBefore = parsed.length;
+    const samplesBefore = lengthBefore / wordSize;
+    if (blankLines > MOST_BLANK_LINES) onDecoded(false, samplesBefore);
+    if (blankLines > 0) return;
     try {
       for (const word of words) readWord(word, parsed, words.length === 1);
     } catch (error) {
       if (!(error instanceof BadText)) throw error;
       parsed.length = lengthBefore;
-      return onDecoded(false);
+      return onDecoded(false, samplesBefore);
     }
-    onDecoded(true);
+    onDecoded(true, samplesBefore);
   };
 
   return (bytes) => {

@@ -19,7 +19,7 @@ export function wordDecoder(wordBits: number, onDecoded: OnDecoded): Decode {
       const top = all[at + size - 1]!;
       const isNegative = top >= 256 - topValues / 2;
       const fits = top < topValues || isNegative;
-      onDecoded(fits);
+      onDecoded(fits, count);
       if (fits) {
         samples[count] = all[at]!;
         count++;

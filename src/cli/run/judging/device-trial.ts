@@ -46,7 +46,7 @@ export class DeviceTrial {
     if (conditioner !== 'none') this.#noise = new Inspector();
   }
 
-  /** Yields what a download of the device's own bytes would give, and from the first alarm on, all. */
+  /** Yields the bytes that a download would give. From the first alarm on, it also yields those that a download would drop. */
   async *chunks(): AsyncGenerator<Uint8Array> {
     const { connection, context } = this;
     let lastLength = 0;
@@ -69,8 +69,8 @@ export class DeviceTrial {
     }
   }
 
-  /** Returns the findings in the noise: those that fail the verdict, and those of a healthy unit. */
-  finish(): { failing: Finding[]; harmless: Finding[] } {
+  /** Returns the findings in the noise so far: those that fail the verdict, and those that a healthy unit may have. */
+  findings(): { failing: Finding[]; harmless: Finding[] } {
     const findings = (this.#noise?.result().findings ?? [])
       .filter(({ kind }) => kind !== 'predictable') // The device's own health tests decide that.
       .map((finding): Finding => ({ ...finding, beforeConditioner: true }));

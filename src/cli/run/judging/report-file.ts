@@ -1,11 +1,14 @@
-import { assessEntropy, type Assessment } from '../../../analysis/assess-entropy.js';
+import { fstatSync, statSync } from 'node:fs';
+import { assessEntropy } from '../../../analysis/assess-entropy.js';
 import { estimateNeeded } from '../../../analysis/claim-support.js';
+import type { EstimateOptions } from '../../../analysis/estimators/run.js';
 import { renderReport, type ReportPage } from '../../../analysis/report/page.js';
 import { hasCode, usageError } from '../../../support/errors.js';
+import { unlessSystemError } from '../../../support/system-files.js';
 import { planOutput } from '../../../output/target.js';
 import { writeWhole } from '../../../output/write-whole.js';
 import { replacementOf, type ReplaceFlags } from '../../terminal/consent.js';
-import { estimatorTable } from '../../views/analysis.js';
+import { estimatorTable } from '../../views/assessment.js';
 import type { Context } from '../../context.js';
 
 export interface ReportFlags extends ReplaceFlags {
@@ -14,21 +17,19 @@ export interface ReportFlags extends ReplaceFlags {
 
 type WriteReport = (
   report: ReportPage,
-  how: { estimate: boolean; claim?: number },
+  how: { estimate: boolean; claim?: number; signal?: AbortSignal },
 ) => Promise<void>;
 
-export async function assessWithProgress(
-  samples: Uint8Array,
-  bitsPerSample: number | undefined,
-  { reporter, signal }: Context,
-): Promise<Assessment> {
+/** Runs the estimators' `job` with a progress bar. */
+export async function estimating<T>(
+  { reporter, signal }: Pick<Context, 'reporter' | 'signal'>,
+  job: (options: EstimateOptions) => Promise<T>,
+): Promise<T> {
   const progress = reporter.isInteractive
     ? (await import('../../terminal/progress.js')).startShareProgress(reporter, 'estimating')
     : undefined;
   const onProgress = (share: number): void => progress?.update(share);
-  return assessEntropy(samples, { bitsPerSample, signal, onProgress }).finally(() =>
-    progress?.stop(),
-  );
+  return job({ signal, onProgress }).finally(() => progress?.stop());
 }
 
 /** Checks the report's path before the long work, and returns a function that writes the report. */
@@ -40,10 +41,13 @@ export async function planReport(
   if (path === undefined) return undefined;
   const target = await planOutput(path, 'hex', replacementOf(flags, context));
   if (target.isStdout) throw usageError('--report takes a file, not stdout');
-  return async (report, { estimate, claim = 7 }) => {
+  const { reporter } = context;
+  return async (report, { estimate, claim = 7, signal = context.signal }) => {
     if (estimate) {
       try {
-        const assessment = await assessWithProgress(report.sample, 8, context);
+        const assessment = await estimating({ reporter, signal }, (options) =>
+          assessEntropy(report.sample, { ...options, bitsPerSample: 8 }),
+        );
         report.tables.push(estimatorTable(assessment));
         const needed = estimateNeeded(assessment.samples, claim);
         if (report.verdict.tone === 'good' && assessment.minEntropy < needed) {
@@ -55,10 +59,28 @@ export async function planReport(
         report.notes.push(`No min-entropy estimate: ${error.message}.`);
       }
     }
-    const { reporter, signal } = context;
     await writeWhole(target, { notify: reporter.notify, signal }, () =>
       Buffer.from(renderReport(report)),
     );
     reporter.say(`The report is in ${path}`);
   };
+}
+
+/** Does the same for a report on the inputs at `paths`, none of which it may replace. */
+export function planReportOn(
+  paths: string[],
+  flags: ReportFlags & { bitmap?: boolean },
+  context: Context,
+): ReturnType<typeof planReport> {
+  const { report, bitmap } = flags;
+  if (bitmap && report === undefined) throw usageError('--bitmap is for --report');
+  if (report !== undefined && paths.some((path) => isSameFile(path, report)))
+    throw usageError(`the report would replace its own input, ${report}`);
+  return planReport(flags, context);
+}
+
+function isSameFile(path: string, report: string): boolean {
+  const input = unlessSystemError(() => (path === '-' ? fstatSync(0) : statSync(path)));
+  const output = unlessSystemError(() => statSync(report));
+  return !!input?.isFile() && input.dev === output?.dev && input.ino === output.ino;
 }

@@ -1,145 +1,111 @@
-import { ADVISED_SAMPLES } from '../../../analysis/assess-entropy.js';
 import { TooFewBytes } from '../../../analysis/basic-suite.js';
-import type { Plots } from '../../../analysis/findings/patterns/plots.js';
-import type { ReportPage } from '../../../analysis/report/page.js';
-import { checkStsOptions, runSts, tooLittle } from '../../../analysis/sts/suite.js';
-import { STANDARD_BITS } from '../../../analysis/sts/tally.js';
-import { runBasic } from '../../../analysis/test-randomness.js';
-import { GetrndError, usageError } from '../../../support/errors.js';
+import { isRandomnessFailure } from '../../../entropy/health/failures.js';
+import { usageError } from '../../../support/errors.js';
 import { grouped } from '../../../support/sizes.js';
 import type { Context } from '../../context.js';
-import { show } from '../../terminal/print.js';
-import type { SubjectFlags } from '../../flags/subject.js';
-import { entTable, linesOfTable, viewOfTest } from '../../views/analysis.js';
-import { withDeviceVerdict, type SuiteVerdict } from '../../views/device-verdict.js';
-import { histogramsOfSts, nistTable, viewOfSts } from '../../views/sts.js';
-import {
-  aboutSubject,
-  planReportOn,
-  present,
-  showsValues,
-  watched,
-  withSubject,
-  type Need,
-  type Result,
-  type Subject,
-} from './subject.js';
+import type { TestFlags } from '../../flags/subject.js';
+import { printLines, show } from '../../terminal/print.js';
+import { entTable, linesOfTable } from '../../views/analysis.js';
+import { aboutSubject } from './judgement.js';
+import { pathsOf, withSubject } from './open-subject.js';
+import { planReportOn } from './report-file.js';
+import { runSuite } from './run-suite.js';
+import { judgeSeveral } from './several-files.js';
+import type { Subject } from './subject.js';
+import { BASIC_SUITE, stsSuite, type SuiteOutcome, type TestSuite } from './suites.js';
+import { testedOf, testedOfFailedOpening, type Tested } from './tested.js';
+import { WatchLines } from './watch-lines.js';
+import { WATCHING_SUITE } from './watch.js';
 
-interface TestFlags extends SubjectFlags {
-  suite: 'basic' | 'sts';
-  streams?: number;
-  streamBits?: number;
-  nistTable?: boolean;
+export async function runTest(flags: TestFlags, context: Context, files: string[]): Promise<void> {
+  const paths = pathsOf(files, flags);
+  const suite = suiteOf(flags, context);
+  await (paths.length > 1 ? testSeveral : testOne)(paths, suite, flags, context);
 }
 
-interface Outcome extends Result {
-  json: SuiteVerdict;
-  histograms: ReportPage['histograms'];
-  plots: () => Plots;
-}
-
-/** Returns the subject's bytes, with a progress bar up to `size`. */
-type Watch = (size: number | undefined) => Subject['chunks'];
-
-interface Suite extends Pick<Need, 'fromDevice'> {
-  run(subject: Subject, watch: Watch): Promise<Outcome>;
-}
-
-/** How many streams are drawn by default. At under 1 MB/s the full number would take minutes. */
-const DEVICE_STREAMS = { slow: 10, fast: 100, fastFrom: 1e6 };
-
-export async function runTest(given: TestFlags, context: Context, file?: string): Promise<void> {
-  const flags = { ...given, file };
-  const suite = flags.suite === 'sts' ? sts(flags, context) : basic(flags);
-  const writeReport = await planReportOn(flags, context);
-  const kept: Uint8Array[] = [];
-  const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
-  const keep = writeReport ? ADVISED_SAMPLES : 0;
-  const judged = await withSubject(flags, need, context, async (subject) => {
-    const watch: Watch = (size) => watched({ ...subject, size }, context, kept, keep);
-    const { device, trial } = subject;
-    const outcome = await suite.run(subject, watch).catch((error: unknown) => {
-      // Too few bytes are no mistake of the user's if the device failed.
-      throw trial?.failure ?? error;
-    });
-    const ofDevice =
-      trial &&
-      withDeviceVerdict(outcome, { ...device!, ...trial.finish(), failure: trial.failure });
-    return { ...subject, ...outcome, ...ofDevice };
-  });
-  const { name, json, view, histograms, plots, trial } = judged;
-
-  await present(judged, flags, judged, 'bytes', context.signal);
-  await writeReport?.(
-    {
-      ...view,
-      histograms,
-      patterns: {
-        plots: plots(),
-        findings: json.findings.filter((each) => !each.beforeConditioner),
-      },
-      sample: Buffer.concat(kept).subarray(0, trial?.passedBytes),
-      bitsPerSample: 8,
-      showsValues: showsValues(judged, flags),
-    },
-    { estimate: true },
-  );
-  if (trial?.failure) throw trial.failure;
-  if (json.failed.length > 0)
-    throw new GetrndError('health-test', `${name} failed: ${json.failed.join(', ')}`);
-}
-
-function basic({ streams, streamBits, nistTable, json }: TestFlags): Suite {
+function suiteOf(flags: TestFlags, context: Context): TestSuite {
+  const { suite, watch, streams, streamBits, nistTable } = flags;
+  if (suite === 'sts' && watch) throw usageError('--watch is for the basic suite');
+  if (suite === 'sts') return stsSuite(flags, context);
   if (streams !== undefined || streamBits !== undefined || nistTable)
     throw usageError('--streams, --stream-bits and --nist-table are for --suite sts');
-  return {
-    async run(subject, watch) {
-      const { name, size, reading } = subject;
-      try {
-        // Only binary input gets a worker thread: parsing text already uses that much memory.
-        const isLarge = (size ?? Infinity) > 4e6 && (reading?.format ?? 'bin') === 'bin';
-        const { result, plots } = await runBasic(watch(size), { isLarge });
-        const { histogram, ...figures } = result;
-        const isEven = !result.failed.includes('shape');
-        const histograms = [{ title: 'Histogram', counts: histogram, isEven }];
-        return { json: figures, view: viewOfTest(name, result), histograms, plots };
-      } catch (error) {
-        if (!(error instanceof TooFewBytes) || error.bytes === 0 || subject.trial?.failure)
-          throw error;
-        const { bytes, ent } = error;
-        const lines = [`${name}, ${grouped(bytes)} bytes`, ...linesOfTable(entTable(ent, [])), ''];
-        await show({ json }, { bytes, ent, input: reading, about: aboutSubject(subject) }, lines);
-        throw error;
-      }
-    },
-  };
+  return watch ? WATCHING_SUITE : BASIC_SUITE;
 }
 
-function sts(
-  { streams, streamBits = STANDARD_BITS, json = false, nistTable: wantsTable }: TestFlags,
-  { signal }: Context,
-): Suite {
-  const options = { suite: 'sts', streams, streamBits, signal } as const;
-  checkStsOptions(options);
-  if (wantsTable && json) throw usageError('--nist-table is text: leave out --json');
-  const bytesOf = (count: number): number => Math.ceil((count * streamBits) / 8);
-  return {
-    fromDevice: ({ bytesPerSecond }) =>
-      bytesOf(
-        streams ?? DEVICE_STREAMS[bytesPerSecond < DEVICE_STREAMS.fastFrom ? 'slow' : 'fast'],
-      ),
-    async run({ name, size, lastBits }, watch) {
-      if (size !== undefined && size < bytesOf(streams ?? 1))
-        throw tooLittle(size, streamBits, streams ?? 1);
-      const chunks = watch(streams === undefined ? size : bytesOf(streams));
-      const run = await runSts(chunks, options, json, lastBits);
-      return {
-        json: run.result,
-        view: viewOfSts(name, run),
-        figures: wantsTable ? nistTable(run) : undefined,
-        histograms: histogramsOfSts(run),
-        plots: run.plots,
-      };
-    },
-  };
+/** Tests a device, or the one file in `paths`. */
+async function testOne(
+  paths: string[],
+  suite: TestSuite,
+  flags: TestFlags,
+  context: Context,
+): Promise<void> {
+  const writeReport = await planReportOn(paths, flags, context);
+  const watchLines = flags.watch ? new WatchLines(flags.json === true, context) : undefined;
+  const need = { wants: 'bytes', fromDevice: suite.fromDevice } as const;
+  const tested = await withSubject(paths[0], flags, need, context, async (subject) => {
+    const showInterim = async (outcome: SuiteOutcome): Promise<boolean> => {
+      const soFar = testedOf(subject, { outcome }, flags);
+      return soFar.verdict.verdict === 'pass' && watchLines!.print(soFar);
+    };
+    const options = { hasReport: writeReport !== undefined, showInterim };
+    try {
+      return testedOf(subject, await runSuite(subject, suite, options, context), flags);
+    } catch (error) {
+      await showFiguresOfTooFew(error, subject, flags);
+      throw error;
+    }
+  }).catch((error: unknown) => {
+    if (!isRandomnessFailure(error)) throw error;
+    return testedOfFailedOpening(error, flags);
+  });
+
+  // A signal that has stopped the reading must not stop the verdict and its report too.
+  const signal = context.signal.aborted ? context.secondSignal : context.signal;
+  signal.throwIfAborted();
+  try {
+    await watchLines?.print(tested);
+    if (!watchLines) await show(flags, tested.json, tested.lines, signal);
+    else if (!flags.json) await printLines(['', ...tested.lines]);
+  } finally {
+    // After a hang-up there is no terminal to print to, and the report is all that is left.
+    await writeReport?.(tested.page(), { estimate: true, signal });
+  }
+  if (tested.error) throw tested.error;
+}
+
+function testSeveral(
+  paths: string[],
+  suite: TestSuite,
+  flags: TestFlags,
+  context: Context,
+): Promise<void> {
+  if (flags.watch || flags.nistTable)
+    throw usageError('--watch and --nist-table are for one file at a time');
+  const test = (path: string): Promise<Tested> =>
+    withSubject(path, flags, { wants: 'bytes' }, context, async (subject) =>
+      testedOf(subject, await runSuite(subject, suite, { hasReport: false }, context), flags),
+    );
+  const headings = ['Bytes', 'Verdict', 'First finding'];
+  return judgeSeveral(paths, flags, context, headings, async (path) => {
+    const { json, verdict, firstFinding = '' } = await test(path);
+    const word = verdict.stoppedBy ? `${verdict.verdict} so far` : verdict.verdict;
+    const cells = [grouped(verdict.bytes), word, firstFinding];
+    return { json, cells, hasFailed: verdict.verdict === 'fail' };
+  });
+}
+
+/** ENT's figures mean something even when the bytes are too few for a verdict. */
+async function showFiguresOfTooFew(
+  error: unknown,
+  subject: Subject,
+  flags: TestFlags,
+): Promise<void> {
+  if (!(error instanceof TooFewBytes) || error.bytes === 0) return;
+  const { bytes, ent } = error;
+  const lines = [
+    `${subject.name}, ${grouped(bytes)} bytes`,
+    ...linesOfTable(entTable(ent, [])),
+    '',
+  ];
+  await show(flags, { bytes, ent, input: subject.reading, about: aboutSubject(subject) }, lines);
 }
