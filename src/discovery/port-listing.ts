@@ -1,7 +1,7 @@
 import type { SerialPort } from 'serialport';
 import { hasCode } from '../support/errors.js';
 import { loadSerialBinding } from '../support/native.js';
-import { addressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
+import { usbAddressOf, listUsbDevices, type UsbDevice } from '../transport/usb-devices.js';
 import type { UsbFacts } from '../transport/usb-facts.js';
 import { idsOf, mayBeCandidate } from './candidate.js';
 
@@ -121,7 +121,7 @@ function portFacts(port: ListedPort, platform: NodeJS.Platform): UsbFacts {
 function addressAt(locationId: string | undefined): string | undefined {
   const [, bus, ports] = /^(?:0x)?([\da-f]{2})([\da-f]{6})$/i.exec(locationId ?? '') ?? [];
   const chain = [...(ports ?? '').replace(/0+$/, '')].map((digit) => parseInt(digit, 16));
-  return bus && addressOf({ bus: bus.toLowerCase(), ports: chain });
+  return bus && usbAddressOf({ bus: bus.toLowerCase(), ports: chain });
 }
 
 /** Discards the instance id, such as 5&1f2e&0&3, that Windows gives for a missing serial number. */
@@ -140,7 +140,7 @@ function deviceFacts(device: UsbDevice): UsbFacts {
   return {
     vendorId: device.vendorId,
     productId: device.productId,
-    address: addressOf(device),
+    address: usbAddressOf(device),
     manufacturer: text('manufacturerName'),
     product: text('productName'),
     usbSerial: realSerial(text('serialNumber')),

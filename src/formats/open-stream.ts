@@ -16,7 +16,7 @@ export function isPipedIn(): boolean {
 }
 
 /** Opens a file, or stdin for `-`. Only a regular file has a size. */
-export function openStream(path: string, name: string): { stream: Readable; size?: number } {
+export function openInputStream(path: string, name: string): { stream: Readable; size?: number } {
   if (isWindows && /^(\\\\\.\\)?com\d+:?$/i.test(path)) throw serialPortError(name, path);
   const stats = path === '-' ? fstatSync(0) : statSync(path);
   if (stats.isDirectory()) throw usageError(`${name} is a folder, not a file`);

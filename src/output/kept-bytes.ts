@@ -8,7 +8,7 @@ import { ReplyMemory } from '../entropy/health/replay.js';
 import { isUnfiltered, type SourceName } from '../entropy/sources.js';
 import { noticeAbort } from '../support/abortable.js';
 import { grouped } from '../support/sizes.js';
-import { claimOnOutput, type Provenance } from './provenance.js';
+import { claimOnFile, type Provenance } from './provenance.js';
 import { cannotResume } from './resumable.js';
 import type { OpenContext } from './sink.js';
 
@@ -30,7 +30,7 @@ export async function testKeptBytes(
   provenance: Provenance,
   { signal, onTested }: OpenContext,
 ): Promise<(bytes: Uint8Array) => void> {
-  const claim = claimOnOutput(provenance);
+  const claim = claimOnFile(provenance);
   const unfiltered = (provenance.sources as SourceName[]).some(isUnfiltered);
   const memory = new ReplyMemory();
   const monitor = new HealthMonitor(claim, unfiltered, {}, memory, provenance.narrow);

@@ -54,6 +54,6 @@ export function merge(a: Provenance, b: Provenance): Provenance {
 }
 
 /** Returns the claim at which a file's bytes are tested. Hashed bytes look even, whatever their source. */
-export function claimOnOutput({ conditioners, minEntropy }: Provenance): number {
+export function claimOnFile({ conditioners, minEntropy }: Provenance): number {
   return conditioners.every(isHash) ? 7 : minEntropy;
 }

@@ -45,11 +45,13 @@ export async function findUsbDevice(
 ): Promise<UsbDevice | undefined> {
   return (await listUsbDevices()).find(
     (found) =>
-      addressOf(found) === address && found.vendorId === vendorId && found.productId === productId,
+      usbAddressOf(found) === address &&
+      found.vendorId === vendorId &&
+      found.productId === productId,
   );
 }
 
 /** Returns BUS-PORT as Linux writes it, such as `1-4.2`. */
-export function addressOf({ bus, ports }: Pick<UsbDevice, 'bus' | 'ports'>): string {
+export function usbAddressOf({ bus, ports }: Pick<UsbDevice, 'bus' | 'ports'>): string {
   return `${bus.replace(/^0+(?=\d+$)/, '')}-${ports.join('.')}`;
 }

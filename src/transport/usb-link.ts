@@ -2,7 +2,7 @@ import { wipe } from '../support/wipe.js';
 import { Inbox } from './inbox.js';
 import { closedError, lostError } from '../support/link-errors.js';
 import { WRITE_TIMEOUT_MS, type Transport } from './transport.js';
-import { addressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
+import { usbAddressOf, findUsbDevice, type UsbDevice, type UsbEndpoint } from './usb-devices.js';
 import { ftdiPayload, MODEM_STATUS_LENGTH } from './ftdi-line.js';
 
 // A transfer that times out loses its data, so one of several packets gets more time than any reply
@@ -80,7 +80,7 @@ export class UsbLink implements Transport {
     this.#pinging = device
       .controlTransferIn(GET_STATUS, 2, ONE_PACKET_TIMEOUT_MS)
       .then(undefined, async (error: unknown) => {
-        if (!(await findUsbDevice(device, addressOf(device))))
+        if (!(await findUsbDevice(device, usbAddressOf(device))))
           this.#inbox.fail(lostError(this.name, error));
       })
       .then(() => {

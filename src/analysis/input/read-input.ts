@@ -15,10 +15,10 @@ import {
   type Reading,
 } from '../../formats/formats.js';
 import { peek, slice, watching, type Chunks, type Peeked } from '../../formats/head.js';
-import { openStream } from '../../formats/open-stream.js';
+import { openInputStream } from '../../formats/open-stream.js';
 import { isText, isUnreadableText, manglingOf } from './recognise.js';
 import { strayTextFinder, type StrayText } from '../../formats/stray-text.js';
-import { readText } from '../../formats/text/read-text.js';
+import { readTextSamples } from '../../formats/text/read-text.js';
 import { bytesOfWord, keptOfWord, readWords } from '../../formats/words.js';
 import { likelyWordBits } from './word-width.js';
 
@@ -52,9 +52,9 @@ export interface Input {
 export async function openInput(path: string, options: InputOptions): Promise<Input> {
   const name = path === '-' ? 'stdin' : path;
   checkWordBits(options);
-  let opened: ReturnType<typeof openStream> | undefined;
+  let opened: ReturnType<typeof openInputStream> | undefined;
   try {
-    opened = openStream(path, name);
+    opened = openInputStream(path, name);
     const stream = addAbortSignal(options.signal, opened.stream);
     const input = await decodeInput(name, chunksOf(name, stream), options);
     const size = input.reading ? undefined : opened.size;
@@ -104,7 +104,7 @@ export async function decodeInput(
   const textHead = Math.max(HEAD_BYTES, Math.min(TEXT_HEAD_BYTES, most));
   let { chunks, givesBits } = isBinary
     ? { chunks: await readBinary(name, start, reading, options), givesBits: format === 'packed' }
-    : readText(name, await peek(start.chunks, textHead), options, reading);
+    : readTextSamples(name, await peek(start.chunks, textHead), options, reading);
   // A gzip or a dump can expand to gigabytes between two reads of the file.
   chunks = watching(chunks, () => noticeAbort(signal));
   const { wordBits } = reading;

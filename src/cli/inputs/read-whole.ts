@@ -1,5 +1,5 @@
 import { addAbortSignal } from 'node:stream';
-import { openStream } from '../../formats/open-stream.js';
+import { openInputStream } from '../../formats/open-stream.js';
 import { isSystemError, reasonOf, usageError } from '../../support/errors.js';
 import { formatSize } from '../../support/sizes.js';
 import type { GlobalFlags } from '../command.js';
@@ -19,7 +19,7 @@ export async function readWhole(path: string, most: number, signal: AbortSignal)
   const chunks: Buffer[] = [];
   let length = 0;
   try {
-    const { stream, size = 0 } = openStream(path, name);
+    const { stream, size = 0 } = openInputStream(path, name);
     if (size > most) stream.destroy(tooLarge);
     for await (const chunk of addAbortSignal(signal, stream) as AsyncIterable<Buffer>) {
       chunks.push(chunk);

@@ -67,7 +67,7 @@ export function viewOfTest(
         : { tone: 'bad', text: 'Fail: these bytes are not uniformly random.' },
     findings: sentencesOf(findings),
     notes: [
-      'Random bytes fail less than once in a million, at any size. A pass does not show that bytes are unpredictable.',
+      'A false Fail is rarer than one in a million, at any size. A pass does not show that bytes are unpredictable.',
     ],
     tables: [
       entTable(ent, failed),

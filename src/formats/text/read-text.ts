@@ -17,7 +17,7 @@ const CUT_SHORT = 'the capture seems cut short there, and is read up to the cut'
 const WORD = /\p{L}{3}|[^\P{L}a-zA-Z]{2}/u;
 
 /** Detects the text's form, records it in `reading`, and returns the samples. */
-export function readText(
+export function readTextSamples(
   name: string,
   { head, isAll, chunks }: Peeked,
   choices: Choices & { warn: (message: string) => void },
