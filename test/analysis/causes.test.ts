@@ -138,13 +138,13 @@ describe.concurrent('the command', () => {
     expect(text.match(/^- .*/gm)).toEqual([`- ${findings[0].message}`]);
   });
 
-  test('marks a finding in the report, and says which entropy to use', async ({ folder }) => {
+  test('marks a finding in the report, and gives the estimate', async ({ folder }) => {
     const file = join(folder, 'in');
     const report = join(folder, 'report.html');
     writeFileSync(file, flawed(flaws.lag(37, 0.05), 20_000));
     await getrnd('test', '--suite', 'sts', '--stream-bits', 50_000, file, '--report', report);
     expect(readFileSync(report, 'utf8')).toMatch(
-      /Spectrum[^]*>correlation: lag 37<[^]*Bias along the data[^]*The figure to use is \d/,
+      /Spectrum[^]*>correlation: lag 37<[^]*Bias along the data[^]*The estimate is \d/,
     );
   });
 

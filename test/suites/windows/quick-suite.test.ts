@@ -11,6 +11,8 @@ const LEFT_OUT = [
   'statistics',
   'findings',
   'causes',
+  'raw-samples',
+  'physical-flaws',
   'imports',
 ];
 

@@ -22,9 +22,9 @@ export interface Judgement {
 }
 
 /** Where the judged bytes came from. */
-export type Origin = Omit<Subject, 'chunks'>;
+export type JudgedSubject = Omit<Subject, 'chunks'>;
 
-export function aboutSubject({ device, trial, hash }: Origin): About {
+export function aboutSubject({ device, trial, hash }: JudgedSubject): About {
   const sha256 = hash?.copy().digest('hex');
   if (device === undefined) return aboutOf([], { sha256 });
   const { source, conditioner } = device.settings;
@@ -38,7 +38,7 @@ export function aboutSubject({ device, trial, hash }: Origin): About {
 
 /** Adds to a result what was read, and how. */
 export function judgementOf(
-  subject: Origin,
+  subject: JudgedSubject,
   flags: SubjectFlags,
   { json, view, figures }: Result,
   unit: Need['wants'],

@@ -3,7 +3,7 @@ import type { EarlyStop } from '../../../analysis/stoppable-input.js';
 import { GetrndError } from '../../../support/errors.js';
 import type { TestFlags } from '../../flags/subject.js';
 import { withDeviceVerdict, type SuiteVerdict } from '../../views/device-verdict.js';
-import { judgementOf, type Judgement, type Origin } from './judgement.js';
+import { judgementOf, type Judgement, type JudgedSubject } from './judgement.js';
 import type { SuiteRun } from './run-suite.js';
 import { outcomeOfEarlyFailure } from './suites.js';
 
@@ -17,7 +17,7 @@ export interface Tested extends Omit<Judgement, 'page'> {
 }
 
 /** Joins a suite's outcome with what was found in a device's noise, and with why the reading stopped. */
-export function testedOf(subject: Origin, run: SuiteRun, flags: TestFlags): Tested {
+export function testedOf(subject: JudgedSubject, run: SuiteRun, flags: TestFlags): Tested {
   const { name, device, trial } = subject;
   const { outcome, stop, firstBytes = new Uint8Array(0) } = run;
   const judged = trial
