@@ -6,6 +6,8 @@ import { processLimit, readText, unlessSystemError } from './system-files.js';
 const HEADROOM = 100e6;
 /** The data size, as measured, for the stacks of the threads that read files and the smallest tables. */
 const LEAST_DATA = 85e6;
+/** glibc maps 64 MiB for each of V8's four threads, at a moment that varies from run to run. */
+const THREAD_ARENAS = 4 * 2 ** 26;
 
 interface Limit {
   name: string;
@@ -60,6 +62,13 @@ export function requireRoomToRead(): void {
   const [addressSpace, dataSize] = limitsOfProcess();
   if (roomUnder(addressSpace) < HEADROOM || roomUnder(dataSize) < LEAST_DATA)
     throw memoryError('read the input');
+}
+
+/** Throws if `ulimit -v` is so low that Node could abort while it loads a large command's code. */
+export function requireRoomToLoad(): void {
+  const [addressSpace] = limitsOfProcess();
+  if (roomUnder(addressSpace) < THREAD_ARENAS + HEADROOM)
+    throw memoryError('start', THREAD_ARENAS);
 }
 
 /** Throws an allocation error up front, because the real allocation could get the process killed. */

@@ -1,3 +1,4 @@
+import { requireRoomToLoad } from '../../support/memory.js';
 import type { DefineCommand } from '../command.js';
 import { addClientFlags, conditionOption } from '../flags/arguments.js';
 import { addSubjectFlags } from '../flags/subject.js';
@@ -34,6 +35,7 @@ export const defineTest: DefineCommand = (program) => {
       'getrnd test --watch -d 0',
       'getrnd test monday.bin tuesday.bin',
     )
+    .hook('preAction', requireRoomToLoad)
     .runs(async () => (await import('../run/judging/test.js')).runTest);
 
   addSubjectFlags(program.command('assess'))
@@ -54,5 +56,6 @@ export const defineTest: DefineCommand = (program) => {
       'getrnd assess -d 0 --source noise1 --report noise1.html',
       'getrnd assess --input-format packed --bit-order lsb bits.bin',
     )
+    .hook('preAction', requireRoomToLoad)
     .runs(async () => (await import('../run/judging/assess.js')).runAssess);
 };
