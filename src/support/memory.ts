@@ -67,8 +67,7 @@ export function requireRoomToRead(): void {
 /** Throws if `ulimit -v` is so low that Node could abort while it loads a large command's code. */
 export function requireRoomToLoad(): void {
   const [addressSpace] = limitsOfProcess();
-  if (roomUnder(addressSpace) < THREAD_ARENAS + HEADROOM)
-    throw memoryError('start', THREAD_ARENAS);
+  if (roomUnder(addressSpace) < THREAD_ARENAS + HEADROOM) throw memoryError('start', THREAD_ARENAS);
 }
 
 /** Throws an allocation error up front, because the real allocation could get the process killed. */

@@ -30,7 +30,9 @@ test.each(FILES)('every estimator is within 1e-6 of %s', async (file) => {
     figure(`${column} ${name}(?: Prediction)? Estimate: min entropy`);
   const [, samples, bits] = /Loaded (\d+) samples of \d+ distinct (\d)-bit/.exec(reference);
   const { text } = await getrnd('assess', nistFile(file.replace(/res$/, 'bin')), '--json');
-  expect(JSON.parse(text)).toEqual({
+  const { advice, ...result } = JSON.parse(text);
+  expect(advice?.claim ?? 0).toBeLessThanOrEqual(0.75 * result.minEntropy);
+  expect(result).toEqual({
     about: expect.any(Object),
     samples: Number(samples),
     bitsPerSample: Number(bits),
