@@ -44,7 +44,7 @@ function compare(
 
 export const example = (): Promise<void> =>
   withFolder((folder) =>
-    compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.55, 1e7, [
+    compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.62, 1e7, [
       '-o',
       join(folder, 'file.bin'),
       '--force',

@@ -10,7 +10,16 @@ import { keys, readers } from './readers.js';
 import { physicalSharpness, sharpness } from './sharpness.js';
 import { charDevice, idle, latency, manyClients, smallRequests, soak } from './service.js';
 import { textSpeed } from './text.js';
-import { emulatorHeadroom, four, mixSystem, oneCore, paced, streaming, tl } from './wire-rate.js';
+import {
+  emulatorHeadroom,
+  four,
+  mixSystem,
+  oneCore,
+  paced,
+  streaming,
+  tl,
+  watch,
+} from './wire-rate.js';
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   emulator: emulatorHeadroom,
@@ -23,6 +32,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   'one-core': oneCore,
   cpu,
   four,
+  watch,
   readers,
   keys,
   draws,

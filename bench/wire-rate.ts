@@ -112,3 +112,17 @@ export async function streaming(): Promise<void> {
 }
 export const four = (): Promise<void> =>
   compare('Four paced Pros', new Array<string[]>(4).fill(PACED_PRO), { sha256: 0.5 });
+
+/** The time is long enough to take in a verdict, during which the device waits. */
+export async function watch(): Promise<void> {
+  const seconds = 8;
+  const ours: Measure = () =>
+    withDevices([PACED_PRO], ([port]) => {
+      const child = node([GETRND, 'test', '--watch', '-d', port!], 'ignore');
+      return steadyState([child], seconds).finally(() => stop(child));
+    });
+  const runs = await alternate([ours, bare([PACED_PRO], seconds)]);
+  const [rate = 0, wire = 0] = runs.map((results) => median(results.map((run) => run.rate)));
+  const detail = `${megabytes(rate)} of ${megabytes(wire)}`;
+  report('Paced Pro, test --watch', rate / wire, detail, { least: 0.5 });
+}

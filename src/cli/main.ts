@@ -1,7 +1,6 @@
 import { CommanderError } from 'commander';
 import { GetrndError, messageOf } from '../support/errors.js';
 import { isOutOfMemory, memoryError } from '../support/memory.js';
-import { listFewLocks } from '../transport/port-lock.js';
 import { EXIT_BUG, EXIT_CODES } from './exit-codes.js';
 import { createProgram } from './program.js';
 import { Reporter } from './terminal/reporter.js';
@@ -47,8 +46,6 @@ async function keepOutOfBytes(args: string[]): Promise<void> {
 
 async function main(): Promise<void> {
   const args = process.argv.slice(2);
-  // Opening a port begins with a wait for the system's list of locks. Most of it can pass now.
-  if (args[0] === 'download') void listFewLocks();
   const complaints: string[] = [];
   // Node would exit with 0 if the command waited for something that can no longer happen.
   const reportStall = (): void => {

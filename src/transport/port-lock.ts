@@ -9,8 +9,8 @@ const LOCKS = '/proc/locks';
 const MOST_OF_A_PAGE = 3500;
 
 /**
- * Reads /proc/locks off the main thread, because Linux can take 20 ms to answer. Calls that overlap
- * share that wait. Returns undefined if the list is over a page long, or cannot be read.
+ * Reads /proc/locks off the main thread, because Linux can take 20 ms to answer.
+ * Returns undefined if the list is over a page long, or cannot be read.
  */
 export async function listFewLocks(): Promise<string | undefined> {
   const fd = unlessSystemError(() => openSync(LOCKS, 'r'));
