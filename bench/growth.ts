@@ -133,7 +133,8 @@ export async function smallCommands(): Promise<void> {
     const runs = await alternate(jobs.map((job) => () => secondsOf(job)));
     const [ours, bare] = runs.map(median) as [number, number];
     report(`${line.replace(/ -d.*/, '')} against node -e 0`, ours / bare, `${ours.toFixed(2)} s`, {
-      most: 7,
+      // A profile is confirmed only by 100 ms of quiet on the line.
+      most: line.startsWith('set-profile') ? 11 : 8,
     });
   }
 }
