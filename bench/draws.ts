@@ -1,12 +1,19 @@
 // Passwords, sequences, shuffles and the library's draws: against the tools that people would use
 // instead, and on ten times the job. All are CPU times, with the in-process emulator's share.
-import { spawnSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openDevice } from '../src/index.js';
 import { childSeconds } from './cpu.js';
-import { alternate, GETRND, isInstalled, median, report, withFolder } from './harness.js';
+import {
+  alternate,
+  GETRND,
+  isInstalled,
+  median,
+  report,
+  withFolder,
+  runProgram,
+} from './harness.js';
 
 /** Ten times the job may take this many times as long, since large tables miss the cache more. */
 const MOST_GROWTH = 20;
@@ -15,8 +22,7 @@ const program =
   (name: string, ...args: string[]) =>
   (): number => {
     const before = childSeconds();
-    const { status } = spawnSync(name, args, { stdio: 'ignore' });
-    if (status !== 0) throw new Error(`${name} ${args.join(' ')} exited ${status}`);
+    runProgram(name, ...args);
     return childSeconds() - before;
   };
 

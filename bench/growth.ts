@@ -1,11 +1,19 @@
 // Each job on a usual input and on ten times as much, to find one whose time grows faster than its input.
-import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { assessEntropy, openDevice, testRandomness, type Device } from '../src/index.js';
-import { alternate, GETRND, median, report, ROUNDS, secondsOf, withFolder } from './harness.js';
+import {
+  alternate,
+  GETRND,
+  median,
+  report,
+  ROUNDS,
+  secondsOf,
+  withFolder,
+  runProgram,
+} from './harness.js';
 
 /** Prepares an input of this size, and returns the job to time. */
 type Prepare = (size: number) => () => unknown;
@@ -15,8 +23,7 @@ type Case = [name: string, usualSize: number, prepare: Prepare];
 const MOST_GROWTH = 14;
 
 function run(...args: string[]): void {
-  const { status } = spawnSync(process.execPath, args, { stdio: 'ignore' });
-  if (status !== 0) throw new Error(`${args.join(' ')} exited ${status}`);
+  runProgram(process.execPath, ...args);
 }
 
 const onEmulator =

@@ -32,6 +32,12 @@ export function node(
   return spawn(process.execPath, args, { stdio });
 }
 
+/** Runs a program to its end with no output, and throws if it fails. */
+export function runProgram(program: string, ...args: string[]): void {
+  const { status } = spawnSync(program, args, { stdio: 'ignore' });
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} exited ${status}`);
+}
+
 /** With all its threads, and those that it will start. */
 export function holdToOneCore({ pid }: ChildProcess): void {
   execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', '0', String(pid)]);

@@ -1,9 +1,8 @@
 // What reading text adds to `test`: its time on the text, less its time on the same samples as bytes.
-import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { alternate, GETRND, median, report, secondsOf, withFolder } from './harness.js';
+import { alternate, GETRND, median, report, secondsOf, withFolder, runProgram } from './harness.js';
 
 interface TextCase {
   name: string;
@@ -41,10 +40,7 @@ const CASES: TextCase[] = [
 const timed =
   (program: string, ...args: string[]) =>
   (): Promise<number> =>
-    secondsOf(() => {
-      const { status } = spawnSync(program, args, { stdio: 'ignore' });
-      if (status !== 0) throw new Error(`${program} ${args.join(' ')} exited ${status}`);
-    });
+    secondsOf(() => runProgram(program, ...args));
 
 export function textSpeed(): Promise<void> {
   return withFolder(async (folder) => {

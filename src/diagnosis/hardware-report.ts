@@ -15,7 +15,8 @@ import { openPool } from '../connect/open-pool.js';
 import type { Settings } from '../connect/settings.js';
 import type { DeviceInfo } from '../entropy/device-info.js';
 import { sourceOf, type ReplySource } from '../sources/reply-source.js';
-import { GetrndError, hasCode, messageOf } from '../support/errors.js';
+import { GetrndError, messageOf } from '../support/errors.js';
+import { isLinkFault } from '../support/link-errors.js';
 import type { Notify } from '../support/notice.js';
 import { searchBaud, type BaudTrial } from './baud-search.js';
 import { diagnose } from './diagnose.js';
@@ -112,7 +113,7 @@ async function examineUnit(
       if (linkError !== undefined) throw new Error('skipped, since the link has failed');
       onStep(`${name}: ${title}`);
       return job().catch((error: unknown) => {
-        if (hasCode(error, 'link-silent', 'link-garbled', 'link-lost')) linkError = error;
+        if (isLinkFault(error)) linkError = error;
         throw error;
       });
     });

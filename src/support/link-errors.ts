@@ -1,4 +1,4 @@
-import { GetrndError, messageOf } from './errors.js';
+import { GetrndError, messageOf, hasCode } from './errors.js';
 
 /** The end of a link that cannot be opened again. */
 export class FinalLoss extends GetrndError {}
@@ -11,4 +11,8 @@ export function lostError(name: string, cause?: unknown): GetrndError {
 
 export function closedError(name: string): GetrndError {
   return new GetrndError('closed', `${name}: the device has been closed`);
+}
+
+export function isLinkFault(error: unknown): boolean {
+  return hasCode(error, 'link-lost', 'link-silent', 'link-garbled');
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { isatty } from 'node:tty';
 import { usageError } from '../../support/errors.js';
+import { counted, grouped } from '../../support/sizes.js';
 import { printable } from '../../support/printable.js';
 import type { GlobalFlags } from '../command.js';
 import type { Context } from '../context.js';
@@ -89,11 +90,9 @@ async function printEntries(entries: Entries, order: number[], signal: AbortSign
 }
 
 function summaryOf({ count, blanks, header }: Entries, drawn: number, repeats: number): string {
-  const counted = (number: number, one: string, many: string): string =>
-    `${number.toLocaleString('en')} ${number === 1 ? one : many}`;
   return [
-    `Drew ${drawn.toLocaleString('en')} from ${counted(count, 'entry', 'entries')},`,
+    `Drew ${grouped(drawn)} from ${counted(count, 'entry', 'entries')},`,
     `of which ${counted(repeats, 'is a repeat', 'are repeats')}.`,
-    `Left out ${counted(blanks, 'blank', 'blanks')}${header === undefined ? '.' : `, and the header: ${header.slice(0, 100)}`}`,
+    `Left out ${counted(blanks, 'blank')}${header === undefined ? '.' : `, and the header: ${header.slice(0, 100)}`}`,
   ].join(' ');
 }

@@ -2,7 +2,7 @@ import { describeMargin, narrowestMargin, type Margin } from '../../entropy/heal
 import type { DeviceStats, MemberStatus, Pool } from '../../core/index.js';
 import { isUnfiltered, type SourceName } from '../../entropy/sources.js';
 import type { Saved } from '../../output/save.js';
-import { formatDuration, formatSize, grouped } from '../../support/sizes.js';
+import { formatDuration, formatSize, counted } from '../../support/sizes.js';
 import { aboutOf, type About } from './about.js';
 
 /** The entropy bound is shown even without --verbose if it comes this close to the claim. */
@@ -103,8 +103,4 @@ function outcomeOf({ healthTests, margin, source, conditioner, devices }: Summar
 
 function troublesOf({ alarms, retries }: DeviceStats): string {
   return `${counted(alarms, 'alarm')}, ${counted(retries, 'retry', 'retries')}`;
-}
-
-function counted(number: number, one: string, many = `${one}s`): string {
-  return `${grouped(number)} ${number === 1 ? one : many}`;
 }

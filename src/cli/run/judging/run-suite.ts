@@ -2,7 +2,7 @@ import { FEWEST_BYTES } from '../../../analysis/basic-suite.js';
 import { ADVISED_SAMPLES } from '../../../analysis/estimators/samples.js';
 import { StoppableInput, type EarlyStop } from '../../../analysis/stoppable-input.js';
 import { watching } from '../../../formats/head.js';
-import { hasCode } from '../../../support/errors.js';
+import { isLinkFault } from '../../../support/link-errors.js';
 import { grouped } from '../../../support/sizes.js';
 import type { Context } from '../../context.js';
 import { FirstBytes, metered } from './read-subject.js';
@@ -54,8 +54,4 @@ export async function runSuite(
     })
     .catch(judgeFewBytes);
   return { outcome, stop: stopOf(), firstBytes: first.joined().subarray(0, ADVISED_SAMPLES) };
-}
-
-function isLinkFault(error: unknown): boolean {
-  return hasCode(error, 'link-lost', 'link-silent', 'link-garbled');
 }
