@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { changesNoHeaderOf, headersOf } from '../../src/service/http/headers.js';
+import { changesNoHeaderOf, describe, headersOf } from '../../src/service/http/headers.js';
 import { bareConnection } from '../helpers/buffered.js';
 
 const PLAIN = { condition: 'none' };
@@ -19,4 +19,18 @@ test.each([
   const accepts = changesNoHeaderOf([plain]);
   const isSame = String(headers) === '7,none,false,false';
   expect([accepts(plain), accepts(other), accepts(other)]).toEqual([true, isSame, isSame]);
+});
+
+test('a relayed server that becomes biased is described so from then on', () => {
+  const claim = { minEntropy: 7, isBiased: false };
+  const source = { emulation: 'false', claimOf: () => claim };
+  const settings = { source: 'combined', conditioner: 'none', minEntropy: 7, mixSystem: false };
+  const connections = [{ source, settings }];
+  const biasedHeader = () => {
+    const { headers } = describe(connections);
+    return headers[headers.indexOf('Getrnd-Biased') + 1];
+  };
+  expect(biasedHeader()).toBe('false');
+  claim.isBiased = true;
+  expect(biasedHeader()).toBe('true');
 });

@@ -20,35 +20,41 @@ export function headersOfBody(type: string, length: number): string[] {
 /** What the headers say of the bytes of some connections. */
 export interface Description {
   connections: Connection[];
+  isBiased: boolean;
   /** Names and values in turn. */
   headers: string[];
   /** Says whether the headers are true of another connection's bytes too. */
   holdsFor: (connection: Connection) => boolean;
 }
 
-/** The latest one. It is good until a device is added or opened again. */
+/** The latest one. It is good until a device is added or opened again, or a relayed server becomes biased. */
 let latest: Description | undefined;
 
 export function describe(connections: Connection[]): Description {
   const isSame = connections.every((connection, at) => connection === latest?.connections[at]);
-  if (!isSame || connections.length !== latest?.connections.length)
+  const isBiased = anyIsBiased(connections);
+  if (!isSame || connections.length !== latest?.connections.length || isBiased !== latest.isBiased)
     latest = {
       connections,
+      isBiased,
       headers: Object.entries(headersOf(connections)).flat(),
       holdsFor: changesNoHeaderOf(connections),
     };
   return latest;
 }
 
+function anyIsBiased(connections: Connection[]): boolean {
+  return connections.some(({ source, settings }) => isLeftBiased(source, settings));
+}
+
 /** Returns the headers for bytes that may come from any of these connections. */
 export function headersOf(connections: Connection[]): Record<string, string> {
   const emulations = connections.map(({ source }) => source.emulation);
   const conditioners = connections.map(({ settings }) => settings.conditioner);
-  const isBiased = connections.some(({ source, settings }) => isLeftBiased(source, settings));
   return {
     [HEADERS.minEntropy]: String(claimOnOutput(connections)),
     [HEADERS.conditioner]: [...new Set(conditioners)].join(', '),
-    [HEADERS.biased]: String(isBiased),
+    [HEADERS.biased]: String(anyIsBiased(connections)),
     [HEADERS.mixed]: String(connections.some(({ settings }) => settings.mixSystem)),
     [HEADERS.emulated]:
       (['true', 'usb'] as const).find((kind) => emulations.includes(kind)) ?? 'false',
