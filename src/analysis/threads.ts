@@ -1,5 +1,5 @@
 import workerSource from '#built/worker';
-import { scriptThread } from '../support/script-thread.js';
+import { endThread, scriptThread } from '../support/script-thread.js';
 import type { Jobs } from './worker.js';
 
 /** Runs the jobs of worker.ts in turn, which keeps the caller's thread free for signals and progress. */
@@ -34,7 +34,7 @@ export class Thread {
 
   async end(): Promise<void> {
     this.signal?.removeEventListener('abort', this.#onAbort);
-    await this.#worker.terminate();
+    await endThread(this.#worker);
   }
 
   #fail(error: unknown): void {

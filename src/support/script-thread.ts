@@ -16,3 +16,19 @@ export function scriptThread(source: string, workerData?: unknown): Worker {
     resourceLimits: { codeRangeSizeMb: 16 },
   });
 }
+
+let endingThreads = 0;
+
+/**
+ * Ends a worker thread. Node 20 aborts the whole process if V8's background compiler schedules a
+ * garbage collection for a thread that is ending, so such tasks are turned off meanwhile.
+ */
+export async function endThread(worker: Worker): Promise<void> {
+  if (!process.version.startsWith('v20.')) return void (await worker.terminate());
+  const { setFlagsFromString } = await import('node:v8');
+  endingThreads++;
+  setFlagsFromString('--no-incremental-marking-task');
+  await worker.terminate();
+  endingThreads--;
+  if (endingThreads === 0) setFlagsFromString('--incremental-marking-task');
+}
