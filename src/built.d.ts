@@ -6,6 +6,13 @@ declare module '#built/wasm' {
   export default base64;
 }
 
+declare module '#built/scalar-kernels' {
+  /** assembly/scalar/ as JavaScript. It returns the kernels, which work on the given memory. */
+  export default function instantiate<Kernels>(imports: {
+    env: { memory: { buffer: ArrayBuffer } };
+  }): Kernels;
+}
+
 declare module '#built/worker' {
   /** src/analysis/worker.ts with all that it imports, as one script. */
   const source: string;

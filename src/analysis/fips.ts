@@ -1,5 +1,5 @@
-import { FIPS_BLOCK, loadTally, LONG_RUN_AT, RUNS_AT } from './fips-tally.js';
 import { onesOf } from './histogram.js';
+import { newArena } from './numerics/arena.js';
 import { Pages } from './pages.js';
 
 /** Each test's figure is the number of blocks that failed it. */
@@ -13,6 +13,7 @@ export interface FipsCounts {
   continuousRun: number;
 }
 
+export const FIPS_BLOCK = 2500;
 /** As in rngtest, the first word only primes the continuous-run test. */
 export const PRIMING_BYTES = 4;
 
@@ -28,7 +29,10 @@ const RUNS = [
   [103, 209],
 ] as const;
 
-let tallyOf: ReturnType<typeof loadTally> | undefined;
+/** A tally's layout: 16 nibble counts, 6 run counts for zeros, 6 for ones, a long-run flag, and room to work. */
+const RUNS_AT = 16;
+const LONG_RUN_AT = 28;
+const TALLY_LENGTH = 32 + 256;
 
 /** Runs the FIPS 140-2 tests block by block. An incomplete last block is left out. */
 export class Fips {
@@ -41,21 +45,27 @@ export class Fips {
     longRun: 0,
     continuousRun: 0,
   };
-  /** The word before the next block. */
+  /** The little-endian word before the next block. */
   #lastWord = 0;
   #unprimed = PRIMING_BYTES;
+  readonly #arena = newArena({
+    block: [Uint8Array, FIPS_BLOCK],
+    tally: [Int32Array, TALLY_LENGTH],
+  });
   readonly #blocks = new Pages((block) => this.#judge(block), FIPS_BLOCK);
 
   add(bytes: Uint8Array): void {
     const priming = bytes.subarray(0, this.#unprimed);
-    for (const byte of priming) this.#lastWord = (this.#lastWord << 8) | byte;
+    this.#shiftIn(priming);
     this.#unprimed -= priming.length;
     this.#blocks.add(bytes.subarray(priming.length));
   }
 
-  #judge(block: Uint8Array): void {
-    tallyOf ??= loadTally();
-    const tally = tallyOf(block);
+  #judge(bytes: Uint8Array): void {
+    const { call, block, tally } = this.#arena;
+    block.set(bytes);
+    tally.fill(0);
+    call.fipsTally(block.byteOffset, tally.byteOffset);
     let ones = 0;
     let squares = 0;
     for (let nibble = 0; nibble < 16; nibble++) {
@@ -69,7 +79,8 @@ export class Fips {
     const poker = pokerFigure <= POKER[0] || pokerFigure >= POKER[1];
     const runs = RUNS.some((limits, at) => isOutside(at, limits) || isOutside(6 + at, limits));
     const longRun = tally[LONG_RUN_AT] === 1;
-    const continuousRun = this.#hasWordTwice(block);
+    const continuousRun = call.hasWordTwice(block.byteOffset, this.#lastWord) !== 0;
+    this.#shiftIn(bytes.subarray(-4));
     const { counts } = this;
     counts.blocks++;
     counts.monobit += Number(monobit);
@@ -80,15 +91,7 @@ export class Fips {
     counts.failures += Number(monobit || poker || runs || longRun || continuousRun);
   }
 
-  #hasWordTwice(block: Uint8Array): boolean {
-    const words = new DataView(block.buffer, block.byteOffset, FIPS_BLOCK);
-    let last = this.#lastWord;
-    this.#lastWord = words.getInt32(FIPS_BLOCK - 4);
-    for (let at = 0; at < FIPS_BLOCK; at += 4) {
-      const word = words.getInt32(at);
-      if (word === last) return true;
-      last = word;
-    }
-    return false;
+  #shiftIn(bytes: Uint8Array): void {
+    for (const byte of bytes) this.#lastWord = (this.#lastWord >>> 8) | (byte << 24);
   }
 }

@@ -45,28 +45,3 @@ export interface Sampling {
 
 export const isSampled = (page: number, { first, oneIn }: Sampling): boolean =>
   page < first || page % oneIn === 0;
-
-/** Adds up a table of counts over the sampled pages. */
-export class SampledTable<Table extends Int32Array | Float64Array> {
-  #bytes = 0;
-
-  constructor(
-    private readonly table: Table,
-    private readonly count: (bytes: Uint8Array, table: Table) => void,
-    private readonly sampling: Sampling & { mostBytes?: number },
-  ) {}
-
-  add(page: Uint8Array, index: number): void {
-    const { mostBytes = Infinity } = this.sampling;
-    if (!isSampled(index, this.sampling) || this.#bytes >= mostBytes) return;
-    this.count(page, this.table);
-    this.#bytes += page.length;
-  }
-
-  /** Returns a copy of the table that also counts `rest`, and the number of bytes in it. */
-  including(rest: Uint8Array): { table: Table; bytes: number } {
-    const table = this.table.slice() as Table;
-    this.count(rest, table);
-    return { table, bytes: this.#bytes + rest.length };
-  }
-}

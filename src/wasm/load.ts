@@ -1,14 +1,14 @@
 import base64 from '#built/wasm';
 
 interface Layout {
-  memory: { buffer: ArrayBuffer; grow(pages: number): number };
   DATA: { value: number };
   CAPACITY: { value: number };
 }
 
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Layout };
+  Memory: new (pages: { initial: number; maximum: number }) => { buffer: ArrayBuffer };
+  Instance: new (module: object, imports: object) => { exports: Layout };
 };
 
 /**
@@ -17,8 +17,12 @@ declare const WebAssembly: {
  */
 export interface Wasm<Functions> {
   call: Functions & Layout;
-  data: Uint8Array;
+  data: Uint8Array<ArrayBuffer>;
 }
+
+const PAGE_BYTES = 65_536;
+/** The start of an instance's memory, which holds its own tables. scripts/build-kernels.js checks that they fit. */
+export const STATIC_BYTES = 10 * PAGE_BYTES;
 
 let compiled: object | undefined;
 let shared: { instance?: Wasm<unknown> } | undefined;
@@ -30,12 +34,15 @@ export function sharedWasm<Functions>(): Wasm<Functions> | undefined {
 }
 
 /** Returns a new instance, or undefined if there is no WebAssembly SIMD or GETRND_NO_WASM is set. */
-export function newWasm<Functions>(): Wasm<Functions> | undefined {
+export function newWasm<Functions>(memoryBytes = STATIC_BYTES): Wasm<Functions> | undefined {
   if (process.env.GETRND_NO_WASM) return undefined;
   try {
     compiled ??= new WebAssembly.Module(Buffer.from(base64, 'base64'));
-    const call = new WebAssembly.Instance(compiled).exports as Functions & Layout;
-    return { call, data: new Uint8Array(call.memory.buffer, call.DATA.value, call.CAPACITY.value) };
+    const pages = Math.ceil(memoryBytes / PAGE_BYTES);
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const call = new WebAssembly.Instance(compiled, { env: { memory } }).exports as Functions &
+      Layout;
+    return { call, data: new Uint8Array(memory.buffer, call.DATA.value, call.CAPACITY.value) };
   } catch {
     return undefined;
   }

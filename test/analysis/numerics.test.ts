@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { loadBitCounts, PLAIN_COUNTS } from '../../src/analysis/numerics/bit-counts.js';
+import { newArena } from '../../src/analysis/numerics/arena.js';
+import { PlaceCounter } from '../../src/analysis/numerics/bit-counts.js';
 import { BitStream } from '../../src/analysis/numerics/bit-stream.js';
 import { transformOf } from '../../src/analysis/numerics/fourier.js';
 import { Massey } from '../../src/analysis/numerics/massey.js';
 import { periodogramOf } from '../../src/analysis/numerics/periodogram.js';
-import { anchorsOf, MOST_WINDOWS, plainAnchorsOf } from '../../src/analysis/numerics/winnow.js';
-import { bestScanner } from '../../src/entropy/health/wasm-scan.js';
+import { anchorsOf, MOST_WINDOWS, WINNOW_LAYOUT } from '../../src/analysis/numerics/winnow.js';
+import { testRandomness } from '../../src/index.js';
+import { bitAt, flawed, repeat } from '../helpers/flaws.js';
 import { noise } from '../helpers/reference.js';
 
 /** Runs `compute` on the WebAssembly kernels, and then on the plain code. */
@@ -19,6 +21,25 @@ function bothWays<T>(compute: () => T): { kernel: T; plain: T } {
     vi.unstubAllEnvs();
   }
 }
+
+test('an arena has SIMD kernels, unless WebAssembly is turned off', () => {
+  const { kernel, plain } = bothWays(() => newArena({}).simd !== undefined);
+  expect([kernel, plain]).toEqual([true, false]);
+});
+
+test.for([
+  ['random bytes', () => undefined],
+  ['a repeat at an odd byte', (bytes) => bytes.copy(bytes, 69_001, 1000, 1040)],
+  ['a repeat at an odd bit', repeat(400, 80_003)],
+  ['a run', (bytes) => bytes.fill(7, 65_530, 65_545)],
+  ['a word that is read twice', (bytes) => bytes.copyWithin(5013, 5001, 5013)],
+])('the scalar kernels as JavaScript give the same result on %s', async ([, flaw]) => {
+  const bytes = flawed(flaw, 70_001);
+  const kernel = await testRandomness(bytes);
+  vi.stubEnv('GETRND_NO_WASM', '1');
+  const plain = await testRandomness(bytes).finally(() => vi.unstubAllEnvs());
+  expect(plain).toEqual(kernel);
+});
 
 test('the Fourier kernel agrees with the plain code, at every radix', () => {
   const { kernel, plain } = bothWays(() => {
@@ -36,12 +57,16 @@ test('the linear complexity kernel agrees with the plain code', () => {
   expect(kernel).toEqual(plain);
 });
 
-test.for([1, 6, 1001, MOST_WINDOWS])(
+test.for([1, 6, 63, 64, 65, 1001, MOST_WINDOWS])(
   'the winnowing kernel agrees with the plain code on %i windows',
   (windows) => {
     // The run has equal words, of which the first must win.
-    const bytes = noise(windows + 64).fill(0x80, 10, 50);
-    expect(anchorsOf(bytes, windows)).toEqual(plainAnchorsOf(bytes, windows));
+    const { kernel, plain } = bothWays(() => {
+      const arena = newArena({ ...WINNOW_LAYOUT, bytes: [Uint8Array, windows + 64] });
+      arena.bytes.set(noise(windows + 64).fill(0x80, 10, 50));
+      return anchorsOf(arena, arena.bytes, windows);
+    });
+    expect(kernel).toEqual(plain);
   },
 );
 
@@ -54,32 +79,27 @@ test('the periodogram kernel agrees with the plain code', () => {
   for (const [bin, power] of kernel.entries()) expect(power / plain[bin]).toBeCloseTo(1, 4);
 });
 
-test('the bit-counting kernels agree with the plain code, on full counters too', () => {
-  const fast = loadBitCounts();
-  expect(fast).not.toBe(PLAIN_COUNTS);
+test('the ones are counted by their place, on full counters too', () => {
+  const counters = bothWays(() => new PlaceCounter(252));
   fc.assert(
     fc.property(
-      fc.nat(8192),
+      fc.nat(65_536),
       fc.integer({ min: 1, max: 252 }),
       fc.boolean(),
-      (words, row, isFull) => {
-        const others = noise(8 * words, 'others');
-        const bytes = isFull ? Buffer.alloc(8 * words, 255) : noise(8 * words);
-        expect(fast.onesByPlace(bytes, row).join()).toBe(
-          PLAIN_COUNTS.onesByPlace(bytes, row).join(),
-        );
-        expect(fast.differingBits(bytes, others)).toBe(PLAIN_COUNTS.differingBits(bytes, others));
+      (length, row, isFull) => {
+        const bytes = isFull ? Buffer.alloc(length, 255) : noise(length);
+        const expected = new Float64Array(8 * row);
+        for (let at = 0; at < 8 * length; at++) expected[(at + 8) % (8 * row)] += bitAt(bytes, at);
+        for (const counter of [counters.kernel, counters.plain]) {
+          const ones = new Float64Array(8 * row);
+          counter.load(bytes);
+          counter.addTo(ones, 1);
+          expect(ones.join()).toBe(expected.join());
+        }
       },
     ),
-    { numRuns: 30, seed: 1, examples: [[8192, 48, true]] },
+    { numRuns: 30, seed: 1, examples: [[65_536, 48, true]] },
   );
-});
-
-test("counting bits does not upset the health tests' self-check", () => {
-  const warn = vi.spyOn(process, 'emitWarning');
-  loadBitCounts().differingBits(noise(65_536), noise(65_536, 'others'));
-  bestScanner();
-  expect(warn).not.toHaveBeenCalled();
 });
 
 test("the periodogram is the sum of eight blocks' powers, by the definition", () => {

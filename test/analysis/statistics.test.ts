@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadTally, plainTally } from '../../src/analysis/fips-tally.js';
 import { Fips } from '../../src/analysis/fips.js';
+import { newArena } from '../../src/analysis/numerics/arena.js';
 import { chiSquareTails } from '../../src/analysis/probability.js';
 import { testRandomness } from '../../src/index.js';
 import { blocksOf, noise } from '../helpers/reference.js';
@@ -83,18 +83,32 @@ test('chi-square tails are those of the tables', () => {
   expect([chiSquareTails(0).above, chiSquareTails(1e9).above]).toEqual([1, 0]);
 });
 
-test('the FIPS kernel counts as its twin does, with a run of 25 or 26 bits at any place', () => {
-  const kernel = loadTally();
-  expect(kernel).not.toBe(plainTally);
-  for (const first of [...Array(130).keys(), 19_960, 19_974, 19_975])
+test('a run of 26 bits at any place fails a FIPS block, and one of 25 does not', () => {
+  for (const first of [...Array(130).keys(), ...Array.from({ length: 20 }, (_, at) => 19_956 + at)])
     for (const [length, bit] of [25, 26].flatMap((n) => [0, 1].map((value) => [n, value]))) {
-      const block = noise(2500, first);
+      const primed = noise(2504, first);
+      const block = primed.subarray(4);
       for (let at = Math.max(0, first - 1); at <= first + length; at++) {
         block[at >> 3] &= ~(128 >> (at & 7));
         if (at >= first && at < first + length ? bit : !bit) block[at >> 3] |= 128 >> (at & 7);
       }
-      expect(kernel(block)).toEqual(plainTally(block));
+      const fips = new Fips();
+      fips.add(primed);
+      expect(fips.counts.longRun).toBe(Number(length === 26 && first + length <= 20_000));
     }
+});
+
+test("FIPS's runs are counted exactly, up to a block's last bit", () => {
+  const { call, block, tally } = newArena({ block: [Uint8Array, 2500], tally: [Int32Array, 288] });
+  for (const end of [0x00, 0xff, 0x55, 0x7f, 0x80, 0xfe]) {
+    block.set(noise(2500, end).fill(end, 2498));
+    tally.fill(0);
+    call.fipsTally(block.byteOffset, tally.byteOffset);
+    const bits = [...block].map((byte) => byte.toString(2).padStart(8, '0')).join('');
+    const expected = Array(12).fill(0);
+    for (const run of bits.match(/0+|1+/g)) expected[6 * run[0] + Math.min(run.length, 6) - 1]++;
+    expect([...tally.subarray(16, 28)]).toEqual(expected);
+  }
 });
 
 test('random bytes pass at any size, failed FIPS blocks and all', async () => {

@@ -1,3 +1,6 @@
+import { newArena } from '../numerics/arena.js';
+import { PAGE_BYTES } from '../pages.js';
+
 /** Random bytes have a run of this length once in 10^21. */
 export const LONG_RUN = 10;
 /** The counts of pairs move to wider numbers before they could overflow. */
@@ -28,7 +31,7 @@ export interface Counts {
 /** Counts the pairs of neighbouring bytes, and the runs. The pairs give the single values too. */
 export class Census {
   bytes = 0;
-  readonly #newPairs = new Int32Array(65_536);
+  readonly #arena = newArena({ page: [Uint8Array, PAGE_BYTES], newPairs: [Int32Array, 65_536] });
   #oldPairs: Float64Array | undefined;
   #unflushed = 0;
   #first = 0;
@@ -37,17 +40,19 @@ export class Census {
   #open: Run = { value: 0, offset: 0, length: 0 };
 
   add(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; at += MOST_UNFLUSHED) {
-      const chunk = bytes.subarray(at, at + MOST_UNFLUSHED);
+    const { call, page, newPairs } = this.#arena;
+    for (let at = 0; at < bytes.length; at += PAGE_BYTES) {
+      const chunk = page.subarray(0, bytes.length - at);
+      chunk.set(bytes.subarray(at, at + PAGE_BYTES));
       if (this.bytes === 0) this.#first = chunk[0]!;
-      else this.#newPairs[(this.#open.value << 8) | chunk[0]!]!++;
-      countPairs(chunk, this.#newPairs);
+      else newPairs[(this.#open.value << 8) | chunk[0]!]!++;
+      call.countPairs(chunk.byteOffset, chunk.length, newPairs.byteOffset);
       this.#findRuns(chunk);
       this.bytes += chunk.length;
       this.#unflushed += chunk.length;
-      if (this.#unflushed < MOST_UNFLUSHED / 2) continue;
+      if (this.#unflushed < MOST_UNFLUSHED) continue;
       this.#oldPairs = this.#pairs();
-      this.#newPairs.fill(0);
+      newPairs.fill(0);
       this.#unflushed = 0;
     }
   }
@@ -72,7 +77,7 @@ export class Census {
   }
 
   #pairs(): Float64Array {
-    const pairs = new Float64Array(this.#newPairs);
+    const pairs = new Float64Array(this.#arena.newPairs);
     const old = this.#oldPairs;
     return old ? pairs.map((count, pair) => count + old[pair]!) : pairs;
   }
@@ -86,7 +91,9 @@ export class Census {
     let end = chunk.length - 1;
     while (end > start && chunk[end - 1] === chunk[end]) end--;
     this.#open = { value: chunk[end]!, offset: this.bytes + end, length: chunk.length - end };
-    for (let at = nextTriple(chunk, start, end); at < end; at = nextTriple(chunk, at, end)) {
+    const nextTriple = (from: number): number =>
+      this.#arena.call.nextTriple(chunk.byteOffset, from, end);
+    for (let at = nextTriple(start); at < end; at = nextTriple(at)) {
       const first = at;
       while (chunk[at] === chunk[first]) at++;
       this.#runs.add({ value: chunk[first]!, offset: this.bytes + first, length: at - first });
@@ -98,32 +105,6 @@ export function countsOf(bytes: Uint8Array): Counts {
   const census = new Census();
   census.add(bytes);
   return census.counts();
-}
-
-function countPairs(bytes: Uint8Array, pairs: Int32Array): void {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let at = 0;
-  for (; at + 4 <= bytes.length; at += 3) {
-    const word = view.getInt32(at);
-    pairs[word >>> 16]!++;
-    pairs[(word >>> 8) & 0xffff]!++;
-    pairs[word & 0xffff]!++;
-  }
-  for (; at + 2 <= bytes.length; at++) pairs[view.getUint16(at)]!++;
-}
-
-/** Returns the start of the next run of three or more that begins before `end`, or else `end`. */
-function nextTriple(bytes: Uint8Array, start: number, end: number): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let at = start;
-  for (const last = Math.min(end, bytes.length - 5); at < last; at += 4) {
-    // A byte of this is 0 where a run begins, and the subtraction then borrows its top bit.
-    const word = view.getInt32(at, true);
-    const steps = (word ^ view.getInt32(at + 1, true)) | (word ^ view.getInt32(at + 2, true));
-    if (((steps - 0x01010101) & ~steps & 0x80808080) !== 0) break;
-  }
-  while (at < end && (bytes[at] !== bytes[at + 1] || bytes[at] !== bytes[at + 2])) at++;
-  return Math.min(at, end);
 }
 
 class RunCounts {

@@ -1,7 +1,6 @@
 import { grouped } from '../../support/sizes.js';
-import { anchorsOf, MOST_WINDOWS, WINDOW } from '../numerics/winnow.js';
-import { AnchorIndex } from './anchor-index.js';
-import { BitAnchors, wordAt } from './bit-anchors.js';
+import { MOST_WINDOWS, WINDOW } from '../numerics/winnow.js';
+import { Anchors, RARE } from './anchors.js';
 import type { Evidence } from './evidence.js';
 import { FarMemory } from './far-repeats.js';
 import { usualCauses, type Finding } from './finding.js';
@@ -14,8 +13,6 @@ const SHORTEST = WINDOW - 1 + KEY;
 const REACH = 9 << 20;
 const RING = REACH + (1 << 19);
 const LONGEST_CHUNK = 1 << 16;
-/** One anchor in 700 goes to `FarMemory`: one every 9 kB, which misses 64 kB once in 1,100 times. */
-const FAR_SHARE = 700;
 const MOST_COUNTED = 1000;
 /** Narrow samples have short matches everywhere, so only so many are measured in vain. */
 const FREE_REJECTIONS = 100_000;
@@ -35,15 +32,11 @@ export interface Repeat {
 export class RepeatFinder {
   /** A ring buffer whose start is mirrored after its end, so that reads need not wrap. */
   readonly #ring: Uint8Array;
-  readonly #words: DataView;
-  readonly #index: AnchorIndex;
-  readonly #bitAnchors: BitAnchors;
-  readonly #hashes = new Int32Array(MOST_WINDOWS);
+  readonly #anchors: Anchors;
   readonly #far: FarMemory | undefined;
   #bytes = 0;
-  /** The offsets of the next window and of the previous window's anchor. */
+  /** The offset of the next window. */
   #window = 0;
-  #anchor = -1;
   #count = 0;
   #rejected = 0;
   #last: Repeat | undefined;
@@ -56,10 +49,8 @@ export class RepeatFinder {
   /** Sizes the tables for `mostBytes`, which spares a small sample the full 60 MB. */
   constructor(mostBytes = Infinity) {
     const chunk = Math.min(mostBytes, LONGEST_CHUNK);
-    this.#ring = new Uint8Array(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST);
-    this.#words = new DataView(this.#ring.buffer);
-    this.#index = new AnchorIndex(mostBytes);
-    this.#bitAnchors = new BitAnchors(this.#words, mostBytes, MOST_WINDOWS);
+    this.#anchors = new Anchors(Math.min(mostBytes, RING) + chunk + 4 * SHORTEST, mostBytes);
+    this.#ring = this.#anchors.ring;
     if (mostBytes > REACH) this.#far = new FarMemory();
   }
 
@@ -95,38 +86,37 @@ export class RepeatFinder {
   /** Looks up the anchors of the next windows. */
   #search(windows: number): void {
     this.#recent = this.#recent.filter(({ offset, length }) => offset + length >= this.#window);
-    const start = (this.#window % RING) | 0;
+    const start = this.#window % RING;
     const base = this.#window - start;
-    const all = anchorsOf(this.#ring.subarray(start), windows);
-    const anchors = this.#window + all[0]! === this.#anchor ? all.subarray(2) : all;
-    this.#anchor = this.#window + all.at(-2)!;
+    this.#followByteLeads(this.#anchors.addAtBytes(start, windows, this.#window), base);
+    this.#followBitLeads(this.#anchors.addAtBits(start, windows, this.#window), base);
     this.#window += windows;
-    const hashes = this.#hashes.subarray(0, anchors.length / 2);
-    for (let at = 0; at < hashes.length; at++)
-      hashes[at] = hashAt(this.#words, start + anchors[2 * at]!);
-    this.#index.prefetch(hashes);
-    const isRepeat = (earlier: number, place: number): boolean =>
-      this.#check(base + place, (place - earlier + 2 * RING) % RING);
-    for (let at = 0; at < hashes.length; at++) {
-      const hash = hashes[at]!;
-      if (hash === 0) continue;
-      this.#index.add(hash, start + anchors[2 * at]!, isRepeat);
-      if ((hash >>> 1) % FAR_SHARE === 0) this.#recallFar(8 * (start + anchors[2 * at + 1]!), base);
-    }
-    this.#searchBits(base, start, start + windows);
   }
 
-  #searchBits(base: number, start: number, end: number): void {
-    this.#bitAnchors.add(start, end, base + start, {
-      onMatch: (earlier, position) => {
-        const bits = (position - earlier + 16 * RING) % (8 * RING);
-        if (bits % 8 !== 0 && wordAt(this.#words, earlier) === wordAt(this.#words, position))
-          this.#check(base + Math.ceil(position / 8), bits / 8);
-      },
-      onRare: (position) => {
+  /** `base` is the offset of the ring's start. An anchor's leads are tried until one is a repeat. */
+  #followByteLeads(leads: Int32Array, base: number): void {
+    let explained = -1;
+    for (let at = 0; at < leads.length; at += 2) {
+      const place = leads[at]!;
+      const earlier = leads[at + 1]!;
+      if (earlier === RARE) this.#recallFar(8 * place, base);
+      else if (
+        place !== explained &&
+        this.#check(base + place, (place - earlier + 2 * RING) % RING)
+      )
+        explained = place;
+    }
+  }
+
+  #followBitLeads(leads: Int32Array, base: number): void {
+    for (let at = 0; at < leads.length; at += 2) {
+      const position = leads[at]!;
+      const earlier = leads[at + 1]!;
+      const bits = (position - earlier + 16 * RING) % (8 * RING);
+      if (earlier === RARE) {
         if (base + position / 8 + SHORTEST <= this.#bytes) this.#recallFar(position, base);
-      },
-    });
+      } else if (bits % 8 !== 0) this.#check(base + Math.ceil(position / 8), bits / 8);
+    }
   }
 
   /** Checks whether the anchor at `offset` lies in a repeat at `distance`, and records a new one. */
@@ -156,9 +146,7 @@ export class RepeatFinder {
     const offset = Math.ceil(exactOffset);
     const stretch = { offset, length: SHORTEST - 1, distance: 0, isExact: false };
     if (this.#isMostlyRuns(stretch)) return;
-    const bytes = new Uint8Array(SHORTEST).map(
-      (_, at) => wordAt(this.#words, position + 8 * at) >>> 24,
-    );
+    const bytes = new Uint8Array(SHORTEST).map((_, at) => this.#byteAt(position + 8 * at));
     const earlier = this.#far?.recall(bytes, exactOffset);
     const last = this.#last;
     if (earlier === undefined || (last && offset < last.offset + last.length)) return;
@@ -181,9 +169,13 @@ export class RepeatFinder {
   }
 
   #isCopy(offset: number, distance: number): boolean {
-    return (
-      this.#ring[offset % RING] === wordAt(this.#words, 8 * ((offset - distance) % RING)) >>> 24
-    );
+    return this.#ring[offset % RING] === this.#byteAt(8 * ((offset - distance) % RING));
+  }
+
+  /** Returns the 8 bits from any bit of the ring on. */
+  #byteAt(position: number): number {
+    const at = position >> 3;
+    return (((this.#ring[at]! << 8) | this.#ring[at + 1]!) >> (8 - (position & 7))) & 255;
   }
 
   /** Checks for runs of one value, which match each other but are reported as runs, not repeats. */
@@ -235,12 +227,3 @@ export function describeRepeat(repeat: Repeat, count: number): Finding {
 
 const holds = (repeat: Repeat, anchor: number): boolean =>
   anchor >= repeat.offset && anchor + KEY <= repeat.offset + repeat.length + 1;
-
-/** Hashes the 8 bytes at `place`. Returns 0 if they are all equal, so that runs are not indexed. */
-function hashAt(words: DataView, place: number): number {
-  const first = words.getInt32(place, true);
-  const second = words.getInt32(place + 4, true);
-  if (first === second && first === Math.imul(first & 255, 0x01010101)) return 0;
-  const mixed = Math.imul(first ^ (first >>> 15), 0x9e3779b1) ^ second;
-  return Math.imul(mixed ^ (mixed >>> 16), 0x85ebca6b) | 1;
-}

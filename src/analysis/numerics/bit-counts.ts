@@ -1,68 +1,51 @@
-import { newWasm, type Wasm } from '../../wasm/load.js';
-import type { AnalysisFunctions } from './wasm-functions.js';
-import { onesOf } from '../histogram.js';
+import { PAGE_BYTES } from '../pages.js';
+import { newArena } from './arena.js';
 
-/** Counts bits in up to 64 KiB. */
-export interface BitCounts {
-  /**
-   * Cuts the bytes into rows, and counts the ones in each place of a row, in the order of the
-   * stream. The result is valid until the next call.
-   */
-  onesByPlace(bytes: Uint8Array, rowBytes: number): Int32Array;
-  /** Takes two arrays of one length, which is a multiple of 8. */
-  differingBits(bytes: Uint8Array, others: Uint8Array): number;
-}
+/** The kernel counts this many columns at once. */
+const LANES = 16;
 
-export const PLAIN_COUNTS: BitCounts = {
-  onesByPlace(bytes, rowBytes) {
-    return new Int32Array(8 * rowBytes).map((_, place) => {
-      const shift = ~place & 7;
-      let count = 0;
-      for (let at = place >> 3; at < bytes.length; at += rowBytes)
-        count += (bytes[at]! >> shift) & 1;
-      return count;
+/** Counts the ones in each place of a page, when it is cut into rows. */
+export class PlaceCounter {
+  readonly #arena;
+  #length = 0;
+
+  constructor(longestRow: number) {
+    this.#arena = newArena({
+      page: [Uint8Array, PAGE_BYTES + LANES],
+      totals: [Int32Array, 8 * (longestRow + LANES)],
     });
-  },
-  differingBits(bytes, others) {
-    let count = 0;
-    for (let at = 0; at < bytes.length; at++) count += onesOf(bytes[at]! ^ others[at]!);
-    return count;
-  },
-};
+  }
 
-function kernelCounts({ call, data }: Wasm<AnalysisFunctions>): BitCounts {
-  const before = new Uint8Array(data.buffer, data.byteOffset - data.length, data.length);
-  return {
-    onesByPlace(bytes, rowBytes) {
-      data.set(bytes);
-      call.onesByPlace(bytes.length, rowBytes);
-      return new Int32Array(before.buffer, before.byteOffset, 8 * rowBytes);
-    },
-    differingBits(bytes, others) {
-      data.set(bytes);
-      before.set(others);
-      return call.differingBits(bytes.length);
-    },
-  };
+  load(bytes: Uint8Array): void {
+    this.#length = bytes.length;
+    this.#arena.page.set(bytes);
+    this.#arena.page.fill(0, bytes.length, bytes.length + LANES);
+  }
+
+  /** Adds the counts to `ones`, which has a row's places in the order of the stream. */
+  addTo(ones: Float64Array, firstColumn: number): void {
+    const rowBytes = ones.length / 8;
+    const totals = this.#count(rowBytes);
+    for (let at = 0; at < rowBytes; at++) {
+      const from = indexOfTotal(at, 0);
+      const to = 8 * ((firstColumn + at) % rowBytes);
+      for (let bit = 0; bit < 8; bit++) ones[to + bit]! += totals[from + LANES * bit]!;
+    }
+  }
+
+  #count(rowBytes: number): Int32Array {
+    const { simd, page, totals } = this.#arena;
+    totals.fill(0, 0, 8 * (rowBytes + LANES));
+    if (simd) simd.onesByPlace(page.byteOffset, this.#length, rowBytes, totals.byteOffset);
+    else
+      for (let place = 0; place < 8 * this.#length; place++)
+        totals[indexOfTotal((place >> 3) % rowBytes, place & 7)]! +=
+          (page[place >> 3]! >> (~place & 7)) & 1;
+    return totals;
+  }
 }
 
-let fastest: BitCounts | undefined;
-
-/** Returns the fastest counters. */
-export function loadBitCounts(): BitCounts {
-  fastest ??= fastestCounts();
-  return fastest;
-}
-
-function fastestCounts(): BitCounts {
-  // Not the shared instance, where the health tests' self-check needs zeros before `data`.
-  const kernels = newWasm<AnalysisFunctions>();
-  return kernels ? kernelCounts(kernels) : PLAIN_COUNTS;
-}
-
-/** The kernel has room for the counts of rows up to this long. */
-const LONGEST_ROW = 2000;
-
-export function onesByPlace(bytes: Uint8Array, rowBytes: number): Int32Array {
-  return (rowBytes > LONGEST_ROW ? PLAIN_COUNTS : loadBitCounts()).onesByPlace(bytes, rowBytes);
+/** The totals are in groups of 16 columns, and within a group by the bit, from the stream's first. */
+function indexOfTotal(column: number, bit: number): number {
+  return 8 * (column - (column % LANES)) + LANES * bit + (column % LANES);
 }

@@ -1,4 +1,5 @@
-import { newArena, type Arena } from './arena.js';
+import { newArena } from './arena.js';
+import type { SimdKernels } from './kernels.js';
 
 // Most FFT packages take only powers of two, which a million is not, or only single precision, which
 // would put some peaks on the wrong side of the test's threshold. numpy-ts takes three times as long.
@@ -56,16 +57,15 @@ class Stockham implements Transform {
   readonly input: Float64Array;
   readonly #spare: Float64Array;
   readonly #roots: Float64Array;
-  readonly #call: Arena['call'];
+  readonly #simd: SimdKernels | undefined;
 
   constructor(private readonly length: number) {
-    const { call, buffer, start } = newArena(48 * length);
-    const part = (at: number): Float64Array =>
-      new Float64Array(buffer, start + 16 * length * at, 2 * length);
-    this.input = part(0);
-    this.#spare = part(1);
-    this.#roots = fillRoots(part(2), length);
-    this.#call = call;
+    const points = [Float64Array, 2 * length] as const;
+    const { simd, input, spare, roots } = newArena({ input: points, spare: points, roots: points });
+    this.input = input;
+    this.#spare = spare;
+    this.#roots = fillRoots(roots, length);
+    this.#simd = simd;
   }
 
   run(): Float64Array {
@@ -75,8 +75,8 @@ class Stockham implements Transform {
     let stride = 1;
     const rootsAt = this.#roots.byteOffset;
     for (const radix of radixesOf(length)!) {
-      if (this.#call)
-        this.#call.fourierPass(from.byteOffset, to.byteOffset, rootsAt, length, radix, stride);
+      if (this.#simd)
+        this.#simd.fourierPass(from.byteOffset, to.byteOffset, rootsAt, length, radix, stride);
       else this.#pass(from, to, radix, stride);
       [from, to] = [to, from];
       stride *= radix;

@@ -39,11 +39,13 @@ function plainPeriodogram(length: number): Periodogram {
 }
 
 function kernelPeriodogram(length: number): Periodogram | undefined {
-  const { call, buffer, start } = newArena(49 * length);
-  if (call === undefined) return undefined;
-  const power = new Float64Array(buffer, start + 32 * length, length);
-  const twiddles = new Float32Array(buffer, start + 40 * length, 2 * length);
-  const input = new Uint8Array(buffer, start + 48 * length, length);
+  const { simd, points, power, twiddles, input } = newArena({
+    points: [Float32Array, 8 * length],
+    power: [Float64Array, length],
+    twiddles: [Float32Array, 2 * length],
+    input: [Uint8Array, length],
+  });
+  if (simd === undefined) return undefined;
   fillTwiddles(twiddles, length);
   const reversed = (bin: number): number => {
     let digits = 0;
@@ -53,7 +55,13 @@ function kernelPeriodogram(length: number): Periodogram | undefined {
   return {
     add(bytes) {
       input.set(bytes);
-      call.addPowerSpectra(input.byteOffset, start, twiddles.byteOffset, power.byteOffset, length);
+      simd.addPowerSpectra(
+        input.byteOffset,
+        points.byteOffset,
+        twiddles.byteOffset,
+        power.byteOffset,
+        length,
+      );
     },
     power: () => folded(length, (bin) => power[reversed(bin)]!),
   };

@@ -1,5 +1,4 @@
-import { newWasm, type Wasm } from '../../wasm/load.js';
-import type { AnalysisFunctions } from './wasm-functions.js';
+import type { Arena } from './arena.js';
 
 // Winnowing: in each window of 25 places, the one with the lowest word is an anchor. Two copies of a
 // window then have the same anchor, though only one place in 13 is one.
@@ -9,28 +8,36 @@ export const WINDOW = 25;
 const PLACE = 0xfff;
 export const MOST_WINDOWS = 4000;
 
-let kernels: { instance: Wasm<AnalysisFunctions> | undefined } | undefined;
+type WinnowArena = Arena<{ keys: Int32Array; anchors: Int32Array }>;
+
+/** The arrays that winnowing needs. */
+export const WINNOW_LAYOUT = {
+  keys: [Int32Array, MOST_WINDOWS + 64],
+  anchors: [Int32Array, 4 * MOST_WINDOWS],
+} as const;
 
 /**
- * Returns pairs: an anchor's place, and the first window that has it. `bytes` go on for three
- * beyond the last window. The result is valid until the next call.
+ * Returns pairs: an anchor's place, and the first window that has it. `bytes` lie in the arena, and go
+ * on for three beyond the last window. The result is valid until the next call.
  */
-export function anchorsOf(bytes: Uint8Array, windows: number): Int32Array {
-  kernels ??= { instance: newWasm() };
-  if (kernels.instance === undefined) return plainAnchorsOf(bytes, windows);
-  const { call, data } = kernels.instance;
-  data.set(bytes.subarray(0, windows + WINDOW + 2));
-  return new Int32Array(data.buffer, data.byteOffset - data.length, 2 * call.winnow(windows));
+export function anchorsOf(arena: WinnowArena, bytes: Uint8Array, windows: number): Int32Array {
+  const { simd, keys, anchors } = arena;
+  const count = simd
+    ? simd.winnow(bytes.byteOffset, windows, keys.byteOffset, anchors.byteOffset)
+    : plainWinnow(bytes, windows, anchors);
+  return anchors.subarray(0, 2 * count);
 }
 
-export function plainAnchorsOf(bytes: Uint8Array, windows: number): Int32Array {
+function plainWinnow(bytes: Uint8Array, windows: number, anchors: Int32Array): number {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const anchors: number[] = [];
+  let count = 0;
   for (let window = 0; window < windows; window++) {
     let lowest = Infinity;
     for (let at = window; at < window + WINDOW; at++)
       lowest = Math.min(lowest, (view.getInt32(at, true) & ~PLACE) | at);
-    if ((lowest & PLACE) !== anchors.at(-2)) anchors.push(lowest & PLACE, window);
+    if ((lowest & PLACE) === anchors[2 * count - 2]) continue;
+    anchors.set([lowest & PLACE, window], 2 * count);
+    count++;
   }
-  return Int32Array.from(anchors);
+  return count;
 }

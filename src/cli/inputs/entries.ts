@@ -12,6 +12,18 @@ const BLANK = /^[\s\p{Cf}\cZ]*$/u;
 
 export const isBlank = (text: string): boolean => BLANK.test(text);
 
+/** A slot's low bits hold an entry's number, and its high bits more of the hash. */
+const NUMBER_BITS = 24;
+const BATCH = 512;
+const SINK = new Int32Array(1);
+
+/** Loads items into the cache together, which is ten times as quick as one miss at a time. */
+function prefetch(items: Uint8Array | Int32Array, indexes: Uint32Array): void {
+  let loaded = 0;
+  for (let at = 0; at < indexes.length; at++) loaded ^= items[indexes[at]!]!;
+  SINK[0] = loaded; // The compiler would drop loads whose result is not stored.
+}
+
 const viewOf = (bytes: Buffer): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -83,9 +95,14 @@ export class Entries {
   /** Returns the bytes of some entries. Each ends in CR LF if it did in the file, and otherwise in LF. */
   join(indexes: number[]): Buffer {
     const { bytes } = this;
-    // Finding all the entries before copying any lets their cache misses overlap.
-    const starts = indexes.map((index) => this.#startOf(index));
-    const ends = indexes.map((index) => this.#endOf(index));
+    const starts = new Uint32Array(indexes.length);
+    const ends = new Uint32Array(indexes.length);
+    for (let entry = 0; entry < ends.length; entry++) {
+      starts[entry] = this.#startOf(indexes[entry]!);
+      ends[entry] = this.#endOf(indexes[entry]!);
+    }
+    prefetch(bytes, starts);
+    prefetch(bytes, ends);
     let length = 0;
     for (let entry = 0; entry < ends.length; entry++) {
       if (this.#hasCrLfAt(ends[entry]!)) ends[entry]!++;
@@ -112,22 +129,34 @@ export class Entries {
   countRepeats(): number {
     // The seed keeps anyone from writing a list whose entries all have one hash.
     const seed = randomInt(2 ** 31);
-    const hashes = new Int32Array(this.count);
-    for (let index = 0; index < this.count; index++) hashes[index] = this.#hashOf(index, seed);
     // A hash table of entry numbers, from 1, with linear probing. A `Set` would need a string for each.
     const slotBits = 32 - Math.clz32(1.5 * this.count);
-    const slots = new Uint32Array(2 ** slotBits);
+    const slots = new Int32Array(2 ** slotBits).fill(0);
+    const hashes = new Int32Array(BATCH);
+    const homes = new Uint32Array(BATCH);
     let repeats = 0;
-    for (let index = 0; index < this.count; index++) {
-      let slot = hashes[index]! >>> (32 - slotBits);
-      for (; slots[slot] !== 0; slot = (slot + 1) % slots.length) {
-        const earlier = slots[slot]! - 1;
-        if (hashes[earlier] === hashes[index] && this.#areSame(earlier, index)) break;
+    for (let first = 0; first < this.count; first += BATCH) {
+      const count = Math.min(BATCH, this.count - first);
+      for (let at = 0; at < count; at++) {
+        hashes[at] = this.#hashOf(first + at, seed);
+        homes[at] = hashes[at]! >>> (32 - slotBits);
       }
-      if (slots[slot] === 0) slots[slot] = index + 1;
-      else repeats++;
+      prefetch(slots, homes);
+      for (let at = 0; at < count; at++)
+        if (!this.#addIfNew(slots, homes[at]!, hashes[at]!, first + at)) repeats++;
     }
     return repeats;
+  }
+
+  #addIfNew(slots: Int32Array, home: number, hash: number, index: number): boolean {
+    const check = hash << NUMBER_BITS;
+    let slot = home;
+    for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
+      const held = slots[slot]! ^ check;
+      if (held >>> NUMBER_BITS === 0 && this.#areSame(held - 1, index)) return false;
+    }
+    slots[slot] = check | (index + 1);
+    return true;
   }
 
   #hashOf(index: number, seed: number): number {
@@ -136,7 +165,7 @@ export class Entries {
     let hash = seed;
     for (let at = this.#startOf(index); at < end; at++)
       hash = Math.imul(hash ^ (hash >>> 15) ^ bytes[at]!, 0x9e3779b1);
-    return hash;
+    return hash ^ (hash >>> 16);
   }
 
   #areSame(one: number, other: number): boolean {

@@ -1,3 +1,5 @@
+import { PlaceCounter } from '../../numerics/bit-counts.js';
+import { PAGE_BYTES } from '../../pages.js';
 import type { Signal } from '../evidence.js';
 import { placesSignal, RowCounts } from './places.js';
 import type { Spectrum } from './spectrum.js';
@@ -27,9 +29,14 @@ export function strongestCells(
   }).sort((a, b) => b.score - a.score);
   const multiples = scores.filter(({ period }) => period % width === 0);
   const likeliest = [scores, multiples].flatMap((some) => some.slice(0, CANDIDATES));
+  const counter = new PlaceCounter(products.length);
   const signals = [...new Set(likeliest.map(({ period }) => period))].flatMap((period) => {
     const counts = new RowCounts(period / Math.min(8, period & -period));
-    counts.add(bytes, 0);
+    for (let start = 0; start < bytes.length; start += PAGE_BYTES) {
+      const page = bytes.subarray(start, start + PAGE_BYTES);
+      counter.load(page);
+      counts.add(counter, page.length, start);
+    }
     const widths = Array.from({ length: period - 1 }, (_, at) => at + 2);
     const divisors = widths.filter((divisor) => period % divisor === 0);
     return divisors.map((divisor) => ({ divisor, signal: placesSignal(counts, divisor, bits) }));

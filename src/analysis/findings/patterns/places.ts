@@ -1,9 +1,8 @@
 import { grouped } from '../../../support/sizes.js';
 import { sum } from '../../histogram.js';
-import { onesByPlace } from '../../numerics/bit-counts.js';
+import { PlaceCounter } from '../../numerics/bit-counts.js';
 import { indexOfLargest, mostSurprising, type Signal } from '../evidence.js';
 import { percent, rounded, shareOfOnes, usualCauses, type Finding } from '../finding.js';
-import { PAGE_BYTES } from '../../pages.js';
 
 const WIDTHS = Array.from({ length: 63 }, (_, at) => at + 2);
 /** In bytes. The first holds whole words of the usual widths, and the others of all the rest. */
@@ -24,31 +23,27 @@ export class RowCounts {
     this.rows = new Float64Array(rowBytes);
   }
 
-  /** `offset` is that of the bytes in the stream. */
-  add(bytes: Uint8Array, offset: number): void {
+  /** Adds the page that the counter holds. It has `length` bytes, from `offset` in the stream. */
+  add(counter: PlaceCounter, length: number, offset: number): void {
     const { rowBytes, ones, rows } = this;
-    for (let start = 0; start < bytes.length; start += PAGE_BYTES) {
-      const page = bytes.subarray(start, start + PAGE_BYTES);
-      const counts = onesByPlace(page, rowBytes);
-      const firstColumn = (offset + start) % rowBytes;
-      for (let at = 0; at < rowBytes; at++) {
-        const column = (firstColumn + at) % rowBytes;
-        for (let bit = 0; bit < 8; bit++) ones[8 * column + bit]! += counts[8 * at + bit]!;
-        rows[column]! += Math.ceil((page.length - at) / rowBytes);
-      }
-    }
+    const firstColumn = offset % rowBytes;
+    counter.addTo(ones, firstColumn);
+    for (let at = 0; at < rowBytes; at++)
+      rows[(firstColumn + at) % rowBytes]! += Math.ceil((length - at) / rowBytes);
   }
 }
 
 /** Looks for a biased place in words of 2 to 64 bits. */
 export class Places {
   readonly #counts = [USUAL_ROW, ...OTHER_ROWS].map((rowBytes) => new RowCounts(rowBytes));
+  readonly #counter = new PlaceCounter(OTHER_ROWS.at(-1)!);
   #bytes = 0;
 
-  /** Counts the usual widths in all bytes, and the others only if `isSampled`. */
+  /** Counts the usual widths in every page, and the others only if `isSampled`. */
   add(bytes: Uint8Array, isSampled: boolean): void {
+    this.#counter.load(bytes);
     for (const counts of this.#counts.slice(0, isSampled ? undefined : 1))
-      counts.add(bytes, this.#bytes);
+      counts.add(this.#counter, bytes.length, this.#bytes);
     this.#bytes += bytes.length;
   }
 

@@ -34,6 +34,8 @@ export class Scale {
   add(sums: Float64Array): Float64Array {
     let { total, squares } = this;
     let last = this.#last;
+    let highest = this.highest.sum;
+    let lowest = this.lowest.sum;
     const parity = this.count % 2;
     for (let at = 0; at < sums.length; at++) {
       const sum = sums[at]!;
@@ -41,8 +43,11 @@ export class Scale {
       total += sum;
       squares += sum * sum;
       last = sum;
-      if (pair > this.highest.sum || pair < this.lowest.sum) this.#note(pair, this.count + at - 1);
       if ((at + parity) & 1) sums[at >> 1] = pair;
+      if (pair <= highest && pair >= lowest) continue;
+      this.#note(pair, this.count + at - 1);
+      highest = this.highest.sum;
+      lowest = this.lowest.sum;
     }
     this.total = total;
     this.squares = squares;

@@ -1,4 +1,4 @@
-import { onesOf } from '../../histogram.js';
+import { newArena } from '../../numerics/arena.js';
 import { mostSurprising, type Signal } from '../evidence.js';
 import { isSampled, PAGE_BYTES, Pages } from '../../pages.js';
 import { strongestBand } from './bands.js';
@@ -28,7 +28,10 @@ export class PatternSearch {
   readonly #pages = new Pages((page) => this.#addPage(page));
   /** How much of the unfinished page `result` has already passed on. */
   #passed = 0;
-  readonly #sums = new Float64Array((8 * PAGE_BYTES) / WORD_BITS);
+  readonly #arena = newArena({
+    words: [Uint8Array, PAGE_BYTES],
+    wordSums: [Float64Array, (8 * PAGE_BYTES) / WORD_BITS],
+  });
   readonly #spectrum = new SpectrumMeter();
   readonly #parities = newParities();
   readonly #longLags = new LongLags();
@@ -102,10 +105,10 @@ export class PatternSearch {
     const isCostlyToo = isSampled(this.#pages.count, SAMPLING);
     this.#longLags.add(bytes, isCostlyToo);
     this.#places.add(bytes, isCostlyToo);
-    const words = new Int32Array(bytes.buffer, bytes.byteOffset, 2 * count);
-    let sums: Float64Array = this.#sums.subarray(0, count);
-    for (let at = 0; at < count; at++)
-      sums[at] = 2 * (onesOf(words[2 * at]!) + onesOf(words[2 * at + 1]!)) - WORD_BITS;
+    const { call, words, wordSums } = this.#arena;
+    words.set(bytes);
+    call.sumWords(words.byteOffset, count, wordSums.byteOffset);
+    let sums: Float64Array = wordSums.subarray(0, count);
     for (let level = 0; sums.length > 0; level++) {
       this.#scales[level] ??= new Scale(WORD_BITS * 2 ** level);
       const scale = this.#scales[level]!;

@@ -1,19 +1,15 @@
 import { grouped } from '../../../support/sizes.js';
+import { newArena } from '../../numerics/arena.js';
 import { solveFalling } from '../../probability.js';
 import { excessExponent, mostSurprising, statisticOf, type Signal } from '../evidence.js';
 import { rounded, usualCauses, type Finding } from '../finding.js';
-import { newSlots, prefetch } from '../prefetch.js';
 import { describeCommonWord, SHORTEST_REPEAT } from './stutter.js';
 
 // Each aligned word of 4 bytes is looked up among the earlier ones, and a match is extended both
 // ways. So blocks of any size show, even if the capture began in the middle of one.
 
 const WORD = 4;
-const BATCH = 256;
 const MOST_MATCHES = 50_000;
-/** A slot's low bits hold a word's index, and its high bits more of the hash. */
-const INDEX_BITS = 22;
-const INDEX = (1 << INDEX_BITS) - 1;
 const LENGTHS = Array.from({ length: SHORTEST_REPEAT - WORD }, (_, at) => WORD + at);
 
 /** A stretch that equals an earlier one. */
@@ -33,78 +29,28 @@ export interface Recurrences {
 
 /** Finds the stretches that recur. `head` begins its buffer, and has under 16 MiB. */
 export function recurrencesOf(head: Uint8Array): Recurrences {
-  const words = new Int32Array(head.buffer, head.byteOffset, head.length >> 2);
-  const table = new WordTable(words);
+  const count = Math.floor(head.length / WORD);
+  const slotBits = Math.ceil(Math.log2(1.5 * count + 2));
+  const { call, words, slots, twin } = newArena({
+    words: [Int32Array, count],
+    slots: [Int32Array, 2 ** slotBits],
+    twin: [Int32Array, 1],
+  });
+  words.set(new Int32Array(head.buffer, head.byteOffset, count));
+  slots.fill(0); // Reading a fresh page before writing it would make it fault twice.
+  const addUntilSeen = (start: number): number =>
+    call.addUntilSeen(words.byteOffset, start, count, slots.byteOffset, slotBits, twin.byteOffset);
   const matches: Match[] = [];
-  let index = table.addUntilSeen(0);
-  while (index < words.length && matches.length < MOST_MATCHES) {
-    const match = extended(head, WORD * index, WORD * (index - table.earlier), words[index]!);
+  let index = addUntilSeen(0);
+  while (index < count && matches.length < MOST_MATCHES) {
+    const match = extended(head, WORD * index, WORD * (index - twin[0]!), words[index]!);
     const last = matches.at(-1);
     // A word across the end of a block can find that block again.
     const isNew = !last || match.offset + match.length / 2 >= last.offset + last.length;
     if (isNew) matches.push(match);
-    index = table.addUntilSeen(
-      isNew ? Math.floor((match.offset + match.length) / WORD) : index + 1,
-    );
+    index = addUntilSeen(isNew ? Math.floor((match.offset + match.length) / WORD) : index + 1);
   }
   return { matches, bytes: head.subarray(0, WORD * index) };
-}
-
-/** A hash table of the latest index of each word. */
-class WordTable {
-  /** The index of the twin of the word at which `addUntilSeen` stopped. */
-  earlier = 0;
-  readonly #slots: Int32Array;
-  readonly #shift: number;
-  readonly #hashes = new Int32Array(BATCH);
-  #batchStart = -BATCH;
-
-  constructor(private readonly words: Int32Array) {
-    this.#shift = 32 - Math.ceil(Math.log2(1.5 * words.length + 2));
-    this.#slots = newSlots(2 ** (32 - this.#shift));
-  }
-
-  /** Adds the words from `start` on, and returns the index of the first that came before. */
-  addUntilSeen(start: number): number {
-    const { length } = this.words;
-    for (let index = start; index < length; index = this.#batchStart + BATCH) {
-      if (index >= this.#batchStart + BATCH) this.#hashBatch(index);
-      const end = Math.min(length, this.#batchStart + BATCH);
-      const seen = this.#addBatch(index, end);
-      if (seen < end) return seen;
-    }
-    return length;
-  }
-
-  #hashBatch(start: number): void {
-    const words = this.words.subarray(start, start + BATCH);
-    for (let at = 0; at < words.length; at++)
-      this.#hashes[at] = Math.imul(words[at]! ^ (words[at]! >>> 15), 0x9e3779b1);
-    this.#batchStart = start;
-    prefetch(this.#slots, this.#hashes, this.#shift);
-  }
-
-  #addBatch(start: number, end: number): number {
-    const { words } = this;
-    const slots = this.#slots;
-    for (let index = start; index < end; index++) {
-      const word = words[index]!;
-      // Runs of one value have their own test.
-      if (word === Math.imul(word & 255, 0x01010101)) continue;
-      const hash = this.#hashes[index - this.#batchStart]!;
-      const check = hash << INDEX_BITS;
-      let slot = hash >>> this.#shift;
-      let held = slots[slot]!;
-      while (held !== 0 && ((held & ~INDEX) !== check || words[(held & INDEX) - 1] !== word)) {
-        slot = (slot + 1) & (slots.length - 1);
-        held = slots[slot]!;
-      }
-      slots[slot] = check | (index + 1);
-      this.earlier = (held & INDEX) - 1;
-      if (held !== 0) return index;
-    }
-    return end;
-  }
 }
 
 function extended(bytes: Uint8Array, at: number, distance: number, word: number): Match {

@@ -3,48 +3,18 @@ import { binomialExponent } from '../../probability.js';
 import { LONG_RUN, pairsInRuns, type Counts } from '../census.js';
 import { indexOfLargest, mostSurprising, statisticOf, type Signal } from '../evidence.js';
 import { roundedNear, usualCauses, type Finding } from '../finding.js';
-import { SampledTable } from '../../pages.js';
+import { SampledTable } from '../sampled-table.js';
 
 // The low byte of a smooth signal, or of a clock, looks random. Its differences modulo 256 do not.
 
 const ORDERS = 8;
-const TOP_BITS = 0x80808080 | 0;
 const WIDTHS = [1, 2, 4, 8, 16, 32, 64, 128];
 /** Each range of each order can be too common or too rare. */
 const TRIES = 2 * ORDERS * WIDTHS.length * 256;
 
 /** Counts the differences of each order, in a row of 256 each. The census has the first order. */
 export const newDifferences = (): SampledTable<Float64Array> =>
-  new SampledTable<Float64Array>(new Float64Array(256 * ORDERS), countDifferences, {
-    first: 16,
-    oneIn: 15,
-  });
-
-function countDifferences(bytes: Uint8Array, table: Float64Array): void {
-  // A copy in whole words, so that four differences can be taken at once.
-  const words = new Int32Array(new Uint8Array(bytes.subarray(0, bytes.length & ~3)).buffer);
-  for (let order = 1; order <= ORDERS && order < words.length; order++) {
-    const counts = differentiate(words.subarray(0, words.length + 1 - order));
-    for (let value = 0; value < 256; value++) table[256 * (order - 1) + value]! += counts[value]!;
-  }
-}
-
-/** Replaces each byte, but for those of the last word, with the step to the next one, and counts those. */
-function differentiate(words: Int32Array): Int32Array {
-  const counts = new Int32Array(256);
-  for (let at = 0; at + 1 < words.length; at++) {
-    const word = words[at]!;
-    const next = (word >>> 8) | (words[at + 1]! << 24);
-    // Setting each byte's top bit first keeps it from borrowing from its neighbour.
-    const steps = ((next | TOP_BITS) - (word & ~TOP_BITS)) ^ ((next ^ ~word) & TOP_BITS);
-    words[at] = steps;
-    counts[steps & 255]!++;
-    counts[(steps >> 8) & 255]!++;
-    counts[(steps >> 16) & 255]!++;
-    counts[steps >>> 24]!++;
-  }
-  return counts;
-}
+  new SampledTable('countDifferences', [Float64Array, 256 * ORDERS], { first: 16, oneIn: 15 });
 
 /** Finds the order, and the range of differences, whose count is furthest from chance. */
 export function strongestDifferences(table: Float64Array, census: Counts): Signal | undefined {

@@ -8,7 +8,7 @@ import {
   type Signal,
 } from '../evidence.js';
 import { hexOf, percent, rounded, usualCauses, type Finding } from '../finding.js';
-import { SampledTable } from '../../pages.js';
+import { SampledTable, type Counted } from '../sampled-table.js';
 
 /** A copy of this many bytes is left to the search for repeats. */
 export const SHORTEST_REPEAT = 32;
@@ -23,48 +23,10 @@ const COMMON_WORDS = 65_536 + 256 * (LONG_RUN - 3);
  * of which one place may have several. The census has the words of one byte.
  */
 export const newRereads = (): SampledTable<Float64Array> =>
-  new SampledTable<Float64Array>(new Float64Array(2 * SHORTEST_REPEAT), countRereads, {
-    first: 64,
-    oneIn: 4,
-  });
-
-function countRereads(bytes: Uint8Array, counts: Float64Array): void {
-  for (const size of SIZES) {
-    // A word that comes again covers one of these steps, wherever it begins.
-    for (
-      let at = nextEqual(bytes, size, size);
-      at < bytes.length;
-      at = nextEqual(bytes, at + size, size)
-    ) {
-      let start = at;
-      while (start > size && bytes[start - 1] === bytes[start - 1 - size]) start--;
-      while (at < bytes.length && bytes[at] === bytes[at - size]) at++;
-      if (at - start < size || at - start >= SHORTEST_REPEAT) continue;
-      if (isOneValue(bytes, start, size)) continue;
-      counts[size]!++;
-      counts[SHORTEST_REPEAT + size]! += Math.floor((at - start) / size);
-    }
-  }
-}
-
-/** Steps by `size` to the next byte that equals the one a step before. */
-function nextEqual(bytes: Uint8Array, start: number, size: number): number {
-  let at = start;
-  for (let last = bytes[at - size]; at < bytes.length && bytes[at] !== last; at += size)
-    last = bytes[at];
-  return at;
-}
-
-function isOneValue(bytes: Uint8Array, start: number, length: number): boolean {
-  for (let at = start + 1; at < start + length; at++) if (bytes[at] !== bytes[start]) return false;
-  return true;
-}
+  new SampledTable('countRereads', [Float64Array, 2 * SHORTEST_REPEAT], { first: 64, oneIn: 4 });
 
 /** Finds the size of word that comes twice in a row most often, beyond chance. */
-export function strongestReread(
-  { table, bytes }: { table: Float64Array; bytes: number },
-  counts: Counts,
-): Signal {
+export function strongestReread({ table, bytes }: Counted<Float64Array>, counts: Counts): Signal {
   let equalBytes = 0;
   for (let value = 0; value < 256; value++)
     equalBytes += counts.pairs[257 * value]! - pairsInRuns(counts, value, LONG_RUN);

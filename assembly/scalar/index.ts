@@ -1,0 +1,10 @@
+// The analysis kernels that need no SIMD. The build also translates them to JavaScript, for hosts with
+// no WebAssembly, so they have no twins. They work only on memory whose addresses they are given.
+
+export { indexAnchors } from './anchors';
+export { indexBitAnchors } from './bit-anchors';
+export { differingBits, sumWords, transposeBlocks } from './bits';
+export { countPairs, nextTriple } from './census';
+export { fipsTally, hasWordTwice } from './fips';
+export { countWindows, largestMask, walshPass } from './parity';
+export { addUntilSeen, countDifferences, countRereads } from './words';

@@ -1,0 +1,62 @@
+// The functions of assembly/ that the analysis calls, where each is described. An array is passed as
+// its `byteOffset` in an arena.
+
+/** These run everywhere, as WebAssembly or as the JavaScript that the build makes of it. */
+export interface ScalarKernels {
+  countPairs(bytes: number, length: number, pairs: number): void;
+  nextTriple(bytes: number, start: number, end: number): number;
+  fipsTally(block: number, tally: number): void;
+  hasWordTwice(block: number, last: number): number;
+  differingBits(bytes: number, others: number, length: number): number;
+  sumWords(words: number, count: number, sums: number): void;
+  transposeBlocks(bytes: number, block: number, rows: number): void;
+  countWindows(bytes: number, length: number, table: number): void;
+  walshPass(table: number, gap: number): void;
+  largestMask(table: number): number;
+  countRereads(bytes: number, length: number, counts: number): void;
+  countDifferences(bytes: number, length: number, table: number): void;
+  addUntilSeen(
+    words: number,
+    start: number,
+    count: number,
+    slots: number,
+    slotBits: number,
+    twin: number,
+  ): number;
+  indexAnchors(
+    ring: number,
+    start: number,
+    anchors: number,
+    count: number,
+    slots: number,
+    slotBits: number,
+    entries: number,
+    leads: number,
+  ): number;
+  indexBitAnchors(
+    ring: number,
+    start: number,
+    end: number,
+    zeros: number,
+    slots: number,
+    slotBits: number,
+    rows: number,
+    leads: number,
+  ): number;
+}
+
+/** These need WebAssembly SIMD, so each has a plain twin beside its caller. */
+export interface SimdKernels {
+  fourierPass(
+    from: number,
+    to: number,
+    roots: number,
+    length: number,
+    radix: number,
+    stride: number,
+  ): void;
+  addPowerSpectra(bytes: number, points: number, roots: number, power: number, bits: number): void;
+  onesByPlace(bytes: number, length: number, rowBytes: number, totals: number): void;
+  winnow(bytes: number, windows: number, keys: number, anchors: number): number;
+  masseyStep(current: number, earlier: number, rows: number, slack: number): void;
+}
