@@ -17,10 +17,13 @@ const NUMBER_BITS = 24;
 const BATCH = 512;
 const SINK = new Int32Array(1);
 
-/** Loads items into the cache together, which is ten times as quick as one miss at a time. */
-function prefetch(items: Uint8Array | Int32Array, indexes: Uint32Array): void {
+/** Loads items into the cache together, which is far quicker than one miss at a time. */
+function prefetch(items: Uint8Array | Uint32Array, indexes: Uint32Array): void {
   let loaded = 0;
-  for (let at = 0; at < indexes.length; at++) loaded ^= items[indexes[at]!]!;
+  for (let at = 0; at + 4 <= indexes.length; at += 4) {
+    loaded ^= items[indexes[at]!]! ^ items[indexes[at + 1]!]!;
+    loaded ^= items[indexes[at + 2]!]! ^ items[indexes[at + 3]!]!;
+  }
   SINK[0] = loaded; // The compiler would drop loads whose result is not stored.
 }
 
@@ -97,6 +100,10 @@ export class Entries {
     const { bytes } = this;
     const starts = new Uint32Array(indexes.length);
     const ends = new Uint32Array(indexes.length);
+    prefetch(
+      this.#bounds,
+      new Uint32Array(indexes).map((index) => 2 * index),
+    );
     for (let entry = 0; entry < ends.length; entry++) {
       starts[entry] = this.#startOf(indexes[entry]!);
       ends[entry] = this.#endOf(indexes[entry]!);
@@ -131,7 +138,7 @@ export class Entries {
     const seed = randomInt(2 ** 31);
     // A hash table of entry numbers, from 1, with linear probing. A `Set` would need a string for each.
     const slotBits = 32 - Math.clz32(1.5 * this.count);
-    const slots = new Int32Array(2 ** slotBits).fill(0);
+    const slots = new Uint32Array(2 ** slotBits).fill(0);
     const hashes = new Int32Array(BATCH);
     const homes = new Uint32Array(BATCH);
     let repeats = 0;
@@ -148,7 +155,7 @@ export class Entries {
     return repeats;
   }
 
-  #addIfNew(slots: Int32Array, home: number, hash: number, index: number): boolean {
+  #addIfNew(slots: Uint32Array, home: number, hash: number, index: number): boolean {
     const check = hash << NUMBER_BITS;
     let slot = home;
     for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {

@@ -29,9 +29,8 @@ export async function runSequence(
       for (let at = 0; at < numbers.length; at += NUMBERS_A_WRITE) {
         const before = at > 0 ? separator : round === 1 ? start : between;
         const after = !json && at + NUMBERS_A_WRITE >= numbers.length ? '\n' : '';
-        // This is faster than `join`, which makes a string of each number. Spreading
-        // tells V8 that the array has no holes, which doubles the speed again.
-        const listed = JSON.stringify([...numbers.slice(at, at + NUMBERS_A_WRITE)]).slice(1, -1);
+        // This is faster than `join`, which makes a string of each number.
+        const listed = JSON.stringify(numbers.slice(at, at + NUMBERS_A_WRITE)).slice(1, -1);
         const bytes = Buffer.from(before + listed + after);
         if (!json) commasToSpaces(bytes);
         if (!(await print(bytes, context.signal))) return;
