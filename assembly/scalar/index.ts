@@ -5,6 +5,7 @@ export { indexAnchors } from './anchors';
 export { indexBitAnchors } from './bit-anchors';
 export { differingBits, sumWords, transposeBlocks } from './bits';
 export { countPairs, nextTriple } from './census';
+export { nextAddingLag, steadyPeriods } from './columns';
 export { fipsTally, hasWordTwice } from './fips';
 export { countWindows, largestMask, walshPass } from './parity';
 export { addUntilSeen, countDifferences, countRereads } from './words';

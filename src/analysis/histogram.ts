@@ -7,9 +7,9 @@ export function histogramOf(bytes: Uint8Array): Float64Array {
   return addToHistogram(new Float64Array(256), bytes);
 }
 
-export function sum(values: Iterable<number>): number {
+export function sum(values: ArrayLike<number>): number {
   let total = 0;
-  for (const value of values) total += value;
+  for (let at = 0; at < values.length; at++) total += values[at]!;
   return total;
 }
 

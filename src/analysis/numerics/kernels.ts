@@ -15,6 +15,14 @@ export interface ScalarKernels {
   largestMask(table: number): number;
   countRereads(bytes: number, length: number, counts: number): void;
   countDifferences(bytes: number, length: number, table: number): void;
+  steadyPeriods(
+    bytes: number,
+    first: number,
+    seconds: number,
+    count: number,
+    periods: number,
+  ): number;
+  nextAddingLag(at: number, count: number, near: number, far: number): number;
   addUntilSeen(
     words: number,
     start: number,

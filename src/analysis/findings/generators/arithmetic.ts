@@ -1,4 +1,5 @@
 import { grouped } from '../../../support/sizes.js';
+import { newArena } from '../../numerics/arena.js';
 import { binomialTailBound } from '../../probability.js';
 import type { GeneratorFamily } from './family.js';
 
@@ -119,32 +120,19 @@ function gcd(a: bigint, b: bigint): bigint {
   return a < 0n ? -a : a;
 }
 
-/** Modulo 128, as a word's top byte may have only seven bits. */
-const isCarry = (error: number): boolean => ((error + 2) & 127) <= 4;
-
 /** Finds bytes that are the sum or difference of two earlier ones but for a carry, as in C's rand. */
 function laggedFibonacci(bytes: Uint8Array): GeneratorFamily | undefined {
   if (bytes.length < LONGEST_LAG + CONFIRMED) return undefined;
-  const follows = (near: number, far: number, nearSign: number, farSign: number): boolean => {
-    for (let at = LONGEST_LAG; at < LONGEST_LAG + CONFIRMED; at++) {
-      const error = bytes[at]! - nearSign * bytes[at - near]! - farSign * bytes[at - far]!;
-      if (!isCarry(error)) return false;
-    }
-    // A stretch of one value would make any copy look like a sum.
-    return [0, near, far].every(
-      (lag) => new Set(bytes.subarray(LONGEST_LAG - lag).subarray(0, CONFIRMED)).size > 20,
-    );
-  };
-  const first = bytes[LONGEST_LAG]!;
+  const { call, head } = newArena({ head: [Uint8Array, LONGEST_LAG + CONFIRMED] });
+  head.set(bytes.subarray(0, head.length));
+  const nextLag = (near: number, far: number): number =>
+    call.nextAddingLag(head.byteOffset + LONGEST_LAG, CONFIRMED, near, far);
+  // A stretch of one value would make any copy look like a sum.
+  const varies = (lag: number): boolean =>
+    new Set(bytes.subarray(LONGEST_LAG - lag).subarray(0, CONFIRMED)).size > 20;
   for (let far = 2; far <= LONGEST_LAG; far++) {
-    const farByte = bytes[LONGEST_LAG - far]!;
-    for (let near = 1; near < far; near++) {
-      // The first byte rules out nearly all lags.
-      const nearByte = bytes[LONGEST_LAG - near]!;
-      const isSum = isCarry(first - nearByte - farByte);
-      if (!isSum && !isCarry(first - nearByte + farByte) && !isCarry(first + nearByte - farByte))
-        continue;
-      if (follows(near, far, 1, 1) || follows(near, far, 1, -1) || follows(near, far, -1, 1))
+    for (let near = nextLag(1, far); near < far; near = nextLag(near + 1, far)) {
+      if ([0, near, far].every(varies))
         return {
           name: `a lagged Fibonacci generator, such as the C library's rand, with lags of ${near} and ${grouped(far)} bytes`,
           lagsBits: [8 * near, 8 * far],

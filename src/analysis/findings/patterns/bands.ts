@@ -69,12 +69,12 @@ export function strongestBand(
 
 /** Returns the starts of the bands of one width that have the least and the most power. */
 function extremeStarts(below: Float64Array, all: Band, width: number, step: number): number[] {
-  let [weakest, strongest] = [all.start, all.start];
-  let [least, most] = [Infinity, -Infinity];
+  let weakest = all.start;
+  let strongest = all.start;
+  const powerFrom = (start: number): number => below[start + width]! - below[start]!;
   for (let start = all.start; start + width <= all.end; start += step) {
-    const power = below[start + width]! - below[start]!;
-    if (power < least) [least, weakest] = [power, start];
-    if (power > most) [most, strongest] = [power, start];
+    if (powerFrom(start) < powerFrom(weakest)) weakest = start;
+    if (powerFrom(start) > powerFrom(strongest)) strongest = start;
   }
   return [weakest, strongest];
 }

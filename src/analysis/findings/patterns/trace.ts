@@ -53,12 +53,10 @@ export class Trace {
     const { input } = this.#transform;
     const mean = sum(sums) / sums.length;
     input.fill(0);
-    // The difference of two bins shows a tone that lies between them, and has this variance.
-    let between = 0;
-    for (let at = 0; at < sums.length; at++) {
-      input[2 * at] = sums[at]! - mean;
-      between += 4 * Math.sin((Math.PI * at) / length) ** 2;
-    }
+    for (let at = 0; at < sums.length; at++) input[2 * at] = sums[at]! - mean;
+    // The difference of two bins shows a tone between them. Its variance is the sum of 4 sin²(π at / length).
+    const halves = 2 * sums.length - 1;
+    const between = halves - Math.sin((Math.PI * halves) / length) / Math.sin(Math.PI / length);
     const bins = this.#transform.run();
     const power = new Float32Array(length);
     const usual = blockBits * CUT_ALLOWANCE;

@@ -18,10 +18,7 @@ export const newDifferences = (): SampledTable<Float64Array> =>
 
 /** Finds the order, and the range of differences, whose count is furthest from chance. */
 export function strongestDifferences(table: Float64Array, census: Counts): Signal | undefined {
-  const first = new Float64Array(256);
-  for (let pair = 0; pair < 65_536; pair++)
-    first[(pair - (pair >> 8)) & 255]! += census.pairs[pair]!;
-  for (let value = 0; value < 256; value++) first[0]! -= pairsInRuns(census, value, LONG_RUN);
+  const first = firstDifferences(census);
   const signals: Signal[] = [];
   for (let order = 1; order <= ORDERS; order++) {
     let counts = order === 1 ? first : table.slice(256 * (order - 1), 256 * order);
@@ -45,6 +42,14 @@ export function strongestDifferences(table: Float64Array, census: Counts): Signa
     }
   }
   return mostSurprising(signals);
+}
+
+function firstDifferences(census: Counts): Float64Array {
+  const { pairs } = census;
+  const counts = new Float64Array(256);
+  for (let value = 0; value < 256; value++) counts[0]! -= pairsInRuns(census, value, LONG_RUN);
+  for (let pair = 0; pair < 65_536; pair++) counts[(pair - (pair >> 8)) & 255]! += pairs[pair]!;
+  return counts;
 }
 
 function describe(order: number, start: number, width: number, ratio: number): Finding {

@@ -4,12 +4,10 @@ import { PAGE_BYTES } from '../../pages.js';
 import { binomialTailBound } from '../../probability.js';
 import { indexOfLargest, type Evidence } from '../evidence.js';
 import { hexOf } from '../finding.js';
+import { FEWEST_ROWS, LONGEST_FOR_ANY_STEP, SteadyColumns } from './steady-columns.js';
 
 // Written in rows of one period, framing is a column that is constant or rises by a fixed step.
 
-const FEWEST_ROWS = 12;
-/** Beyond this period, only constant bytes and steps of 1 are sought. */
-const LONGEST_FOR_ANY_STEP = 2100;
 /** Short periods are tried first, since every multiple of a period fits too. */
 const PERIOD_LIMITS = [64, 512, LONGEST_FOR_ANY_STEP, 65_536];
 /** A lost byte shifts the columns, so a few rows are tried first. Narrow samples need many. */
@@ -89,7 +87,7 @@ class FramingSearch {
     const oddsOf = (frame?: Frame): number =>
       frame ? frame.columns.length / (frame.period - frame.columns.length) : 0;
     let best: Frame | undefined;
-    for (const period of this.#candidates(this.head.subarray(start), shortest, longest)) {
+    for (const period of this.#candidates(start, shortest, longest)) {
       const frame = this.#frameAt(start, period);
       // A multiple of the period has the same odds of a byte being framing, but for chance.
       if (oddsOf(frame) > 1.2 * oddsOf(best)) best = frame;
@@ -99,49 +97,19 @@ class FramingSearch {
   }
 
   /** Returns the periods, in rising order, at which some column keeps its step for the fewest rows. */
-  #candidates(bytes: Uint8Array, shortest: number, longest: number): number[] {
-    const { offsets, starts } = offsetsByValue(bytes.subarray(0, 2 * longest));
+  #candidates(start: number, shortest: number, longest: number): number[] {
+    const columns = new SteadyColumns(this.head.subarray(start), shortest, longest);
     const periods = new Set<number>();
-    const tryPeriod = (first: number, period: number, step: number): void => {
-      if (this.#keepsStep(bytes, first, period, step)) periods.add(period);
-    };
-    const cursors = starts.slice();
-    for (let first = 0; first < longest && this.#work < MOST_WORK / 2; first++) {
-      const value = bytes[first]!;
-      const earliest = first + Math.max(first + 1, shortest);
-      const latest = first + longest;
-      if (longest <= LONGEST_FOR_ANY_STEP) {
-        for (let second = earliest; second <= latest; second++) {
-          const step = (bytes[second]! - value) & 255;
-          if (bytes[2 * second - first] === ((value + 2 * step) & 255))
-            tryPeriod(first, second - first, step);
-        }
-        continue;
-      }
-      for (let step = 0; step <= 1; step++) {
-        // The second row's byte has a known value, so only the offsets of that value are tried.
-        const next = (value + step) & 255;
-        const third = (next + step) & 255;
-        const end = starts[next + 1]!;
-        let at = cursors[next]!;
-        while (at < end && offsets[at]! < earliest) at++;
-        cursors[next] = at;
-        for (; at < end && offsets[at]! <= latest; at++)
-          if (bytes[2 * offsets[at]! - first] === third)
-            tryPeriod(first, offsets[at]! - first, step);
-        this.#work += at - cursors[next];
-      }
-    }
+    for (let first = 0; first < longest && this.#work + columns.work < MOST_WORK / 2; first++)
+      for (const period of columns.periodsFrom(first))
+        if (this.#keepsStep(start + first, period)) periods.add(period);
+    this.#work += columns.work;
     return [...periods].sort((a, b) => a - b);
   }
 
-  #keepsStep(bytes: Uint8Array, first: number, period: number, step: number): boolean {
-    this.#work += FEWEST_ROWS;
-    for (let row = 3; row < FEWEST_ROWS; row++)
-      if (bytes[first + row * period] !== ((bytes[first]! + row * step) & 255)) return false;
-    const rows = Math.min(CHECKED_ROWS[0]!, Math.floor((bytes.length - first) / period));
-    this.#work += 2 * rows;
-    const offset = this.head.length - bytes.length + first;
+  #keepsStep(offset: number, period: number): boolean {
+    const rows = Math.min(CHECKED_ROWS[0]!, Math.floor((this.head.length - offset) / period));
+    this.#work += FEWEST_ROWS + 2 * rows;
     return this.#column(offset, period, Math.max(FEWEST_ROWS, rows)).kept >= LEAST_KEPT.counting;
   }
 
@@ -189,20 +157,6 @@ class FramingSearch {
     const constant = keptOf(0);
     return counting.kept > constant.kept ? counting : constant;
   }
-}
-
-/** Sorts the offsets by their bytes' values. Those of a value begin at its entry in `starts`. */
-function offsetsByValue(bytes: Uint8Array): { offsets: Int32Array; starts: Int32Array } {
-  const counts = histogramOf(bytes);
-  const starts = new Int32Array(257);
-  for (let value = 0; value < 256; value++) starts[value + 1] = starts[value]! + counts[value]!;
-  const offsets = new Int32Array(bytes.length);
-  const ends = starts.slice();
-  for (let at = 0; at < bytes.length; at++) {
-    offsets[ends[bytes[at]!]!] = at;
-    ends[bytes[at]!]!++;
-  }
-  return { offsets, starts };
 }
 
 function describe(head: Uint8Array, { period, columns }: Frame, totalBytes: number): Framing {
