@@ -14,7 +14,7 @@ export { sha512 } from './sha512';
 export { xorshift64 } from './xorshift64';
 export { wipeConditioners } from './wipe';
 export { fourierPass } from './fourier';
-export { masseyStep } from './massey';
+export { masseySteps } from './massey';
 export { onesByPlace } from './bit-counts';
 export { addPowerSpectra } from './periodogram';
 export { winnow } from './winnow';

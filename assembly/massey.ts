@@ -1,7 +1,6 @@
 const COUNTER_BITS: usize = 10;
 
-/** One step of src/analysis/numerics/massey.ts, on 128 blocks at once. */
-export function masseyStep(current: usize, earlier: usize, rows: usize, slack: usize): void {
+function step(current: usize, earlier: usize, rows: usize, slack: usize): void {
   const wrong = v128.load(current);
   const swap = v128.andnot(wrong, v128.load(slack + 16 * (COUNTER_BITS - 1)));
   let carry = v128.not(swap);
@@ -16,4 +15,10 @@ export function masseyStep(current: usize, earlier: usize, rows: usize, slack: u
     v128.store(current + at, v128.xor(c, v128.and(wrong, b)));
     v128.store(earlier + at, v128.bitselect(c, b, swap));
   }
+}
+
+/** Takes all the steps of src/analysis/numerics/massey.ts, on 128 blocks at once. */
+export function masseySteps(current: usize, earlier: usize, block: usize, slack: usize): void {
+  for (let bit: usize = 0; bit < block; bit++)
+    step(current + 16 * bit, earlier, block - bit, slack);
 }

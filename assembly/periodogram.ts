@@ -34,8 +34,8 @@ function putTurned(at: usize, re: v128, im: v128, twiddle: usize): void {
   v128.store(at, f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos)), 16);
 }
 
-/** One radix-4 pass in place, by decimation in frequency. */
-function pass(points: usize, quarter: usize, twiddle: usize): void {
+/** One radix-4 pass in place, by decimation in frequency. The last needs no twiddles, and adds to `power`. */
+function pass(points: usize, quarter: usize, twiddle: usize, power: usize): void {
   const gap = quarter * POINT;
   for (let a = points; a < points + gap; a += POINT) {
     const b = a + gap;
@@ -49,6 +49,13 @@ function pass(points: usize, quarter: usize, twiddle: usize): void {
     const bdIm = f32x4.add(v128.load(b, 16), v128.load(d, 16));
     const oddRe = f32x4.sub(v128.load(b, 16), v128.load(d, 16));
     const oddIm = f32x4.sub(v128.load(d), v128.load(b));
+    if (quarter === 1) {
+      inline.always(addPower(power, f32x4.add(acRe, bdRe), f32x4.add(acIm, bdIm)));
+      inline.always(addPower(power + 8, f32x4.add(evenRe, oddRe), f32x4.add(evenIm, oddIm)));
+      inline.always(addPower(power + 16, f32x4.sub(acRe, bdRe), f32x4.sub(acIm, bdIm)));
+      inline.always(addPower(power + 24, f32x4.sub(evenRe, oddRe), f32x4.sub(evenIm, oddIm)));
+      return;
+    }
     v128.store(a, f32x4.add(acRe, bdRe));
     v128.store(a, f32x4.add(acIm, bdIm), 16);
     inline.always(putTurned(b, f32x4.add(evenRe, oddRe), f32x4.add(evenIm, oddIm), twiddle));
@@ -58,31 +65,26 @@ function pass(points: usize, quarter: usize, twiddle: usize): void {
   }
 }
 
-function addPower(points: usize, length: usize, power: usize): void {
-  for (let at = points; at < points + length * POINT; at += POINT) {
-    const re = v128.load(at);
-    const im = v128.load(at, 16);
-    const four = f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im));
-    const two = f32x4.add(four, v128.shuffle<f32>(four, four, 2, 3, 0, 1));
-    const one = f32x4.extract_lane(two, 0) + f32x4.extract_lane(two, 1);
-    store<f64>(power, load<f64>(power) + one);
-    power += 8;
-  }
+function addPower(power: usize, re: v128, im: v128): void {
+  const four = f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im));
+  const two = f32x4.add(four, v128.shuffle<f32>(four, four, 2, 3, 0, 1));
+  const one = f32x4.extract_lane(two, 0) + f32x4.extract_lane(two, 1);
+  store<f64>(power, load<f64>(power) + one);
 }
 
 /** Goes depth first, so that all but the first passes stay in the cache. */
 function transform(points: usize, length: usize, twiddles: usize, power: usize): void {
   const quarter = length / 4;
-  inline.always(pass(points, quarter, twiddles));
   const next = twiddles + quarter * TWIDDLES;
   if (length > 16) {
+    inline.always(pass(points, quarter, twiddles, power));
     for (let part: usize = 0; part < length; part += quarter)
       transform(points + part * POINT, quarter, next, power + part * 8);
     return;
   }
+  inline.always(pass(points, 4, twiddles, power));
   for (let part: usize = 0; part < 16; part += 4)
-    inline.always(pass(points + part * POINT, 1, next));
-  inline.always(addPower(points, 16, power));
+    inline.always(pass(points + part * POINT, 1, next, power + part * 8));
 }
 
 /** Adds to `power`, in digit-reversed order. `length` is a block's bits, and a power of 4. */

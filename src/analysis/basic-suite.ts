@@ -1,12 +1,12 @@
 import { GetrndError } from '../support/errors.js';
-import { entFigures, POINT_BYTES, type EntFigures } from './ent.js';
+import { entFigures, MonteCarlo, POINT_BYTES, type EntFigures } from './ent.js';
 import { findingOfFigure, type Figure } from './findings/figures.js';
 import type { Finding } from './findings/finding.js';
 import { Inspector, type Inspection } from './findings/inspector.js';
-import { FIPS_BLOCK, PRIMING_BYTES, type FipsCounts } from './fips.js';
+import { Watches, type Watched } from './findings/watches.js';
+import { Fips, FIPS_BLOCK, PRIMING_BYTES, type FipsCounts } from './fips.js';
 import { binomialTailBound, chiSquareTails } from './probability.js';
-import { SideTests, type SideResult } from './side-tests.js';
-import { SideThread } from './side-thread.js';
+import { WatchThread } from './watch-thread.js';
 
 export interface TestResult {
   bytes: number;
@@ -62,8 +62,10 @@ export class TooFewBytes extends GetrndError {
 /** Judges a stream in constant memory. It can be asked for its verdict at any time, and go on. */
 export class BasicSuite {
   readonly #inspector = new Inspector(null);
-  #side: SideTests | SideThread | undefined;
-  /** The bytes that wait until it is known how large the side tests must be. */
+  readonly #fips = new Fips();
+  readonly #monteCarlo = new MonteCarlo();
+  #watches: Watches | WatchThread | undefined;
+  /** The bytes that wait until it is known how large the watches' tables must be. */
   readonly #early = new Uint8Array(SMALL_SAMPLE);
   #earlyBytes = 0;
 
@@ -71,17 +73,20 @@ export class BasicSuite {
 
   /** Wait for each call before the next. */
   async add(chunk: Uint8Array): Promise<void> {
-    if (!this.#side && this.#earlyBytes + chunk.length > SMALL_SAMPLE) {
+    if (!this.#watches && this.#earlyBytes + chunk.length > SMALL_SAMPLE) {
       const { mostBytes, isLarge } = this.options;
-      this.#side = isLarge && SideThread.isWorthwhile ? new SideThread() : new SideTests(mostBytes);
-      await this.#side.add(this.#early.subarray(0, this.#earlyBytes));
+      this.#watches =
+        isLarge && WatchThread.isWorthwhile ? new WatchThread() : new Watches(mostBytes);
+      await this.#watches.add(this.#early.subarray(0, this.#earlyBytes));
     }
-    if (this.#side) await this.#side.add(chunk);
+    if (this.#watches) await this.#watches.add(chunk);
     else {
       this.#early.set(chunk, this.#earlyBytes);
       this.#earlyBytes += chunk.length;
     }
     this.#inspector.add(chunk);
+    this.#fips.add(chunk);
+    this.#monteCarlo.add(chunk);
   }
 
   /**
@@ -89,22 +94,22 @@ export class BasicSuite {
    * stream add up to at most 1, random bytes fail any of them less than once in a million streams.
    */
   async result(share = 1): Promise<BasicRun> {
-    return this.#judge(await this.#sideResult(), share);
+    return this.#judge(await this.#watched(), share);
   }
 
   /** Gives the last verdict. It closes the suite first, which frees room for the final searches. */
   async finish(share = 1): Promise<BasicRun> {
-    const side = await this.#sideResult();
+    const watched = await this.#watched();
     await this.close();
-    return this.#judge(side, share);
+    return this.#judge(watched, share);
   }
 
-  #judge(side: SideResult, share: number): BasicRun {
-    const { findings, counts, plots } = this.#inspector.result({ share, watched: side });
+  #judge(watched: Watched, share: number): BasicRun {
+    const { findings, counts, plots } = this.#inspector.result({ share, watched });
     const { bytes } = counts;
-    const ent = entFigures(counts, side.inCircle);
+    const ent = entFigures(counts, this.#monteCarlo.inCircle);
     if (bytes < FEWEST_BYTES) throw new TooFewBytes(bytes, ent);
-    const { fips } = side;
+    const fips = { ...this.#fips.counts };
     const figures = failedFigures(bytes, ent, fips, share);
     if (findings.length === 0 && figures[0]) findings.push(findingOfFigure(figures[0], ent));
     const failed = [...figures, ...new Set(findings.map(({ kind }) => kind))];
@@ -115,14 +120,14 @@ export class BasicSuite {
 
   /** Ends the second thread, if there is one. */
   async close(): Promise<void> {
-    if (this.#side instanceof SideThread) await this.#side.end();
+    if (this.#watches instanceof WatchThread) await this.#watches.end();
   }
 
-  async #sideResult(): Promise<SideResult> {
-    if (this.#side) return this.#side.result();
-    const side = new SideTests(this.#earlyBytes);
-    side.add(this.#early.subarray(0, this.#earlyBytes));
-    return side.result();
+  async #watched(): Promise<Watched> {
+    if (this.#watches) return this.#watches.result();
+    const watches = new Watches(this.#earlyBytes);
+    watches.add(this.#early.subarray(0, this.#earlyBytes));
+    return watches.result();
   }
 }
 

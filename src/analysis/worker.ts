@@ -1,30 +1,20 @@
 import { parentPort } from 'node:worker_threads';
 import type { Estimate, SymbolSequence } from './estimators/estimator.js';
 import { ESTIMATORS } from './estimators/table.js';
-import { SideTests, type SideResult } from './side-tests.js';
+import { Watches, type Watched } from './findings/watches.js';
 import { testStream } from './sts/table.js';
 
-let side: SideTests | undefined;
-let room = new Uint8Array(0);
-
-function sideTests(): SideTests {
-  side ??= new SideTests();
-  return side;
-}
-
-/** Copying out of shared memory is slow, and each test makes a copy of its own. */
-function unshared(bytes: Uint8Array): Uint8Array {
-  if (room.length < bytes.length) room = new Uint8Array(bytes.length);
-  room.set(bytes);
-  return room.subarray(0, bytes.length);
-}
+let watches: Watches | undefined;
 
 const JOBS = {
   estimate: (index: number, samples: SymbolSequence): Estimate[] =>
     [ESTIMATORS[index]!.run(samples)].flat(),
   testStream,
-  addToSideTests: (bytes: Uint8Array): void => sideTests().add(unshared(bytes)),
-  sideResult: (): SideResult => sideTests().result(),
+  addToWatches(bytes: Uint8Array): void {
+    watches ??= new Watches();
+    watches.add(bytes);
+  },
+  watched: (): Watched => watches?.result() ?? {},
 };
 
 export type Jobs = typeof JOBS;

@@ -66,5 +66,5 @@ export interface SimdKernels {
   addPowerSpectra(bytes: number, points: number, roots: number, power: number, bits: number): void;
   onesByPlace(bytes: number, length: number, rowBytes: number, totals: number): void;
   winnow(bytes: number, windows: number, keys: number, anchors: number): number;
-  masseyStep(current: number, earlier: number, rows: number, slack: number): void;
+  masseySteps(current: number, earlier: number, block: number, slack: number): void;
 }

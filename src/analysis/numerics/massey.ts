@@ -29,13 +29,10 @@ export class Massey {
     call.transposeBlocks(blocks.byteOffset, block, current.byteOffset);
     earlier.set(current.subarray(0, WORDS * block), WORDS);
     slack.fill(0);
-    const currentAt = current.byteOffset;
-    const earlierAt = earlier.byteOffset;
-    const slackAt = slack.byteOffset;
-    for (let step = 0; step < block; step++) {
-      if (simd) simd.masseyStep(currentAt + 4 * WORDS * step, earlierAt, block - step, slackAt);
-      else for (let word = 0; word < WORDS; word++) this.#step(word, WORDS * step, block);
-    }
+    if (simd) simd.masseySteps(current.byteOffset, earlier.byteOffset, block, slack.byteOffset);
+    else
+      for (let step = 0; step < block; step++)
+        for (let word = 0; word < WORDS; word++) this.#step(word, WORDS * step, block);
     const complexities = new Int32Array(count);
     for (let lane = 0; lane < count; lane++) {
       let value = 0;

@@ -1,15 +1,15 @@
 import { availableParallelism } from 'node:os';
 import { hasRoomFor } from '../support/memory.js';
 import { THREAD_MEMORY } from '../support/script-thread.js';
+import type { Watched } from './findings/watches.js';
 import { Thread } from './threads.js';
-import type { SideResult } from './side-tests.js';
 
 const SLOTS = 4;
 const SLOT_BYTES = 1 << 18;
 const TABLE_BYTES = 60e6;
 
-/** Runs `SideTests` on another core. */
-export class SideThread {
+/** Runs `Watches` on another core. They are half of the basic suite's work, and their result is small. */
+export class WatchThread {
   readonly #thread = new Thread();
   /** The slots are shared and reused, since copies would pile up until the thread's next collection. */
   readonly #slots = new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
@@ -28,13 +28,13 @@ export class SideThread {
       await this.#jobs[slot];
       const copy = this.#slots.subarray(slot * SLOT_BYTES).subarray(0, part.length);
       copy.set(part);
-      this.#jobs[slot] = this.#thread.run('addToSideTests', copy);
+      this.#jobs[slot] = this.#thread.run('addToWatches', copy);
       this.#jobs[slot].catch(() => undefined); // Thrown at the slot's next turn, or by `result`.
     }
   }
 
-  result(): Promise<SideResult> {
-    return this.#thread.run('sideResult');
+  result(): Promise<Watched> {
+    return this.#thread.run('watched');
   }
 
   end(): Promise<void> {
