@@ -13,7 +13,7 @@ import { inspectSamples } from './samples/inspect.js';
 import { areRawSamples } from './samples/recognise.js';
 import { areMissingByChance, evidenceOfValues, unevenValues } from './values.js';
 import { Watches, type Watched } from './watches.js';
-import { asRecurringBlocks, recurrencesOf } from './words/collisions.js';
+import { asRecurringBlocks, RecurrenceSearch } from './words/collisions.js';
 import { framingOf, LONGEST_WORD, payloadOf, type Framing } from './words/framing.js';
 import { WordSearch } from './words/search.js';
 
@@ -46,7 +46,8 @@ export class Inspector {
   readonly #patterns = new PatternSearch();
   readonly #words = new WordSearch();
   readonly #generators = new GeneratorSearch();
-  readonly #head = new Uint8Array(HEAD_BYTES);
+  readonly #recurrences = new RecurrenceSearch(HEAD_BYTES);
+  readonly #head = this.#recurrences.head;
   readonly #overview = new Excerpts(OVERVIEW.pieceBytes, OVERVIEW.pieces);
 
   /** If `watches` is null, the caller runs them and passes what they find to `result`. */
@@ -85,7 +86,7 @@ export class Inspector {
   /** Returns the strongest sign of each pattern and of each flaw in words. Most are chance. */
   signals(): Record<string, Signal | undefined> {
     const counts = this.#census.counts();
-    const recurrences = recurrencesOf(this.#head.subarray(0, counts.bytes));
+    const recurrences = this.#recurrences.result(Math.min(HEAD_BYTES, counts.bytes));
     return { ...this.#patterns.result().signals, ...this.#words.result(counts, recurrences) };
   }
 
@@ -97,7 +98,7 @@ export class Inspector {
   ): Omit<Inspection, 'counts'> {
     const bits = 8 * counts.bytes;
     const head = this.#head.subarray(0, counts.bytes);
-    const recurrences = recurrencesOf(head);
+    const recurrences = this.#recurrences.result(head.length);
     const patterns = this.#patterns.result();
     const { missing, lineEnds, bias } = evidenceOfValues(counts, share);
     const measured = Object.values({

@@ -21,6 +21,8 @@ export class GeneratorSearch {
   /** A ring buffer. */
   readonly #latest = new Uint8Array(STRETCH);
   #bytes = 0;
+  /** The whole stretches that were searched in vain, which a later result need not search again. */
+  readonly #cleared = new Set<string>();
 
   /** Only copies bytes, so that it does not slow a device that is being timed. */
   add(bytes: Uint8Array): void {
@@ -37,9 +39,12 @@ export class GeneratorSearch {
     const { joined } = this.#stretches;
     for (let start = 0; start < joined.length; start += STRETCH) {
       const offset = this.#stretches.offsetOf(start);
+      const name = `${offset} ${areSamples}`;
+      if (this.#cleared.has(name)) continue;
       const where = start === 0 ? 'The bytes' : `By offset ${grouped(offset)}, the bytes`;
       const finding = search(joined.subarray(start, start + STRETCH), where, { areSamples });
       if (finding) return start === 0 ? finding : { ...finding, offset };
+      if (start + STRETCH <= joined.length) this.#cleared.add(name);
     }
     // Each rule also holds backwards. Reversed bytes show the very end, and the other bit order.
     const place = this.#bytes % STRETCH;

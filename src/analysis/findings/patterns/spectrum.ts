@@ -1,5 +1,5 @@
 import { sum } from '../../histogram.js';
-import { transformOf } from '../../numerics/fourier.js';
+import { transformOf, type Transform } from '../../numerics/fourier.js';
 import { periodogramOf, type Periodogram } from '../../numerics/periodogram.js';
 
 export const BLOCK_BITS = 65_536;
@@ -22,6 +22,7 @@ export interface Spectrum {
 /** Gathers a `Spectrum`, page by page. */
 export class SpectrumMeter {
   #periodogram: Periodogram | undefined;
+  #transform: Transform | undefined;
   #wholeBlocks = 0;
 
   /** A page is the eight blocks that the periodogram takes at once. */
@@ -33,7 +34,8 @@ export class SpectrumMeter {
 
   /** Returns the spectrum so far, with the bytes after the last whole page. */
   including(rest: Uint8Array): Spectrum {
-    const transform = transformOf(BLOCK_BITS);
+    this.#transform ??= transformOf(BLOCK_BITS);
+    const transform = this.#transform;
     const total = this.#periodogram?.power() ?? new Float64Array(BLOCK_BITS / 2 + 1);
     const power = total.map((value) => value / BLOCK_BITS);
     for (let start = 0; start < rest.length; start += BLOCK_BYTES) {

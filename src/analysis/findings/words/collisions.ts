@@ -27,30 +27,56 @@ export interface Recurrences {
   bytes: Uint8Array;
 }
 
-/** Finds the stretches that recur. `head` begins its buffer, and has under 16 MiB. */
-export function recurrencesOf(head: Uint8Array): Recurrences {
-  const count = Math.floor(head.length / WORD);
-  const slotBits = Math.ceil(Math.log2(1.5 * count + 2));
-  const { call, words, slots, twin } = newArena({
-    words: [Int32Array, count],
-    slots: [Int32Array, 2 ** slotBits],
-    twin: [Int32Array, 1],
-  });
-  words.set(new Int32Array(head.buffer, head.byteOffset, count));
-  slots.fill(0); // Reading a fresh page before writing it would make it fault twice.
-  const addUntilSeen = (start: number): number =>
-    call.addUntilSeen(words.byteOffset, start, count, slots.byteOffset, slotBits, twin.byteOffset);
-  const matches: Match[] = [];
-  let index = addUntilSeen(0);
-  while (index < count && matches.length < MOST_MATCHES) {
-    const match = extended(head, WORD * index, WORD * (index - twin[0]!), words[index]!);
-    const last = matches.at(-1);
-    // A word across the end of a block can find that block again.
-    const isNew = !last || match.offset + match.length / 2 >= last.offset + last.length;
-    if (isNew) matches.push(match);
-    index = addUntilSeen(isNew ? Math.floor((match.offset + match.length) / WORD) : index + 1);
+const slotBitsFor = (bytes: number): number => Math.ceil(Math.log2((1.5 * bytes) / WORD + 2));
+
+/** Finds the stretches that recur in the first bytes of a sample, which the caller writes to `head`. */
+export class RecurrenceSearch {
+  readonly head: Uint8Array;
+  readonly #arena;
+  #last: { length: number; recurrences: Recurrences } | undefined;
+
+  /** `headBytes` is under 16 MiB. */
+  constructor(headBytes: number) {
+    this.#arena = newArena({
+      head: [Uint8Array, headBytes],
+      slots: [Int32Array, 2 ** slotBitsFor(headBytes)],
+      twin: [Int32Array, 1],
+    });
+    this.head = this.#arena.head;
   }
-  return { matches, bytes: head.subarray(0, WORD * index) };
+
+  result(length: number): Recurrences {
+    if (this.#last?.length !== length) this.#last = { length, recurrences: this.#search(length) };
+    return this.#last.recurrences;
+  }
+
+  #search(length: number): Recurrences {
+    const { call, slots, twin } = this.#arena;
+    const head = this.head.subarray(0, length);
+    const words = new Int32Array(head.buffer, head.byteOffset, Math.floor(length / WORD));
+    const slotBits = slotBitsFor(length);
+    slots.fill(0, 0, 2 ** slotBits);
+    const addUntilSeen = (start: number): number =>
+      call.addUntilSeen(
+        words.byteOffset,
+        start,
+        words.length,
+        slots.byteOffset,
+        slotBits,
+        twin.byteOffset,
+      );
+    const matches: Match[] = [];
+    let index = addUntilSeen(0);
+    while (index < words.length && matches.length < MOST_MATCHES) {
+      const match = extended(head, WORD * index, WORD * (index - twin[0]!), words[index]!);
+      const last = matches.at(-1);
+      // A word across the end of a block can find that block again.
+      const isNew = !last || match.offset + match.length / 2 >= last.offset + last.length;
+      if (isNew) matches.push(match);
+      index = addUntilSeen(isNew ? Math.floor((match.offset + match.length) / WORD) : index + 1);
+    }
+    return { matches, bytes: head.subarray(0, WORD * index) };
+  }
 }
 
 function extended(bytes: Uint8Array, at: number, distance: number, word: number): Match {
