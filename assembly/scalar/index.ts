@@ -8,4 +8,5 @@ export { countPairs, nextTriple } from './census';
 export { nextAddingLag, steadyPeriods } from './columns';
 export { fipsTally, hasWordTwice } from './fips';
 export { countWindows, largestMask, walshPass } from './parity';
+export { findRecurrence } from './recurrence';
 export { addUntilSeen, countDifferences, countRereads } from './words';

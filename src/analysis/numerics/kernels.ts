@@ -23,6 +23,14 @@ export interface ScalarKernels {
     periods: number,
   ): number;
   nextAddingLag(at: number, count: number, near: number, far: number): number;
+  findRecurrence(
+    bits: number,
+    length: number,
+    margin: number,
+    errors: number,
+    earlier: number,
+    taps: number,
+  ): number;
   addUntilSeen(
     words: number,
     start: number,

@@ -1,4 +1,5 @@
 import { grouped } from '../../../support/sizes.js';
+import { sum } from '../../histogram.js';
 import type { GeneratorFamily } from './family.js';
 import { recurrenceOf } from './recurrence.js';
 
@@ -43,21 +44,22 @@ function degreeOf(
   stride: number,
   most: number,
 ): number | undefined {
-  let bits = '';
-  for (let at = place >> 3; at < bytes.length && bits.length < most; at += stride)
-    bits += (bytes[at]! >> (~place & 7)) & 1;
+  const first = place >> 3;
+  const bits = new Uint8Array(Math.min(most, Math.ceil((bytes.length - first) / stride)));
+  for (let at = 0; at < bits.length; at++)
+    bits[at] = (bytes[first + at * stride]! >> (~place & 7)) & 1;
   const rule = recurrenceOf(bits, MARGIN);
   if (rule === undefined) return undefined;
   // A bit that is stuck, nearly stuck or in a loop follows a rule too, but has another cause.
-  const predicted = bits.slice(rule.end - 64, rule.end);
-  const ones = predicted.replaceAll('0', '').length;
-  const changes = predicted.match(/0+|1+/g)!.length;
+  const predicted = bits.subarray(rule.end - 64, rule.end);
+  const ones = sum(predicted);
+  const changes = predicted.filter((bit, at) => bit !== predicted[at - 1]).length;
   const isMixed = [ones, changes].every((count) => Math.abs(count - 32) <= 18);
   return isMixed && !isNearCopy(bits, rule.end) ? rule.degree : undefined;
 }
 
 /** Checks whether the bits that a rule predicted, up to `end`, nearly equal some earlier ones. */
-function isNearCopy(bits: string, end: number): boolean {
+function isNearCopy(bits: Uint8Array, end: number): boolean {
   for (let lag = 1; lag + MARGIN <= end; lag++) {
     let equal = 0;
     for (let at = end - MARGIN; at < end; at++) if (bits[at] === bits[at - lag]) equal++;

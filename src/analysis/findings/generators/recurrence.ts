@@ -1,3 +1,5 @@
+import { newArena, type Arena } from '../../numerics/arena.js';
+
 /** Working out the taps of longer rules would double the time of their search. */
 export const LONGEST_REGISTER = 128;
 
@@ -5,39 +7,43 @@ export const LONGEST_REGISTER = 128;
 export interface Recurrence {
   /** How many bits of state it needs. */
   degree: number;
-  /** Bit t is set if the bit t places back is in the XOR. It is right only up to `LONGEST_REGISTER`. */
-  polynomial: bigint;
+  /** How far back the bits of the XOR lie. They are right only up to a degree of `LONGEST_REGISTER`. */
+  taps: number[];
   /** The index of the bit after the last that was checked. */
   end: number;
 }
 
+/** Enough for the Mersenne Twister. */
+const MOST_BITS = 40_960;
+
+const LAYOUT = {
+  input: [Uint8Array, MOST_BITS],
+  errors: [Uint8Array, MOST_BITS / 8],
+  earlier: [Uint8Array, MOST_BITS / 8],
+  /** Those of the rule, and of the one before it. */
+  taps: [Uint8Array, 2 * (LONGEST_REGISTER + 1)],
+} as const;
+
+let arena: Arena<Record<keyof typeof LAYOUT, Uint8Array>> | undefined;
+
 /**
- * Runs Berlekamp and Massey's algorithm on a text of 0 and 1, until the rule has predicted `margin`
- * more bits than it was fitted to. Random bits allow that about once in 2^margin times.
+ * Runs Berlekamp and Massey's algorithm on bits that take a byte each, until the rule has predicted
+ * `margin` more bits than it was fitted to. Random bits allow that about once in 2^margin times.
  */
-export function recurrenceOf(bits: string, margin: number): Recurrence | undefined {
-  // Bit i of `errors` says whether the rule mispredicts the i-th bit to come.
-  let errors = BigInt(`0b0${[...bits].reverse().join('')}`);
-  let polynomial = 1n;
-  let degree = 0;
-  let earlier = { errors: (errors << 1n) | 1n, polynomial, at: -1 };
-  let at = 0;
-  while (2 * degree + margin <= bits.length) {
-    // Skip up to 32 right predictions at once, as each shift copies the whole number.
-    const next = Number(BigInt.asIntN(32, errors));
-    const right = next === 0 ? 32 : 31 - Math.clz32(next & -next);
-    const end = 2 * degree + margin;
-    at += right;
-    if (at >= end) return { degree, polynomial, end };
-    errors >>= BigInt(right);
-    if (next === 0) continue;
-    const before = { errors, polynomial, at };
-    errors ^= earlier.errors;
-    if (degree <= LONGEST_REGISTER) polynomial ^= earlier.polynomial << BigInt(at - earlier.at);
-    if (2 * degree <= at) {
-      degree = at + 1 - degree;
-      earlier = before;
-    }
-  }
-  return undefined;
+export function recurrenceOf(bits: Uint8Array, margin: number): Recurrence | undefined {
+  arena ??= newArena(LAYOUT);
+  const { call, input, errors, earlier, taps } = arena;
+  input.set(bits);
+  taps.fill(0);
+  const degree = call.findRecurrence(
+    input.byteOffset,
+    bits.length,
+    margin,
+    errors.byteOffset,
+    earlier.byteOffset,
+    taps.byteOffset,
+  );
+  if (degree < 0) return undefined;
+  const distances = Array.from({ length: LONGEST_REGISTER }, (_, at) => at + 1);
+  return { degree, taps: distances.filter((tap) => taps[tap] === 1), end: 2 * degree + margin };
 }

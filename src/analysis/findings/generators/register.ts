@@ -27,11 +27,8 @@ export function registerOf(bytes: Uint8Array): Register | undefined {
   for (const degree of DEGREES) {
     const window = 2 * degree + MARGIN;
     for (const start of simpleWindows(stream, window)) {
-      const bits = Array.from({ length: window }, (_, at) => stream.bit(start + at)).join('');
-      const polynomial = recurrenceOf(bits, MARGIN)?.polynomial ?? 1n;
-      const taps = [...polynomial.toString(2)]
-        .reverse()
-        .flatMap((bit, tap) => (bit === '1' && tap > 0 ? tap : []));
+      const bits = new Uint8Array(window).map((_, at) => stream.bit(start + at));
+      const taps = recurrenceOf(bits, MARGIN)?.taps ?? [];
       const register = taps.length >= 2 && checked(stream, start + window, taps);
       if (register) return register;
     }
