@@ -1,5 +1,6 @@
 import { addAt, bitsAt } from './access';
 
+// eslint-disable-next-line no-loss-of-precision -- a 64-bit integer, not a double
 const LOW_BITS: u64 = 0x0101010101010101;
 
 /** Counts each pair of neighbouring bytes, at 256 times the first plus the second. */

@@ -45,6 +45,7 @@ export function countRereads(bytes: usize, length: usize, counts: usize): void {
 
 /** Replaces each byte with the step to the next one, eight at a time. */
 function differentiate(bytes: usize, length: usize): void {
+  // eslint-disable-next-line no-loss-of-precision -- a 64-bit integer, not a double
   const topBits: u64 = 0x8080808080808080;
   for (let at = bytes; at < bytes + length; at += 8) {
     const word = load<u64>(at);

@@ -10,7 +10,7 @@ const JOBS = {
   estimate: (index: number, samples: SymbolSequence): Estimate[] =>
     [ESTIMATORS[index]!.run(samples)].flat(),
   testStream,
-  addToWatches(bytes: Uint8Array): void {
+  addToWatches: (bytes: Uint8Array): void => {
     watches ??= new Watches();
     watches.add(bytes);
   },
@@ -20,5 +20,6 @@ const JOBS = {
 export type Jobs = typeof JOBS;
 
 parentPort!.on('message', ({ job, args }: { job: keyof Jobs; args: never[] }) => {
-  parentPort!.postMessage((JOBS[job] as (...args: never[]) => unknown)(...args));
+  const run: (...args: never[]) => unknown = JOBS[job];
+  parentPort!.postMessage(run(...args));
 });
