@@ -1,5 +1,5 @@
-// AssemblyScript, built to WebAssembly by scripts/build.js. Only the health tests keep anything
-// between two calls, so each source's tests have an instance of their own.
+// AssemblyScript, built to WebAssembly by scripts/build-kernels.js. Whatever keeps state between two
+// calls, such as one source's health tests, has an instance of its own.
 
 /** The most that one call takes. */
 export const CAPACITY: i32 = 65536;

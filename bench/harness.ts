@@ -6,7 +6,15 @@ import {
   type StdioOptions,
 } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, constants, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -78,6 +86,18 @@ export async function withDevices<T>(
 export async function withFolder<T>(job: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), 'getrnd-bench-'));
   return job(folder).finally(() => rmSync(folder, { recursive: true }));
+}
+
+/** Writes a file of `count` lines, and returns its path. */
+export function listFile(
+  folder: string,
+  name: string,
+  count: number,
+  lineOf: (index: number) => string,
+): string {
+  const file = join(folder, `${count}-${name}`);
+  writeFileSync(file, Array.from({ length: count }, (_, index) => `${lineOf(index)}\n`).join(''));
+  return file;
 }
 
 export const emulator = (...args: string[]): string[] => [GETRND, 'emulate', ...args];

@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { assessSpeed, stsSpeed, testAgainstPeers, testSpeed } from './analysis.js';
 import { cpu } from './cpu.js';
-import { drawGrowth, draws } from './draws.js';
+import { draws } from './draws.js';
 import { cold, example } from './first-bytes.js';
 import { conditioner, executable, memory, startUp } from './footprint.js';
 import { growth, smallCommands } from './growth.js';
@@ -36,7 +36,6 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   readers,
   keys,
   draws,
-  'draw-growth': drawGrowth,
   conditioner,
   start: startUp,
   small: smallCommands,
