@@ -9,15 +9,30 @@ const RUNS_AT: usize = 4 * 16;
 const LONG_RUN_AT: usize = 4 * 28;
 const VALUES_AT: usize = 4 * 32;
 
-/** Counts the places of `starts`: all of them in the low half, and those of ones in the high half. */
-function countStarts(starts: u64, word: u64): u64 {
-  return popcnt(starts) | (popcnt(starts & word) << 32);
+// A table gives the runs that end at a byte's bits, by that byte and the six bits before it. An entry
+// has a field for each length of zeros and of ones, and a last field that flags 14 equal bits.
+const KEYS: u32 = 1 << 14;
+const FIELD_BITS: u64 = 5;
+const FLAG_FIELD: u64 = 12;
+// eslint-disable-next-line no-loss-of-precision -- a 64-bit integer, not a double
+const EVEN_FIELDS: u64 = 0x007c1f07c1f07c1f;
+/** A field holds the runs of seven bytes, and a field of twice the width those of this many. */
+const STRETCH: usize = 7 * 36;
+
+export function fillRunTable(table: usize): void {
+  for (let key: u32 = 0; key < KEYS; key++) {
+    const edges = (key ^ (key >> 1)) & (KEYS / 2 - 1);
+    let fields = u64(edges === 0) << (FIELD_BITS * FLAG_FIELD);
+    for (let last: u32 = 1; last <= 8; last++) {
+      const field = 6 * ((key >> last) & 1) + ctz((edges >> last) | 32);
+      fields += u64((edges >> (last - 1)) & 1) << (FIELD_BITS * field);
+    }
+    store<u64>(table + 8 * key, fields);
+  }
 }
 
-function putRuns(tally: usize, length: usize, counts: u64): void {
-  const ofOnes = i32(counts >> 32);
-  store<i32>(tally + 4 * (length - 1), i32(counts) - ofOnes, RUNS_AT);
-  store<i32>(tally + 4 * (length - 1), ofOnes, RUNS_AT + 4 * 6);
+function runsAt(table: usize, bits: u64): u64 {
+  return load<u64>(table + 8 * (u32(bits) & (KEYS - 1)));
 }
 
 /** Checks for 26 equal bits that start in the seven bytes from `at`, or up to 13 bits before them. */
@@ -30,46 +45,36 @@ function hasLongRun(block: usize, at: usize): bool {
   return false;
 }
 
-/** Counts the places where 1 to 7 equal bits start, 56 places at a time, and works the runs out from those. */
-function countRuns(block: usize, tally: usize): void {
-  let of1: u64 = 0, of2: u64 = 0, of3: u64 = 0, of4: u64 = 0, of5: u64 = 0, of6: u64 = 0, of7: u64 = 0; // prettier-ignore
-  for (let at: usize = 0; at < BLOCK; at += 7) {
-    const word = bitsAt(block + at);
-    // A bit of this is set where the next bit is the same.
-    let same = ~(word ^ (word << 1));
-    let starts = u64(-1) << 8;
-    if (at === BLOCK - 1) {
-      starts <<= 48;
-      same &= starts << 1;
-    }
-    of1 += countStarts(starts, word);
-    starts &= same;
-    of2 += countStarts(starts, word);
-    starts &= same << 1;
-    of3 += countStarts(starts, word);
-    starts &= same << 2;
-    of4 += countStarts(starts, word);
-    starts &= same << 3;
-    of5 += countStarts(starts, word);
-    starts &= same << 4;
-    of6 += countStarts(starts, word);
-    starts &= same << 5;
-    of7 += countStarts(starts, word);
-    // A long run has 20 such places in a row, so one word or the next has 10 of them.
-    const hasTen = (starts & (starts << 6) & (starts << 9)) !== 0;
-    if (hasTen && hasLongRun(block, at)) store<i32>(tally, 1, LONG_RUN_AT);
+function countRuns(block: usize, start: usize, table: usize, tally: usize): void {
+  let even: u64 = 0;
+  let odd: u64 = 0;
+  for (let at = start; at < min(BLOCK, start + STRETCH); at += 7) {
+    const word = bitsAt(block + at - 1);
+    let fields = runsAt(table, word) + runsAt(table, word >> 8) + runsAt(table, word >> 16);
+    fields += runsAt(table, word >> 24) + runsAt(table, word >> 32);
+    fields += runsAt(table, word >> 40) + runsAt(table, word >> 48);
+    even += fields & EVEN_FIELDS;
+    odd += (fields >> FIELD_BITS) & EVEN_FIELDS;
+    const isFlagged = fields >> (FIELD_BITS * FLAG_FIELD) !== 0;
+    if (isFlagged && hasLongRun(block, at)) store<i32>(tally, 1, LONG_RUN_AT);
   }
-  // A run of n bits has n − k + 1 places where k equal bits start.
-  putRuns(tally, 1, of1 - 2 * of2 + of3);
-  putRuns(tally, 2, of2 - 2 * of3 + of4);
-  putRuns(tally, 3, of3 - 2 * of4 + of5);
-  putRuns(tally, 4, of4 - 2 * of5 + of6);
-  putRuns(tally, 5, of5 - 2 * of6 + of7);
-  putRuns(tally, 6, of6 - of7);
+  for (let field: usize = 0; field < 12; field += 2) {
+    addAt<i32>(tally + RUNS_AT, field, i32(even >> (FIELD_BITS * field)) & 1023);
+    addAt<i32>(tally + RUNS_AT, field + 1, i32(odd >> (FIELD_BITS * field)) & 1023);
+  }
+}
+
+/** Ends the block's first and last runs with the opposite bits. The padding before it counts as a run. */
+function pad(block: usize, tally: usize): void {
+  const before = (load<u8>(block) >> 7) ^ 1;
+  const after = (load<u8>(block + BLOCK - 1) & 1) ^ 1;
+  store<u8>(block - 1, 255 * before);
+  store<u64>(block + BLOCK, -u64(after));
+  addAt<i32>(tally + RUNS_AT, 6 * before + 5, -1);
 }
 
 /** The tally must be all zeros. After its result it has room to count the 256 values. */
-export function fipsTally(block: usize, tally: usize): void {
+export function fipsTally(block: usize, table: usize, tally: usize): void {
   const values = tally + VALUES_AT;
   for (let at = block; at < block + BLOCK; at += 4) {
     addAt<i32>(values, load<u8>(at), 1);
@@ -84,7 +89,8 @@ export function fipsTally(block: usize, tally: usize): void {
         load<i32>(values + 64 * nibble + 4 * other) + load<i32>(values + 64 * other + 4 * nibble);
     store<i32>(tally + 4 * nibble, count);
   }
-  countRuns(block, tally);
+  pad(block, tally);
+  for (let start: usize = 0; start < BLOCK; start += STRETCH) countRuns(block, start, table, tally);
 }
 
 /** Checks whether a 32-bit word of the block equals the one before. `last` comes before the first. */

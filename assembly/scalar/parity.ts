@@ -5,13 +5,19 @@ import { addAt } from './access';
 
 const MASKS: u32 = 1 << 19;
 
+/** The table is followed by a byte for each entry, which counts until it is full. Those fit the cache. */
+const RECENT_AT: usize = 4 * MASKS;
+
 function countWindow(table: usize, window: u32): void {
-  addAt<i32>(table, (window >> 1) & (MASKS - 1), 1 - 2 * (window & 1));
+  const mask = (window >> 1) & (MASKS - 1);
+  const count: i32 = load<i8>(table + mask, RECENT_AT) + 1 - 2 * i32(window & 1);
+  store<i8>(table + mask, count, RECENT_AT);
+  if (count !== i32(i8(count))) addAt<i32>(table, mask, count - i8(count));
 }
 
 /** For each window of 20 bits, adds 1 or −1 by its last bit to the entry of its earlier bits. */
 export function countWindows(bytes: usize, length: usize, table: usize): void {
-  preload(table, 4 * MASKS);
+  preload(table + RECENT_AT, MASKS);
   for (let at = bytes; at + 4 <= bytes + length; at++) {
     const word = bswap(load<u32>(at));
     for (let shift = 0; shift < 8; shift += 4) {
@@ -21,6 +27,12 @@ export function countWindows(bytes: usize, length: usize, table: usize): void {
       inline.always(countWindow(table, word >> (shift + 3)));
     }
   }
+}
+
+/** Adds the recent counts to the table. */
+export function settleWindows(table: usize): void {
+  for (let mask: u32 = 0; mask < MASKS; mask++)
+    addAt<i32>(table, mask, load<i8>(table + mask, RECENT_AT));
 }
 
 /** One level of the Walsh transform, in place. `gap` is a power of two. */

@@ -50,9 +50,14 @@ export class Fips {
   #unprimed = PRIMING_BYTES;
   readonly #arena = newArena({
     block: [Uint8Array, FIPS_BLOCK],
+    runTable: [BigUint64Array, 2 ** 14],
     tally: [Int32Array, TALLY_LENGTH],
   });
   readonly #blocks = new Pages((block) => this.#judge(block), FIPS_BLOCK);
+
+  constructor() {
+    this.#arena.call.fillRunTable(this.#arena.runTable.byteOffset);
+  }
 
   add(bytes: Uint8Array): void {
     const priming = bytes.subarray(0, this.#unprimed);
@@ -62,10 +67,10 @@ export class Fips {
   }
 
   #judge(bytes: Uint8Array): void {
-    const { call, block, tally } = this.#arena;
+    const { call, block, runTable, tally } = this.#arena;
     block.set(bytes);
     tally.fill(0);
-    call.fipsTally(block.byteOffset, tally.byteOffset);
+    call.fipsTally(block.byteOffset, runTable.byteOffset, tally.byteOffset);
     let ones = 0;
     let squares = 0;
     for (let nibble = 0; nibble < 16; nibble++) {

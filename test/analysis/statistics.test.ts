@@ -98,12 +98,18 @@ test('a run of 26 bits at any place fails a FIPS block, and one of 25 does not',
     }
 });
 
-test("FIPS's runs are counted exactly, up to a block's last bit", () => {
-  const { call, block, tally } = newArena({ block: [Uint8Array, 2500], tally: [Int32Array, 288] });
+test("FIPS's runs are counted exactly, from a block's first bit to its last", () => {
+  const { call, block, table, tally } = newArena({
+    block: [Uint8Array, 2500],
+    table: [BigUint64Array, 2 ** 14],
+    tally: [Int32Array, 288],
+  });
+  call.fillRunTable(table.byteOffset);
   for (const end of [0x00, 0xff, 0x55, 0x7f, 0x80, 0xfe]) {
-    block.set(noise(2500, end).fill(end, 2498));
+    // 600 bytes of 0x55 have the most runs that a counter must hold.
+    block.set(noise(2500, end).fill(end, 0, 600).fill(end, 2498));
     tally.fill(0);
-    call.fipsTally(block.byteOffset, tally.byteOffset);
+    call.fipsTally(block.byteOffset, table.byteOffset, tally.byteOffset);
     const bits = [...block].map((byte) => byte.toString(2).padStart(8, '0')).join('');
     const expected = Array(12).fill(0);
     for (const run of bits.match(/0+|1+/g)) expected[6 * run[0] + Math.min(run.length, 6) - 1]++;

@@ -5,12 +5,14 @@
 export interface ScalarKernels {
   countPairs(bytes: number, length: number, pairs: number): void;
   nextTriple(bytes: number, start: number, end: number): number;
-  fipsTally(block: number, tally: number): void;
+  fillRunTable(table: number): void;
+  fipsTally(block: number, table: number, tally: number): void;
   hasWordTwice(block: number, last: number): number;
   differingBits(bytes: number, others: number, length: number): number;
   sumWords(words: number, count: number, sums: number): void;
   transposeBlocks(bytes: number, block: number, rows: number): void;
   countWindows(bytes: number, length: number, table: number): void;
+  settleWindows(table: number): void;
   walshPass(table: number, gap: number): void;
   largestMask(table: number): number;
   countRereads(bytes: number, length: number, counts: number): void;

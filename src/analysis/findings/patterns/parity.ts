@@ -13,7 +13,7 @@ const MASKS = 2 ** EARLIER_BITS;
 const MOST_BYTES = 2 ** 28 - 2 * PAGE_BYTES;
 
 export const newParities = (): SampledTable<Int32Array> =>
-  new SampledTable('countWindows', [Int32Array, MASKS], {
+  new SampledTable('countWindows', [Int32Array, MASKS + MASKS / 4], {
     first: 8,
     oneIn: 13,
     mostBytes: MOST_BYTES,
@@ -21,6 +21,7 @@ export const newParities = (): SampledTable<Int32Array> =>
 
 /** Finds the most uneven XOR of three or more bits within 20. It overwrites the table. */
 export function strongestParity({ table, bytes, call }: Counted<Int32Array>): Signal {
+  call.settleWindows(table.byteOffset);
   for (let gap = 1; gap < MASKS; gap *= 2) call.walshPass(table.byteOffset, gap);
   const best = call.largestMask(table.byteOffset);
   const windows = 8 * Math.max(1, bytes);
