@@ -1,4 +1,4 @@
-import { bitsFrom } from './access';
+import { bitsAt, bitsFrom } from './access';
 
 /** `length` is a multiple of 8. */
 export function differingBits(bytes: usize, others: usize, length: usize): i32 {
@@ -6,12 +6,6 @@ export function differingBits(bytes: usize, others: usize, length: usize): i32 {
   for (let at: usize = 0; at < length; at += 8)
     count += popcnt(load<u64>(bytes + at) ^ load<u64>(others + at));
   return i32(count);
-}
-
-/** Writes the sum of the bits of each 64-bit word, taking them as −1 and 1. */
-export function sumWords(words: usize, count: usize, sums: usize): void {
-  for (let at: usize = 0; at < 8 * count; at += 8)
-    store<f64>(sums + at, f64(2 * i32(popcnt(load<u64>(words + at))) - 64));
 }
 
 /** A row holds one bit of each of 128 blocks. */
@@ -44,4 +38,26 @@ export function transposeBlocks(bytes: usize, block: usize, rows: usize): void {
       transposeTile(tile);
     }
   }
+}
+
+/** Turns the rows of a signed counter's bits, lowest first, into a number for each of the 128 blocks. */
+export function readCounters(rows: usize, bits: i32, numbers: usize): void {
+  for (let lane: usize = 0; lane < 128; lane++) {
+    let value = 0;
+    for (let bit = 0; bit < bits; bit++)
+      value |= ((i32(load<u8>(rows + ROW_BYTES * bit + (lane >> 3))) >> i32(lane & 7)) & 1) << bit;
+    store<i32>(numbers + 4 * lane, (value << (32 - bits)) >> (32 - bits));
+  }
+}
+
+/** Counts the points of two 24-bit coordinates, each highest byte first, that lie within a quarter circle. */
+export function countInCircle(bytes: usize, points: usize): i32 {
+  const radius: u64 = 0xffffff;
+  let count = 0;
+  for (let at = bytes; at < bytes + 6 * points; at += 6) {
+    const x = bitsAt(at) >> 40;
+    const y = (bitsAt(at) >> 16) & radius;
+    count += i32(x * x + y * y <= radius * radius);
+  }
+  return count;
 }

@@ -20,6 +20,27 @@ export function countPairs(bytes: usize, length: usize, pairs: usize): void {
   for (; at + 2 <= end; at++) addAt<i32>(pairs, bswap(load<u16>(at)), 1);
 }
 
+/**
+ * Moves the new counts of pairs to their totals, and adds them to three histograms: of the second byte,
+ * of the step to it, and of the pair's middle eight bits. Returns the sum of the new pairs' products.
+ */
+export function settlePairs(newPairs: usize, pairs: usize, histograms: usize): f64 {
+  let products: f64 = 0;
+  for (let pair: u32 = 0; pair < 65536; pair++) {
+    const count = f64(load<i32>(newPairs + 4 * pair));
+    if (count === 0) continue;
+    const first = pair >> 8;
+    const second = pair & 255;
+    store<i32>(newPairs + 4 * pair, 0);
+    addAt<f64>(pairs, pair, count);
+    addAt<f64>(histograms, second, count);
+    addAt<f64>(histograms, 256 + ((second - first) & 255), count);
+    addAt<f64>(histograms, 512 + ((pair >> 4) & 255), count);
+    products += count * f64(first * second);
+  }
+  return products;
+}
+
 /** Returns the start of the next run of three or more that begins before `end`, or else `end`. */
 export function nextTriple(bytes: usize, start: usize, end: usize): usize {
   for (let at = start; at < end; at += 8) {

@@ -1,3 +1,5 @@
+import { addAt } from './access';
+
 // The searches for bytes that follow from a few earlier ones.
 
 const FEWEST_ROWS: usize = 12;
@@ -60,4 +62,27 @@ export function nextAddingLag(at: usize, count: usize, near: usize, far: usize):
     if (addsUp(at, count, near, far, 1, -1) || addsUp(at, count, near, far, -1, 1)) break;
   }
   return near;
+}
+
+/**
+ * Counts `count` sums of values, modulo `range`. `offsets` lists where the terms of the first sum lie:
+ * `added` of them are added, and the rest are taken away.
+ */
+export function countSums(
+  values: usize,
+  count: usize,
+  offsets: usize,
+  added: usize,
+  terms: usize,
+  range: u32,
+  counts: usize,
+): void {
+  for (let at = values; at < values + count; at++) {
+    let total = 512 * range;
+    for (let term: usize = 0; term < terms; term++) {
+      const value = u32(load<u8>(at + load<usize>(offsets + 4 * term)));
+      total += term < added ? value : -value;
+    }
+    addAt<f64>(counts, total % range, 1);
+  }
 }

@@ -3,10 +3,11 @@
 
 export { indexAnchors } from './anchors';
 export { indexBitAnchors } from './bit-anchors';
-export { differingBits, sumWords, transposeBlocks } from './bits';
-export { countPairs, nextTriple } from './census';
-export { nextAddingLag, steadyPeriods } from './columns';
+export { countInCircle, differingBits, readCounters, transposeBlocks } from './bits';
+export { countPairs, nextTriple, settlePairs } from './census';
+export { countSums, nextAddingLag, steadyPeriods } from './columns';
 export { fillRunTable, fipsTally, hasWordTwice } from './fips';
 export { countWindows, largestMask, settleWindows, walshPass } from './parity';
 export { findRecurrence } from './recurrence';
+export { addToScale, sumWords } from './scales';
 export { addUntilSeen, countDifferences, countRereads } from './words';

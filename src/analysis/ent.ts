@@ -1,5 +1,6 @@
 import type { Counts } from './findings/census.js';
 import { chiSquareOf, shannonEntropy, sum } from './histogram.js';
+import { newArena } from './numerics/arena.js';
 import { Pages } from './pages.js';
 import { chiSquareTails } from './probability.js';
 
@@ -16,45 +17,39 @@ export interface EntFigures {
 
 /** A Monte Carlo point is two 24-bit coordinates. */
 export const POINT_BYTES = 6;
-const RADIUS_SQUARED = (2 ** 24 - 1) ** 2;
+const PAGE_BYTES = 8192 * POINT_BYTES;
 
 /** Counts the points that fall within a quarter circle. */
 export class MonteCarlo {
+  readonly #arena = newArena({ page: [Uint8Array, PAGE_BYTES] });
   #inPages = 0;
   readonly #pages = new Pages((page) => {
-    this.#inPages += countInCircle(page);
-  }, 1024 * POINT_BYTES);
+    this.#inPages += this.#count(page);
+  }, PAGE_BYTES);
 
   add(bytes: Uint8Array): void {
     this.#pages.add(bytes);
   }
 
   get inCircle(): number {
-    return this.#inPages + countInCircle(this.#pages.rest);
+    return this.#inPages + this.#count(this.#pages.rest);
   }
-}
 
-function countInCircle(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let count = 0;
-  for (let at = 0, end = bytes.length - POINT_BYTES; at <= end; at += POINT_BYTES) {
-    const x = view.getInt32(at) >>> 8;
-    const y = view.getInt32(at + 2) & 0xffffff;
-    count += +(x * x + y * y <= RADIUS_SQUARED);
+  #count(bytes: Uint8Array): number {
+    const { call, page } = this.#arena;
+    page.set(bytes);
+    return call.countInCircle(page.byteOffset, Math.floor(bytes.length / POINT_BYTES));
   }
-  return count;
 }
 
 /** Computes the figures of John Walker's ENT. */
 export function entFigures(counts: Counts, inCircle: number): EntFigures {
-  const { bytes: n, values, pairs } = counts;
+  const { bytes: n, values } = counts;
   const total = sum(values.map((count, value) => count * value));
   const squares = sum(values.map((count, value) => count * value * value));
   const chiSquare = chiSquareOf(values);
   // The last byte's neighbour is the first.
-  let products = counts.last * counts.first;
-  for (let pair = 0; pair < pairs.length; pair++)
-    products += pairs[pair]! * (pair >> 8) * (pair & 255);
+  const products = counts.products + counts.last * counts.first;
   return {
     entropy: shannonEntropy(values),
     chiSquare,

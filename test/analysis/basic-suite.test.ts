@@ -45,6 +45,12 @@ test.for<[string, Flaw]>([
   expect((await suite.result(1e-20)).result.failed).toEqual([]);
 });
 
+test.each([0, 1, 7, 23, 24, 2503])('%i bytes are too few for a verdict', async (length) => {
+  const suite = new BasicSuite({ mostBytes: length });
+  await suite.add(noise(length));
+  await expect(suite.finish()).rejects.toThrow(`${length} bytes are too few`);
+});
+
 test('a suite that had too few bytes goes on', async () => {
   const suite = new BasicSuite();
   await suite.add(noise(100));

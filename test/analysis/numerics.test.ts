@@ -107,7 +107,7 @@ test("the periodogram is the sum of eight blocks' powers, by the definition", ()
   const bytes = noise(length);
   const periodogram = periodogramOf(length);
   periodogram.add(bytes);
-  const power = periodogram.power();
+  const power = periodogram.power().map((value) => value * length);
   for (const bin of [0, 1, 37, 511, 512]) {
     let expected = 0;
     for (let first = 0; first < 8 * length; first += length) {

@@ -4,7 +4,7 @@ import { PAGE_BYTES } from '../pages.js';
 /** Random bytes have a run of this length once in 10^21. */
 export const LONG_RUN = 10;
 /** The counts of pairs move to wider numbers before they could overflow. */
-const MOST_UNFLUSHED = 2 ** 30;
+const MOST_UNSETTLED = 2 ** 30;
 
 /** A stretch of one value. */
 export interface Run {
@@ -21,6 +21,12 @@ export interface Counts {
   valuesOutsideRuns: Float64Array;
   /** For each pair of neighbouring bytes, at 256 times the first plus the second. */
   pairs: Float64Array;
+  /** Of the steps from one byte to the next, modulo 256. */
+  steps: Float64Array;
+  /** Of the values that the bytes would have if their edges were moved by four bits. */
+  shiftedValues: Float64Array;
+  /** The sum of each byte times the next. */
+  products: number;
   /** For each length from 3 to `LONG_RUN`, the runs of each value. The last row has all longer ones. */
   runs: Float64Array[];
   longestRun: Run;
@@ -31,9 +37,14 @@ export interface Counts {
 /** Counts the pairs of neighbouring bytes, and the runs. The pairs give the single values too. */
 export class Census {
   bytes = 0;
-  readonly #arena = newArena({ page: [Uint8Array, PAGE_BYTES], newPairs: [Int32Array, 65_536] });
-  #oldPairs: Float64Array | undefined;
-  #unflushed = 0;
+  readonly #arena = newArena({
+    page: [Uint8Array, PAGE_BYTES],
+    newPairs: [Int32Array, 65_536],
+    pairs: [Float64Array, 65_536],
+    histograms: [Float64Array, 3 * 256],
+  });
+  #products = 0;
+  #unsettled = 0;
   #first = 0;
   readonly #runs = new RunCounts();
   /** The run that the next chunk may continue. */
@@ -49,18 +60,15 @@ export class Census {
       call.countPairs(chunk.byteOffset, chunk.length, newPairs.byteOffset);
       this.#findRuns(chunk);
       this.bytes += chunk.length;
-      this.#unflushed += chunk.length;
-      if (this.#unflushed < MOST_UNFLUSHED) continue;
-      this.#oldPairs = this.#pairs();
-      newPairs.fill(0);
-      this.#unflushed = 0;
+      this.#unsettled += chunk.length;
+      if (this.#unsettled >= MOST_UNSETTLED) this.#settle();
     }
   }
 
   counts(): Counts {
-    const pairs = this.#pairs();
-    const values = new Float64Array(256);
-    for (let pair = 0; pair < 65_536; pair++) values[pair & 255]! += pairs[pair]!;
+    this.#settle();
+    const { pairs, histograms } = this.#arena;
+    const values = histograms.slice(0, 256);
     if (this.bytes > 0) values[this.#first]!++;
     const runs = this.#runs.copy();
     runs.add(this.#open);
@@ -68,7 +76,10 @@ export class Census {
       bytes: this.bytes,
       values,
       valuesOutsideRuns: values.map((count, value) => count - runs.bytesInLongRuns[value]!),
-      pairs,
+      pairs: pairs.slice(),
+      steps: histograms.slice(256, 512),
+      shiftedValues: histograms.slice(512),
+      products: this.#products,
       runs: runs.byLength,
       longestRun: runs.longest,
       first: this.#first,
@@ -76,10 +87,14 @@ export class Census {
     };
   }
 
-  #pairs(): Float64Array {
-    const pairs = new Float64Array(this.#arena.newPairs);
-    const old = this.#oldPairs;
-    return old ? pairs.map((count, pair) => count + old[pair]!) : pairs;
+  #settle(): void {
+    const { call, newPairs, pairs, histograms } = this.#arena;
+    this.#products += call.settlePairs(
+      newPairs.byteOffset,
+      pairs.byteOffset,
+      histograms.byteOffset,
+    );
+    this.#unsettled = 0;
   }
 
   #findRuns(chunk: Uint8Array): void {
@@ -133,11 +148,4 @@ export function pairsInRuns(counts: Counts, value: number, shortest: number): nu
   for (let length = shortest; length < LONG_RUN; length++)
     pairs += (length - 1) * runs[length]![value]!;
   return pairs;
-}
-
-/** Counts the values that the bytes would have if their edges were moved by four bits. */
-export function shiftedValues({ pairs }: Counts): Float64Array {
-  const shifted = new Float64Array(256);
-  for (let pair = 0; pair < 65_536; pair++) shifted[(pair >> 4) & 255]! += pairs[pair]!;
-  return shifted;
 }

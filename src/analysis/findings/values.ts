@@ -2,7 +2,7 @@ import { grouped } from '../../support/sizes.js';
 import { bitShares, chiSquareOf, onesOf, sum } from '../histogram.js';
 import { binomialTailBound, chiSquareTails } from '../probability.js';
 import { weightOf } from './causes.js';
-import { shiftedValues, type Counts } from './census.js';
+import type { Counts } from './census.js';
 import { indexOfLargest, type Evidence, type Signal } from './evidence.js';
 import {
   hexOf,
@@ -104,7 +104,7 @@ export function areMissingByChance(missing: number[], census: Counts, flaws: Evi
   const areCopies = flaws.some(({ form, gain }) => form !== 'bias' && gain > 4 * census.bytes);
   if (missing.length > FEW_MISSING || areCopies) return true;
   // A link loses whole bytes, but a value that the source seldom gives is rare at any alignment.
-  const shifted = shiftedValues(census);
+  const shifted = census.shiftedValues;
   const shares = bitShares(census.valuesOutsideRuns);
   const likelihoods = [
     (value: number): number => (256 * shifted[value]!) / census.bytes,

@@ -4,12 +4,25 @@
 /** These run everywhere, as WebAssembly or as the JavaScript that the build makes of it. */
 export interface ScalarKernels {
   countPairs(bytes: number, length: number, pairs: number): void;
+  settlePairs(newPairs: number, pairs: number, histograms: number): number;
   nextTriple(bytes: number, start: number, end: number): number;
   fillRunTable(table: number): void;
   fipsTally(block: number, table: number, tally: number): void;
   hasWordTwice(block: number, last: number): number;
   differingBits(bytes: number, others: number, length: number): number;
   sumWords(words: number, count: number, sums: number): void;
+  addToScale(sums: number, count: number, row: number): number;
+  countInCircle(bytes: number, points: number): number;
+  readCounters(rows: number, bits: number, numbers: number): void;
+  countSums(
+    values: number,
+    count: number,
+    offsets: number,
+    added: number,
+    terms: number,
+    range: number,
+    counts: number,
+  ): void;
   transposeBlocks(bytes: number, block: number, rows: number): void;
   countWindows(bytes: number, length: number, table: number): void;
   settleWindows(table: number): void;

@@ -19,12 +19,14 @@ export class Massey {
     earlier: [Int32Array, WORDS * ROWS],
     /** For each block, the bits seen minus twice the complexity: a signed number, one bit a row. */
     slack: [Int32Array, WORDS * COUNTER_BITS],
+    /** The same as ordinary numbers. */
+    slacks: [Int32Array, LANES],
   });
 
   /** Returns the linear complexities of up to `LANES` blocks of `block` bits, from block `first`, a multiple of that. */
   complexities(stream: BitStream, block: number, first: number): Int32Array {
     const count = Math.min(LANES, Math.floor(stream.length / block) - first);
-    const { call, simd, blocks, current, earlier, slack } = this.#arena;
+    const { call, simd, blocks, current, earlier, slack, slacks } = this.#arena;
     blocks.set(stream.bytes.subarray((first * block) / 8, ((first + LANES) * block) / 8));
     call.transposeBlocks(blocks.byteOffset, block, current.byteOffset);
     earlier.set(current.subarray(0, WORDS * block), WORDS);
@@ -33,14 +35,8 @@ export class Massey {
     else
       for (let step = 0; step < block; step++)
         for (let word = 0; word < WORDS; word++) this.#step(word, WORDS * step, block);
-    const complexities = new Int32Array(count);
-    for (let lane = 0; lane < count; lane++) {
-      let value = 0;
-      for (let bit = 0; bit < COUNTER_BITS; bit++)
-        value |= ((slack[WORDS * bit + (lane >> 5)]! >>> (lane & 31)) & 1) << bit;
-      complexities[lane] = (block - ((value << (32 - COUNTER_BITS)) >> (32 - COUNTER_BITS))) >> 1;
-    }
-    return complexities;
+    call.readCounters(slack.byteOffset, COUNTER_BITS, slacks.byteOffset);
+    return slacks.subarray(0, count).map((value) => (block - value) >> 1);
   }
 
   /** Takes one bit of the 32 blocks in `word`. */

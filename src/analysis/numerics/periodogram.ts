@@ -5,7 +5,7 @@ import { fillRoots, transformOf } from './fourier.js';
 export interface Periodogram {
   /** Takes eight blocks, and so as many bytes as a block has bits. */
   add(bytes: Uint8Array): void;
-  /** Returns the summed power at 0 to half a cycle a bit. */
+  /** Returns the summed power at 0 to half a cycle a bit. A random block adds about 1 to each. */
   power(): Float64Array;
 }
 
@@ -17,7 +17,7 @@ export function periodogramOf(length: number): Periodogram {
 /** Two real blocks make one complex one. Their powers add up to the mean of two mirrored bins. */
 function folded(length: number, powerAt: (bin: number) => number): Float64Array {
   const power = new Float64Array(length / 2 + 1);
-  return power.map((_, bin) => (powerAt(bin) + powerAt((length - bin) % length)) / 2);
+  return power.map((_, bin) => (powerAt(bin) + powerAt((length - bin) % length)) / (2 * length));
 }
 
 function plainPeriodogram(length: number): Periodogram {

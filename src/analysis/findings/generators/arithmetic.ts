@@ -27,11 +27,16 @@ export function arithmeticGenerator(bytes: Uint8Array): GeneratorFamily | undefi
 
 /** Finds words that rise by a fixed step, which their bytes then do too, but for carries. */
 function counter(bytes: Uint8Array): GeneratorFamily | undefined {
-  const starts = [...Array(Math.min(MOST_DIFFERENCES, bytes.length - 2 * ROW)).keys()];
-  const stepAt = (at: number): number => (bytes[at + ROW]! - bytes[at]!) & 255;
-  const steady = starts.filter((at) => stepAt(at) === stepAt(at + ROW));
-  const moving = steady.filter((at) => stepAt(at) !== 0);
-  const isFound = steady.length > 0.9 * starts.length && moving.length > 0.1 * starts.length;
+  const count = Math.min(MOST_DIFFERENCES, bytes.length - 2 * ROW);
+  let steady = 0;
+  let moving = 0;
+  for (let at = 0; at < count; at++) {
+    const step = (bytes[at + ROW]! - bytes[at]!) & 255;
+    if (((bytes[at + ROW]! + step) & 255) !== bytes[at + 2 * ROW]) continue;
+    steady++;
+    if (step !== 0) moving++;
+  }
+  const isFound = steady > 0.9 * count && moving > 0.1 * count;
   return isFound ? { name: 'a counter' } : undefined;
 }
 
@@ -50,12 +55,11 @@ function powerOfTwoCongruential(bytes: Uint8Array): GeneratorFamily | undefined 
     const starts = [...all].filter((at) => isNoisy[at % ROW]);
     const count = starts.length;
     const small = smallDifferences(bytes, lag, starts);
-    const copies = starts.filter((at) => bytes[at] === bytes[at + lag]).length;
     return (
       small > 0.7 * count &&
       binomialTailBound(small, count, 0.5) < ODDS &&
       // A loop has no differences, and a smooth wave has small ones at other lags too.
-      copies < 0.9 * count &&
+      starts.filter((at) => bytes[at] === bytes[at + lag]).length < 0.9 * count &&
       smallDifferences(bytes, lag - 1, starts) < 0.6 * count
     );
   });

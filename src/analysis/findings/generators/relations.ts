@@ -1,4 +1,5 @@
-import { histogramOf, sum } from '../../histogram.js';
+import { chiSquareOf, histogramOf } from '../../histogram.js';
+import { newArena, type Arena } from '../../numerics/arena.js';
 import type { GeneratorFamily } from './family.js';
 
 // If four states of a generator have a + b − c − d = 0 modulo its prime, the same sum of its outputs
@@ -36,6 +37,8 @@ const EXPONENT = 36;
 /** The sums that a generator leaves even must be this many times more so. */
 const CONTRAST = 8;
 
+let arena: Arena<{ head: Uint8Array; offsets: Int32Array; counts: Float64Array }> | undefined;
+
 /** Names a known generator whose outputs, one a byte, are these values. */
 export function knownGenerator(values: Uint8Array): GeneratorFamily | undefined {
   const counts = histogramOf(values.subarray(0, 2 * MOST_SUMS));
@@ -48,16 +51,8 @@ function holds(values: Uint8Array, { plus, minus }: Relation, range: number): bo
   const offsets = [...plus, ...minus];
   const count = Math.min(MOST_SUMS, values.length - Math.max(...offsets) - 1);
   if (count < range) return false;
-  const unevenness = (added: number[], taken: number[]): number => {
-    const counts = new Float64Array(range);
-    for (let at = 0; at < count; at++) {
-      let total = 512 * range;
-      for (let term = 0; term < added.length; term++) total += values[at + added[term]!]!;
-      for (let term = 0; term < taken.length; term++) total -= values[at + taken[term]!]!;
-      counts[total % range]!++;
-    }
-    return (range * sum(counts.map((each) => each ** 2))) / count - count - (range - 1);
-  };
+  const unevenness = (added: number[], taken: number[]): number =>
+    chiSquareOf(sumsOf(values, added, taken, count, range)) - (range - 1);
   // Laurent and Massart's bound on chi-square, with room for the small counts of a short sample.
   const byChance = 2 * Math.sqrt(range * EXPONENT) + 2 * EXPONENT + range ** 2 / count;
   const found = unevenness(plus, minus);
@@ -73,4 +68,34 @@ function holds(values: Uint8Array, { plus, minus }: Relation, range: number): bo
     ),
   ];
   return controls.every((control) => CONTRAST * control < found);
+}
+
+/** Counts the first `count` sums of the values at these offsets, modulo `range`. */
+function sumsOf(
+  values: Uint8Array,
+  added: number[],
+  taken: number[],
+  count: number,
+  range: number,
+): Float64Array {
+  arena ??= newArena({
+    head: [Uint8Array, 2 * MOST_SUMS],
+    offsets: [Int32Array, 4],
+    counts: [Float64Array, 256],
+  });
+  const { call, head, offsets, counts } = arena;
+  const terms = [...added, ...taken];
+  head.set(values.subarray(0, head.length));
+  offsets.set(terms);
+  counts.fill(0);
+  call.countSums(
+    head.byteOffset,
+    count,
+    offsets.byteOffset,
+    added.length,
+    terms.length,
+    range,
+    counts.byteOffset,
+  );
+  return counts.slice(0, range);
 }

@@ -71,10 +71,12 @@ export function strongestBand(
 function extremeStarts(below: Float64Array, all: Band, width: number, step: number): number[] {
   let weakest = all.start;
   let strongest = all.start;
-  const powerFrom = (start: number): number => below[start + width]! - below[start]!;
+  let least = Infinity;
+  let most = -Infinity;
   for (let start = all.start; start + width <= all.end; start += step) {
-    if (powerFrom(start) < powerFrom(weakest)) weakest = start;
-    if (powerFrom(start) > powerFrom(strongest)) strongest = start;
+    const power = below[start + width]! - below[start]!;
+    if (power < least) [least, weakest] = [power, start];
+    if (power > most) [most, strongest] = [power, start];
   }
   return [weakest, strongest];
 }

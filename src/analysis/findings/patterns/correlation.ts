@@ -1,12 +1,6 @@
 import { grouped } from '../../../support/sizes.js';
 import { sum } from '../../histogram.js';
-import {
-  indexOfLargest,
-  isBeyondChance,
-  mostSurprising,
-  SURPRISE_LIMIT,
-  type Signal,
-} from '../evidence.js';
+import { isBeyondChance, mostSurprising, SURPRISE_LIMIT, type Signal } from '../evidence.js';
 import { rounded, usualCauses } from '../finding.js';
 import type { LagSum, LongLags } from './long-lags.js';
 import { DRIFT_CAUSES } from './scales.js';
@@ -39,13 +33,25 @@ export function signedPowers({ products, pairsAt }: Spectrum): Float64Array {
   );
 }
 
+/** Returns the surprise of each lag that could be the strongest, or matter beside it. */
+function surprisingLags({ products, pairsAt }: Spectrum): Map<number, number> {
+  const surprises = new Map<number, number>();
+  let least = -Infinity;
+  for (let lag = 1; lag < products.length; lag++) {
+    const pairs = pairsAt(lag);
+    const exponent = pairs === 0 ? 0 : powerOf(products[lag]!, pairs) / 2;
+    const surprise = exponent - Math.log(2 * lagTries(lag));
+    if (surprise <= least) continue;
+    surprises.set(lag, surprise);
+    least = Math.min(surprise, SURPRISE_LIMIT / 2);
+  }
+  return surprises;
+}
+
 /** Finds the lag at which the bits correlate most. `mean` is that of all bits, as −1 and 1. */
 export function strongestLag(spectrum: Spectrum, longLags: LongLags, mean: number): Signal {
-  const powers = signedPowers(spectrum);
-  const surprises = powers.map(
-    (power, lag) => Math.abs(power) / 2 - Math.log(2 * lagTries(lag || Infinity)),
-  );
-  const peak = 1 + indexOfLargest(surprises.subarray(1));
+  const surprises = surprisingLags(spectrum);
+  const [peak, highest] = [...surprises].reduce((most, each) => (each[1] > most[1] ? each : most));
   const short = { lag: peak, sum: spectrum.products[peak]!, pairs: spectrum.pairsAt(peak) };
   const long = longLags.sums.map((tally) => withoutBias(tally, mean));
   const best = mostSurprising(
@@ -67,8 +73,10 @@ export function strongestLag(spectrum: Spectrum, longLags: LongLags, mean: numbe
   const strength = Math.min(1, Math.abs(correlation) / (1 - mean ** 2 || 1));
   const figure = rounded(Math.sign(correlation) * strength);
   // A strong echo also widens the noise at every other lag.
-  const least = Math.max(SURPRISE_LIMIT / 2, (strength * surprises[peak]!) / 50);
-  const others = surprises.filter((surprise, other) => surprise > least && other % peak !== 0);
+  const least = Math.max(SURPRISE_LIMIT / 2, (strength * highest) / 50);
+  const others = [...surprises].filter(
+    ([other, surprise]) => surprise > least && other % peak !== 0,
+  );
   const cause = causesAt(lag, correlation, others.length >= MANY_LAGS);
   const which = lag === 1 ? 'the one' : `the one ${grouped(lag)} bits`;
   const message = `Each bit correlates by ${figure} with ${which} before it: ${cause}.`;

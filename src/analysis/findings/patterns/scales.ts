@@ -1,4 +1,6 @@
 import { grouped } from '../../../support/sizes.js';
+import { newArena } from '../../numerics/arena.js';
+import { PAGE_BYTES } from '../../pages.js';
 import { mostSurprising, type Signal } from '../evidence.js';
 import { percent, rounded, shareOfOnes, usualCauses } from '../finding.js';
 
@@ -20,46 +22,72 @@ interface Window {
 }
 
 /** What is kept of the sums of the bits in blocks of one length. */
-export class Scale {
-  count = 0;
-  total = 0;
-  squares = 0;
-  highest: Window = { sum: -Infinity, at: 0 };
-  lowest: Window = { sum: Infinity, at: 0 };
-  #last = 0;
+export interface Scale {
+  bits: number;
+  count: number;
+  total: number;
+  squares: number;
+  highest: Window;
+  lowest: Window;
+}
 
-  constructor(readonly bits: number) {}
+/** The length of the shortest blocks. */
+export const WORD_BITS = 64;
+/** Enough for any stream whose length a number can hold. */
+const MOST_SCALES = 52;
+/** The kernel's row for one scale has the figures in the order of `Scale`, and one of its own. */
+const FIGURES = 8;
 
-  /** Takes the next blocks' sums, and overwrites them with those of blocks twice as long. */
-  add(sums: Float64Array): Float64Array {
-    let { total, squares } = this;
-    let last = this.#last;
-    let highest = this.highest.sum;
-    let lowest = this.lowest.sum;
-    const parity = this.count % 2;
-    for (let at = 0; at < sums.length; at++) {
-      const sum = sums[at]!;
-      const pair = last + sum;
-      total += sum;
-      squares += sum * sum;
-      last = sum;
-      if ((at + parity) & 1) sums[at >> 1] = pair;
-      if (pair <= highest && pair >= lowest) continue;
-      this.#note(pair, this.count + at - 1);
-      highest = this.highest.sum;
-      lowest = this.lowest.sum;
+/** Sums the bits in blocks of 64, and of each doubling of that. */
+export class Scales {
+  readonly #arena = newArena({
+    words: [Uint8Array, PAGE_BYTES],
+    sums: [Float64Array, (8 * PAGE_BYTES) / WORD_BITS],
+    rows: [Float64Array, FIGURES * MOST_SCALES],
+  });
+  #scales = 1;
+
+  /** `onSums` sees the new sums of each length of block. They are valid only during the call. */
+  constructor(private readonly onSums: (sums: Float64Array, blockBits: number) => void) {}
+
+  /** Takes up to a page of whole words. */
+  add(bytes: Uint8Array): void {
+    const { call, words, sums } = this.#arena;
+    let count = (8 * bytes.length) / WORD_BITS;
+    words.set(bytes);
+    call.sumWords(words.byteOffset, count, sums.byteOffset);
+    for (let level = 0; count > 0; level++) {
+      this.#scales = Math.max(this.#scales, level + 1);
+      this.onSums(sums.subarray(0, count), WORD_BITS * 2 ** level);
+      count = call.addToScale(sums.byteOffset, count, this.#row(level).byteOffset);
     }
-    this.total = total;
-    this.squares = squares;
-    this.#last = last;
-    this.count += sums.length;
-    return sums.subarray(0, (sums.length + parity) >> 1);
   }
 
-  #note(sum: number, at: number): void {
-    if (at < 0) return;
-    if (sum > this.highest.sum) this.highest = { sum, at };
-    if (sum < this.lowest.sum) this.lowest = { sum, at };
+  /** Returns the figures so far, from the shortest blocks up. */
+  result(): Scale[] {
+    return Array.from({ length: this.#scales }, (_, level) => {
+      const [
+        count = 0,
+        total = 0,
+        squares = 0,
+        highest = 0,
+        highestAt = 0,
+        lowest = 0,
+        lowestAt = 0,
+      ] = this.#row(level);
+      return {
+        bits: WORD_BITS * 2 ** level,
+        count,
+        total,
+        squares,
+        highest: { sum: highest, at: highestAt },
+        lowest: { sum: lowest, at: lowestAt },
+      };
+    });
+  }
+
+  #row(level: number): Float64Array {
+    return this.#arena.rows.subarray(FIGURES * level, FIGURES * (level + 1));
   }
 }
 

@@ -1,20 +1,18 @@
-import { newArena } from '../../numerics/arena.js';
 import { mostSurprising, type Signal } from '../evidence.js';
-import { isSampled, PAGE_BYTES, Pages } from '../../pages.js';
+import { isSampled, Pages } from '../../pages.js';
 import { strongestBand } from './bands.js';
 import { strongestDroop, strongestLag, withoutBias } from './correlation.js';
 import { LongLags } from './long-lags.js';
 import { newParities, strongestParity } from './parity.js';
 import { Places } from './places.js';
 import { biasPlot, correlationPlot, spectrumPlot, type Plots } from './plots.js';
-import { Scale, strongestBurst, strongestDrift } from './scales.js';
+import { Scales, strongestBurst, strongestDrift, WORD_BITS } from './scales.js';
 import { SpectrumMeter, type Spectrum } from './spectrum.js';
 import { fastPeak, slowPeak, tonesOf, unfolded, type Peak } from './tones.js';
 import { Trace, TRACE_BITS } from './trace.js';
 
 /** The spectrum, the long lags and the unusual widths take the first 32 MiB, and then an eighth. */
 const SAMPLING = { first: 512, oneIn: 8 };
-const WORD_BITS = 64;
 
 export interface Patterns {
   /** The strongest sign of each pattern. Most are chance. */
@@ -28,15 +26,13 @@ export class PatternSearch {
   readonly #pages = new Pages((page) => this.#addPage(page));
   /** How much of the unfinished page `result` has already passed on. */
   #passed = 0;
-  readonly #arena = newArena({
-    words: [Uint8Array, PAGE_BYTES],
-    wordSums: [Float64Array, (8 * PAGE_BYTES) / WORD_BITS],
-  });
   readonly #spectrum = new SpectrumMeter();
   readonly #parities = newParities();
   readonly #longLags = new LongLags();
   readonly #places = new Places();
-  readonly #scales = [new Scale(WORD_BITS)];
+  readonly #scales = new Scales((sums, blockBits) => {
+    if (blockBits === TRACE_BITS) this.#trace.add(sums);
+  });
   readonly #trace = new Trace(() =>
     this.#slowPeaks.push(...this.#slowPeakOf(this.#trace.spectrum())),
   );
@@ -49,7 +45,8 @@ export class PatternSearch {
   result(): Patterns {
     const { rest } = this.#pages;
     this.#addWords(rest);
-    const { count, total } = this.#scales[0]!;
+    const scales = this.#scales.result();
+    const { count, total } = scales[0]!;
     const bits = count * WORD_BITS;
     const mean = total / (bits || 1);
     const spectrum = this.#spectrum.including(rest);
@@ -68,9 +65,9 @@ export class PatternSearch {
       lag: scaled(strongestLag(spectrum, this.#longLags, mean)),
       droop: scaled(strongestDroop(spectrum)),
       ...tones,
-      band: strongestBand(spectrum, this.#scales, bits, tones.fastTone),
-      drift: strongestDrift(this.#scales),
-      burst: strongestBurst(this.#scales, bits, mean),
+      band: strongestBand(spectrum, scales, bits, tones.fastTone),
+      drift: strongestDrift(scales),
+      burst: strongestBurst(scales, bits, mean),
       place: this.#places.strongest(),
       parity: strongestParity(this.#parities.including(rest)),
     };
@@ -100,20 +97,10 @@ export class PatternSearch {
   /** Passes on those of the page's whole 64-bit words that are new. */
   #addWords(page: Uint8Array): void {
     const bytes = page.subarray(this.#passed, page.length & ~7);
-    const count = bytes.length / 8;
     this.#passed += bytes.length;
     const isCostlyToo = isSampled(this.#pages.count, SAMPLING);
     this.#longLags.add(bytes, isCostlyToo);
     this.#places.add(bytes, isCostlyToo);
-    const { call, words, wordSums } = this.#arena;
-    words.set(bytes);
-    call.sumWords(words.byteOffset, count, wordSums.byteOffset);
-    let sums: Float64Array = wordSums.subarray(0, count);
-    for (let level = 0; sums.length > 0; level++) {
-      this.#scales[level] ??= new Scale(WORD_BITS * 2 ** level);
-      const scale = this.#scales[level]!;
-      if (scale.bits === TRACE_BITS) this.#trace.add(sums);
-      sums = scale.add(sums);
-    }
+    this.#scales.add(bytes);
   }
 }

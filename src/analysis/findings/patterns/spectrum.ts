@@ -1,4 +1,4 @@
-import { sum } from '../../histogram.js';
+import { onesOf, sum } from '../../histogram.js';
 import { transformOf, type Transform } from '../../numerics/fourier.js';
 import { periodogramOf, type Periodogram } from '../../numerics/periodogram.js';
 
@@ -36,35 +36,52 @@ export class SpectrumMeter {
   including(rest: Uint8Array): Spectrum {
     this.#transform ??= transformOf(BLOCK_BITS);
     const transform = this.#transform;
-    const total = this.#periodogram?.power() ?? new Float64Array(BLOCK_BITS / 2 + 1);
-    const power = total.map((value) => value / BLOCK_BITS);
-    for (let start = 0; start < rest.length; start += BLOCK_BYTES) {
-      const block = rest.subarray(start, start + BLOCK_BYTES);
-      loadCentred(block, transform.input);
-      const bins = transform.run();
-      for (let bin = 0; bin < total.length; bin++) {
-        const value = bins[2 * bin]! ** 2 + bins[2 * bin + 1]! ** 2;
-        total[bin]! += value;
-        power[bin]! += value / mostUsualPower(8 * block.length, bin);
-      }
-    }
+    const rawPower = this.#periodogram?.power() ?? new Float64Array(BLOCK_BITS / 2 + 1);
+    const power = rawPower.slice();
+    for (let start = 0; start < rest.length; start += BLOCK_BYTES)
+      addBlock(rest.subarray(start, start + BLOCK_BYTES), transform, rawPower, power);
     // Bin 0 holds the bias, which would show at every lag. Give it the usual power instead.
-    total[0] = sum(total.subarray(1)) / (total.length - 1);
-    transform.input.fill(0);
-    for (let bin = 0; bin < BLOCK_BITS; bin++)
-      transform.input[2 * bin] = total[Math.min(bin, BLOCK_BITS - bin)]! / BLOCK_BITS;
-    const inverse = transform.run();
+    rawPower[0] = sum(rawPower.subarray(1)) / (rawPower.length - 1);
     const bits = this.#wholeBlocks * BLOCK_BITS + 8 * rest.length;
     const cut = bits % BLOCK_BITS;
     return {
       power,
-      rawPower: total.map((value) => value / BLOCK_BITS),
+      rawPower,
       blocks: Math.ceil(bits / BLOCK_BITS),
       bits,
-      products: new Float64Array(BLOCK_BITS / 2).map((_, lag) => inverse[2 * lag]!),
+      products: productsOf(rawPower, transform),
       pairsAt: (lag) => bits - cut + Math.max(0, cut - lag) + Math.max(0, cut + lag - BLOCK_BITS),
     };
   }
+}
+
+function addBlock(
+  block: Uint8Array,
+  transform: Transform,
+  rawPower: Float64Array,
+  power: Float64Array,
+): void {
+  loadCentred(block, transform.input);
+  const bins = transform.run();
+  for (let bin = 0; bin < power.length; bin++) {
+    const re = bins[2 * bin]!;
+    const im = bins[2 * bin + 1]!;
+    const value = re * re + im * im;
+    rawPower[bin]! += value / BLOCK_BITS;
+    power[bin]! += value / mostUsualPower(8 * block.length, bin);
+  }
+}
+
+/** The products at each lag are the transform of the power, whose upper half mirrors the lower. */
+function productsOf(power: Float64Array, transform: Transform): Float64Array {
+  const { input } = transform;
+  const last = power.length - 1;
+  input.fill(0);
+  for (let bin = 0; bin <= last; bin++) input[2 * bin] = (bin % last ? 2 : 1) * power[bin]!;
+  const sums = transform.run();
+  const products = new Float64Array(last);
+  for (let lag = 0; lag < last; lag++) products[lag] = sums[2 * lag]!;
+  return products;
 }
 
 /** Allows for a block that is cut short, whose sine and cosine share the variance unevenly. */
@@ -76,11 +93,8 @@ function mostUsualPower(bits: number, bin: number): number {
 /** Writes the bits less their mean as real parts, and pads them with zeros. */
 function loadCentred(bytes: Uint8Array, input: Float64Array): void {
   const bits = 8 * bytes.length;
+  const mean = (2 * bytes.reduce((ones, byte) => ones + onesOf(byte), 0)) / bits;
+  const centred = Float64Array.of(-mean, 2 - mean);
   input.fill(0);
-  let total = 0;
-  for (let at = 0; at < bits; at++) {
-    input[2 * at] = 2 * ((bytes[at >> 3]! >> (~at & 7)) & 1);
-    total += input[2 * at]!;
-  }
-  for (let at = 0; at < bits; at++) input[2 * at]! -= total / bits;
+  for (let at = 0; at < bits; at++) input[2 * at] = centred[(bytes[at >> 3]! >> (~at & 7)) & 1]!;
 }

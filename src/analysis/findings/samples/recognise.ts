@@ -1,5 +1,5 @@
 import { bitShares, chiSquareOf, onesOf, sum } from '../../histogram.js';
-import { shiftedValues, type Counts } from '../census.js';
+import type { Counts } from '../census.js';
 import { FEW_MISSING, SCARCE } from '../values.js';
 import { SHORTEST_REPEAT } from '../words/stutter.js';
 
@@ -77,7 +77,7 @@ function isBitStream(counts: Counts): boolean {
   const rarer = bitShares(values).map((share) => Math.min(share, 1 - share));
   if (Math.min(...rarer) < Math.max(...rarer) / 2) return false;
   const byChance = values.filter((count) => count > 0).length / (4 * bytes);
-  const fromShifted = hellinger(values, shiftedValues(counts)) - byChance;
+  const fromShifted = hellinger(values, counts.shiftedValues) - byChance;
   return fromShifted < Math.min(0.03, 0.15 * hellinger(values, new Float64Array(256).fill(1)));
 }
 

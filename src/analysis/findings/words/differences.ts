@@ -1,7 +1,7 @@
 import { sum } from '../../histogram.js';
 import { binomialExponent } from '../../probability.js';
 import { LONG_RUN, pairsInRuns, type Counts } from '../census.js';
-import { indexOfLargest, mostSurprising, statisticOf, type Signal } from '../evidence.js';
+import { mostSurprising, statisticOf, type Signal } from '../evidence.js';
 import { roundedNear, usualCauses, type Finding } from '../finding.js';
 import { SampledTable } from '../sampled-table.js';
 
@@ -26,8 +26,8 @@ export function strongestDifferences(table: Float64Array, census: Counts): Signa
     if (total === 0) continue;
     for (const width of WIDTHS) {
       // Half the values are too rare only if the other half are too common.
-      for (const sign of width === 128 ? [1] : [1, -1]) {
-        const start = indexOfLargest(counts.map((count) => sign * count));
+      for (const extreme of width === 128 ? [Math.max] : [Math.max, Math.min]) {
+        const start = counts.indexOf(extreme(...counts));
         const statistic = statisticOf(binomialExponent(counts[start]!, total, width / 256), TRIES);
         const finding = describe(order, start, width, (256 * counts[start]!) / (total * width));
         signals.push({
@@ -45,10 +45,8 @@ export function strongestDifferences(table: Float64Array, census: Counts): Signa
 }
 
 function firstDifferences(census: Counts): Float64Array {
-  const { pairs } = census;
-  const counts = new Float64Array(256);
+  const counts = census.steps.slice();
   for (let value = 0; value < 256; value++) counts[0]! -= pairsInRuns(census, value, LONG_RUN);
-  for (let pair = 0; pair < 65_536; pair++) counts[(pair - (pair >> 8)) & 255]! += pairs[pair]!;
   return counts;
 }
 

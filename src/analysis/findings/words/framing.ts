@@ -41,6 +41,7 @@ export interface Framing extends Evidence {
 
 /** Looks for bytes that are constant, or count, at a fixed period of up to 65,536 bytes. */
 export function framingOf(head: Uint8Array, totalBytes: number): Framing | undefined {
+  if (head.length < FEWEST_ROWS) return undefined;
   const search = new FramingSearch(head);
   // Where one value is common, a few rows can prove nothing.
   const neededRows = Math.log(ODDS) / Math.log(commonestShare(head.subarray(0, PAGE_BYTES)));

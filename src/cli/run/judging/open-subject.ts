@@ -1,4 +1,4 @@
-import { createHash, type Hash } from 'node:crypto';
+import type { Hash } from 'node:crypto';
 import { isPipedIn } from '../../../formats/open-stream.js';
 import { usageError } from '../../../support/errors.js';
 import { requireRoomToRead } from '../../../support/memory.js';
@@ -15,7 +15,9 @@ export function pathsOf(files: string[], { device }: SubjectFlags): string[] {
 }
 
 export function hashFor({ json, report }: SubjectFlags): Hash | undefined {
-  return json || report !== undefined ? createHash('sha256') : undefined;
+  if (!json && report === undefined) return undefined;
+  // Loaded only here, since it would add 5 ms to every test.
+  return process.getBuiltinModule('node:crypto').createHash('sha256');
 }
 
 /** Opens the file at `path`, or else a device, for `job`. */
