@@ -1,4 +1,4 @@
-import { bitsAt, bitsFrom } from './access';
+import { bitsFrom } from './access';
 
 /** `length` is a multiple of 8. */
 export function differingBits(bytes: usize, others: usize, length: usize): i32 {
@@ -50,13 +50,17 @@ export function readCounters(rows: usize, bits: i32, numbers: usize): void {
   }
 }
 
-/** Counts the points of two 24-bit coordinates, each highest byte first, that lie within a quarter circle. */
+function coordinateAt(at: usize): u64 {
+  return (u32(load<u8>(at)) << 16) | (u32(load<u8>(at, 1)) << 8) | load<u8>(at, 2);
+}
+
+/** Counts the points of two 24-bit coordinates that lie within a quarter circle. */
 export function countInCircle(bytes: usize, points: usize): i32 {
   const radius: u64 = 0xffffff;
   let count = 0;
   for (let at = bytes; at < bytes + 6 * points; at += 6) {
-    const x = bitsAt(at) >> 40;
-    const y = (bitsAt(at) >> 16) & radius;
+    const x = coordinateAt(at);
+    const y = coordinateAt(at + 3);
     count += i32(x * x + y * y <= radius * radius);
   }
   return count;

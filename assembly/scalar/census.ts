@@ -1,23 +1,19 @@
-import { addAt, bitsAt } from './access';
+import { addAt } from './access';
 
 // eslint-disable-next-line no-loss-of-precision -- a 64-bit integer, not a double
 const LOW_BITS: u64 = 0x0101010101010101;
 
-/** Counts each pair of neighbouring bytes, at 256 times the first plus the second. */
+/** Counts each pair of neighbouring bytes, at the first plus 256 times the second. */
 export function countPairs(bytes: usize, length: usize, pairs: usize): void {
   const end = bytes + length;
   let at = bytes;
-  for (; at + 8 <= end; at += 7) {
-    const word = bitsAt(at);
-    addAt<i32>(pairs, usize(word >> 48), 1);
-    addAt<i32>(pairs, u16(word >> 40), 1);
-    addAt<i32>(pairs, u16(word >> 32), 1);
-    addAt<i32>(pairs, u16(word >> 24), 1);
-    addAt<i32>(pairs, u16(word >> 16), 1);
-    addAt<i32>(pairs, u16(word >> 8), 1);
-    addAt<i32>(pairs, u16(word), 1);
+  for (; at + 5 <= end; at += 4) {
+    addAt<i32>(pairs, load<u16>(at), 1);
+    addAt<i32>(pairs, load<u16>(at, 1), 1);
+    addAt<i32>(pairs, load<u16>(at, 2), 1);
+    addAt<i32>(pairs, load<u16>(at, 3), 1);
   }
-  for (; at + 2 <= end; at++) addAt<i32>(pairs, bswap(load<u16>(at)), 1);
+  for (; at + 2 <= end; at++) addAt<i32>(pairs, load<u16>(at), 1);
 }
 
 /**
@@ -27,11 +23,12 @@ export function countPairs(bytes: usize, length: usize, pairs: usize): void {
 export function settlePairs(newPairs: usize, pairs: usize, histograms: usize): f64 {
   let products: f64 = 0;
   for (let pair: u32 = 0; pair < 65536; pair++) {
-    const count = f64(load<i32>(newPairs + 4 * pair));
-    if (count === 0) continue;
     const first = pair >> 8;
     const second = pair & 255;
-    store<i32>(newPairs + 4 * pair, 0);
+    const at = newPairs + 4 * (first + 256 * second);
+    const count = f64(load<i32>(at));
+    if (count === 0) continue;
+    store<i32>(at, 0);
     addAt<f64>(pairs, pair, count);
     addAt<f64>(histograms, second, count);
     addAt<f64>(histograms, 256 + ((second - first) & 255), count);

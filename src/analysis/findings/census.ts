@@ -56,7 +56,7 @@ export class Census {
       const chunk = page.subarray(0, bytes.length - at);
       chunk.set(bytes.subarray(at, at + PAGE_BYTES));
       if (this.bytes === 0) this.#first = chunk[0]!;
-      else newPairs[(this.#open.value << 8) | chunk[0]!]!++;
+      else newPairs[this.#open.value + 256 * chunk[0]!]!++;
       call.countPairs(chunk.byteOffset, chunk.length, newPairs.byteOffset);
       this.#findRuns(chunk);
       this.bytes += chunk.length;
