@@ -33,8 +33,10 @@ export class KeyChain {
     const fields = [this.#chain, systemBytes, pool];
     const whole = hashFields(USE.block, fields, wholeBits);
     this.#replaceChain(hashFields(USE.advance, fields, BLOCK_BITS));
+    wipe(pool);
+    if (bits === wholeBits) return whole;
     const block = Buffer.alloc(bits / 8, whole);
-    wipe(pool, whole);
+    wipe(whole);
     return block;
   }
 
@@ -63,7 +65,9 @@ export function hashDf(input: Uint8Array[], bits: number): Buffer {
     const hash = sha256.create().update(prefix);
     for (const part of input) hash.update(part);
     const digest = hash.digest();
-    output.set(digest.subarray(0, output.length - at), at);
+    const room = output.length - at;
+    // A view of a small array is slow, since V8 must first move the array off its heap.
+    output.set(room < digest.length ? digest.subarray(0, room) : digest, at);
     wipe(digest);
   }
   return output;
@@ -92,12 +96,13 @@ function entropyPool(samples: Uint8Array, bits: number): Uint8Array {
   const digestsEach = Math.ceil(bits / 8 / sha256.outputLen);
   const termLength = digestsEach * sha256.outputLen;
   const terms = Buffer.alloc(samples.length * termLength);
+  const view = new DataView(terms.buffer, terms.byteOffset, terms.length);
   for (let index = 0; index < samples.length; index++) {
     for (let digest = 0; digest < digestsEach; digest++) {
       const start = index * termLength + digest * sha256.outputLen;
       terms[start] = digest + 1;
-      terms.writeUInt32BE(bits, start + 1);
-      terms.writeUInt32LE(index + 1, start + 5);
+      view.setUint32(start + 1, bits);
+      view.setUint32(start + 5, index + 1, true);
       terms[start + 9] = samples[index]!;
     }
   }
