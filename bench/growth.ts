@@ -153,7 +153,7 @@ function libraryCases(device: Device): Case[] {
     ['openDevice and close, calls', 10, repeating(reopen)],
     ['openDevices and close, calls', 10, repeating(regroup)],
     ['listDevices, calls', 10, repeating(() => listDevices({ device: 'emulator', onNotice }))],
-    ['doctor, calls', 10, repeating(() => doctor({ device: 'emulator' }))],
+    ['doctor, calls', 10, repeating(() => doctor())],
     ['read(32), calls', 1e4, repeating(() => device.read(32))],
     ['fill, calls', 1e4, repeating(() => device.fill(new Uint32Array(8)))],
     ['random, calls', 1e4, repeating(() => device.random())],
@@ -194,21 +194,30 @@ export async function growth(): Promise<void> {
   await device.close();
 }
 
+/** Each line, and the most that it may take as a multiple of Node's own start. */
+const SMALL_COMMANDS: Record<string, number> = {
+  man: 3,
+  licences: 3,
+  'completion bash': 3,
+  'doctor --udev-rules': 4,
+  'list -d emulator': 5,
+  'info -d emulator': 6,
+  'model -d emulator': 6,
+  'serial -d emulator': 6,
+  'seed -d emulator': 7,
+  'password -d emulator': 8,
+  // These two wait for quiet on the line, as their protocols require.
+  'set-profile 5 -d emulator:swiftrng': 11,
+  'get-profile -d emulator:tl200': 18,
+};
+
 /** The commands that have no input, against Node's own start. */
 export async function smallCommands(): Promise<void> {
-  const lines = [
-    ...['list', 'info', 'doctor', 'seed', 'password', 'set-profile 5'].map(
-      (line) => `${line} -d emulator:swiftrng`,
-    ),
-    ...['man', 'licences', 'udev-rules', 'completion bash'],
-  ];
-  for (const line of lines) {
+  for (const [line, most] of Object.entries(SMALL_COMMANDS)) {
     const jobs = [() => run(GETRND, ...line.split(' ')), () => run('-e', '0')];
     const runs = await alternate(jobs.map((job) => () => secondsOf(job)));
     const [ours, bare] = runs.map(median) as [number, number];
-    report(`${line.replace(/ -d.*/, '')} against node -e 0`, ours / bare, `${ours.toFixed(2)} s`, {
-      // A profile is confirmed only by 100 ms of quiet on the line.
-      most: line.startsWith('set-profile') ? 11 : 8,
-    });
+    const name = `${line.replace(/ -d .*/, '')} against node -e 0`;
+    report(name, ours / bare, `${ours.toFixed(2)} s`, { most });
   }
 }
