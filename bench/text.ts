@@ -29,6 +29,13 @@ const CASES: TextCase[] = [
     most: 2.5,
   },
   {
+    name: 'A labelled log of 3 million lines',
+    samples: 3e6,
+    textOf: (samples) => Array.from(samples, (value) => `Value: ${value}\n`).join(''),
+    peer: ['mawk', '{ sum += $2 } END { print sum }'],
+    most: 2.5,
+  },
+  {
     name: '40 MB of hex',
     samples: 2e7,
     textOf: (samples) => `${samples.toString('hex').replace(/.{60}/g, '$&\n')}\n`,

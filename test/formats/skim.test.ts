@@ -18,6 +18,13 @@ const FILES = {
     (seed) => words(seed).map((word, at) => `${at} ${word & 255} -${word}.5`),
     { column: '2' },
   ],
+  'a labelled byte': [(seed) => words(seed).map((word) => `A0: ${word & 255}`), {}],
+  "the Arduino monitor's log": [
+    (seed) => words(seed).map((word, at) => `10:00:00.${100 + at} -> value=${word & 255}`),
+    {},
+  ],
+  'JSON lines': [(seed) => words(seed).map((word, at) => `{"t":${at},"v":${word & 255}}`), {}],
+  'quoted cells': [(seed) => words(seed).map((word, at) => `"${at}","${word & 255}"`), {}],
   'a list of 16-bit words': [(seed) => words(seed).map(String), { wordBits: 16 }],
   'lines of hex': [hexLines, {}],
   'spaced hex': [(seed) => hexLines(seed).map((line) => line.match(/../g).join(' ')), {}],
@@ -30,7 +37,7 @@ test.for(Object.keys(FILES))(
     const damage = fc.tuple(
       fc.nat(40),
       fc.nat(2),
-      fc.string({ unit: fc.constantFrom(...'019afx ,;-.:"T'), maxLength: 3 }),
+      fc.string({ unit: fc.constantFrom(...'019afx ,;-.:="T'), maxLength: 3 }),
     );
     fc.assert(
       fc.property(fc.nat(), damage, (seed, [place, cut, added]) => {

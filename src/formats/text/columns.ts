@@ -4,7 +4,7 @@ import { commonest, firstLine, isColumn, isRuler, most } from './lines.js';
 import { notationOf, refuseFractions } from './choose-notation.js';
 import { labelCheck, type LabelCheck } from './labels.js';
 import { isValue } from './notations.js';
-import { skimRows } from './skim.js';
+import { shapeOf, skimRows } from './skim.js';
 
 const DELIMITERS = '\t;,| ';
 const LABEL = /^.*(?:[=>\]]|[a-z_"]:)\s*/i;
@@ -17,7 +17,6 @@ const MOST_ROWS = 1000;
 type Role = 'noise' | 'constant' | 'counter' | 'other';
 
 interface Table {
-  delimiter: string;
   split: (line: string) => string[];
   rows: string[][];
   roles: Role[];
@@ -68,7 +67,7 @@ function tableOf({ body }: TextHead, delimiter: string): Table | undefined {
   const rows = all.filter((row) => row.length === width).map((row) => row.map(valueOf));
   if (rows.length < 2 || rows.length < 0.8 * all.length || width > 1000) return undefined;
   const roles = rows[0]!.map((_, column) => roleOf(rows.map((row) => row[column]!)));
-  return roles.some((role) => role !== 'other') ? { delimiter, split, rows, roles } : undefined;
+  return roles.some((role) => role !== 'other') ? { split, rows, roles } : undefined;
 }
 
 /** Recognises a table in which some columns are not samples: an index, a time, a label, a channel. */
@@ -190,7 +189,7 @@ function refuseMarkers({ rows, roles }: Pick<Table, 'rows' | 'roles'>, samples: 
 }
 
 function plan(
-  { delimiter, split, roles }: Table,
+  { split, roles }: Table,
   wrongLabel: LabelCheck,
   taken: number[],
   lines: string[],
@@ -201,16 +200,15 @@ function plan(
   const isOne = taken.length === 1;
   const valuesOf = (cells: string[]): string[] =>
     cells.slice(first, first + taken.length).map(valueOf);
-  const rows = lines
-    .map(split)
-    .filter((cells) => cells.length === roles.length && !wrongLabel(cells));
-  const notation = notationOf(rows.flatMap(valuesOf), choices);
+  const isRow = (cells: string[]): boolean => cells.length === roles.length && !wrongLabel(cells);
+  const notation = notationOf(lines.map(split).filter(isRow).flatMap(valuesOf), choices);
   const wrongWidth = `does not have ${roles.length} columns, as the other lines do`;
-  const { decimalBits: wordBits } = notation;
-  const isUnlabelled = wrongLabel(roles.map(() => '0')) === undefined;
-  const shape = isOne &&
-    isUnlabelled &&
-    wordBits && { delimiter, columns: roles.length, taken: first, wordBits };
+  // The last row is the safest pattern: a log often begins with a cut one.
+  const pattern = lines.findLast((line) => isRow(split(line))) ?? '';
+  const wordBits = isOne ? notation.decimalBits : undefined;
+  const sampleOf = (line: string): string | undefined =>
+    isRow(split(line)) ? valuesOf(split(line))[0] : undefined;
+  const shape = wordBits && shapeOf(pattern, wordBits, sampleOf);
   let short: string | undefined;
   return {
     format: notation.format,

@@ -23,10 +23,15 @@ export interface Skimmed {
 const HEX_VALUES = Int8Array.from({ length: 256 }, (_, code) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
 );
-/** Marks the characters of an index, a time or a date. */
+/** The characters of an index, a time or a date. */
+const NUMBER_CHARACTER = /[\d.:+\-/TZ]/;
 const IN_A_NUMBER = Uint8Array.from({ length: 256 }, (_, code) =>
-  Number(/[\d.:+\-/TZ]/.test(String.fromCharCode(code))),
+  Number(NUMBER_CHARACTER.test(String.fromCharCode(code))),
 );
+/** A digit that follows a letter is part of a label, such as "A0". */
+const NUMBER = new RegExp(`(?<!\\w)-?\\d${NUMBER_CHARACTER.source}*`);
+/** The search for a row's sample ends here, as each try reads the whole row. */
+const MOST_NUMBERS = 100;
 
 const isDigit = (code: number): boolean => code >= ZERO && code < ZERO + 10;
 
@@ -117,44 +122,57 @@ export function skimHex(
   }
 }
 
-/** A table whose cells are numbers or times, and of which one column holds unsigned words. */
+/** A row of numbers or times amid fixed text, such as "12:00:01 -> Value: 7". */
 export interface RowShape {
-  delimiter: string;
-  columns: number;
-  /** The index of the column with the samples. */
+  /** The text before, between and after the numbers. */
+  fixed: Uint8Array[];
+  /** The index of the number that is a sample: an unsigned word. */
   taken: number;
   /** At most 32. */
   wordBits: number;
 }
 
-/** Parses whole rows of such a table, and writes each word little-endian. */
+/** Returns the shape of a row that the general reader accepts, and whose sample `sampleOf` finds. */
+export function shapeOf(
+  row: string,
+  wordBits: number,
+  sampleOf: (row: string) => string | undefined,
+): RowShape | undefined {
+  const fixed = row.split(NUMBER);
+  const withOneAt = (place: number): string =>
+    fixed.reduce((line, text, at) => `${line}${Number(at - 1 === place)}${text}`);
+  const taken = fixed.slice(1, MOST_NUMBERS).findIndex((_, at) => sampleOf(withOneAt(at)) === '1');
+  return taken < 0 ? undefined : { fixed: fixed.map((text) => Buffer.from(text)), taken, wordBits };
+}
+
+/** Parses whole rows of one shape, and writes each word little-endian. */
 export function skimRows(
   text: Uint8Array,
   from: number,
   samples: SampleBuffer,
-  { delimiter, columns, taken, wordBits }: RowShape,
+  { fixed, taken, wordBits }: RowShape,
 ): Skimmed {
-  const mark = delimiter.charCodeAt(0);
   const limit = 2 ** wordBits;
   const size = bytesOfWord(wordBits);
   samples.reserve(size * (text.length - from));
   const { bytes } = samples;
   for (let lineStart = from, lines = 0; ; lines++) {
     let at = lineStart;
-    let value = limit;
-    let column = 0;
-    while (isDigit(text[at]!) || (text[at] === MINUS && column !== taken)) {
-      if (column === taken) {
-        const longest = at + 10;
-        for (value = 0; at < longest && isDigit(text[at]!); at++)
+    let value = 0;
+    for (let index = 0; ; index++) {
+      const expected = fixed[index]!;
+      for (let place = 0; place < expected.length; place++, at++)
+        if (text[at] !== expected[place]) return { at: lineStart, lines };
+      if (index === fixed.length - 1) break;
+      if (text[at] === MINUS && index !== taken) at++;
+      if (!isDigit(text[at]!)) return { at: lineStart, lines };
+      if (index === taken) {
+        for (const longest = at + 10; at < longest && isDigit(text[at]!); at++)
           value = 10 * value + text[at]! - ZERO;
       } else while (IN_A_NUMBER[text[at]!] === 1) at++;
-      column++;
-      if (column === columns || text[at] !== mark) break;
-      at++;
     }
     const next = afterLineEnd(text, at);
-    if (next === 0 || column !== columns || value >= limit) return { at: lineStart, lines };
+    if (next === 0 || value >= limit) return { at: lineStart, lines };
     for (let place = 0; place < size; place++)
       bytes[samples.length + place] = value >>> (8 * place);
     samples.length += size;
