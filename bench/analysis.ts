@@ -59,7 +59,7 @@ export async function testSpeed(): Promise<void> {
     );
     const detail = `${ours!.seconds.toFixed(1)} s and ${Math.round(ours!.peakMB)} MB against ${theirs!.seconds.toFixed(1)} s, on 200 MB`;
     report('test against ent and rngtest in turn', theirs!.seconds / ours!.seconds, detail, {
-      least: 1.4,
+      least: 2.2,
     });
     report('test, peak MB', ours!.peakMB, 'on 200 MB', { most: 250 });
   });
@@ -78,13 +78,23 @@ const practRand = (size: string) => (file: string) =>
   `RNG_test stdin8 -tlmin ${size} -tlmax ${size} < ${file}`;
 
 const PEER_CASES = [
-  { name: '256 MiB against PractRand', bytes: 2 ** 28, peer: practRand('256MB'), most: 5.5 },
-  { name: '16 MiB against PractRand', bytes: 2 ** 24, peer: practRand('16MB'), most: 7.5 },
+  {
+    name: '256 MiB against PractRand',
+    bytes: 2 ** 28,
+    peer: practRand('256MB'),
+    most: { cpu: 3.3, wall: 2 },
+  },
+  {
+    name: '16 MiB against PractRand',
+    bytes: 2 ** 24,
+    peer: practRand('16MB'),
+    most: { cpu: 4.8, wall: 3.3 },
+  },
   {
     name: '10 kB against node -e 0',
     bytes: 1e4,
     peer: () => `"${process.execPath}" -e 0`,
-    most: 22,
+    most: { cpu: 15, wall: 11 },
   },
 ];
 
@@ -100,12 +110,7 @@ export async function testAgainstPeers(): Promise<void> {
       for (const clock of ['cpu', 'wall'] as const) {
         const [ours = 0, theirs = 0] = runs.map((some) => median(some.map((run) => run[clock])));
         const detail = `${ours.toFixed(2)} s against ${theirs.toFixed(2)} s`;
-        report(
-          `test on ${name}, ${clock}`,
-          ours / theirs,
-          detail,
-          clock === 'cpu' ? { most } : undefined,
-        );
+        report(`test on ${name}, ${clock}`, ours / theirs, detail, { most: most[clock] });
       }
     });
   }

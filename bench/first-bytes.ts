@@ -44,7 +44,7 @@ function compare(
 
 export const example = (): Promise<void> =>
   withFolder((folder) =>
-    compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.62, 1e7, [
+    compare('download -n 10MB -o file.bin, start to exit', 'whole', 0.67, 1e7, [
       '-o',
       join(folder, 'file.bin'),
       '--force',
@@ -52,7 +52,7 @@ export const example = (): Promise<void> =>
   );
 
 export const cold = (): Promise<void> =>
-  compare('The first 32 MB, sha256', 'seconds', 0.7, 32e6, [
+  compare('The first 32 MB, sha256', 'seconds', 0.78, 32e6, [
     '--condition',
     'sha256',
     '-o',

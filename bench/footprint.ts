@@ -46,7 +46,7 @@ export async function startUp(): Promise<void> {
     'getrnd --help against node -e 0',
     help / bare,
     `${Math.round(1000 * help)} ms of ${Math.round(1000 * bare)} ms`,
-    { most: 3 },
+    { most: 2.4 },
   );
 
   for (const model of ['swiftrng-pro', 'tl200']) {
