@@ -4,6 +4,7 @@ import { usageError } from '../../support/errors.js';
 import type { GlobalFlags } from '../command.js';
 import type { Context } from '../context.js';
 import { print } from '../terminal/print.js';
+import { joinIntegers } from '../views/integers.js';
 import { deviceOptions, orFromService, showingStartUp, withDevice } from './devices.js';
 
 /** Output is written in pieces, so that ten million numbers never become one string. */
@@ -29,17 +30,11 @@ export async function runSequence(
       for (let at = 0; at < numbers.length; at += NUMBERS_A_WRITE) {
         const before = at > 0 ? separator : round === 1 ? start : between;
         const after = !json && at + NUMBERS_A_WRITE >= numbers.length ? '\n' : '';
-        // This is faster than `join`, which makes a string of each number.
-        const listed = JSON.stringify(numbers.slice(at, at + NUMBERS_A_WRITE)).slice(1, -1);
-        const bytes = Buffer.from(before + listed + after);
-        if (!json) commasToSpaces(bytes);
+        const listed = joinIntegers(numbers.slice(at, at + NUMBERS_A_WRITE), separator);
+        const bytes = Buffer.concat([Buffer.from(before), listed, Buffer.from(after)]);
         if (!(await print(bytes, context.signal))) return;
       }
     }
     await print(end, context.signal);
   });
-}
-
-function commasToSpaces(bytes: Buffer): void {
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0x2c) bytes[at] = 0x20;
 }
