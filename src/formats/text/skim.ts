@@ -161,8 +161,9 @@ export function skimRows(
     let value = 0;
     for (let index = 0; ; index++) {
       const expected = fixed[index]!;
-      for (let place = 0; place < expected.length; place++, at++)
-        if (text[at] !== expected[place]) return { at: lineStart, lines };
+      for (let place = 0; place < expected.length; place++)
+        if (text[at + place] !== expected[place]) return { at: lineStart, lines };
+      at += expected.length;
       if (index === fixed.length - 1) break;
       if (text[at] === MINUS && index !== taken) at++;
       if (!isDigit(text[at]!)) return { at: lineStart, lines };
