@@ -14,7 +14,7 @@ const MOST_BYTES = 2 ** 28 - 2 * PAGE_BYTES;
 
 export const newParities = (): SampledTable<Int32Array> =>
   new SampledTable('countWindows', [Int32Array, MASKS + MASKS / 4], {
-    first: 8,
+    first: 16,
     oneIn: 13,
     mostBytes: MOST_BYTES,
   });

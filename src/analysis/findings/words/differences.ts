@@ -14,7 +14,7 @@ const TRIES = 2 * ORDERS * WIDTHS.length * 256;
 
 /** Counts the differences of each order, in a row of 256 each. The census has the first order. */
 export const newDifferences = (): SampledTable<Float64Array> =>
-  new SampledTable('countDifferences', [Float64Array, 256 * ORDERS], { first: 16, oneIn: 15 });
+  new SampledTable('countDifferences', [Float64Array, 256 * ORDERS], { first: 32, oneIn: 15 });
 
 /** Finds the order, and the range of differences, whose count is furthest from chance. */
 export function strongestDifferences(table: Float64Array, census: Counts): Signal | undefined {
