@@ -1,4 +1,4 @@
-import { abortable } from '../support/abortable.js';
+import { abortable, afterReadyIo } from '../support/abortable.js';
 
 export type StopReason = 'signal' | 'link' | 'health-test';
 
@@ -25,9 +25,12 @@ export class StoppableInput implements AsyncIterable<Uint8Array> {
     try {
       for (;;) {
         const next = await abortable(iterator.next(), signal);
-        if (next.done) return;
+        if (next.done) break;
         yield next.value;
       }
+      // Ctrl-C also ends a pipe's writer, and the end of the input may be seen before the signal.
+      await afterReadyIo();
+      signal?.throwIfAborted();
     } catch (error) {
       if (signal?.aborted) this.stop = { by: 'signal', cause: signal.reason as Error };
       else if (this.isLinkFault(error)) this.stop = { by: 'link', cause: error as Error };

@@ -84,6 +84,16 @@ test('a Ctrl-C, which npm passes on again, ends test with a verdict and a report
   expect(readFileSync(join(folder, 'page.html'), 'utf8')).toContain('ended early');
 });
 
+test("a Ctrl-C that also ends the pipe's writer is not taken for the end of the input", async ({
+  folder,
+}) => {
+  const { child, done } = await startWatch(folder, 'page.html');
+  child.kill('SIGINT');
+  child.stdin.destroy();
+  const { code, text } = await done;
+  expect([code, text]).toEqual([130, expect.stringContaining('ended early')]);
+});
+
 test('a second Ctrl-C ends test while its report waits for a reader', async ({ folder }) => {
   await shell('mkfifo fifo', { cwd: folder });
   const { child, done } = await startWatch(folder, 'fifo');
