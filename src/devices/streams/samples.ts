@@ -16,7 +16,7 @@ const PAUSE_MS = 1000;
 /** A stream is given up when lines or words that do not parse outnumber good ones by this. A banner is shorter. */
 const MOST_MISFITS = 200;
 const FORMAT_HINT =
-  'If its numbers are wider than a byte, add --word-bits 16. If not, check --input-format and --baud.';
+  'It must print bare numbers, with no labels. If they are wider than a byte, give their width with --word-bits. Check --input-format and --baud too.';
 
 export interface SamplesRequest {
   /** The fewest samples to return. It waits up to half a second more for `wanted`. */
