@@ -58,7 +58,7 @@ export async function draws(): Promise<void> {
     );
   });
   const numbers = [getrnd('sequence --max 3000000'), program('shuf', '-i', '1-3000000')];
-  await compare('sequence of 3 million against shuf', numbers, 3.5);
+  await compare('sequence of 3 million against shuf', numbers, 3.3);
 
   const device = await openDevice({ device: 'emulator', onNotice() {} });
   const dice = [() => device.randomInt(1, 7), () => randomInt(1, 7)];
