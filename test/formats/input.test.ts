@@ -171,9 +171,18 @@ test.for([
   inTurn('Mon 11:59 AM Value: ', 'Tue 12:00 PM Value: '),
   inTurn('11:59:59 a.m.,', '12:00:00 p.m.,'),
   inTurn('30 Sep 23:59 GMT,', '1 Okt 00:00 BST,'),
+  inTurn('Thu, 31 Dec 2026 23:59:59 GMT;', 'Fri, 01 Jan 2027 00:00:00 GMT;'),
+  inTurn('31-Dec-2026,', '01-Jan-2027,'),
   (byte, at) => `${pad(0x9700 + at, 16, 4)},${byte}`,
 ])('what stands before the values may change as time does, case %#', async (line) => {
   expect((await read(each(line)(BYTES))).bytes).toEqual(BYTES);
+});
+
+test.for([
+  (byte, at) => `Temp: ${BYTES.at(-at)} Value: ${byte}`,
+  (byte, at) => `{"temp":${BYTES.at(-at)},"value":${byte}}`,
+])('--column takes a label for a name, case %#', async (line) => {
+  expect((await read(each(line)(BYTES), { column: 'value' })).bytes).toEqual(BYTES);
 });
 
 test.for([1, 0x44, 0x66, 0xff])('a source that sticks at %i is read whole', async (value) => {
@@ -266,6 +275,33 @@ test.for([
     'channels in turn',
     each((byte, at) => `${at},${at % 9 ? 'noise' : 'temp'},${byte}`)(BYTES),
     /--column 3/,
+  ],
+  ...Object.entries({
+    'JSON lines': (label, byte) => `{"sensor":"${label}","value":${byte}}`,
+    'a table': (label, byte) => `${label},${byte}`,
+    'a log with a tag': (label, byte) => `10:00:00 [${label}] value=${byte}`,
+    'a log with the label last': (label, byte) => `${byte} ${label}`,
+  }).flatMap(([name, line]) => [
+    [
+      `two channels in ${name}`,
+      each((byte, at) => line(at % 10 === 9 ? 'temp' : 'rng', byte))(BYTES),
+      /line 10: .*temp.* is not labelled "rng"/,
+    ],
+    [
+      `one late row of another channel in ${name}`,
+      each((byte, at) => line(at === 25_000 ? 'temp' : 'rng', byte))(noise(30_000)),
+      /line 25001: .*temp.* is not labelled "rng"/,
+    ],
+  ]),
+  [
+    'a bad value under the usual label',
+    withLine(each((byte) => `Value: ${byte}`)(BYTES), 30, 'Value: nan'),
+    /line 30: "nan" is not a whole number/,
+  ],
+  [
+    'two named values on each line',
+    each((byte, at) => `{"temp":${BYTES.at(-at)},"value":${byte}}`)(BYTES),
+    /column: 1 \(temp\), 2 \(value\)/,
   ],
   ['a word in base64', withLine(FORMS.base64(BYTES), 30, 'overflow'), /line 30/],
   ['two bits on a line', withLine(BIT_LINES.join('\n'), 30, '10'), /line 30/],
@@ -379,6 +415,10 @@ test.for([
     'a coloured log',
     rows(4, (row, at) => `\x1b[0;32mI (${at}) rng: ${row.toString('hex')}\x1b[0m`)(BYTES),
   ],
+  [
+    'a log of hex with colons',
+    rows(16, (row, at) => `${at} rng=${row.toString('hex').match(/../g).join(':')}`)(BYTES),
+  ],
   ['coloured numbers', each((byte) => `\x1b[1m${byte}\x1b[m`)(BYTES)],
   ...['Готово', '完成', 'τέλος', '-----', '=====\nتم'].map((remark) => [
     remark,
@@ -436,6 +476,8 @@ test('a hex digit a line is a sample to assess, and two on a line are named', as
   await expect(read(withLine(DIGITS.join('\n'), 30, 'a4'))).rejects.toThrow('line 30');
 });
 
+const JSON_LINES = each((byte, at) => `{"t":${at},"value":${byte}}`)(BYTES);
+
 test.for([
   ['one line of hex', `${FORMS.longHex(BYTES)}a`],
   ['wrapped hex', `${FORMS.hex(BYTES)}a\n`],
@@ -449,6 +491,9 @@ test.for([
   ],
   ['base64', `${BYTES.toString('base64')}Q`],
   ['a table', `${FORMS.indexed(BYTES)}\n2560;`],
+  ['a JSON line within its key', `${JSON_LINES}\n{"t":2560,"va`],
+  ['a JSON line within its value', `${JSON_LINES}\n{"t":2560,"value":1`],
+  ['a quoted cell', `${each((byte, at) => `"${at}","${byte}"`)(BYTES)}\n"2560","1`],
   ['a dump', `${FORMS.xxd(BYTES)}\n00000a00: a`],
   ['an array', `[${BYTES.join(', ')},`],
   ['words', Buffer.concat([BYTES, Buffer.of(1)]), { wordBits: 16 }],
@@ -536,7 +581,10 @@ test.for([
     `n,noise,heat\n${each((byte, at) => `${at},255,${byte}`)(BYTES)}`,
     /2 \(noise\) is constant.*3 \(heat\)/,
   ],
-  [each((byte) => `heat: ${byte} noise: 0`)(BYTES), /4 is constant.*column 2;.*--column 4/],
+  [
+    each((byte) => `heat: ${byte} noise: 0`)(BYTES),
+    /4 \(noise\) is constant.*column 2 \(heat\);.*--column 4/,
+  ],
 ] as const)('a constant column that is passed over is named, case %#', async ([file, warning]) => {
   expect((await read(file)).warnings).toEqual([expect.stringMatching(warning)]);
 });

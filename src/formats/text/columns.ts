@@ -2,7 +2,7 @@ import { quoted, type Choices } from '../formats.js';
 import { BadText, refuse, refuseCut, type Plan, type TextForm, type TextHead } from './form.js';
 import { commonest, firstLine, isColumn, isRuler, most } from './lines.js';
 import { notationOf, refuseFractions } from './choose-notation.js';
-import { labelCheck, type LabelCheck } from './labels.js';
+import { HEX_WITH_COLONS, labelCheck, namesInRow, type LabelCheck } from './labels.js';
 import { isValue } from './notations.js';
 import { shapeOf, skimRows } from './skim.js';
 
@@ -39,7 +39,9 @@ function splitter(delimiter: string): Table['split'] {
 
 const unquoted = (cell: string): string => cell.replace(/^[\s"'([{]+|[\s"',;)\]}]+$/g, '');
 const valueOf = (cell = ''): string =>
-  /^\d+$/.test(cell) ? cell : unquoted(unquoted(cell).replace(LABEL, ''));
+  /^\d+$/.test(cell)
+    ? cell
+    : (HEX_WITH_COLONS.exec(cell)?.[0] ?? unquoted(unquoted(cell).replace(LABEL, '')));
 const titleOf = (at: number, header?: string[]): string =>
   header?.[at] ? `${at + 1} (${header[at]})` : `${at + 1}`;
 
@@ -93,7 +95,7 @@ export const columns: TextForm = (head, choices) => {
   if (table === undefined) return undefined;
   const { split, roles } = table;
   const valueAt = Math.max(0, roles.indexOf(roles.includes('noise') ? 'noise' : 'constant'));
-  const wrongLabel = labelCheck(head.body.slice(-MOST_ROWS).map(split), valueAt, choices);
+  const wrongLabel = labelCheck(head.body.slice(-MOST_ROWS), split, valueAt, choices);
   const isRow = (line: string): boolean => {
     const cells = split(line).map(valueOf);
     const fits = (role: Role, at: number): boolean =>
@@ -103,7 +105,7 @@ export const columns: TextForm = (head, choices) => {
         : role !== 'counter' || cells[at] !== '';
     return cells.length === roles.length && roles.every(fits) && cells.some(isValue);
   };
-  let start = firstLine(head.lines, (line) => isRow(line) && !wrongLabel(split(line)));
+  let start = firstLine(head.lines, (line) => isRow(line) && !wrongLabel(line));
   const [first, second] = [start, start + 1].map((at) => split(head.lines[at] ?? '').map(valueOf));
   if (isRuler(first!, second)) start++;
   const headers = head.lines
@@ -111,16 +113,18 @@ export const columns: TextForm = (head, choices) => {
     .map((line) => split(line.replace(/^\s*(#|%|\/\/) */, '')).map(unquoted))
     .filter((cells) => cells.length === roles.length && !/^sep=/i.test(cells[0]!));
   const names = headers.filter((cells) => !isRuler(cells.filter(Boolean)));
+  const inRow = namesInRow(split(head.lines[start] ?? ''));
+  const titles = headers.at(-1) ?? inRow;
   const taken =
     choices.column === undefined
-      ? guess(table, names, head, choices)
-      : [named(choices.column, headers, roles.length)];
+      ? guess(table, names.length > 0, names.at(-1) ?? inRow, head, choices)
+      : [named(choices.column, [inRow, ...headers], roles.length)];
   const isDead = (cell: string, at: number): boolean =>
     roles[at] === 'constant' && !taken?.includes(at) && /\d|^f+$/i.test(cell);
   const dead = table.rows[0]!.findIndex(isDead);
   if (taken && dead >= 0 && choices.column === undefined)
     choices.warn?.(
-      `column ${titleOf(dead, headers.at(-1))} is constant, and was passed over for column ${titleOf(taken[0]!, headers.at(-1))}; if it holds the samples, add --column ${dead + 1}`,
+      `column ${titleOf(dead, titles)} is constant, and was passed over for column ${titleOf(taken[0]!, titles)}; if it holds the samples, add --column ${dead + 1}`,
     );
   const lines = head.lines.slice(start);
   return taken && { ...plan(table, wrongLabel, taken, lines, choices, headers.at(-1)), start };
@@ -129,18 +133,19 @@ export const columns: TextForm = (head, choices) => {
 function named(column: string, headers: string[][], width: number): number {
   const matchesIn = (names: string[]): number[] =>
     [...Array(width).keys()].filter((at) => isColumn(column, at, names[at]));
-  const [at, twin] = [[], ...headers].map(matchesIn).findLast(({ length }) => length > 0) ?? [];
+  const [at, twin] = headers.map(matchesIn).findLast(({ length }) => length > 0) ?? [];
   if (twin)
     throw new BadText(`has two columns named ${column}`, 'Give --column its number, from 1.');
   if (at !== undefined) return at;
-  const names = headers.length > 0 ? `: ${headers.at(-1)!.join(', ')}` : '';
-  throw new BadText(`has no column ${column}`, `It has ${width}${names}.`);
+  const names = headers.at(-1)!.filter(Boolean).join(', ');
+  throw new BadText(`has no column ${column}`, `It has ${width}${names && `: ${names}`}.`);
 }
 
 /** Chooses the columns to read. Returns undefined if the text is a plain list. */
 function guess(
   { rows, roles }: Table,
-  headers: string[][],
+  hasHeader: boolean,
+  titles: string[],
   { body }: TextHead,
   choices: Choices,
 ): number[] | undefined {
@@ -156,7 +161,7 @@ function guess(
     /^(0x.*|.*[a-f].*|[01]{8})$/i.test(cell) && !/e\+/i.test(cell);
   const wrappedFrom = most(cells, isGroup, 0.2) ? WRAPPED.digitGroups : WRAPPED.numbers;
   const isWrapped = (count: number): boolean =>
-    choices.format !== undefined || (headers.length === 0 && count >= wrappedFrom);
+    choices.format !== undefined || (!hasHeader && count >= wrappedFrom);
   const hasIndex = having('counter').length > 0 && having('counter').length < roles.length;
   if (!isLabelled && !hasIndex && having('other').length === 0 && isWrapped(roles.length)) {
     if (choices.format === undefined) refuseMarkers({ rows, roles }, cells);
@@ -167,7 +172,7 @@ function guess(
   const onward = [...roles.keys()].slice(found[0], end);
   if (isWrapped(found.length) && onward.every((at) => roles[at] !== 'other')) return onward;
   if (choices.format !== undefined && !isLabelled && !hasIndex) return undefined;
-  const names = found.slice(0, 8).map((at) => titleOf(at, headers.at(-1)));
+  const names = found.slice(0, 8).map((at) => titleOf(at, titles));
   const { format } = notationOf(cells, {});
   throw new BadText(
     `has samples in more than one column: ${names.join(', ')}`,
@@ -200,15 +205,17 @@ function plan(
   const isOne = taken.length === 1;
   const valuesOf = (cells: string[]): string[] =>
     cells.slice(first, first + taken.length).map(valueOf);
-  const isRow = (cells: string[]): boolean => cells.length === roles.length && !wrongLabel(cells);
-  const notation = notationOf(lines.map(split).filter(isRow).flatMap(valuesOf), choices);
+  const isRow = (line: string): boolean => split(line).length === roles.length && !wrongLabel(line);
+  const rows = lines.filter(isRow);
+  const notation = notationOf(rows.map(split).flatMap(valuesOf), choices);
   const wrongWidth = `does not have ${roles.length} columns, as the other lines do`;
-  // The last row is the safest pattern: a log often begins with a cut one.
-  const pattern = lines.findLast((line) => isRow(split(line))) ?? '';
+  const isClosed = (line: string): boolean => /["')\]}]\W*$/.test(line.slice(-20));
+  const mustBeClosed = most(rows, isClosed, 0.99);
   const wordBits = isOne ? notation.decimalBits : undefined;
   const sampleOf = (line: string): string | undefined =>
-    isRow(split(line)) ? valuesOf(split(line))[0] : undefined;
-  const shape = wordBits && shapeOf(pattern, wordBits, sampleOf);
+    isRow(line) && (!mustBeClosed || isClosed(line)) ? valuesOf(split(line))[0] : undefined;
+  // A log often begins and ends with a cut row, so the middle one is the safest pattern.
+  const shape = wordBits && shapeOf(rows[rows.length >> 1] ?? '', wordBits, sampleOf);
   let short: string | undefined;
   return {
     format: notation.format,
@@ -226,8 +233,9 @@ function plan(
       if (cells.length > roles.length) refuse(line, wrongWidth);
       if (cells.length < roles.length && !mayBeLast) refuseCut(line, wrongWidth);
       if (cells.length < roles.length) short = line;
-      const problem = wrongLabel(cells);
+      const problem = wrongLabel(line);
       if (problem) throw problem;
+      if (mustBeClosed && !isClosed(line)) refuseCut(line, 'lacks its closing quote or bracket');
       valuesOf(cells).forEach((value, at, all) => {
         if (value === '') refuse(line, 'lacks a value');
         notation.read(value, samples, at === all.length - 1);
