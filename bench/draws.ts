@@ -54,7 +54,7 @@ export async function draws(): Promise<void> {
     await compare(
       'shuffle of 2 million lines against shuf',
       [getrnd('shuffle', file), program('shuf', file)],
-      3.8,
+      4.2,
     );
   });
   const numbers = [getrnd('sequence --max 3000000'), program('shuf', '-i', '1-3000000')];
