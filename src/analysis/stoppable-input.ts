@@ -1,4 +1,4 @@
-import { abortable, afterReadyIo } from '../support/abortable.js';
+import { abortable, noticeAbort } from '../support/abortable.js';
 
 export type StopReason = 'signal' | 'link' | 'health-test';
 
@@ -29,8 +29,7 @@ export class StoppableInput implements AsyncIterable<Uint8Array> {
         yield next.value;
       }
       // Ctrl-C also ends a pipe's writer, and the end of the input may be seen before the signal.
-      await afterReadyIo();
-      signal?.throwIfAborted();
+      await noticeAbort(signal);
     } catch (error) {
       if (signal?.aborted) this.stop = { by: 'signal', cause: signal.reason as Error };
       else if (this.isLinkFault(error)) this.stop = { by: 'link', cause: error as Error };

@@ -29,7 +29,7 @@ export function afterReadyIo(): Promise<void> {
 
 /** Throws if `signal` has aborted. It lets the event loop turn first, or no Ctrl-C would get through. */
 export async function noticeAbort(signal: AbortSignal | undefined): Promise<void> {
-  await new Promise((resolve) => setImmediate(resolve));
+  await afterReadyIo();
   signal?.throwIfAborted();
 }
 
