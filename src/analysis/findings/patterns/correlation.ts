@@ -26,21 +26,22 @@ export function powerOf(total: number, variance: number, weight = 1): number {
   return total ** 2 / (variance + 2 * weight * Math.abs(total) || 1);
 }
 
+function powerAtLag({ products, pairsAt }: Spectrum, lag: number): number {
+  const pairs = pairsAt(lag);
+  return lag === 0 || pairs === 0 ? 0 : powerOf(products[lag]!, pairs);
+}
+
 /** Returns the power at each of the spectrum's lags, with the sign of its correlation. */
-export function signedPowers({ products, pairsAt }: Spectrum): Float64Array {
-  return products.map((total, lag) =>
-    lag === 0 || pairsAt(lag) === 0 ? 0 : Math.sign(total) * powerOf(total, pairsAt(lag)),
-  );
+export function signedPowers(spectrum: Spectrum): Float64Array {
+  return spectrum.products.map((total, lag) => Math.sign(total) * powerAtLag(spectrum, lag));
 }
 
 /** Returns the surprise of each lag that could be the strongest, or matter beside it. */
-function surprisingLags({ products, pairsAt }: Spectrum): Map<number, number> {
+function surprisingLags(spectrum: Spectrum): Map<number, number> {
   const surprises = new Map<number, number>();
   let least = -Infinity;
-  for (let lag = 1; lag < products.length; lag++) {
-    const pairs = pairsAt(lag);
-    const exponent = pairs === 0 ? 0 : powerOf(products[lag]!, pairs) / 2;
-    const surprise = exponent - Math.log(2 * lagTries(lag));
+  for (let lag = 1; lag < spectrum.products.length; lag++) {
+    const surprise = powerAtLag(spectrum, lag) / 2 - Math.log(2 * lagTries(lag));
     if (surprise <= least) continue;
     surprises.set(lag, surprise);
     least = Math.min(surprise, SURPRISE_LIMIT / 2);
