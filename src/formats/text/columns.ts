@@ -1,5 +1,13 @@
 import { quoted, type Choices } from '../formats.js';
-import { BadText, refuse, refuseCut, type Plan, type TextForm, type TextHead } from './form.js';
+import {
+  BadText,
+  CutShort,
+  refuse,
+  refuseCut,
+  type Plan,
+  type TextForm,
+  type TextHead,
+} from './form.js';
 import { commonest, firstLine, isColumn, isRuler, most } from './lines.js';
 import { notationOf, refuseFractions } from './choose-notation.js';
 import { HEX_WITH_COLONS, labelCheck, namesInRow, type LabelCheck } from './labels.js';
@@ -42,6 +50,7 @@ const valueOf = (cell = ''): string =>
   /^\d+$/.test(cell)
     ? cell
     : (HEX_WITH_COLONS.exec(cell)?.[0] ?? unquoted(unquoted(cell).replace(LABEL, '')));
+const isClosed = (line: string): boolean => /["')\]}]\W*$/.test(line.slice(-20));
 const titleOf = (at: number, header?: string[]): string =>
   header?.[at] ? `${at + 1} (${header[at]})` : `${at + 1}`;
 
@@ -205,17 +214,27 @@ function plan(
   const isOne = taken.length === 1;
   const valuesOf = (cells: string[]): string[] =>
     cells.slice(first, first + taken.length).map(valueOf);
-  const isRow = (line: string): boolean => split(line).length === roles.length && !wrongLabel(line);
-  const rows = lines.filter(isRow);
-  const notation = notationOf(rows.map(split).flatMap(valuesOf), choices);
+  const rows = lines
+    .map((line) => ({ line, cells: split(line) }))
+    .filter(({ line, cells }) => cells.length === roles.length && !wrongLabel(line));
+  const values = rows.flatMap(({ cells }) => valuesOf(cells));
+  const notation = notationOf(values, choices);
   const wrongWidth = `does not have ${roles.length} columns, as the other lines do`;
-  const isClosed = (line: string): boolean => /["')\]}]\W*$/.test(line.slice(-20));
-  const mustBeClosed = most(rows, isClosed, 0.99);
+  const mustBeClosed = most(rows, ({ line }) => isClosed(line), 0.99);
+  const problemOf = (line: string): BadText | undefined => {
+    const isOpen = mustBeClosed && !isClosed(line);
+    const cut = isOpen
+      ? new CutShort(`${quoted(line)} lacks its closing quote or bracket`)
+      : undefined;
+    return wrongLabel(line) ?? cut;
+  };
+  const sampleOf = (line: string): string | undefined => {
+    const cells = split(line);
+    return cells.length === roles.length && !problemOf(line) ? valuesOf(cells)[0] : undefined;
+  };
   const wordBits = isOne ? notation.decimalBits : undefined;
-  const sampleOf = (line: string): string | undefined =>
-    isRow(line) && (!mustBeClosed || isClosed(line)) ? valuesOf(split(line))[0] : undefined;
   // A log often begins and ends with a cut row, so the middle one is the safest pattern.
-  const shape = wordBits && shapeOf(rows[rows.length >> 1] ?? '', wordBits, sampleOf);
+  const shape = wordBits && shapeOf(rows[rows.length >> 1]?.line ?? '', wordBits, sampleOf);
   let short: string | undefined;
   return {
     format: notation.format,
@@ -233,9 +252,8 @@ function plan(
       if (cells.length > roles.length) refuse(line, wrongWidth);
       if (cells.length < roles.length && !mayBeLast) refuseCut(line, wrongWidth);
       if (cells.length < roles.length) short = line;
-      const problem = wrongLabel(line);
+      const problem = problemOf(line);
       if (problem) throw problem;
-      if (mustBeClosed && !isClosed(line)) refuseCut(line, 'lacks its closing quote or bracket');
       valuesOf(cells).forEach((value, at, all) => {
         if (value === '') refuse(line, 'lacks a value');
         notation.read(value, samples, at === all.length - 1);

@@ -1,6 +1,6 @@
 import { quoted, type Choices } from '../formats.js';
 import { BadText, CutShort } from './form.js';
-import { commonest, most } from './lines.js';
+import { commonest, most, tallyOf } from './lines.js';
 import { isValue } from './notations.js';
 
 /** A word is a label if this share of the rows has it. Rarer words are taken for names of rows. */
@@ -19,18 +19,16 @@ const TIMESTAMP = new RegExp(`${DAY_AND_MONTH}${TIME}(?:${PM_OR_ZONE})*|${MONTH_
 /** Returns an error if a row's labels differ from the usual ones. */
 export type LabelCheck = (line: string) => BadText | undefined;
 
-/** Returns a line's words, except those of a timestamp and those that may be hex numbers. */
-function wordsOf(line: string): Set<string> {
+/** Returns a line's distinct words, except those of a timestamp and those that may be hex numbers. */
+function possibleLabelsOf(line: string): string[] {
   const text = line.replace(HEX_WITH_COLONS, ' ').replace(TIMESTAMP, ' ');
   const words = [...text.matchAll(WORD)].filter(([, word, colon]) => colon ?? !isValue(word!));
-  return new Set(words.map(([, word]) => word!));
+  return [...new Set(words.map(([, word]) => word!))];
 }
 
 /** Learns the labels of some rows, and returns a function that finds them in any row. */
 function labelFinder(lines: string[]): (line: string) => string[] {
-  const counts = new Map<string, number>();
-  for (const line of lines)
-    for (const word of wordsOf(line)) counts.set(word, (counts.get(word) ?? 0) + 1);
+  const counts = tallyOf(lines.flatMap(possibleLabelsOf));
   const fewest = Math.max(3, LABELLED_SHARE * lines.length);
   const labels = [...counts.keys()].filter((word) => counts.get(word)! >= fewest);
   if (labels.length === 0) return () => [];

@@ -7,11 +7,16 @@ export function most<T>(items: T[], holds: (item: T, at: number) => boolean, sha
   return items.length > 0 && items.filter(holds).length >= share * items.length;
 }
 
-/** Returns the most frequent item. A tie goes to the largest number, or the first string. */
-export function commonest<T>(items: T[]): T | 0 {
+export function tallyOf<T>(items: T[]): Map<T, number> {
   const counts = new Map<T, number>();
   for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1] || Number(b[0]) - Number(a[0]) || 0)[0]?.[0] ?? 0;
+  return counts;
+}
+
+/** Returns the most frequent item. A tie goes to the largest number, or the first string. */
+export function commonest<T>(items: T[]): T | 0 {
+  const counts = [...tallyOf(items)];
+  return counts.sort((a, b) => b[1] - a[1] || Number(b[0]) - Number(a[0]) || 0)[0]?.[0] ?? 0;
 }
 
 /** Returns the length that nearly all lines but the last share, if there are more than eight. */

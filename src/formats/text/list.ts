@@ -2,7 +2,7 @@ import { BadText, MOST_TITLE_LINES, refuse, type Plan, type TextForm } from './f
 import { firstLine, isComment, isRuler, most, usualOf } from './lines.js';
 import { notationOf } from './choose-notation.js';
 import { isValue, type Notation } from './notations.js';
-import { shapeOf, skimDecimals, skimHex, skimRows } from './skim.js';
+import { skimDecimals, skimHex, skimRows } from './skim.js';
 
 const SEPARATORS = /[\s,;"']+/;
 const TIME_OR_DATE = /^(\d\d(\W\d\d){2}|\d\d:\d\d)$/;
@@ -72,7 +72,7 @@ function skimmerOf({ decimalBits, isAtWholeByte }: Notation, layout: Layout): Pl
   const { values } = layout;
   if (decimalBits === 8) return (text, from, samples) => skimDecimals(text, from, samples, values);
   if (decimalBits && (values ?? 1) === 1) {
-    const shape = shapeOf('0', decimalBits, (line) => line)!;
+    const shape = { fixed: [Buffer.of(), Buffer.of()], taken: 0, wordBits: decimalBits };
     return (text, from, samples) => skimRows(text, from, samples, shape);
   }
   if (isAtWholeByte === undefined) return undefined;
